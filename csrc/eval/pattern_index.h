@@ -1,0 +1,34 @@
+/* A layout turned inside out: for each cell, the placements that run through it. */
+#pragma once
+
+#include "base/api.h"
+
+enum { BLOCK = 8 }; /* placements that one vector instruction updates */
+
+typedef struct {
+    uint16_t placement;
+    uint16_t power; /* 3^i, where the cell is the placement's ith */
+} Touch;
+
+/* Placements are renumbered so that those in a block share many cells. */
+typedef struct {
+    int cell_count, placement_count, entry_count;
+    uint32_t *offsets; /* each placement's entry on an empty board; padded to whole blocks */
+
+    /* Cell c has touches[first_touch[c]..first_touch[c + 1]). */
+    int32_t first_touch[KR_MAX_CELLS + 1];
+    Touch *touches;
+
+    /* The same a block at a time: its first placement, and a power or 0 for each in it. */
+    int32_t first_block[KR_MAX_CELLS + 1];
+    uint16_t *block_starts;
+    uint16_t (*block_powers)[BLOCK];
+} PatternIndex;
+
+/* `index` must be zeroed, and needs index_destroy even after a failure. */
+int index_init(PatternIndex *index, const kr_layout *layout);
+void index_destroy(PatternIndex *index);
+
+static inline size_t index_padded_count(const PatternIndex *index) {
+    return ((size_t)index->placement_count + BLOCK - 1) / BLOCK * BLOCK;
+}

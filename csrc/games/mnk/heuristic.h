@@ -1,0 +1,62 @@
+/* The fixed evaluation of k-in-a-row: the sum of the line scores, overruled by the threats that
+ * decide a game given whose turn it is. */
+#pragma once
+
+#include "games/mnk/moves.h"
+
+enum { DECIDED = 100000 }; /* less 5000 for each ply until the win */
+#ifdef TUNE
+#define FOUR_AND_THREE W(20)
+#define DOUBLE_THREE W(21)
+#define DOUBLE_THREE_AGAINST_FOURS W(22)
+#define TEMPO W(23)
+#define BLOCKED_FOUR W(24)
+#define GOOD_ROW W(25)
+#define BAD_ROW W(26)
+#define THREE_TEMPO W(27)
+#define THREE_SWAP W(28)
+#else
+enum { FOUR_AND_THREE = 4000, DOUBLE_THREE = 4000, DOUBLE_THREE_AGAINST_FOURS = 800, TEMPO = 0, BLOCKED_FOUR = 200, GOOD_ROW=300, BAD_ROW=80, THREE_TEMPO = 0, THREE_SWAP=0 };
+#endif
+
+KR_INLINE int32_t line_total(const Node *node, int player, int what) {
+    return (int32_t)node->totals.scores[4 * player + what];
+}
+
+KR_INLINE int32_t lines_for(const Node *node, int mover) {
+    return TEMPO + line_total(node, mover, AS_MOVER) - line_total(node, !mover, AS_WAITER);
+}
+
+/* With gravity, winning cells that are out of reach decide the endgame. As columns fill, the
+ * first player gets the odd rows and the second the even ones. */
+static int32_t hanging_threats(const Node *node, int player) {
+    if (!has_threat(node, player, NEEDS_ONE)) return 0;
+    int32_t cells[MAX_MOVES], score = 0;
+    for (int i = threat_cells(node, player, NEEDS_ONE, cells); i-- > 0;)
+        score += row_of(game_of(&node->state), cells[i]) % 2 == player ? GOOD_ROW : BAD_ROW;
+    return score;
+}
+
+static int32_t node_heuristic(Node *node) {
+    const Game *game = game_of(&node->state);
+    int32_t moves[MAX_MOVES];
+    node_prepare(node);
+    Tactics tactics = node_tactics(node, moves);
+    int mover = node_mover(node), waiter = !mover;
+    int32_t lines = lines_for(node, mover);
+    if (tactics.verdict == WON) return lines + DECIDED - 5000 * tactics.plies;
+    if (tactics.verdict == LOST) return lines - DECIDED + 5000 * tactics.plies;
+    if (game->gravity) return lines + hanging_threats(node, mover) - hanging_threats(node, waiter);
+    if (!is_gomoku_like(game)) return lines;
+
+    int waiting_threes = line_total(node, waiter, OPEN_THREES);
+    if (tactics.verdict == FORCED) /* the mover spends its turn on the block */
+        return BLOCKED_FOUR - lines_for(node, waiter) - (waiting_threes ? FOUR_AND_THREE : 0);
+    if (line_total(node, mover, OPEN_THREES)) return lines + DECIDED - 5000 * 3;
+    if (waiting_threes > 1)
+        return lines - (has_threat(node, mover, NEEDS_TWO) ? DOUBLE_THREE_AGAINST_FOURS
+                                                           : DOUBLE_THREE);
+    if (waiting_threes) /* the mover must answer, so the waiter partly keeps the move */
+        return THREE_TEMPO + (lines * (256 - THREE_SWAP) - lines_for(node, waiter) * THREE_SWAP) / 256;
+    return lines;
+}

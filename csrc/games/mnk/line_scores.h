@@ -1,0 +1,64 @@
+/* The heuristic's score of a single line. A score of 1000 is about a three-to-one chance of
+ * winning. */
+#pragma once
+
+#include "games/mnk/scan.h"
+
+enum { AS_MOVER, AS_WAITER, OPEN_THREES, OPEN_TWOS };
+
+/* What a line is worth to the player about to move, and to the one who waits. */
+typedef struct {
+    int32_t window[MAX_NEED]; /* each window that needs at most 1, 2, 3, 4 stones */
+    int32_t open[3];          /* each open window that needs at most 1, 2, 3 */
+    int32_t three;            /* once, if a stone can make a four */
+    int32_t open_three;       /* once, however many ways it can be made an open four */
+    int32_t open_two;         /* once */
+} LineWorth;
+
+#ifdef TUNE
+extern int32_t kr_tune[2][64];
+extern int kr_tune_side;
+#define W(i) kr_tune[kr_tune_side][i]
+#endif
+
+static const LineWorth GOMOKU_WORTH[2] = {
+    [AS_MOVER] = {{0, 60, 30, 8}, {0, 40, 4}, 100, 300, 120},
+    [AS_WAITER] = {{100, 40, 20, 6}, {40, 25, 4}, 70, 150, 70},
+};
+static const LineWorth GRAVITY_WORTH[2] = {
+    [AS_MOVER] = {{60, 45, 15, 0}, {0, 0, 0}, 0, 0, 0},
+    [AS_WAITER] = {{50, 40, 15, 0}, {0, 0, 0}, 0, 0, 0},
+};
+static const LineWorth MULTI_STONE_WORTH[2] = {
+    [AS_MOVER] = {{0, 100, 80, 25}, {0, 30, 10}, 0, 0, 0},
+    [AS_WAITER] = {{0, 100, 60, 20}, {0, 20, 8}, 0, 0, 0},
+};
+
+KR_INLINE void score_lines_by(const LineWorth worth[2], const Scan *scan, Lanes out[4]) {
+#ifdef TUNE
+    worth = (const LineWorth *)kr_tune[kr_tune_side];
+#endif
+    Lanes windows[MAX_NEED], open[3], three = lanes_any(scan->windows[2]);
+    for (int n = 0; n < MAX_NEED; n++) windows[n] = lanes_popcount(scan->windows[n + 1]);
+    for (int n = 0; n < 3; n++) open[n] = lanes_popcount(scan->open[n + 1]);
+    out[OPEN_THREES] = lanes_any(scan->open[1]);
+    out[OPEN_TWOS] = lanes_any(scan->open[2]) - out[OPEN_THREES];
+    for (int role = AS_MOVER; role <= AS_WAITER; role++) {
+        Lanes sum = three * (uint32_t)worth[role].three +
+                    out[OPEN_THREES] * (uint32_t)worth[role].open_three +
+                    out[OPEN_TWOS] * (uint32_t)worth[role].open_two;
+        for (int n = 0; n < MAX_NEED; n++) sum += windows[n] * (uint32_t)worth[role].window[n];
+        for (int n = 0; n < 3; n++) sum += open[n] * (uint32_t)worth[role].open[n];
+        out[role] = sum;
+    }
+}
+
+/* Each table gets code of its own, in which its numbers are constants. */
+KR_INLINE void score_lines(const Game *game, const Scan *scan, Lanes out[4]) {
+    if (game->gravity)
+        score_lines_by(GRAVITY_WORTH, scan, out);
+    else if (game->p > 1)
+        score_lines_by(MULTI_STONE_WORTH, scan, out);
+    else
+        score_lines_by(GOMOKU_WORTH, scan, out);
+}

@@ -1,0 +1,57 @@
+/* Reads what each player has on a line. One scan covers four lines for both players: lane d is
+ * the first player's view of line d, and lane 4 + d the second's.
+ *
+ * A window is k cells in a row with no opposing stone, and it needs as many stones as it has empty
+ * cells. An open window is k - 1 such cells with an empty cell at each end: filled, it wins two
+ * ways. In Gomoku's words, a window that needs 1 is a four; an open window that needs 1 is an open
+ * three, and one that needs 2 an open two. */
+#pragma once
+
+#include "base/lanes.h"
+#include "games/mnk/rules.h"
+
+enum { MAX_NEED = 4 };
+
+/* Each window is the bit of its lowest cell. */
+typedef struct {
+    Lanes empty;
+    Lanes windows[MAX_NEED + 1]; /* [n]: those that need n stones or fewer */
+    Lanes open[MAX_NEED];        /* the same for open windows */
+} Scan;
+
+/* Lengthens every window by its cell number `i`. */
+KR_INLINE void lengthen(Lanes *windows, Lanes own, Lanes unblocked, int i) {
+    own >>= i;
+    unblocked >>= i;
+    for (int n = MAX_NEED; n > 0; n--)
+        windows[n] = (windows[n] & own) | (windows[n - 1] & unblocked);
+    windows[0] &= own;
+}
+
+KR_INLINE Scan scan_lines(const State *state, const Bundle *bundle, int k) {
+    const Game *game = game_of(state);
+    const uint8_t *line = bundle->line;
+    Lanes own = lanes_of_pairs(state->stones[line[0]], state->stones[line[1]],
+                               state->stones[line[2]], state->stones[line[3]]);
+    Scan scan;
+    scan.empty = lanes_twice(bundle->cells) & ~(own | lanes_swap_halves(own));
+    Lanes unblocked = own | scan.empty;
+
+    scan.windows[0] = own;
+    for (int n = 1; n <= MAX_NEED; n++) scan.windows[n] = unblocked;
+    for (int i = 1; i < k - 1; i++) lengthen(scan.windows, own, unblocked, i);
+    Lanes ends = scan.empty << 1 & scan.empty >> (k - 1);
+    if (game->exact) ends &= ~(own << 2 | own >> k);
+    for (int n = 0; n < MAX_NEED; n++) scan.open[n] = scan.windows[n] & ends;
+    lengthen(scan.windows, own, unblocked, k - 1);
+    if (game->exact) /* a window beside an own stone could only make a longer line */
+        for (int n = 0; n <= MAX_NEED; n++) scan.windows[n] &= ~(own << 1 | own >> k);
+    return scan;
+}
+
+/* The empty cells of some windows of `length` cells. */
+KR_INLINE Lanes cells_of(const Scan *scan, Lanes windows, int length) {
+    int covered = 1;
+    for (; 2 * covered <= length; covered *= 2) windows |= windows << covered;
+    return (windows | windows << (length - covered)) & scan->empty;
+}

@@ -1,0 +1,5 @@
+import sys
+
+from kinrow.cli.main import main
+
+sys.exit(main())

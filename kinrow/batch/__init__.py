@@ -1,0 +1,1 @@
+"""Job files, the runner and the run directory."""

@@ -1,0 +1,145 @@
+"""What a job may say, and the messages for a job that says something else."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Annotated, Any, TypeVar, get_args
+
+import yaml
+from pydantic import AfterValidator, ValidationError
+
+from kinrow.core.limits import MAX_GAMES
+from kinrow.batch.document import Document, Key
+from kinrow.core.errors import InputError, quoted, unknown
+from kinrow.core.fields import ONE_OR_MORE, Duration, PlayerOptions, Settings, Text, count
+from kinrow.core.plugins import offered
+from kinrow.core.text import MAX_SEED
+from kinrow.games.names import find_game
+from kinrow.learners.base import Learner
+from kinrow.workers.slurm import SlurmSettings
+
+S = TypeVar("S", bound=Settings)
+
+# They say where a job runs and what it keeps, not what it computes, so a run may change them.
+INCIDENTAL = ("name", "checkpoints", "slurm")
+
+
+class Budget(Settings):
+    rounds: Annotated[int, count(1, 10**9)] | None = None
+    games: Annotated[int, count(1, 10**15)] | None = None
+    time: Duration | None = None
+
+    def spent(self, rounds: int, games: int, seconds: float) -> float:
+        """The share used of the limit that is nearest; 1 or more ends the job."""
+        used = ((rounds, self.rounds), (games, self.games), (seconds, self.time))
+        return max(amount / limit for amount, limit in used if limit)
+
+
+class Evaluation(Settings):
+    against: Annotated[list[Text], ONE_OR_MORE] = ["random", "heuristic"]  # noqa: RUF012
+    every: Annotated[int, count(1, 10**9)] = 5
+    games: Annotated[int, count(1, MAX_GAMES)] = 200
+    player: PlayerOptions = ""
+    opening_plies: Annotated[int, count(0, 1000)] | None = None
+
+
+class Checkpoints(Settings):
+    keep: Annotated[int, count(1, 1_000_000)] = 32
+
+
+def _folder_name(name: str) -> str:
+    if not name.strip(".") or "/" in name or not name.isprintable() or len(name) > 100:
+        raise InputError(f"{quoted(name)} cannot name a folder; use --out for a path")
+    return name
+
+
+class Job(Settings):
+    name: Annotated[Text, AfterValidator(_folder_name)] | None = None
+    game: Annotated[Text, AfterValidator(lambda name: find_game(name).name)]
+    seed: Annotated[int, count(0, MAX_SEED)] = 0
+    learner: dict[str, Any]  # its kind, and its own settings with every default filled in
+    start_from: Text | None = None
+    budget: Budget
+    evaluate: Evaluation = Evaluation()
+    checkpoints: Checkpoints = Checkpoints()
+    slurm: SlurmSettings | None = None
+    sweep: dict[str, Any] | None = None
+
+    def new_learner(self) -> Learner[Any]:
+        settings = dict(self.learner)
+        kind = learner_kinds()[settings.pop("kind")]
+        return kind(find_game(self.game), kind.settings_type(**settings))
+
+    def as_yaml(self) -> str:
+        return yaml.safe_dump(self.model_dump(), sort_keys=False, allow_unicode=True)
+
+    def dotted(self) -> dict[str, Any]:
+        """The settings that decide what the job computes, by their dotted keys."""
+        return dict(flatten(self.model_dump(exclude=set(INCIDENTAL))))
+
+
+def flatten(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in section.items():
+        if isinstance(value, dict):
+            yield from flatten(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+@cache
+def learner_kinds() -> dict[str, type[Learner[Any]]]:
+    return offered("kinrow.learners", "LEARNERS")
+
+
+def _keys_of(section: Any, key: Key) -> list[str]:
+    for name in key:
+        annotation = section.model_fields[name].annotation
+        section = (*get_args(annotation), annotation)[0]
+    return list(section.model_fields)
+
+
+def _validated(section: type[S], data: Any, document: Document, at: Key) -> S:
+    try:
+        return section.model_validate(data)
+    except ValidationError as failure:
+        # A misspelt key also makes the right one go missing; the spelling is the cause.
+        fault = min(failure.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    key = fault["loc"]
+    problem = {
+        "missing": "this key is required",
+        "model_type": "it takes further keys, each on its own indented line",
+        "dict_type": "it takes further keys, each on its own indented line",
+        "list_type": "it takes a list, as in [a, b]",
+    }.get(fault["type"]) or fault.get("ctx", {}).get("error", fault["msg"])
+    if fault["type"] == "extra_forbidden":
+        problem = unknown("key", str(key[-1]), _keys_of(section, key[:-1]))
+    raise document.error((*at, *key), problem)
+
+
+def _without_empty_sections(data: Any, section: type[Settings]) -> Any:
+    """A section whose lines are all commented out is as good as none."""
+    if not isinstance(data, dict):
+        return data
+    tidied = dict(data)
+    for name, field in section.model_fields.items():
+        inner = field.annotation
+        if name in data and isinstance(inner, type) and issubclass(inner, Settings):
+            tidied[name] = _without_empty_sections(data[name] or {}, inner)
+    return tidied
+
+
+def read_job(document: Document) -> Job:
+    """Checks each key on its own. It reads no other file, so a stored job always opens."""
+    if not isinstance(document.data, dict):
+        raise document.error((), "a job needs the keys game, learner and budget, as in 'game: gomoku'")
+    job = _validated(Job, _without_empty_sections(document.data, Job), document, ())
+    if not any(job.budget.model_dump().values()):
+        raise document.error(("budget",), "give at least one of rounds, games and time")
+    settings, kinds = dict(job.learner), learner_kinds()
+    if "kind" not in settings:
+        raise document.error(("learner", "kind"), f"give one of: {', '.join(kinds)}")
+    written = str(settings.pop("kind"))
+    if (kind := written.strip().lower()) not in kinds:
+        raise document.error(("learner", "kind"), unknown("learner", written, kinds))
+    section = kinds[kind].settings_type
+    filled = _validated(section, _without_empty_sections(settings, section), document, ("learner",))
+    return job.model_copy(update={"learner": {"kind": kind, **filled.model_dump()}})

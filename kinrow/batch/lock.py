@@ -1,0 +1,102 @@
+"""One process at a time may write to a run.
+
+There are two locks. The kernel's answers at once and holds while its owner is suspended, but on
+Lustre or NFS it may be unsupported, or hold for one host only. The lease is a file that its owner
+touches every second, and works wherever files do.
+"""
+
+import contextlib
+import os
+import socket
+import time
+from pathlib import Path
+from typing import Self
+
+from filelock import SoftFileLease, Timeout, UnixFileLock
+
+from kinrow.core.disk import cannot_write
+from kinrow.core.errors import BusyError
+from kinrow.workers.tasks import Watcher
+
+LEASE_SECONDS = 30.0
+_KERNEL_FILE, _LEASE_FILE = ".lock", ".lease"
+
+
+def _last_touch(path: Path) -> float | None:
+    try:
+        with path.open("rb") as file:  # opening makes an NFS client ask the server
+            return os.fstat(file.fileno()).st_mtime
+    except OSError:
+        return None
+
+
+def _process_lives(pid: int) -> bool:
+    try:
+        os.kill(pid, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    with contextlib.suppress(OSError, IndexError):
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    return True
+
+
+def is_held(folder: Path, host: str, pid: int) -> bool:
+    """Whether that process still has the run, judged without disturbing it."""
+    touched = _last_touch(folder / _LEASE_FILE)
+    if touched is None or time.time() - touched > 2 * LEASE_SECONDS:
+        return False
+    return host != socket.gethostname() or _process_lives(pid)
+
+
+class RunLock:
+    def __init__(self, folder: Path, watcher: Watcher) -> None:
+        self._folder = folder
+        self._watcher = watcher
+        self._held = contextlib.ExitStack()
+        self._lease = SoftFileLease(
+            folder / _LEASE_FILE, lease_duration=LEASE_SECONDS, heartbeat_interval=1
+        )
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as held:
+            try:
+                self._take_kernel_lock(held)
+                self._take_lease()
+            except OSError as error:
+                raise cannot_write(self._folder, error) from None
+            held.callback(self._lease.release)
+            self._held = held.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._held.close()
+
+    def _busy(self) -> BusyError:
+        owner = self._lease.owner
+        who = f"process {owner.pid} on {owner.hostname}" if owner else "another process"
+        return BusyError(f"{who} has the run in {self._folder}; try again when it has ended")
+
+    def _take_kernel_lock(self, held: contextlib.ExitStack) -> None:
+        try:
+            lock = UnixFileLock(self._folder / _KERNEL_FILE, fallback_to_soft=False)
+            held.enter_context(lock.acquire(timeout=0))
+        except Timeout:
+            raise self._busy() from None
+        except (OSError, NotImplementedError):
+            pass  # unsupported here, which leaves the lease
+
+    def _take_lease(self) -> None:
+        """A dead owner on this host is replaced at once, and one on another when its lease ends."""
+        first_seen = _last_touch(self._folder / _LEASE_FILE)
+        while True:
+            with contextlib.suppress(Timeout):
+                self._lease.acquire(timeout=0.5)
+                return
+            if _last_touch(self._folder / _LEASE_FILE) != first_seen:
+                raise self._busy()
+            self._watcher.tick(0, 0)
+
+    def confirm(self) -> None:
+        """Call before writing: a process that stalled for a whole lease may have been replaced."""
+        if self._lease.compromise or not self._lease.is_lock_held_by_us:
+            raise BusyError(f"another process has taken over the run in {self._folder}")

@@ -1,0 +1,86 @@
+"""A run's state, as `run` returns it and `status` reads it from outside."""
+
+import json
+import os
+import socket
+from dataclasses import asdict, dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+from kinrow.batch.folder import RunFolder
+from kinrow.batch.lock import is_held
+from kinrow.core.disk import write_text
+from kinrow.core.errors import InputError
+from kinrow.models import files
+
+
+@dataclass(frozen=True)
+class RunStatus:
+    status: str  # running, stopped, finished or failed
+    dir: str
+    model: str | None  # the best so far; None before the first round
+    rounds: int = 0
+    games: int = 0
+    seconds: float = 0.0
+    progress: float = 0.0  # the share of the budget that is spent
+    seconds_left: float | None = None
+    best_round: int = 0
+    # By opponent: the latest round that was scored, or once finished the best model on fresh seeds.
+    scores: dict[str, dict[str, Any]] = field(default_factory=dict)
+    reason: str | None = None  # why it stopped or failed
+
+
+def write_status(folder: RunFolder, status: RunStatus) -> None:
+    owner = {"host": socket.gethostname(), "pid": os.getpid()}
+    write_text(folder.status_file, json.dumps(asdict(status) | owner, indent=1) + "\n")
+
+
+def _from_checkpoints(folder: RunFolder) -> RunStatus:
+    """For a run whose status file is missing or damaged."""
+    status = RunStatus("stopped", "", None)
+    for path in reversed(folder.checkpoints().values()):
+        try:
+            saved = files.load(path).header["progress"]
+            return replace(status, **{k: saved[k] for k in ("rounds", "games", "seconds")})
+        except (InputError, KeyError, TypeError):
+            continue
+    return status
+
+
+def _recorded(folder: RunFolder) -> tuple[RunStatus, bool]:
+    """The status on file, and whether its writer still has the run."""
+    try:
+        saved = json.loads(folder.status_file.read_bytes())
+        status = RunStatus(**{f.name: saved[f.name] for f in fields(RunStatus) if f.name in saved})
+        return status, is_held(folder.path, saved["host"], saved["pid"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return _from_checkpoints(folder), False
+
+
+def read_status(folder: RunFolder) -> RunStatus:
+    status, held = _recorded(folder)
+    if status.status == "running" and not held:
+        status, held = _recorded(folder)  # it may have ended properly between the two looks
+    if status.status == "running" and not held:
+        status = replace(status, status="stopped", reason="its process has gone")
+    model = str(folder.best_file) if folder.best_file.exists() else None
+    return replace(status, dir=str(folder.path), model=model)
+
+
+def run_folders(path: Path) -> list[RunFolder]:
+    """The run in a folder, or the runs of the sweep in it."""
+    if RunFolder(path).job_file.is_file():
+        return [RunFolder(path)]
+    members = [job.parent for job in path.glob("*/job.yaml") if job.parent.name.isdecimal()]
+    if not members:
+        fault = "it has no job.yaml" if path.is_dir() else "there is no such folder"
+        raise InputError(f"{path} is not a run or a sweep: {fault}. Give a folder that `run` wrote")
+    return [RunFolder(member) for member in sorted(members, key=lambda folder: int(folder.name))]
+
+
+def differing_settings(folders: list[RunFolder]) -> list[dict[str, Any]]:
+    """For each run, the settings that are not the same in all."""
+    jobs = [folder.job().dotted() for folder in folders]
+    keys = dict.fromkeys(key for job in jobs for key in job)
+    varied = [key for key in keys if any(job.get(key) != jobs[0].get(key) for job in jobs)]
+    return [{key: job.get(key) for key in varied} for job in jobs]

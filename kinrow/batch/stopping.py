@@ -1,0 +1,67 @@
+"""When a run must stop early: a signal, its own time limit, or the end of a Slurm job.
+
+Every finished round is already on disk, so stopping only abandons the round in progress.
+"""
+
+import math
+import os
+import signal
+import threading
+import time
+from types import FrameType
+from typing import Any, Self
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2, signal.SIGHUP)
+_SLURM_MARGIN = 30.0  # seconds
+
+
+class Stopped(Exception):
+    def __init__(self, reason: str, exit_status: int) -> None:
+        super().__init__(reason)
+        self.exit_status = exit_status
+
+
+def _slurm_seconds_left() -> float:
+    """Less a margin, which shrinks in a short job so that some work still gets done."""
+    end = os.environ.get("SLURM_JOB_END_TIME", "")
+    if not end.isdecimal() or not int(end):
+        return math.inf
+    left = int(end) - time.time()
+    return left - min(_SLURM_MARGIN, left / 4)
+
+
+class Stopper:
+    """While entered in the main thread it catches signals, for `check` to act on."""
+
+    def __init__(self, max_time: float | None = None) -> None:
+        self.signal: signal.Signals | None = None
+        self.stopped: Stopped | None = None
+        self._own_deadline = time.monotonic() + (max_time or math.inf)
+        self._slurm_deadline = time.monotonic() + _slurm_seconds_left()
+        self._handlers: dict[signal.Signals, Any] = {}
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for number in _SIGNALS:
+                if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+                    self._handlers[number] = signal.signal(number, self._note)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+    def _note(self, number: int, frame: FrameType | None) -> None:
+        self.signal = self.signal or signal.Signals(number)
+
+    def check(self) -> None:
+        if self.signal == signal.SIGINT:
+            self.stopped = Stopped("Ctrl-C", 130)
+        elif self.signal:
+            self.stopped = Stopped(f"signal {self.signal.name.removeprefix('SIG')}", 75)
+        elif time.monotonic() >= self._own_deadline:
+            self.stopped = Stopped("--max-time was reached", 0)
+        elif time.monotonic() >= self._slurm_deadline:
+            self.stopped = Stopped("the Slurm job is about to end", 75)
+        if self.stopped:
+            raise self.stopped

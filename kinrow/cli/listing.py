@@ -1,0 +1,57 @@
+"""list."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from kinrow.batch.job import learner_kinds
+from kinrow.batch.plans import shipped_jobs
+from kinrow.cli.output import emit, table_lines
+from kinrow.core.fields import Settings
+from kinrow.core.text import Option
+from kinrow.games.names import game_kinds
+from kinrow.players.names import PLAYERS
+from kinrow.players.options import SEARCH_OPTIONS
+
+Entry = tuple[str, str, dict[str, dict[str, Any]]]  # name, summary, options
+
+
+def _described(options: Mapping[str, Option]) -> dict[str, dict[str, Any]]:
+    return {name: {"help": option.help} for name, option in options.items()}
+
+
+def _settings(section: Settings, prefix: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
+    for name, field in type(section).model_fields.items():
+        if isinstance(value := getattr(section, name), Settings):
+            yield from _settings(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, {"default": value, "help": field.description or ""}
+
+
+def _entries(what: str) -> list[Entry]:
+    if what == "games":
+        return [(name, k.summary, _described(k.options)) for name, k in game_kinds().items()]
+    if what == "players":
+        built_in = [(name, k.summary, _described(k.options)) for name, k in PLAYERS.items()]
+        return [*built_in, ("PATH", "a model file, or a run's best", _described(SEARCH_OPTIONS))]
+    if what == "learners":
+        kinds = learner_kinds().items()
+        return [(name, k.summary, dict(_settings(k.settings_type()))) for name, k in kinds]
+    return [
+        (name, path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "), {})
+        for name, path in shipped_jobs().items()
+    ]
+
+
+def list_command(arguments: Namespace) -> None:
+    entries = _entries(arguments.what)
+    headings = table_lines([entry[:2] for entry in entries])
+    for number, (name, summary, options) in enumerate(entries):
+        rows = [
+            ["  ", key, json.dumps(option["default"]) if "default" in option else "", option["help"]]
+            for key, option in options.items()
+        ]
+        shared_with_next = number + 1 < len(entries) and entries[number + 1][2] == options
+        lines = [headings[number], *([] if shared_with_next else table_lines(rows))]
+        emit(arguments, {"name": name, "summary": summary, "options": options}, lines)

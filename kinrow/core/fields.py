@@ -1,0 +1,66 @@
+"""The types of settings in job files. Each reads the text that people write."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from kinrow.core import text
+from kinrow.core.errors import InputError
+
+
+class Settings(BaseModel):
+    """A section of a job. A field's description is its line in `kinrow list`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+
+def _scalar(read: Callable[[Any], Any]) -> BeforeValidator:
+    def checked(value: object) -> Any:
+        if value is None:
+            raise InputError("it has no value; give one, or leave the key out")
+        if isinstance(value, dict | list):
+            raise InputError("it takes a single value, not a list or further keys")
+        return read(value)
+
+    return BeforeValidator(checked)
+
+
+def count(low: int, high: int) -> BeforeValidator:
+    return _scalar(partial(text.whole, low=low, high=high))
+
+
+def number(low: float, high: float) -> BeforeValidator:
+    return _scalar(partial(text.real, low=low, high=high))
+
+
+def choice(*names: str) -> BeforeValidator:
+    return _scalar(partial(text.one_of, choices=names))
+
+
+def _listed(value: object) -> object:
+    return [] if value is None else [value] if isinstance(value, str) else value
+
+
+def _options(value: object) -> object:
+    """A player's options may be written as keys, as well as in one line."""
+    if isinstance(value, dict):
+        return ",".join(f"{key}={item}" for key, item in value.items())
+    return "" if value is None else value
+
+
+ONE_OR_MORE = BeforeValidator(_listed)
+Text = Annotated[str, _scalar(lambda value: str(value).strip())]
+PlayerOptions = Annotated[Text, BeforeValidator(_options)]
+Probability = Annotated[float, number(0, 1)]
+Switch = Annotated[bool, _scalar(text.switch)]
+Duration = Annotated[float, _scalar(text.duration)]
+
+
+class SettingError(InputError):
+    """A setting that is wrong for the game, or beside the others. `key` is its dotted name."""
+
+    def __init__(self, key: str, problem: object) -> None:
+        super().__init__(str(problem))
+        self.key = key

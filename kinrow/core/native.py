@@ -1,0 +1,90 @@
+"""Loads the compiled module, picks its code path, and makes its calls safe to interrupt."""
+
+import os
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinrow.core._native import ffi, lib
+from kinrow.core.errors import InputError, KinrowError, unknown
+
+__all__ = ["Array", "check", "code_path", "code_paths", "ffi", "interruptible", "lib", "pointer"]
+
+Array = NDArray[Any]
+
+
+def code_paths() -> list[str]:
+    """The paths that this CPU can run, fastest first."""
+    names: list[str] = []
+    while name := lib.kr_path_name(len(names)):
+        names.append(ffi.string(name).decode())
+    return names
+
+
+def code_path() -> str:
+    paths = code_paths()
+    wanted = os.environ.get("KINROW_SIMD", "").strip().lower() or paths[0]
+    if wanted not in paths:
+        raise InputError(f"KINROW_SIMD: {unknown('code path for this CPU', wanted, paths)}")
+    return wanted
+
+
+def check(status: int) -> int:
+    """Turns a failure code into an exception, and passes anything else through."""
+    if status == lib.KR_NO_MEMORY:
+        raise MemoryError
+    if status == lib.KR_GAME_OVER:
+        raise InputError("the game is over, so there is no move to make")
+    if status == lib.KR_NO_OPENING:
+        raise InputError("random openings of that length keep ending the game; use fewer plies")
+    if status < 0:
+        raise KinrowError(f"the C core refused a call (code {status})")
+    return status
+
+
+def owned(handle: Any, free: Callable[[Any], None]) -> Any:
+    if not handle:
+        raise MemoryError
+    return ffi.gc(handle, free)
+
+
+def pointer(array: Array) -> Any:
+    """A typed pointer into an integer array. cffi refuses it where C expects another type."""
+    return ffi.from_buffer(f"{np.dtype(array.dtype).name}_t[]", array)
+
+
+def interruptible(call: Callable[[Any], int]) -> int:
+    """Runs `call(stop)`, a long C call, so that Ctrl-C ends it at once.
+
+    Python runs signal handlers only in the main thread and only between bytecodes, so the call
+    goes to a second thread while the main one waits, ready to raise the stop flag.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return check(call(ffi.NULL))
+    stop = owned(lib.kr_stop_new(), lib.kr_stop_free)
+    outcome: list[int | Exception] = []
+    done = threading.Event()
+
+    def work() -> None:
+        try:
+            outcome.append(call(stop))
+        except Exception as error:
+            outcome.append(error)
+        done.set()
+
+    thread = threading.Thread(target=work, daemon=True)
+    try:
+        thread.start()
+        while not done.wait(0.1):  # a signal that lands on another thread does not end a wait
+            pass
+    except BaseException:
+        lib.kr_stop_request(stop)
+        if thread.ident:
+            done.wait()
+        raise
+    if isinstance(outcome[0], Exception):
+        raise outcome[0]
+    return check(outcome[0])

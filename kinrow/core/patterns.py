@@ -1,0 +1,70 @@
+"""Handles to pattern evaluators, and to the tracer that learners follow patterns with."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kinrow.core.native import Array, check, ffi, lib, owned, pointer
+
+MAX_SHAPE: int = lib.KR_MAX_SHAPE
+MAX_PLACEMENTS: int = lib.KR_MAX_PLACEMENTS
+MAX_WEIGHT: int = lib.KR_MAX_WEIGHT
+
+
+@dataclass(frozen=True)
+class Layout:
+    """As kr_layout in kinrow.h."""
+
+    cell_count: int
+    entry_count: int
+    offsets: Array  # int32 [placements]
+    cells: Array  # int32 [placements, MAX_SHAPE], padded with -1
+
+    def struct(self) -> Any:
+        """Points into this layout's arrays, so it must not outlive them."""
+        if self.cells.shape != (len(self.offsets), MAX_SHAPE):
+            raise ValueError("a layout needs a row of cells for each offset")
+        counts = (self.cell_count, len(self.offsets), self.entry_count)
+        return ffi.new("kr_layout *", (*counts, pointer(self.offsets), pointer(self.cells)))
+
+
+class Patterns:
+    """`tables` is int16 [tables, entries, 2], as kinrow.h describes for sums and for votes."""
+
+    def __init__(self, layout: Layout, tables: Array, votes: bool) -> None:
+        if tables.shape[1:] != (layout.entry_count, 2):
+            raise ValueError("the tables do not fit the layout")
+        kind = lib.KR_PATTERNS_VOTES if votes else lib.KR_PATTERNS_SUM
+        out = ffi.new("kr_patterns **")
+        check(lib.kr_patterns_new(layout.struct(), kind, pointer(tables), len(tables), out))
+        self.handle = owned(out[0], lib.kr_patterns_free)
+
+
+class Trace(NamedTuple):
+    counts: Array  # of changed entries, for each board
+    before: Array
+    after: Array
+
+
+class Tracer:
+    def __init__(self, layout: Layout) -> None:
+        out = ffi.new("kr_tracer **")
+        check(lib.kr_tracer_new(layout.struct(), out))
+        self._handle = owned(out[0], lib.kr_tracer_free)
+        self._cell_count = layout.cell_count
+        self._entries = np.empty((2, 0), np.int64)
+
+    def run(self, boards: Array, fresh: Array) -> Trace:
+        """The trace's entries are overwritten by the next run."""
+        if boards.shape != (len(fresh), self._cell_count):
+            raise ValueError("the boards do not fit the layout")
+        counts = np.empty(len(fresh), np.int64)
+        while True:
+            before, after = self._entries
+            inputs = (pointer(boards), pointer(fresh), len(fresh))
+            outputs = (pointer(counts), pointer(before), pointer(after), len(before))
+            total = check(lib.kr_tracer_run(self._handle, *inputs, *outputs))
+            if total <= len(before):
+                return Trace(counts, before[:total], after[:total])
+            self._entries = np.empty((2, total * 3 // 2), np.int64)

@@ -1,0 +1,17 @@
+from functools import cached_property
+from typing import Any
+
+
+class Shared:
+    """A large value that never changes and that many tasks use, such as a model.
+
+    A pool sends it to each worker once a round, however deep in a task's arguments it lies.
+    Cached properties stay behind, so each worker builds its own C handles, once.
+    """
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(type(self), name, None), cached_property)
+        }

@@ -1,0 +1,1 @@
+"""Game names, options, move notation and drawing. Each family's module offers its GAMES."""

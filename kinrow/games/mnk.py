@@ -1,0 +1,129 @@
+"""The k-in-a-row family."""
+
+import re
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from itertools import product
+from typing import Any
+
+from kinrow.core import text
+from kinrow.core.errors import InputError, quoted
+from kinrow.core.patterns import MAX_SHAPE
+from kinrow.games.base import Cell, Game, GameKind, Size, Symmetry
+
+MAX_SIDE = 26
+MAX_TURN = 8
+
+
+@dataclass(frozen=True)
+class Variant:
+    size: Size | None = None
+    k: int | None = None
+    p: int = 1
+    q: int = 1
+    gravity: bool = False
+    rule: str = "freestyle"
+
+
+class KInARow(Game):
+    def __init__(self, name: str, variant: Variant) -> None:
+        if variant.size is None or variant.k is None:
+            raise InputError("give a size and k, as in mnk:6x5,k=4")
+        width, height = variant.size
+        if not (1 <= width <= MAX_SIDE and 1 <= height <= MAX_SIDE):
+            raise InputError(f"size {width}x{height} is impossible; sides go from 1 to {MAX_SIDE}")
+        if variant.k > max(width, height):
+            raise InputError(
+                f"{variant.k} in a row cannot fit on {width}x{height}; "
+                f"a side must be at least {variant.k}, or k smaller"
+            )
+        self.k = variant.k
+        self.gravity = variant.gravity
+        options = (self.k, variant.p, variant.q, int(self.gravity), int(variant.rule == "exact"))
+        super().__init__(name, "mnk", (width, height, *options))
+        # On a tiny board, or with a short line, a random opening would decide the game.
+        self.opening_plies = 3 if width * height >= 25 and self.k >= 4 else 0
+        self.radius = 2 if max(width, height) > 6 and not self.gravity else 0
+
+    def split_moves(self, moves: str) -> list[str]:
+        words = super().split_moves(moves)
+        if self.gravity and self.width <= 9:
+            return [move for word in words for move in (word if word.isdigit() else [word])]
+        return words
+
+    def read_move(self, move: str) -> int:
+        if self.gravity:
+            if re.fullmatch(r"[0-9]{1,2}", move) and 1 <= int(move) <= self.width:
+                return int(move) - 1
+            form = f"a column from 1 to {self.width}"
+        else:
+            if parts := re.fullmatch(r"([a-z])([0-9]{1,2})", move):
+                column, row = ord(parts[1]) - ord("a"), int(parts[2]) - 1
+                if column < self.width and 0 <= row < self.height:
+                    return row * self.width + column
+            form = f"a cell from a1 to {self.write_move(self.width * self.height - 1)}"
+        raise InputError(f"{quoted(move)} is not a move of {self.name}; write {form}")
+
+    def write_move(self, move: int) -> str:
+        if self.gravity:
+            return str(move + 1)
+        row, column = divmod(move, self.width)
+        return f"{chr(ord('a') + column)}{row + 1}"
+
+    def column_labels(self) -> list[str]:
+        if self.gravity:
+            return [str(column + 1) for column in range(self.width)]
+        return super().column_labels()
+
+    def symmetries(self) -> list[Symmetry]:
+        swaps = [False, True] if self.width == self.height and not self.gravity else [False]
+        flips = [False] if self.gravity else [False, True]
+        return [(x, y, swap) for swap, y, x in product(swaps, flips, [False, True])]
+
+    def default_shapes(self) -> tuple[list[list[Cell]], bool]:
+        """Lines of k cells, and of one and two more, in each direction that symmetry leaves."""
+        steps = [(1, 0), (1, 1)] if len(self.symmetries()) == 8 else [(1, 0), (1, 1), (0, 1)]
+        lengths = sorted({min(self.k + extra, MAX_SHAPE) for extra in range(3)})
+        return [
+            [(i * dx, i * dy) for i in range(length)]
+            for length, (dx, dy) in product(lengths, steps)
+            if length * dx <= self.width and length * dy <= self.height
+        ], False
+
+
+def _make(name: str, default: Variant, size: Size | None, options: dict[str, Any]) -> Game:
+    variant = replace(default, size=size or default.size, **options)
+    parts = []
+    for key, value in asdict(variant).items():
+        if value == getattr(default, key):
+            continue
+        if key == "size":
+            parts.append(str(value[0]) if value[0] == value[1] else f"{value[0]}x{value[1]}")
+        else:
+            parts.append(f"{key}={('off', 'on')[value] if key == 'gravity' else value}")
+    return KInARow(f"{name}:{','.join(parts)}" if parts else name, variant)
+
+
+_OPTIONS = {
+    "k": text.Option(partial(text.whole, low=2, high=MAX_SIDE), "stones in a line that win"),
+    "p": text.Option(partial(text.whole, low=1, high=MAX_TURN), "stones a turn (default 1)"),
+    "q": text.Option(
+        partial(text.whole, low=1, high=MAX_TURN), "stones on the first turn (default 1)"
+    ),
+    "gravity": text.Option(text.switch, "on: stones fall down their column (default off)"),
+    "rule": text.Option(
+        partial(text.one_of, choices=("freestyle", "exact")),
+        "freestyle (default), or exact: a longer line does not win",
+    ),
+}
+
+GAMES = {
+    name: GameKind(summary, _OPTIONS, partial(_make, name, default))
+    for name, summary, default in [
+        ("mnk", "any board up to 26x26; give a size and k, as in mnk:6x5,k=4", Variant()),
+        ("tictactoe", "3x3, k=3", Variant((3, 3), 3)),
+        ("connect4", "7x6, k=4, gravity=on", Variant((7, 6), 4, gravity=True)),
+        ("gomoku", "15x15, k=5", Variant((15, 15), 5)),
+        ("connect6", "19x19, k=6, p=2, q=1", Variant((19, 19), 6, p=2)),
+    ]
+}

@@ -1,0 +1,1 @@
+"""Learners, in NumPy. Each learner's module offers it in LEARNERS."""

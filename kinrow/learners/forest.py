@@ -1,0 +1,180 @@
+"""The `forest` learner: Loos's genetic algorithm over forests of woods.
+
+A generation fills the population with the survivors' children, trains every forest's leaves, ranks
+the forests and keeps the best.
+"""
+
+from itertools import combinations, cycle, islice, product
+
+import numpy as np
+
+from kinrow.arena.games import batch_tasks
+from kinrow.arena.match import match_batch, opening_length
+from kinrow.arena.statistics import half_points
+from kinrow.core.errors import InputError
+from kinrow.core.fields import SettingError
+from kinrow.core.native import Array
+from kinrow.core.patterns import MAX_PLACEMENTS
+from kinrow.core.play import Records
+from kinrow.games.base import Game
+from kinrow.learners.base import Learner, Report, Round, Steps, about
+from kinrow.learners.forest_settings import ForestSettings
+from kinrow.learners.leaves import FittedLeaves, TreeLeaves, parted
+from kinrow.learners.woods import Forest, Nursery, crossed
+from kinrow.models.base import Arrays, Model, checked
+from kinrow.models.shapes import Geometry
+from kinrow.players.names import model_player
+from kinrow.players.options import search_settings
+
+
+def _check(game: Game, settings: ForestSettings) -> None:
+    if settings.survivors >= settings.population:
+        raise SettingError("survivors", f"must be below the population of {settings.population}")
+    if not settings.mutations:
+        raise SettingError("mutations", "list at least one, or set child_mutation to 0")
+    if settings.leaves == "id3" and settings.placement == "fixed":
+        raise SettingError("placement", "id3 leaves learn from a window, so it must be shared")
+    if settings.leaves == "id3" and set(settings.mutations) != {"replace"}:
+        raise SettingError("mutations", "with id3 leaves it must be [replace]")
+    places = 1 if settings.placement == "fixed" else game.width * game.height
+    if settings.woods > (most := MAX_PLACEMENTS // (places * len(game.symmetries()))):
+        raise SettingError("woods", f"the limit on {game} is {most}")
+    with about("self_play"):
+        settings.self_play.check(game)
+    with about("tournament.player"):
+        search_settings(game, settings.tournament.player, "the player")
+    with about("tournament.opening_plies"):
+        opening_length(game, settings.tournament.opening_plies)
+
+
+class ForestLearner(Learner[ForestSettings]):
+    summary = "a genetic algorithm over pattern shapes, with fitted leaves or ID3 trees"
+    settings_type = ForestSettings
+
+    def __init__(self, game: Game, settings: ForestSettings) -> None:
+        super().__init__(game, settings)
+        _check(game, settings)
+        self._nursery = Nursery(
+            game=game,
+            fixed=settings.placement == "fixed",
+            window=(min(settings.window, game.width), min(settings.window, game.height)),
+            cells=settings.cells,
+            max_cells=max(settings.max_cells, settings.cells),
+            lines=settings.new_woods == "lines",
+        )
+        leaves = TreeLeaves if settings.leaves == "id3" else FittedLeaves
+        self._leaves = leaves(self._nursery, settings)
+        self._survivors: list[Forest] = []  # the fittest first
+
+    def memory(self) -> int:
+        settings, rules = self.settings, self.game.rules
+        fitted = settings.leaves == "fitted"
+        entries = settings.woods * 3 ** (self._nursery.max_cells if fitted else settings.cells)
+        total = settings.population * entries * (40 * rules.phases if fitted else 20)
+        recorded = len(self._meetings()) * settings.tournament.games
+        if fitted:
+            total += settings.self_play.memory(self.game)
+        else:
+            recorded = max(recorded, settings.trees.seed_games)
+            total += 4 * settings.trees.store * settings.window**2
+        return total + recorded * (200 if fitted else rules.max_plies**2)
+
+    def play_round(self, this: Round) -> Steps[Report]:
+        forests, errors, games = yield from self._leaves.train(self._population(this.random), this)
+        fitness = -np.array(errors)
+        if self.settings.fitness == "tournament":
+            fitness = yield from self._tournament(forests, this)
+            games += len(self._meetings()) * self.settings.tournament.games
+        ranking = np.argsort(-fitness, kind="stable")
+        if self.settings.selection == "random":
+            ranking = this.random.permutation(len(forests))
+        self._survivors = [forests[place] for place in ranking[: self.settings.survivors]]
+        metrics = {
+            "error": errors[ranking[0]],
+            "fitness": float(fitness[ranking[0]]),
+            "mean_fitness": float(fitness.mean()),
+            "mean_cells": float(np.mean([len(wood.shape) for wood in self._survivors[0]])),
+        }
+        return Report(games, metrics)
+
+    def _population(self, random: np.random.Generator) -> list[Forest]:
+        settings, parents = self.settings, self._survivors
+        if not parents:
+            return [
+                tuple(self._nursery.new_wood(random) for _ in range(settings.woods))
+                for _ in range(settings.population)
+            ]
+        births = settings.population - len(parents)
+        couples = list(combinations(parents, 2)) or [(parents[0], parents[0])]
+        if settings.mating == "random":
+            couples = [couples[pick] for pick in random.integers(len(couples), size=births)]
+        children = [crossed(*couple, random) for couple in islice(cycle(couples), births)]
+        return parents + [self._mutated(child, random) for child in children]
+
+    def _mutated(self, child: Forest, random: np.random.Generator) -> Forest:
+        if random.random() >= self.settings.child_mutation:
+            return child
+        return tuple(
+            self._nursery.mutated(wood, random.choice(self.settings.mutations), random)
+            if random.random() < self.settings.wood_mutation
+            else wood
+            for wood in child
+        )
+
+    def _meetings(self) -> list[tuple[int, int]]:
+        everyone, survivors = range(self.settings.population), self.settings.survivors
+        if self.settings.tournament.form == "all":
+            return list(combinations(everyone, 2))
+        return list(product(everyone[:survivors], everyone[survivors:]))
+
+    def _tournament(self, forests: list[Forest], this: Round) -> Steps[Array]:
+        """Each forest's points a game. Every meeting uses the same openings."""
+        rules, meetings = self.settings.tournament, self._meetings()
+        players = [model_player(self._leaves.model(forest), rules.player) for forest in forests]
+        batch = match_batch(self.game, rules.games, this.seed(), rules.opening_plies)
+        keep_moves = self.settings.leaves == "id3"
+        tasks = [batch_tasks(players[a], players[b], batch, 4, keep_moves) for a, b in meetings]
+        records = Records.join((yield [task for meeting in tasks for task in meeting]))
+        self._leaves.learn_from(records)
+
+        worth = np.array([rules.points.loss, rules.points.draw, rules.points.win])
+        points, met = np.zeros(len(forests)), np.zeros(len(forests))
+        for (a, b), winners in zip(meetings, records.winners.reshape(len(meetings), -1), strict=True):
+            results = half_points(winners)
+            points[[a, b]] += worth[results].mean(), worth[2 - results].mean()
+            met[[a, b]] += 1
+        return points / met
+
+    def model(self) -> Model:
+        return self._leaves.model(self._survivors[0])
+
+    def state(self) -> Arrays:
+        """The survivors' woods, one after another."""
+        woods = tuple(wood for forest in self._survivors for wood in forest)
+        return self._leaves.state() | {
+            "sizes": np.array([len(wood.shape) for wood in woods], np.int8),
+            "cells": np.array([cell for wood in woods for cell in wood.shape], np.int8),
+            "tables": self._leaves.joined(woods),
+        }
+
+    def restore(self, model: Model, state: Arrays) -> None:
+        each = self.settings.woods
+        sizes = checked(state, "sizes", np.int8, (self.settings.survivors * each,)).astype(int)
+        cells = iter(checked(state, "cells", np.int8, (sizes.sum(), 2)).tolist())
+        shapes = tuple(tuple((x, y) for x, y in islice(cells, size)) for size in sizes)
+        geometry = Geometry(self.game, shapes, self._nursery.fixed)
+        dimensions = (*self._leaves.table_rows, geometry.entry_count)
+        woods = parted(geometry, checked(state, "tables", self._leaves.table_type, dimensions))
+        self._survivors = [woods[first : first + each] for first in range(0, len(woods), each)]
+        self._leaves.restore(state)
+
+    def start_from(self, model: Model) -> None:
+        forest = self._leaves.woods_of(model)
+        if len(forest) != self.settings.woods:
+            raise InputError(f"it has {len(forest)} woods; set learner.woods to that")
+        if model.header()["placement"] != self.settings.placement:
+            raise InputError(f"set learner.placement to {model.header()['placement']}, as it has")
+        self._survivors = [forest]
+
+
+LEARNERS = {"forest": ForestLearner}

@@ -1,0 +1,94 @@
+"""The settings of the `forest` learner."""
+
+from typing import Annotated
+
+from kinrow.core.fields import (
+    ONE_OR_MORE,
+    PlayerOptions,
+    Probability,
+    Settings,
+    choice,
+    count,
+    number,
+)
+from kinrow.core.patterns import MAX_SHAPE
+from kinrow.learners.fitting import FitSettings
+from kinrow.learners.selfplay import SelfPlaySettings
+from kinrow.learners.woods import MUTATIONS
+from kinrow.models.patterns import VoteModel
+
+_Worth = Annotated[float, number(-VoteModel.largest_worth, VoteModel.largest_worth)]
+
+
+class Points(Settings):
+    win: _Worth = 2
+    draw: _Worth = 1
+    loss: _Worth = -3
+
+
+class Votes(Settings):
+    win: _Worth = 2
+    draw: _Worth = 1
+    loss: _Worth = -0.5
+
+
+class TournamentSettings(Settings):
+    form: Annotated[str, choice("all", "children")] = "children"
+    """all against all, or survivors against children"""
+    games: Annotated[int, count(1, 1_000_000)] = 2
+    """between each two forests that meet"""
+    player: PlayerOptions = "depth=1"
+    """how the forests play"""
+    opening_plies: Annotated[int, count(0, 1000)] | None = None
+    """random moves that start each pair of games; default as in a match"""
+    points: Points = Points()
+
+
+class TreeSettings(Settings):
+    seed_games: Annotated[int, count(1, 1_000_000)] = 3000
+    """between random and heuristic players, to start the store"""
+    store: Annotated[int, count(1, 100_000_000)] = 100_000
+    """the most games kept; the oldest go first"""
+    votes: Votes = Votes()
+
+
+class ForestSettings(Settings):
+    population: Annotated[int, count(2, 1024)] = 6
+    """forests in a generation"""
+    survivors: Annotated[int, count(1, 1023)] = 2
+    """forests kept from one generation to the next"""
+    woods: Annotated[int, count(1, 1000)] = 6
+    """in each forest"""
+    cells: Annotated[int, count(1, MAX_SHAPE)] = 5
+    """of a new wood"""
+    max_cells: Annotated[int, count(1, MAX_SHAPE)] = 8
+    """that mutation may grow a wood to"""
+    window: Annotated[int, count(1, 26)] = 7
+    """the side of the square that a wood must fit in"""
+    new_woods: Annotated[str, choice("lines", "scattered")] = "lines"
+    """straight lines, or cells scattered over the window"""
+    placement: Annotated[str, choice("shared", "fixed")] = "shared"
+    """shared: a wood slides over the board; fixed: it stays in place"""
+    leaves: Annotated[str, choice("fitted", "id3")] = "fitted"
+    """fitted: weights, from self_play and fit; id3: voting trees, from trees"""
+    fitness: Annotated[str, choice("error", "tournament")] = "error"
+    """error on games not yet learnt from, or points in a tournament"""
+    selection: Annotated[str, choice("best", "random")] = "best"
+    """random ignores fitness, to measure what selection adds"""
+    mating: Annotated[str, choice("random", "all")] = "random"
+    """random pairs of survivors, or every pair in turn, until the population is full"""
+    child_mutation: Probability = 1.0
+    """the chance that a child mutates"""
+    wood_mutation: Probability = 0.25
+    """the chance that each wood of such a child does"""
+    mutations: Annotated[list[Annotated[str, choice(*MUTATIONS)]], ONE_OR_MORE] = [  # noqa: RUF012
+        "add",
+        "extend",
+        "move",
+        "drop",
+    ]
+    """drawn evenly: replace a wood, or add, move or drop a cell, or extend a line"""
+    self_play: SelfPlaySettings = SelfPlaySettings()
+    fit: FitSettings = FitSettings()
+    trees: TreeSettings = TreeSettings()
+    tournament: TournamentSettings = TournamentSettings()

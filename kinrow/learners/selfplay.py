@@ -1,0 +1,106 @@
+"""Self-play, and the TD(lambda) targets that it gives for each position."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from kinrow.arena.games import play_batch, split
+from kinrow.core.fields import PlayerOptions, Probability, Settings, count
+from kinrow.core.native import Array
+from kinrow.core.play import Batch, Positions, Records, replay
+from kinrow.core.rules import NOBODY
+from kinrow.core.shared import Shared
+from kinrow.games.base import Game
+from kinrow.learners.base import Round, Steps, about
+from kinrow.models.base import Model
+from kinrow.players.names import model_player
+from kinrow.players.options import search_settings
+from kinrow.players.player import Player
+from kinrow.workers.tasks import Task
+
+_GAMES_A_TASK = 50
+
+
+class SelfPlaySettings(Settings):
+    games: Annotated[int, count(1, 10_000_000)] = 2000
+    """games a round"""
+    player: PlayerOptions = "depth=1,epsilon=0.05"
+    """how the model plays them"""
+    opening_plies: Annotated[int, count(0, 1000)] = 4
+    """a game starts with up to this many random moves"""
+    trace_decay: Probability = 0.7
+    """TD's lambda: 1 learns from results alone, 0 from the next search alone"""
+
+    def check(self, game: Game) -> None:
+        with about("player"):
+            search_settings(game, self.player, "the player")
+
+    def memory(self, game: Game) -> int:
+        return 24 * self.games * game.rules.max_plies
+
+
+@dataclass(frozen=True)
+class Lessons(Shared):
+    """Games, with a target for the position after each move: its value for the side to move, or
+    NaN where there is nothing to learn."""
+
+    plies: Array
+    moves: Array
+    targets: Array
+
+    @staticmethod
+    def join(parts: "list[Lessons]") -> "Lessons":
+        fields = zip(*((part.plies, part.moves, part.targets) for part in parts), strict=True)
+        return Lessons(*map(np.concatenate, fields))
+
+    def batches(self, games: int) -> "list[Lessons]":
+        bounds = np.concatenate([[0], np.cumsum(self.plies)])
+        batches = []
+        for first in range(0, len(self.plies), games):
+            last = min(first + games, len(self.plies))
+            span = slice(bounds[first], bounds[last])
+            batches.append(Lessons(self.plies[first:last], self.moves[span], self.targets[span]))
+        return batches
+
+    def positions(self, game: Game) -> Positions:
+        return replay(game.rules, self.moves, self.plies)
+
+
+def td_targets(records: Records, values: Array, to_move: Array, decay: float) -> Array:
+    """The lambda-return of the position after each move.
+
+    `values` has the search's value of the position before each move. A position's return mixes its
+    searched value with the next position's return. A random move breaks the chain: its position
+    has no target, and the one before falls back on its searched value.
+    """
+    ends = np.cumsum(records.plies)
+    sign = 1.0 - 2 * to_move  # after each move; turns the first player's view into the mover's
+    targets = np.full(len(values), np.nan)
+    returns = np.where(records.winners == NOBODY, 0.0, 1.0 - 2 * records.winners)
+    for back in range(2, int(records.plies.max()) + 1):
+        live = records.plies >= back
+        places = ends[live] - back
+        searched = values[places + 1] * sign[places]
+        later = np.where(np.isnan(returns[live]), searched, returns[live])
+        mixed = np.where(np.abs(searched) == 1, searched, (1 - decay) * searched + decay * later)
+        returns[live] = np.where(records.from_search[places + 1], mixed, np.nan)
+        targets[places] = returns[live] * sign[places]
+    return targets.astype(np.float32)
+
+
+def _play(player: Player, batch: Batch, decay: float) -> Lessons:
+    records = play_batch(player, player, batch, keep_moves=True)
+    to_move = replay(player.game.rules, records.moves, records.plies).to_move
+    targets = td_targets(records, player.values(records.scores), to_move, decay)
+    return Lessons(records.plies, records.moves, targets)
+
+
+def self_play(model: Model, settings: SelfPlaySettings, this: Round) -> Steps[Lessons]:
+    player = model_player(model, settings.player)
+    longest = min(settings.opening_plies, model.game.rules.max_plies // 4)
+    batch = Batch(this.seed(), 0, settings.games, 0, longest, paired=False)
+    parts = yield [
+        Task(_play, player, part, settings.trace_decay) for part in split(batch, _GAMES_A_TASK)
+    ]
+    return Lessons.join(parts)

@@ -1,0 +1,1 @@
+"""Trained evaluators: their arrays, their checks and their file. Each module offers its MODELS."""

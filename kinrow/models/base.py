@@ -1,0 +1,52 @@
+"""What every model has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from kinrow.core.errors import InputError
+from kinrow.core.native import Array
+from kinrow.core.search import Evaluator
+from kinrow.core.shared import Shared
+from kinrow.games.base import Game
+
+Arrays = dict[str, Array]
+
+
+class Model(Shared, ABC):
+    kind: ClassVar[str]
+    scale: ClassVar[int]  # the search score that stands for tanh(1), about 88% of the points
+    game: Game
+
+    @property
+    @abstractmethod
+    def evaluator(self) -> Evaluator: ...
+
+    @abstractmethod
+    def header(self) -> dict[str, Any]:
+        """What the file's JSON header needs to say, beside the game and kind."""
+
+    @abstractmethod
+    def arrays(self) -> Arrays: ...
+
+    @classmethod
+    @abstractmethod
+    def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
+        """The model from a file, which may hold anything. Raises InputError with the fault."""
+
+
+def checked(arrays: Arrays, name: str, dtype: DTypeLike, shape: tuple[int, ...]) -> Array:
+    """An array from a file, once it is known to be as expected."""
+    if name not in arrays:
+        raise InputError(f"its array '{name}' is missing")
+    array = arrays[name]
+    if array.dtype != dtype or array.shape != shape:
+        raise InputError(
+            f"its array '{name}' is {array.dtype} {array.shape}, not {np.dtype(dtype)} {shape}"
+        )
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        raise InputError(f"its array '{name}' holds numbers that are not finite")
+    return array

@@ -1,0 +1,135 @@
+"""The geometry of patterns: where a shape lies on a board, and how its table is numbered.
+
+A shape is a sequence of cells. Its table has 3^n entries: the content of cell i is digit i of the
+entry's number, in base 3.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from kinrow.core.errors import InputError
+from kinrow.core.native import Array
+from kinrow.core.patterns import MAX_PLACEMENTS, MAX_SHAPE, Layout
+from kinrow.games.base import Cell, Game, Symmetry
+
+Shape = tuple[Cell, ...]
+
+
+@cache
+def digits(size: int) -> Array:
+    """[3^size, size]: the content of each cell in each entry."""
+    return (np.arange(3**size)[:, None] // 3 ** np.arange(size) % 3).astype(np.int8)
+
+
+@cache
+def colour_swap(size: int) -> Array:
+    """For each entry, the one with the players' stones exchanged."""
+    swapped: Array = (-digits(size) % 3) @ 3 ** np.arange(size)
+    return swapped
+
+
+def at_origin(cells: Iterable[Cell]) -> Shape:
+    xs, ys = zip(*cells, strict=True)
+    return tuple((x - min(xs), y - min(ys)) for x, y in zip(xs, ys, strict=True))
+
+
+def extent(shape: Shape) -> tuple[int, int]:
+    xs, ys = zip(*at_origin(shape), strict=True)
+    return max(xs) + 1, max(ys) + 1
+
+
+def _turned(game: Game, shape: Shape, symmetry: Symmetry) -> Shape:
+    mirror_x, mirror_y, swap = symmetry
+    cells = (
+        (game.width - 1 - x if mirror_x else x, game.height - 1 - y if mirror_y else y)
+        for x, y in shape
+    )
+    return tuple((y, x) if swap else (x, y) for x, y in cells)
+
+
+@lru_cache(maxsize=4096)
+def orientations(game: Game, shape: Shape, fixed: bool) -> list[Shape]:
+    """The shape under each symmetry of the game, repeats included."""
+    turned = [_turned(game, shape, symmetry) for symmetry in game.symmetries()]
+    return turned if fixed else [at_origin(cells) for cells in turned]
+
+
+@lru_cache(maxsize=64)
+def twins(game: Game, shape: Shape, fixed: bool) -> Array:
+    """For each entry, the lowest one that the shape's own symmetries turn it into."""
+    own, *others = orientations(game, shape, fixed)
+    lowest = np.arange(3 ** len(shape))
+    for other in set(others) - {own}:
+        if set(other) == set(own):
+            powers = np.array([3 ** own.index(cell) for cell in other])
+            lowest = np.minimum(lowest, digits(len(shape)) @ powers)
+    return lowest
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Shapes on a game's board, with their tables end to end."""
+
+    game: Game
+    shapes: tuple[Shape, ...]
+    fixed: bool  # in place and at its mirror images; otherwise at every translation too
+
+    def __post_init__(self) -> None:
+        if not self.shapes:
+            raise InputError("there must be at least one shape")
+        for number, shape in enumerate(self.shapes, 1):
+            if not 1 <= len(shape) <= MAX_SHAPE or len(set(shape)) < len(shape):
+                raise InputError(f"shape {number} needs 1 to {MAX_SHAPE} cells, all different")
+            cells = shape if self.fixed else at_origin(shape)
+            if not all(0 <= x < self.game.width and 0 <= y < self.game.height for x, y in cells):
+                raise InputError(f"shape {number} does not fit on the board of {self.game}")
+
+    @property
+    def bounds(self) -> Array:
+        """Shape i has entries bounds[i] to bounds[i + 1]."""
+        return np.cumsum([0] + [3 ** len(shape) for shape in self.shapes])
+
+    @property
+    def entry_count(self) -> int:
+        return int(self.bounds[-1])
+
+    def renumbering(self, by_shape: Sequence[Array]) -> Array:
+        """Joins maps within each shape's table into one over all entries."""
+        return np.concatenate([a + start for a, start in zip(by_shape, self.bounds, strict=False)])
+
+    def colour_swap(self) -> Array:
+        return self.renumbering([colour_swap(len(shape)) for shape in self.shapes])
+
+    def twins(self) -> Array:
+        return self.renumbering([twins(self.game, shape, self.fixed) for shape in self.shapes])
+
+    def _placements(self, shape: Shape) -> Array:
+        width, height = self.game.width, self.game.height
+        cells = np.full((1, MAX_SHAPE), -1, np.int32)
+        cells[0, : len(shape)] = [y * width + x for x, y in shape]
+        if self.fixed:
+            return cells
+        across, up = extent(shape)
+        corners = np.arange(height - up + 1)[:, None] * width + np.arange(width - across + 1)
+        return np.where(cells < 0, cells, cells + corners.reshape(-1, 1)).astype(np.int32)
+
+    def layout(self, repeats: bool = False) -> Layout:
+        """Without `repeats`, orientations that cover the same cells are placed only once."""
+        groups, offsets, count = [], [], 0
+        for shape, start in zip(self.shapes, self.bounds, strict=False):
+            turned = orientations(self.game, shape, self.fixed)
+            if not repeats:
+                turned = list({frozenset(cells): cells for cells in reversed(turned)}.values())
+            groups.append(np.concatenate([self._placements(cells) for cells in turned]))
+            offsets.append(np.full(len(groups[-1]), start, np.int32))
+            count += len(groups[-1])
+            if count > MAX_PLACEMENTS:
+                raise InputError(
+                    f"the shapes have more than {MAX_PLACEMENTS:,} placements on {self.game}, "
+                    "which is the limit; use fewer shapes"
+                )
+        area = self.game.width * self.game.height
+        return Layout(area, self.entry_count, np.concatenate(offsets), np.concatenate(groups))

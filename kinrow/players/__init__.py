@@ -1,0 +1,1 @@
+"""Players: a name becomes an evaluator and a search."""

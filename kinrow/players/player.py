@@ -1,0 +1,81 @@
+"""A built-in player, ready to move."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from kinrow.core.errors import InputError
+from kinrow.core.native import Array
+from kinrow.core.search import MAX_SCORE, WIN, Searcher, SearchSettings, Strategy
+from kinrow.games.base import Game, State
+from kinrow.models.base import Model
+
+HEURISTIC_SCALE = 2000
+
+
+@dataclass(frozen=True)
+class Analysis:
+    move: str
+    value: float  # for the side to move: 1 a forced win, -1 a forced loss, otherwise between
+    line: list[str]
+    depth: int
+    nodes: int
+    seconds: float
+    ends_in: int | None  # plies until the forced win or loss
+
+
+class Player:
+    """An evaluator and a search. Make one with `kinrow.player`."""
+
+    def __init__(
+        self, name: str, game: Game, settings: SearchSettings, model: Model | None = None
+    ) -> None:
+        self.name = name
+        self.game = game
+        self.settings = settings
+        self.model = model
+        self.seed = 0  # of the next move
+
+    def __repr__(self) -> str:
+        return f"kinrow.player({self.name!r}, {self.game.name!r})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "searcher"}
+
+    @property
+    def strategy(self) -> Strategy:
+        return Strategy(self.settings, self.model.evaluator if self.model else None)
+
+    @cached_property
+    def searcher(self) -> Searcher:
+        return Searcher(self.game.rules, self.strategy)
+
+    def values(self, scores: Array) -> Array:
+        """This player's search scores on a scale of -1 to 1, whose ends are forced results."""
+        estimates = np.tanh(scores / (self.model.scale if self.model else HEURISTIC_SCALE))
+        return np.where(np.abs(scores) > MAX_SCORE, np.sign(scores), estimates.clip(-0.999, 0.999))
+
+    def choose(self, state: State) -> str:
+        """A move for the side to move. The state is left as it was."""
+        return self.analyze(state).move
+
+    def analyze(self, state: State) -> Analysis:
+        if state.game != self.game:
+            raise InputError(f"player {self.name} is for {self.game}, not {state.game}")
+        searcher = self.searcher
+        started = time.perf_counter()
+        choice = searcher.choose(state.position, self.seed)
+        seconds = time.perf_counter() - started
+        self.seed = (self.seed + 0x9E3779B97F4A7C15) % 2**64
+        return Analysis(
+            move=self.game.write_move(choice.move),
+            value=float(self.values(np.array(choice.score))),
+            line=[self.game.write_move(move) for move in choice.line],
+            depth=choice.depth,
+            nodes=choice.nodes,
+            seconds=seconds,
+            ends_in=WIN - abs(choice.score) if abs(choice.score) > MAX_SCORE else None,
+        )

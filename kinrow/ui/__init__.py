@@ -1,0 +1,1 @@
+"""What people look at: progress, results in words, and terminal play."""

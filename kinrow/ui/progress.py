@@ -1,0 +1,111 @@
+"""Progress on standard error: a live display on a terminal, and sparse plain lines elsewhere."""
+
+import contextlib
+import sys
+import time
+from typing import Any, Self
+
+from kinrow.batch.runner import Observer
+from kinrow.batch.status import RunStatus
+from kinrow.core.text import spoken_duration
+from kinrow.ui.words import percent, work_done
+
+_PLAIN_SECONDS = 30.0  # between lines that bring no new score
+_SCORED_SECONDS = 5.0
+_REFRESH_SECONDS = 0.1
+
+
+class Display(Observer):
+    """Prints only problems."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        pass
+
+    def _print(self, line: str) -> None:
+        with contextlib.suppress(OSError):  # a closed terminal or a full log must not end a run
+            print(line, file=sys.stderr, flush=True)
+
+    def warn(self, message: str) -> None:
+        self._print(f"kinrow: warning: {message}")
+
+
+class PlainDisplay(Display):
+    def __init__(self) -> None:
+        self._last_line: float | None = None
+
+    def note(self, message: str) -> None:
+        self._print(message)
+
+    def update(self, status: RunStatus, scored: bool) -> None:
+        now = time.monotonic()
+        if self._last_line is None:
+            since = f"Carrying on after round {status.rounds}" if status.rounds else "Starting"
+            self._print(f"{since} in {status.dir}")
+        elif now - self._last_line >= (_SCORED_SECONDS if scored else _PLAIN_SECONDS):
+            self._print(_line(status, scored))
+        else:
+            return
+        self._last_line = now
+
+
+def _line(status: RunStatus, scored: bool) -> str:
+    parts = [work_done(status)]
+    if scored:
+        parts += [f"{percent(got['score'])} against {name}" for name, got in status.scores.items()]
+    if status.seconds_left:
+        parts.append(f"about {spoken_duration(status.seconds_left)} left")
+    return "; ".join(parts)
+
+
+class LiveDisplay(PlainDisplay):
+    """A bar of a run's budget, or of a match's games. It draws when called, with no thread."""
+
+    def __init__(self) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn
+
+        super().__init__()
+        self._bar: Any = Progress(
+            SpinnerColumn(),
+            BarColumn(bar_width=20),
+            TaskProgressColumn(),
+            TextColumn("{task.description}", markup=False),
+            console=Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._task = self._bar.add_task("", total=1)
+        self._drawn = time.monotonic()
+
+    def __exit__(self, *exception: object) -> None:
+        with contextlib.suppress(OSError):
+            self._bar.stop()
+
+    def _print(self, line: str) -> None:
+        with contextlib.suppress(OSError):
+            self._bar.console.print(line, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+    def tick(self, done: int, total: int) -> None:
+        if self._last_line is None:  # no run has spoken, so the tasks are all the work
+            self._bar.update(self._task, completed=done / max(total, 1))
+        if time.monotonic() - self._drawn > _REFRESH_SECONDS:
+            self._drawn = time.monotonic()
+            with contextlib.suppress(OSError):
+                self._bar.start()
+                self._bar.refresh()
+
+    def update(self, status: RunStatus, scored: bool) -> None:
+        if scored or self._last_line is None:
+            super().update(status, scored)
+        self._bar.update(self._task, completed=status.progress, description=_line(status, False))
+
+
+def display(quiet: bool) -> Display:
+    if quiet:
+        return Display()
+    return LiveDisplay() if sys.stderr.isatty() else PlainDisplay()

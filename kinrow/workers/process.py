@@ -1,0 +1,133 @@
+"""One worker process, and the parent's end of its pipe.
+
+A message is a pickle after its length. The parent's end never blocks, so a worker that freezes in
+mid-message cannot freeze the parent.
+"""
+
+import contextlib
+import mmap
+import os
+import pickle
+import signal
+import socket
+import struct
+import threading
+import time
+from collections import deque
+from typing import Any
+
+import multiprocess
+from threadpoolctl import threadpool_limits
+
+from kinrow.workers.tasks import Outcome, run_packed
+
+_LENGTH = struct.Struct("<Q")
+_CPU_SECONDS = struct.Struct("d")
+# A terminal or a scheduler sends these to every process, and the parent acts for all.
+_PARENTS_SIGNALS = {signal.SIGINT, signal.SIGUSR1, signal.SIGUSR2, signal.SIGHUP}
+
+
+def _frame(message: object) -> list[bytes]:
+    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    length = _LENGTH.pack(len(body))
+    return [length + body] if len(body) < 65536 else [length, body]
+
+
+def _keep_watch(parent: int, pulse: mmap.mmap) -> None:
+    """C calls release the GIL, so this runs in mid-search too."""
+    while os.getppid() == parent:
+        _CPU_SECONDS.pack_into(pulse, 0, time.process_time())
+        time.sleep(0.25)
+    os._exit(1)
+
+
+def _serve(pipe: socket.socket, parent: int, pulse: mmap.mmap) -> None:
+    for number in _PARENTS_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    threading.Thread(target=_keep_watch, args=(parent, pulse), daemon=True).start()
+    threadpool_limits(1)
+    shared: dict[int, Any] = {}
+    with pipe.makefile("rb") as incoming, contextlib.suppress(OSError, EOFError, struct.error):
+        while True:
+            (length,) = _LENGTH.unpack(incoming.read(_LENGTH.size))
+            body = incoming.read(length)
+            if len(body) < length:
+                break
+            forget, parcels, packed = pickle.loads(body)
+            if forget:
+                shared.clear()
+            shared |= {key: pickle.loads(parcel) for key, parcel in parcels.items()}
+            for part in _frame(run_packed(packed, shared)):
+                pipe.sendall(part)
+
+
+class Worker:
+    def __init__(self) -> None:
+        self.pipe, far_end = socket.socketpair()
+        self.task: int | None = None
+        self.known: set[int] = set()  # keys of the shared values that it holds
+        self._outgoing: deque[memoryview] = deque()
+        self._incoming = bytearray()
+        self._pulse = mmap.mmap(-1, _CPU_SECONDS.size)
+        self._cpu_seconds = 0.0
+        self._idle_seconds = 0.0
+        # Forking needs no `__main__` guard in users' scripts, and imports nothing again.
+        self._process = multiprocess.get_context("fork").Process(
+            target=_serve, args=(far_end, os.getpid(), self._pulse), daemon=True
+        )
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {*_PARENTS_SIGNALS, signal.SIGTERM})
+        try:
+            self._process.start()
+        finally:
+            far_end.close()
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        self.pipe.setblocking(False)
+        self.pid: int = self._process.pid
+
+    def assign(self, number: int, packed: bytes, parcels: dict[int, bytes]) -> None:
+        new = {key: parcel for key, parcel in parcels.items() if key not in self.known}
+        self._outgoing += map(memoryview, _frame((not self.known, new, packed)))
+        self.known |= new.keys()
+        self.task = number
+        self._idle_seconds = 0.0
+
+    @property
+    def sending(self) -> bool:
+        return bool(self._outgoing)
+
+    def exchange(self) -> Outcome | None:
+        """Moves what bytes it can, and gives the outcome once whole. OSError means it has died."""
+        with contextlib.suppress(BlockingIOError):
+            while self._outgoing:
+                rest = self._outgoing[0][self.pipe.send(self._outgoing[0]) :]
+                self._outgoing.popleft()
+                if rest:
+                    self._outgoing.appendleft(rest)
+            while chunk := self.pipe.recv(1 << 18):
+                self._incoming += chunk
+                size = len(self._incoming) - _LENGTH.size
+                if size > 0 and size == _LENGTH.unpack_from(self._incoming)[0]:
+                    outcome: Outcome = pickle.loads(memoryview(self._incoming)[_LENGTH.size :])
+                    self._incoming = bytearray()
+                    return outcome
+            raise ConnectionResetError
+        return None
+
+    def idle_time(self, waited: float) -> float:
+        """How long it has had a task and done no work, after `waited` more seconds."""
+        (cpu_seconds,) = _CPU_SECONDS.unpack_from(self._pulse)
+        self._idle_seconds += waited
+        if cpu_seconds > self._cpu_seconds + 0.05:  # more than the watch itself uses
+            self._cpu_seconds, self._idle_seconds = cpu_seconds, 0.0
+        return self._idle_seconds
+
+    def end(self) -> str:
+        """Ends the process if it still lives, and says how it ended."""
+        self._process.kill()
+        self._process.join(5)
+        self.pipe.close()
+        self._pulse.close()
+        code = self._process.exitcode or 0
+        return f"ended by signal {-code}" if code < 0 else f"exited with status {code}"
