@@ -23,6 +23,7 @@ enum {
     KR_MAX_PLY = 128,       /* depth and quiescence together */
     KR_MAX_SHAPE = 10,      /* cells of one pattern */
     KR_MAX_PLACEMENTS = 65528,
+    KR_MAX_FEATURES = 1360, /* in one position */
     KR_MAX_WEIGHT = 16383,  /* of a pattern table entry */
     KR_MAX_SCORE = 1000000, /* of any evaluator */
     KR_WIN = 2000000,       /* less the plies until the win */
@@ -49,10 +50,11 @@ typedef struct {
     int32_t max_moves; /* legal in one position */
     int32_t max_plies; /* in one game */
     int32_t phases;    /* kinds of position that deserve weights of their own */
+    int32_t features;  /* things that a position may have, each of which can be given a weight */
 } kr_game_info;
 
 typedef struct {
-    int32_t to_move, over, winner, plies, phase;
+    int32_t to_move, over, winner, plies;
     double score; /* first player minus second */
 } kr_view;
 
@@ -94,9 +96,10 @@ enum {
 
 typedef struct kr_patterns kr_patterns; /* read-only, so searches may share one */
 
-/* `tables` is [table_count][entry_count][2]. Everything is copied. */
+/* `tables` is [table_count][entry_count][2], and `feature_weights` [table_count][feature_count],
+ * for the side to move. The count is the game's, or 0. Everything is copied. */
 int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, int table_count,
-                    kr_patterns **patterns);
+                    const int16_t *feature_weights, int feature_count, kr_patterns **patterns);
 void kr_patterns_free(kr_patterns *patterns);
 
 /* Follows a layout's entries through a run of boards, for learners. */
@@ -104,9 +107,10 @@ typedef struct kr_tracer kr_tracer;
 int kr_tracer_new(const kr_layout *layout, kr_tracer **tracer);
 void kr_tracer_free(kr_tracer *tracer);
 /* Lists each entry that a placement leaves (`before`) and takes (`after`) from one board to the
- * next; `counts` has how many for each board. Where `fresh` is set, as it must be for the first,
- * a board follows the empty one. Gives the total, and writes no more than `capacity`. */
-int64_t kr_tracer_run(const kr_tracer *tracer, const int8_t *boards, const int8_t *fresh,
+ * next; `counts` has how many for each board. A board with a `base` of 0 or more, as the first must
+ * have, follows the empty board, and that base is added to the entries from there on. Gives the
+ * total, or some number above `capacity` if they do not fit. */
+int64_t kr_tracer_run(const kr_tracer *tracer, const int8_t *boards, const int32_t *bases,
                       int32_t board_count, int64_t *counts, int64_t *before, int64_t *after,
                       int64_t capacity);
 
@@ -123,7 +127,8 @@ typedef struct {
     double seconds;     /* 0 for no limit */
     int32_t quiescence; /* off, on, or the deepest ply that it may reach */
     int32_t radius;     /* 0 for no limit */
-    double epsilon;
+    double epsilon; /* the chance of a uniformly random move */
+    double gamble;  /* the chance of one of the first moves in the search's order, unsearched */
 } kr_player;
 
 typedef struct {
@@ -169,6 +174,14 @@ int kr_play_games(const kr_game *game, const kr_player *players, const kr_batch 
                   const kr_stop *stop, const kr_records *records);
 /* The opening of game `number`, for matches that Python conducts. Gives its length. */
 int kr_draw_opening(const kr_game *game, const kr_batch *batch, int64_t number, int32_t *moves);
-/* The position after each move of recorded games: its board, side to move and phase. */
+
+/* The position after each move of recorded games. */
+typedef struct {
+    int8_t *boards, *to_move;
+    int8_t *phases;          /* NULL to leave out the phases and features */
+    int32_t *feature_counts; /* of each position */
+    int16_t *features;       /* room for KR_MAX_FEATURES a position; they follow on without gaps */
+} kr_positions;
+
 int kr_replay(const kr_game *game, const int32_t *moves, const int32_t *plies, int32_t game_count,
-              int8_t *boards, int8_t *to_move, int8_t *phases);
+              const kr_positions *positions);

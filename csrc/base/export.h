@@ -29,6 +29,15 @@ static void family_start(kr_state *state, const kr_game *game, uint64_t seed) {
 
 static kr_view family_view(const kr_state *state) { return state_view((const State *)state); }
 
+_Static_assert((int)MAX_FEATURES <= (int)KR_MAX_FEATURES, "callers leave room for KR_MAX_FEATURES");
+
+static int family_survey(const kr_state *state, int8_t *phase, int16_t *features) {
+    Node node;
+    node_load(&node, (const State *)state, 0, NEEDS_FEATURES);
+    *phase = (int8_t)node_phase(&node);
+    return node_features(&node, features);
+}
+
 static int family_play(kr_state *state, int32_t move) {
     int status = family_view(state).over ? KR_GAME_OVER : state_check((State *)state, move);
     if (status == KR_OK) state_play((State *)state, move);
@@ -82,6 +91,7 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .random_move = family_random_move,
     .play_out = family_play_out,
     .view = family_view,
+    .survey = family_survey,
     .board = family_board,
     .perft = family_perft,
     .search_new = search_new,

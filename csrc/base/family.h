@@ -32,6 +32,9 @@ typedef struct {
     int8_t from, to;
 } Change;
 
+/* What the evaluator will ask of a position in the search, so that the rest need not be kept up. */
+typedef enum { NEEDS_CELLS, NEEDS_FEATURES, NEEDS_HEURISTIC } Needs;
+
 /* A game's moves so far. */
 typedef struct {
     int32_t plies;
@@ -56,6 +59,8 @@ struct Family {
     /* Finishes a copy of the game with uniformly random moves, and gives the winner. */
     int (*play_out)(const kr_state *state, Random *random, Transcript *transcript);
     kr_view (*view)(const kr_state *state);
+    /* Lists the features, gives their count, and sets the phase. */
+    int (*survey)(const kr_state *state, int8_t *phase, int16_t *features);
     void (*board)(const kr_state *state, int8_t *cells);
     uint64_t (*perft)(kr_state *state, int depth, const kr_stop *stop);
 

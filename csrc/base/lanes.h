@@ -84,6 +84,16 @@ KR_INLINE uint32_t lanes_sum(Lanes x) {
 #endif
 }
 
+KR_INLINE void lanes_half_sums(Lanes x, uint32_t sums[2]) {
+#ifdef __AVX2__
+    x += SHUFFLE(x, x, 2, 3, 0, 1, 6, 7, 4, 5);
+    x += SHUFFLE(x, x, 1, 0, 3, 2, 5, 4, 7, 6);
+    sums[0] = x[0], sums[1] = x[4];
+#else
+    sums[0] = x[0] + x[1] + x[2] + x[3], sums[1] = x[4] + x[5] + x[6] + x[7];
+#endif
+}
+
 /* Transposes the low halves of four vectors as a 4x4 matrix, and the high halves as another. */
 KR_INLINE void lanes_transpose(const Lanes in[4], Lanes out[4]) {
 #ifdef __AVX2__

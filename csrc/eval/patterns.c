@@ -2,30 +2,48 @@
 #include "eval/patterns.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-static int pack_tables(kr_patterns *patterns, const int16_t *tables) {
-    size_t count = (size_t)patterns->table_count * (size_t)patterns->index.entry_count;
-    patterns->tables = malloc(count * sizeof *patterns->tables);
-    if (!patterns->tables) return KR_NO_MEMORY;
+static bool are_in_range(const int16_t *weights, size_t count) {
     int largest = 0;
-    for (size_t i = 0; i < 2 * count; i++) largest = max_int(largest, abs(tables[i]));
-    if (largest > KR_MAX_WEIGHT) return KR_BAD_ARGUMENT;
-    for (size_t i = 0; i < count; i++)
-        patterns->tables[i] = tables[2 * i] + tables[2 * i + 1] * 65536;
+    for (size_t i = 0; i < count; i++) largest = max_int(largest, abs(weights[i]));
+    return largest <= KR_MAX_WEIGHT;
+}
+
+static int pack_tables(kr_patterns *patterns, const int16_t *tables, const int16_t *features) {
+    size_t entries = (size_t)patterns->index.entry_count, count = (size_t)patterns->table_count;
+    size_t feature_total = count * (size_t)patterns->feature_count;
+    if (!are_in_range(tables, 2 * count * entries) || !are_in_range(features, feature_total))
+        return KR_BAD_ARGUMENT;
+    size_t words = (patterns->wide ? WIDE_PHASES : count) * entries;
+    patterns->tables = aligned_alloc(sizeof(Wide), (words + 3) / 4 * sizeof(Wide));
+    patterns->feature_weights = malloc((feature_total + 1) * sizeof *features);
+    if (!patterns->tables || !patterns->feature_weights) return KR_NO_MEMORY;
+    if (feature_total) memcpy(patterns->feature_weights, features, feature_total * sizeof *features);
+    if (!patterns->wide) {
+        for (size_t i = 0; i < words; i++) patterns->tables[i] = tables[2 * i] + tables[2 * i + 1] * 65536;
+        return KR_OK;
+    }
+    memset(patterns->tables, 0, words * sizeof(int32_t));
+    for (size_t table = 0; table < count; table++)
+        for (size_t i = 0; i < entries; i++)
+            memcpy(patterns->tables + WIDE_PHASES * i + table, tables + 2 * (table * entries + i), 4);
     return KR_OK;
 }
 
 int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, int table_count,
-                    kr_patterns **out) {
-    if (!(kind == KR_PATTERNS_SUM && table_count >= 1) &&
-        !(kind == KR_PATTERNS_VOTES && table_count == 2))
+                    const int16_t *feature_weights, int feature_count, kr_patterns **out) {
+    if (!(kind == KR_PATTERNS_SUM && within(table_count, 1, WIDE_PHASES) && feature_count >= 0) &&
+        !(kind == KR_PATTERNS_VOTES && table_count == 2 && feature_count == 0))
         return KR_BAD_ARGUMENT;
     kr_patterns *patterns = calloc(1, sizeof *patterns);
     if (!patterns) return KR_NO_MEMORY;
     patterns->kind = kind;
     patterns->table_count = table_count;
+    patterns->feature_count = feature_count;
+    patterns->wide = kind == KR_PATTERNS_SUM && table_count > 1;
     int status = index_init(&patterns->index, layout);
-    if (status == KR_OK) status = pack_tables(patterns, tables);
+    if (status == KR_OK) status = pack_tables(patterns, tables, feature_weights);
     if (status == KR_OK)
         *out = patterns;
     else
@@ -36,5 +54,6 @@ int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, in
 void kr_patterns_free(kr_patterns *patterns) {
     index_destroy(&patterns->index);
     free(patterns->tables);
+    free(patterns->feature_weights);
     free(patterns);
 }

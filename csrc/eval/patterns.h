@@ -2,10 +2,16 @@
 
 #include "eval/pattern_index.h"
 
+/* An entry of up to four phases, for either side to move: one vector load fetches them all. */
+typedef int16_t Wide __attribute__((vector_size(16)));
+enum { WIDE_PHASES = 4 };
+
+/* A narrow entry is two numbers packed as first + second * 65536. In either form each number is
+ * within KR_MAX_WEIGHT, so the difference of two entries has the same form. */
 struct kr_patterns {
     PatternIndex index;
-    int kind, table_count;
-    /* [table_count][entry_count]. An entry's two numbers are packed as first + second * 65536, so
-     * one load fetches both. Each is within KR_MAX_WEIGHT, so a difference of entries fits too. */
-    int32_t *tables;
+    int kind, table_count, feature_count;
+    bool wide;
+    int32_t *tables; /* narrow [table_count][entry_count], or Wide [entry_count] */
+    int16_t *feature_weights;
 };

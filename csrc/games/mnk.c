@@ -1,4 +1,5 @@
 /* The k-in-a-row family: tic-tac-toe, Gomoku, Connect Four, Connect6 and all between. */
+#include "games/mnk/features.h"
 #include "games/mnk/heuristic.h"
 #include "games/mnk/play_out.h"
 

@@ -129,18 +129,20 @@ int kr_play_games(const kr_game *game, const kr_player *players, const kr_batch 
 }
 
 int kr_replay(const kr_game *game, const int32_t *moves, const int32_t *plies, int32_t game_count,
-              int8_t *boards, int8_t *to_move, int8_t *phases) {
+              const kr_positions *positions) {
     kr_state *state = kr_state_new(game, 0);
     int status = state ? KR_OK : KR_NO_MEMORY;
+    kr_positions next = *positions;
     for (int32_t i = 0; i < game_count && status == KR_OK; i++) {
         game->family->start(state, game, 0);
         for (int32_t ply = 0; ply < plies[i] && status == KR_OK; ply++) {
             status = kr_state_play(state, *moves++);
-            kr_view view = kr_state_view(state);
-            kr_state_board(state, boards);
-            boards += game->info.width * game->info.height;
-            *to_move++ = (int8_t)view.to_move;
-            *phases++ = (int8_t)view.phase;
+            kr_state_board(state, next.boards);
+            next.boards += game->info.width * game->info.height;
+            *next.to_move++ = (int8_t)kr_state_view(state).to_move;
+            if (!next.phases) continue;
+            *next.feature_counts = game->family->survey(state, next.phases++, next.features);
+            next.features += *next.feature_counts++;
         }
     }
     kr_state_free(state);

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "eval/pattern_index.h"
+#include "eval/pattern_cache.h"
 
 struct kr_tracer {
     PatternIndex index;
@@ -24,40 +24,62 @@ void kr_tracer_free(kr_tracer *tracer) {
     free(tracer);
 }
 
-int64_t kr_tracer_run(const kr_tracer *tracer, const int8_t *boards, const int8_t *fresh,
+typedef struct {
+    const PatternIndex *index;
+    uint32_t *entries, *listed; /* of each placement: now, and when it was last listed */
+    int64_t *before, *after;
+    int64_t total, base;
+} Walk;
+
+static void step_to(Walk *walk, const int8_t *board, const int8_t *previous) {
+    const PatternIndex *index = walk->index;
+    int changed[KR_MAX_CELLS + 1], count = 0;
+    for (int cell = 0; cell < index->cell_count; cell++) {
+        changed[count] = cell;
+        count += board[cell] != previous[cell];
+    }
+    for (int i = 0; i < count; i++)
+        shift_entries(index, walk->entries, changed[i], board[changed[i]] - previous[changed[i]]);
+    int64_t total = walk->total, base = walk->base, *before = walk->before, *after = walk->after;
+    for (int i = 0; i < count; i++) {
+        const Touch *end = index->touches + index->first_touch[changed[i] + 1];
+        for (const Touch *touch = index->touches + index->first_touch[changed[i]]; touch < end; touch++) {
+            uint32_t old = walk->listed[touch->placement], now = walk->entries[touch->placement];
+            walk->listed[touch->placement] = now;
+            before[total] = base + old;
+            after[total] = base + now;
+            total += old != now; /* a placement through two changed cells is listed once */
+        }
+    }
+    walk->total = total;
+}
+
+int64_t kr_tracer_run(const kr_tracer *tracer, const int8_t *boards, const int32_t *bases,
                       int32_t board_count, int64_t *counts, int64_t *before, int64_t *after,
                       int64_t capacity) {
     static const int8_t EMPTY[KR_MAX_CELLS];
     const PatternIndex *index = &tracer->index;
-    size_t area = (size_t)index->cell_count, size = (size_t)index->placement_count * sizeof(int32_t);
-    if (board_count < 1 || !fresh[0]) return KR_BAD_ARGUMENT;
-    uint8_t largest = 0;
-    for (size_t i = 0; i < area * (size_t)board_count; i++)
-        largest = (uint8_t)boards[i] > largest ? (uint8_t)boards[i] : largest;
-    if (largest > 2) return KR_BAD_ARGUMENT;
-    int32_t *entries = malloc(size);
+    size_t area = (size_t)index->cell_count, placements = index_padded_count(index);
+    if (board_count < 1 || bases[0] < 0) return KR_BAD_ARGUMENT;
+    uint32_t *entries = aligned_alloc(32, 2 * placements * sizeof *entries);
     if (!entries) return KR_NO_MEMORY;
 
-    int64_t total = 0;
+    Walk walk = {index, entries, entries + placements, before, after, 0, 0};
     for (int32_t number = 0; number < board_count; number++) {
         const int8_t *board = boards + area * (size_t)number;
-        const int8_t *previous = fresh[number] ? EMPTY : board - area;
-        if (fresh[number]) memcpy(entries, index->offsets, size);
-        int64_t start = total;
-        for (size_t cell = 0; cell < area; cell++) {
-            int step = board[cell] - previous[cell];
-            if (!step) continue;
-            const Touch *touches = index->touches + index->first_touch[cell];
-            int count = index->first_touch[cell + 1] - index->first_touch[cell];
-            for (int i = 0; i < (total + count <= capacity ? count : 0); i++) {
-                int32_t *entry = &entries[touches[i].placement];
-                before[total + i] = *entry;
-                after[total + i] = *entry += touches[i].power * step;
-            }
-            total += count;
+        int64_t start = walk.total;
+        if (start + index->placement_count >= capacity) {
+            walk.total = capacity + 1;
+            break;
         }
-        counts[number] = total - start;
+        if (bases[number] >= 0) {
+            walk.base = bases[number];
+            memcpy(walk.entries, index->offsets, placements * sizeof *entries);
+            memcpy(walk.listed, index->offsets, placements * sizeof *entries);
+        }
+        step_to(&walk, board, bases[number] >= 0 ? EMPTY : board - area);
+        counts[number] = walk.total - start;
     }
     free(entries);
-    return total;
+    return walk.total;
 }

@@ -1,11 +1,11 @@
 /* Minimax, alpha-beta and quiescence below the root, compiled once for each family and path.
  *
- * The family defines Node, MAX_MOVES, MAX_CHANGES (cells a move), MOVE_SLOTS and:
+ * The family defines Node, MAX_MOVES, MAX_CHANGES (cells a move), MAX_FEATURES, MOVE_SLOTS and:
  *
- *   void node_load(Node *, const State *, const kr_player *)
+ *   void node_load(Node *, const State *, int radius, Needs)
  *   int node_play(Node *, int32_t move, Change *)   gives the number of changed cells
  *   void node_undo(Node *)
- *   node_mover, node_over, node_winner, node_phase, node_key, node_plies_left
+ *   node_mover, node_over, node_winner, node_key, node_plies_left
  *   void node_prepare(Node *)                       comes before node_play and all below
  *   int node_moves(const Node *, int32_t *)         the candidates: at least one
  *   bool node_allows(const Node *, int32_t move)    whether any number is a candidate
@@ -13,7 +13,12 @@
  *   void node_rank_moves(const Node *, const int32_t *, int count, int32_t *ranks)
  *   Tactics node_tactics(const Node *, int32_t *moves)
  *   int node_forcing_moves(Node *, int plies_past_horizon, int32_t *moves)
- *   int32_t node_heuristic(Node *)                  for the mover; prepares the node itself
+ *
+ * and for evaluators, these three, which prepare the node themselves if they need to:
+ *
+ *   int32_t node_heuristic(Node *)                  for the mover
+ *   int node_phase(Node *)                          below kr_game_info.phases
+ *   int node_features(Node *, int16_t *)            each below kr_game_info.features
  *
  * Every search returns a score for the side to move. At or below alpha it is an upper bound, at
  * or above beta a lower bound, and between them exact. Once `halted` is set it means nothing. */
@@ -56,11 +61,23 @@ static void check_budget(Search *search) {
                      (search->player.seconds > 0 && clock_seconds() >= search->deadline);
 }
 
-KR_INLINE int32_t evaluate(Search *search) {
+static int32_t score_patterns(Search *search) {
+    const kr_patterns *patterns = search->player.patterns;
     Node *node = &search->node;
-    int32_t score = search->player.patterns
-                        ? cache_score(&search->cache, node_mover(node), node_phase(node))
-                        : node_heuristic(node);
+    if (patterns->kind == KR_PATTERNS_VOTES) return cache_votes(&search->cache, node_mover(node));
+    int16_t features[MAX_FEATURES];
+    int phase = node_phase(node), count = patterns->feature_count ? node_features(node, features) : 0;
+    int32_t score = cache_sum(&search->cache, node_mover(node), phase);
+    const int16_t *weights = patterns->feature_weights + phase * patterns->feature_count;
+    for (int i = 0; i < count; i++) {
+        score += weights[features[i]];
+        KEEP_SCALAR(score);
+    }
+    return score;
+}
+
+KR_INLINE int32_t evaluate(Search *search) {
+    int32_t score = search->player.patterns ? score_patterns(search) : node_heuristic(&search->node);
     return max_int(-KR_MAX_SCORE, min_int(score, KR_MAX_SCORE));
 }
 
@@ -68,7 +85,7 @@ KR_INLINE int32_t win_in(const Search *search, int plies) { return KR_WIN - sear
 
 /* Plays a move and searches on. The mover may keep the turn, so the sign cannot be assumed.
  * With `scout`, a null window first asks only whether the move beats alpha. */
-KR_INLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t alpha, int32_t beta,
+KR_NOINLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t alpha, int32_t beta,
                               bool scout) {
     Node *node = &search->node;
     Change changes[MAX_CHANGES];
@@ -101,7 +118,10 @@ KR_INLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t a
 KR_INLINE void adopt_line(Search *search, int32_t move) {
     int ply = search->ply, end = search->line_ends[ply + 1];
     search->lines[ply][ply] = move;
-    for (int i = ply + 1; i < end; i++) search->lines[ply][i] = search->lines[ply + 1][i];
+    for (int i = ply + 1; i < end; i++) {
+        search->lines[ply][i] = search->lines[ply + 1][i];
+        KEEP_SCALAR(i);
+    }
     search->line_ends[ply] = end;
 }
 

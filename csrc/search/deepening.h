@@ -3,6 +3,7 @@
 
 #include "search/alphabeta.h"
 
+enum { GAMBLE_MOVES = 8 };
 enum { QUIESCENCE_PLIES = 12 }; /* past the horizon, unless the player sets a deepest ply */
 
 static void search_free(void *handle) {
@@ -34,8 +35,10 @@ static void *search_new(const kr_player *player) {
 }
 
 static void load_position(Search *search, const kr_state *state) {
-    node_load(&search->node, (const State *)state, &search->player);
-    if (!search->player.patterns) return;
+    const kr_patterns *patterns = search->player.patterns;
+    Needs needs = !patterns ? NEEDS_HEURISTIC : patterns->feature_count ? NEEDS_FEATURES : NEEDS_CELLS;
+    node_load(&search->node, (const State *)state, search->player.radius, needs);
+    if (!patterns) return;
     int8_t cells[KR_MAX_CELLS];
     state_board((const State *)state, cells);
     cache_load(&search->cache, cells, node_mover(&search->node));
@@ -111,7 +114,10 @@ static int search_run(void *handle, const kr_state *state, Random *random, const
     int last = min_int(player->depth, node_plies_left(&search->node));
     int32_t moves[MAX_MOVES];
     int count = list_root_moves(search, last, random, moves);
-    choice->move = choice->line[0] = moves[0];
+    bool gambles = random_chance(random, player->gamble);
+    int pick = gambles ? (int)random_below(random, (uint32_t)min_int(count, GAMBLE_MOVES)) : 0;
+    choice->move = choice->line[0] = moves[pick];
+    if (gambles) return KR_OK;
     bool deepens = player->method == KR_FULL || player->nodes || player->seconds > 0;
     for (int depth = deepens ? 1 : last; depth <= last && !search->halted; depth++) {
         search_root(search, moves, count, depth, choice);

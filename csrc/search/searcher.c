@@ -11,7 +11,8 @@ static bool can_play(const kr_game *game, const kr_player *player) {
     const kr_patterns *patterns = player->patterns;
     if (patterns &&
         (patterns->index.cell_count != game->info.width * game->info.height ||
-         (patterns->kind == KR_PATTERNS_SUM && patterns->table_count != game->info.phases)))
+         (patterns->kind == KR_PATTERNS_SUM && patterns->table_count != game->info.phases) ||
+         (patterns->feature_count && patterns->feature_count != game->info.features)))
         return false;
     return within(player->method, KR_MINIMAX, KR_FULL) && within(player->depth, 1, KR_MAX_DEPTH) &&
            player->nodes >= 0 && player->seconds >= 0 && within(player->radius, 0, 26) &&

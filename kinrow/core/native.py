@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from kinrow.core._native import ffi, lib
@@ -14,6 +13,8 @@ from kinrow.core.errors import InputError, KinrowError, unknown
 __all__ = ["Array", "check", "code_path", "code_paths", "ffi", "interruptible", "lib", "pointer"]
 
 Array = NDArray[Any]
+
+_INTEGERS = {"i": "int", "u": "uint"}
 
 
 def code_paths() -> list[str]:
@@ -53,7 +54,7 @@ def owned(handle: Any, free: Callable[[Any], None]) -> Any:
 
 def pointer(array: Array) -> Any:
     """A typed pointer into an integer array. cffi refuses it where C expects another type."""
-    return ffi.from_buffer(f"{np.dtype(array.dtype).name}_t[]", array)
+    return ffi.from_buffer(f"{_INTEGERS[array.dtype.kind]}{8 * array.itemsize}_t[]", array)
 
 
 def interruptible(call: Callable[[Any], int]) -> int:

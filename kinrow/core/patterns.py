@@ -30,14 +30,17 @@ class Layout:
 
 
 class Patterns:
-    """`tables` is int16 [tables, entries, 2], as kinrow.h describes for sums and for votes."""
+    """As kr_patterns_new, from int16 arrays. Votes have no feature weights, and sums have."""
 
-    def __init__(self, layout: Layout, tables: Array, votes: bool) -> None:
-        if tables.shape[1:] != (layout.entry_count, 2):
+    def __init__(self, layout: Layout, tables: Array, features: Array | None = None) -> None:
+        kind = lib.KR_PATTERNS_VOTES if features is None else lib.KR_PATTERNS_SUM
+        if features is None:
+            features = np.empty((len(tables), 0), np.int16)
+        if tables.shape != (len(features), layout.entry_count, 2):
             raise ValueError("the tables do not fit the layout")
-        kind = lib.KR_PATTERNS_VOTES if votes else lib.KR_PATTERNS_SUM
         out = ffi.new("kr_patterns **")
-        check(lib.kr_patterns_new(layout.struct(), kind, pointer(tables), len(tables), out))
+        arrays = (pointer(tables), len(tables), pointer(features), features.shape[1])
+        check(lib.kr_patterns_new(layout.struct(), kind, *arrays, out))
         self.handle = owned(out[0], lib.kr_patterns_free)
 
 
@@ -55,16 +58,16 @@ class Tracer:
         self._cell_count = layout.cell_count
         self._entries = np.empty((2, 0), np.int64)
 
-    def run(self, boards: Array, fresh: Array) -> Trace:
-        """The trace's entries are overwritten by the next run."""
-        if boards.shape != (len(fresh), self._cell_count):
+    def run(self, boards: Array, bases: Array) -> Trace:
+        """As kr_tracer_run. The trace's entries are overwritten by the next run."""
+        if boards.shape != (len(bases), self._cell_count):
             raise ValueError("the boards do not fit the layout")
-        counts = np.empty(len(fresh), np.int64)
+        counts = np.empty(len(bases), np.int64)
         while True:
             before, after = self._entries
-            inputs = (pointer(boards), pointer(fresh), len(fresh))
+            inputs = (pointer(boards), pointer(bases), len(bases))
             outputs = (pointer(counts), pointer(before), pointer(after), len(before))
             total = check(lib.kr_tracer_run(self._handle, *inputs, *outputs))
             if total <= len(before):
                 return Trace(counts, before[:total], after[:total])
-            self._entries = np.empty((2, total * 3 // 2), np.int64)
+            self._entries = np.empty((2, max(2 * total, 1 << 17)), np.int64)

@@ -61,21 +61,26 @@ def draw_opening(rules: Rules, batch: Batch, number: int) -> list[int]:
 
 
 class Positions(NamedTuple):
-    """The position after each move of some games."""
+    """As kr_positions in kinrow.h. The last three are empty without a survey."""
 
     boards: Array  # [moves, cells]
     to_move: Array
     phases: Array
+    feature_counts: Array
+    features: Array
 
 
-def replay(rules: Rules, moves: Array, plies: Array) -> Positions:
+def replay(rules: Rules, moves: Array, plies: Array, survey: bool = False) -> Positions:
     if plies.sum() != len(moves) or (plies < 0).any():
         raise ValueError("the games' lengths do not add up to their moves")
+    surveyed = len(moves) * survey
     positions = Positions(
         np.empty((len(moves), rules.width * rules.height), np.int8),
         np.empty(len(moves), np.int8),
-        np.empty(len(moves), np.int8),
+        np.empty(surveyed, np.int8),
+        np.empty(surveyed, np.int32),
+        np.empty(surveyed * lib.KR_MAX_FEATURES, np.int16),
     )
-    outputs = [pointer(array) for array in positions]
-    check(lib.kr_replay(rules.handle, pointer(moves), pointer(plies), len(plies), *outputs))
-    return positions
+    struct = ffi.new("kr_positions *", [pointer(a) if a.size else ffi.NULL for a in positions])
+    check(lib.kr_replay(rules.handle, pointer(moves), pointer(plies), len(plies), struct))
+    return positions._replace(features=positions.features[: positions.feature_counts.sum()].copy())

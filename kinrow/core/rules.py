@@ -28,6 +28,7 @@ class Rules:
         self.max_moves: int = info.max_moves
         self.max_plies: int = info.max_plies
         self.phases: int = info.phases
+        self.features: int = info.features
 
     def start(self, seed: int) -> "Position":
         return Position(self, lib.kr_state_new(self.handle, seed))
@@ -38,7 +39,6 @@ class View(NamedTuple):
     over: bool
     winner: int | None
     plies: int
-    phase: int
     score: float
 
 
@@ -65,7 +65,7 @@ class Position:
     def view(self) -> View:
         view = lib.kr_state_view(self.handle)
         winner = None if view.winner == NOBODY else view.winner
-        return View(view.to_move, bool(view.over), winner, view.plies, view.phase, view.score)
+        return View(view.to_move, bool(view.over), winner, view.plies, view.score)
 
     def board(self) -> Array:
         cells = np.empty((self.rules.height, self.rules.width), np.int8)

@@ -36,6 +36,7 @@ class SearchSettings:
     quiescence: int = QUIESCENCE_OFF
     radius: int = 0
     epsilon: float = 0.0
+    gamble: float = 0.0
 
 
 class Strategy(NamedTuple):

@@ -7,82 +7,93 @@ import numpy as np
 from kinrow.core.fields import Settings, count, number
 from kinrow.core.native import Array
 from kinrow.core.patterns import Tracer
-from kinrow.core.play import Positions
 from kinrow.learners.selfplay import Lessons
 from kinrow.models.patterns import PatternModel
-from kinrow.models.shapes import Geometry, digits
+from kinrow.models.shapes import Geometry
 
 import os
-_STEP_BY_STONES = np.array(eval(os.environ.get("SBS","[0.02, 0.15, 0.5, 1.0]")), np.float32)
-_MEMORY = float(os.environ.get("MEM",0.999))
-_FLOOR = float(os.environ.get("FLOOR",1.0))
+_SMALLEST = float(os.environ.get("SM",0.02))  # a weight nearer zero still steps as if it were this large
+_MEMORY = float(os.environ.get("MEM",0.999))  # of a weight's squared gradients, for each batch that uses it
+_FLOOR = float(os.environ.get("FLOOR",1.0))  # under that sum, so that one small error does not earn a whole step
 
 
 class FitSettings(Settings):
-    rate: Annotated[float, number(0, 10)] = 0.1
-    """the size of a step"""
+    rate: Annotated[float, number(0, 10)] = 0.2
+    """the size of a step, relative to the weight"""
     batch: Annotated[int, count(1, 1024)] = 16
     """games a step"""
 
 
 class Design:
-    """The sum of weights in each position, and its gradient, for the games of one batch.
+    """The sum of weights in each position of a batch, and its gradient.
 
-    Each sum follows from the one before by the placements that a move changed, and a changed
-    placement's gradient is the sum of the errors from that move on. Both need the sums for either
-    side to move, which ride together as the two parts of a complex number.
+    A chain is the positions of one game that share a phase and a side to move. Each sum in a chain
+    follows from the one before by the placements that changed, and a changed placement's gradient
+    is the sum of the chain's errors from there on. Weights are numbered through all the phases.
     """
 
     def __init__(self, geometry: Geometry) -> None:
-        layout = geometry.layout()
+        layout, phases = geometry.layout(), geometry.game.rules.phases
         self._tracer = Tracer(layout)
-        self._empty, self._empty_counts = np.unique(layout.offsets, return_counts=True)
-        twins = geometry.twins()
-        self._weight_of = np.stack([twins, twins[geometry.colour_swap()]], axis=1)
-        self._seen = np.zeros(layout.entry_count, bool)
-        self._table = np.zeros(layout.entry_count, np.complex64)
+        self._geometry = geometry
+        starts = geometry.weight_count * np.arange(phases)[:, None]
+        empty, self._empty_counts = np.unique(layout.offsets, return_counts=True)
+        self._empty = starts + empty  # [phase, shape]
+        self.weight_of = (starts + geometry.twins()).ravel()  # for each entry
+        self._seen = np.zeros(len(self.weight_of), bool)
+        self._table = np.zeros(len(self.weight_of), np.float32)
 
-    def load(self, positions: Positions, plies: Array) -> Array:
+    def load(self, batch: Lessons) -> Array:
         """Takes a batch, and gives the weights that it uses, some more than once."""
-        self._game = np.repeat(np.arange(len(plies)), plies)
-        self._firsts = np.cumsum(plies) - plies
-        self._lasts = self._firsts + plies - 1
-        self._to_move = positions.to_move.astype(bool)
-        fresh = np.zeros(len(self._game), np.int8)
-        fresh[self._firsts] = 1
-        self._trace = self._tracer.run(positions.boards, fresh)
-        self._seen[self._trace.after] = self._seen[self._empty] = True
+        begins = np.zeros(len(batch.games), bool)
+        for column in (batch.games, batch.phases, batch.to_move):
+            begins |= np.diff(column, prepend=-1) != 0
+        self._chain = np.cumsum(begins) - 1
+        self._firsts = np.flatnonzero(begins)
+        self._lasts = np.append(self._firsts[1:], len(begins)) - 1
+        self._phases = batch.phases
+        bases = batch.phases.astype(np.int32) * self._geometry.weight_count
+        self._trace = self._tracer.run(batch.boards, np.where(begins, bases, -1))
+        self._owners = np.repeat(np.arange(len(bases)), batch.feature_counts * self._geometry.features)
+        self._features = bases[self._owners] + batch.features[: len(self._owners)]
+        self._features += self._geometry.entry_count
+        for entries in (self._trace.after, self._empty, self._features):
+            self._seen[entries] = True
         self._entries = np.flatnonzero(self._seen)
         self._seen[self._entries] = False
-        self.used: Array = self._weight_of.take(self._entries, axis=0).ravel()
-        return self.used
+        self._used: Array = self.weight_of.take(self._entries)
+        return self._used
 
-    def sums(self, weights: Array) -> Array:
+    def sums(self, used_weights: Array) -> Array:
         counts, before, after = self._trace
-        self._table[self._entries] = weights.take(self.used).view(np.complex64)
-        gains = np.zeros(len(counts), np.complex128)
-        starts = (np.cumsum(counts) - counts)[counts > 0]
-        if len(starts):
-            changes = self._table.take(after)
-            changes -= self._table.take(before)
-            gains[counts > 0] = np.add.reduceat(changes, starts)
+        self._table[self._entries] = used_weights
+        changes = self._table.take(after)
+        changes -= self._table.take(before)
+        gains = np.zeros(len(counts))
+        gains[counts > 0] = np.add.reduceat(changes, (np.cumsum(counts) - counts)[counts > 0])
         running = np.cumsum(gains)
-        at_start = self._table[self._empty] @ self._empty_counts
-        running += (at_start - (running - gains)[self._firsts])[self._game]
-        return np.where(self._to_move, running.imag, running.real)
+        on_empty_board = self._table[self._empty] @ self._empty_counts
+        sums: Array = running - (running - gains)[self._firsts][self._chain]
+        sums += on_empty_board[self._phases]
+        sums += np.bincount(self._owners, self._table.take(self._features), len(sums))
+        return sums
 
-    def add_gradient(self, errors: Array, gradient: Array) -> None:
-        """Adds the gradient of the sum of errors times sums."""
+    def gradient(self, errors: Array) -> Array:
+        """Of the sum of errors times sums, for each weight used."""
         counts, before, after = self._trace
-        both = np.where(self._to_move, 1j * errors, errors)
-        running = np.cumsum(both)
-        onward = running[self._lasts][self._game] - running + both
-        by_change = np.repeat(onward.astype(np.complex64), counts)
+        running = np.cumsum(errors)
+        onward = running[self._lasts][self._chain] - running + errors
+        by_change = np.repeat(onward.astype(np.float32), counts)
         self._table[self._entries] = 0
-        self._table[self._empty] = running[-1] * self._empty_counts
+        by_phase = np.bincount(self._phases, errors, len(self._empty))
+        self._table[self._empty] = np.outer(by_phase, self._empty_counts)
         np.add.at(self._table, after, by_change)
         np.subtract.at(self._table, before, by_change)
-        np.add.at(gradient, self.used, self._table[self._entries].view(np.float32))
+        np.add.at(self._table, self._features, errors.astype(np.float32).take(self._owners))
+        by_entry = self._table.take(self._entries)
+        self._table[self._used] = 0
+        np.add.at(self._table, self._used, by_entry)
+        return self._table.take(self._used)
 
 
 class Fitted(NamedTuple):
@@ -91,35 +102,25 @@ class Fitted(NamedTuple):
     error: float  # mean squared, on the later half of the games, each before it was learnt
 
 
-def step_scales(geometry: Geometry) -> Array:
-    """A pattern of few stones fires many times in one position, so its weight takes small steps."""
-    stones = np.concatenate([np.count_nonzero(digits(len(s)), axis=1) for s in geometry.shapes])
-    scales: Array = _STEP_BY_STONES.take(stones, mode="clip")
-    return scales
-
-
 def fit(model: PatternModel, moments: Array, lessons: Lessons, settings: FitSettings) -> Fitted:
-    """One pass of gradient descent on the cross-entropy, with a step size for each weight."""
+    """One pass of gradient descent on the cross-entropy.
+
+    A step is scaled as in AdaGrad, and is in proportion to the weight's own size. A few weights
+    must reach 3 or more, while hundreds of others fire together in every position and would swing
+    its value wildly if they took the same steps.
+    """
     design = Design(model.geometry)
-    weights, moments = model.weights.copy(), moments.copy()
-    scales = settings.rate * step_scales(model.geometry)
-    gradient = np.zeros(model.geometry.entry_count, np.float32)
+    weights, moments = model.weights.flatten(), moments.flatten()
     squares = []
     for batch in lessons.batches(settings.batch):
-        positions = batch.positions(model.game)
-        used = design.load(positions, batch.plies)
-        squares.append(np.zeros(2))
-        for phase, (weight, moment) in enumerate(zip(weights, moments, strict=True)):
-            taught = (positions.phases == phase) & ~np.isnan(batch.targets)
-            errors = np.where(taught, batch.targets - np.tanh(design.sums(weight)), 0)
-            squares[-1] += (errors @ errors, taught.sum())
-            design.add_gradient(errors, gradient)
-            slope = gradient.take(used)
-            gradient[used] = 0
-            moment[used] = energy = _MEMORY * moment.take(used) + slope * slope
-            stepped = weight.take(used) + scales.take(used) * slope / np.sqrt(energy + _FLOOR)
-            weight[used] = stepped.clip(-model.largest_weight, model.largest_weight)
-    twins = model.geometry.twins()
-    total, taught_count = np.sum(squares[len(squares) // 2 :], axis=0)
-    error = float(total / max(taught_count, 1))
-    return Fitted(weights.take(twins, axis=1), moments.take(twins, axis=1), error)
+        used = design.load(batch)
+        old = weights.take(used)
+        errors = batch.targets - np.tanh(design.sums(old))
+        squares.append(errors**2)
+        slope = design.gradient(errors)
+        moments[used] = energy = _MEMORY * moments.take(used) + slope * slope
+        step = settings.rate * (_SMALLEST + np.abs(old)) * slope / np.sqrt(energy + _FLOOR)
+        weights[used] = (old + step).clip(-model.largest_weight, model.largest_weight)
+    error = float(np.concatenate(squares[len(squares) // 2 :]).mean()) if squares else 0.0
+    twins = design.weight_of.reshape(model.weights.shape)
+    return Fitted(weights.take(twins), moments.take(twins), error)

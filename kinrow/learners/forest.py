@@ -19,10 +19,9 @@ from kinrow.core.play import Records
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report, Round, Steps, about
 from kinrow.learners.forest_settings import ForestSettings
-from kinrow.learners.leaves import FittedLeaves, TreeLeaves, parted
+from kinrow.learners.leaves import FittedLeaves, TreeLeaves
 from kinrow.learners.woods import Forest, Nursery, crossed
 from kinrow.models.base import Arrays, Model, checked
-from kinrow.models.shapes import Geometry
 from kinrow.players.names import model_player
 from kinrow.players.options import search_settings
 
@@ -57,6 +56,7 @@ class ForestLearner(Learner[ForestSettings]):
         self._nursery = Nursery(
             game=game,
             fixed=settings.placement == "fixed",
+            features=settings.features and settings.leaves == "fitted",
             window=(min(settings.window, game.width), min(settings.window, game.height)),
             cells=settings.cells,
             max_cells=max(settings.max_cells, settings.cells),
@@ -93,17 +93,15 @@ class ForestLearner(Learner[ForestSettings]):
             "error": errors[ranking[0]],
             "fitness": float(fitness[ranking[0]]),
             "mean_fitness": float(fitness.mean()),
-            "mean_cells": float(np.mean([len(wood.shape) for wood in self._survivors[0]])),
+            "mean_cells": float(np.mean([len(wood.shape) for wood in self._survivors[0] if wood.shape])),
         }
         return Report(games, metrics)
 
     def _population(self, random: np.random.Generator) -> list[Forest]:
         settings, parents = self.settings, self._survivors
         if not parents:
-            return [
-                tuple(self._nursery.new_wood(random) for _ in range(settings.woods))
-                for _ in range(settings.population)
-            ]
+            forests = range(settings.population)
+            return [self._nursery.new_forest(settings.woods, random) for _ in forests]
         births = settings.population - len(parents)
         couples = list(combinations(parents, 2)) or [(parents[0], parents[0])]
         if settings.mating == "random":
@@ -116,7 +114,7 @@ class ForestLearner(Learner[ForestSettings]):
             return child
         return tuple(
             self._nursery.mutated(wood, random.choice(self.settings.mutations), random)
-            if random.random() < self.settings.wood_mutation
+            if wood.shape and random.random() < self.settings.wood_mutation
             else wood
             for wood in child
         )
@@ -158,20 +156,20 @@ class ForestLearner(Learner[ForestSettings]):
         }
 
     def restore(self, model: Model, state: Arrays) -> None:
-        each = self.settings.woods
+        each = self.settings.woods + self._nursery.features
         sizes = checked(state, "sizes", np.int8, (self.settings.survivors * each,)).astype(int)
         cells = iter(checked(state, "cells", np.int8, (sizes.sum(), 2)).tolist())
         shapes = tuple(tuple((x, y) for x, y in islice(cells, size)) for size in sizes)
-        geometry = Geometry(self.game, shapes, self._nursery.fixed)
-        dimensions = (*self._leaves.table_rows, geometry.entry_count)
-        woods = parted(geometry, checked(state, "tables", self._leaves.table_type, dimensions))
+        dimensions = (*self._leaves.table_rows, sum(map(self._nursery.entries, shapes)))
+        tables = checked(state, "tables", self._leaves.table_type, dimensions)
+        woods = self._nursery.parted(shapes, tables)
         self._survivors = [woods[first : first + each] for first in range(0, len(woods), each)]
         self._leaves.restore(state)
 
     def start_from(self, model: Model) -> None:
         forest = self._leaves.woods_of(model)
-        if len(forest) != self.settings.woods:
-            raise InputError(f"it has {len(forest)} woods; set learner.woods to that")
+        if (woods := len(forest) - self._nursery.features) != self.settings.woods:
+            raise InputError(f"it has {woods} woods; set learner.woods to that")
         if model.header()["placement"] != self.settings.placement:
             raise InputError(f"set learner.placement to {model.header()['placement']}, as it has")
         self._survivors = [forest]

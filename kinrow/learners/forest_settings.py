@@ -7,6 +7,7 @@ from kinrow.core.fields import (
     PlayerOptions,
     Probability,
     Settings,
+    Switch,
     choice,
     count,
     number,
@@ -71,6 +72,8 @@ class ForestSettings(Settings):
     """shared: a wood slides over the board; fixed: it stays in place"""
     leaves: Annotated[str, choice("fitted", "id3")] = "fitted"
     """fitted: weights, from self_play and fit; id3: voting trees, from trees"""
+    features: Switch = True
+    """fitted leaves also weigh the game's own features, such as the cells where threats cross"""
     fitness: Annotated[str, choice("error", "tournament")] = "error"
     """error on games not yet learnt from, or points in a tournament"""
     selection: Annotated[str, choice("best", "random")] = "best"

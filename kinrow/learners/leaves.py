@@ -21,7 +21,7 @@ from kinrow.learners.selfplay import Lessons, self_play
 from kinrow.learners.woods import Forest, Nursery, Wood
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import DRAW, PatternModel, VoteModel
-from kinrow.models.shapes import Geometry, Shape
+from kinrow.models.shapes import Shape
 from kinrow.players.names import find_player
 from kinrow.workers.tasks import Task
 
@@ -66,17 +66,13 @@ class Leaves(ABC):
         """The woods' tables end to end, with zeros for the untrained."""
         return np.concatenate(
             [
-                np.zeros((*self.table_rows, 3 ** len(wood.shape)), self.table_type)
+                np.zeros((*self.table_rows, self.nursery.entries(wood.shape)), self.table_type)
                 if wood.table is None
                 else wood.table
                 for wood in forest
             ],
             axis=-1,
         )
-
-
-def parted(geometry: Geometry, tables: Array) -> Forest:
-    return tuple(map(Wood, geometry.shapes, np.split(tables, geometry.bounds[1:-1], axis=-1)))
 
 
 def _fit_forest(leaves: "FittedLeaves", forest: Forest, lessons: Lessons, how: FitSettings) -> Fitted:
@@ -98,10 +94,10 @@ class FittedLeaves(Leaves):
         lessons = yield from self_play(self.model(forests[0]), self.settings.self_play, this)
         fits = yield [Task(_fit_forest, self, each, lessons, self.settings.fit) for each in forests]
         trained = [
-            parted(self.nursery.geometry(forest), np.stack([fitted.weights, fitted.moments]))
+            self.nursery.parted([w.shape for w in forest], np.stack([fitted.weights, fitted.moments]))
             for forest, fitted in zip(forests, fits, strict=True)
         ]
-        return Trained(trained, [fitted.error for fitted in fits], len(lessons.plies))
+        return Trained(trained, [fitted.error for fitted in fits], self.settings.self_play.games)
 
     def model(self, forest: Forest) -> Model:
         return PatternModel(self.nursery.geometry(forest), self.joined(forest)[0])
@@ -109,7 +105,10 @@ class FittedLeaves(Leaves):
     def woods_of(self, model: Model) -> Forest:
         if not isinstance(model, PatternModel):
             raise InputError(f"it is a {model.kind} model, and fitted leaves need fitted patterns")
-        return parted(model.geometry, np.stack([model.weights, np.zeros_like(model.weights)]))
+        if model.geometry.features != self.nursery.features:
+            raise InputError(f"set learner.features to {model.geometry.features}, as it has")
+        shapes = model.geometry.shapes + ((),) * self.nursery.features
+        return self.nursery.parted(shapes, np.stack([model.weights, np.zeros_like(model.weights)]))
 
 
 @dataclass(frozen=True)
@@ -195,7 +194,7 @@ class TreeLeaves(Leaves):
         across, up = self.nursery.window
         if not all(0 <= x < across and 0 <= y < up for s in model.geometry.shapes for x, y in s):
             raise InputError(f"its woods do not fit a window of {across}x{up}")
-        return parted(model.geometry, model.predictions)
+        return self.nursery.parted(model.geometry.shapes, model.predictions)
 
     def state(self) -> Arrays:
         return {"windows": self._store.windows, "results": self._store.results}

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from kinrow.core.errors import InputError, quoted
-from kinrow.core.fields import ONE_OR_MORE, Settings, Text, choice
+from kinrow.core.fields import ONE_OR_MORE, Settings, Switch, Text, choice
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report, Round, Steps, about
 from kinrow.learners.fitting import FitSettings, fit
@@ -22,6 +22,8 @@ class PatternSettings(Settings):
     """each a list of cells, as in "a1 b1 c1 b2"; none gives the game's usual shapes"""
     placement: Annotated[str, choice("shared", "fixed")] | None = None
     """shared: a shape slides over the board; fixed: it stays in place; default as the game suits"""
+    features: Switch = True
+    """also weigh the game's own features, such as the cells where threats cross"""
     self_play: SelfPlaySettings = SelfPlaySettings()
     fit: FitSettings = FitSettings()
 
@@ -46,7 +48,7 @@ class PatternLearner(Learner[PatternSettings]):
             settings.self_play.check(game)
         with about("shapes"):
             shapes = tuple(map(read_shape, settings.shapes)) or tuple(map(tuple, usual))
-            geometry = Geometry(game, shapes, fixed)
+            geometry = Geometry(game, shapes, fixed, settings.features)
             geometry.layout()
         self._model = PatternModel.blank(geometry)
         self._moments = np.zeros(self._model.weights.shape, np.float32)
@@ -59,7 +61,7 @@ class PatternLearner(Learner[PatternSettings]):
         (fitted,) = yield [Task(fit, self._model, self._moments, lessons, self.settings.fit)]
         self._model = PatternModel(self._model.geometry, fitted.weights)
         self._moments = fitted.moments
-        return Report(len(lessons.plies), {"error": fitted.error})
+        return Report(self.settings.self_play.games, {"error": fitted.error})
 
     def model(self) -> Model:
         return self._model

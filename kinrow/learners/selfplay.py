@@ -1,6 +1,7 @@
 """Self-play, and the TD(lambda) targets that it gives for each position."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from kinrow.arena.games import play_batch, split
 from kinrow.core.fields import PlayerOptions, Probability, Settings, count
 from kinrow.core.native import Array
-from kinrow.core.play import Batch, Positions, Records, replay
+from kinrow.core.play import Batch, Records, replay
 from kinrow.core.rules import NOBODY
 from kinrow.core.shared import Shared
 from kinrow.games.base import Game
@@ -25,8 +26,10 @@ _GAMES_A_TASK = 50
 class SelfPlaySettings(Settings):
     games: Annotated[int, count(1, 10_000_000)] = 2000
     """games a round"""
-    player: PlayerOptions = "depth=1,epsilon=0.05"
+    player: PlayerOptions = "depth=1,quiescence=off,epsilon=0.03"
     """how the model plays them"""
+    gamble: Probability = 0.15
+    """the chance of a tempting move, unsearched, so that the model meets the blunders it must judge"""
     opening_plies: Annotated[int, count(0, 1000)] = 4
     """a game starts with up to this many random moves"""
     trace_decay: Probability = 0.7
@@ -37,34 +40,33 @@ class SelfPlaySettings(Settings):
             search_settings(game, self.player, "the player")
 
     def memory(self, game: Game) -> int:
-        return 24 * self.games * game.rules.max_plies
+        return 2 * self.games * game.rules.max_plies * game.width * game.height
 
 
 @dataclass(frozen=True)
 class Lessons(Shared):
-    """Games, with a target for the position after each move: its value for the side to move, or
-    NaN where there is nothing to learn."""
+    """Positions to learn from, each seen by its side to move, game by game."""
 
-    plies: Array
-    moves: Array
-    targets: Array
+    games: Array  # the number of each position's game, counting up
+    boards: Array  # [position, cell]: 1 is the side to move and 2 the other
+    to_move: Array
+    phases: Array
+    targets: Array  # from -1 to 1
+    feature_counts: Array
+    features: Array  # of one position after another
 
     @staticmethod
     def join(parts: "list[Lessons]") -> "Lessons":
-        fields = zip(*((part.plies, part.moves, part.targets) for part in parts), strict=True)
-        return Lessons(*map(np.concatenate, fields))
+        return Lessons(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
 
     def batches(self, games: int) -> "list[Lessons]":
-        bounds = np.concatenate([[0], np.cumsum(self.plies)])
-        batches = []
-        for first in range(0, len(self.plies), games):
-            last = min(first + games, len(self.plies))
-            span = slice(bounds[first], bounds[last])
-            batches.append(Lessons(self.plies[first:last], self.moves[span], self.targets[span]))
-        return batches
-
-    def positions(self, game: Game) -> Positions:
-        return replay(game.rules, self.moves, self.plies)
+        starts = np.flatnonzero(np.diff(self.games // games, prepend=-1))
+        *by_position, features = vars(self).values()
+        places = np.concatenate([[0], np.cumsum(self.feature_counts)])
+        return [
+            Lessons(*(a[start:end] for a in by_position), features[places[start] : places[end]])
+            for start, end in pairwise([*starts, len(self.games)])
+        ]
 
 
 def td_targets(records: Records, values: Array, to_move: Array, decay: float) -> Array:
@@ -91,13 +93,22 @@ def td_targets(records: Records, values: Array, to_move: Array, decay: float) ->
 
 def _play(player: Player, batch: Batch, decay: float) -> Lessons:
     records = play_batch(player, player, batch, keep_moves=True)
-    to_move = replay(player.game.rules, records.moves, records.plies).to_move
+    positions = replay(player.game.rules, records.moves, records.plies, survey=True)
+    boards, to_move, phases, counts, features = positions
     targets = td_targets(records, player.values(records.scores), to_move, decay)
-    return Lessons(records.plies, records.moves, targets)
+    games = np.repeat(np.arange(batch.first, batch.first + batch.count, dtype=np.int32), records.plies)
+    boards ^= (boards != 0) * (3 * to_move[:, None])
+    # Within a game, positions that share a table go together, for the fit to step through.
+    order = np.lexsort((to_move, phases, games))
+    order = order[~np.isnan(targets[order])]
+    shifts = np.cumsum(counts)[order] - np.cumsum(counts[order])
+    features = features[np.repeat(shifts, counts[order]) + np.arange(counts[order].sum())]
+    return Lessons(*(a[order] for a in (games, boards, to_move, phases, targets, counts)), features)
 
 
 def self_play(model: Model, settings: SelfPlaySettings, this: Round) -> Steps[Lessons]:
     player = model_player(model, settings.player)
+    player.settings = replace(player.settings, gamble=settings.gamble)
     longest = min(settings.opening_plies, model.game.rules.max_plies // 4)
     batch = Batch(this.seed(), 0, settings.games, 0, longest, paired=False)
     parts = yield [

@@ -1,5 +1,6 @@
 """A forest's genes: woods, and how they are made, crossed and reshaped."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import permutations, product
 
@@ -16,7 +17,10 @@ _STEPS = [step for step in product((-1, 0, 1), repeat=2) if step != (0, 0)]
 
 @dataclass(frozen=True, eq=False)
 class Wood(Shared):
-    """A shape and what has been learnt on it. The table's last axis is the shape's entries."""
+    """A shape and what has been learnt on it. The table's last axis is the shape's entries.
+
+    The weights of the game's features are inherited as one more wood, the last, with no cells.
+    """
 
     shape: Shape
     table: Array | None = None  # None until it is trained
@@ -31,13 +35,26 @@ class Nursery:
 
     game: Game
     fixed: bool
+    features: bool
     window: tuple[int, int]  # the most that a shape may span
     cells: int  # of a new wood
     max_cells: int
     lines: bool  # whether a new wood is a straight line, or scattered over the window
 
     def geometry(self, forest: Forest) -> Geometry:
-        return Geometry(self.game, tuple(wood.shape for wood in forest), self.fixed)
+        shapes = tuple(wood.shape for wood in forest if wood.shape)
+        return Geometry(self.game, shapes, self.fixed, self.features)
+
+    def entries(self, shape: Shape) -> int:
+        return int(3 ** len(shape)) if shape else self.game.rules.features
+
+    def new_forest(self, woods: int, random: np.random.Generator) -> Forest:
+        return tuple(self.new_wood(random) for _ in range(woods)) + (Wood(()),) * self.features
+
+    def parted(self, shapes: Sequence[Shape], tables: Array) -> Forest:
+        """Woods from their tables, given end to end."""
+        ends = np.cumsum([self.entries(shape) for shape in shapes])
+        return tuple(map(Wood, shapes, np.split(tables, ends[:-1], axis=-1)))
 
     def new_wood(self, random: np.random.Generator) -> Wood:
         across, up = self.window

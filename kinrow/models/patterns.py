@@ -17,7 +17,8 @@ FIRST_WINS, SECOND_WINS, DRAW = range(3)  # what a tree can predict
 
 
 def geometry_header(geometry: Geometry) -> dict[str, Any]:
-    return {"shapes": geometry.shapes, "placement": "fixed" if geometry.fixed else "shared"}
+    placement = "fixed" if geometry.fixed else "shared"
+    return {"shapes": geometry.shapes, "placement": placement, "features": geometry.features}
 
 
 def read_geometry(game: Game, header: Mapping[str, Any]) -> Geometry:
@@ -28,11 +29,12 @@ def read_geometry(game: Game, header: Mapping[str, Any]) -> Geometry:
             raise TypeError
     except (KeyError, TypeError, ValueError):
         raise InputError("its header does not list its shapes and their placement") from None
-    return Geometry(game, shapes, fixed)
+    return Geometry(game, shapes, fixed, header.get("features") is True)
 
 
 class PatternModel(Model):
-    """A position's value for the side to move is tanh of the sum of its placements' weights.
+    """A position's value for the side to move is tanh of the sum of its placements' and
+    features' weights.
 
     `weights` is float32 [phase, entry]. In an entry, digit 1 is the side to move and 2 the other.
     """
@@ -49,14 +51,15 @@ class PatternModel(Model):
     @classmethod
     def blank(cls, geometry: Geometry) -> Self:
         phases = geometry.game.rules.phases
-        return cls(geometry, np.zeros((phases, geometry.entry_count), np.float32))
+        return cls(geometry, np.zeros((phases, geometry.weight_count), np.float32))
 
     @cached_property
     def evaluator(self) -> Patterns:
         bounded = self.weights.clip(-self.largest_weight, self.largest_weight)
         rounded = np.rint(bounded * self.scale).astype(np.int16)
-        tables = np.stack([rounded, rounded.take(self.geometry.colour_swap(), axis=1)], axis=2)
-        return Patterns(self.geometry.layout(), tables, votes=False)
+        shapes, features = np.split(rounded, [self.geometry.entry_count], axis=1)
+        tables = np.stack([shapes, shapes.take(self.geometry.colour_swap(), axis=1)], axis=2)
+        return Patterns(self.geometry.layout(), tables, features.copy())
 
     def header(self) -> dict[str, Any]:
         return geometry_header(self.geometry)
@@ -67,7 +70,7 @@ class PatternModel(Model):
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         geometry = read_geometry(game, header)
-        shape = (game.rules.phases, geometry.entry_count)
+        shape = (game.rules.phases, geometry.weight_count)
         weights = np.ascontiguousarray(checked(arrays, "weights", np.float32, shape))
         geometry.layout()
         return cls(geometry, weights)
@@ -99,7 +102,7 @@ class VoteModel(Model):
         tables = np.ones((2, len(self.predictions), 2), np.int16)
         tables[:, :, 0] = by_player[:, self.predictions]
         tables[:, self.geometry.bounds[:-1]] = 0  # an empty placement has no vote
-        return Patterns(self.geometry.layout(repeats=True), tables, votes=True)
+        return Patterns(self.geometry.layout(repeats=True), tables)
 
     def header(self) -> dict[str, Any]:
         return geometry_header(self.geometry)

@@ -71,11 +71,12 @@ def twins(game: Game, shape: Shape, fixed: bool) -> Array:
 
 @dataclass(frozen=True)
 class Geometry:
-    """Shapes on a game's board, with their tables end to end."""
+    """Shapes on a game's board. Their tables lie end to end, and the game's features after them."""
 
     game: Game
     shapes: tuple[Shape, ...]
     fixed: bool  # in place and at its mirror images; otherwise at every translation too
+    features: bool = False
 
     def __post_init__(self) -> None:
         if not self.shapes:
@@ -89,12 +90,16 @@ class Geometry:
 
     @property
     def bounds(self) -> Array:
-        """Shape i has entries bounds[i] to bounds[i + 1]."""
+        """Shape i has entries bounds[i] to bounds[i + 1], and the features begin at the last."""
         return np.cumsum([0] + [3 ** len(shape) for shape in self.shapes])
 
     @property
     def entry_count(self) -> int:
         return int(self.bounds[-1])
+
+    @property
+    def weight_count(self) -> int:
+        return self.entry_count + self.features * self.game.rules.features
 
     def renumbering(self, by_shape: Sequence[Array]) -> Array:
         """Joins maps within each shape's table into one over all entries."""
@@ -104,7 +109,9 @@ class Geometry:
         return self.renumbering([colour_swap(len(shape)) for shape in self.shapes])
 
     def twins(self) -> Array:
-        return self.renumbering([twins(self.game, shape, self.fixed) for shape in self.shapes])
+        """For every weight; a feature is its own twin."""
+        by_shape = [twins(self.game, shape, self.fixed) for shape in self.shapes]
+        return self.renumbering([*by_shape, np.arange(self.weight_count - self.entry_count)])
 
     def _placements(self, shape: Shape) -> Array:
         width, height = self.game.width, self.game.height

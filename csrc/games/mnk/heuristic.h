@@ -4,27 +4,30 @@
 
 #include "games/mnk/moves.h"
 
-enum { DECIDED = 100000 }; /* less 5000 for each ply until the win */
-#ifdef TUNE
-#define FOUR_AND_THREE W(20)
-#define DOUBLE_THREE W(21)
-#define DOUBLE_THREE_AGAINST_FOURS W(22)
-#define TEMPO W(23)
-#define BLOCKED_FOUR W(24)
-#define GOOD_ROW W(25)
-#define BAD_ROW W(26)
-#define THREE_TEMPO W(27)
-#define THREE_SWAP W(28)
-#else
-enum { FOUR_AND_THREE = 4000, DOUBLE_THREE = 4000, DOUBLE_THREE_AGAINST_FOURS = 800, TEMPO = 0, BLOCKED_FOUR = 200, GOOD_ROW=300, BAD_ROW=80, THREE_TEMPO = 0, THREE_SWAP=0 };
-#endif
+enum {
+    DECIDED = 100000,
+    A_PLY_LATER = 5000,
+    /* What the waiter may have. */
+    FOUR_AND_THREE = 5300,
+    DOUBLE_THREE = 7300,
+    DOUBLE_THREE_AGAINST_FOURS = 1300, /* the mover's fours may break it up */
+    /* What the mover gets back for having to answer. */
+    BLOCKED_FOUR = 675,
+    BLOCKED_THREE = 275,
+    /* With gravity, a winning cell that is out of reach. */
+    GOOD_ROW = 530,
+    BAD_ROW = 70
+};
+
+/* Connect6's mover is about to add stones, and Gomoku's sums already favour the mover too much. */
+KR_INLINE int32_t tempo(const Game *game) { return game->gravity ? 0 : game->p > 1 ? 140 : -315; }
 
 KR_INLINE int32_t line_total(const Node *node, int player, int what) {
     return (int32_t)node->totals.scores[4 * player + what];
 }
 
 KR_INLINE int32_t lines_for(const Node *node, int mover) {
-    return TEMPO + line_total(node, mover, AS_MOVER) - line_total(node, !mover, AS_WAITER);
+    return tempo(game_of(&node->state)) + line_total(node, mover, AS_MOVER) - line_total(node, !mover, AS_WAITER);
 }
 
 /* With gravity, winning cells that are out of reach decide the endgame. As columns fill, the
@@ -44,19 +47,19 @@ static int32_t node_heuristic(Node *node) {
     Tactics tactics = node_tactics(node, moves);
     int mover = node_mover(node), waiter = !mover;
     int32_t lines = lines_for(node, mover);
-    if (tactics.verdict == WON) return lines + DECIDED - 5000 * tactics.plies;
-    if (tactics.verdict == LOST) return lines - DECIDED + 5000 * tactics.plies;
+    if (tactics.verdict == WON) return lines + DECIDED - A_PLY_LATER * tactics.plies;
+    if (tactics.verdict == LOST) return lines - DECIDED + A_PLY_LATER * tactics.plies;
     if (game->gravity) return lines + hanging_threats(node, mover) - hanging_threats(node, waiter);
     if (!is_gomoku_like(game)) return lines;
 
     int waiting_threes = line_total(node, waiter, OPEN_THREES);
     if (tactics.verdict == FORCED) /* the mover spends its turn on the block */
         return BLOCKED_FOUR - lines_for(node, waiter) - (waiting_threes ? FOUR_AND_THREE : 0);
-    if (line_total(node, mover, OPEN_THREES)) return lines + DECIDED - 5000 * 3;
+    if (line_total(node, mover, OPEN_THREES)) return lines + DECIDED - A_PLY_LATER * 3;
     if (waiting_threes > 1)
         return lines - (has_threat(node, mover, NEEDS_TWO) ? DOUBLE_THREE_AGAINST_FOURS
                                                            : DOUBLE_THREE);
     if (waiting_threes) /* the mover must answer, so the waiter partly keeps the move */
-        return THREE_TEMPO + (lines * (256 - THREE_SWAP) - lines_for(node, waiter) * THREE_SWAP) / 256;
+        return BLOCKED_THREE + (7 * lines - 9 * lines_for(node, waiter)) / 16;
     return lines;
 }

@@ -1,5 +1,5 @@
-/* The heuristic's score of a single line. A score of 1000 is about a three-to-one chance of
- * winning. */
+/* The heuristic's score of a single line. The features are chosen by hand. Their weights were then
+ * tuned by stochastic approximation (SPSA), in matches of the heuristic against itself. */
 #pragma once
 
 #include "games/mnk/scan.h"
@@ -15,29 +15,20 @@ typedef struct {
     int32_t open_two;         /* once */
 } LineWorth;
 
-#ifdef TUNE
-extern int32_t kr_tune[2][64];
-extern int kr_tune_side;
-#define W(i) kr_tune[kr_tune_side][i]
-#endif
-
 static const LineWorth GOMOKU_WORTH[2] = {
-    [AS_MOVER] = {{0, 60, 30, 8}, {0, 40, 4}, 100, 300, 120},
-    [AS_WAITER] = {{100, 40, 20, 6}, {40, 25, 4}, 70, 150, 70},
+    [AS_MOVER] = {{0, 85, 85, 20}, {0, 70, 35}, 370, 200, 185},
+    [AS_WAITER] = {{285, 125, 50, 20}, {90, 45, 25}, 190, 370, 130},
 };
 static const LineWorth GRAVITY_WORTH[2] = {
-    [AS_MOVER] = {{60, 45, 15, 0}, {0, 0, 0}, 0, 0, 0},
-    [AS_WAITER] = {{50, 40, 15, 0}, {0, 0, 0}, 0, 0, 0},
+    [AS_MOVER] = {{36, 71, 23, 6}, {0, 23, 11}, 15, 0, 0},
+    [AS_WAITER] = {{33, 38, 33, 7}, {8, 15, 5}, 0, 44, -15},
 };
 static const LineWorth MULTI_STONE_WORTH[2] = {
-    [AS_MOVER] = {{0, 100, 80, 25}, {0, 30, 10}, 0, 0, 0},
-    [AS_WAITER] = {{0, 100, 60, 20}, {0, 20, 8}, 0, 0, 0},
+    [AS_MOVER] = {{0, 160, 115, 36}, {0, 56, 29}, 30, 0, 0},
+    [AS_WAITER] = {{-26, 100, 26, 12}, {0, 0, 15}, -67, 0, 0},
 };
 
 KR_INLINE void score_lines_by(const LineWorth worth[2], const Scan *scan, Lanes out[4]) {
-#ifdef TUNE
-    worth = (const LineWorth *)kr_tune[kr_tune_side];
-#endif
     Lanes windows[MAX_NEED], open[3], three = lanes_any(scan->windows[2]);
     for (int n = 0; n < MAX_NEED; n++) windows[n] = lanes_popcount(scan->windows[n + 1]);
     for (int n = 0; n < 3; n++) open[n] = lanes_popcount(scan->open[n + 1]);

@@ -12,15 +12,16 @@
  * that may go anywhere, the last two make an open four and an open three. Otherwise open windows
  * mean little, and they lie in windows that need three stones and four. */
 enum { NEEDS_ONE, NEEDS_TWO, STRONG, PROMISING };
+enum { CROSSING = PROMISING }; /* in Totals.lines_with: the lines that have the first two prospects */
 
 /* What is summed over all lines. */
 typedef struct {
-    Lanes lines_with[2][2]; /* [NEEDS_ONE or NEEDS_TWO], as Bundle.marks; lanes as in a Scan */
+    Lanes lines_with[4][2]; /* [kind], as Bundle.marks; lanes as in a Scan */
     Lanes scores;           /* as Node.scores */
 } Totals;
 
 typedef struct {
-    Lanes threats[4], scores[4];
+    Lanes threats[4], notes[4];
     Totals totals;
 } Replaced;
 
@@ -28,11 +29,16 @@ typedef struct {
     State state;
     uint64_t key;
     int radius;
-    bool scored; /* whether the heuristic will be asked for */
+    enum { NO_NOTES, SCORES, PROSPECTS } notes; /* what the evaluator needs of each line */
     int root_plies, scanned_plies;
     Totals totals;
     Lanes threats[MAX_LINES]; /* lane 4 * player + kind */
-    Lanes scores[MAX_LINES];  /* lane 4 * player + what line_scores.h lists */
+    union {
+        Lanes scores[MAX_LINES]; /* lane 4 * player + what line_scores.h lists */
+        /* As threats: the cells that make a four, an open three, an open two and a three. With
+         * several stones a turn, those in windows that need two, three, four and one. */
+        Lanes prospects[MAX_LINES];
+    };
     Replaced replaced[KR_MAX_PLY + 1];
 } Node;
 
@@ -41,8 +47,15 @@ KR_INLINE bool is_gomoku_like(const Game *game) { return game->p == 1 && !game->
 
 /* Assigning the struct compiles to a string move, which took a tenth of the search's time. */
 KR_INLINE void copy_totals(Totals *to, const Totals *from) {
-    for (int i = 0; i < 4; i++) to->lines_with[i / 2][i % 2] = from->lines_with[i / 2][i % 2];
+    for (int i = 0; i < 8; i++) to->lines_with[i / 2][i % 2] = from->lines_with[i / 2][i % 2];
     to->scores = from->scores;
+}
+
+KR_INLINE void mark_lines(Node *node, const Bundle *bundle, int kind, Lanes cells) {
+    for (int half = 0; half < 2; half++) {
+        Lanes marks = lanes_twice(bundle->marks[half]), *set = &node->totals.lines_with[kind][half];
+        *set = (*set & ~marks) | (marks & -lanes_any(cells));
+    }
 }
 
 KR_INLINE void rescan_for_k(Node *node, const Bundle *bundle, Replaced *old, int k) {
@@ -60,22 +73,27 @@ KR_INLINE void rescan_for_k(Node *node, const Bundle *bundle, Replaced *old, int
         open ? cells_of(&scan, scan.open[2], k - 1) : cells_of(&scan, scan.windows[4], k);
     lanes_transpose(by_kind, by_line);
     copy_totals(&old->totals, &node->totals);
-    for (int kind = NEEDS_ONE; kind <= NEEDS_TWO; kind++)
-        for (int half = 0; half < 2; half++) {
-            Lanes marks = lanes_twice(bundle->marks[half]), *set = &node->totals.lines_with[kind][half];
-            *set = (*set & ~marks) | (marks & -lanes_any(by_kind[kind]));
-        }
+    for (int kind = NEEDS_ONE; kind <= STRONG; kind++) mark_lines(node, bundle, kind, by_kind[kind]);
     for (int d = 0; d < 4; d++) {
         old->threats[d] = node->threats[lines[d]];
         node->threats[lines[d]] = by_line[d];
     }
-    if (!node->scored) return;
-    score_lines(game, &scan, by_kind);
-    lanes_transpose(by_kind, by_line);
+    if (node->notes == NO_NOTES) return;
+    Lanes notes[4];
+    if (node->notes == SCORES) {
+        score_lines(game, &scan, notes);
+    } else {
+        notes[0] = by_kind[NEEDS_TWO];
+        notes[1] = open ? by_kind[PROMISING] : by_kind[STRONG];
+        notes[2] = open ? cells_of(&scan, scan.open[3], k - 1) : by_kind[PROMISING];
+        notes[3] = open ? cells_of(&scan, scan.windows[3], k) : by_kind[NEEDS_ONE];
+        mark_lines(node, bundle, CROSSING, notes[0] | notes[1]);
+    }
+    lanes_transpose(notes, by_line);
     for (int d = 0; d < 4; d++) {
-        old->scores[d] = node->scores[lines[d]];
+        old->notes[d] = node->scores[lines[d]];
         node->scores[lines[d]] = by_line[d];
-        node->totals.scores += by_line[d] - old->scores[d];
+        node->totals.scores += by_line[d] - old->notes[d];
     }
 }
 
@@ -90,12 +108,12 @@ static void rescan(Node *node, const Bundle *bundle, Replaced *old) {
         rescan_for_k(node, bundle, old, k);
 }
 
-static void node_load(Node *node, const State *state, const kr_player *player) {
+static void node_load(Node *node, const State *state, int radius, Needs needs) {
     const Game *game = game_of(state);
     node->state = *state;
     node->key = 0; /* keys are only compared within one search */
-    node->radius = player->radius;
-    node->scored = !player->patterns;
+    node->radius = radius;
+    node->notes = needs == NEEDS_HEURISTIC ? SCORES : needs == NEEDS_FEATURES ? PROSPECTS : NO_NOTES;
     node->root_plies = node->scanned_plies = state->plies;
     memset(&node->totals, 0, sizeof node->totals);
     memset(node->scores, 0, (size_t)game->first_line[4] * sizeof *node->scores);
@@ -117,7 +135,6 @@ KR_INLINE void node_prepare(Node *node) {
 KR_INLINE int node_mover(const Node *node) { return state_mover(&node->state); }
 KR_INLINE bool node_over(const Node *node) { return state_over(&node->state); }
 KR_INLINE int node_winner(const Node *node) { return node->state.winner; }
-KR_INLINE int node_phase(const Node *node) { return state_phase(&node->state); }
 KR_INLINE uint64_t node_key(const Node *node) { return node->key; }
 
 KR_INLINE int node_plies_left(const Node *node) {
@@ -128,7 +145,7 @@ KR_INLINE uint64_t stone_key(int cell, int player) {
     return scramble((uint64_t)(2 * cell + player + 1) * 0x9e3779b97f4a7c15u);
 }
 
-enum { MAX_CHANGES = 1 };
+enum { MAX_CHANGES = 1, SEEN_WORDS = 24 };
 
 KR_INLINE int node_play(Node *node, int32_t move, Change *changes) {
     int cell = cell_of_move(&node->state, move), player = node_mover(node);
@@ -145,35 +162,52 @@ KR_INLINE void node_undo(Node *node) {
         const uint8_t *lines = last_lines(state)->line;
         copy_totals(&node->totals, &old->totals);
         for (int d = 0; d < 4; d++) node->threats[lines[d]] = old->threats[d];
-        if (node->scored)
-            for (int d = 0; d < 4; d++) node->scores[lines[d]] = old->scores[d];
+        if (node->notes != NO_NOTES)
+            for (int d = 0; d < 4; d++) node->scores[lines[d]] = old->notes[d];
     }
     state_undo(state);
     node->key ^= stone_key(state->history[state->plies], node_mover(node));
 }
 
+/* A bit for each player and direction that has a kind of threat, as the lanes of a Scan. */
+KR_INLINE unsigned threatened_ways(const Node *node, int kind) {
+    return lanes_nonzero(node->totals.lines_with[kind][0] | node->totals.lines_with[kind][1]);
+}
+
 KR_INLINE bool has_threat(const Node *node, int player, int kind) {
-    const Lanes *sets = node->totals.lines_with[kind];
-    return lanes_nonzero(sets[0] | sets[1]) >> 4 * player & 15;
+    return threatened_ways(node, kind) >> 4 * player & 15;
+}
+
+/* A bit for each line of a direction on which a player has a kind of threat. */
+KR_INLINE uint64_t lines_with(const Node *node, int player, int kind, int d) {
+    const Lanes *halves = node->totals.lines_with[kind];
+    return halves[0][4 * player + d] | (uint64_t)halves[1][4 * player + d] << 32;
+}
+
+/* Appends those of a line's cells that are not yet in `seen`, which has a word for each 32 cells.
+ * It writes one place past the end. */
+KR_INLINE int add_cells(const Game *game, int number, uint32_t bits, uint32_t *seen, int32_t *cells,
+                        int count) {
+    const Line *line = &game->lines[number];
+    for (; bits; bits &= bits - 1) {
+        unsigned cell = (unsigned)(line->origin + __builtin_ctz(bits) * line->step);
+        cells[count] = (int32_t)cell;
+        count += !(seen[cell / 32] >> cell % 32 & 1);
+        seen[cell / 32] |= 1u << cell % 32;
+    }
+    return count;
 }
 
 /* The distinct cells where a player has a NEEDS_ONE or NEEDS_TWO threat. */
 static int threat_cells(const Node *node, int player, int kind, int32_t *cells) {
     const Game *game = game_of(&node->state);
-    uint64_t seen[(MAX_MOVES + 63) / 64] = {0};
+    uint32_t seen[SEEN_WORDS] = {0};
     int count = 0;
-    const Lanes *sets = node->totals.lines_with[kind];
-    for (unsigned ways = lanes_nonzero(sets[0] | sets[1]) >> 4 * player & 15; ways; ways &= ways - 1) {
+    for (unsigned ways = threatened_ways(node, kind) >> 4 * player & 15; ways; ways &= ways - 1) {
         int d = __builtin_ctz(ways);
-        uint64_t set = sets[0][4 * player + d] | (uint64_t)sets[1][4 * player + d] << 32;
-        for (; set; set &= set - 1) {
+        for (uint64_t set = lines_with(node, player, kind, d); set; set &= set - 1) {
             int number = game->first_line[d] + __builtin_ctzll(set);
-            const Line *line = &game->lines[number];
-            for (uint32_t bits = node->threats[number][4 * player + kind]; bits; bits &= bits - 1) {
-                int cell = line->origin + __builtin_ctz(bits) * line->step;
-                if (!(seen[cell / 64] >> cell % 64 & 1)) cells[count++] = cell;
-                seen[cell / 64] |= 1ull << cell % 64;
-            }
+            count = add_cells(game, number, node->threats[number][4 * player + kind], seen, cells, count);
         }
     }
     return count;

@@ -21,9 +21,11 @@
 
 enum {
     MAX_SIDE = 26,
-    MAX_MOVES = MAX_SIDE * MAX_SIDE,
+    MAX_MOVES = MAX_SIDE * MAX_SIDE + 1, /* with a place to spare */
     MAX_LINES = 6 * MAX_SIDE - 2,
-    MAX_TURN = 8 /* stones */
+    MAX_TURN = 8, /* stones */
+    PHASES = 4,   /* see features.h */
+    CROSSINGS = 5 * 5 * 5 * 5
 };
 
 typedef struct {
@@ -51,8 +53,8 @@ typedef struct {
     Crossing crossings[MAX_MOVES];
     Bundle through[MAX_MOVES];     /* each cell */
     Bundle covering[2 * MAX_SIDE - 1]; /* every line between them */
-    uint8_t mover[MAX_MOVES + 1];       /* by plies played */
-    uint8_t stones_left[MAX_MOVES + 1]; /* in the mover's turn, by plies played */
+    uint8_t mover[MAX_MOVES];       /* by plies played */
+    uint8_t stones_left[MAX_MOVES]; /* in the mover's turn, by plies played */
 } Game;
 
 typedef struct {
@@ -131,7 +133,8 @@ static int game_setup(Game *game, const int32_t *options, int count) {
                                      .height = game->height,
                                      .max_moves = game->gravity ? game->width : game->area,
                                      .max_plies = game->area,
-                                     .phases = min_int(game->p, 2)};
+                                     .phases = game->gravity ? 1 : PHASES,
+.features = game->gravity ? 0 : 2 * CROSSINGS};
     return KR_OK;
 }
 
@@ -147,12 +150,6 @@ KR_INLINE int state_mover(const State *state) { return game_of(state)->mover[sta
 
 KR_INLINE bool state_over(const State *state) {
     return state->winner != KR_NOBODY || state->plies == game_of(state)->area;
-}
-
-/* 0 for the last stone of a turn, and 1 for any other in games of several stones a turn. */
-KR_INLINE int state_phase(const State *state) {
-    const Game *game = game_of(state);
-    return game->p > 1 && game->stones_left[state->plies] > 1;
 }
 
 KR_INLINE uint32_t occupied(const State *state, int line) {
@@ -232,7 +229,6 @@ KR_INLINE kr_view state_view(const State *state) {
                      .over = state_over(state),
                      .winner = state->winner,
                      .plies = state->plies,
-                     .phase = state_phase(state),
                      .score = (state->winner == 0) - (state->winner == 1)};
 }
 
