@@ -11,11 +11,13 @@ import time
 from types import FrameType
 from typing import Any, Self
 
+from kinrow.core.errors import KinrowError
+
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2, signal.SIGHUP)
 _SLURM_MARGIN = 30.0  # seconds
 
 
-class Stopped(Exception):
+class Stopped(KinrowError):
     def __init__(self, reason: str, exit_status: int) -> None:
         super().__init__(reason)
         self.exit_status = exit_status

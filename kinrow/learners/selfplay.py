@@ -91,12 +91,11 @@ def td_targets(records: Records, values: Array, to_move: Array, decay: float) ->
     return targets.astype(np.float32)
 
 
-def _play(player: Player, batch: Batch, decay: float) -> Lessons:
-    records = play_batch(player, player, batch, keep_moves=True)
+def lessons_from(player: Player, records: Records, first_game: int, decay: float) -> Lessons:
     positions = replay(player.game.rules, records.moves, records.plies, survey=True)
     boards, to_move, phases, counts, features = positions
     targets = td_targets(records, player.values(records.scores), to_move, decay)
-    games = np.repeat(np.arange(batch.first, batch.first + batch.count, dtype=np.int32), records.plies)
+    games = np.repeat(first_game + np.arange(len(records.plies), dtype=np.int32), records.plies)
     boards ^= (boards != 0) * (3 * to_move[:, None])
     # Within a game, positions that share a table go together, for the fit to step through.
     order = np.lexsort((to_move, phases, games))
@@ -104,6 +103,11 @@ def _play(player: Player, batch: Batch, decay: float) -> Lessons:
     shifts = np.cumsum(counts)[order] - np.cumsum(counts[order])
     features = features[np.repeat(shifts, counts[order]) + np.arange(counts[order].sum())]
     return Lessons(*(a[order] for a in (games, boards, to_move, phases, targets, counts)), features)
+
+
+def _play(player: Player, batch: Batch, decay: float) -> Lessons:
+    records = play_batch(player, player, batch, keep_moves=True)
+    return lessons_from(player, records, batch.first, decay)
 
 
 def self_play(model: Model, settings: SelfPlaySettings, this: Round) -> Steps[Lessons]:

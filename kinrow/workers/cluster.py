@@ -5,8 +5,11 @@ import logging
 import pickle
 import time
 import uuid
+from asyncio import CancelledError
+from collections import deque
 from collections.abc import Sequence
 from functools import cache
+from importlib import metadata
 from typing import Any
 
 import distributed
@@ -21,11 +24,6 @@ from kinrow.workers.tasks import Outcome, Pool, Task, Watcher, run_packed
 _TICK = 0.2  # seconds
 _CONNECT_SECONDS = 10
 _SURVEY_SECONDS = 2.0  # between looks for workers that have joined
-
-# Sent as text, because a worker with another kinrow, or none, could not load a function of ours.
-_ASK_VERSION = """
-__import__("kinrow").__version__ if __import__("importlib.util").util.find_spec("kinrow") else None
-"""
 
 
 @cache
@@ -81,7 +79,11 @@ class DaskPool(Pool):
             cluster = SLURMCluster(**settings.cluster_arguments())
             self._open.callback(cluster.close)
             cluster.scale(jobs=settings.jobs)
-            cluster.sync(cluster._correct_state)  # submits now, so that a refusal is raised here
+
+            async def submitted() -> None:
+                await cluster
+
+            cluster.sync(submitted)  # so that a refusal is raised here
         except (ValueError, RuntimeError, OSError) as error:
             raise InputError(f"slurm: the workers could not be submitted: {error}") from None
         return cluster
@@ -92,9 +94,10 @@ class DaskPool(Pool):
             return
         workers = self._client.scheduler_info(n_workers=-1)["workers"]
         if new := [address for address in workers if address not in self._vetted]:
-            answers = self._client.run(eval, _ASK_VERSION.strip(), {}, workers=new, on_error="return")
+            # A function of ours could not be loaded by a worker that has no kinrow.
+            answers = self._client.run(metadata.version, "kinrow", workers=new, on_error="return")
             for address, version in answers.items():
-                if isinstance(version, OSError):  # it has just left
+                if not isinstance(version, str | ImportError):  # it has just left
                     continue
                 if version != VERSION:
                     theirs = version if isinstance(version, str) else None
@@ -122,17 +125,30 @@ class DaskPool(Pool):
         try:
             self._survey()
             futures = [self._submit(task) for task in tasks]
-            while (done := sum(future.done() for future in futures)) < len(futures):
-                self.watcher.tick(done, len(futures))
-                self._survey()
-                with contextlib.suppress(TimeoutError):
-                    self._client.sync(distributed.client._wait, futures, timeout=_TICK)
+            self._wait_for(futures)
             outcomes: list[Outcome] = self._client.gather(futures)
         except KinrowError:
             raise
         except distributed.KilledWorker as error:
             raise KinrowError(f"one task keeps killing Dask workers: {error}") from None
+        except (Exception, CancelledError) as error:
+            raise KinrowError(f"the Dask cluster failed: {type(error).__name__}: {error}") from None
+        for outcome in outcomes:
+            if outcome.error:
+                raise outcome.error
         return self._results(outcomes)
+
+    def _wait_for(self, futures: list[Any]) -> None:
+        pending = deque(futures)
+        while pending:
+            self.watcher.tick(len(futures) - len(pending), len(futures))
+            self._survey()
+            with contextlib.suppress(TimeoutError):
+                if error := pending[0].exception(timeout=_TICK):
+                    self._next_survey = 0.0  # a worker that has just joined may be the cause
+                    self._survey()
+                    raise error
+                pending.popleft()
 
     def end_round(self) -> None:
         super().end_round()

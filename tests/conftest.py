@@ -1,0 +1,27 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import Shell
+
+settings.register_profile(
+    "kinrow",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("kinrow")
+
+
+@pytest.fixture(autouse=True)
+def _own_folder_and_environment(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("SLURM_JOB_END_TIME", "KINROW_SIMD", "KINROW_HANG_TIME"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def shell(capsys):
+    with Shell(capsys) as shell:
+        yield shell

@@ -1,0 +1,89 @@
+"""What must hold for every registered game."""
+
+import copy
+import pickle
+import random
+
+import numpy as np
+import pytest
+
+import kinrow
+from kinrow.arena.games import play_batch
+from kinrow.core.play import Batch
+from kinrow.games.names import game_kinds
+from kinrow.models.shapes import Geometry
+
+SMALLER = {"mnk": "mnk:6x5,k=4,p=2,q=3", "gomoku": "gomoku:9,rule=exact", "connect6": "connect6:9"}
+
+
+@pytest.fixture(params=[SMALLER.get(name, name) for name in game_kinds()])
+def game(request):
+    return kinrow.game(request.param)
+
+
+def snapshot(state):
+    return state.board().tolist(), state.to_move, state.legal_moves(), state.winner, state.score()
+
+
+def test_a_random_game_ends_and_can_be_taken_back(game):
+    chance, state, seen = random.Random(1), game.start(), []
+    while not state.over:
+        seen.append(snapshot(state))
+        assert len(set(state.legal_moves())) == len(state.legal_moves()) <= game.rules.max_moves
+        state.play(chance.choice(state.legal_moves()).upper())
+    assert len(seen) <= game.rules.max_plies
+    assert state.legal_moves() == []
+    assert np.sign(state.score()) == {0: 1, 1: -1, None: 0}[state.winner]
+    while seen:
+        state.undo()
+        assert snapshot(state) == seen.pop()
+    with pytest.raises(ValueError, match="no move to undo"):
+        state.undo()
+
+
+@pytest.mark.parametrize("move", ["", "zz99", "a0", "0", "-1", "99999999999999999999", "é", None, 3.5])
+def test_an_illegal_move_changes_nothing(game, move):
+    state = game.start()
+    with pytest.raises(ValueError, match="move"):
+        state.play(move)
+    assert snapshot(state) == snapshot(game.start())
+
+
+@pytest.mark.parametrize("number", [-1, -(2**31), 2**31 - 1, 100_000])
+def test_the_core_refuses_any_move_number(game, number):
+    assert game.start().position.play(number)
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda state: state.copy()])
+def test_copies_are_independent(game, duplicate):
+    state = game.start()
+    twin = duplicate(state)
+    twin.play(twin.legal_moves()[0])
+    assert snapshot(state) == snapshot(game.start()) != snapshot(twin)
+
+
+def test_the_name_and_the_pickle_give_the_same_game(game):
+    assert kinrow.game(game.name) == pickle.loads(pickle.dumps(game)) == game
+
+
+@pytest.mark.parametrize("name", ["random", "heuristic:depth=1,epsilon=0.3"])
+def test_batches_record_legal_games_and_their_true_winners(game, name):
+    player, batch = kinrow.player(name, game), Batch(5, 0, 40, 2, 2)
+    records = play_batch(player, player, batch, keep_moves=True)
+    games = np.split(records.moves, np.cumsum(records.plies)[:-1])
+    for moves, winner in zip(games, records.winners, strict=True):
+        state = game.after(" ".join(map(game.write_move, moves)))
+        assert state.over
+        assert state.winner == (None if winner < 0 else winner)
+    assert all((a[:2] == b[:2]).all() for a, b in zip(games[::2], games[1::2], strict=True))
+    assert (play_batch(player, player, batch).digests == records.digests).all()
+    assert (play_batch(player, player, Batch(5, 7, 9, 2, 2)).digests == records.digests[7:16]).all()
+
+
+def test_the_heuristic_beats_random(game):
+    assert kinrow.match(game, "heuristic", "random", games=40, workers=1).score > 0.8
+
+
+def test_the_usual_shapes_fit(game):
+    shapes, fixed = game.default_shapes()
+    assert len(Geometry(game, tuple(map(tuple, shapes)), fixed).layout().offsets) > 0

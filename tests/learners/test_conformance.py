@@ -1,0 +1,103 @@
+"""What must hold for every learner, in each of its main forms."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import kinrow
+from kinrow.batch.document import parse
+from kinrow.batch.job import learner_kinds, read_job
+from kinrow.batch.runner import play_round
+from kinrow.core.play import Records
+from kinrow.learners.base import Round
+from kinrow.models import files
+from kinrow.players.names import model_player
+from kinrow.workers.pool import ProcessPool
+from kinrow.workers.tasks import InlinePool
+
+FOREST = "kind: forest, population: 3, woods: 3, cells: 4, max_cells: 5, self_play: {games: 200}"
+TREES = (
+    "kind: forest, leaves: id3, mutations: replace, new_woods: scattered, fitness: tournament, "
+    "population: 4, woods: 20, cells: 4, window: 5, trees: {seed_games: 600, store: 605}"
+)
+FORMS = [
+    ("mnk:6,k=4", "kind: patterns, self_play: {games: 200}"),
+    ("connect6:8", "kind: patterns, self_play: {games: 100}"),
+    ("mnk:6x5,k=4", FOREST),
+    ("connect4", FOREST.replace("woods: 3", "woods: 30") + ", placement: fixed"),
+    ("mnk:6,k=4", FOREST + ", fitness: tournament, tournament: {form: all, games: 4}, mating: all"),
+    ("mnk:6,k=4", TREES),
+]
+
+
+def new_learner(game, settings):
+    text = f"{{game: '{game}', learner: {{{settings}}}, budget: {{rounds: 1}}}}"
+    return read_job(parse(text, "test")).new_learner()
+
+
+def train(learner, rounds, pool=None):
+    return [play_round(learner, Round(1, number), pool or InlinePool()) for number in rounds]
+
+
+def everything(learner):
+    arrays = learner.state() | learner.model().arrays()
+    return learner.model().header(), {name: array.tobytes() for name, array in arrays.items()}
+
+
+def test_every_learner_has_a_form_here():
+    assert {settings.split(",")[0] for _, settings in FORMS} == {f"kind: {k}" for k in learner_kinds()}
+
+
+@pytest.mark.parametrize(("game", "settings"), FORMS)
+def test_a_learner_resumes_exactly_on_any_pool(game, settings):
+    straight, first, second = (new_learner(game, settings) for _ in range(3))
+    reports = train(straight, [1, 2, 3])
+    train(first, [1])
+    files.save(Path("checkpoint.npz"), first.model(), {}, first.state())
+    saved = files.load(Path("checkpoint.npz"), with_state=True)
+    second.restore(saved.model, saved.state)
+    with ProcessPool(3) as pool:
+        assert train(second, [2, 3], pool) == reports[1:]
+    assert everything(second) == everything(straight)
+    assert all(report.games > 0 and np.isfinite([*report.metrics.values()]).all() for report in reports)
+
+    heir = new_learner(game, settings)
+    heir.start_from(saved.model)
+    assert train(heir, [1]) != reports[:1]
+
+
+@pytest.mark.parametrize(("game", "settings"), FORMS)
+def test_a_learner_learns(game, settings):
+    learner = new_learner(game, settings)
+    train(learner, range(1, 9))
+    player = model_player(learner.model(), "depth=1,quiescence=off")
+    model = learner.model()
+    blank = type(model).restore(model.game, model.header(), {k: 0 * a for k, a in model.arrays().items()})
+    untrained = model_player(blank, "depth=1,quiescence=off,search=alphabeta")
+    assert kinrow.match(game, player, untrained, games=200, workers=1).interval[0] > 0.6
+
+
+def test_the_store_keeps_the_window_around_each_last_move_and_is_bounded():
+    learner = new_learner("mnk:6,k=4", TREES)
+    train(learner, [1])
+    assert len(learner.state()["results"]) == 605
+    moves = [learner.game.read_move(move) for move in ["b1", "b2", "c1", "c2", "d1", "f6", "a1"]]
+    game = Records(np.array([0]), np.array([7], np.int32), None, np.array(moves, np.int32), None, None)
+    learner._leaves.learn_from(game)
+    assert learner.state()["results"][-1] == 0
+    assert learner.state()["windows"][-1].tolist() == [
+        [0, 0, 0, 0, 0],
+        [0, 0, 0, 0, 0],
+        [0, 0, 1, 1, 1],
+        [0, 0, 0, 2, 2],
+        [0, 0, 0, 0, 0],
+    ]
+
+
+def test_selection_keeps_the_fittest_unless_it_is_random():
+    def advantage(selection):
+        reports = train(new_learner("mnk:6,k=4", f"{TREES}, selection: {selection}"), range(1, 9))
+        return [report.metrics["fitness"] - report.metrics["mean_fitness"] for report in reports]
+
+    assert min(advantage("best")) >= 0 > min(advantage("random"))

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import kinrow
+from kinrow.arena.games import play_batch
+from kinrow.core.play import Batch, Records
+from kinrow.learners.fitting import Design
+from kinrow.learners.selfplay import lessons_from, td_targets
+from kinrow.players.names import model_player
+from tests.strategies import mnk_games, random_patterns, seeds
+
+
+def lessons_and_model(reference, seed, fixed):
+    model = random_patterns(kinrow.game(reference.name), seed, fixed)
+    player = model_player(model, "depth=1")
+    records = play_batch(player, player, Batch(seed, 0, 3, paired=False), keep_moves=True)
+    return model, records, lessons_from(player, records, 0, 0.5)
+
+
+@settings(max_examples=40)
+@given(mnk_games(sides=(3, 7)), seeds, st.booleans())
+def test_numpy_sums_what_the_search_sums(reference, seed, fixed):
+    model, records, lessons = lessons_and_model(reference, seed, fixed)
+    design, searcher, expected = Design(model.geometry), model_player(model, "").searcher, []
+    for moves in np.split(records.moves, np.cumsum(records.plies)[:-1]):
+        position = model.game.start().position
+        for move in moves[:-1]:
+            position.play(move)
+            expected.append(searcher.evaluate(position) / model.scale)
+    sums = design.sums(model.weights.take(design.load(lessons)))
+    assert sorted(sums) == pytest.approx(sorted(expected), abs=1e-4)
+
+
+@settings(max_examples=40)
+@given(mnk_games(sides=(3, 7)), seeds, st.booleans())
+def test_the_gradient_is_the_numerical_one(reference, seed, fixed):
+    model, _, lessons = lessons_and_model(reference, seed, fixed)
+    design, chance = Design(model.geometry), np.random.default_rng(seed)
+    used, errors = design.load(lessons), chance.normal(size=len(lessons.targets))
+    gradient = design.gradient(errors)
+    for place in chance.integers(len(used), size=10):
+        nudged = design.sums((used == used[place]).astype(np.float32))  # sums are linear
+        assert gradient[place] == pytest.approx(errors @ nudged, abs=1e-2)
+
+
+def one_game(from_search):
+    nothing = np.empty(0)
+    return Records(np.array([1]), np.array([4]), nothing, nothing, nothing, np.array(from_search))
+
+
+def test_lambda_returns_by_hand():
+    values, to_move = np.array([0.0, 0.2, -0.4, 0.8]), np.array([1, 0, 1, 0])
+    targets = td_targets(one_game([1, 1, 1, 1]), values, to_move, 0.5)
+    assert targets == pytest.approx([0.425, -0.65, 0.9, np.nan], nan_ok=True)
+    targets = td_targets(one_game([1, 1, 0, 1]), values, to_move, 0.5)
+    assert targets == pytest.approx([0.2, np.nan, 0.9, np.nan], nan_ok=True)
+
+
+def test_batches_keep_each_position_with_its_features():
+    _, _, lessons = lessons_and_model(kinrow.game("gomoku:7"), 1, False)
+    batches = lessons.batches(2)
+    assert [sorted(set(batch.games)) for batch in batches] == [[0, 1], [2]]
+    assert all(batch.feature_counts.sum() == len(batch.features) for batch in batches)
+    assert (np.concatenate([batch.features for batch in batches]) == lessons.features).all()

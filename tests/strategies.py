@@ -1,0 +1,65 @@
+"""Random games, positions and models for property tests."""
+
+import random
+
+import numpy as np
+from hypothesis import strategies as st
+
+import kinrow
+from kinrow.models.patterns import PatternModel, VoteModel
+from kinrow.models.shapes import Geometry
+from tests.reference.mnk import Mnk
+
+seeds = st.integers(0, 2**32)
+
+
+@st.composite
+def mnk_games(draw, sides=(1, 9), turns=3):
+    width, height = draw(st.integers(*sides)), draw(st.integers(max(2, sides[0]), sides[1]))
+    if draw(st.booleans()):
+        width, height = height, width
+    longest = max(width, height)
+    k = draw(st.integers(min(3, longest), min(6, longest)) | st.integers(2, longest))
+    stones = st.just(1) | st.integers(1, turns)
+    return Mnk(width, height, k, draw(stones), draw(stones), draw(st.booleans()), draw(st.booleans()))
+
+
+def walk(reference, seed, plies):
+    """The C state and the reference after some random moves that leave the game unfinished."""
+    chance, state = random.Random(seed), kinrow.game(reference.name).start()
+    for _ in range(plies):
+        moves = reference.legal_moves()
+        chance.shuffle(moves)
+        move = next((move for move in moves if not reference.play(move).over), None)
+        if move is None:
+            break
+        state.play(move)
+        reference = reference.play(move)
+    return state, reference
+
+
+@st.composite
+def mnk_positions(draw, **limits):
+    game = draw(mnk_games(**limits))
+    return walk(game, draw(seeds), draw(st.integers(0, min(game.width * game.height, 90))))
+
+
+def random_shapes(game, chance, count=3, most=5):
+    cells = [(x, y) for x in range(min(game.width, 4)) for y in range(min(game.height, 4))]
+    sizes = chance.integers(1, min(most, len(cells)) + 1, count)
+    return tuple(tuple(cells[i] for i in chance.permutation(len(cells))[:n]) for n in sizes)
+
+
+def random_patterns(game, seed, fixed=False, features=True):
+    """Its weights are whole steps of the C core's scale, so sums can be compared exactly."""
+    chance = np.random.default_rng(seed)
+    geometry = Geometry(game, random_shapes(game, chance), fixed, features)
+    steps = chance.integers(-200, 201, (game.rules.phases, geometry.weight_count))
+    return PatternModel(geometry, (steps[:, geometry.twins()] / PatternModel.scale).astype("f4"))
+
+
+def random_votes(game, seed):
+    chance = np.random.default_rng(seed)
+    geometry = Geometry(game, random_shapes(game, chance), False)
+    predictions = chance.integers(3, size=geometry.entry_count).astype(np.uint8)
+    return VoteModel(geometry, predictions, np.array([2, 1.5, -0.5]))

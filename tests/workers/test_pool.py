@@ -1,0 +1,118 @@
+import os
+import signal
+import time
+from pathlib import Path
+
+import pytest
+from threadpoolctl import threadpool_info
+
+from kinrow.core.errors import InputError, KinrowError
+from kinrow.core.shared import Shared
+from kinrow.workers.pool import ProcessPool
+from kinrow.workers.tasks import Task, Watcher
+from tests.support import children
+
+
+class Warnings(Watcher, list):
+    def warn(self, message):
+        self.append(message)
+
+
+def slow_square(number):
+    time.sleep(0.02 * (number % 3))
+    return number * number
+
+
+def fail_once(how):
+    if not Path("failed").exists():
+        Path("failed").touch()
+        if how == "sleep":
+            time.sleep(1000)
+        os.kill(os.getpid(), getattr(signal, how))
+    return "done"
+
+
+def spin(seconds):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        pass
+    return "done"
+
+
+def fail_with(error):
+    raise error
+
+
+class Parcel(Shared):
+    def __init__(self, content):
+        self.content = content
+
+    def __setstate__(self, state):
+        vars(self).update(state)
+        with Path("arrivals").open("a") as file:
+            file.write("x")
+
+
+def unwrap(nested):
+    return nested["parcel"].content
+
+
+def blas_threads():
+    return {library["num_threads"] for library in threadpool_info()}
+
+
+def test_results_come_in_task_order_and_no_worker_is_left():
+    before = children(os.getpid())
+    with ProcessPool(3) as pool:
+        assert pool.run([Task(slow_square, n) for n in range(12)]) == [n * n for n in range(12)]
+        assert pool.run([]) == []
+        assert pool.run([Task(blas_threads)])[0] <= {1}
+    assert children(os.getpid()) == before
+
+
+@pytest.mark.parametrize(
+    ("how", "warning"),
+    [("SIGKILL", "ended by signal 9"), ("SIGSTOP", "did no work"), ("sleep", "did no work")],
+)
+def test_a_dead_or_hung_worker_is_replaced(how, warning, monkeypatch):
+    monkeypatch.setenv("KINROW_HANG_TIME", "1s")
+    with ProcessPool(2, warnings := Warnings()) as pool:
+        tasks = [Task(slow_square, 2), Task(fail_once, how), Task(slow_square, 3)]
+        assert pool.run(tasks) == [4, "done", 9]
+    assert len(warnings) == 1
+    assert warning in warnings[0]
+
+
+def test_a_long_task_is_not_a_hung_one(monkeypatch):
+    monkeypatch.setenv("KINROW_HANG_TIME", "1500ms")
+    with ProcessPool(1, warnings := Warnings()) as pool:
+        assert pool.run([Task(spin, 2.5)]) == ["done"]
+    assert warnings == []
+
+
+def test_a_frozen_worker_cannot_block_a_large_message(monkeypatch):
+    monkeypatch.setenv("KINROW_HANG_TIME", "1s")
+    with ProcessPool(1) as pool:
+        os.kill(pool.run([Task(os.getpid)])[0], signal.SIGSTOP)
+        assert pool.run([Task(bytes.upper, b"x" * 5_000_000)]) == [b"X" * 5_000_000]
+
+
+def test_a_task_that_keeps_killing_workers_is_given_up():
+    with ProcessPool(2) as pool, pytest.raises(KinrowError, match=r"status 3.*lost 5 workers"):
+        pool.run([Task(os._exit, 3)])
+
+
+@pytest.mark.parametrize(("error", "status"), [(KeyError("lost"), 1), (InputError("lost"), 2)])
+def test_a_failing_task_reports_its_error(error, status):
+    with ProcessPool(1) as pool, pytest.raises(KinrowError, match="lost") as failure:
+        pool.run([Task(fail_with, error)])
+    assert failure.value.exit_status == status
+
+
+def test_a_shared_value_travels_once_a_round():
+    with ProcessPool(2) as pool:
+        for number in range(1, 4):
+            tasks = [Task(unwrap, {"parcel": parcel}) for parcel in [Parcel(number)] * 10]
+            assert pool.run(tasks) + pool.run(tasks) == [number] * 20
+            assert len(Path("arrivals").read_text()) == 2 * number
+            pool.end_round()
