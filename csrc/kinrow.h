@@ -20,8 +20,8 @@ enum {
 enum {
     KR_MAX_CELLS = 676,
     KR_MAX_DEPTH = 64,
-    KR_MAX_PLY = 128,       /* depth and quiescence together */
-    KR_MAX_SHAPE = 10,      /* cells of one pattern */
+    KR_MAX_PLY = 128,  /* depth and quiescence together */
+    KR_MAX_SHAPE = 10, /* cells of one pattern */
     KR_MAX_PLACEMENTS = 65528,
     KR_MAX_FEATURES = 1360, /* in one position */
     KR_MAX_WEIGHT = 16383,  /* of a pattern table entry */
@@ -127,8 +127,8 @@ typedef struct {
     double seconds;     /* 0 for no limit */
     int32_t quiescence; /* off, on, or the deepest ply that it may reach */
     int32_t radius;     /* 0 for no limit */
-    double epsilon; /* the chance of a uniformly random move */
-    double gamble;  /* the chance of one of the first moves in the search's order, unsearched */
+    double epsilon;     /* the chance of a uniformly random move */
+    double gamble;      /* the chance of one of the first moves in the search's order, unsearched */
 } kr_player;
 
 typedef struct {

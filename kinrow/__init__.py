@@ -57,9 +57,9 @@ def match(
 ) -> MatchResult:
     """Plays `a` against `b`. Each is a player's name, or any object with `choose(state)`."""
     from kinrow.arena.match import contestant, match_batch, match_pool, play_match
+    from kinrow.core.limits import MAX_GAMES, MAX_WORKERS
     from kinrow.core.text import argument, whole
     from kinrow.games.names import find_game
-    from kinrow.core.limits import MAX_GAMES, MAX_WORKERS
 
     game = find_game(game)
     games, seed = argument("games", whole, games, 1, MAX_GAMES), argument("seed", whole, seed)
@@ -96,8 +96,8 @@ def run(
     from kinrow.batch.pools import open_pool
     from kinrow.batch.runner import Runner, WarningObserver
     from kinrow.batch.stopping import Stopper
-    from kinrow.core.text import argument, duration, whole
     from kinrow.core.limits import MAX_WORKERS
+    from kinrow.core.text import argument, duration, whole
 
     overrides = [
         f"{key}={json.dumps(value, default=str, ensure_ascii=False)}"

@@ -21,7 +21,9 @@ def mnk_games(draw, sides=(1, 9), turns=3):
     longest = max(width, height)
     k = draw(st.integers(min(3, longest), min(6, longest)) | st.integers(2, longest))
     stones = st.just(1) | st.integers(1, turns)
-    return Mnk(width, height, k, draw(stones), draw(stones), draw(st.booleans()), draw(st.booleans()))
+    return Mnk(
+        width, height, k, draw(stones), draw(stones), draw(st.booleans()), draw(st.booleans())
+    )
 
 
 def walk(reference, seed, plies):

@@ -3,7 +3,18 @@ from pathlib import Path
 
 import kinrow
 
-LAYERS = ["core", "games", "models", "players", "workers", "arena", "learners", "batch", "ui", "cli"]
+LAYERS = [
+    "core",
+    "games",
+    "models",
+    "players",
+    "workers",
+    "arena",
+    "learners",
+    "batch",
+    "ui",
+    "cli",
+]
 
 
 def test_imports_point_one_way():

@@ -37,8 +37,10 @@ KR_INLINE Lanes lanes_swap_halves(Lanes x) {
 KR_INLINE Lanes lanes_of_pairs(const uint32_t *a, const uint32_t *b, const uint32_t *c,
                                const uint32_t *d) {
 #ifdef __AVX2__
-    __m128i low = _mm_unpacklo_epi32(_mm_loadl_epi64((const __m128i *)a), _mm_loadl_epi64((const __m128i *)b));
-    __m128i high = _mm_unpacklo_epi32(_mm_loadl_epi64((const __m128i *)c), _mm_loadl_epi64((const __m128i *)d));
+    __m128i low = _mm_unpacklo_epi32(_mm_loadl_epi64((const __m128i *)a),
+                                     _mm_loadl_epi64((const __m128i *)b));
+    __m128i high = _mm_unpacklo_epi32(_mm_loadl_epi64((const __m128i *)c),
+                                      _mm_loadl_epi64((const __m128i *)d));
     return (Lanes)_mm256_permute4x64_epi64(_mm256_set_m128i(high, low), 0xd8);
 #else
     return (Lanes){a[0], b[0], c[0], d[0], a[1], b[1], c[1], d[1]};
@@ -47,10 +49,12 @@ KR_INLINE Lanes lanes_of_pairs(const uint32_t *a, const uint32_t *b, const uint3
 
 KR_INLINE Lanes lanes_popcount(Lanes x) {
 #ifdef __AVX2__
-    __m256i nibbles = _mm256_set_epi64x(0x0403030203020201, 0x0302020102010100, 0x0403030203020201, 0x0302020102010100);
+    __m256i nibbles = _mm256_set_epi64x(0x0403030203020201, 0x0302020102010100, 0x0403030203020201,
+                                        0x0302020102010100);
     __m256i bytes = _mm256_add_epi8(_mm256_shuffle_epi8(nibbles, (__m256i)(x & 0x0f0f0f0fu)),
                                     _mm256_shuffle_epi8(nibbles, (__m256i)(x >> 4 & 0x0f0f0f0fu)));
-    return (Lanes)_mm256_madd_epi16(_mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1)), _mm256_set1_epi16(1));
+    return (Lanes)_mm256_madd_epi16(_mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1)),
+                                    _mm256_set1_epi16(1));
 #else
     x -= x >> 1 & 0x55555555u;
     x = (x & 0x33333333u) + (x >> 2 & 0x33333333u);

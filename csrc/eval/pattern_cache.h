@@ -109,7 +109,8 @@ static inline Lanes sum_of_entries(const PatternCache *cache) {
     Lanes wide = {0};
     NarrowSum narrow = {0, 0};
     if (cache->patterns->wide)
-        for (int i = 0; i < count; i++) wide += unpack_wide(((const Wide *)cache->table)[cache->entries[i]]);
+        for (int i = 0; i < count; i++)
+            wide += unpack_wide(((const Wide *)cache->table)[cache->entries[i]]);
     else
         for (int i = 0; i < count; i++) add_narrow(&narrow, cache->table[cache->entries[i]]);
     return wide + unpack_narrow(narrow);
@@ -137,7 +138,8 @@ KR_INLINE void cache_pop(PatternCache *cache, int count) {
     cache->summed = min_int(cache->summed, cache->noted);
     while (cache->applied > cache->noted) {
         Change change = cache->changes[--cache->applied];
-        shift_entries(&cache->patterns->index, cache->entries, change.cell, change.from - change.to);
+        shift_entries(&cache->patterns->index, cache->entries, change.cell,
+                      change.from - change.to);
     }
 }
 

@@ -19,15 +19,18 @@ static int pack_tables(kr_patterns *patterns, const int16_t *tables, const int16
     patterns->tables = aligned_alloc(sizeof(Wide), (words + 3) / 4 * sizeof(Wide));
     patterns->feature_weights = malloc((feature_total + 1) * sizeof *features);
     if (!patterns->tables || !patterns->feature_weights) return KR_NO_MEMORY;
-    if (feature_total) memcpy(patterns->feature_weights, features, feature_total * sizeof *features);
+    if (feature_total)
+        memcpy(patterns->feature_weights, features, feature_total * sizeof *features);
     if (!patterns->wide) {
-        for (size_t i = 0; i < words; i++) patterns->tables[i] = tables[2 * i] + tables[2 * i + 1] * 65536;
+        for (size_t i = 0; i < words; i++)
+            patterns->tables[i] = tables[2 * i] + tables[2 * i + 1] * 65536;
         return KR_OK;
     }
     memset(patterns->tables, 0, words * sizeof(int32_t));
     for (size_t table = 0; table < count; table++)
         for (size_t i = 0; i < entries; i++)
-            memcpy(patterns->tables + WIDE_PHASES * i + table, tables + 2 * (table * entries + i), 4);
+            memcpy(patterns->tables + WIDE_PHASES * i + table, tables + 2 * (table * entries + i),
+                   4);
     return KR_OK;
 }
 

@@ -43,7 +43,8 @@ static void step_to(Walk *walk, const int8_t *board, const int8_t *previous) {
     int64_t total = walk->total, base = walk->base, *before = walk->before, *after = walk->after;
     for (int i = 0; i < count; i++) {
         const Touch *end = index->touches + index->first_touch[changed[i] + 1];
-        for (const Touch *touch = index->touches + index->first_touch[changed[i]]; touch < end; touch++) {
+        for (const Touch *touch = index->touches + index->first_touch[changed[i]]; touch < end;
+             touch++) {
             uint32_t old = walk->listed[touch->placement], now = walk->entries[touch->placement];
             walk->listed[touch->placement] = now;
             before[total] = base + old;

@@ -66,7 +66,8 @@ static int32_t score_patterns(Search *search) {
     Node *node = &search->node;
     if (patterns->kind == KR_PATTERNS_VOTES) return cache_votes(&search->cache, node_mover(node));
     int16_t features[MAX_FEATURES];
-    int phase = node_phase(node), count = patterns->feature_count ? node_features(node, features) : 0;
+    int phase = node_phase(node),
+        count = patterns->feature_count ? node_features(node, features) : 0;
     int32_t score = cache_sum(&search->cache, node_mover(node), phase);
     const int16_t *weights = patterns->feature_weights + phase * patterns->feature_count;
     for (int i = 0; i < count; i++) {
@@ -77,7 +78,8 @@ static int32_t score_patterns(Search *search) {
 }
 
 KR_INLINE int32_t evaluate(Search *search) {
-    int32_t score = search->player.patterns ? score_patterns(search) : node_heuristic(&search->node);
+    int32_t score =
+        search->player.patterns ? score_patterns(search) : node_heuristic(&search->node);
     return max_int(-KR_MAX_SCORE, min_int(score, KR_MAX_SCORE));
 }
 
@@ -85,8 +87,8 @@ KR_INLINE int32_t win_in(const Search *search, int plies) { return KR_WIN - sear
 
 /* Plays a move and searches on. The mover may keep the turn, so the sign cannot be assumed.
  * With `scout`, a null window first asks only whether the move beats alpha. */
-KR_NOINLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t alpha, int32_t beta,
-                              bool scout) {
+KR_NOINLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t alpha,
+                                int32_t beta, bool scout) {
     Node *node = &search->node;
     Change changes[MAX_CHANGES];
     int mover = node_mover(node), count = node_play(node, move, changes);
@@ -159,7 +161,8 @@ KR_INLINE void try_moves(Search *search, Best *best, int depth, const int32_t *m
         node_rank_moves(node, moves, count, picker.ranks);
         if (search->player.method == KR_FULL && depth > 0)
             for (int i = 0; i < count; i++)
-                picker.ranks[i] += search->history[node_mover(node)][node_move_slot(node, moves[i])];
+                picker.ranks[i] +=
+                    search->history[node_mover(node)][node_move_slot(node, moves[i])];
         picker_start(&picker, count);
     }
     for (int i = 0; i < count; i++)
@@ -173,7 +176,8 @@ static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta) {
     Best best = {alpha, beta, -INFINITE, NO_MOVE};
     node_prepare(node);
     Tactics tactics = node_tactics(node, moves);
-    if (tactics.verdict == WON || tactics.verdict == LOST) return decided(search, tactics, moves[0]);
+    if (tactics.verdict == WON || tactics.verdict == LOST)
+        return decided(search, tactics, moves[0]);
     int count = tactics.count;
     if (tactics.verdict == FREE) {
         best.score = evaluate(search);
@@ -204,7 +208,8 @@ KR_INLINE Tactics tactics_within(const Search *search, int depth, int32_t *moves
 KR_INLINE void remember_refutation(Search *search, int32_t move, int depth) {
     int32_t *killers = search->killers[search->ply];
     if (killers[0] != move) killers[1] = killers[0], killers[0] = move;
-    int32_t *count = &search->history[node_mover(&search->node)][node_move_slot(&search->node, move)];
+    int32_t *count =
+        &search->history[node_mover(&search->node)][node_move_slot(&search->node, move)];
     *count += min_int(depth * depth, 64) * (MAX_HISTORY - *count) / 64;
 }
 
@@ -233,13 +238,15 @@ KR_INLINE void try_all_moves(Search *search, Best *best, int depth, int32_t tabl
 static int32_t search_full(Search *search, int depth, int32_t alpha, int32_t beta) {
     int32_t moves[MAX_MOVES];
     Tactics tactics = tactics_within(search, depth, moves);
-    if (tactics.verdict == WON || tactics.verdict == LOST) return decided(search, tactics, moves[0]);
+    if (tactics.verdict == WON || tactics.verdict == LOST)
+        return decided(search, tactics, moves[0]);
 
     uint64_t key = node_key(&search->node);
     const Entry *entry = table_find(&search->table, key);
     if (entry && entry->depth >= depth) {
         int32_t score = nearer(entry->score, -search->ply);
-        if ((entry->bound & AT_LEAST && score >= beta) || (entry->bound & AT_MOST && score <= alpha))
+        if ((entry->bound & AT_LEAST && score >= beta) ||
+            (entry->bound & AT_MOST && score <= alpha))
             return score;
     }
 
@@ -259,7 +266,8 @@ static int32_t search_full(Search *search, int depth, int32_t alpha, int32_t bet
 
 static int32_t search_node(Search *search, int depth, int32_t alpha, int32_t beta) {
     if (depth <= 0)
-        return search->ply < search->deepest_ply ? quiesce(search, depth, alpha, beta) : evaluate(search);
+        return search->ply < search->deepest_ply ? quiesce(search, depth, alpha, beta)
+                                                 : evaluate(search);
     node_prepare(&search->node);
     return search->player.method == KR_FULL ? search_full(search, depth, alpha, beta)
                                             : search_plain(search, depth, alpha, beta);

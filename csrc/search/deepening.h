@@ -28,7 +28,8 @@ static void *search_new(const kr_player *player) {
     if (!search) return NULL;
     search->player = *player;
     if (table_init(&search->table, table_bits(player)) &&
-        (!player->patterns || cache_init(&search->cache, player->patterns, KR_MAX_PLY * MAX_CHANGES)))
+        (!player->patterns ||
+         cache_init(&search->cache, player->patterns, KR_MAX_PLY * MAX_CHANGES)))
         return search;
     search_free(search);
     return NULL;
@@ -36,7 +37,9 @@ static void *search_new(const kr_player *player) {
 
 static void load_position(Search *search, const kr_state *state) {
     const kr_patterns *patterns = search->player.patterns;
-    Needs needs = !patterns ? NEEDS_HEURISTIC : patterns->feature_count ? NEEDS_FEATURES : NEEDS_CELLS;
+    Needs needs = !patterns                 ? NEEDS_HEURISTIC
+                  : patterns->feature_count ? NEEDS_FEATURES
+                                            : NEEDS_CELLS;
     node_load(&search->node, (const State *)state, search->player.radius, needs);
     if (!patterns) return;
     int8_t cells[KR_MAX_CELLS];

@@ -40,7 +40,7 @@ class MatchResult:
 
 def half_points(winners: Array) -> Array:
     """2 a win, 1 a draw and 0 a loss, for the player who begins the even games."""
-    points = (winners == NOBODY).astype(np.int8)
+    points: Array = (winners == NOBODY).astype(np.int8)
     for seat in (0, 1):
         points[seat::2] += 2 * (winners[seat::2] == seat).astype(np.int8)
     return points

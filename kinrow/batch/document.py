@@ -6,6 +6,7 @@ a number in base 60 and `1e-3` for text; each setting reads its own text instead
 
 import codecs
 import copy
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -33,14 +34,14 @@ def decode(data: bytes, source: str) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{source}, line {line}: this is not UTF-8 or UTF-16 text; save the file as UTF-8"
-        ) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+    text = data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+    # An unknown code page does no harm in a comment. Elsewhere it would have to be guessed.
+    for number, line in enumerate(text.split("\n"), 1):
+        if "\ufffd" in re.split(r"(?:^|\s)#", line, maxsplit=1)[0]:
+            raise InputError(
+                f"{source}, line {number}: this is not UTF-8 or UTF-16 text; save the file as UTF-8"
+            )
+    return text.replace("\xa0", " ").rstrip("\x1a")
 
 
 def read_text(path: Path, limit: int, what: str) -> str:

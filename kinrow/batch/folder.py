@@ -110,8 +110,9 @@ class RunFolder:
 
     def resume(self, learner: Learner[Any], watcher: Watcher) -> Progress:
         """Restores the newest checkpoint that is whole, and brings the other files into line."""
-        for leftover in self.path.glob(f"**/.*{PARTIAL}"):
-            leftover.unlink()
+        for folder in (self.path, self.checkpoint_folder):
+            for leftover in folder.glob(f".*{PARTIAL}"):
+                leftover.unlink()
         checkpoints, damaged = self.checkpoints(), []
         for path in reversed(checkpoints.values()):
             try:

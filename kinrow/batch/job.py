@@ -7,14 +7,15 @@ from typing import Annotated, Any, TypeVar, get_args
 import yaml
 from pydantic import AfterValidator, ValidationError
 
-from kinrow.core.limits import MAX_GAMES
 from kinrow.batch.document import Document, Key
 from kinrow.core.errors import InputError, quoted, unknown
 from kinrow.core.fields import ONE_OR_MORE, Duration, PlayerOptions, Settings, Text, count
+from kinrow.core.limits import MAX_GAMES
 from kinrow.core.plugins import offered
 from kinrow.core.text import MAX_SEED
 from kinrow.games.names import find_game
 from kinrow.learners.base import Learner
+from kinrow.players.names import usual_spelling
 from kinrow.workers.slurm import SlurmSettings
 
 S = TypeVar("S", bound=Settings)
@@ -35,7 +36,10 @@ class Budget(Settings):
 
 
 class Evaluation(Settings):
-    against: Annotated[list[Text], ONE_OR_MORE] = ["random", "heuristic"]  # noqa: RUF012
+    against: Annotated[list[Annotated[Text, AfterValidator(usual_spelling)]], ONE_OR_MORE] = [
+        "random",
+        "heuristic",
+    ]
     every: Annotated[int, count(1, 10**9)] = 5
     games: Annotated[int, count(1, MAX_GAMES)] = 200
     player: PlayerOptions = ""
@@ -130,7 +134,9 @@ def _without_empty_sections(data: Any, section: type[Settings]) -> Any:
 def read_job(document: Document) -> Job:
     """Checks each key on its own. It reads no other file, so a stored job always opens."""
     if not isinstance(document.data, dict):
-        raise document.error((), "a job needs the keys game, learner and budget, as in 'game: gomoku'")
+        raise document.error(
+            (), "a job needs the keys game, learner and budget, as in 'game: gomoku'"
+        )
     job = _validated(Job, _without_empty_sections(document.data, Job), document, ())
     if not any(job.budget.model_dump().values()):
         raise document.error(("budget",), "give at least one of rounds, games and time")

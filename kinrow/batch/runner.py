@@ -173,8 +173,8 @@ class Runner(Watcher):
         elif progress.best_score is None:
             progress = replace(progress, best_round=number)
 
-        metrics = {"round": number, "games": games, "seconds": round(progress.seconds, 3)}
-        metrics |= report.metrics | ({"scores": scores} if scores else {})
+        totals = {"round": number, "games": games, "seconds": round(progress.seconds, 3)}
+        metrics = {**totals, **report.metrics, **({"scores": scores} if scores else {})}
         origin = {"learner": self._job.learner["kind"], "seed": self._job.seed, "round": number}
         lock.confirm()
         self._folder.save_round(learner, progress, origin | {"kinrow": VERSION}, metrics)
@@ -189,7 +189,9 @@ class Runner(Watcher):
         evaluation, seeds = self._job.evaluate, Round(self._job.seed, progress.rounds, purpose)
         player, scores = model_player(model, evaluation.player), {}
         for opponent in opponents:
-            batch = match_batch(model.game, evaluation.games, seeds.seed(), evaluation.opening_plies)
+            batch = match_batch(
+                model.game, evaluation.games, seeds.seed(), evaluation.opening_plies
+            )
             result = asdict(play_match(model.game, player, opponent, batch, pool))
             kept = ("score", "interval", "games", "wins", "draws", "losses", "distinct_games")
             scores[opponent.name] = {name: result[name] for name in kept}

@@ -49,7 +49,12 @@ def list_command(arguments: Namespace) -> None:
     headings = table_lines([entry[:2] for entry in entries])
     for number, (name, summary, options) in enumerate(entries):
         rows = [
-            ["  ", key, json.dumps(option["default"]) if "default" in option else "", option["help"]]
+            [
+                "  ",
+                key,
+                json.dumps(option["default"]) if "default" in option else "",
+                option["help"],
+            ]
             for key, option in options.items()
         ]
         shared_with_next = number + 1 < len(entries) and entries[number + 1][2] == options

@@ -81,7 +81,9 @@ def _sweep_lines(folders: list[RunFolder]) -> list[str]:
         scores = [status.scores.get(name) for name in opponents]
         row = [folder.path.name, *map(str, own.values()), status.status]
         row += [f"{status.rounds:,}", f"{status.games:,}"]
-        rows.append(row + [words.brief_score(s["score"], s["interval"]) if s else "" for s in scores])
+        rows.append(
+            row + [words.brief_score(s["score"], s["interval"]) if s else "" for s in scores]
+        )
     return table_lines(rows)
 
 

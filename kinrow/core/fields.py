@@ -52,7 +52,9 @@ def _options(value: object) -> object:
 
 ONE_OR_MORE = BeforeValidator(_listed)
 Text = Annotated[str, _scalar(lambda value: str(value).strip())]
-PlayerOptions = Annotated[Text, BeforeValidator(_options)]
+PlayerOptions = Annotated[
+    str, _scalar(lambda value: "".join(str(value).lower().split())), BeforeValidator(_options)
+]
 Probability = Annotated[float, number(0, 1)]
 Switch = Annotated[bool, _scalar(text.switch)]
 Duration = Annotated[float, _scalar(text.duration)]

@@ -7,21 +7,26 @@ import numpy as np
 from kinrow.core.fields import Settings, count, number
 from kinrow.core.native import Array
 from kinrow.core.patterns import Tracer
-from kinrow.learners.selfplay import Lessons
+from kinrow.learners.lessons import Course, Lesson
 from kinrow.models.patterns import PatternModel
 from kinrow.models.shapes import Geometry
 
-import os
-_SMALLEST = float(os.environ.get("SM",0.02))  # a weight nearer zero still steps as if it were this large
-_MEMORY = float(os.environ.get("MEM",0.999))  # of a weight's squared gradients, for each batch that uses it
-_FLOOR = float(os.environ.get("FLOOR",1.0))  # under that sum, so that one small error does not earn a whole step
+_SMALLEST = 0.02  # a weight nearer zero still steps as if it were this large
+_MEMORY = 0.9997  # of a weight's squared gradients, for each batch that uses it
+_FLOOR = 1.0  # under that sum, so that one small error does not earn a whole step
+_SNAPSHOT_STEPS = 8
 
 
 class FitSettings(Settings):
-    rate: Annotated[float, number(0, 10)] = 0.2
+    rate: Annotated[float, number(0, 10)] = 0.35
     """the size of a step, relative to the weight"""
-    batch: Annotated[int, count(1, 1024)] = 16
+    batch: Annotated[int, count(1, 1024)] = 8
     """games a step"""
+    halved_after: Annotated[int, count(1, 10**9)] = 15
+    """rounds until the rate is a half; after twice as many it is a third, and so on"""
+
+    def rate_in(self, round_number: int) -> float:
+        return self.rate / (1 + (round_number - 1) / self.halved_after)
 
 
 class Design:
@@ -43,7 +48,7 @@ class Design:
         self._seen = np.zeros(len(self.weight_of), bool)
         self._table = np.zeros(len(self.weight_of), np.float32)
 
-    def load(self, batch: Lessons) -> Array:
+    def load(self, batch: Lesson) -> Array:
         """Takes a batch, and gives the weights that it uses, some more than once."""
         begins = np.zeros(len(batch.games), bool)
         for column in (batch.games, batch.phases, batch.to_move):
@@ -54,7 +59,9 @@ class Design:
         self._phases = batch.phases
         bases = batch.phases.astype(np.int32) * self._geometry.weight_count
         self._trace = self._tracer.run(batch.boards, np.where(begins, bases, -1))
-        self._owners = np.repeat(np.arange(len(bases)), batch.feature_counts * self._geometry.features)
+        self._owners = np.repeat(
+            np.arange(len(bases)), batch.feature_counts * self._geometry.features
+        )
         self._features = bases[self._owners] + batch.features[: len(self._owners)]
         self._features += self._geometry.entry_count
         for entries in (self._trace.after, self._empty, self._features):
@@ -102,25 +109,32 @@ class Fitted(NamedTuple):
     error: float  # mean squared, on the later half of the games, each before it was learnt
 
 
-def fit(model: PatternModel, moments: Array, lessons: Lessons, settings: FitSettings) -> Fitted:
+def fit(model: PatternModel, moments: Array, course: Course, rate: float) -> Fitted:
     """One pass of gradient descent on the cross-entropy.
 
     A step is scaled as in AdaGrad, and is in proportion to the weight's own size. A few weights
     must reach 3 or more, while hundreds of others fire together in every position and would swing
-    its value wildly if they took the same steps.
+    its value wildly if they took the same steps. The result is the mean of the weights over the later
+    half of the pass, which is steadier than their last values.
     """
     design = Design(model.geometry)
     weights, moments = model.weights.flatten(), moments.flatten()
-    squares = []
-    for batch in lessons.batches(settings.batch):
+    squares, total, snapshots = [], np.zeros_like(weights), 0
+    for number, batch in enumerate(course.lessons):
         used = design.load(batch)
         old = weights.take(used)
         errors = batch.targets - np.tanh(design.sums(old))
         squares.append(errors**2)
         slope = design.gradient(errors)
         moments[used] = energy = _MEMORY * moments.take(used) + slope * slope
-        step = settings.rate * (_SMALLEST + np.abs(old)) * slope / np.sqrt(energy + _FLOOR)
+        step = rate * (_SMALLEST + np.abs(old)) * slope / np.sqrt(energy + _FLOOR)
         weights[used] = (old + step).clip(-model.largest_weight, model.largest_weight)
+        left = len(course.lessons) - 1 - number
+        if left <= number and left % _SNAPSHOT_STEPS == 0:
+            total += weights
+            snapshots += 1
+    if snapshots:
+        weights = total / snapshots
     error = float(np.concatenate(squares[len(squares) // 2 :]).mean()) if squares else 0.0
     twins = design.weight_of.reshape(model.weights.shape)
     return Fitted(weights.take(twins), moments.take(twins), error)

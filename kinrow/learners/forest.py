@@ -70,7 +70,7 @@ class ForestLearner(Learner[ForestSettings]):
         settings, rules = self.settings, self.game.rules
         fitted = settings.leaves == "fitted"
         entries = settings.woods * 3 ** (self._nursery.max_cells if fitted else settings.cells)
-        total = settings.population * entries * (40 * rules.phases if fitted else 20)
+        total: int = settings.population * entries * (40 * rules.phases if fitted else 20)
         recorded = len(self._meetings()) * settings.tournament.games
         if fitted:
             total += settings.self_play.memory(self.game)
@@ -93,7 +93,9 @@ class ForestLearner(Learner[ForestSettings]):
             "error": errors[ranking[0]],
             "fitness": float(fitness[ranking[0]]),
             "mean_fitness": float(fitness.mean()),
-            "mean_cells": float(np.mean([len(wood.shape) for wood in self._survivors[0] if wood.shape])),
+            "mean_cells": float(
+                np.mean([len(wood.shape) for wood in self._survivors[0] if wood.shape])
+            ),
         }
         return Report(games, metrics)
 
@@ -137,7 +139,9 @@ class ForestLearner(Learner[ForestSettings]):
 
         worth = np.array([rules.points.loss, rules.points.draw, rules.points.win])
         points, met = np.zeros(len(forests)), np.zeros(len(forests))
-        for (a, b), winners in zip(meetings, records.winners.reshape(len(meetings), -1), strict=True):
+        for (a, b), winners in zip(
+            meetings, records.winners.reshape(len(meetings), -1), strict=True
+        ):
             results = half_points(winners)
             points[[a, b]] += worth[results].mean(), worth[2 - results].mean()
             met[[a, b]] += 1

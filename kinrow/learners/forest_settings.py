@@ -58,11 +58,11 @@ class ForestSettings(Settings):
     """forests in a generation"""
     survivors: Annotated[int, count(1, 1023)] = 2
     """forests kept from one generation to the next"""
-    woods: Annotated[int, count(1, 1000)] = 6
+    woods: Annotated[int, count(1, 1000)] = 4
     """in each forest"""
     cells: Annotated[int, count(1, MAX_SHAPE)] = 5
     """of a new wood"""
-    max_cells: Annotated[int, count(1, MAX_SHAPE)] = 8
+    max_cells: Annotated[int, count(1, MAX_SHAPE)] = 7
     """that mutation may grow a wood to"""
     window: Annotated[int, count(1, 26)] = 7
     """the side of the square that a wood must fit in"""
@@ -84,7 +84,7 @@ class ForestSettings(Settings):
     """the chance that a child mutates"""
     wood_mutation: Probability = 0.25
     """the chance that each wood of such a child does"""
-    mutations: Annotated[list[Annotated[str, choice(*MUTATIONS)]], ONE_OR_MORE] = [  # noqa: RUF012
+    mutations: Annotated[list[Annotated[str, choice(*MUTATIONS)]], ONE_OR_MORE] = [
         "add",
         "extend",
         "move",

@@ -14,10 +14,11 @@ from kinrow.core.play import Batch, Records, replay
 from kinrow.core.rules import NOBODY
 from kinrow.core.shared import Shared
 from kinrow.learners.base import Round, Steps
-from kinrow.learners.fitting import Fitted, FitSettings, fit
+from kinrow.learners.fitting import Fitted, fit
 from kinrow.learners.forest_settings import ForestSettings
 from kinrow.learners.id3 import train_tree
-from kinrow.learners.selfplay import Lessons, self_play
+from kinrow.learners.lessons import Course
+from kinrow.learners.selfplay import self_play
 from kinrow.learners.woods import Forest, Nursery, Wood
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import DRAW, PatternModel, VoteModel
@@ -75,9 +76,10 @@ class Leaves(ABC):
         )
 
 
-def _fit_forest(leaves: "FittedLeaves", forest: Forest, lessons: Lessons, how: FitSettings) -> Fitted:
+def _fit_forest(leaves: "FittedLeaves", forest: Forest, course: Course, rate: float) -> Fitted:
     weights, moments = leaves.joined(forest)
-    return fit(PatternModel(leaves.nursery.geometry(forest), weights), moments, lessons, how)
+    model = PatternModel(leaves.nursery.geometry(forest), weights)
+    return fit(model, moments, course, rate)
 
 
 class FittedLeaves(Leaves):
@@ -91,13 +93,17 @@ class FittedLeaves(Leaves):
         self.table_rows = (2, self.game.rules.phases)
 
     def train(self, forests: list[Forest], this: Round) -> Steps[Trained]:
-        lessons = yield from self_play(self.model(forests[0]), self.settings.self_play, this)
-        fits = yield [Task(_fit_forest, self, each, lessons, self.settings.fit) for each in forests]
+        champion, batch = self.model(forests[0]), self.settings.fit.batch
+        course = yield from self_play(champion, self.settings.self_play, batch, this)
+        rate = self.settings.fit.rate_in(this.number)
+        fits = yield [Task(_fit_forest, self, each, course, rate) for each in forests]
         trained = [
-            self.nursery.parted([w.shape for w in forest], np.stack([fitted.weights, fitted.moments]))
+            self.nursery.parted(
+                [w.shape for w in forest], np.stack([fitted.weights, fitted.moments])
+            )
             for forest, fitted in zip(forests, fits, strict=True)
         ]
-        return Trained(trained, [fitted.error for fitted in fits], self.settings.self_play.games)
+        return Trained(trained, [fitted.error for fitted in fits], len(course.plies))
 
     def model(self, forest: Forest) -> Model:
         return PatternModel(self.nursery.geometry(forest), self.joined(forest)[0])

@@ -18,7 +18,7 @@ from kinrow.workers.tasks import Task
 
 
 class PatternSettings(Settings):
-    shapes: Annotated[list[Text], ONE_OR_MORE] = []  # noqa: RUF012 (pydantic copies defaults)
+    shapes: Annotated[list[Text], ONE_OR_MORE] = []
     """each a list of cells, as in "a1 b1 c1 b2"; none gives the game's usual shapes"""
     placement: Annotated[str, choice("shared", "fixed")] | None = None
     """shared: a shape slides over the board; fixed: it stays in place; default as the game suits"""
@@ -57,11 +57,12 @@ class PatternLearner(Learner[PatternSettings]):
         return 100 * self._model.weights.size + self.settings.self_play.memory(self.game)
 
     def play_round(self, this: Round) -> Steps[Report]:
-        lessons = yield from self_play(self._model, self.settings.self_play, this)
-        (fitted,) = yield [Task(fit, self._model, self._moments, lessons, self.settings.fit)]
+        games, fitting = self.settings.self_play, self.settings.fit
+        course = yield from self_play(self._model, games, fitting.batch, this)
+        (fitted,) = yield [Task(fit, self._model, self._moments, course, fitting.rate_in(this.number))]
         self._model = PatternModel(self._model.geometry, fitted.weights)
         self._moments = fitted.moments
-        return Report(self.settings.self_play.games, {"error": fitted.error})
+        return Report(len(course.plies), {"error": fitted.error})
 
     def model(self) -> Model:
         return self._model

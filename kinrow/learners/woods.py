@@ -95,7 +95,9 @@ class Nursery:
 
     def _with_room(self, shape: Shape, cells: list[Cell]) -> list[Cell]:
         if self.fixed:
-            cells = [c for c in cells if 0 <= c[0] < self.game.width and 0 <= c[1] < self.game.height]
+            cells = [
+                c for c in cells if 0 <= c[0] < self.game.width and 0 <= c[1] < self.game.height
+            ]
         return [cell for cell in cells if cell not in shape and self._spans_window((*shape, cell))]
 
     def _neighbours(self, shape: Shape) -> list[Cell]:
@@ -125,7 +127,9 @@ class Nursery:
         table = parent.table[..., entries] * self._copies(parent.shape) / self._copies(shape)
         lowest = twins(self.game, shape, self.fixed)
         sizes = np.bincount(lowest)[lowest]
-        means = [np.bincount(lowest, row)[lowest] / sizes for row in table.reshape(-1, len(entries))]
+        means = [
+            np.bincount(lowest, row)[lowest] / sizes for row in table.reshape(-1, len(entries))
+        ]
         return np.array(means, np.float32).reshape(table.shape)
 
     def _copies(self, shape: Shape) -> int:

@@ -32,6 +32,13 @@ PLAYERS = {
 }
 
 
+def usual_spelling(name: str) -> str:
+    """A built-in player's name in lower case and without spaces. A path is left as it is."""
+    return (
+        "".join(name.lower().split()) if name.partition(":")[0].strip().lower() in PLAYERS else name
+    )
+
+
 def model_player(model: Model, options: str, name: str = "model") -> Player:
     full_name = f"{name}:{options}" if options else name
     settings = search_settings(model.game, options, f"player {quoted(full_name)}")

@@ -88,7 +88,9 @@ class LiveDisplay(PlainDisplay):
 
     def _print(self, line: str) -> None:
         with contextlib.suppress(OSError):
-            self._bar.console.print(line, markup=False, highlight=False, emoji=False, soft_wrap=True)
+            self._bar.console.print(
+                line, markup=False, highlight=False, emoji=False, soft_wrap=True
+            )
 
     def tick(self, done: int, total: int) -> None:
         if self._last_line is None:  # no run has spoken, so the tasks are all the work

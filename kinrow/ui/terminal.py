@@ -47,7 +47,13 @@ class TerminalGame:
             say(draw_board(self._state, before))
             if self._state.over:
                 winner = self._state.winner
-                say("A draw." if winner is None else "You win." if winner == self._person else "You lose.")
+                say(
+                    "A draw."
+                    if winner is None
+                    else "You win."
+                    if winner == self._person
+                    else "You lose."
+                )
                 return
             if not self._take_turn():
                 return

@@ -73,7 +73,7 @@ class DaskPool(Pool):
         self._open.callback(client.close, timeout=2)
 
     def _start_slurm_workers(self, settings: SlurmSettings) -> Any:
-        from dask_jobqueue import SLURMCluster
+        from dask_jobqueue.slurm import SLURMCluster
 
         try:
             cluster = SLURMCluster(**settings.cluster_arguments())
@@ -102,7 +102,9 @@ class DaskPool(Pool):
                 if version != VERSION:
                     theirs = version if isinstance(version, str) else None
                     name = workers[address]["name"]
-                    raise _mismatch(name if name == address else f"{name} ({address})", theirs, VERSION)
+                    raise _mismatch(
+                        name if name == address else f"{name} ({address})", theirs, VERSION
+                    )
                 self._vetted.add(address)
         if not workers and not self._warned and not isinstance(self._cluster, SlurmSettings):
             self.watcher.warn("the Dask scheduler has no workers; waiting for one")

@@ -14,7 +14,7 @@ class SlurmSettings(Settings):
     partition: Text | None = None
     account: Text | None = None
     interface: Text | None = None
-    directives: Annotated[list[Text], ONE_OR_MORE] = []  # noqa: RUF012 (pydantic copies defaults)
+    directives: Annotated[list[Text], ONE_OR_MORE] = []
 
     def cluster_arguments(self) -> dict[str, Any]:
         """For dask_jobqueue.SLURMCluster."""

@@ -61,7 +61,9 @@ def test_yaml_does_not_get_to_guess():
     assert (job.learner["features"], job.evaluate.player) == (False, "quiescence=off")
 
 
-@pytest.mark.parametrize("text", ["2h", "2H", "120m", "2:00:00", "1h60m", "2 hours", "7200", "0-2:00:00"])
+@pytest.mark.parametrize(
+    "text", ["2h", "2H", "120m", "2:00:00", "1h60m", "2 hours", "7200", "0-2:00:00"]
+)
 def test_durations(text):
     assert duration(text) == 7200
 
@@ -108,7 +110,11 @@ def test_durations(text):
             "a0: &a0 x\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(10)),
             "limit of 20,000 values",
         ),
-        ("seed: 3", f"sweep: {{seed: {[*range(40)]}, budget.rounds: {[*range(40)]}}}", "1,600 runs"),
+        (
+            "seed: 3",
+            f"sweep: {{seed: {[*range(40)]}, budget.rounds: {[*range(40)]}}}",
+            "1,600 runs",
+        ),
         (
             "population: 3\n  woods: 2\n  cells: 4\n  max_cells: 6",
             "population: 1024\n  woods: 200\n  max_cells: 10",

@@ -69,7 +69,11 @@ def test_a_raised_budget_carries_on_into_the_same_run(shell, run):
 @pytest.mark.parametrize(("budget", "rounds"), [("games=250", 3), ("time=1ms", 1)])
 def test_the_first_limit_reached_ends_the_job(shell, budget, rounds):
     status = shell.json("run", write_job(), "--set", f"budget.{budget}")
-    assert (status["status"], status["rounds"], status["best_round"] > 0) == ("finished", rounds, True)
+    assert (status["status"], status["rounds"], status["best_round"] > 0) == (
+        "finished",
+        rounds,
+        True,
+    )
 
 
 @pytest.mark.parametrize(
@@ -110,7 +114,9 @@ def test_a_job_starts_from_another_model_and_resumes_without_it(shell, run):
     job = ["job.yaml", "--out", "heir", "--set", "start_from=runs/job"]
     shell.json("run", *job)
     assert metrics("heir")[0]["error"] < metrics(run)[0]["error"]
-    assert "set learner.woods to that" in shell.refusal("check", job[0], *job[3:], "--set=learner.woods=3")
+    assert "set learner.woods to that" in shell.refusal(
+        "check", job[0], *job[3:], "--set=learner.woods=3"
+    )
     shutil.rmtree(run)
     assert shell.json("run", *job, "--set", "budget.rounds=5")["rounds"] == 5
 
@@ -173,7 +179,10 @@ def test_a_run_thins_its_checkpoints(shell):
     assert set(saved_rounds("runs/job")) == {4, 7, 8, 9, status["best_round"]}
 
 
-SWEEP = SMALL_JOB.replace("rounds: 4", "rounds: 1") + "sweep:\n  seed: [1, 2]\n  learner.woods: [1, 3]\n"
+SWEEP = (
+    SMALL_JOB.replace("rounds: 4", "rounds: 1")
+    + "sweep:\n  seed: [1, 2]\n  learner.woods: [1, 3]\n"
+)
 
 
 def test_a_sweep_runs_each_combination_once_and_compares_them(shell):
@@ -190,8 +199,15 @@ def test_a_sweep_runs_each_combination_once_and_compares_them(shell):
         ["3", "2", "3", "finished"],
     ]
     assert shell("status", "runs/job").out.splitlines() == table
-    assert shell("status", "runs/job", "--json").records()[3]["settings"] == {"seed": 2, "learner.woods": 3}
-    assert shell("status", "runs/job", "--csv").out.splitlines()[1].startswith("runs/job/0,1,1,finished")
+    assert shell("status", "runs/job", "--json").records()[3]["settings"] == {
+        "seed": 2,
+        "learner.woods": 3,
+    }
+    assert (
+        shell("status", "runs/job", "--csv")
+        .out.splitlines()[1]
+        .startswith("runs/job/0,1,1,finished")
+    )
     assert "use 0 to 3" in shell.refusal("run", job, "--index", 4)
 
 
@@ -202,6 +218,11 @@ def test_a_sweep_is_checked_whole_before_its_first_run(shell):
 
 def test_the_python_call():
     status = kinrow.run(write_job(), out="a", settings={"budget.rounds": 2, "evaluate.against": []})
-    assert (status.status, status.rounds, status.model, status.scores) == ("finished", 2, "a/best.npz", {})
+    assert (status.status, status.rounds, status.model, status.scores) == (
+        "finished",
+        2,
+        "a/best.npz",
+        {},
+    )
     game = kinrow.game("mnk:6,k=4")
     assert kinrow.player("a:depth=3", game).choose(game.after("a1 f6 b1 f5 c1 a6")) == "d1"

@@ -43,7 +43,9 @@ def test_perft(shell):
 
 
 def test_play(shell, monkeypatch):
-    typed = "b2\nb2\nz9\nundo\nundo\nmoves\nhint\n" + "".join(f"{x}{y}\n" for x in "abc" for y in "123")
+    typed = "b2\nb2\nz9\nundo\nundo\nmoves\nhint\n" + "".join(
+        f"{x}{y}\n" for x in "abc" for y in "123"
+    )
     monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
     played = shell("play", "tictactoe", "heuristic:depth=9", "--seed", 1)
     assert played.status == 0
@@ -110,10 +112,16 @@ def test_eval(shell):
         ("perft gomoku 65", "DEPTH: '65' is not a whole number from 0 to 64"),
         ("perft connect4 1 --moves 4444444", "move 7: '4' is illegal: that column is full"),
         ("perft connect4 1 --moves 8", "write a column from 1 to 7"),
-        ("perft tictactoe 1 --moves a1,b1,a2,b2,a3,c3", "move 6: 'c3' is illegal: the game is over"),
+        (
+            "perft tictactoe 1 --moves a1,b1,a2,b2,a3,c3",
+            "move 6: 'c3' is illegal: the game is over",
+        ),
         ("analyze tictactoe random --moves a1,b1,a2,b2,a3", "the game is over"),
         ("analyze gomoku heuristik", "unknown player 'heuristik'; did you mean 'heuristic'?"),
-        ("analyze gomoku heuristic:depth=0", "option depth: '0' is not a whole number from 1 to 64"),
+        (
+            "analyze gomoku heuristic:depth=0",
+            "option depth: '0' is not a whole number from 1 to 64",
+        ),
         ("analyze gomoku heuristic:depth", "needs a value"),
         ("analyze gomoku heuristic:time=soon", "'soon' is not a duration"),
         ("analyze gomoku heuristic:epsilon=nan", "is not a number from 0 to 1"),

@@ -41,7 +41,9 @@ def test_a_random_game_ends_and_can_be_taken_back(game):
         state.undo()
 
 
-@pytest.mark.parametrize("move", ["", "zz99", "a0", "0", "-1", "99999999999999999999", "é", None, 3.5])
+@pytest.mark.parametrize(
+    "move", ["", "zz99", "a0", "0", "-1", "99999999999999999999", "é", None, 3.5]
+)
 def test_an_illegal_move_changes_nothing(game, move):
     state = game.start()
     with pytest.raises(ValueError, match="move"):

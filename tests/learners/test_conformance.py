@@ -46,7 +46,9 @@ def everything(learner):
 
 
 def test_every_learner_has_a_form_here():
-    assert {settings.split(",")[0] for _, settings in FORMS} == {f"kind: {k}" for k in learner_kinds()}
+    assert {settings.split(",")[0] for _, settings in FORMS} == {
+        f"kind: {k}" for k in learner_kinds()
+    }
 
 
 @pytest.mark.parametrize(("game", "settings"), FORMS)
@@ -60,7 +62,9 @@ def test_a_learner_resumes_exactly_on_any_pool(game, settings):
     with ProcessPool(3) as pool:
         assert train(second, [2, 3], pool) == reports[1:]
     assert everything(second) == everything(straight)
-    assert all(report.games > 0 and np.isfinite([*report.metrics.values()]).all() for report in reports)
+    assert all(
+        report.games > 0 and np.isfinite([*report.metrics.values()]).all() for report in reports
+    )
 
     heir = new_learner(game, settings)
     heir.start_from(saved.model)
@@ -73,7 +77,9 @@ def test_a_learner_learns(game, settings):
     train(learner, range(1, 9))
     player = model_player(learner.model(), "depth=1,quiescence=off")
     model = learner.model()
-    blank = type(model).restore(model.game, model.header(), {k: 0 * a for k, a in model.arrays().items()})
+    blank = type(model).restore(
+        model.game, model.header(), {k: 0 * a for k, a in model.arrays().items()}
+    )
     untrained = model_player(blank, "depth=1,quiescence=off,search=alphabeta")
     assert kinrow.match(game, player, untrained, games=200, workers=1).interval[0] > 0.6
 
@@ -83,7 +89,9 @@ def test_the_store_keeps_the_window_around_each_last_move_and_is_bounded():
     train(learner, [1])
     assert len(learner.state()["results"]) == 605
     moves = [learner.game.read_move(move) for move in ["b1", "b2", "c1", "c2", "d1", "f6", "a1"]]
-    game = Records(np.array([0]), np.array([7], np.int32), None, np.array(moves, np.int32), None, None)
+    game = Records(
+        np.array([0]), np.array([7], np.int32), None, np.array(moves, np.int32), None, None
+    )
     learner._leaves.learn_from(game)
     assert learner.state()["results"][-1] == 0
     assert learner.state()["windows"][-1].tolist() == [

@@ -7,7 +7,8 @@ import kinrow
 from kinrow.arena.games import play_batch
 from kinrow.core.play import Batch, Records
 from kinrow.learners.fitting import Design
-from kinrow.learners.selfplay import lessons_from, td_targets
+from kinrow.learners.lessons import Course
+from kinrow.learners.selfplay import td_targets
 from kinrow.players.names import model_player
 from tests.strategies import mnk_games, random_patterns, seeds
 
@@ -16,7 +17,9 @@ def lessons_and_model(reference, seed, fixed):
     model = random_patterns(kinrow.game(reference.name), seed, fixed)
     player = model_player(model, "depth=1")
     records = play_batch(player, player, Batch(seed, 0, 3, paired=False), keep_moves=True)
-    return model, records, lessons_from(player, records, 0, 0.5)
+    targets = np.ones(len(records.moves))
+    targets[np.cumsum(records.plies) - 1] = np.nan
+    return model, records, Course(model.game, records.plies, records.moves, targets, 3).lessons[0]
 
 
 @settings(max_examples=40)
@@ -58,9 +61,10 @@ def test_lambda_returns_by_hand():
     assert targets == pytest.approx([0.2, np.nan, 0.9, np.nan], nan_ok=True)
 
 
-def test_batches_keep_each_position_with_its_features():
-    _, _, lessons = lessons_and_model(kinrow.game("gomoku:7"), 1, False)
-    batches = lessons.batches(2)
-    assert [sorted(set(batch.games)) for batch in batches] == [[0, 1], [2]]
-    assert all(batch.feature_counts.sum() == len(batch.features) for batch in batches)
-    assert (np.concatenate([batch.features for batch in batches]) == lessons.features).all()
+def test_a_course_is_cut_into_lessons_seen_by_the_side_to_move():
+    game, nan = kinrow.game("tictactoe"), np.nan
+    plies, moves = np.array([2, 1, 1, 1, 1], np.int32), np.array([4, 0, 1, 2, 3, 8], np.int32)
+    first, last = Course(game, plies, moves, np.array([0.1, 0.2, 0.3, nan, nan, 0.6]), 2).lessons
+    assert (first.games.tolist(), sorted(first.targets)) == ([0, 0, 1], [0.1, 0.2, 0.3])
+    assert first.boards[first.targets == 0.2][0].tolist() == [2, 0, 0, 0, 1, 0, 0, 0, 0]
+    assert last.boards.tolist() == [[0, 0, 0, 0, 0, 0, 0, 0, 2]]

@@ -19,7 +19,9 @@ def predict(rows, query):
     """Textbook ID3, grown only along the query's branch."""
     counts = Counter(label for _, label in rows)
     majority = max(range(3), key=lambda label: counts[label])
-    splits = [[[r for r in rows if r[0][cell] == v] for v in range(3)] for cell in range(len(query))]
+    splits = [
+        [[r for r in rows if r[0][cell] == v] for v in range(3)] for cell in range(len(query))
+    ]
     gains = [round(entropy(rows) - sum(map(entropy, split)), 9) for split in splits]
     cell = gains.index(max(gains))
     branch = splits[cell][query[cell]]

@@ -19,7 +19,9 @@ def static_score(player, state):
 @given(mnk_positions())
 def test_the_heuristic(position):
     state, reference = position
-    assert static_score(kinrow.player("heuristic", state.game), state) == mnk_lines.heuristic(reference)
+    assert static_score(kinrow.player("heuristic", state.game), state) == mnk_lines.heuristic(
+        reference
+    )
 
 
 @settings(max_examples=200)

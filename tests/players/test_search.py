@@ -26,7 +26,9 @@ def test_plain_searches_equal_python_minimax(position, depth):
     depth = min(depth, 2) if len(state.legal_moves()) > 9 else depth
     expected = minimax(reference, depth, mnk_lines.heuristic)
     for method in PLAIN:
-        assert score(kinrow.player(f"heuristic:depth={depth},{method}", state.game), state) == expected
+        assert (
+            score(kinrow.player(f"heuristic:depth={depth},{method}", state.game), state) == expected
+        )
 
 
 @settings(max_examples=25)
@@ -38,7 +40,9 @@ def test_incremental_caches_equal_a_recount_at_every_leaf(position, seed):
 
     def weights(leaf):
         table = np.rint(fitted.weights[mnk_lines.phase(leaf)] * fitted.scale)
-        return patterns.weight_sum(leaf, fitted.geometry.shapes, False, table, mnk_lines.features(leaf))
+        return patterns.weight_sum(
+            leaf, fitted.geometry.shapes, False, table, mnk_lines.features(leaf)
+        )
 
     def shares(leaf):
         player, trees = reference.to_move, list(votes.predictions)
@@ -51,7 +55,9 @@ def test_incremental_caches_equal_a_recount_at_every_leaf(position, seed):
 
 
 @settings(max_examples=200)
-@given(mnk_positions(sides=(3, 6), turns=1), seeds, st.integers(1, 4), st.sampled_from(["1", "off"]))
+@given(
+    mnk_positions(sides=(3, 6), turns=1), seeds, st.integers(1, 4), st.sampled_from(["1", "off"])
+)
 def test_the_full_search_changes_no_value_without_quiescence(position, seed, depth, radius):
     state, _ = position
     model, options = random_patterns(state.game, seed), f"depth={depth},radius={radius}"
@@ -84,7 +90,9 @@ def test_a_search_to_the_end_finds_the_true_result(position):
 
 def test_minimax_visits_every_node_and_each_step_visits_fewer():
     game = kinrow.game("connect4")
-    nodes = [kinrow.player(f"heuristic:depth=6,{m}", game).analyze(game.start()).nodes for m in PLAIN]
+    nodes = [
+        kinrow.player(f"heuristic:depth=6,{m}", game).analyze(game.start()).nodes for m in PLAIN
+    ]
     assert nodes[0] == sum(game.start().position.perft(depth) for depth in range(1, 7))
     assert nodes == sorted(nodes, reverse=True)
 
@@ -141,7 +149,9 @@ def test_every_code_path_plays_the_same_games(name, monkeypatch):
     for path in code_paths():
         monkeypatch.setenv("KINROW_SIMD", path)
         game = kinrow.game(name)
-        players = [model_player(make(game, 1), "depth=2") for make in (random_patterns, random_votes)]
+        players = [
+            model_player(make(game, 1), "depth=2") for make in (random_patterns, random_votes)
+        ]
         players += [kinrow.player("heuristic:depth=2", game), kinrow.player("random", game)]
         games = [play_batch(p, p, Batch(1, 0, 2, 3, 3), keep_moves=True) for p in players]
         played.append([(records.moves.tolist(), records.scores.tolist()) for records in games])

@@ -9,7 +9,9 @@ def placements(state, shape, fixed):
     for swap, flip_y, flip_x in product([False, True], repeat=3):
         if (gravity and (swap or flip_y)) or (swap and width != height):
             continue
-        cells = [(width - 1 - x if flip_x else x, height - 1 - y if flip_y else y) for x, y in shape]
+        cells = [
+            (width - 1 - x if flip_x else x, height - 1 - y if flip_y else y) for x, y in shape
+        ]
         cells = [(y, x) for x, y in cells] if swap else cells
         shifts = product(range(-width, width), range(-height, height))
         for dx, dy in [(0, 0)] if fixed else shifts:

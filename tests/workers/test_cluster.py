@@ -46,7 +46,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_model(shell, scheduler):
 def test_a_worker_with_another_version_is_refused_by_name(shell, scheduler):
     Path("old/kinrow-0.0.1.dist-info").mkdir(parents=True)
     Path("old/kinrow-0.0.1.dist-info/METADATA").write_text("Name: kinrow\nVersion: 0.0.1\n")
-    start_worker(shell, scheduler, "node7", env=os.environ | {"PYTHONPATH": str(Path.cwd() / "old")})
+    start_worker(
+        shell, scheduler, "node7", env=os.environ | {"PYTHONPATH": str(Path.cwd() / "old")}
+    )
     refused = finish(shell.start("run", write_job(), "--scheduler", scheduler.address))
     assert refused.status == 2
     assert "Dask worker node7" in refused.err

@@ -39,11 +39,12 @@ KR_INLINE int crossing_cells(const Node *node, int32_t *cells) {
     uint32_t seen[SEEN_WORDS] = {0};
     int count = 0;
     for (int d = 0; d < 4; d++)
-        for (uint64_t set = lines_with(node, 0, CROSSING, d) | lines_with(node, 1, CROSSING, d); set;
-             set &= set - 1) {
+        for (uint64_t set = lines_with(node, 0, CROSSING, d) | lines_with(node, 1, CROSSING, d);
+             set; set &= set - 1) {
             int number = game->first_line[d] + __builtin_ctzll(set);
             Lanes kinds = node->prospects[number];
-            count = add_cells(game, number, kinds[0] | kinds[1] | kinds[4] | kinds[5], seen, cells, count);
+            count = add_cells(game, number, kinds[0] | kinds[1] | kinds[4] | kinds[5], seen, cells,
+                              count);
         }
     return count;
 }
@@ -59,7 +60,8 @@ static int node_features(Node *node, int16_t *features) {
     for (int i = 0; i < cell_count; i++) {
         const Crossing *crossing = &game->crossings[cells[i]];
         Lanes lines = {0};
-        for (int d = 0; d < 4; d++) lines += node->prospects[crossing->line[d]] >> crossing->bit[d] & 1;
+        for (int d = 0; d < 4; d++)
+            lines += node->prospects[crossing->line[d]] >> crossing->bit[d] & 1;
         uint32_t numbers[2];
         lanes_half_sums(lines * (Lanes){125, 25, 5, 1, 125, 25, 5, 1}, numbers);
         for (int player = 0; player < 2; player++) {

@@ -27,7 +27,8 @@ KR_INLINE int32_t line_total(const Node *node, int player, int what) {
 }
 
 KR_INLINE int32_t lines_for(const Node *node, int mover) {
-    return tempo(game_of(&node->state)) + line_total(node, mover, AS_MOVER) - line_total(node, !mover, AS_WAITER);
+    return tempo(game_of(&node->state)) + line_total(node, mover, AS_MOVER) -
+           line_total(node, !mover, AS_WAITER);
 }
 
 /* With gravity, winning cells that are out of reach decide the endgame. As columns fill, the
@@ -57,8 +58,8 @@ static int32_t node_heuristic(Node *node) {
         return BLOCKED_FOUR - lines_for(node, waiter) - (waiting_threes ? FOUR_AND_THREE : 0);
     if (line_total(node, mover, OPEN_THREES)) return lines + DECIDED - A_PLY_LATER * 3;
     if (waiting_threes > 1)
-        return lines - (has_threat(node, mover, NEEDS_TWO) ? DOUBLE_THREE_AGAINST_FOURS
-                                                           : DOUBLE_THREE);
+        return lines -
+               (has_threat(node, mover, NEEDS_TWO) ? DOUBLE_THREE_AGAINST_FOURS : DOUBLE_THREE);
     if (waiting_threes) /* the mover must answer, so the waiter partly keeps the move */
         return BLOCKED_THREE + (7 * lines - 9 * lines_for(node, waiter)) / 16;
     return lines;

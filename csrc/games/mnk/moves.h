@@ -59,7 +59,8 @@ static void node_rank_moves(const Node *node, const int32_t *moves, int count, i
     for (int i = 0; i < count; i++) {
         const Crossing *crossing = &game->crossings[cell_of_move(&node->state, moves[i])];
         Lanes lines = {0};
-        for (int d = 0; d < 4; d++) lines += node->threats[crossing->line[d]] >> crossing->bit[d] & 1;
+        for (int d = 0; d < 4; d++)
+            lines += node->threats[crossing->line[d]] >> crossing->bit[d] & 1;
         ranks[i] = (int32_t)lanes_sum(lines * worth);
     }
 }

@@ -12,7 +12,9 @@
  * that may go anywhere, the last two make an open four and an open three. Otherwise open windows
  * mean little, and they lie in windows that need three stones and four. */
 enum { NEEDS_ONE, NEEDS_TWO, STRONG, PROMISING };
-enum { CROSSING = PROMISING }; /* in Totals.lines_with: the lines that have the first two prospects */
+enum {
+    CROSSING = PROMISING
+}; /* in Totals.lines_with: the lines that have the first two prospects */
 
 /* What is summed over all lines. */
 typedef struct {
@@ -73,7 +75,8 @@ KR_INLINE void rescan_for_k(Node *node, const Bundle *bundle, Replaced *old, int
         open ? cells_of(&scan, scan.open[2], k - 1) : cells_of(&scan, scan.windows[4], k);
     lanes_transpose(by_kind, by_line);
     copy_totals(&old->totals, &node->totals);
-    for (int kind = NEEDS_ONE; kind <= STRONG; kind++) mark_lines(node, bundle, kind, by_kind[kind]);
+    for (int kind = NEEDS_ONE; kind <= STRONG; kind++)
+        mark_lines(node, bundle, kind, by_kind[kind]);
     for (int d = 0; d < 4; d++) {
         old->threats[d] = node->threats[lines[d]];
         node->threats[lines[d]] = by_line[d];
@@ -113,7 +116,9 @@ static void node_load(Node *node, const State *state, int radius, Needs needs) {
     node->state = *state;
     node->key = 0; /* keys are only compared within one search */
     node->radius = radius;
-    node->notes = needs == NEEDS_HEURISTIC ? SCORES : needs == NEEDS_FEATURES ? PROSPECTS : NO_NOTES;
+    node->notes = needs == NEEDS_HEURISTIC  ? SCORES
+                  : needs == NEEDS_FEATURES ? PROSPECTS
+                                            : NO_NOTES;
     node->root_plies = node->scanned_plies = state->plies;
     memset(&node->totals, 0, sizeof node->totals);
     memset(node->scores, 0, (size_t)game->first_line[4] * sizeof *node->scores);
@@ -207,7 +212,8 @@ static int threat_cells(const Node *node, int player, int kind, int32_t *cells) 
         int d = __builtin_ctz(ways);
         for (uint64_t set = lines_with(node, player, kind, d); set; set &= set - 1) {
             int number = game->first_line[d] + __builtin_ctzll(set);
-            count = add_cells(game, number, node->threats[number][4 * player + kind], seen, cells, count);
+            count = add_cells(game, number, node->threats[number][4 * player + kind], seen, cells,
+                              count);
         }
     }
     return count;

@@ -51,10 +51,10 @@ typedef struct {
     int first_line[5]; /* of each direction; then the number of lines */
     Line lines[MAX_LINES];
     Crossing crossings[MAX_MOVES];
-    Bundle through[MAX_MOVES];     /* each cell */
+    Bundle through[MAX_MOVES];         /* each cell */
     Bundle covering[2 * MAX_SIDE - 1]; /* every line between them */
-    uint8_t mover[MAX_MOVES];       /* by plies played */
-    uint8_t stones_left[MAX_MOVES]; /* in the mover's turn, by plies played */
+    uint8_t mover[MAX_MOVES];          /* by plies played */
+    uint8_t stones_left[MAX_MOVES];    /* in the mover's turn, by plies played */
 } Game;
 
 typedef struct {
@@ -134,7 +134,7 @@ static int game_setup(Game *game, const int32_t *options, int count) {
                                      .max_moves = game->gravity ? game->width : game->area,
                                      .max_plies = game->area,
                                      .phases = game->gravity ? 1 : PHASES,
-.features = game->gravity ? 0 : 2 * CROSSINGS};
+                                     .features = game->gravity ? 0 : 2 * CROSSINGS};
     return KR_OK;
 }
 

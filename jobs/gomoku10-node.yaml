@@ -1,0 +1,28 @@
+# The 10x10 Gomoku job, made large enough to fill a node of 64 cores.
+#
+# A round is two lists of tasks: self-play, cut into as many as 256, and one fit for each forest.
+# So keep the population near the number of cores, and the games at 100 or more a core.
+game: gomoku:10
+seed: 1
+learner:
+  kind: forest
+  population: 64
+  survivors: 8
+  woods: 6
+  cells: 5
+  max_cells: 7
+  self_play:
+    games: 8000
+    player: depth=2,radius=1,epsilon=0.01
+    gamble: 0.05
+    warm_up:
+      rounds: 4
+      games: 8000
+      player: depth=1,radius=1,epsilon=0.03
+budget:
+  rounds: 100
+evaluate:
+  against: ["heuristic:depth=2"]
+  player: depth=2
+  every: 10
+  games: 4000

@@ -1,0 +1,30 @@
+# Evolves a 10x10 Gomoku player, in about three minutes on two cores.
+#
+# The forests begin as random straight lines. Each round the champion plays itself, every forest's
+# weights are fitted to those games, and the two that predict them best breed and reshape.
+# For a stronger player, raise budget.rounds first: the same command carries the run on.
+game: gomoku:10
+seed: 1
+learner:
+  kind: forest
+  population: 6
+  survivors: 2
+  woods: 4
+  cells: 5
+  max_cells: 7
+  self_play:
+    games: 1000
+    # One ply is too weak to carry an attack through, and learns that every position is a draw.
+    player: depth=2,radius=1,epsilon=0.01
+    gamble: 0.05
+    warm_up:
+      rounds: 8
+      games: 2500
+      player: depth=1,radius=1,epsilon=0.03
+budget:
+  rounds: 36
+evaluate:
+  against: [random, "heuristic:depth=2"]
+  player: depth=2
+  every: 12
+  games: 600

@@ -1,0 +1,32 @@
+import argparse
+import inspect
+
+from kinrow.core.native import code_path
+from kinrow.workers.machine import available_cores
+from tests.benchmarks import speed, strength, unattended
+
+GROUPS = {"speed": speed.ROWS, "strength": strength.ROWS, "unattended": unattended.ROWS}
+ROWS = {row.__name__.replace("_", "-"): row for rows in GROUPS.values() for row in rows}
+
+parser = argparse.ArgumentParser(
+    prog="python -m tests.benchmarks",
+    description="Prints the figures of docs/benchmarks.md. Run it on an idle machine.",
+    epilog="\n".join(
+        f"{name:18}{inspect.getdoc(row).splitlines()[0]}" for name, row in ROWS.items()
+    ),
+    formatter_class=argparse.RawDescriptionHelpFormatter,
+)
+parser.add_argument(
+    "rows",
+    nargs="+",
+    choices=[*GROUPS, *ROWS],
+    metavar="ROW",
+    help=" | ".join(GROUPS) + " | a row below",
+)
+chosen = parser.parse_args().rows
+
+print(f"{available_cores()} cores, code path {code_path()}")
+for name in chosen:
+    for row in GROUPS.get(name) or [ROWS[name]]:
+        for line in row():
+            print(line, flush=True)

@@ -1,0 +1,59 @@
+"""Runs kinrow's commands and measures them from outside."""
+
+import contextlib
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+from kinrow.batch.plans import plan_runs
+from tests.support import KINROW, children
+
+
+def command(*arguments, **environment):
+    """The JSON that a command prints last, with the `wall` seconds of the whole process."""
+    started = time.perf_counter()
+    words = [*KINROW, *map(str, arguments), "--json", "--quiet"]
+    done = subprocess.run(words, env=os.environ | environment, stdout=subprocess.PIPE, check=True)
+    return json.loads(done.stdout.splitlines()[-1]) | {"wall": time.perf_counter() - started}
+
+
+def trained(job):
+    """The run of a shipped job, which is made first if it is not there."""
+    command("run", job)
+    return str(plan_runs(job)[0].folder)
+
+
+def _resident_megabytes(pid):
+    with contextlib.suppress(OSError, IndexError):
+        return (
+            int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+            * os.sysconf("SC_PAGE_SIZE")
+            / 1e6
+        )
+    return 0
+
+
+def watched_run(*arguments):
+    """A run's JSON, with its `wall` seconds and samples of the `memory` of all its processes.
+
+    Memory is the sum of resident sizes, so pages that the processes share count more than once.
+    """
+    started, memory = time.perf_counter(), []
+    words = [*KINROW, "run", *map(str, arguments), "--json", "--quiet"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE) as run:
+        while run.poll() is None:
+            memory.append(sum(map(_resident_megabytes, [run.pid, *children(run.pid)])))
+            time.sleep(0.25)
+        status = json.loads(run.stdout.read())
+    return status | {"wall": time.perf_counter() - started, "memory": memory}
+
+
+def score_line(label, result):
+    low, high = result["interval"]
+    return (
+        f"{label}: {result['score']:.1%} ({low:.1%} to {high:.1%}), "
+        f"{result['wins']}-{result['draws']}-{result['losses']}, "
+        f"{result['distinct_games']} distinct"
+    )

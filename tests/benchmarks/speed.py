@@ -1,0 +1,109 @@
+"""Speed, as ratios measured in one run. The two sides take turns, and medians are compared."""
+
+import os
+import tempfile
+import time
+from statistics import fmean, median
+from unittest.mock import patch
+
+import kinrow
+from kinrow.core.native import code_paths
+from tests.benchmarks.commands import command, trained, watched_run
+from tests.support import arrays
+
+REPEATS = 5
+
+
+def open_spiel_games_a_second(name, games):
+    """A search of one simulation is one call of its C++ rollout evaluator."""
+    import pyspiel
+
+    game = pyspiel.load_game(name)
+    rollouts = pyspiel.RandomRolloutEvaluator(games, 1)
+    bot = pyspiel.MCTSBot(game, rollouts, 2.0, 1, 1000, False, 1, False)
+    started = time.perf_counter()
+    root = bot.mcts_search(game.new_initial_state())
+    seconds = time.perf_counter() - started
+    assert root.explore_count == 1
+    return games / seconds
+
+
+def random_game_line(ours, theirs, our_games, their_games):
+    """Both play uniformly random games from the start, so their games are as long on average."""
+    match = ["match", ours, "random", "random", "--opening-plies", 0, "--workers", 1]
+    turns = [
+        (command(*match, "--games", our_games), open_spiel_games_a_second(theirs, their_games))
+        for _ in range(REPEATS)
+    ]
+    speed = median(result["plies"] / result["wall"] for result, _ in turns)
+    peer = median(rate * result["plies"] / result["games"] for result, rate in turns)
+    return (
+        f"random games, {ours}: {speed / 1e6:.1f}M moves/s with start-up, "
+        f"OpenSpiel {peer / 1e6:.2f}M, ratio {speed / peer:.0f}"
+    )
+
+
+def random_games():
+    """Random games through `kinrow match` against OpenSpiel's C++ rollouts."""
+    yield random_game_line("gomoku:15", "gomoku", 2_000_000, 3000)
+    yield random_game_line("connect4", "connect_four", 12_000_000, 100_000)
+
+
+def own_games(name, games):
+    """The seconds and nodes of each move of some games that a player plays against itself."""
+    game, moves = kinrow.game("gomoku:10"), []
+    for seed in range(games):
+        state = game.start()
+        opener, player = (kinrow.player(each, game, seed=seed) for each in ("random", name))
+        for _ in range(3):
+            state.play(opener.choose(state))
+        while not state.over:
+            moves.append(player.analyze(state))
+            state.play(moves[-1].move)
+    return moves
+
+
+def depth_five():
+    """The mean time of a depth-5 move of each 10x10 champion."""
+    for job in ("gomoku10", "published/gomoku10"):
+        moves = own_games(f"{trained(job)}:depth=5", 6)
+        seconds = fmean(move.seconds for move in moves)
+        rate = fmean(move.nodes for move in moves) / seconds
+        yield f"depth 5, {job}: {seconds:.3f} s a move over {len(moves)}, {rate:,.0f} nodes/s"
+
+
+def code_path():
+    """The vector path against the portable one, on each champion's search."""
+    for job in ("gomoku10", "published/gomoku10"):
+        name, seconds, played = f"{trained(job)}:depth=4", {}, set()
+        for path in code_paths() * REPEATS:
+            with patch.dict(os.environ, KINROW_SIMD=path):
+                moves = own_games(name, 2)
+            seconds.setdefault(path, []).append(sum(move.seconds for move in moves))
+            played.add(tuple((move.move, move.nodes) for move in moves))
+        ratio = median(seconds["portable"]) / median(seconds[code_paths()[0]])
+        yield f"vector against portable, {job}: {ratio:.2f}x, same moves: {len(played) == 1}"
+
+
+def two_workers():
+    """Two workers against one, on the first rounds of the main job."""
+    seconds, models = {1: [], 2: []}, []
+    for workers in [1, 2] * 3:
+        with tempfile.TemporaryDirectory() as out:
+            run = ["run", "gomoku10", "--set", "budget.rounds=4", "--out", out]
+            seconds[workers].append(command(*run, "--workers", workers)["wall"])
+            models.append(arrays(f"{out}/latest.npz"))
+    ratio = median(seconds[1]) / median(seconds[2])
+    same = all(model == models[0] for model in models)
+    yield f"two workers against one: {ratio:.2f}x, same model: {same}"
+
+
+def job_times():
+    """The time and memory of both 10x10 jobs, from nothing."""
+    for job in ("gomoku10", "published/gomoku10"):
+        with tempfile.TemporaryDirectory() as out:
+            run = watched_run(job, "--out", out)
+        yield f"{job}: {run['wall']:.0f} s, {max(run['memory']):.0f} MB, {run['games']:,} games"
+
+
+ROWS = [random_games, job_times, depth_five, code_path, two_workers]

@@ -1,0 +1,43 @@
+"""Strength, on a seed that no job trains or picks its best model with."""
+
+from tests.benchmarks.commands import command, score_line, trained
+
+
+def match(game, a, b, games, *more):
+    result = command("match", game, a, b, "--games", games, "--seed", 2012, *more)
+    return score_line(f"{a} against {b}", result)
+
+
+def against_heuristic(run):
+    for options, games in (("depth=2,quiescence=off", 1000), ("depth=4", 200), ("depth=4", 1000)):
+        yield match("gomoku:10", f"{run}:{options}", f"heuristic:{options}", games)
+
+
+def gomoku():
+    """The main job's champion against the heuristic and the published recipe's."""
+    champion, published = trained("gomoku10"), trained("published/gomoku10")
+    yield from against_heuristic(champion)
+    yield match("gomoku:10", f"{champion}:depth=2", f"{published}:depth=2", 1000)
+    yield match("gomoku:10", f"{published}:depth=2", "heuristic:depth=2", 1000)
+
+
+def evolution():
+    """The main job with random selection, and without the game's features."""
+    champion = trained("gomoku10")
+    for name, setting in (("random", "selection=random"), ("woods", "features=off")):
+        run = command(
+            "run", "gomoku10", "--set", f"learner.{setting}", "--out", f"runs/gomoku10-{name}"
+        )
+        for options in ("depth=2,quiescence=off", "depth=2"):
+            yield match("gomoku:10", f"{run['dir']}:{options}", f"heuristic:{options}", 1000)
+        yield match("gomoku:10", f"{champion}:depth=2", f"{run['dir']}:depth=2", 1000)
+
+
+def tictactoe():
+    """The published tic-tac-toe forest against random play."""
+    for options in ("depth=5", "depth=5,search=ordered"):
+        player = f"{trained('published/tictactoe')}:{options}"
+        yield match("tictactoe", player, "random", 1000, "--opening-plies", 0)
+
+
+ROWS = [gomoku, evolution, tictactoe]
