@@ -14,7 +14,8 @@ learner:
   self_play:
     games: 8000
     player: depth=2,radius=1,epsilon=0.01
-    gamble: 0.05
+    gamble: 0.15
+    opening_plies: 10
     warm_up:
       rounds: 4
       games: 8000

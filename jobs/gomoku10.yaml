@@ -16,15 +16,17 @@ learner:
     games: 1000
     # One ply is too weak to carry an attack through, and learns that every position is a draw.
     player: depth=2,radius=1,epsilon=0.01
-    gamble: 0.05
+    # Blunders and odd starts teach it the positions that a search meets but good play avoids.
+    gamble: 0.15
+    opening_plies: 10
     warm_up:
       rounds: 8
       games: 2500
       player: depth=1,radius=1,epsilon=0.03
 budget:
-  rounds: 36
+  rounds: 32
 evaluate:
   against: [random, "heuristic:depth=2"]
   player: depth=2
-  every: 12
+  every: 16
   games: 600

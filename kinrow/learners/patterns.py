@@ -59,7 +59,9 @@ class PatternLearner(Learner[PatternSettings]):
     def play_round(self, this: Round) -> Steps[Report]:
         games, fitting = self.settings.self_play, self.settings.fit
         course = yield from self_play(self._model, games, fitting.batch, this)
-        (fitted,) = yield [Task(fit, self._model, self._moments, course, fitting.rate_in(this.number))]
+        (fitted,) = yield [
+            Task(fit, self._model, self._moments, course, fitting.rate_in(this.number))
+        ]
         self._model = PatternModel(self._model.geometry, fitted.weights)
         self._moments = fitted.moments
         return Report(len(course.plies), {"error": fitted.error})

@@ -35,7 +35,7 @@ class SelfPlaySettings(Settings):
     """games a round"""
     player: PlayerOptions = "depth=1,epsilon=0.02"
     """how the model plays them"""
-    gamble: Probability = 0.04
+    gamble: Probability = 0.1
     """the chance of a tempting move, unsearched, so that the model meets likely blunders"""
     opening_plies: Annotated[int, count(0, 1000)] = 4
     """a game starts with up to this many random moves"""

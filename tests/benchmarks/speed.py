@@ -99,10 +99,9 @@ def two_workers():
 
 
 def job_times():
-    """The time and memory of both 10x10 jobs, from nothing."""
+    """The time and memory of both 10x10 jobs, from nothing. Earlier runs are set aside."""
     for job in ("gomoku10", "published/gomoku10"):
-        with tempfile.TemporaryDirectory() as out:
-            run = watched_run(job, "--out", out)
+        run = watched_run(job, "--restart")
         yield f"{job}: {run['wall']:.0f} s, {max(run['memory']):.0f} MB, {run['games']:,} games"
 
 
