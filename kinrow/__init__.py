@@ -92,9 +92,10 @@ def run(
     import signal
     from functools import partial
 
+    from kinrow.batch.observer import WarningObserver
     from kinrow.batch.plans import plan_runs
     from kinrow.batch.pools import open_pool
-    from kinrow.batch.runner import Runner, WarningObserver
+    from kinrow.batch.runner import Runner
     from kinrow.batch.stopping import Stopper
     from kinrow.core.limits import MAX_WORKERS
     from kinrow.core.text import argument, duration, whole

@@ -33,7 +33,7 @@ _Static_assert((int)MAX_FEATURES <= (int)KR_MAX_FEATURES, "callers leave room fo
 
 static int family_survey(const kr_state *state, int8_t *phase, int16_t *features) {
     Node node;
-    node_load(&node, (const State *)state, 0, NEEDS_FEATURES);
+    node_load(&node, (const State *)state, 0, FOR_FEATURES);
     *phase = (int8_t)node_phase(&node);
     return node_features(&node, features);
 }

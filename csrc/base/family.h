@@ -33,7 +33,7 @@ typedef struct {
 } Change;
 
 /* What the evaluator will ask of a position in the search, so that the rest need not be kept up. */
-typedef enum { NEEDS_CELLS, NEEDS_FEATURES, NEEDS_HEURISTIC } Needs;
+typedef enum { FOR_CELLS, FOR_FEATURES, FOR_HEURISTIC } Purpose;
 
 /* A game's moves so far. */
 typedef struct {

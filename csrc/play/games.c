@@ -61,21 +61,21 @@ typedef struct {
     Transcript transcript;
     int32_t *scores;
     int8_t *from_search;
-} Table;
+} LiveGame;
 
-static int play_to_the_end(Table *table, kr_searcher *const seats[2], const kr_stop *stop) {
-    const Family *family = table->state->game->family;
-    for (kr_view view; !(view = family->view(table->state)).over;) {
+static int play_to_the_end(LiveGame *live, kr_searcher *const seats[2], const kr_stop *stop) {
+    const Family *family = live->state->game->family;
+    for (kr_view view; !(view = family->view(live->state)).over;) {
         kr_choice choice;
         int status =
-            searcher_choose(seats[view.to_move], table->state, &table->random, stop, &choice);
-        if (status == KR_OK) status = family->play(table->state, choice.move);
+            searcher_choose(seats[view.to_move], live->state, &live->random, stop, &choice);
+        if (status == KR_OK) status = family->play(live->state, choice.move);
         if (status != KR_OK) return status;
-        if (table->transcript.moves) {
-            table->scores[view.plies] = choice.score;
-            table->from_search[view.plies] = choice.depth > 0;
+        if (live->transcript.moves) {
+            live->scores[view.plies] = choice.score;
+            live->from_search[view.plies] = choice.depth > 0;
         }
-        transcribe(&table->transcript, choice.move);
+        transcribe(&live->transcript, choice.move);
     }
     return KR_OK;
 }
@@ -88,28 +88,28 @@ static int play_batch(kr_state *state, kr_searcher *const searchers[2], const kr
     for (int64_t i = 0, written = 0; i < batch->count; written += records->plies[i++]) {
         if (stop_requested(stop)) return KR_STOPPED;
         int64_t number = batch->first + i;
-        Table table = {.state = state, .random = play_stream(batch, number)};
+        LiveGame live = {.state = state, .random = play_stream(batch, number)};
         if (records->moves) {
             opening.moves = records->moves + written;
             size_t room = (size_t)game->info.max_plies;
-            table.scores = memset(records->scores + written, 0, room * sizeof(int32_t));
-            table.from_search = memset(records->from_search + written, 0, room);
+            live.scores = memset(records->scores + written, 0, room * sizeof(int32_t));
+            live.from_search = memset(records->from_search + written, 0, room);
         }
         /* A random game leaves the state at its opening, where the pair's other game starts. */
         bool opened = all_random && batch->paired && number % 2 && i > 0 && !records->moves;
         int status = opened ? KR_OK : open_game(state, batch, number, &opening);
         if (status != KR_OK) return status;
-        table.transcript = opening;
+        live.transcript = opening;
         if (all_random) {
             records->winners[i] =
-                (int8_t)game->family->play_out(state, &table.random, &table.transcript);
+                (int8_t)game->family->play_out(state, &live.random, &live.transcript);
         } else {
             kr_searcher *const seats[2] = {searchers[number % 2], searchers[1 - number % 2]};
-            if ((status = play_to_the_end(&table, seats, stop)) != KR_OK) return status;
+            if ((status = play_to_the_end(&live, seats, stop)) != KR_OK) return status;
             records->winners[i] = (int8_t)kr_state_view(state).winner;
         }
-        records->plies[i] = table.transcript.plies;
-        records->digests[i] = table.transcript.digest;
+        records->plies[i] = live.transcript.plies;
+        records->digests[i] = live.transcript.digest;
     }
     return KR_OK;
 }

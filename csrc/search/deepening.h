@@ -37,10 +37,10 @@ static void *search_new(const kr_player *player) {
 
 static void load_position(Search *search, const kr_state *state) {
     const kr_patterns *patterns = search->player.patterns;
-    Needs needs = !patterns                 ? NEEDS_HEURISTIC
-                  : patterns->feature_count ? NEEDS_FEATURES
-                                            : NEEDS_CELLS;
-    node_load(&search->node, (const State *)state, search->player.radius, needs);
+    Purpose purpose = !patterns                 ? FOR_HEURISTIC
+                      : patterns->feature_count ? FOR_FEATURES
+                                                : FOR_CELLS;
+    node_load(&search->node, (const State *)state, search->player.radius, purpose);
     if (!patterns) return;
     int8_t cells[KR_MAX_CELLS];
     state_board((const State *)state, cells);

@@ -15,7 +15,7 @@ from typing import Any
 
 from kinrow.batch.document import read_document
 from kinrow.batch.job import Job, read_job
-from kinrow.core.disk import PARTIAL, cannot_write, replacing
+from kinrow.core.disk import PARTIAL, WriteError, replacing
 from kinrow.core.errors import InputError, KinrowError
 from kinrow.learners.base import Learner
 from kinrow.models import files
@@ -76,7 +76,7 @@ class RunFolder:
                 with contextlib.suppress(FileNotFoundError):
                     path.rename(aside / path.name)
         except OSError as error:
-            raise cannot_write(aside, error) from None
+            raise WriteError(aside, error) from None
         return aside
 
     def save_round(
@@ -94,7 +94,7 @@ class RunFolder:
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
-            raise cannot_write(self.metrics_file, error) from error
+            raise WriteError(self.metrics_file, error) from error
         if progress.best_round == progress.rounds:
             files.save(self.best_file, model, {"origin": origin})
         files.save(self.latest_file, model, {"origin": origin})

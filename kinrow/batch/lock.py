@@ -14,7 +14,7 @@ from typing import Self
 
 from filelock import SoftFileLease, Timeout, UnixFileLock
 
-from kinrow.core.disk import cannot_write
+from kinrow.core.disk import WriteError
 from kinrow.core.errors import BusyError
 from kinrow.workers.tasks import Watcher
 
@@ -63,7 +63,7 @@ class RunLock:
                 self._take_kernel_lock(held)
                 self._take_lease()
             except OSError as error:
-                raise cannot_write(self._folder, error) from None
+                raise WriteError(self._folder, error) from None
             held.callback(self._lease.release)
             self._held = held.pop_all()
         return self

@@ -11,8 +11,9 @@ from kinrow.core.errors import KinrowError
 PARTIAL = ".partial"
 
 
-def cannot_write(path: Path, error: OSError) -> KinrowError:
-    return KinrowError(f"cannot write {path}: {error.strerror or error}")
+class WriteError(KinrowError):
+    def __init__(self, path: Path, error: OSError) -> None:
+        super().__init__(f"cannot write {path}: {error.strerror or error}")
 
 
 def sync_folder(folder: Path) -> None:
@@ -35,7 +36,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise cannot_write(path, error) from error
+        raise WriteError(path, error) from error
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()

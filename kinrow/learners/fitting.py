@@ -114,13 +114,13 @@ def fit(model: PatternModel, moments: Array, course: Course, rate: float) -> Fit
 
     A step is scaled as in AdaGrad, and is in proportion to the weight's own size. A few weights
     must reach 3 or more, while hundreds of others fire together in every position and would swing
-    its value wildly if they took the same steps. The result is the mean of the weights over the later
-    half of the pass, which is steadier than their last values.
+    its value wildly if they took the same steps. The result is the mean of the weights over the
+    later half of the pass, which is steadier than their last values.
     """
     design = Design(model.geometry)
     weights, moments = model.weights.flatten(), moments.flatten()
     squares, total, snapshots = [], np.zeros_like(weights), 0
-    for number, batch in enumerate(course.lessons):
+    for done, batch in enumerate(course.lessons):
         used = design.load(batch)
         old = weights.take(used)
         errors = batch.targets - np.tanh(design.sums(old))
@@ -129,8 +129,8 @@ def fit(model: PatternModel, moments: Array, course: Course, rate: float) -> Fit
         moments[used] = energy = _MEMORY * moments.take(used) + slope * slope
         step = rate * (_SMALLEST + np.abs(old)) * slope / np.sqrt(energy + _FLOOR)
         weights[used] = (old + step).clip(-model.largest_weight, model.largest_weight)
-        left = len(course.lessons) - 1 - number
-        if left <= number and left % _SNAPSHOT_STEPS == 0:
+        left = len(course.lessons) - 1 - done
+        if left <= done and left % _SNAPSHOT_STEPS == 0:
             total += weights
             snapshots += 1
     if snapshots:

@@ -13,7 +13,7 @@ from kinrow.core.search import MAX_SCORE, WIN, Searcher, SearchSettings, Strateg
 from kinrow.games.base import Game, State
 from kinrow.models.base import Model
 
-HEURISTIC_SCALE = 2000
+HEURISTIC_SCALE = 4000  # as Model.scale; a rough guide, not fitted
 
 
 @dataclass(frozen=True)

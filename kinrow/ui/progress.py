@@ -5,7 +5,7 @@ import sys
 import time
 from typing import Any, Self
 
-from kinrow.batch.runner import Observer
+from kinrow.batch.observer import Observer
 from kinrow.batch.status import RunStatus
 from kinrow.core.text import spoken_duration
 from kinrow.ui.words import percent, work_done

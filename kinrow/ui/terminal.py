@@ -46,14 +46,8 @@ class TerminalGame:
                 say(f"{self._opponent.name} plays {move}")
             say(draw_board(self._state, before))
             if self._state.over:
-                winner = self._state.winner
-                say(
-                    "A draw."
-                    if winner is None
-                    else "You win."
-                    if winner == self._person
-                    else "You lose."
-                )
+                endings = {None: "A draw.", self._person: "You win.", 1 - self._person: "You lose."}
+                say(endings[self._state.winner])
                 return
             if not self._take_turn():
                 return

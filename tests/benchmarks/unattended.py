@@ -6,8 +6,9 @@ import time
 from functools import partial
 from pathlib import Path
 
+from kinrow.batch.observer import Observer
 from kinrow.batch.plans import plan_runs
-from kinrow.batch.runner import Observer, Runner
+from kinrow.batch.runner import Runner
 from kinrow.batch.stopping import Stopper
 from kinrow.workers.pool import ProcessPool
 from tests.batch.kills import run_under_fire

@@ -8,7 +8,7 @@ import pytest
 import kinrow
 from kinrow.batch.document import parse
 from kinrow.batch.job import learner_kinds, read_job
-from kinrow.batch.runner import play_round
+from kinrow.batch.training import play_round
 from kinrow.core.play import Records
 from kinrow.learners.base import Round
 from kinrow.models import files

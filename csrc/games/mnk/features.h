@@ -9,7 +9,7 @@
  * in too many ways for shapes to learn them one by one. */
 #pragma once
 
-#include "games/mnk/node.h"
+#include "games/mnk/threats.h"
 
 /* With one stone a turn, in Gomoku's words. */
 enum { QUIET, FACING_THREE, FACING_FOUR, WINNING };

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "games/mnk/node.h"
+#include "games/mnk/threats.h"
 #include "search/tactics.h"
 
 enum { MOVE_SLOTS = MAX_MOVES };

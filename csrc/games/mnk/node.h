@@ -12,9 +12,9 @@
  * that may go anywhere, the last two make an open four and an open three. Otherwise open windows
  * mean little, and they lie in windows that need three stones and four. */
 enum { NEEDS_ONE, NEEDS_TWO, STRONG, PROMISING };
-enum {
-    CROSSING = PROMISING
-}; /* in Totals.lines_with: the lines that have the first two prospects */
+/* Totals has no use for PROMISING, and keeps there the lines with a player's first two prospects.
+ */
+enum { CROSSING = PROMISING };
 
 /* What is summed over all lines. */
 typedef struct {
@@ -22,6 +22,7 @@ typedef struct {
     Lanes scores;           /* as Node.scores */
 } Totals;
 
+/* What a rescan overwrote, for undoing it. */
 typedef struct {
     Lanes threats[4], notes[4];
     Totals totals;
@@ -31,11 +32,11 @@ typedef struct {
     State state;
     uint64_t key;
     int radius;
-    enum { NO_NOTES, SCORES, PROSPECTS } notes; /* what the evaluator needs of each line */
+    Purpose purpose;
     int root_plies, scanned_plies;
     Totals totals;
-    Lanes threats[MAX_LINES]; /* lane 4 * player + kind */
-    union {
+    Lanes threats[MAX_LINES];    /* lane 4 * player + kind */
+    union {                      /* a line's notes: whichever the evaluator needs */
         Lanes scores[MAX_LINES]; /* lane 4 * player + what line_scores.h lists */
         /* As threats: the cells that make a four, an open three, an open two and a three. With
          * several stones a turn, those in windows that need two, three, four and one. */
@@ -81,9 +82,9 @@ KR_INLINE void rescan_for_k(Node *node, const Bundle *bundle, Replaced *old, int
         old->threats[d] = node->threats[lines[d]];
         node->threats[lines[d]] = by_line[d];
     }
-    if (node->notes == NO_NOTES) return;
+    if (node->purpose == FOR_CELLS) return;
     Lanes notes[4];
-    if (node->notes == SCORES) {
+    if (node->purpose == FOR_HEURISTIC) {
         score_lines(game, &scan, notes);
     } else {
         notes[0] = by_kind[NEEDS_TWO];
@@ -111,14 +112,12 @@ static void rescan(Node *node, const Bundle *bundle, Replaced *old) {
         rescan_for_k(node, bundle, old, k);
 }
 
-static void node_load(Node *node, const State *state, int radius, Needs needs) {
+static void node_load(Node *node, const State *state, int radius, Purpose purpose) {
     const Game *game = game_of(state);
     node->state = *state;
     node->key = 0; /* keys are only compared within one search */
     node->radius = radius;
-    node->notes = needs == NEEDS_HEURISTIC  ? SCORES
-                  : needs == NEEDS_FEATURES ? PROSPECTS
-                                            : NO_NOTES;
+    node->purpose = purpose;
     node->root_plies = node->scanned_plies = state->plies;
     memset(&node->totals, 0, sizeof node->totals);
     memset(node->scores, 0, (size_t)game->first_line[4] * sizeof *node->scores);
@@ -150,7 +149,7 @@ KR_INLINE uint64_t stone_key(int cell, int player) {
     return scramble((uint64_t)(2 * cell + player + 1) * 0x9e3779b97f4a7c15u);
 }
 
-enum { MAX_CHANGES = 1, SEEN_WORDS = 24 };
+enum { MAX_CHANGES = 1 };
 
 KR_INLINE int node_play(Node *node, int32_t move, Change *changes) {
     int cell = cell_of_move(&node->state, move), player = node_mover(node);
@@ -167,67 +166,9 @@ KR_INLINE void node_undo(Node *node) {
         const uint8_t *lines = last_lines(state)->line;
         copy_totals(&node->totals, &old->totals);
         for (int d = 0; d < 4; d++) node->threats[lines[d]] = old->threats[d];
-        if (node->notes != NO_NOTES)
+        if (node->purpose != FOR_CELLS)
             for (int d = 0; d < 4; d++) node->scores[lines[d]] = old->notes[d];
     }
     state_undo(state);
     node->key ^= stone_key(state->history[state->plies], node_mover(node));
-}
-
-/* A bit for each player and direction that has a kind of threat, as the lanes of a Scan. */
-KR_INLINE unsigned threatened_ways(const Node *node, int kind) {
-    return lanes_nonzero(node->totals.lines_with[kind][0] | node->totals.lines_with[kind][1]);
-}
-
-KR_INLINE bool has_threat(const Node *node, int player, int kind) {
-    return threatened_ways(node, kind) >> 4 * player & 15;
-}
-
-/* A bit for each line of a direction on which a player has a kind of threat. */
-KR_INLINE uint64_t lines_with(const Node *node, int player, int kind, int d) {
-    const Lanes *halves = node->totals.lines_with[kind];
-    return halves[0][4 * player + d] | (uint64_t)halves[1][4 * player + d] << 32;
-}
-
-/* Appends those of a line's cells that are not yet in `seen`, which has a word for each 32 cells.
- * It writes one place past the end. */
-KR_INLINE int add_cells(const Game *game, int number, uint32_t bits, uint32_t *seen, int32_t *cells,
-                        int count) {
-    const Line *line = &game->lines[number];
-    for (; bits; bits &= bits - 1) {
-        unsigned cell = (unsigned)(line->origin + __builtin_ctz(bits) * line->step);
-        cells[count] = (int32_t)cell;
-        count += !(seen[cell / 32] >> cell % 32 & 1);
-        seen[cell / 32] |= 1u << cell % 32;
-    }
-    return count;
-}
-
-/* The distinct cells where a player has a NEEDS_ONE or NEEDS_TWO threat. */
-static int threat_cells(const Node *node, int player, int kind, int32_t *cells) {
-    const Game *game = game_of(&node->state);
-    uint32_t seen[SEEN_WORDS] = {0};
-    int count = 0;
-    for (unsigned ways = threatened_ways(node, kind) >> 4 * player & 15; ways; ways &= ways - 1) {
-        int d = __builtin_ctz(ways);
-        for (uint64_t set = lines_with(node, player, kind, d); set; set &= set - 1) {
-            int number = game->first_line[d] + __builtin_ctzll(set);
-            count = add_cells(game, number, node->threats[number][4 * player + kind], seen, cells,
-                              count);
-        }
-    }
-    return count;
-}
-
-/* The same as moves: with gravity, only the cells that a stone can reach now. */
-KR_INLINE int threat_moves(const Node *node, int player, int kind, int32_t *moves) {
-    if (!has_threat(node, player, kind)) return 0;
-    const Game *game = game_of(&node->state);
-    int count = threat_cells(node, player, kind, moves), kept = 0;
-    if (!game->gravity) return count;
-    for (int i = 0; i < count; i++) {
-        int column = column_of(game, moves[i]);
-        if (node->state.heights[column] == row_of(game, moves[i])) moves[kept++] = column;
-    }
-    return kept;
 }
