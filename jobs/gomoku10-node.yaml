@@ -8,7 +8,7 @@ learner:
   kind: forest
   population: 64
   survivors: 8
-  woods: 6
+  woods: 4
   cells: 5
   max_cells: 7
   self_play:

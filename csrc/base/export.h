@@ -31,11 +31,18 @@ static kr_view family_view(const kr_state *state) { return state_view((const Sta
 
 _Static_assert((int)MAX_FEATURES <= (int)KR_MAX_FEATURES, "callers leave room for KR_MAX_FEATURES");
 
-static int family_survey(const kr_state *state, int8_t *phase, int16_t *features) {
+static void family_survey(const kr_state *state, const int32_t *moves, int count,
+                          kr_positions *next) {
     Node node;
     node_load(&node, (const State *)state, 0, FOR_FEATURES);
-    *phase = (int8_t)node_phase(&node);
-    return node_features(&node, features);
+    for (int i = 0; i < count; i++) {
+        Change changes[MAX_CHANGES];
+        node_prepare(&node);
+        node_play(&node, moves[i], changes);
+        *next->phases++ = (int8_t)node_phase(&node);
+        *next->feature_counts = node_features(&node, next->features);
+        next->features += *next->feature_counts++;
+    }
 }
 
 static int family_play(kr_state *state, int32_t move) {

@@ -59,8 +59,8 @@ struct Family {
     /* Finishes a copy of the game with uniformly random moves, and gives the winner. */
     int (*play_out)(const kr_state *state, Random *random, Transcript *transcript);
     kr_view (*view)(const kr_state *state);
-    /* Lists the features, gives their count, and sets the phase. */
-    int (*survey)(const kr_state *state, int8_t *phase, int16_t *features);
+    /* Appends the phase and features after each of at most KR_MAX_DEPTH legal moves. */
+    void (*survey)(const kr_state *state, const int32_t *moves, int count, kr_positions *next);
     void (*board)(const kr_state *state, int8_t *cells);
     uint64_t (*perft)(kr_state *state, int depth, const kr_stop *stop);
 

@@ -128,23 +128,35 @@ int kr_play_games(const kr_game *game, const kr_player *players, const kr_batch 
     return status;
 }
 
+/* At most KR_MAX_DEPTH moves. `before` is room for a copy of the state. */
+static int replay_stretch(kr_state *state, kr_state *before, const int32_t *moves, int count,
+                          kr_positions *next) {
+    const kr_game *game = state->game;
+    memcpy(before, state, game->family->state_size);
+    for (int i = 0; i < count; i++) {
+        int status = kr_state_play(state, moves[i]);
+        if (status != KR_OK) return status;
+        kr_state_board(state, next->boards);
+        next->boards += game->info.width * game->info.height;
+        *next->to_move++ = (int8_t)kr_state_view(state).to_move;
+    }
+    if (next->phases) game->family->survey(before, moves, count, next);
+    return KR_OK;
+}
+
 int kr_replay(const kr_game *game, const int32_t *moves, const int32_t *plies, int32_t game_count,
               const kr_positions *positions) {
-    kr_state *state = kr_state_new(game, 0);
-    int status = state ? KR_OK : KR_NO_MEMORY;
+    kr_state *state = kr_state_new(game, 0), *before = kr_state_new(game, 0);
+    int status = state && before ? KR_OK : KR_NO_MEMORY;
     kr_positions next = *positions;
-    for (int32_t i = 0; i < game_count && status == KR_OK; i++) {
+    for (int32_t i = 0; i < game_count && status == KR_OK; moves += plies[i++]) {
         game->family->start(state, game, 0);
-        for (int32_t ply = 0; ply < plies[i] && status == KR_OK; ply++) {
-            status = kr_state_play(state, *moves++);
-            kr_state_board(state, next.boards);
-            next.boards += game->info.width * game->info.height;
-            *next.to_move++ = (int8_t)kr_state_view(state).to_move;
-            if (!next.phases) continue;
-            *next.feature_counts = game->family->survey(state, next.phases++, next.features);
-            next.features += *next.feature_counts++;
+        for (int32_t ply = 0; ply < plies[i] && status == KR_OK; ply += KR_MAX_DEPTH) {
+            int count = min_int(plies[i] - ply, KR_MAX_DEPTH);
+            status = replay_stretch(state, before, moves + ply, count, &next);
         }
     }
     kr_state_free(state);
+    kr_state_free(before);
     return status;
 }

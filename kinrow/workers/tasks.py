@@ -80,7 +80,7 @@ class Watcher:
 
 class Pool(ABC):
     def __init__(self, watcher: Watcher | None = None) -> None:
-        self.watcher = watcher or Watcher()
+        self.watcher = Watcher() if watcher is None else watcher
         self.timings: list[list[float]] = []  # this round's: CPU seconds of each task of each run
         self._packer = Packer()
 

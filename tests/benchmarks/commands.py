@@ -36,18 +36,19 @@ def _resident_megabytes(pid):
 
 
 def watched_run(*arguments):
-    """A run's JSON, with its `wall` seconds and samples of the `memory` of all its processes.
+    """A run's JSON, with its `wall` and `cpu` seconds and samples of its processes' `memory`.
 
     Memory is the sum of resident sizes, so pages that the processes share count more than once.
     """
-    started, memory = time.perf_counter(), []
+    started, cpu_before, memory = time.perf_counter(), sum(os.times()[2:4]), []
     words = [*KINROW, "run", *map(str, arguments), "--json", "--quiet"]
     with subprocess.Popen(words, stdout=subprocess.PIPE) as run:
         while run.poll() is None:
             memory.append(sum(map(_resident_megabytes, [run.pid, *children(run.pid)])))
             time.sleep(0.25)
         status = json.loads(run.stdout.read())
-    return status | {"wall": time.perf_counter() - started, "memory": memory}
+    cpu = sum(os.times()[2:4]) - cpu_before
+    return status | {"wall": time.perf_counter() - started, "cpu": cpu, "memory": memory}
 
 
 def score_line(label, result):

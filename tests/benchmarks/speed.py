@@ -86,16 +86,16 @@ def code_path():
 
 
 def two_workers():
-    """Two workers against one, on the first rounds of the main job."""
-    seconds, models = {1: [], 2: []}, []
-    for workers in [1, 2] * 3:
+    """Two workers against one, on the whole main job."""
+    runs, models = [], []
+    for workers in (1, 2):
         with tempfile.TemporaryDirectory() as out:
-            run = ["run", "gomoku10", "--set", "budget.rounds=4", "--out", out]
-            seconds[workers].append(command(*run, "--workers", workers)["wall"])
+            runs.append(watched_run("gomoku10", "--out", out, "--workers", workers))
             models.append(arrays(f"{out}/latest.npz"))
-    ratio = median(seconds[1]) / median(seconds[2])
-    same = all(model == models[0] for model in models)
-    yield f"two workers against one: {ratio:.2f}x, same model: {same}"
+        wall, cpu, memory = runs[-1]["wall"], runs[-1]["cpu"], max(runs[-1]["memory"])
+        yield f"--workers {workers}: {wall:.0f} s, {cpu:.0f} s of CPU, {memory:.0f} MB"
+    ratio = runs[0]["wall"] / runs[1]["wall"]
+    yield f"two workers against one: {ratio:.2f}x, same model: {models[0] == models[1]}"
 
 
 def job_times():

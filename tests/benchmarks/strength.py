@@ -9,7 +9,7 @@ def match(game, a, b, games, *more):
 
 
 def against_heuristic(run):
-    for options, games in (("depth=2,quiescence=off", 1000), ("depth=4", 200), ("depth=4", 1000)):
+    for options, games in (("depth=2,quiescence=off", 1000), ("depth=4", 200)):
         yield match("gomoku:10", f"{run}:{options}", f"heuristic:{options}", games)
 
 
@@ -28,8 +28,8 @@ def evolution():
         run = command(
             "run", "gomoku10", "--set", f"learner.{setting}", "--out", f"runs/gomoku10-{name}"
         )
-        for options in ("depth=2,quiescence=off", "depth=2"):
-            yield match("gomoku:10", f"{run['dir']}:{options}", f"heuristic:{options}", 1000)
+        options = "depth=2,quiescence=off"
+        yield match("gomoku:10", f"{run['dir']}:{options}", f"heuristic:{options}", 1000)
         yield match("gomoku:10", f"{champion}:depth=2", f"{run['dir']}:depth=2", 1000)
 
 

@@ -12,14 +12,14 @@ from kinrow.batch.runner import Runner
 from kinrow.batch.stopping import Stopper
 from kinrow.workers.pool import ProcessPool
 from tests.batch.kills import run_under_fire
-from tests.benchmarks.commands import command, watched_run
+from tests.benchmarks.commands import command, trained, watched_run
 from tests.support import Shell, outcome, saved_rounds
 
 
 def kills():
     """100 KILLs of the parent or a worker, against an undisturbed run."""
-    job = ["gomoku10", "--set=learner.self_play.games=100", "--set=budget.rounds=150"]
-    job += ["--set=evaluate.games=10"]
+    job = ["gomoku10", "--set=learner.self_play.games=20", "--set=budget.rounds=200"]
+    job += ["--set=learner.self_play.warm_up.games=50", "--set=evaluate.games=10"]
     with tempfile.TemporaryDirectory() as out, Shell() as shell:
         made = run_under_fire(shell, job, f"{out}/shot", kills=100, seed=1, longest_wait=0.5)
         command("run", *job, "--out", f"{out}/calm")
@@ -63,17 +63,19 @@ def scaling_line(job, cores, *settings):
 
 def scaling():
     """The parent's share of the CPU time, and the speed-up that the task times allow."""
+    trained_rounds = [f"start_from={trained('gomoku10')}", "learner.self_play.warm_up.rounds=0"]
+    trained_rounds += ["evaluate.against=[]"]
     for cores in (2, 16, 64, 256):
-        yield scaling_line("gomoku10", cores, "budget.rounds=5", "evaluate.against=[]")
-    for cores in (64, 256):
-        yield scaling_line("gomoku10-node", cores, "budget.rounds=1", "evaluate.against=[]")
+        yield scaling_line("gomoku10", cores, *trained_rounds, "budget.rounds=3")
+    yield scaling_line("gomoku10-node", 64, *trained_rounds, "budget.rounds=1")
 
 
 def long_run():
-    """Memory and disk over ten times the main job's rounds."""
+    """Memory and disk over ten times the main job's rounds, with a quarter of its games in each."""
     rounds = 10 * plan_runs("gomoku10")[0].job.budget.rounds
     with tempfile.TemporaryDirectory() as out:
-        run = watched_run("gomoku10", "--set", f"budget.rounds={rounds}", "--out", out)
+        smaller = ["--set=learner.self_play.games=250", "--set=evaluate.games=50"]
+        run = watched_run("gomoku10", f"--set=budget.rounds={rounds}", *smaller, "--out", out)
         disk = sum(path.stat().st_size for path in Path(out).rglob("*")) / 1e6
         kept = saved_rounds(out)
     tenth = len(run["memory"]) // 10

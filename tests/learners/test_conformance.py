@@ -105,7 +105,7 @@ def test_the_store_keeps_the_window_around_each_last_move_and_is_bounded():
 
 def test_selection_keeps_the_fittest_unless_it_is_random():
     def advantage(selection):
-        reports = train(new_learner("mnk:6,k=4", f"{TREES}, selection: {selection}"), range(1, 9))
+        reports = train(new_learner("mnk:6,k=4", f"{TREES}, selection: {selection}"), range(1, 25))
         return [report.metrics["fitness"] - report.metrics["mean_fitness"] for report in reports]
 
     assert min(advantage("best")) >= 0 > min(advantage("random"))

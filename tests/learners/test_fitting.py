@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import kinrow
@@ -10,6 +10,7 @@ from kinrow.learners.fitting import Design
 from kinrow.learners.lessons import Course
 from kinrow.learners.selfplay import td_targets
 from kinrow.players.names import model_player
+from tests.reference.mnk import Mnk
 from tests.strategies import mnk_games, random_patterns, seeds
 
 
@@ -24,6 +25,7 @@ def lessons_and_model(reference, seed, fixed):
 
 @settings(max_examples=40)
 @given(mnk_games(sides=(3, 7)), seeds, st.booleans())
+@example(Mnk(13, 13, 9), 1, False)  # games long enough to be replayed in several stretches
 def test_numpy_sums_what_the_search_sums(reference, seed, fixed):
     model, records, lessons = lessons_and_model(reference, seed, fixed)
     design, searcher, expected = Design(model.geometry), model_player(model, "").searcher, []
