@@ -156,6 +156,13 @@ class _Reader:
 
 def parse(text: str, source: str, numbered: bool = True) -> Document:
     reader = _Reader(source, numbered)
+    tabbed, spaced = (re.search(rf"^ *{blank}[ \t]*[^#\s]", text, re.MULTILINE) for blank in "\t ")
+    if tabbed and spaced and numbered:  # the nesting would depend on the width of a tab
+        line = text.count("\n", 0, tabbed.start()) + 1
+        raise InputError(
+            f"{source}, line {line}: it is indented with a tab, and the file also indents with "
+            "spaces; use only one of the two"
+        )
     text = text.expandtabs(8)
     try:
         reader.check_limits(text)

@@ -141,7 +141,7 @@ def read_job(document: Document) -> Job:
     if not any(job.budget.model_dump().values()):
         raise document.error(("budget",), "give at least one of rounds, games and time")
     settings, kinds = dict(job.learner), learner_kinds()
-    if "kind" not in settings:
+    if not settings.get("kind"):
         raise document.error(("learner", "kind"), f"give one of: {', '.join(kinds)}")
     written = str(settings.pop("kind"))
     if (kind := written.strip().lower()) not in kinds:

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import pickle
+import subprocess
 import time
 import uuid
 from asyncio import CancelledError
@@ -78,14 +79,17 @@ class DaskPool(Pool):
         try:
             cluster = SLURMCluster(**settings.cluster_arguments())
             self._open.callback(cluster.close)
-            cluster.scale(jobs=settings.jobs)
-
-            async def submitted() -> None:
-                await cluster
-
-            cluster.sync(submitted)  # so that a refusal is raised here
+            # Dask submits in the background and would wait for ever after a refusal, so ask first.
+            script = cluster.job_script()
+            trial = subprocess.run(
+                ["sbatch", "--test-only"], input=script, capture_output=True, text=True
+            )
+            if trial.returncode:
+                raise ValueError(" ".join(trial.stderr.split()))
         except (ValueError, RuntimeError, OSError) as error:
-            raise InputError(f"slurm: the workers could not be submitted: {error}") from None
+            raise InputError(f"slurm: the workers cannot be submitted: {error}") from None
+        cluster.scale(jobs=settings.jobs)
+        self._warned = True  # waiting in the queue is no fault
         return cluster
 
     def _survey(self) -> None:
@@ -106,7 +110,7 @@ class DaskPool(Pool):
                         name if name == address else f"{name} ({address})", theirs, VERSION
                     )
                 self._vetted.add(address)
-        if not workers and not self._warned and not isinstance(self._cluster, SlurmSettings):
+        if not workers and not self._warned:
             self.watcher.warn("the Dask scheduler has no workers; waiting for one")
         self._warned = not workers
         self._next_survey = time.monotonic() + _SURVEY_SECONDS

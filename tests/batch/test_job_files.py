@@ -92,6 +92,8 @@ def test_durations(text):
         ('"heuristic:depth=1"', "heuristic:depth=1,radius=1", "put quotes around it"),
         ("player: depth=1", "player: depht=1", "line 15: evaluate.player: the player: unknown"),
         ("seed: 3", "start_from: nowhere.npz", "line 2: start_from: cannot read nowhere.npz"),
+        ("  woods", "\twoods", "line 6: it is indented with a tab"),
+        ("kind: forest", "kind:", "line 4: learner.kind: give one of: "),
         ("seed: 3", "name: ../up", "cannot name a folder"),
         ("seed: 3", "seed: [3", "line 3: this is not valid YAML"),
         ("seed: 3", "seed: 3\x01", "line 2: remove the control character"),

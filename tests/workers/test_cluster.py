@@ -83,3 +83,12 @@ def test_the_slurm_request_becomes_an_sbatch_header():
     script = SLURMJob("tcp://127.0.0.1:1", **arguments).job_script()
     for part in ("-p long", "--cpus-per-task=16", "-t 26:01:00", "--nthreads 1", "--nworkers 16"):
         assert part in script
+
+
+def test_a_request_that_slurm_refuses_is_reported(shell):
+    Path("sbatch").write_text("#!/bin/sh\necho 'sbatch: error: invalid partition' >&2\nexit 1\n")
+    Path("sbatch").chmod(0o755)
+    request = "--set=slurm={cores: 1, memory: 1GB, interface: lo}"
+    refused = finish(shell.start("run", write_job(), request, "--quiet", env={"PATH": Path.cwd()}))
+    assert refused.status == 2
+    assert refused.err.endswith("cannot be submitted: sbatch: error: invalid partition\n")
