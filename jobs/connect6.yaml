@@ -1,4 +1,4 @@
-# Evolves a Connect6 player for the full 19x19 board, in about three minutes on two cores.
+# Evolves a Connect6 player for the full 19x19 board.
 #
 # A ply is one stone, so depth=2 searches one whole turn.
 # For a stronger player, raise budget.rounds first: the same command carries the run on.

@@ -1,4 +1,4 @@
-# The 10x10 Gomoku job, made large enough to fill a node of 64 cores.
+# The 10x10 Gomoku job, with enough tasks a round for a node of 64 cores.
 #
 # A round is two lists of tasks: self-play, cut into as many as 256, and one fit for each forest.
 # So keep the population near the number of cores, and the games at 100 or more a core.

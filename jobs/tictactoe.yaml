@@ -1,4 +1,4 @@
-# Evolves a tic-tac-toe player in a few seconds: the quickest way to see a whole run.
+# Evolves a tic-tac-toe player in seconds: the quickest way to see a whole run.
 #
 # It is scored with no search, one move ahead, so what it knows is all in its woods.
 # To try another small game, change `game` first, for example to mnk:4x4,k=3.
