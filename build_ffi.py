@@ -1,6 +1,9 @@
 """Compiles csrc/ into the extension module kinrow.core._native."""
 
+import os
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 
 from cffi import FFI
@@ -11,8 +14,11 @@ SOURCES = Path("csrc")
 FAMILIES = sorted(SOURCES.glob("games/*.c"))
 FLAGS = [
     "-std=c11",
-    "-D_POSIX_C_SOURCE=200809L",
+    "-D_DEFAULT_SOURCE",
     "-O3",
+    "-pthread",
+    "-fno-math-errno",
+    "-ffp-contract=off",  # a fused multiply-add would round differently on one path
     "-fvisibility=hidden",
     "-Wall",
     "-Wextra",
@@ -26,7 +32,12 @@ if sysconfig.get_platform().endswith("x86_64"):
 
 ffi = FFI()
 ffi.cdef((SOURCES / "kinrow.h").read_text(encoding="utf-8"))
-ffi.set_source("kinrow.core._native", '#include "base/api.h"', include_dirs=[str(SOURCES)])
+ffi.set_source(
+    "kinrow.core._native",
+    '#include "base/api.h"',
+    include_dirs=[str(SOURCES)],
+    libraries=["m", "pthread"],
+)
 
 
 class BuildCore(build_ext):
@@ -36,11 +47,12 @@ class BuildCore(build_ext):
         defines = [f"-DKR_HAS_{path.upper()}_PATH" for path in PATHS]
         defines.append("-DKR_FAMILIES=" + " ".join(f"FAMILY({file.stem})" for file in FAMILIES))
         shared = [file for file in sorted(SOURCES.rglob("*.c")) if file not in FAMILIES]
-        ext.extra_objects = self._compile(shared, "shared", defines)
-        for path, flags in PATHS.items():
-            for family in FAMILIES:
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as compilers:
+            parts = [compilers.submit(self._compile, shared, "shared", defines)]
+            for (path, flags), family in product(PATHS.items(), FAMILIES):
                 names = [f"-DKR_FAMILY={family.stem}", f"-DKR_PATH={path}"]
-                ext.extra_objects += self._compile([family], path, flags + names)
+                parts.append(compilers.submit(self._compile, [family], path, flags + names))
+        ext.extra_objects = [file for part in parts for file in part.result()]
         ext.depends = ext.extra_objects
         super().build_extension(ext)
 

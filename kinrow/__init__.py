@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
     from os import PathLike
 
-    from kinrow.arena.games import Chooser
+    from kinrow.arena.conducting import Chooser
     from kinrow.arena.statistics import MatchResult
     from kinrow.batch.status import RunStatus
     from kinrow.games.base import Game
@@ -54,11 +54,12 @@ def match(
     *,
     opening_plies: int | None = None,
     workers: int | None = None,
+    move_time: str | float | None = None,
 ) -> MatchResult:
     """Plays `a` against `b`. Each is a player's name, or any object with `choose(state)`."""
     from kinrow.arena.match import contestant, match_batch, match_pool, play_match
     from kinrow.core.limits import MAX_GAMES, MAX_WORKERS
-    from kinrow.core.text import argument, whole
+    from kinrow.core.text import argument, duration, whole
     from kinrow.games.names import find_game
 
     game = find_game(game)
@@ -68,8 +69,10 @@ def match(
     if workers is not None:
         workers = argument("workers", whole, workers, 1, MAX_WORKERS)
     batch = match_batch(game, games, seed, opening_plies)
-    with match_pool(workers) as pool:
-        return play_match(game, contestant(a, game), contestant(b, game), batch, pool)
+    seconds = None if move_time is None else argument("move_time", duration, move_time)
+    players = contestant(a, game, seconds), contestant(b, game, seconds)
+    with match_pool(workers, players=players) as pool:
+        return play_match(game, *players, batch, pool)
 
 
 def run(
@@ -99,6 +102,7 @@ def run(
     from kinrow.batch.stopping import Stopper
     from kinrow.core.limits import MAX_WORKERS
     from kinrow.core.text import argument, duration, whole
+    from kinrow.ui.report import refresh_report
 
     overrides = [
         f"{key}={json.dumps(value, default=str, ensure_ascii=False)}"
@@ -114,4 +118,6 @@ def run(
         status = runner.run(partial(open_pool, plan.job, workers, scheduler), restart)
     if stopper.signal:
         signal.raise_signal(stopper.signal)
+    else:
+        refresh_report(plan.folder, WarningObserver())
     return status

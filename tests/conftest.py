@@ -17,6 +17,7 @@ settings.load_profile("kinrow")
 @pytest.fixture(autouse=True)
 def _own_folder_and_environment(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     for name in ("SLURM_JOB_END_TIME", "KINROW_SIMD", "KINROW_HANG_TIME"):
         monkeypatch.delenv(name, raising=False)
 

@@ -1,14 +1,19 @@
 """Random games, positions and models for property tests."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
 
 import kinrow
+from kinrow.models.network import Blueprint, Form, NetworkModel
 from kinrow.models.patterns import PatternModel, VoteModel
 from kinrow.models.shapes import Geometry
+from tests.reference.ants import Ants
+from tests.reference.go import Go
 from tests.reference.mnk import Mnk
+from tests.reference.othello import Othello
 
 seeds = st.integers(0, 2**32)
 
@@ -36,8 +41,44 @@ def walk(reference, seed, plies):
         if move is None:
             break
         state.play(move)
-        reference = reference.play(move)
+        reference = follow(reference, move, state)
     return state, reference
+
+
+def follow(reference, move, state):
+    """The reference after a move that the state has made. Only the state knows how chance fell."""
+    after = reference.play(move)
+    return after.settled(state.score()) if isinstance(after, Ants) else after
+
+
+def assert_same(state, reference):
+    assert sorted(state.legal_moves()) == sorted(reference.legal_moves())
+    assert state.board().tolist() == reference.board()
+    assert (state.over, state.winner) == (reference.over, reference.winner)
+    assert (state.to_move, state.score()) == (reference.to_move, reference.score())
+
+
+def play_and_take_back(reference, seed):
+    chance, state, earlier = random.Random(seed), kinrow.game(reference.name).start(seed), []
+    while not reference.over:
+        move = chance.choice(reference.legal_moves())
+        earlier.append(reference)
+        state.play(move)
+        reference = follow(reference, move, state)
+        assert_same(state, reference)
+    for reference in reversed(earlier):
+        state.undo()
+        assert_same(state, reference)
+
+
+def go_games(most=5):
+    return st.builds(Go, st.integers(2, most), st.sampled_from([0, 0.5, 6.5, -2]))
+
+
+ants_games = st.text("01", min_size=8, max_size=8).map(Ants.starting)
+go_positions = st.builds(walk, go_games(), seeds, st.integers(0, 50))
+othello_positions = st.builds(walk, st.just(Othello()), seeds, st.integers(0, 60))
+ants_positions = st.builds(walk, ants_games, seeds, st.integers(0, 70))
 
 
 @st.composite
@@ -65,3 +106,10 @@ def random_votes(game, seed):
     geometry = Geometry(game, random_shapes(game, chance), False)
     predictions = chance.integers(3, size=geometry.entry_count).astype(np.uint8)
     return VoteModel(geometry, predictions, np.array([2, 1.5, -0.5]))
+
+
+def random_network(game, seed, **changes):
+    form = Form("sides", True, (12, 5), "leaky", "sigmoid", rates_moves=False, by_colour=True)
+    blueprint = Blueprint(game, replace(form, **changes))
+    weights = np.random.default_rng(seed).normal(0, 0.15, (blueprint.sets, blueprint.size))
+    return NetworkModel(blueprint, weights.astype(np.float32))

@@ -11,11 +11,23 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 from kinrow.cli.main import main
 
 KINROW = [sys.executable, "-m", "kinrow"]
 FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def reference_files(pattern):
+    """Published records and positions, which are kept outside the project."""
+    folder = os.environ.get("KINROW_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("KINROW_REFERENCE_DATA does not name the folder of published records")
+    files = sorted(Path(folder).glob(pattern))
+    assert files, pattern
+    return files
+
 
 SMALL_JOB = """\
 game: mnk:6,k=4

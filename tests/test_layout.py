@@ -7,11 +7,13 @@ LAYERS = [
     "core",
     "games",
     "models",
+    "formats",
     "players",
     "workers",
     "arena",
     "learners",
     "batch",
+    "serving",
     "ui",
     "cli",
 ]

@@ -10,6 +10,7 @@
 
 #define KR_INLINE static inline __attribute__((always_inline))
 
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define KR_NOINLINE static __attribute__((noinline, unused))
 /* Keeps the compiler from vectorising a loop, where that measures slower. */
 #define KEEP_SCALAR(variable) __asm__("" : "+r"(variable))

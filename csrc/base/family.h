@@ -4,7 +4,7 @@
  * search, and ends by including base/export.h, which fills in this table. */
 #pragma once
 
-#include "base/api.h"
+#include "base/budget.h"
 #include "base/random.h"
 
 typedef struct Family Family;
@@ -23,7 +23,13 @@ struct kr_state {
 struct kr_searcher {
     const kr_game *game;
     kr_player player;
-    void *search; /* the family's own; NULL for a random player */
+    void *search;      /* the family's own, if the player evaluates or plays out */
+    kr_solver *solver; /* if it is perfect */
+};
+
+struct kr_solver {
+    const kr_game *game;
+    void *own; /* the family's */
 };
 
 /* A cell whose content a move changed, as evaluators see it. */
@@ -32,8 +38,23 @@ typedef struct {
     int8_t from, to;
 } Change;
 
+/* So many more, or fewer, of a network's input. */
+typedef struct {
+    int16_t number, amount;
+} Term;
+
+enum { MAX_TERMS = 64, RECOUNT = -1 };
+
 /* What the evaluator will ask of a position in the search, so that the rest need not be kept up. */
 typedef enum { FOR_CELLS, FOR_FEATURES, FOR_HEURISTIC } Purpose;
+
+/* How a search wants its positions. A family ignores what does not apply to it. */
+typedef struct {
+    Purpose purpose;
+    int heuristic, radius;
+    bool stops;
+    bool selective; /* moves that are almost never right may be left out */
+} Manner;
 
 /* A game's moves so far. */
 typedef struct {
@@ -50,17 +71,20 @@ KR_INLINE void transcribe(Transcript *transcript, int32_t move) {
 
 struct Family {
     size_t game_size, state_size;
+    bool has_food;
     int (*setup)(kr_game *game, const int32_t *options, int option_count);
     void (*start)(kr_state *state, const kr_game *game, uint64_t seed);
+    int (*arrange)(kr_state *state, const int8_t *cells, int to_move, int lead); /* or NULL */
     int (*play)(kr_state *state, int32_t move);
     int (*undo)(kr_state *state);
     int (*moves)(const kr_state *state, int32_t *moves);
-    int32_t (*random_move)(const kr_state *state, Random *random);
+    int32_t (*random_move)(const kr_state *state, Random *random, int style);
     /* Finishes a copy of the game with uniformly random moves, and gives the winner. */
     int (*play_out)(const kr_state *state, Random *random, Transcript *transcript);
-    kr_view (*view)(const kr_state *state);
-    /* Appends the phase and features after each of at most KR_MAX_DEPTH legal moves. */
-    void (*survey)(const kr_state *state, const int32_t *moves, int count, kr_positions *next);
+    kr_view (*view)(const kr_state *state); /* without the score, which may be slow to count */
+    double (*score)(const kr_state *state);
+    /* Appends the phases and features wanted from one game of at most KR_MAX_DEPTH legal moves. */
+    void (*survey)(const kr_state *state, const kr_transcripts *stretch, kr_positions *next);
     void (*board)(const kr_state *state, int8_t *cells);
     uint64_t (*perft)(kr_state *state, int depth, const kr_stop *stop);
 
@@ -69,7 +93,19 @@ struct Family {
     int (*search_run)(void *search, const kr_state *state, Random *random, const kr_stop *stop,
                       kr_choice *choice);
     int32_t (*search_evaluate)(void *search, const kr_state *state);
+
+    /* These are NULL in a family without an exact solver. */
+    void *(*solver_new)(const kr_game *game);
+    void (*solver_free)(void *solver);
+    void (*solve)(void *solver, const kr_state *state, int low, int high, Budget *budget,
+                  kr_solution *solution);
+    bool (*is_small)(const kr_state *state);
 };
+
+/* The board as evaluators see it. */
+KR_INLINE void hide_food(int8_t *cells, int count) {
+    for (int i = 0; i < count; i++) cells[i] = cells[i] == 3 ? 0 : cells[i];
+}
 
 #define FAMILY_SYMBOL_(name, path) kr_family_##name##_##path
 #define FAMILY_SYMBOL(name, path) FAMILY_SYMBOL_(name, path)

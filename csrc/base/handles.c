@@ -83,7 +83,21 @@ kr_state *kr_state_copy(const kr_state *state) {
 void kr_state_free(kr_state *state) { free(state); }
 int kr_state_play(kr_state *state, int32_t move) { return state->game->family->play(state, move); }
 int kr_state_undo(kr_state *state) { return state->game->family->undo(state); }
-kr_view kr_state_view(const kr_state *state) { return state->game->family->view(state); }
+
+kr_view kr_state_view(const kr_state *state) {
+    kr_view view = state->game->family->view(state);
+    view.score = state->game->family->score(state);
+    return view;
+}
+
+int kr_state_arrange(kr_state *state, const int8_t *cells, int to_move, int lead) {
+    const kr_game *game = state->game;
+    if (!game->family->arrange || !within(to_move, 0, 1) || !within(lead, -255, 255))
+        return KR_BAD_ARGUMENT;
+    for (int i = 0; i < game->info.width * game->info.height; i++)
+        if (!within(cells[i], 0, 2 + game->family->has_food)) return KR_BAD_POSITION;
+    return game->family->arrange(state, cells, to_move, lead);
+}
 
 int kr_state_moves(const kr_state *state, int32_t *moves) {
     return state->game->family->moves(state, moves);

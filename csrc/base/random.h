@@ -27,6 +27,20 @@ static inline uint32_t random_below(Random *random, uint32_t bound) {
     return (uint32_t)((random_bits(random) >> 32) * bound >> 32);
 }
 
+/* From 0 up to 1. */
+static inline double random_share(Random *random) {
+    return (double)(random_bits(random) >> 11) * 0x1p-53;
+}
+
 static inline bool random_chance(Random *random, double probability) {
-    return probability > 0 && (double)(random_bits(random) >> 11) * 0x1p-53 < probability;
+    return probability > 0 && random_share(random) < probability;
+}
+
+static inline void shuffle(Random *random, int32_t *items, int count) {
+    for (int i = count - 1; i > 0; i--) {
+        uint32_t other = random_below(random, (uint32_t)i + 1);
+        int32_t item = items[i];
+        items[i] = items[other];
+        items[other] = item;
+    }
 }

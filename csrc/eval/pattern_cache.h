@@ -2,7 +2,10 @@
  *
  * The work is lazy. A move only notes its changed cells. When a score is asked for, the sums catch
  * up a change at a time, reading just the placements through each changed cell. The placements'
- * entries stay one change behind, so a leaf writes nothing and has nothing to undo. */
+ * entries stay one change behind, so a leaf writes nothing and has nothing to undo.
+ *
+ * Sums can be kept up for WIDE_PHASES at most. With more, only the entries follow the moves, and
+ * each score is a recount. That suits Othello anyway, where a move changes half of them. */
 #pragma once
 
 #include <stdlib.h>
@@ -126,13 +129,10 @@ static inline void cache_load(PatternCache *cache, const int8_t *cells, int sear
     memcpy(cache->entries, index->offsets, index_padded_count(index) * sizeof(uint32_t));
     for (int cell = 0; cell < index->cell_count; cell++)
         if (cells[cell]) shift_entries(index, cache->entries, cell, cells[cell]);
-    cache->sums[0] = sum_of_entries(cache);
+    if (cache->patterns->table_count <= WIDE_PHASES) cache->sums[0] = sum_of_entries(cache);
 }
 
-KR_INLINE void cache_push(PatternCache *cache, const Change *changes, int count) {
-    for (int i = 0; i < count; i++) cache->changes[cache->noted++] = changes[i];
-}
-
+/* Takes back the last changes that were appended to `changes` and counted in `noted`. */
 KR_INLINE void cache_pop(PatternCache *cache, int count) {
     cache->noted -= count;
     cache->summed = min_int(cache->summed, cache->noted);
@@ -160,7 +160,18 @@ KR_NOINLINE const Lanes *cache_catch_up(PatternCache *cache) {
     return &cache->sums[cache->noted];
 }
 
+KR_NOINLINE int32_t cache_recount(PatternCache *cache, int mover, int phase) {
+    const PatternIndex *index = &cache->patterns->index;
+    while (cache->applied < cache->noted) {
+        Change change = cache->changes[cache->applied++];
+        shift_entries(index, cache->entries, change.cell, change.to - change.from);
+    }
+    cache->table = cache->patterns->tables + (size_t)phase * (size_t)index->entry_count;
+    return (int32_t)sum_of_entries(cache)[mover];
+}
+
 KR_INLINE int32_t cache_sum(PatternCache *cache, int mover, int phase) {
+    if (cache->patterns->table_count > WIDE_PHASES) return cache_recount(cache, mover, phase);
     return (int32_t)(*cache_catch_up(cache))[2 * phase + mover];
 }
 

@@ -36,7 +36,7 @@ static int pack_tables(kr_patterns *patterns, const int16_t *tables, const int16
 
 int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, int table_count,
                     const int16_t *feature_weights, int feature_count, kr_patterns **out) {
-    if (!(kind == KR_PATTERNS_SUM && within(table_count, 1, WIDE_PHASES) && feature_count >= 0) &&
+    if (!(kind == KR_PATTERNS_SUM && within(table_count, 1, MAX_PHASES) && feature_count >= 0) &&
         !(kind == KR_PATTERNS_VOTES && table_count == 2 && feature_count == 0))
         return KR_BAD_ARGUMENT;
     kr_patterns *patterns = calloc(1, sizeof *patterns);
@@ -44,7 +44,7 @@ int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, in
     patterns->kind = kind;
     patterns->table_count = table_count;
     patterns->feature_count = feature_count;
-    patterns->wide = kind == KR_PATTERNS_SUM && table_count > 1;
+    patterns->wide = kind == KR_PATTERNS_SUM && within(table_count, 2, WIDE_PHASES);
     int status = index_init(&patterns->index, layout);
     if (status == KR_OK) status = pack_tables(patterns, tables, feature_weights);
     if (status == KR_OK)

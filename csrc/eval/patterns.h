@@ -4,7 +4,7 @@
 
 /* An entry of up to four phases, for either side to move: one vector load fetches them all. */
 typedef int16_t Wide __attribute__((vector_size(16)));
-enum { WIDE_PHASES = 4 };
+enum { WIDE_PHASES = 4, MAX_PHASES = 64 };
 
 /* A narrow entry is two numbers packed as first + second * 65536. In either form each number is
  * within KR_MAX_WEIGHT, so the difference of two entries has the same form. */

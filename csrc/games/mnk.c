@@ -2,5 +2,6 @@
 #include "games/mnk/features.h"
 #include "games/mnk/heuristic.h"
 #include "games/mnk/play_out.h"
+#include "games/mnk/solver.h"
 
 #include "base/export.h"

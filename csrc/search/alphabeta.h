@@ -1,124 +1,61 @@
 /* Minimax, alpha-beta and quiescence below the root, compiled once for each family and path.
  *
- * The family defines Node, MAX_MOVES, MAX_CHANGES (cells a move), MAX_FEATURES, MOVE_SLOTS and:
+ * Beside what walker.h lists, the family defines MOVE_SLOTS and:
  *
- *   void node_load(Node *, const State *, int radius, Needs)
- *   int node_play(Node *, int32_t move, Change *)   gives the number of changed cells
- *   void node_undo(Node *)
- *   node_mover, node_over, node_winner, node_key, node_plies_left
- *   void node_prepare(Node *)                       comes before node_play and all below
- *   int node_moves(const Node *, int32_t *)         the candidates: at least one
- *   bool node_allows(const Node *, int32_t move)    whether any number is a candidate
+ *   uint64_t node_key(const Node *)                 for the transposition table
+ *   int node_plies_left(const Node *)               at most
+ *   bool node_allows(Node *, int32_t move)          whether any number is a candidate
  *   int node_move_slot(const Node *, int32_t move)  below MOVE_SLOTS, for the history table
  *   void node_rank_moves(const Node *, const int32_t *, int count, int32_t *ranks)
  *   Tactics node_tactics(const Node *, int32_t *moves)
  *   int node_forcing_moves(Node *, int plies_past_horizon, int32_t *moves)
  *
- * and for evaluators, these three, which prepare the node themselves if they need to:
- *
- *   int32_t node_heuristic(Node *)                  for the mover
- *   int node_phase(Node *)                          below kr_game_info.phases
- *   int node_features(Node *, int16_t *)            each below kr_game_info.features
- *
  * Every search returns a score for the side to move. At or below alpha it is an upper bound, at
- * or above beta a lower bound, and between them exact. Once `halted` is set it means nothing. */
+ * or above beta a lower bound, and between them exact. Once halted, it means nothing. */
 #pragma once
 
-#include "base/clock.h"
-#include "eval/pattern_cache.h"
 #include "search/picker.h"
-#include "search/table.h"
+#include "search/search.h"
 #include "search/tactics.h"
 
-enum { INFINITE = KR_WIN + 1, NO_MOVE = -1, POLL_NODES = 256, MAX_HISTORY = 1024 };
+enum { MAX_HISTORY = 1024, SHARED_DEPTH = 3, REDUCED_DEPTH = 3 };
 
-typedef struct {
-    kr_player player;
-    Node node;
-    PatternCache cache;
-    Table table;
+static int32_t search_interior(Search *search, int depth, int32_t alpha, int32_t beta);
+static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta);
 
-    const kr_stop *stop;
-    double deadline;
-    int64_t nodes, next_poll;
-    bool halted;
-
-    int ply;
-    int deepest_ply; /* that quiescence may reach; 0 when it is off */
-    int32_t killers[KR_MAX_PLY][2];
-    int32_t history[2][MOVE_SLOTS];
-    int line_ends[KR_MAX_PLY + 1]; /* the best line from ply p is lines[p][p..line_ends[p]) */
-    int32_t lines[KR_MAX_PLY + 1][KR_MAX_PLY];
-} Search;
-
-static int32_t search_node(Search *search, int depth, int32_t alpha, int32_t beta);
-
-static void check_budget(Search *search) {
-    int64_t limit = search->player.nodes;
-    search->next_poll = search->nodes + POLL_NODES;
-    if (limit && search->next_poll > limit) search->next_poll = limit;
-    search->halted = stop_requested(search->stop) || (limit && search->nodes >= limit) ||
-                     (search->player.seconds > 0 && clock_seconds() >= search->deadline);
+KR_INLINE int32_t search_node(Search *search, int depth, int32_t alpha, int32_t beta) {
+    if (depth > 0) return search_interior(search, depth, alpha, beta);
+    return search->walker.ply < search->deepest_ply ? quiesce(search, depth, alpha, beta)
+                                                    : evaluate(&search->walker);
 }
-
-static int32_t score_patterns(Search *search) {
-    const kr_patterns *patterns = search->player.patterns;
-    Node *node = &search->node;
-    if (patterns->kind == KR_PATTERNS_VOTES) return cache_votes(&search->cache, node_mover(node));
-    int16_t features[MAX_FEATURES];
-    int phase = node_phase(node),
-        count = patterns->feature_count ? node_features(node, features) : 0;
-    int32_t score = cache_sum(&search->cache, node_mover(node), phase);
-    const int16_t *weights = patterns->feature_weights + phase * patterns->feature_count;
-    for (int i = 0; i < count; i++) {
-        score += weights[features[i]];
-        KEEP_SCALAR(score);
-    }
-    return score;
-}
-
-KR_INLINE int32_t evaluate(Search *search) {
-    int32_t score =
-        search->player.patterns ? score_patterns(search) : node_heuristic(&search->node);
-    return max_int(-KR_MAX_SCORE, min_int(score, KR_MAX_SCORE));
-}
-
-KR_INLINE int32_t win_in(const Search *search, int plies) { return KR_WIN - search->ply - plies; }
 
 /* Plays a move and searches on. The mover may keep the turn, so the sign cannot be assumed.
  * With `scout`, a null window first asks only whether the move beats alpha. */
-KR_NOINLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t alpha,
-                                int32_t beta, bool scout) {
-    Node *node = &search->node;
-    Change changes[MAX_CHANGES];
-    int mover = node_mover(node), count = node_play(node, move, changes);
-    if (search->player.patterns) cache_push(&search->cache, changes, count);
-    search->ply++;
-    search->line_ends[search->ply] = search->ply;
-    if (++search->nodes >= search->next_poll) check_budget(search);
+KR_INLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t alpha, int32_t beta,
+                              bool scout) {
+    Walker *walker = &search->walker;
+    int mover = node_mover(&walker->node);
+    walker_play(walker, move);
+    search->line_ends[walker->ply] = walker->ply;
+    spend_node(&search->budget);
 
-    int32_t score;
-    if (node_over(node)) {
-        int winner = node_winner(node);
-        score = winner == KR_NOBODY ? 0 : winner == mover ? win_in(search, 0) : -win_in(search, 0);
+    int32_t score, sign = node_mover(&walker->node) == mover ? 1 : -1;
+    if (UNLIKELY(node_ends(&walker->node))) {
+        score = sign * final_score(walker);
     } else {
-        bool keeps_turn = node_mover(node) == mover;
         for (int32_t high = scout ? alpha + 1 : beta;; high = beta) {
-            score = keeps_turn ? search_node(search, depth, alpha, high)
-                               : -search_node(search, depth, -high, -alpha);
-            if (high == beta || score <= alpha || score >= beta || search->halted) break;
+            score = sign *
+                    search_node(search, depth, sign > 0 ? alpha : -high, sign > 0 ? high : -alpha);
+            if (high == beta || score <= alpha || score >= beta || search->budget.halted) break;
         }
     }
-
-    search->ply--;
-    if (search->player.patterns) cache_pop(&search->cache, count);
-    node_undo(node);
+    walker_undo(walker);
     return score;
 }
 
 /* Makes `move`, followed by the line just found below it, the best line of this ply. */
 KR_INLINE void adopt_line(Search *search, int32_t move) {
-    int ply = search->ply, end = search->line_ends[ply + 1];
+    int ply = search->walker.ply, end = search->line_ends[ply + 1];
     search->lines[ply][ply] = move;
     for (int i = ply + 1; i < end; i++) {
         search->lines[ply][i] = search->lines[ply + 1][i];
@@ -129,146 +66,205 @@ KR_INLINE void adopt_line(Search *search, int32_t move) {
 
 /* The score of a position that tactics have decided, with its first move as the line. */
 KR_INLINE int32_t decided(Search *search, Tactics tactics, int32_t move) {
-    search->lines[search->ply][search->ply] = move;
-    search->line_ends[search->ply] = search->ply + 1;
-    return tactics.verdict == WON ? win_in(search, tactics.plies) : -win_in(search, tactics.plies);
+    int ply = search->walker.ply;
+    search->lines[ply][ply] = move;
+    search->line_ends[ply] = ply + 1;
+    return (tactics.verdict == WON ? 1 : -1) * (KR_WIN - ply - tactics.plies);
 }
 
 /* The best move so far among those of one node. */
 typedef struct {
     int32_t alpha, beta, score, move;
+    int tried;
 } Best;
 
-/* Searches one more move of a node, and says whether the node is finished. */
-KR_INLINE bool try_move(Search *search, Best *best, int32_t move, int depth) {
-    int method = search->player.method;
-    bool scout = method == KR_FULL && depth > 1 && best->move != NO_MOVE;
-    int32_t score = method == KR_MINIMAX
-                        ? search_move(search, move, depth - 1, -INFINITE, INFINITE, false)
-                        : search_move(search, move, depth - 1, best->alpha, best->beta, scout);
-    if (search->halted) return true;
+KR_INLINE Best no_best(int32_t alpha, int32_t beta) {
+    return (Best){alpha, beta, -INFINITE, KR_NO_MOVE, 0};
+}
+
+/* Takes a move's score, and says whether the node is finished. */
+KR_INLINE bool weigh_move(Search *search, Best *best, int32_t move, int32_t score) {
+    if (search->budget.halted) return true;
     if (score > best->score) best->score = score, best->move = move;
     if (score > best->alpha) best->alpha = score, adopt_line(search, move);
     return score >= best->beta;
 }
 
-/* Tries moves in the order of their ranks, or as listed, until the node is finished. */
-KR_INLINE void try_moves(Search *search, Best *best, int depth, const int32_t *moves, int count,
-                         bool ranked) {
+/* Tries moves in the order of their ranks, or as listed, with no help from memory. */
+KR_INLINE void try_plainly(Search *search, Best *best, int depth, const int32_t *moves, int count,
+                           bool ranked) {
     Picker picker;
     if ((ranked = ranked && count > 1)) {
-        const Node *node = &search->node;
-        node_rank_moves(node, moves, count, picker.ranks);
-        if (search->player.method == KR_FULL && depth > 0)
-            for (int i = 0; i < count; i++)
-                picker.ranks[i] +=
-                    search->history[node_mover(node)][node_move_slot(node, moves[i])];
+        node_rank_moves(&search->walker.node, moves, count, picker.ranks);
         picker_start(&picker, count);
     }
-    for (int i = 0; i < count; i++)
-        if (try_move(search, best, moves[ranked ? picker_next(&picker) : i], depth)) return;
+    bool prunes = search->player.method != KR_MINIMAX;
+    for (int i = 0; i < count; i++) {
+        int32_t move = moves[ranked ? picker_next(&picker) : i];
+        int32_t score = search_move(search, move, depth - 1, prunes ? best->alpha : -INFINITE,
+                                    best->beta, false);
+        if (weigh_move(search, best, move, score)) return;
+    }
 }
 
 /* Past the horizon: follows forcing moves until the mover is content to stand still. */
 static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta) {
-    Node *node = &search->node;
+    Node *node = &search->walker.node;
     int32_t moves[MAX_MOVES];
-    Best best = {alpha, beta, -INFINITE, NO_MOVE};
+    Best best = no_best(alpha, beta);
     node_prepare(node);
     Tactics tactics = node_tactics(node, moves);
     if (tactics.verdict == WON || tactics.verdict == LOST)
         return decided(search, tactics, moves[0]);
     int count = tactics.count;
     if (tactics.verdict == FREE) {
-        best.score = evaluate(search);
+        best.score = evaluate(&search->walker);
         if (best.score >= beta) return best.score;
         best.alpha = max_int(alpha, best.score);
         count = node_forcing_moves(node, -depth, moves);
     }
-    try_moves(search, &best, depth, moves, count, true);
+    try_plainly(search, &best, depth, moves, count, true);
     return best.score;
 }
 
 /* The three textbook searches, which visit the candidates and nothing else. */
-static int32_t search_plain(Search *search, int depth, int32_t alpha, int32_t beta) {
+KR_NOINLINE int32_t search_plain(Search *search, int depth, int32_t alpha, int32_t beta) {
     int32_t moves[MAX_MOVES];
-    Best best = {alpha, beta, -INFINITE, NO_MOVE};
-    int count = node_moves(&search->node, moves);
-    try_moves(search, &best, depth, moves, count, search->player.method == KR_ORDERED);
+    Best best = no_best(alpha, beta);
+    int count = node_moves(&search->walker.node, moves);
+    try_plainly(search, &best, depth, moves, count, search->player.method == KR_ORDERED);
     return best.score;
 }
+
+/* ---- The full search ---- */
 
 /* Tactics see past the horizon, so without quiescence they count only where the search would have
  * found the same. */
 KR_INLINE Tactics tactics_within(const Search *search, int depth, int32_t *moves) {
-    Tactics tactics = node_tactics(&search->node, moves);
+    Tactics tactics = node_tactics(&search->walker.node, moves);
     return search->deepest_ply || tactics.plies <= depth ? tactics : (Tactics){FREE, 0, 0};
 }
 
 KR_INLINE void remember_refutation(Search *search, int32_t move, int depth) {
-    int32_t *killers = search->killers[search->ply];
+    const Node *node = &search->walker.node;
+    int32_t *killers = search->killers[search->walker.ply];
     if (killers[0] != move) killers[1] = killers[0], killers[0] = move;
-    int32_t *count =
-        &search->history[node_mover(&search->node)][node_move_slot(&search->node, move)];
+    int32_t *count = &search->history[node_mover(node)][node_move_slot(node, move)];
     *count += min_int(depth * depth, 64) * (MAX_HISTORY - *count) / 64;
+}
+
+/* The plies by which a move is first searched less deeply, when so many came before it. */
+KR_INLINE int reduction(const Search *search, int depth, int tried) {
+    if (!search->player.reductions || depth < REDUCED_DEPTH || tried < 3) return 0;
+    return min_int(1 + (tried >= 6 && depth > 4) + (tried >= 16), depth - 2);
+}
+
+/* Searches one more move of a node, and says whether the node is finished. */
+KR_NOINLINE bool try_move(Search *search, Best *best, int32_t move, int depth) {
+    bool scout = depth > 1 && best->tried;
+    int32_t score;
+    for (int fewer = reduction(search, depth, best->tried++);; fewer = 0) {
+        int32_t beta = fewer ? best->alpha + 1 : best->beta;
+        score = search_move(search, move, depth - 1 - fewer, best->alpha, beta, scout);
+        if (!fewer || score <= best->alpha || search->budget.halted) break;
+    }
+    return weigh_move(search, best, move, score);
+}
+
+typedef enum { GO_ON, FINISHED, PUT_OFF } Attempt;
+
+/* Threads share the work as in Weill's ABDADA. All search a node's first move. Any other that one
+ * of them has claimed is put off, and by the time its turn comes again the table has its score. */
+KR_NOINLINE Attempt try_shared_move(Search *search, Best *best, int32_t move, int depth) {
+    uint64_t hash = scramble(node_key(&search->walker.node) + (uint64_t)move);
+    _Atomic uint32_t *claim = &search->team->claims[hash % CLAIMS];
+    uint32_t mark = (uint32_t)(hash >> 32) | 1;
+    if (best->tried && atomic_load_explicit(claim, memory_order_relaxed) == mark) return PUT_OFF;
+    atomic_store_explicit(claim, mark, memory_order_relaxed);
+    bool finished = try_move(search, best, move, depth);
+    atomic_store_explicit(claim, 0, memory_order_relaxed);
+    return finished ? FINISHED : GO_ON;
+}
+
+KR_INLINE Attempt attempt(Search *search, Best *best, int32_t move, int depth) {
+    if (search->team && depth >= SHARED_DEPTH) return try_shared_move(search, best, move, depth);
+    return try_move(search, best, move, depth) ? FINISHED : GO_ON;
 }
 
 /* Tries remembered moves before making the list of candidates, which often saves making it. */
 KR_INLINE void try_all_moves(Search *search, Best *best, int depth, int32_t table_move,
                              int32_t *moves, int forced_count) {
-    Node *node = &search->node;
-    const int32_t *killers = search->killers[search->ply];
-    int32_t early[3] = {table_move, killers[0], killers[1]};
-    int tried = 0;
+    Node *node = &search->walker.node;
+    const int32_t *killers = search->killers[search->walker.ply];
+    int32_t early[3] = {table_move, killers[0], killers[1]}, later[MAX_MOVES];
+    int taken = 0, put_off = 0;
     for (int i = 0; i < 3 && !forced_count; i++) {
         int32_t move = early[i];
-        if (move == NO_MOVE || (i && move == table_move) || !node_allows(node, move)) continue;
-        if (try_move(search, best, move, depth)) return;
-        early[tried++] = move;
+        if (move == KR_NO_MOVE || (i && move == table_move) || !node_allows(node, move)) continue;
+        Attempt outcome = attempt(search, best, move, depth);
+        if (outcome == FINISHED) return;
+        if (outcome == PUT_OFF) later[put_off++] = move;
+        early[taken++] = move;
     }
     int count = forced_count ? forced_count : node_moves(node, moves), kept = 0;
-    for (int i = tried; i < 3; i++) early[i] = NO_MOVE;
+    for (int i = taken; i < 3; i++) early[i] = KR_NO_MOVE;
     for (int i = 0; i < count; i++) {
         moves[kept] = moves[i];
         kept += (moves[i] != early[0]) & (moves[i] != early[1]) & (moves[i] != early[2]);
     }
-    try_moves(search, best, depth, moves, kept, true);
+    Picker picker;
+    if (kept > 1) {
+        node_rank_moves(node, moves, kept, picker.ranks);
+        for (int i = 0; i < kept; i++)
+            picker.ranks[i] += search->history[node_mover(node)][node_move_slot(node, moves[i])];
+        picker_start(&picker, kept);
+    }
+    for (int i = 0; i < kept; i++) {
+        int32_t move = moves[kept > 1 ? picker_next(&picker) : 0];
+        Attempt outcome = attempt(search, best, move, depth);
+        if (outcome == FINISHED) return;
+        if (outcome == PUT_OFF) later[put_off++] = move;
+    }
+    for (int i = 0; i < put_off; i++)
+        if (try_move(search, best, later[i], depth)) return;
 }
 
-static int32_t search_full(Search *search, int depth, int32_t alpha, int32_t beta) {
+KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_t beta) {
+    Node *node = &search->walker.node;
+    int ply = search->walker.ply;
+#ifdef SOLVES_ENDGAMES
+    if (search->solver && depth >= node_plies_to_solve(node))
+        return node_solve(node, search->solver, alpha, beta, &search->budget);
+#endif
     int32_t moves[MAX_MOVES];
     Tactics tactics = tactics_within(search, depth, moves);
     if (tactics.verdict == WON || tactics.verdict == LOST)
         return decided(search, tactics, moves[0]);
 
-    uint64_t key = node_key(&search->node);
-    const Entry *entry = table_find(&search->table, key);
-    if (entry && entry->depth >= depth) {
-        int32_t score = nearer(entry->score, -search->ply);
-        if ((entry->bound & AT_LEAST && score >= beta) ||
-            (entry->bound & AT_MOST && score <= alpha))
+    uint64_t key = node_key(node);
+    Entry entry = table_find(&search->table, key);
+    if (entry.depth >= depth) {
+        int32_t score = nearer(entry.score, -ply);
+        if ((entry.bound & AT_LEAST && score >= beta) || (entry.bound & AT_MOST && score <= alpha))
             return score;
     }
 
-    Best best = {alpha, beta, -INFINITE, NO_MOVE};
-    try_all_moves(search, &best, depth, entry ? entry->move : NO_MOVE, moves, tactics.count);
-    if (search->halted) return 0;
+    Best best = no_best(alpha, beta);
+    try_all_moves(search, &best, depth, entry.move, moves, tactics.count);
+    if (search->budget.halted) return 0;
 
     Bound bound = best.score >= beta ? AT_LEAST : best.score > alpha ? EXACTLY : AT_MOST;
     if (bound == AT_LEAST && !tactics.count) remember_refutation(search, best.move, depth);
     table_store(&search->table, key,
-                (Entry){.move = bound == AT_MOST ? NO_MOVE : best.move,
-                        .score = nearer(best.score, search->ply),
-                        .depth = (int8_t)depth,
-                        .bound = (uint8_t)bound});
+                (Entry){.move = bound == AT_MOST ? KR_NO_MOVE : best.move,
+                        .score = nearer(best.score, ply),
+                        .depth = depth,
+                        .bound = bound});
     return best.score;
 }
 
-static int32_t search_node(Search *search, int depth, int32_t alpha, int32_t beta) {
-    if (depth <= 0)
-        return search->ply < search->deepest_ply ? quiesce(search, depth, alpha, beta)
-                                                 : evaluate(search);
-    node_prepare(&search->node);
+static inline int32_t search_interior(Search *search, int depth, int32_t alpha, int32_t beta) {
+    node_prepare(&search->walker.node);
     return search->player.method == KR_FULL ? search_full(search, depth, alpha, beta)
                                             : search_plain(search, depth, alpha, beta);
 }

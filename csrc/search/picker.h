@@ -4,12 +4,12 @@
 
 #include "base/api.h"
 
-enum { PICKER_PLACES = 1024, MAX_RANK = INT32_MAX / PICKER_PLACES - 1 };
+enum { PICKER_PLACES = 1024 };
 _Static_assert((int)MAX_MOVES <= (int)PICKER_PLACES, "a move's place must fit in its key");
 
 typedef struct {
     int length;                   /* padded to whole vectors */
-    int32_t ranks[MAX_MOVES + 8]; /* within MAX_RANK either way; keys once started */
+    int32_t ranks[MAX_MOVES + 8]; /* within 2^21 either way; keys once started */
 } Picker;
 
 KR_INLINE void picker_start(Picker *picker, int count) {

@@ -10,18 +10,22 @@ from kinrow.games.names import find_game
 _ADVICE = "Use --out for another folder, or --restart to set the old run aside"
 
 
+def _is_limit(key: str) -> bool:
+    return key.startswith("budget.") or key == "tournament.games"
+
+
 def differences(old: Job, new: Job) -> list[str]:
     """The changes that forbid carrying on. A budget may be raised, or one of its limits removed."""
     before, after = old.dotted(), new.dotted()
     if find_game(old.game) == find_game(new.game):
         after["game"] = before["game"]
-    if old.learner["kind"] != new.learner["kind"]:
-        return [f"learner.kind ({old.learner['kind']} there, {new.learner['kind']} here)"]
+    if old.kind != new.kind:
+        return [f"learner.kind ({old.kind} there, {new.kind} here)"]
     return [
         f"{key} ({was} there, {now} here)"
         for key in before
         if (was := before[key]) != (now := after[key])
-        and not (key.startswith("budget.") and (now or math.inf) > (was or math.inf))
+        and not (_is_limit(key) and (now or math.inf) > (was or math.inf))
     ]
 
 

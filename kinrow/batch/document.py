@@ -4,7 +4,6 @@ No value is interpreted here. YAML 1.1 would take `off` for false, `010` for eig
 a number in base 60 and `1e-3` for text; each setting reads its own text instead.
 """
 
-import codecs
 import copy
 import re
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from typing import Any
 import yaml
 
 from kinrow.core.errors import InputError, quoted
+from kinrow.core.reading import read_text
 
 MAX_BYTES = 256 * 1024
 MAX_NESTING = 16
@@ -21,38 +21,6 @@ MAX_ALIASES = 100
 MAX_VALUES = 20_000  # once aliases are written out
 
 Key = tuple[str | int, ...]
-
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-
-
-def decode(data: bytes, source: str) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    text = data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
-    # An unknown code page does no harm in a comment. Elsewhere it would have to be guessed.
-    for number, line in enumerate(text.split("\n"), 1):
-        if "\ufffd" in re.split(r"(?:^|\s)#", line, maxsplit=1)[0]:
-            raise InputError(
-                f"{source}, line {number}: this is not UTF-8 or UTF-16 text; save the file as UTF-8"
-            )
-    return text.replace("\xa0", " ").rstrip("\x1a")
-
-
-def read_text(path: Path, limit: int, what: str) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > limit:
-        raise InputError(f"{path} is larger than the limit of {limit // 1024:,} kB for {what}")
-    return decode(data, str(path))
 
 
 def key_name(written: str) -> str:

@@ -51,10 +51,13 @@ class RunFolder:
         self.best_file = path / "best.npz"
         self.latest_file = path / "latest.npz"
         self.checkpoint_folder = path / "checkpoints"
+        self.results_file = path / "results.npz"
+        self.samples_file = path / "samples.json"
+        self.report_file = path / "report.html"
 
     def results(self) -> list[Path]:
         """What exists of the run, apart from its job."""
-        paths = [self.status_file, self.checkpoint_folder, self.metrics_file]
+        paths = [self.status_file, self.checkpoint_folder, self.metrics_file, self.results_file]
         return [path for path in (*paths, self.best_file, self.latest_file) if path.exists()]
 
     def job(self) -> Job:
@@ -72,12 +75,37 @@ class RunFolder:
         aside = next(name for name in names if not name.exists())
         try:
             aside.mkdir()
-            for path in (*self.results(), self.job_file):
+            for path in (*self.results(), self.samples_file, self.report_file, self.job_file):
                 with contextlib.suppress(FileNotFoundError):
                     path.rename(aside / path.name)
         except OSError as error:
             raise WriteError(aside, error) from None
         return aside
+
+    def add_metrics(self, metrics: dict[str, Any]) -> None:
+        try:
+            with self.metrics_file.open("ab") as file:
+                file.write(json.dumps(metrics).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise WriteError(self.metrics_file, error) from error
+
+    def metrics(self) -> list[dict[str, Any]]:
+        """The lines that are whole."""
+        rows = []
+        for line in (
+            self.metrics_file.read_bytes().splitlines() if self.metrics_file.exists() else ()
+        ):
+            with contextlib.suppress(ValueError, TypeError, AttributeError):
+                if (row := json.loads(line)).keys() >= {"round", "games", "seconds"}:
+                    rows.append(row)
+        return rows
+
+    def clear_partial_files(self) -> None:
+        for folder in (self.path, self.checkpoint_folder):
+            for leftover in folder.glob(f".*{PARTIAL}"):
+                leftover.unlink(missing_ok=True)
 
     def save_round(
         self,
@@ -89,12 +117,9 @@ class RunFolder:
         model = learner.model()
         try:
             self.checkpoint_folder.mkdir(exist_ok=True)
-            with self.metrics_file.open("ab") as file:
-                file.write(json.dumps(metrics).encode() + b"\n")
-                file.flush()
-                os.fsync(file.fileno())
         except OSError as error:
-            raise WriteError(self.metrics_file, error) from error
+            raise WriteError(self.checkpoint_folder, error) from error
+        self.add_metrics(metrics)
         if progress.best_round == progress.rounds:
             files.save(self.best_file, model, {"origin": origin})
         files.save(self.latest_file, model, {"origin": origin})
@@ -110,9 +135,7 @@ class RunFolder:
 
     def resume(self, learner: Learner[Any], watcher: Watcher) -> Progress:
         """Restores the newest checkpoint that is whole, and brings the other files into line."""
-        for folder in (self.path, self.checkpoint_folder):
-            for leftover in folder.glob(f".*{PARTIAL}"):
-                leftover.unlink()
+        self.clear_partial_files()
         checkpoints, damaged = self.checkpoints(), []
         for path in reversed(checkpoints.values()):
             try:

@@ -1,5 +1,6 @@
 """What a job may say, and the messages for a job that says something else."""
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Annotated, Any, TypeVar, get_args
@@ -7,15 +8,15 @@ from typing import Annotated, Any, TypeVar, get_args
 import yaml
 from pydantic import AfterValidator, ValidationError
 
+from kinrow.arena.tournament import PlayerNames, TournamentSettings
 from kinrow.batch.document import Document, Key
 from kinrow.core.errors import InputError, quoted, unknown
-from kinrow.core.fields import ONE_OR_MORE, Duration, PlayerOptions, Settings, Text, count
+from kinrow.core.fields import Duration, PlayerOptions, Settings, Text, count
 from kinrow.core.limits import MAX_GAMES
 from kinrow.core.plugins import offered
 from kinrow.core.text import MAX_SEED
 from kinrow.games.names import find_game
 from kinrow.learners.base import Learner
-from kinrow.players.names import usual_spelling
 from kinrow.workers.slurm import SlurmSettings
 
 S = TypeVar("S", bound=Settings)
@@ -32,18 +33,17 @@ class Budget(Settings):
     def spent(self, rounds: int, games: int, seconds: float) -> float:
         """The share used of the limit that is nearest; 1 or more ends the job."""
         used = ((rounds, self.rounds), (games, self.games), (seconds, self.time))
-        return max(amount / limit for amount, limit in used if limit)
+        return max((amount / limit for amount, limit in used if limit), default=0)
 
 
 class Evaluation(Settings):
-    against: Annotated[list[Annotated[Text, AfterValidator(usual_spelling)]], ONE_OR_MORE] = [
-        "random",
-        "heuristic",
-    ]
+    against: PlayerNames = ["random", "heuristic"]
+    report: PlayerNames = []  # scored too, but with no say in which model is the best
     every: Annotated[int, count(1, 10**9)] = 5
     games: Annotated[int, count(1, MAX_GAMES)] = 200
     player: PlayerOptions = ""
     opening_plies: Annotated[int, count(0, 1000)] | None = None
+    move_time: Duration | None = None
 
 
 class Checkpoints(Settings):
@@ -60,18 +60,33 @@ class Job(Settings):
     name: Annotated[Text, AfterValidator(_folder_name)] | None = None
     game: Annotated[Text, AfterValidator(lambda name: find_game(name).name)]
     seed: Annotated[int, count(0, MAX_SEED)] = 0
-    learner: dict[str, Any]  # its kind, and its own settings with every default filled in
+    learner: dict[str, Any] | None = None  # its kind, and its settings with every default
+    tournament: TournamentSettings | None = None
     start_from: Text | None = None
-    budget: Budget
+    budget: Budget = Budget()
     evaluate: Evaluation = Evaluation()
     checkpoints: Checkpoints = Checkpoints()
     slurm: SlurmSettings | None = None
     sweep: dict[str, Any] | None = None
 
+    @property
+    def kind(self) -> str:
+        return str(self.learner["kind"]) if self.learner else "tournament"
+
+    def spent(self, rounds: int, games: int, seconds: float) -> float:
+        """The share of the job that is done; 1 or more ends it."""
+        spent, rules = self.budget.spent(rounds, games, seconds), self.tournament
+        return max(spent, games / (rules.games * len(rules.meetings()))) if rules else spent
+
     def new_learner(self) -> Learner[Any]:
-        settings = dict(self.learner)
+        settings = dict(self.learner or {})
         kind = learner_kinds()[settings.pop("kind")]
         return kind(find_game(self.game), kind.settings_type(**settings))
+
+    def threads(self) -> int:
+        """The most that any player asks for, wherever in the job its options stand."""
+        asked = re.findall(r"\bthreads\s*=\s*0*([1-9]\d{0,8})", str(self.dotted()), re.IGNORECASE)
+        return max(map(int, asked), default=1)
 
     def as_yaml(self) -> str:
         return yaml.safe_dump(self.model_dump(), sort_keys=False, allow_unicode=True)
@@ -138,9 +153,19 @@ def read_job(document: Document) -> Job:
             (), "a job needs the keys game, learner and budget, as in 'game: gomoku'"
         )
     job = _validated(Job, _without_empty_sections(document.data, Job), document, ())
+    if job.tournament:
+        if job.learner is not None or job.start_from or job.evaluate != Evaluation():
+            raise document.error(
+                ("tournament",),
+                "it takes the place of learner, start_from and evaluate; drop those",
+            )
+        return job
+    for key in ("learner", "budget"):
+        if key not in document.data:
+            raise document.error((key,), "this key is required")
     if not any(job.budget.model_dump().values()):
         raise document.error(("budget",), "give at least one of rounds, games and time")
-    settings, kinds = dict(job.learner), learner_kinds()
+    settings, kinds = dict(job.learner or {}), learner_kinds()
     if not settings.get("kind"):
         raise document.error(("learner", "kind"), f"give one of: {', '.join(kinds)}")
     written = str(settings.pop("kind"))

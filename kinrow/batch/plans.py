@@ -9,17 +9,20 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from kinrow.arena.match import opening_length
+from kinrow.arena.match import match_batch, opening_length
+from kinrow.arena.tournament import MAX_GAMES, MAX_PLAYERS
 from kinrow.batch.document import Document, parse, read_document
 from kinrow.batch.job import Job, read_job
 from kinrow.core.errors import InputError, quoted, unknown
 from kinrow.core.fields import SettingError
+from kinrow.core.machine import available_memory
+from kinrow.core.play import Batch
+from kinrow.formats.openings import read_openings
+from kinrow.games.names import find_game
 from kinrow.learners.base import Learner
 from kinrow.models.files import load_model
-from kinrow.players.names import find_player
-from kinrow.players.options import search_settings
-from kinrow.players.player import Player
-from kinrow.workers.machine import available_memory
+from kinrow.players.names import Entrant, find_entrant, with_options
+from kinrow.players.options import lookup_settings, search_settings
 
 MAX_SWEEP = 1000
 
@@ -75,22 +78,73 @@ class Plan:
             with self._about("start_from"):
                 start = Path(os.path.expanduser(self.job.start_from))  # noqa: PTH111
                 learner.start_from(load_model(start, learner.game))
+        if fresh:
+            with self._about("learner"):
+                learner.prepare()
         return learner
 
-    def opponents(self, learner: Learner[Any]) -> list[Player]:
+    def opponents(self, learner: Learner[Any]) -> list[Entrant]:
         """The players that the run is scored against, once all of `evaluate` is checked."""
         evaluation, opponents = self.job.evaluate, []
         with self._about("evaluate", "player"):
-            search_settings(learner.game, evaluation.player, "the player")
+            read = search_settings if learner.searches else lookup_settings
+            read(learner.game, evaluation.player, "the player")
         with self._about("evaluate", "opening_plies"):
             opening_length(learner.game, evaluation.opening_plies)
-        for number, name in enumerate(evaluation.against):
-            with self._about("evaluate", "against", number):
-                opponents.append(find_player(name, learner.game))
+        for key in ("against", "report"):
+            for number, name in enumerate(getattr(evaluation, key)):
+                with self._about("evaluate", key, number):
+                    opponents.append(find_entrant(name, learner.game, evaluation.move_time, True))
         return opponents
 
+    def prerequisite(self) -> "Plan | None":
+        """The run that trains a tournament's model."""
+        if not (self.job.tournament and self.job.tournament.train_first):
+            return None
+        with self._about("tournament", "train_first"):
+            first, *others = plan_runs(self.job.tournament.train_first)
+            if others or first.job.tournament:
+                raise InputError("it must be a job that trains one model")
+        return first
+
+    def entrants(self, untrained: Path | None = None) -> tuple[list[Entrant], Batch]:
+        """A tournament's players and openings, once all are checked. A model that is still to be
+        trained in the folder `untrained` has only its options checked."""
+        rules, game, entrants = self.job.tournament, find_game(self.job.game), []
+        assert rules
+        with self._about("tournament", "players"):
+            if not 2 <= len(rules.players) <= MAX_PLAYERS:
+                raise InputError(f"list 2 to {MAX_PLAYERS} players")
+        with self._about("tournament", "games"):
+            if rules.games * len(rules.meetings()) > MAX_GAMES:
+                raise InputError(f"the limit is {MAX_GAMES:,} games in all")
+        with self._about("tournament", "options"):
+            search_settings(game, rules.options, "the players")
+        for number, name in enumerate(rules.players):
+            with self._about("tournament", "players", number):
+                if name in rules.players[:number]:
+                    raise InputError(f"{quoted(name)} is listed twice")
+                full = with_options(name, rules.options)
+                if untrained and Path(full.partition(":")[0]) == untrained:
+                    full = "heuristic:" + full.partition(":")[2]
+                entrants.append(find_entrant(full, game, rules.move_time, strictly=True))
+        book = None
+        if rules.openings:
+            with self._about("tournament", "openings"):
+                book, faults = read_openings(Path(rules.openings).expanduser(), game)
+                if faults:
+                    raise InputError(faults[0])
+        with self._about("tournament", "opening_plies"):
+            return entrants, match_batch(game, 0, 0, rules.opening_plies, book)
+
     def check(self, fresh: bool = True) -> None:
-        self.opponents(self.learner(fresh))
+        if not self.job.tournament:
+            self.opponents(self.learner(fresh))
+        elif first := self.prerequisite():
+            first.check(not first.folder.exists())
+            self.entrants(first.folder)
+        else:
+            self.entrants()
 
 
 def _with_overrides(document: Document, overrides: Sequence[str]) -> Document:

@@ -2,7 +2,7 @@
 
 from kinrow.batch.job import Job
 from kinrow.core.errors import InputError
-from kinrow.workers.machine import available_cores
+from kinrow.core.machine import worker_count
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.tasks import Pool, Watcher
 
@@ -12,7 +12,7 @@ def open_pool(job: Job, workers: int | None, scheduler: str | None, watcher: Wat
     if workers and scheduler:
         raise InputError("--workers is for this machine and --scheduler for a cluster; give one")
     if workers or not (scheduler or job.slurm):
-        return ProcessPool(workers or available_cores(), watcher)
+        return ProcessPool(worker_count(workers, job.threads()), watcher)
     try:
         from kinrow.workers.cluster import DaskPool
     except ModuleNotFoundError as error:

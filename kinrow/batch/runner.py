@@ -1,15 +1,18 @@
-"""Starts a job or carries it on: checks it, takes its folder, and hands over to the training."""
+"""Starts a job or carries it on: checks it, takes its folder, and hands over to its rounds."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from threadpoolctl import threadpool_limits
 
 from kinrow.batch.admission import stored_job
+from kinrow.batch.contest import Contest
 from kinrow.batch.folder import RunFolder
 from kinrow.batch.lock import RunLock
 from kinrow.batch.observer import Observer
 from kinrow.batch.plans import Plan
+from kinrow.batch.rounds import Rounds, Venue
 from kinrow.batch.status import RunStatus, read_status
 from kinrow.batch.stopping import Stopped, Stopper
 from kinrow.batch.training import Training
@@ -37,8 +40,12 @@ class Runner(Watcher):
         """Starts the job or carries it on. Bad input is found before anything is written."""
         if not restart and self._is_finished():
             return read_status(self._folder)
-        learner = self._plan.learner(fresh=restart or not self._folder.checkpoints())
-        opponents = self._plan.opponents(learner)
+        if first := self._plan.prerequisite():
+            self._plan.check()
+            trained = Runner(first, self._stopper, self._observer).run(open_pool)
+            if trained.status != "finished":
+                return trained
+        rounds = self._rounds(restart)
         with open_pool(self) as pool, threadpool_limits(1):
             try:
                 self._folder.path.mkdir(parents=True, exist_ok=True)
@@ -50,12 +57,17 @@ class Runner(Watcher):
             try:
                 with RunLock(self._folder.path, self) as lock:
                     if self._claim(restart):
-                        Training(
-                            self._job, self._folder, lock, learner, opponents, pool, self._observer
-                        ).run()
+                        rounds(Venue(self._job, self._folder, lock, pool, self._observer)).run()
             except Stopped as stop:
                 return replace(read_status(self._folder), status="stopped", reason=str(stop))
         return read_status(self._folder)
+
+    def _rounds(self, restart: bool) -> Callable[[Venue], Rounds]:
+        if self._job.tournament:
+            entrants, openings = self._plan.entrants()
+            return partial(Contest, entrants=entrants, openings=openings)
+        learner = self._plan.learner(fresh=restart or not self._folder.checkpoints())
+        return partial(Training, learner=learner, opponents=self._plan.opponents(learner))
 
     def check(self, restart: bool = False) -> None:
         """Raises what `run` would for bad input, and does nothing else."""
@@ -64,11 +76,15 @@ class Runner(Watcher):
 
     def _is_finished(self) -> bool:
         stored = stored_job(self._folder, self._job)
-        if stored is None or stored.budget != self._job.budget:
+        if stored is None or (stored.budget, stored.tournament) != (
+            self._job.budget,
+            self._job.tournament,
+        ):
             return False
         status = read_status(self._folder)
-        spent = stored.budget.spent(status.rounds, status.games, status.seconds)
-        return status.status == "finished" and spent >= 1 and status.model is not None
+        spent = stored.spent(status.rounds, status.games, status.seconds)
+        has_outcome = status.standings if stored.tournament else status.model
+        return status.status == "finished" and spent >= 1 and bool(has_outcome)
 
     def _claim(self, restart: bool) -> bool:
         """Under the lock, makes the folder this job's. False if there is nothing left to do."""

@@ -28,6 +28,7 @@ class RunStatus:
     # By opponent: the latest round that was scored, or once finished the best model on fresh seeds.
     scores: dict[str, dict[str, Any]] = field(default_factory=dict)
     reason: str | None = None  # why it stopped or failed
+    standings: list[dict[str, Any]] = field(default_factory=list)  # of a tournament, the best first
 
 
 def write_status(folder: RunFolder, status: RunStatus) -> None:

@@ -7,12 +7,13 @@ from typing import Any
 
 from kinrow.batch.job import learner_kinds
 from kinrow.batch.plans import shipped_jobs
-from kinrow.cli.output import emit, table_lines
+from kinrow.cli.output import emit
 from kinrow.core.fields import Settings
 from kinrow.core.text import Option
 from kinrow.games.names import game_kinds
 from kinrow.players.names import PLAYERS
 from kinrow.players.options import SEARCH_OPTIONS
+from kinrow.ui.words import table_lines
 
 Entry = tuple[str, str, dict[str, dict[str, Any]]]  # name, summary, options
 
@@ -26,7 +27,10 @@ def _settings(section: Settings, prefix: str = "") -> Iterator[tuple[str, dict[s
         if isinstance(value := getattr(section, name), Settings):
             yield from _settings(value, f"{prefix}{name}.")
         else:
-            yield prefix + name, {"default": value, "help": field.description or ""}
+            yield (
+                prefix + name,
+                {"default": value, "help": " ".join((field.description or "").split())},
+            )
 
 
 def _entries(what: str) -> list[Entry]:
@@ -34,7 +38,12 @@ def _entries(what: str) -> list[Entry]:
         return [(name, k.summary, _described(k.options)) for name, k in game_kinds().items()]
     if what == "players":
         built_in = [(name, k.summary, _described(k.options)) for name, k in PLAYERS.items()]
-        return [*built_in, ("PATH", "a model file, or a run's best", _described(SEARCH_OPTIONS))]
+        return [
+            *built_in,
+            ("PATH", "a model file, or a run's best", _described(SEARCH_OPTIONS)),
+            ("gtp:COMMAND", "an outside engine for Go or Othello", {}),
+            ("gomocup:COMMAND", "an outside engine for Gomoku", {}),
+        ]
     if what == "learners":
         kinds = learner_kinds().items()
         return [(name, k.summary, dict(_settings(k.settings_type()))) for name, k in kinds]

@@ -51,9 +51,3 @@ def emit_csv(arguments: Namespace, rows: Sequence[Mapping[str, Any]]) -> None:
         print(table.getvalue(), end="")
     else:
         write_text(Path(arguments.csv), table.getvalue())
-
-
-def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Aligned columns that are never wrapped or cut, so that a log keeps every figure."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -1,6 +1,7 @@
 """The commands and their arguments. It imports nothing heavy, so that `--help` is quick."""
 
 import argparse
+import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -17,6 +18,7 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that `--sprt -5,5` is a value
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see `{self.prog} --help`")
@@ -38,6 +40,13 @@ def _reading(read: Callable[..., Any], *bounds: Any) -> Callable[[str], Any]:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return convert
+
+
+def _elo_range(value: str) -> tuple[float, float]:
+    ends = [text.real(end, -1000, 1000) for end in value.split(",")]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError("give two Elo differences, the lower first, as in 0,10")
+    return ends[0], ends[1]
 
 
 def _add_job(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +75,9 @@ def _add_seed(parser: argparse.ArgumentParser, default: int | None = 0) -> None:
 def _add_games(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     games = _reading(text.whole, 1, MAX_GAMES)
-    add("--games", type=games, default=100, metavar="N", help="default 100")
+    add("--games", type=games, metavar="N", help="default 100")
+    add("--openings", metavar="FILE", help="one on each line, taken in turn for each pair of games")
+    add("--move-time", type=_reading(text.duration), metavar="T", help="a clock for both players")
     add(
         "--opening-plies",
         type=_reading(text.whole),
@@ -106,6 +117,10 @@ def _add_run_commands(command: Command) -> None:
     status.add_argument("dir", metavar="DIR")
     _add_csv(status)
 
+    report = command("report", "runs", "one HTML page for a run, or for several side by side")
+    report.add_argument("dirs", nargs="+", metavar="DIR", help="a run or a sweep")
+    report.add_argument("--out", metavar="FILE", help="default report.html, in DIR if there is one")
+
 
 def _add_match_commands(command: Command) -> None:
     match = command("match", "matches", "play A against B")
@@ -113,18 +128,28 @@ def _add_match_commands(command: Command) -> None:
     match.add_argument("a", metavar="A", help=_PLAYER)
     match.add_argument("b", metavar="B")
     _add_games(match)
+    match.add_argument(
+        "--sprt",
+        type=_reading(_elo_range),
+        metavar="ELO0,ELO1",
+        help="play until A's lead is known to be nearer one of these, or for at most --games",
+    )
+    match.add_argument("--records", metavar="FILE", help=".sgf, .psq, .pgn, .wtb, or else moves")
 
     evaluate = command("eval", "matches", "score a model, or a run's checkpoints")
     add = evaluate.add_argument
     add("model", metavar="DIR|MODEL")
-    add("--against", nargs="+", action="extend", required=True, metavar="PLAYER", help=_PLAYER)
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    add("--against", **several, metavar="PLAYER", help=_PLAYER)
+    add("--positions", **several, metavar="FILE", help="grade its moves in these by perfect play")
+    add("--game", help="score any player of this game, not only a model")
     add("--player-options", default="", metavar="OPTIONS", help="the model's, as in depth=4")
     add("--every", type=_reading(text.whole, 1), metavar="N", help="every Nth kept checkpoint")
     add(
         "--fail-under",
         type=_reading(text.real, 0, 1),
         metavar="SCORE",
-        help="exit 1 if the last model scores less against any opponent",
+        help="exit 1 if the last model scores less against any opponent, or on the positions",
     )
     _add_games(evaluate)
     _add_csv(evaluate)
@@ -133,7 +158,7 @@ def _add_match_commands(command: Command) -> None:
 def _add_position_commands(command: Command) -> None:
     analyze = command("analyze", "positions", "the move, value and line that a player finds")
     perft = command("perft", "positions", "count move sequences")
-    play = command("play", "positions", "play against a player in the terminal")
+    play = command("play", "positions", "play against a player, in the terminal or a browser")
     for parser in (analyze, perft, play):
         parser.add_argument("game", metavar="GAME", help=_GAME)
         _add_position(parser)
@@ -141,7 +166,51 @@ def _add_position_commands(command: Command) -> None:
     for parser, seed in ((analyze, 0), (play, None)):
         parser.add_argument("player", metavar="PLAYER", help=_PLAYER)
         _add_seed(parser, seed)
+    solve = command("solve", "solving", "the exact result of a position, or of each in a file")
+    solve.add_argument("game", metavar="GAME", help=_GAME)
+    _add_position(solve)
+    _add_workers(solve)
+    add, duration = solve.add_argument, _reading(text.duration)
+    add("--positions", metavar="FILE", help="one on each line: moves, or an FFO diagram")
+    add("--time", type=duration, metavar="T", help="give up on a position after, say, 10s")
+    add("--max-time", type=duration, metavar="T", help="give up on all that are left after this")
     play.add_argument("--second", action="store_true", help="let the player begin")
+    play.add_argument("--web", action="store_true", help="play in a browser")
+    port = _reading(text.whole, 0, 65535)
+    play.add_argument("--port", type=port, default=0, metavar="N", help="default: any that is free")
+
+
+def _add_exchange_commands(command: Command) -> None:
+    records = command("records", "records", "replay and check game records, or convert them")
+    add = records.add_argument
+    add("files", nargs="+", metavar="FILE", help="SGF, PSQ, PGN, WTHOR or lists of moves")
+    add("--game", help="for lists of moves that do not name theirs, and PSQ's rule")
+    add(
+        "--to", type=str.lower, choices=["sgf", "psq", "pgn", "wthor", "moves"], help="convert them"
+    )
+    add("--out", metavar="FILE", help="for the converted games (default: standard output)")
+    _add_csv(records)
+
+    engine = command("engine", "engine", "serve a player over its game's usual protocol")
+    add = engine.add_argument
+    add("game", metavar="GAME", help="Go or Othello (GTP), Gomoku (Gomocup), or Ants (TCP)")
+    add("player", metavar="PLAYER", help=_PLAYER)
+    add("--connect", metavar="HOST:PORT", help="the Ants server")
+    add("--move-time", type=_reading(text.duration), metavar="T", help="the most for a move")
+    add(
+        "--executable",
+        metavar="FILE",
+        help="write a program, such as pbrain-kinrow, that serves it",
+    )
+    _add_seed(engine, None)
+
+    export = command("export", "forests", "write a forest of ID3 trees as Loos's XML")
+    export.add_argument("model", metavar="DIR|MODEL")
+    export.add_argument("xml", metavar="XML")
+    add = command("import", "forests", "make a model from Loos's XML").add_argument
+    add("xml", metavar="XML")
+    add("model", metavar="MODEL", help="the .npz to write")
+    add("--game", help="needed unless kinrow wrote the file")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -163,6 +232,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_run_commands(command)
     _add_match_commands(command)
     _add_position_commands(command)
+    _add_exchange_commands(command)
     listing = command("list", "listing", "what exists, with options and defaults")
     listing.add_argument("what", type=str.lower, choices=["games", "players", "learners", "jobs"])
     return parser

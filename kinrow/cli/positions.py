@@ -16,7 +16,9 @@ def analyze_command(arguments: Namespace) -> None:
     game = find_game(arguments.game)
     player = find_player(arguments.player, game)
     player.seed = arguments.seed
-    found = player.analyze(game.after(arguments.moves))
+    found = player.analyze(
+        game.read_diagram(arguments.moves) or game.after(arguments.moves, arguments.seed)
+    )
     value = f"{found.value:+.3f} for the side to move"
     if found.ends_in is not None:
         value += f", which {'wins' if found.value > 0 else 'loses'} at ply {found.ends_in}"
@@ -44,5 +46,14 @@ def play_command(arguments: Namespace) -> None:
     game = find_game(arguments.game)
     player = find_player(arguments.player, game)
     player.seed = secrets.randbits(64) if arguments.seed is None else arguments.seed
-    state = game.after(arguments.moves)
-    TerminalGame(state, player, state.to_move ^ arguments.second).play()
+    state = game.after(arguments.moves, player.seed)
+    if not arguments.web:
+        TerminalGame(state, player, state.to_move ^ arguments.second).play()
+        return
+    from kinrow.ui.web import HOST, make_app, open_server
+
+    server = open_server(make_app(state, player, state.to_move ^ arguments.second), arguments.port)
+    url = f"http://{HOST}:{server.socket.getsockname()[1]}/"
+    arguments.quiet = False  # the address is all that it has to say
+    emit(arguments, {"url": url}, [f"Open {url} in a browser. Ctrl-C ends the game."])
+    server.serve_forever()

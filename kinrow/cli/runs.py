@@ -1,4 +1,4 @@
-"""run, check and status."""
+"""run, check, status and report."""
 
 from argparse import Namespace
 from dataclasses import asdict
@@ -12,17 +12,22 @@ from kinrow.batch.pools import open_pool
 from kinrow.batch.runner import Runner
 from kinrow.batch.status import RunStatus, differing_settings, read_status, run_folders
 from kinrow.batch.stopping import Stopper
-from kinrow.cli.output import check_csv, emit, emit_csv, table_lines
+from kinrow.cli.output import check_csv, emit, emit_csv
 from kinrow.core.errors import BusyError, InputError, KinrowError
 from kinrow.ui import words
 from kinrow.ui.progress import display
+from kinrow.ui.report import refresh_report, write_report
+from kinrow.ui.words import table_lines
 
 
 def _run_one(arguments: Namespace, plan: Plan, stopper: Stopper) -> RunStatus:
     pool = partial(open_pool, plan.job, arguments.workers, arguments.scheduler)
     try:
         with display(arguments.quiet) as observer:
-            return Runner(plan, stopper, observer).run(pool, arguments.restart)
+            status = Runner(plan, stopper, observer).run(pool, arguments.restart)
+            if not stopper.signal:
+                refresh_report(plan.folder, observer)
+            return status
     except (InputError, BusyError):
         raise
     except KinrowError as error:
@@ -45,6 +50,8 @@ def _run_sweep(arguments: Namespace, plans: list[Plan], stopper: Stopper) -> int
         if stopper.stopped:
             break
     folders = [RunFolder(plan.folder) for plan in plans]
+    if not stopper.signal:
+        refresh_report(plans[0].folder.parent, display(quiet=True))
     if not (arguments.json or arguments.quiet):
         print(*_sweep_lines([each for each in folders if each.job_file.exists()]), sep="\n")
     return exit_status
@@ -58,7 +65,7 @@ def run_command(arguments: Namespace) -> int:
             exit_status = _run_sweep(arguments, plans, stopper)
         else:
             status = _run_one(arguments, plans[0], stopper)
-            lines = words.status_lines(status) + words.next_steps(status, plans[0].job.game)
+            lines = words.status_lines(status) + words.next_steps(status, plans[0].job)
             emit(arguments, asdict(status), lines)
     return stopper.stopped.exit_status if stopper.stopped else exit_status
 
@@ -84,11 +91,24 @@ def _sweep_lines(folders: list[RunFolder]) -> list[str]:
         rows.append(
             row + [words.brief_score(s["score"], s["interval"]) if s else "" for s in scores]
         )
-    return table_lines(rows)
+    lines = table_lines(rows)
+    for folder, status in zip(folders, statuses, strict=True):
+        if status.standings:
+            lines += [
+                "",
+                f"run {folder.path.name}",
+                *table_lines(words.standing_rows(status.standings)),
+            ]
+    return lines
 
 
 def _flat_status(status: RunStatus, settings: dict[str, Any]) -> dict[str, Any]:
     row = {"dir": status.dir, **settings, **asdict(status)}
+    for standing in row.pop("standings"):
+        kept = ("elo", "score", "nodes", "depth", "move_seconds", "longest_move_seconds")
+        row |= {f"{key} {standing['player']}": standing[key] for key in kept}
+        low, high = standing["elo_interval"]
+        row |= {f"elo_low {standing['player']}": low, f"elo_high {standing['player']}": high}
     for name, result in row.pop("scores").items():
         low, high = result["interval"]
         row |= {f"score {name}": result["score"], f"low {name}": low, f"high {name}": high}
@@ -109,3 +129,13 @@ def status_command(arguments: Namespace) -> None:
             lines = [] if number else _sweep_lines(folders)
             emit(arguments, asdict(status) | {"settings": own}, lines)
     emit_csv(arguments, list(map(_flat_status, statuses, settings)))
+
+
+def report_command(arguments: Namespace) -> None:
+    paths = list(map(Path, arguments.dirs))
+    folders = [folder for path in paths for folder in run_folders(path)]
+    out = Path(arguments.out or (paths[0] if len(paths) == 1 else Path()) / "report.html")
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out {out}: name a file that ends in .html")
+    write_report(folders, out)
+    emit(arguments, {"report": str(out)}, [f"Wrote {out}"])

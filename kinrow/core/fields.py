@@ -40,7 +40,7 @@ def choice(*names: str) -> BeforeValidator:
 
 
 def _listed(value: object) -> object:
-    return [] if value is None else [value] if isinstance(value, str) else value
+    return [] if value is None else [value] if isinstance(value, str | int) else value
 
 
 def _options(value: object) -> object:

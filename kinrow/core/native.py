@@ -1,6 +1,7 @@
 """Loads the compiled module, picks its code path, and makes its calls safe to interrupt."""
 
 import os
+import signal
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +15,10 @@ __all__ = ["Array", "check", "code_path", "code_paths", "ffi", "interruptible", 
 
 Array = NDArray[Any]
 
-_INTEGERS = {"i": "int", "u": "uint"}
+_TYPES = {
+    f"{name[0]}{size}": f"{name}{8 * size}_t" for name in ("int", "uint") for size in (1, 2, 4, 8)
+}
+_TYPES |= {"f4": "float", "f8": "double"}
 
 
 def code_paths() -> list[str]:
@@ -41,6 +45,10 @@ def check(status: int) -> int:
         raise InputError("the game is over, so there is no move to make")
     if status == lib.KR_NO_OPENING:
         raise InputError("random openings of that length keep ending the game; use fewer plies")
+    if status == lib.KR_TOO_LARGE:
+        raise InputError(
+            "the position is too large for the exact solver; start it later in the game"
+        )
     if status < 0:
         raise KinrowError(f"the C core refused a call (code {status})")
     return status
@@ -53,8 +61,8 @@ def owned(handle: Any, free: Callable[[Any], None]) -> Any:
 
 
 def pointer(array: Array) -> Any:
-    """A typed pointer into an integer array. cffi refuses it where C expects another type."""
-    return ffi.from_buffer(f"{_INTEGERS[array.dtype.kind]}{8 * array.itemsize}_t[]", array)
+    """A typed pointer into an array. cffi refuses it where C expects another type."""
+    return ffi.from_buffer(_TYPES[f"{array.dtype.kind}{array.itemsize}"] + "[]", array)
 
 
 def interruptible(call: Callable[[Any], int]) -> int:
@@ -63,7 +71,8 @@ def interruptible(call: Callable[[Any], int]) -> int:
     Python runs signal handlers only in the main thread and only between bytecodes, so the call
     goes to a second thread while the main one waits, ready to raise the stop flag.
     """
-    if threading.current_thread() is not threading.main_thread():
+    deaf = signal.getsignal(signal.SIGINT) == signal.SIG_IGN  # as a worker is
+    if deaf or threading.current_thread() is not threading.main_thread():
         return check(call(ffi.NULL))
     stop = owned(lib.kr_stop_new(), lib.kr_stop_free)
     outcome: list[int | Exception] = []

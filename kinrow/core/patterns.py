@@ -32,6 +32,8 @@ class Layout:
 class Patterns:
     """As kr_patterns_new, from int16 arrays. Votes have no feature weights, and sums have."""
 
+    field = "patterns"  # of kr_player
+
     def __init__(self, layout: Layout, tables: Array, features: Array | None = None) -> None:
         kind = lib.KR_PATTERNS_VOTES if features is None else lib.KR_PATTERNS_SUM
         if features is None:

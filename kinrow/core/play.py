@@ -1,5 +1,6 @@
 """Whole batches of games, and the arrays that learners read from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,6 +9,16 @@ import numpy as np
 from kinrow.core.native import Array, check, ffi, interruptible, lib, pointer
 from kinrow.core.rules import Rules
 from kinrow.core.search import Strategy
+from kinrow.core.shared import Shared
+
+
+class Book(Shared):
+    """Openings, each as its moves."""
+
+    def __init__(self, openings: Sequence[Sequence[int]]) -> None:
+        self.moves = np.full((len(openings), max(map(len, openings))), lib.KR_NO_MOVE, np.int32)
+        for row, opening in zip(self.moves, openings, strict=True):
+            row[: len(opening)] = opening
 
 
 @dataclass(frozen=True)
@@ -20,20 +31,56 @@ class Batch:
     min_opening: int = 0
     max_opening: int = 0
     paired: bool = True
+    book: Book | None = None
 
     def struct(self) -> Any:
-        return ffi.new("kr_batch *", vars(self))
+        """Points into the book, so it must not outlive that."""
+        fields = {name: value for name, value in vars(self).items() if name != "book"}
+        if self.book:
+            count, plies = self.book.moves.shape
+            fields |= {"book_count": count, "book_plies": plies, "book": pointer(self.book.moves)}
+        return ffi.new("kr_batch *", fields)
+
+
+class Transcripts(NamedTuple):
+    """Games as their moves, one game after another."""
+
+    plies: Array  # int32
+    seeds: Array  # uint64
+    moves: Array  # int32
+
+    def each(self) -> list[tuple[int, list[int]]]:
+        """Each game's seed and moves."""
+        games = np.split(self.moves, np.cumsum(self.plies)[:-1])
+        return [(int(seed), moves.tolist()) for seed, moves in zip(self.seeds, games, strict=True)]
+
+
+EFFORT = np.dtype(
+    [("moves", "i8"), ("nodes", "i8"), ("depths", "i8"), ("seconds", "f8"), ("longest", "f8")]
+)
 
 
 class Records(NamedTuple):
-    """As kr_records in kinrow.h. The last three are empty unless moves were asked for."""
+    """As kr_records in kinrow.h. What was not asked for is empty."""
 
     winners: Array
     plies: Array
     digests: Array
-    moves: Array
-    scores: Array
-    from_search: Array
+    moves: Array = np.empty(0, np.int32)
+    scores: Array = np.empty(0, np.int32)
+    from_search: Array = np.empty(0, np.int8)
+    seeds: Array = np.empty(0, np.uint64)
+    efforts: Array = np.empty((0, 2), EFFORT)  # [batch, player]
+    endings: Array = np.empty(0, object)  # where Python conducts: an Ending or None for each game
+
+    @property
+    def transcripts(self) -> Transcripts:
+        return Transcripts(self.plies, self.seeds, self.moves)
+
+    def first(self, games: int) -> "Records":
+        moves = int(self.plies[:games].sum())
+        ends = {"moves": moves, "scores": moves, "from_search": moves, "efforts": None}
+        return Records._make(a[: ends.get(name, games)] for name, a in self._asdict().items())
 
     @staticmethod
     def join(parts: "list[Records]") -> "Records":
@@ -41,46 +88,72 @@ class Records(NamedTuple):
 
 
 def play_games(
-    rules: Rules, players: tuple[Strategy, Strategy], batch: Batch, keep_moves: bool = False
+    rules: Rules,
+    players: tuple[Strategy, Strategy],
+    batch: Batch,
+    keep_moves: bool = False,
+    keep_efforts: bool = False,
 ) -> Records:
     room = batch.count * rules.max_plies if keep_moves else 0
     by_game = [np.empty(batch.count, dtype) for dtype in (np.int8, np.int32, np.uint64)]
     by_move = [np.empty(room, dtype) for dtype in (np.int32, np.int32, np.int8)]
-    records = ffi.new("kr_records *", [pointer(a) for a in by_game + by_move[: 3 * keep_moves]])
+    seeds = np.empty(batch.count * keep_moves, np.uint64)
+    efforts = np.zeros((int(keep_efforts), 2), EFFORT)
+    wanted = by_game + [*by_move, seeds] * keep_moves
+    records = ffi.new("kr_records *", [pointer(array) for array in wanted])
+    if keep_efforts:
+        records.efforts = ffi.from_buffer("kr_effort[]", efforts)
     structs = ffi.new("kr_player[2]", [player.fields() for player in players])
     interruptible(
         lambda stop: lib.kr_play_games(rules.handle, structs, batch.struct(), stop, records)
     )
     played = int(by_game[1].sum())
-    return Records(*by_game, *(array[:played].copy() for array in by_move))
+    moves, scores, from_search = (array[:played].copy() for array in by_move)
+    return Records(by_game[0], by_game[1], by_game[2], moves, scores, from_search, seeds, efforts)
 
 
-def draw_opening(rules: Rules, batch: Batch, number: int) -> list[int]:
-    moves = ffi.new("int32_t[]", rules.max_plies)
-    return list(moves[0 : check(lib.kr_draw_opening(rules.handle, batch.struct(), number, moves))])
+def draw_opening(rules: Rules, batch: Batch, number: int) -> tuple[int, list[int]]:
+    """The seed that a game starts with, and its first moves."""
+    moves, seed = ffi.new("int32_t[]", rules.max_plies), ffi.new("uint64_t *")
+    plies = check(lib.kr_draw_opening(rules.handle, batch.struct(), number, moves, seed))
+    return seed[0], list(moves[0:plies])
 
 
 class Positions(NamedTuple):
-    """As kr_positions in kinrow.h. The last three are empty without a survey."""
+    """As kr_positions in kinrow.h. What was not asked for is empty."""
 
-    boards: Array  # [moves, cells]
     to_move: Array
+    margins: Array
+    boards: Array  # [positions, cells]
     phases: Array
     feature_counts: Array
     features: Array
 
 
-def replay(rules: Rules, moves: Array, plies: Array, survey: bool = False) -> Positions:
-    if plies.sum() != len(moves) or (plies < 0).any():
+def replay(
+    rules: Rules,
+    games: Transcripts,
+    wanted: Array | None = None,
+    *,
+    before: bool = False,
+    boards: bool = False,
+    survey: bool = False,
+) -> Positions:
+    """The position after each wanted move, or `before` it. A survey adds phases and features."""
+    plies, seeds, moves = games
+    marks = np.ones(len(moves), np.int8) if wanted is None else wanted.astype(bool).view(np.int8)
+    if not plies.sum() == len(moves) == len(marks) or (plies < 0).any() or len(seeds) != len(plies):
         raise ValueError("the games' lengths do not add up to their moves")
-    surveyed = len(moves) * survey
+    count = int(np.count_nonzero(marks))
     positions = Positions(
-        np.empty((len(moves), rules.width * rules.height), np.int8),
-        np.empty(len(moves), np.int8),
-        np.empty(surveyed, np.int8),
-        np.empty(surveyed, np.int32),
-        np.empty(surveyed * lib.KR_MAX_FEATURES, np.int16),
+        np.empty(count, np.int8),
+        np.empty(len(plies)),
+        np.empty((count * boards, rules.width * rules.height), np.int8),
+        np.empty(count * survey, np.int8),
+        np.empty(count * survey, np.int32),
+        np.empty(count * survey * lib.KR_MAX_FEATURES, np.int16),
     )
+    source = ffi.new("kr_transcripts *", (len(plies), *map(pointer, (*games, marks)), before))
     struct = ffi.new("kr_positions *", [pointer(a) if a.size else ffi.NULL for a in positions])
-    check(lib.kr_replay(rules.handle, pointer(moves), pointer(plies), len(plies), struct))
+    check(lib.kr_replay(rules.handle, source, struct))
     return positions._replace(features=positions.features[: positions.feature_counts.sum()].copy())

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kinrow.core.errors import InputError
 from kinrow.core.native import Array, check, code_path, ffi, interruptible, lib, owned, pointer
 
 MAX_DEPTH: int = lib.KR_MAX_DEPTH
@@ -14,6 +15,12 @@ _REFUSALS = {
     lib.KR_OFF_BOARD: "it is off the board",
     lib.KR_OCCUPIED: "that cell is occupied",
     lib.KR_COLUMN_FULL: "that column is full",
+    lib.KR_NO_FLIPS: "it turns no disc",
+    lib.KR_CANNOT_PASS: "a player may pass only with no other move",
+    lib.KR_SUICIDE: "it is suicide",
+    lib.KR_REPETITION: "it is a repetition of an earlier position",
+    lib.KR_MUST_JUMP: "a jump is compulsory, and goes on while it can",
+    lib.KR_NO_SUCH_PATH: "no ant can move that way",
 }
 
 
@@ -29,9 +36,24 @@ class Rules:
         self.max_plies: int = info.max_plies
         self.phases: int = info.phases
         self.features: int = info.features
+        self.outputs: int = info.outputs
+        self.solvable = bool(info.solvable)
 
     def start(self, seed: int) -> "Position":
         return Position(self, lib.kr_state_new(self.handle, seed))
+
+    def arrange(self, board: Array, to_move: int, lead: int = 0) -> "Position":
+        """A game that starts from a board, in a family that allows it."""
+        position, cells = self.start(0), np.ascontiguousarray(board, np.int8)
+        if cells.size != self.width * self.height:
+            raise InputError(f"a board has {self.width * self.height} cells, not {cells.size}")
+        status = lib.kr_state_arrange(position.handle, pointer(cells), to_move, lead)
+        if status == lib.KR_BAD_POSITION:
+            raise InputError(
+                "the position cannot occur: it has a stone with no liberty, or a piece out of place"
+            )
+        check(status)
+        return position
 
 
 class View(NamedTuple):
@@ -71,6 +93,10 @@ class Position:
         cells = np.empty((self.rules.height, self.rules.width), np.int8)
         lib.kr_state_board(self.handle, pointer(cells))
         return cells
+
+    def is_small(self) -> bool:
+        """Whether the exact solver could finish it within hours."""
+        return bool(lib.kr_state_is_small(self.handle))
 
     def perft(self, depth: int) -> int:
         count = ffi.new("uint64_t *")

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from kinrow.core.native import check, ffi, interruptible, lib, owned
+from kinrow.core.network import Network
 from kinrow.core.patterns import Patterns
 from kinrow.core.rules import Position, Rules
+from kinrow.core.table import Table
 
 MAX_PLY: int = lib.KR_MAX_PLY
 MAX_SCORE: int = lib.KR_MAX_SCORE
+MAX_MARGIN: int = lib.KR_MAX_MARGIN
+MAX_THREADS: int = lib.KR_MAX_THREADS
 WIN: int = lib.KR_WIN
 QUIESCENCE_ON: int = lib.KR_QUIESCENCE_ON
 QUIESCENCE_OFF: int = lib.KR_QUIESCENCE_OFF
@@ -20,9 +24,14 @@ _METHODS = {
     "alphabeta": lib.KR_ALPHABETA,
     "ordered": lib.KR_ORDERED,
     "full": lib.KR_FULL,
+    "playouts": lib.KR_MCTS,
+    "mcts": lib.KR_GUIDED_MCTS,
+    "perfect": lib.KR_PERFECT,
+    "lookup": lib.KR_LOOKUP,
 }
+_STYLES = {"random": lib.KR_UNIFORM, "careful": lib.KR_CAREFUL, "light": lib.KR_LIGHT}
 
-Evaluator = Patterns
+Evaluator = Patterns | Network | Table
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,15 @@ class SearchSettings:
     radius: int = 0
     epsilon: float = 0.0
     gamble: float = 0.0
+    heuristic: int = 0
+    scale: int = 1
+    extend: int = 0
+    stops: bool = False
+    reductions: bool = False
+    threads: int = 1
+    style: str = "random"
+    softmax: float = -1.0
+    open_ended: bool = False  # no limit was asked for, so a clock may lift the usual one
 
 
 class Strategy(NamedTuple):
@@ -44,10 +62,10 @@ class Strategy(NamedTuple):
     evaluator: Evaluator | None  # None for the game's heuristic
 
     def fields(self) -> dict[str, Any]:
-        return vars(self.settings) | {
-            "method": _METHODS[self.settings.method],
-            "patterns": self.evaluator.handle if self.evaluator else ffi.NULL,
-        }
+        settings, evaluator = self
+        codes = {"method": _METHODS[settings.method], "style": _STYLES[settings.style]}
+        fields = {name: value for name, value in vars(settings).items() if name != "open_ended"}
+        return fields | codes | ({evaluator.field: evaluator.handle} if evaluator else {})
 
 
 class Choice(NamedTuple):

@@ -26,6 +26,8 @@ class Variant:
 
 
 class KInARow(Game):
+    has_points = False
+
     def __init__(self, name: str, variant: Variant) -> None:
         if variant.size is None or variant.k is None:
             raise InputError("give a size and k, as in mnk:6x5,k=4")
@@ -39,10 +41,14 @@ class KInARow(Game):
             )
         self.k = variant.k
         self.gravity = variant.gravity
-        options = (self.k, variant.p, variant.q, int(self.gravity), int(variant.rule == "exact"))
+        self.look = "slots" if variant.gravity else "lines"
+        self.exact = variant.rule == "exact"
+        self.is_gomoku = (variant.k, variant.p, variant.q, variant.gravity) == (5, 1, 1, False)
+        options = (self.k, variant.p, variant.q, int(self.gravity), int(self.exact))
         super().__init__(name, "mnk", (width, height, *options))
         # On a tiny board, or with a short line, a random opening would decide the game.
         self.opening_plies = 3 if width * height >= 25 and self.k >= 4 else 0
+        self.reductions = not self.gravity
         self.radius = 2 if max(width, height) > 6 and not self.gravity else 0
 
     def split_moves(self, moves: str) -> list[str]:

@@ -40,6 +40,7 @@ class Round:
 class Report(NamedTuple):
     games: int  # played in the round
     metrics: dict[str, float]
+    warning: str | None = None
 
 
 class Learner(ABC, Generic[S]):
@@ -47,6 +48,7 @@ class Learner(ABC, Generic[S]):
 
     summary: ClassVar[str]
     settings_type: ClassVar[type[Settings]]
+    searches: ClassVar[bool] = True  # as its model does
 
     def __init__(self, game: Game, settings: S) -> None:
         self.game = game
@@ -55,6 +57,9 @@ class Learner(ABC, Generic[S]):
     @abstractmethod
     def memory(self) -> int:
         """Roughly the most bytes that one process will need."""
+
+    def prepare(self) -> None:
+        """Called before a new run's first round, but not when one is carried on."""
 
     @abstractmethod
     def play_round(self, this: Round) -> Steps[Report]: ...

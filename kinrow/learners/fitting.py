@@ -138,3 +138,11 @@ def fit(model: PatternModel, moments: Array, course: Course, rate: float) -> Fit
     error = float(np.concatenate(squares[len(squares) // 2 :]).mean()) if squares else 0.0
     twins = design.weight_of.reshape(model.weights.shape)
     return Fitted(weights.take(twins), moments.take(twins), error)
+
+
+def mean_error(model: PatternModel, course: Course) -> float:
+    design, squares = Design(model.geometry), [np.empty(0)]
+    for batch in course.lessons:
+        sums = design.sums(model.weights.take(design.load(batch)))
+        squares.append((batch.targets - np.tanh(sums)) ** 2)
+    return float(np.concatenate(squares).mean()) if course.lessons else 0.0

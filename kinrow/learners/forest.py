@@ -60,7 +60,7 @@ class ForestLearner(Learner[ForestSettings]):
             window=(min(settings.window, game.width), min(settings.window, game.height)),
             cells=settings.cells,
             max_cells=max(settings.max_cells, settings.cells),
-            lines=settings.new_woods == "lines",
+            origin=settings.new_woods,
         )
         leaves = TreeLeaves if settings.leaves == "id3" else FittedLeaves
         self._leaves = leaves(self._nursery, settings)
@@ -77,7 +77,11 @@ class ForestLearner(Learner[ForestSettings]):
         else:
             recorded = max(recorded, settings.trees.seed_games)
             total += 4 * settings.trees.store * settings.window**2
-        return total + recorded * (200 if fitted else rules.max_plies**2)
+        return total + recorded * (200 if fitted else 20 * rules.max_plies)
+
+    def prepare(self) -> None:
+        with about("trees.stores"):
+            self._leaves.prepare()
 
     def play_round(self, this: Round) -> Steps[Report]:
         forests, errors, games = yield from self._leaves.train(self._population(this.random), this)

@@ -8,6 +8,7 @@ from kinrow.core.fields import (
     Probability,
     Settings,
     Switch,
+    Text,
     choice,
     count,
     number,
@@ -50,6 +51,8 @@ class TreeSettings(Settings):
     """between random and heuristic players, to start the store"""
     store: Annotated[int, count(1, 100_000_000)] = 100_000
     """the most games kept; the oldest go first"""
+    stores: Annotated[list[Text], ONE_OR_MORE] = []
+    """other runs, or their checkpoints, whose stores are merged to start it instead"""
     votes: Votes = Votes()
 
 
@@ -66,8 +69,8 @@ class ForestSettings(Settings):
     """that mutation may grow a wood to"""
     window: Annotated[int, count(1, 26)] = 7
     """the side of the square that a wood must fit in"""
-    new_woods: Annotated[str, choice("lines", "scattered")] = "lines"
-    """straight lines, or cells scattered over the window"""
+    new_woods: Annotated[str, choice("lines", "scattered", "snakes")] = "lines"
+    """straight lines, cells scattered over the window, or cells that each touch an earlier one"""
     placement: Annotated[str, choice("shared", "fixed")] = "shared"
     """shared: a wood slides over the board; fixed: it stays in place"""
     leaves: Annotated[str, choice("fitted", "id3")] = "fitted"

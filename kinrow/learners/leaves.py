@@ -3,6 +3,7 @@ weights fitted to self-play."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from kinrow.learners.id3 import train_tree
 from kinrow.learners.lessons import Course
 from kinrow.learners.selfplay import self_play
 from kinrow.learners.woods import Forest, Nursery, Wood
+from kinrow.models import files
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import DRAW, PatternModel, VoteModel
 from kinrow.models.shapes import Shape
@@ -56,6 +58,9 @@ class Leaves(ABC):
 
     def learn_from(self, records: Records) -> None:  # noqa: B027 (fitted leaves have no use for it)
         """Takes the games of a tournament."""
+
+    def prepare(self) -> None:  # noqa: B027
+        """As Learner.prepare."""
 
     def state(self) -> Arrays:
         return {}
@@ -103,7 +108,7 @@ class FittedLeaves(Leaves):
             )
             for forest, fitted in zip(forests, fits, strict=True)
         ]
-        return Trained(trained, [fitted.error for fitted in fits], len(course.plies))
+        return Trained(trained, [fitted.error for fitted in fits], len(course))
 
     def model(self, forest: Forest) -> Model:
         return PatternModel(self.nursery.geometry(forest), self.joined(forest)[0])
@@ -146,6 +151,24 @@ class TreeLeaves(Leaves):
         across, up = nursery.window
         self._store = Store(np.empty((0, up, across), np.int8), np.empty(0, np.int8))
 
+    def prepare(self) -> None:
+        stores = []
+        for name in self.settings.trees.stores:
+            path = Path(name).expanduser()
+            saved = files.load(max(path.glob("checkpoints/[0-9]*.npz"), default=path), True)
+            windows = saved.state.get("windows", np.empty(0))
+            if saved.model.game != self.game or windows.shape[1:] != self._store.windows.shape[1:]:
+                raise InputError(f"{name} has no store of {self.game} with a window of this size")
+            self.restore(saved.state)
+            stores.append(self._store)
+        if stores:  # by age within each, so that the oldest of all are the first to go
+            ages = np.concatenate([np.arange(-len(store.results), 0) for store in stores])
+            kept = np.argsort(ages, kind="stable")[-self.settings.trees.store :]
+            self._store = Store(
+                np.concatenate([store.windows for store in stores])[kept],
+                np.concatenate([store.results for store in stores])[kept],
+            )
+
     def _seed_store(self, this: Round) -> Steps[int]:
         """Games between random and heuristic players, in each pairing."""
         random, heuristic = (
@@ -161,11 +184,15 @@ class TreeLeaves(Leaves):
         return games
 
     def learn_from(self, records: Records) -> None:
-        boards = replay(self.game.rules, records.moves, records.plies).boards
-        ends = np.cumsum(records.plies) - 1
-        last_cells = (boards[ends] != boards[ends - 1]).argmax(axis=1)
+        ends, last = np.cumsum(records.plies) - 1, np.zeros(len(records.moves), bool)
+        last[ends] = True
+        before, after = (
+            replay(self.game.rules, records.transcripts, last, before=earlier, boards=True).boards
+            for earlier in (True, False)
+        )
+        last_cells = ((before == 0) & (after != 0)).argmax(axis=1)
         across, up = self.nursery.window
-        finals = boards[ends].reshape(-1, self.game.height, self.game.width)
+        finals = after.reshape(-1, self.game.height, self.game.width)
         padded = np.pad(finals, [(0, 0), (up // 2, up), (across // 2, across)])
         views = np.lib.stride_tricks.sliding_window_view(padded, (up, across), axis=(1, 2))
         windows = views[np.arange(len(ends)), *np.divmod(last_cells, self.game.width)]

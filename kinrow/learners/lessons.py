@@ -1,13 +1,14 @@
 """Games with a target for each position, and the batches of positions that a fit reads."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from kinrow.core.native import Array
-from kinrow.core.play import replay
+from kinrow.core.play import Transcripts, replay
 from kinrow.core.shared import Shared
 from kinrow.games.base import Game
 
@@ -24,15 +25,17 @@ class Lesson(NamedTuple):
     features: Array  # of one position after another
 
 
-def _lesson(game: Game, plies: Array, moves: Array, targets: Array) -> Lesson:
-    boards, to_move, phases, counts, features = replay(game.rules, moves, plies, survey=True)
+def _lesson(game: Game, games: Transcripts, targets: Array) -> Lesson:
+    wanted = ~np.isnan(targets)
+    to_move, _, boards, phases, counts, features = replay(
+        game.rules, games, wanted, boards=True, survey=True
+    )
     boards ^= (boards != 0) * (3 * to_move[:, None])
-    games = np.repeat(np.arange(len(plies)), plies)
-    order = np.lexsort((to_move, phases, games))
-    order = order[~np.isnan(targets[order])]
+    numbers = np.repeat(np.arange(len(games.plies)), games.plies)[wanted]
+    order = np.lexsort((to_move, phases, numbers))
     shifts = np.cumsum(counts)[order] - np.cumsum(counts[order])
     features = features[np.repeat(shifts, counts[order]) + np.arange(counts[order].sum())]
-    by_position = (games, boards, to_move, phases, targets, counts)
+    by_position = (numbers, boards, to_move, phases, targets[wanted], counts)
     return Lesson._make([*(array[order] for array in by_position), features])
 
 
@@ -45,15 +48,35 @@ class Course(Shared):
     """
 
     game: Game
-    plies: Array
-    moves: Array
+    games: Transcripts
     targets: Array
     games_a_lesson: int
 
+    def __len__(self) -> int:
+        return len(self.games.plies)
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        games = Transcripts(*map(np.concatenate, zip(*(p.games for p in parts), strict=True)))
+        return replace(parts[0], games=games, targets=np.concatenate([p.targets for p in parts]))
+
+    def part(self, numbers: Array) -> Self:
+        """These games, in this order."""
+        plies, seeds, moves = self.games
+        shifts = np.cumsum(plies)[numbers] - np.cumsum(plies[numbers])
+        places = np.repeat(shifts, plies[numbers]) + np.arange(plies[numbers].sum())
+        games = Transcripts(plies[numbers], seeds[numbers], moves[places])
+        return replace(self, games=games, targets=self.targets[places])
+
+    def pieces(self, size: int) -> Iterator[tuple[Transcripts, Array]]:
+        """So many games at a time, with their targets."""
+        plies, seeds, moves = self.games
+        cuts = np.arange(size, len(plies), size)
+        ends = np.cumsum(plies)[cuts - 1]
+        parts = np.split(plies, cuts), np.split(seeds, cuts), np.split(moves, ends)
+        return zip(map(Transcripts, *parts), np.split(self.targets, ends), strict=True)
+
     @cached_property
     def lessons(self) -> list[Lesson]:
-        cuts = np.arange(self.games_a_lesson, len(self.plies), self.games_a_lesson)
-        ends = np.cumsum(self.plies)[cuts - 1]
-        parts = np.split(self.plies, cuts), np.split(self.moves, ends), np.split(self.targets, ends)
-        lessons = (_lesson(self.game, *part) for part in zip(*parts, strict=True))
+        lessons = (_lesson(self.game, *piece) for piece in self.pieces(self.games_a_lesson))
         return [lesson for lesson in lessons if len(lesson.games)]

@@ -17,15 +17,35 @@ from kinrow.models.shapes import Geometry, Shape
 from kinrow.workers.tasks import Task
 
 
-class PatternSettings(Settings):
+class ShapeSettings(Settings):
     shapes: Annotated[list[Text], ONE_OR_MORE] = []
     """each a list of cells, as in "a1 b1 c1 b2"; none gives the game's usual shapes"""
     placement: Annotated[str, choice("shared", "fixed")] | None = None
     """shared: a shape slides over the board; fixed: it stays in place; default as the game suits"""
     features: Switch = True
     """also weigh the game's own features, such as the cells where threats cross"""
-    self_play: SelfPlaySettings = SelfPlaySettings()
     fit: FitSettings = FitSettings()
+
+    def blank_model(self, game: Game) -> PatternModel:
+        usual, fixed = game.default_shapes()
+        if self.placement:
+            fixed = self.placement == "fixed"
+        with about("shapes"):
+            shapes = tuple(map(read_shape, self.shapes)) or tuple(map(tuple, usual))
+            geometry = Geometry(game, shapes, fixed, self.features)
+            geometry.layout()
+        return PatternModel.blank(geometry)
+
+    def adopt(self, model: Model) -> PatternModel:
+        if not isinstance(model, PatternModel):
+            raise InputError(f"it is a {model.kind} model, and this learner needs fitted patterns")
+        if self.shapes and model.geometry != self.blank_model(model.game).geometry:
+            raise InputError("it has other shapes; leave learner.shapes out to take them over")
+        return model
+
+
+class PatternSettings(ShapeSettings):
+    self_play: SelfPlaySettings = SelfPlaySettings()
 
 
 def read_shape(written: str) -> Shape:
@@ -41,16 +61,9 @@ class PatternLearner(Learner[PatternSettings]):
 
     def __init__(self, game: Game, settings: PatternSettings) -> None:
         super().__init__(game, settings)
-        usual, fixed = game.default_shapes()
-        if settings.placement:
-            fixed = settings.placement == "fixed"
         with about("self_play"):
             settings.self_play.check(game)
-        with about("shapes"):
-            shapes = tuple(map(read_shape, settings.shapes)) or tuple(map(tuple, usual))
-            geometry = Geometry(game, shapes, fixed, settings.features)
-            geometry.layout()
-        self._model = PatternModel.blank(geometry)
+        self._model = settings.blank_model(game)
         self._moments = np.zeros(self._model.weights.shape, np.float32)
 
     def memory(self) -> int:
@@ -64,7 +77,7 @@ class PatternLearner(Learner[PatternSettings]):
         ]
         self._model = PatternModel(self._model.geometry, fitted.weights)
         self._moments = fitted.moments
-        return Report(len(course.plies), {"error": fitted.error})
+        return Report(len(course), {"error": fitted.error})
 
     def model(self) -> Model:
         return self._model
@@ -77,12 +90,8 @@ class PatternLearner(Learner[PatternSettings]):
         self._moments = checked(state, "moments", np.float32, self._model.weights.shape)
 
     def start_from(self, model: Model) -> None:
-        if not isinstance(model, PatternModel):
-            raise InputError(f"it is a {model.kind} model, and this learner needs fitted patterns")
-        if self.settings.shapes and model.geometry != self._model.geometry:
-            raise InputError("it has other shapes; leave learner.shapes out to take them over")
-        self._model = model
-        self._moments = np.zeros(model.weights.shape, np.float32)
+        self._model = self.settings.adopt(model)
+        self._moments = np.zeros(self._model.weights.shape, np.float32)
 
 
 LEARNERS = {"patterns": PatternLearner}

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from kinrow.arena.games import play_batch, split
-from kinrow.core.fields import PlayerOptions, Probability, Settings, count
+from kinrow.core.fields import PlayerOptions, Probability, Settings, count, number
 from kinrow.core.native import Array
 from kinrow.core.play import Batch, Records, replay
 from kinrow.core.rules import NOBODY
@@ -41,6 +41,8 @@ class SelfPlaySettings(Settings):
     """a game starts with up to this many random moves"""
     trace_decay: Probability = 0.85
     """TD's lambda: 1 learns from results alone, 0 from the next search alone"""
+    margin: Annotated[float, number(0, 1000)] = 0
+    """in a game with points, its end is worth tanh(lead / margin); 0 counts the result alone"""
     warm_up: WarmUp = WarmUp()
 
     def check(self, game: Game) -> None:
@@ -53,21 +55,31 @@ class SelfPlaySettings(Settings):
         return games * game.rules.max_plies * (game.width * game.height + 100)
 
 
-def td_targets(records: Records, values: Array, to_move: Array, decay: float) -> Array:
+def final_values(records: Records, margins: Array, margin_scale: float) -> Array:
+    """What each game's end is worth to the first player."""
+    if margin_scale:
+        return np.tanh(margins / margin_scale)
+    return np.where(records.winners == NOBODY, 0.0, 1.0 - 2 * records.winners)
+
+
+def td_targets(
+    records: Records, values: Array, to_move: Array, decay: float, finals: Array
+) -> Array:
     """The lambda-return of the position after each move.
 
-    `values` has the search's value of the position before each move. A position's return mixes its
-    searched value with the next position's return. A random move breaks the chain: its position
-    has no target, and the one before falls back on its searched value.
+    `values` has the search's value of the position before each move, or NaN to go by what
+    followed. A position's return mixes its searched value with the next position's return. A random
+    move breaks the chain: its position has no target, and the one before falls back on its searched
+    value.
     """
     ends = np.cumsum(records.plies)
     sign = 1.0 - 2 * to_move  # after each move; turns the first player's view into the mover's
-    targets = np.full(len(values), np.nan)
-    returns = np.where(records.winners == NOBODY, 0.0, 1.0 - 2 * records.winners)
+    targets, returns = np.full(len(values), np.nan), finals.copy()
     for back in range(2, int(records.plies.max()) + 1):
         live = records.plies >= back
         places = ends[live] - back
         searched = values[places + 1] * sign[places]
+        searched = np.where(np.isnan(searched), returns[live], searched)
         later = np.where(np.isnan(returns[live]), searched, returns[live])
         mixed = np.where(np.abs(searched) == 1, searched, (1 - decay) * searched + decay * later)
         returns[live] = np.where(records.from_search[places + 1], mixed, np.nan)
@@ -75,11 +87,27 @@ def td_targets(records: Records, values: Array, to_move: Array, decay: float) ->
     return targets.astype(np.float32)
 
 
-def _play(player: Player, batch: Batch, decay: float) -> tuple[Array, Array, Array]:
+def lambda_targets(player: Player, records: Records, decay: float, margin_scale: float) -> Array:
+    """For games that a player has played against itself."""
+    to_move, margins, *_ = replay(player.game.rules, records.transcripts)
+    values = player.values(records.scores)
+    if margin_scale:
+        values[np.abs(values) == 1] = np.nan  # a forced result may not say by how much
+    finals = final_values(records, margins, margin_scale)
+    return td_targets(records, values, to_move, decay, finals)
+
+
+def play_course(player: Player, batch: Batch, decay: float, margin_scale: float) -> Course:
     records = play_batch(player, player, batch, keep_moves=True)
-    to_move = replay(player.game.rules, records.moves, records.plies).to_move
-    targets = td_targets(records, player.values(records.scores), to_move, decay)
-    return records.plies, records.moves, targets
+    targets = lambda_targets(player, records, decay, margin_scale)
+    return Course(player.game, records.transcripts, targets, batch.count)
+
+
+def task_batches(game: Game, games: int, opening: tuple[int, int], this: Round) -> list[Batch]:
+    """A round's games, with openings of so few to so many random plies, cut up for tasks."""
+    fewest, most = (min(length, game.rules.max_plies // 2) for length in opening)
+    size = min(max(_FEWEST_A_TASK, games // _TASKS), _MOST_A_TASK)
+    return split(Batch(this.seed(), 0, games, fewest, most, paired=False), size)
 
 
 def self_play(
@@ -87,10 +115,9 @@ def self_play(
 ) -> Steps[Course]:
     stage = settings.warm_up if this.number <= settings.warm_up.rounds else settings
     player = model_player(model, stage.player)
-    player.settings = replace(player.settings, gamble=settings.gamble)
-    longest = min(settings.opening_plies, model.game.rules.max_plies // 2)
-    batch = Batch(this.seed(), 0, stage.games, 0, longest, paired=False)
-    size = min(max(_FEWEST_A_TASK, stage.games // _TASKS), _MOST_A_TASK)
-    parts = yield [Task(_play, player, part, settings.trace_decay) for part in split(batch, size)]
-    plies, moves, targets = map(np.concatenate, zip(*parts, strict=True))
-    return Course(model.game, plies, moves, targets, games_a_lesson)
+    player.settings = replace(player.settings, gamble=settings.gamble, style="careful")
+    parts = yield [
+        Task(play_course, player, batch, settings.trace_decay, settings.margin)
+        for batch in task_batches(model.game, stage.games, (0, settings.opening_plies), this)
+    ]
+    return replace(Course.join(parts), games_a_lesson=games_a_lesson)

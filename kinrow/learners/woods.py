@@ -39,7 +39,7 @@ class Nursery:
     window: tuple[int, int]  # the most that a shape may span
     cells: int  # of a new wood
     max_cells: int
-    lines: bool  # whether a new wood is a straight line, or scattered over the window
+    origin: str  # of a new wood: lines, scattered or snakes
 
     def geometry(self, forest: Forest) -> Geometry:
         shapes = tuple(wood.shape for wood in forest if wood.shape)
@@ -58,7 +58,12 @@ class Nursery:
 
     def new_wood(self, random: np.random.Generator) -> Wood:
         across, up = self.window
-        if self.lines:
+        if self.origin == "snakes":
+            shape: Shape = ((int(random.integers(across)), int(random.integers(up))),)
+            while len(shape) < self.cells and (cells := self._neighbours(shape)):
+                shape += (cells[random.integers(len(cells))],)
+            shape = at_origin(shape)
+        elif self.origin == "lines":
             length = min(self.cells, max(self.window))
             lines = [at_origin((i * x, i * y) for i in range(length)) for x, y in _STEPS[4:]]
             fitting = [line for line in lines if self._spans_window(line)]

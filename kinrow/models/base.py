@@ -18,12 +18,17 @@ Arrays = dict[str, Array]
 
 class Model(Shared, ABC):
     kind: ClassVar[str]
-    scale: ClassVar[int]  # the search score that stands for tanh(1), about 88% of the points
+    searches: ClassVar[bool] = True  # or else it only looks its moves up
+    scale: int  # the search score that stands for tanh(1), about 88% of the points
     game: Game
 
     @property
     @abstractmethod
     def evaluator(self) -> Evaluator: ...
+
+    def for_game(self, game: Game) -> Self:
+        """The same weights for another size, komi or rule of its game, where they mean the same."""
+        raise InputError(f"the model is for {self.game}, and cannot play {game}")
 
     @abstractmethod
     def header(self) -> dict[str, Any]:

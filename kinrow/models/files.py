@@ -47,7 +47,7 @@ def save(path: Path, model: Model, extra: Mapping[str, Any], state: Arrays | Non
         np.savez(file, **arrays)
 
 
-def _read_arrays(path: Path, with_state: bool) -> Arrays:
+def read_arrays(path: Path, with_state: bool = False) -> Arrays:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(item.file_size for item in archive.infolist()) > MAX_BYTES:
@@ -68,7 +68,7 @@ def _read_arrays(path: Path, with_state: bool) -> Arrays:
 
 
 def load(path: Path, with_state: bool = False) -> Saved:
-    arrays = _read_arrays(path, with_state)
+    arrays = read_arrays(path, with_state)
     try:
         header = json.loads(arrays.pop("header").tobytes())
         version, game, kind = int(header["format"]), str(header["game"]), str(header["kind"])
@@ -87,6 +87,15 @@ def load(path: Path, with_state: bool = False) -> Saved:
         raise DamagedFileError(path, error) from None
     state = {name.removeprefix(_STATE): a for name, a in arrays.items() if name.startswith(_STATE)}
     return Saved(model, header, state)
+
+
+def read_header(path: Path) -> dict[str, Any]:
+    """Without the arrays, which may be large."""
+    try:
+        with np.load(path, allow_pickle=False) as file:
+            return dict(json.loads(file["header"].tobytes()))
+    except Exception as error:  # as in read_arrays
+        raise DamagedFileError(path, error) from None
 
 
 def model_path(path: Path) -> Path:

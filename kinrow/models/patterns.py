@@ -64,6 +64,11 @@ class PatternModel(Model):
     def header(self) -> dict[str, Any]:
         return geometry_header(self.geometry)
 
+    def for_game(self, game: Game) -> Self:
+        if self.geometry.fixed or game.symmetries() != self.game.symmetries():
+            return super().for_game(game)
+        return self.restore(game, self.header(), self.arrays())
+
     def arrays(self) -> Arrays:
         return {"weights": self.weights}
 

@@ -2,17 +2,29 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from kinrow.core.errors import InputError, quoted, unknown
+from kinrow.core.plugins import offered
 from kinrow.core.search import SearchSettings
-from kinrow.core.text import Option, read_options
-from kinrow.games.base import Game
+from kinrow.core.text import Option, argument, read_options
+from kinrow.games.base import Game, Opponent
 from kinrow.models.base import Model
 from kinrow.models.files import load_model
-from kinrow.players.options import EPSILON, SEARCH_OPTIONS, search_settings
+from kinrow.players.options import (
+    EPSILON,
+    MCTS_OPTIONS,
+    SEARCH_OPTIONS,
+    lookup_settings,
+    mcts_settings,
+    search_settings,
+)
+from kinrow.players.outside import PROTOCOLS, OutsidePlayer
 from kinrow.players.player import Player
+
+Entrant = Player | OutsidePlayer
 
 
 @dataclass(frozen=True)
@@ -26,9 +38,33 @@ def _random(game: Game, options: str, owner: str) -> SearchSettings:
     return SearchSettings("random", **read_options(options, EPSILON, owner))
 
 
+def _perfect(game: Game, options: str, owner: str) -> SearchSettings:
+    argument(owner, game.check_solvable)
+    return SearchSettings("perfect", **read_options(options, EPSILON, owner))
+
+
+def _published(opponent: Opponent, game: Game, options: str, owner: str) -> SearchSettings:
+    if game.identity[0] != opponent.family:
+        raise InputError(f"{owner} plays only {opponent.family}, not {game}")
+    if opponent.heuristic is None:
+        return replace(_random(game, options, owner), style="careful")
+    # Plain alpha-beta alone leaves every tie to chance, as the studies do.
+    settings = search_settings(game, options, owner, "alphabeta", 1)
+    return replace(settings, heuristic=opponent.heuristic, open_ended=False)
+
+
 PLAYERS = {
     "random": PlayerKind("uniformly among the legal moves", EPSILON, _random),
     "heuristic": PlayerKind("the game's fixed evaluation", SEARCH_OPTIONS, search_settings),
+    "mcts": PlayerKind("Monte Carlo tree search with playouts", MCTS_OPTIONS, mcts_settings),
+    "perfect": PlayerKind("by the exact solver, in small enough positions", EPSILON, _perfect),
+} | {
+    name: PlayerKind(
+        opponent.summary + (" (default depth=1,search=alphabeta)" if opponent.heuristic else ""),
+        SEARCH_OPTIONS if opponent.heuristic else EPSILON,
+        partial(_published, opponent),
+    )
+    for name, opponent in offered("kinrow.games", "OPPONENTS").items()
 }
 
 
@@ -39,14 +75,46 @@ def usual_spelling(name: str) -> str:
     )
 
 
+def with_options(name: str, options: str) -> str:
+    """Adds search options to a player's name, unless it is one that takes none."""
+    kind = PLAYERS.get(name.partition(":")[0].strip().lower())
+    if not options or _protocol(name) or (kind and kind.options is not SEARCH_OPTIONS):
+        return name
+    return f"{name}{',' if '=' in name.rpartition(':')[2] and ':' in name else ':'}{options}"
+
+
 def model_player(model: Model, options: str, name: str = "model") -> Player:
     full_name = f"{name}:{options}" if options else name
-    settings = search_settings(model.game, options, f"player {quoted(full_name)}")
+    read = search_settings if model.searches else lookup_settings
+    settings = read(model.game, options, f"player {quoted(full_name)}")
     return Player(full_name, model.game, settings, model)
 
 
 def _exists(path: str) -> bool:
     return bool(path) and "\0" not in path and os.access(os.path.expanduser(path), os.F_OK)  # noqa: PTH111
+
+
+def _protocol(name: object) -> type[OutsidePlayer] | None:
+    return PROTOCOLS.get(name.partition(":")[0].strip().lower()) if isinstance(name, str) else None
+
+
+def find_entrant(
+    name: "str | os.PathLike[str] | Player",
+    game: Game,
+    move_time: float | None = None,
+    strictly: bool = False,
+) -> Entrant:
+    """Any player of a match. An outside engine is started once, to see that it can play."""
+    found: Entrant
+    if protocol := _protocol(name):
+        found = argument(f"player {quoted(name)}", protocol, str(name).strip(), game)
+    else:
+        found = find_player(name, game)
+    if move_time:
+        found = found.within(move_time)
+    if isinstance(found, OutsidePlayer):
+        found.check(strictly)
+    return found
 
 
 def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
@@ -56,6 +124,11 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
         return name
     written = str(name).strip()
     word, _, options = written.partition(":")
+    if _protocol(name):
+        raise InputError(
+            f"{quoted(written)} is an outside engine, which plays only in a match, an evaluation "
+            "or a tournament; give a built-in player or a model"
+        )
     if isinstance(name, str) and (kind := PLAYERS.get(word.strip().lower())):
         return Player(written, game, kind.settings(game, options, f"player {quoted(written)}"))
 

@@ -1,14 +1,18 @@
 """The options after a player's name, and the search that they ask for."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from kinrow.core import text
 from kinrow.core.errors import InputError
 from kinrow.core.rules import MAX_DEPTH
-from kinrow.core.search import MAX_PLY, QUIESCENCE_OFF, QUIESCENCE_ON, SearchSettings
+from kinrow.core.search import MAX_PLY, MAX_THREADS, QUIESCENCE_OFF, QUIESCENCE_ON, SearchSettings
 from kinrow.games.base import Game
 
 DEFAULT_DEPTH = 2
+DEFAULT_SIMULATIONS = 1000
+_LIMITS = {"depth", "time", "nodes", "sims"}
 
 
 def _quiescence(value: str) -> int:
@@ -29,41 +33,125 @@ EPSILON = {
         partial(text.real, low=0, high=1), "the probability of a random move (default 0)"
     )
 }
+_TIME = {"time": text.Option(text.duration, "search for this long a move, as in 100ms")}
+_SIMS = {
+    "sims": text.Option(
+        partial(text.whole, low=1, high=10**9),
+        f"simulations of a tree search (default {DEFAULT_SIMULATIONS}, or no limit with time)",
+    )
+}
+_THREADS = {
+    "threads": text.Option(
+        partial(text.whole, low=1, high=MAX_THREADS),
+        "threads in one search (default 1); with more, the move may vary from run to run",
+    )
+}
+MCTS_OPTIONS = {
+    **_SIMS,
+    **_TIME,
+    "playouts": text.Option(
+        partial(text.one_of, choices=("light", "random")),
+        "light (default) uses what the game knows at almost no cost; random is uniform",
+    ),
+    **_THREADS,
+    **EPSILON,
+}
 SEARCH_OPTIONS = {
     "depth": text.Option(
         partial(text.whole, low=1, high=MAX_DEPTH),
         f"plies searched (default {DEFAULT_DEPTH}, or no limit with time or nodes)",
     ),
-    "time": text.Option(text.duration, "deepen for this long a move, as in 100ms"),
+    **_TIME,
     "nodes": text.Option(partial(text.whole, low=1, high=10**15), "deepen within this many nodes"),
     "search": text.Option(
-        partial(text.one_of, choices=("minimax", "alphabeta", "ordered", "full")),
-        "minimax, alphabeta, ordered or full (default)",
+        partial(text.one_of, choices=("minimax", "alphabeta", "ordered", "full", "mcts")),
+        "minimax, alphabeta, ordered, full (default) or mcts",
     ),
+    **_SIMS,
     "quiescence": text.Option(
         _quiescence, "on (default with full), off, or the deepest ply that it may reach"
     ),
     "radius": text.Option(
         _radius,
         "k-in-a-row: only moves this near a stone, or off "
-        "(default 2 with full on boards over 6x6 without gravity)",
+        "(default 2 with full or mcts on boards over 6x6 without gravity)",
     ),
+    "reductions": text.Option(
+        text.switch, "full: search late moves less deeply (default: with time, where it helps)"
+    ),
+    "extend": text.Option(
+        partial(text.whole, low=0, high=1000), "two plies more with fewer legal moves than this"
+    ),
+    "stops": text.Option(
+        text.switch, "Ants: end a line where its result is settled (default on with full)"
+    ),
+    **_THREADS,
     **EPSILON,
 }
 
 
-def search_settings(game: Game, options: str, owner: str) -> SearchSettings:
+def _refuse_misfits(game: Game, given: Mapping[str, Any], method: str, owner: str) -> None:
+    fits = {
+        "radius": (game.radius is not None, f"k-in-a-row games, not {game}"),
+        "stops": (game.can_stop_early, f"Ants, not {game}"),
+        "sims": (method == "mcts", "search=mcts"),
+        "reductions": (method == "full", "search=full"),
+    }
+    fits |= dict.fromkeys(("depth", "quiescence", "extend"), (method != "mcts", "other searches"))
+    for key, (suits, purpose) in fits.items():
+        if key in given and not suits:
+            raise InputError(f"{owner}: {key} is for {purpose}; leave it out")
+
+
+def _simulations(given: Mapping[str, Any]) -> int:
+    usual = 0 if "time" in given else DEFAULT_SIMULATIONS
+    return int(given.get("sims", given.get("nodes", usual)))
+
+
+def search_settings(
+    game: Game, options: str, owner: str, method: str = "full", depth: int = DEFAULT_DEPTH
+) -> SearchSettings:
+    """`method` and `depth` are the player's defaults."""
     given = text.read_options(options, SEARCH_OPTIONS, owner)
-    if "radius" in given and game.radius is None:
-        raise InputError(f"{owner}: radius is for k-in-a-row games, not {game}; leave it out")
-    method = given.get("search", "full")
-    full, budgeted = method == "full", "time" in given or "nodes" in given
+    method = given.get("search", "mcts" if "sims" in given else method)
+    _refuse_misfits(game, given, method, owner)
+    full, tree = method == "full", method == "mcts"
+    budgeted = "time" in given or "nodes" in given
     return SearchSettings(
         method=method,
-        depth=given.get("depth", MAX_DEPTH if budgeted else DEFAULT_DEPTH),
-        nodes=given.get("nodes", 0),
+        depth=given.get("depth", MAX_DEPTH if budgeted else depth),
+        nodes=_simulations(given) if tree else given.get("nodes", 0),
         seconds=given.get("time", 0.0),
         quiescence=given.get("quiescence", QUIESCENCE_ON if full else QUIESCENCE_OFF),
-        radius=given.get("radius", (game.radius or 0) if full else 0),
+        radius=given.get("radius", (game.radius or 0) if full or tree else 0),
         epsilon=given.get("epsilon", 0.0),
+        extend=given.get("extend", 0),
+        stops=given.get("stops", full or tree),
+        reductions=given.get("reductions", full and "time" in given and game.reductions),
+        threads=given.get("threads", 1),
+        open_ended=not given.keys() & _LIMITS,
     )
+
+
+def mcts_settings(game: Game, options: str, owner: str) -> SearchSettings:
+    given = text.read_options(options, MCTS_OPTIONS, owner)
+    style = given.get("playouts", "light")
+    return SearchSettings(
+        method="playouts",
+        nodes=_simulations(given),
+        seconds=given.get("time", 0.0),
+        radius=(game.radius or 0) if style == "light" else 0,
+        epsilon=given.get("epsilon", 0.0),
+        threads=given.get("threads", 1),
+        style=style,
+        open_ended=not given.keys() & _LIMITS,
+    )
+
+
+def lookup_settings(game: Game, options: str, owner: str) -> SearchSettings:
+    """For a model that knows moves and not values. It takes the options that ask for no search."""
+    given = text.read_options(options, SEARCH_OPTIONS, owner)
+    epsilon = given.pop("epsilon", 0.0)
+    if not given.items() <= {"depth": 1, "quiescence": QUIESCENCE_OFF}.items():
+        raise InputError(f"{owner}: a table looks its move up and cannot search; give only epsilon")
+    return SearchSettings("lookup", epsilon=epsilon)

@@ -1,19 +1,19 @@
 """A built-in player, ready to move."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from kinrow.core.errors import InputError
+from kinrow.core.machine import available_cores
 from kinrow.core.native import Array
-from kinrow.core.search import MAX_SCORE, WIN, Searcher, SearchSettings, Strategy
+from kinrow.core.rules import MAX_DEPTH
+from kinrow.core.search import MAX_MARGIN, MAX_SCORE, WIN, Searcher, SearchSettings, Strategy
 from kinrow.games.base import Game, State
 from kinrow.models.base import Model
-
-HEURISTIC_SCALE = 4000  # as Model.scale; a rough guide, not fitted
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Analysis:
     depth: int
     nodes: int
     seconds: float
-    ends_in: int | None  # plies until the forced win or loss
+    ends_in: int | None  # plies until the forced win or loss, where the search counts them
 
 
 class Player:
@@ -46,16 +46,45 @@ class Player:
         return {name: value for name, value in vars(self).items() if name != "searcher"}
 
     @property
+    def scale(self) -> int:
+        return self.model.scale if self.model else self.game.heuristic_scale
+
+    @property
     def strategy(self) -> Strategy:
-        return Strategy(self.settings, self.model.evaluator if self.model else None)
+        threads = self.settings.threads
+        threads = min(threads, available_cores()) if threads > 1 else 1
+        settings = replace(self.settings, scale=self.scale, threads=threads)
+        return Strategy(settings, self.model.evaluator if self.model else None)
 
     @cached_property
     def searcher(self) -> Searcher:
         return Searcher(self.game.rules, self.strategy)
 
+    def within(self, seconds: float) -> "Player":
+        """The same player on a clock. It keeps any limit that it was given."""
+        settings = replace(self.settings, seconds=min(self.settings.seconds or seconds, seconds))
+        if settings.open_ended:
+            settings = replace(settings, depth=MAX_DEPTH, nodes=0, reductions=self.game.reductions)
+        return self.with_settings(settings)
+
+    def with_settings(self, settings: SearchSettings) -> "Player":
+        twin = Player(self.name, self.game, settings, self.model)
+        twin.seed = self.seed
+        return twin
+
+    def for_game(self, game: Game) -> "Player":
+        """The same player at another size, komi or rule. Raises InputError if its model cannot."""
+        if game == self.game:
+            return self
+        if self.settings.method == "perfect":
+            game.check_solvable()
+        twin = self.with_settings(self.settings)
+        twin.game, twin.model = game, self.model and self.model.for_game(game)
+        return twin
+
     def values(self, scores: Array) -> Array:
         """This player's search scores on a scale of -1 to 1, whose ends are forced results."""
-        estimates = np.tanh(scores / (self.model.scale if self.model else HEURISTIC_SCALE))
+        estimates = np.tanh(scores / self.scale)
         return np.where(np.abs(scores) > MAX_SCORE, np.sign(scores), estimates.clip(-0.999, 0.999))
 
     def choose(self, state: State) -> str:
@@ -77,5 +106,5 @@ class Player:
             depth=choice.depth,
             nodes=choice.nodes,
             seconds=seconds,
-            ends_in=WIN - abs(choice.score) if abs(choice.score) > MAX_SCORE else None,
+            ends_in=WIN - abs(choice.score) if abs(choice.score) > MAX_SCORE + MAX_MARGIN else None,
         )

@@ -9,7 +9,7 @@ from kinrow.core.native import Array
 from kinrow.games.base import State
 from kinrow.players.player import Player
 
-_MARKS = [(".", "dim"), ("X", "bold red"), ("O", "bold blue")]
+_MARKS = [(".", "dim"), ("X", "bold red"), ("O", "bold blue"), ("*", "green")]
 _HELP = "Type a move, or: moves, hint, undo, quit."
 
 

@@ -2,16 +2,25 @@
 
 import math
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from kinrow.arena.grading import Grade
+from kinrow.arena.sprt import Sprt
 from kinrow.arena.statistics import MatchResult, Tally
+from kinrow.batch.job import Job
 from kinrow.batch.status import RunStatus
 from kinrow.core.text import spoken_duration
 
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Aligned columns that are never wrapped or cut, so that a log keeps every figure."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def percent(share: float) -> str:
@@ -40,7 +49,37 @@ def match_lines(a: str, b: str, result: MatchResult) -> list[str]:
         f"  as first: {_record(result.as_first)}; as second: {_record(result.as_second)}",
         f"  {counted(result.distinct_games, 'distinct game')}, {result.plies:,} plies, "
         f"{spoken_duration(result.seconds)}",
+    ] + [
+        f"  {counted(number, 'game')} {how}"
+        for number, how in (
+            (result.forfeits, "ended by forfeit"),
+            (result.cut_short, "reached the limit on plies, and counted as they stood"),
+        )
+        if number
     ]
+
+
+def sprt_line(test: Sprt) -> str:
+    verdict = {
+        "H1": f"H1 is accepted: the lead is nearer {test.elo1:+g} Elo than {test.elo0:+g}",
+        "H0": f"H0 is accepted: the lead is nearer {test.elo0:+g} Elo than {test.elo1:+g}",
+        None: "undecided when the games ran out",
+    }[test.accepted]
+    return f"  SPRT: {verdict} (LLR {test.llr:+.2f}, bounds ±{test.bounds[1]:.2f})"
+
+
+def grade_lines(player: str, grade: Grade) -> list[str]:
+    lines = [
+        f"{player} keeps the best result in {score_with_interval(grade.score, grade.interval)} of "
+        f"{counted(grade.positions, 'position')}; "
+        f"a random move would in {percent(grade.random_score)}"
+    ]
+    if grade.critical_score is not None:
+        lines.append(
+            f"  and in {percent(grade.critical_score)} of the {grade.critical:,} where a move can "
+            "throw it away"
+        )
+    return lines
 
 
 def score_lines(scores: Mapping[str, Mapping[str, Any]]) -> list[str]:
@@ -48,6 +87,28 @@ def score_lines(scores: Mapping[str, Mapping[str, Any]]) -> list[str]:
         f"  against {name}: {score_with_interval(result['score'], result['interval'])} "
         f"in {counted(result['games'], 'game')}"
         for name, result in scores.items()
+    ]
+
+
+def standing_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """A heading, and a row for each player. Nodes, depth and time are means over its moves."""
+    rows = [["", "player", "Elo (95%)", "score", "games", "nodes", "depth", "ms a move", "longest"]]
+    for rank, row in enumerate(standings, 1):
+        low, high = row["elo_interval"]
+        forfeits = f" ({row['forfeits']:,} forfeited)" if row["forfeits"] else ""
+        rows.append([str(rank), row["player"], f"{row['elo']:+.0f} ({low:+.0f} to {high:+.0f})"])
+        rows[-1] += [percent(row["score"]), f"{row['games']:,}{forfeits}", f"{row['nodes']:,.0f}"]
+        rows[-1] += [f"{row['depth']:.1f}"]
+        rows[-1] += [f"{1000 * row[key]:,.2f}" for key in ("move_seconds", "longest_move_seconds")]
+    return rows
+
+
+def cross_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """Each row's score against each column, both by rank."""
+    names = [row["player"] for row in standings]
+    return [["", *map(str, range(1, len(names) + 1))]] + [
+        [str(rank), *(percent(row["against"][n]) if n in row["against"] else "-" for n in names)]
+        for rank, row in enumerate(standings, 1)
     ]
 
 
@@ -67,18 +128,27 @@ def status_lines(status: RunStatus) -> list[str]:
         lines.append(f"{status.progress:.0%} of the budget is spent; about {left} of work is left.")
     if status.model:
         lines.append(f"Best model: {status.model}, from round {status.best_round}.")
+    if status.standings:
+        lines += table_lines(standing_rows(status.standings))
+        lines += [
+            "Each row's score against each column:",
+            *table_lines(cross_rows(status.standings)),
+        ]
     if status.scores:
         lines.append("Its scores on fresh seeds:" if finished else "The latest scores:")
     return lines + score_lines(status.scores)
 
 
-def next_steps(status: RunStatus, game: str) -> list[str]:
+def next_steps(status: RunStatus, job: Job) -> list[str]:
     if status.status != "finished":
         return ["Run the same command again to carry on."]
+    if not status.model:
+        return []
     folder = status.dir if "/" in status.dir and status.dir[0] != "-" else f"./{status.dir}"
-    player = f"{folder}:depth=4"
+    options = f":{job.evaluate.player}" if job.evaluate.player else ""
+    player, rival = folder + options, "heuristic" + options
     return [
         "Next, play it or measure it further:",
-        "  " + shlex.join(["kinrow", "play", game, player]),
-        "  " + shlex.join(["kinrow", "match", game, player, "heuristic:depth=4", "--games", "200"]),
+        "  " + shlex.join(["kinrow", "play", job.game, player, "--web"]),
+        "  " + shlex.join(["kinrow", "match", job.game, player, rival, "--games", "200"]),
     ]

@@ -58,7 +58,8 @@ class DaskPool(Pool):
 
     def _connect(self) -> None:
         """Late, so that a run that is refused or has nothing to do asks for no workers."""
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # faults surface as errors
+        for name in ("distributed", "distributed.client", "tornado", "tornado.application"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)  # faults surface as errors
         address = self._cluster
         if isinstance(address, SlurmSettings):
             address = self._start_slurm_workers(address)
@@ -126,6 +127,7 @@ class DaskPool(Pool):
         return self._client.submit(_run, VERSION, packed, list(keys), *shared, key=name)
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
+        self.watcher.tick(0, len(tasks))
         if self._client is None:
             self._connect()
         try:

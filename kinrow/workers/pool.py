@@ -27,7 +27,7 @@ class _Lost(Exception):
 class ProcessPool(Pool):
     def __init__(self, size: int, watcher: Watcher | None = None) -> None:
         super().__init__(watcher)
-        self._size = size
+        self.size = size
         self._hang_time = _hang_time()
         self._workers: list[Worker] = []
 
@@ -35,6 +35,7 @@ class ProcessPool(Pool):
         waiting = deque(range(len(tasks)))
         outcomes: dict[int, Outcome] = {}
         tries: Counter[int] = Counter()
+        self.watcher.tick(0, len(tasks))
         while len(outcomes) < len(tasks):
             self._hand_out(tasks, waiting)
             ready, waited = self._wait()
@@ -57,7 +58,7 @@ class ProcessPool(Pool):
 
     def _hand_out(self, tasks: Sequence[Task], waiting: deque[int]) -> None:
         idle = [worker for worker in reversed(self._workers) if worker.task is None]
-        while waiting and (idle or len(self._workers) < self._size):
+        while waiting and (idle or len(self._workers) < self.size):
             number = waiting.popleft()
             packed, keys = self._packer.pack(tasks[number])
             worker = idle.pop() if idle else self._start_worker()

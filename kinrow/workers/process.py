@@ -17,8 +17,10 @@ from collections import deque
 from typing import Any
 
 import multiprocess
+import numpy as np
 from threadpoolctl import threadpool_limits
 
+from kinrow.core.machine import Activity
 from kinrow.workers.tasks import Outcome, run_packed
 
 _LENGTH = struct.Struct("<Q")
@@ -36,9 +38,15 @@ def _frame(message: object) -> list[bytes]:
 def _keep_watch(parent: int, pulse: mmap.mmap) -> None:
     """C calls release the GIL, so this runs in mid-search too."""
     while os.getppid() == parent:
-        _CPU_SECONDS.pack_into(pulse, 0, time.process_time())
+        _CPU_SECONDS.pack_into(pulse, 0, Activity.seconds())
         time.sleep(0.25)
     os._exit(1)
+
+
+def _keep_freed_memory() -> None:
+    """glibc gives freed memory back to the system, so each of a learner's temporary arrays would
+    fault its pages in again. Once it has freed one large block, it keeps up to twice that much."""
+    np.empty(30 << 20, np.uint8)
 
 
 def _serve(pipe: socket.socket, parent: int, pulse: mmap.mmap) -> None:
@@ -48,6 +56,7 @@ def _serve(pipe: socket.socket, parent: int, pulse: mmap.mmap) -> None:
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
     threading.Thread(target=_keep_watch, args=(parent, pulse), daemon=True).start()
     threadpool_limits(1)
+    _keep_freed_memory()
     shared: dict[int, Any] = {}
     with pipe.makefile("rb") as incoming, contextlib.suppress(OSError, EOFError, struct.error):
         while True:

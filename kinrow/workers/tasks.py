@@ -79,6 +79,8 @@ class Watcher:
 
 
 class Pool(ABC):
+    size = 1  # workers, where that is known
+
     def __init__(self, watcher: Watcher | None = None) -> None:
         self.watcher = Watcher() if watcher is None else watcher
         self.timings: list[list[float]] = []  # this round's: CPU seconds of each task of each run

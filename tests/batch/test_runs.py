@@ -30,7 +30,7 @@ def test_a_run_leaves_its_files_and_says_what_next(shell, finished):
     done = shell("run", write_job(), "--workers", 3)
     assert done.status == 0
     assert "against random: " in done.out
-    assert "kinrow play mnk:6,k=4 runs/job:depth=4" in done.out
+    assert "kinrow play mnk:6,k=4 runs/job:depth=1 --web" in done.out
     assert [(m["round"], m["games"], "scores" in m) for m in metrics("runs/job")] == [
         (1, 100, False),
         (2, 200, True),

@@ -1,8 +1,8 @@
 import argparse
 import inspect
 
+from kinrow.core.machine import available_cores
 from kinrow.core.native import code_path
-from kinrow.workers.machine import available_cores
 from tests.benchmarks import speed, strength, unattended
 
 GROUPS = {"speed": speed.ROWS, "strength": strength.ROWS, "unattended": unattended.ROWS}

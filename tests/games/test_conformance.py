@@ -13,7 +13,12 @@ from kinrow.core.play import Batch
 from kinrow.games.names import game_kinds
 from kinrow.models.shapes import Geometry
 
-SMALLER = {"mnk": "mnk:6x5,k=4,p=2,q=3", "gomoku": "gomoku:9,rule=exact", "connect6": "connect6:9"}
+SMALLER = {
+    "mnk": "mnk:6x5,k=4,p=2,q=3",
+    "gomoku": "gomoku:9,rule=exact",
+    "connect6": "connect6:9",
+    "go": "go:6",
+}
 
 
 @pytest.fixture(params=[SMALLER.get(name, name) for name in game_kinds()])
@@ -73,8 +78,8 @@ def test_batches_record_legal_games_and_their_true_winners(game, name):
     player, batch = kinrow.player(name, game), Batch(5, 0, 40, 2, 2)
     records = play_batch(player, player, batch, keep_moves=True)
     games = np.split(records.moves, np.cumsum(records.plies)[:-1])
-    for moves, winner in zip(games, records.winners, strict=True):
-        state = game.after(" ".join(map(game.write_move, moves)))
+    for moves, winner, seed in zip(games, records.winners, records.seeds.tolist(), strict=True):
+        state = game.after(" ".join(map(game.write_move, moves)), seed)
         assert state.over
         assert state.winner == (None if winner < 0 else winner)
     assert all((a[:2] == b[:2]).all() for a, b in zip(games[::2], games[1::2], strict=True))
@@ -82,8 +87,9 @@ def test_batches_record_legal_games_and_their_true_winners(game, name):
     assert (play_batch(player, player, Batch(5, 7, 9, 2, 2)).digests == records.digests[7:16]).all()
 
 
-def test_the_heuristic_beats_random(game):
-    assert kinrow.match(game, "heuristic", "random", games=40, workers=1).score > 0.8
+@pytest.mark.parametrize("name", ["heuristic", "mcts:sims=300", "heuristic:search=mcts,sims=50"])
+def test_a_search_beats_random(game, name):
+    assert kinrow.match(game, name, "random", games=30, workers=1).score > 0.8
 
 
 def test_the_usual_shapes_fit(game):

@@ -1,31 +1,9 @@
-import random
-
 import pytest
 from hypothesis import given, settings
 
 import kinrow
 from tests.reference.search import perft
-from tests.strategies import mnk_games, mnk_positions, seeds
-
-
-def assert_same(state, reference):
-    assert sorted(state.legal_moves()) == sorted(reference.legal_moves())
-    assert state.board().tolist() == reference.board()
-    assert (state.over, state.winner) == (reference.over, reference.winner)
-    assert (state.to_move, state.score()) == (reference.to_move, reference.score())
-
-
-def play_and_take_back(reference, seed):
-    chance, state, earlier = random.Random(seed), kinrow.game(reference.name).start(), []
-    while not reference.over:
-        move = chance.choice(reference.legal_moves())
-        earlier.append(reference)
-        state.play(move)
-        reference = reference.play(move)
-        assert_same(state, reference)
-    for reference in reversed(earlier):
-        state.undo()
-        assert_same(state, reference)
+from tests.strategies import mnk_games, mnk_positions, play_and_take_back, seeds
 
 
 @settings(max_examples=300)

@@ -21,6 +21,7 @@ TREES = (
     "kind: forest, leaves: id3, mutations: replace, new_woods: scattered, fitness: tournament, "
     "population: 4, woods: 20, cells: 4, window: 5, trees: {seed_games: 600, store: 605}"
 )
+VALUES = "kind: valuenet, games: 300, optimiser: {rate: 0.01}, descent: {batch: 64}"
 FORMS = [
     ("mnk:6,k=4", "kind: patterns, self_play: {games: 200}"),
     ("connect6:8", "kind: patterns, self_play: {games: 100}"),
@@ -28,6 +29,24 @@ FORMS = [
     ("connect4", FOREST.replace("woods: 3", "woods: 30") + ", placement: fixed"),
     ("mnk:6,k=4", FOREST + ", fitness: tournament, tournament: {form: all, games: 4}, mating: all"),
     ("mnk:6,k=4", TREES),
+    ("othello", "kind: patterns, self_play: {games: 150, margin: 20}, fit: {rate: 1}"),
+    ("othello", FOREST.replace("woods: 3", "woods: 8") + ", placement: fixed, new_woods: snakes"),
+    ("ants", "kind: patterns, self_play: {games: 100, margin: 4}"),
+    ("connect4", "kind: qnet, games: 500, network: {hidden: 16}, optimiser: {rate: 0.01}"),
+    ("othello", "kind: qnet, games: 300, replicas: 2, opponent: random, optimiser: {rate: 0.01}"),
+    ("go:5", "kind: valuenet, games: 150, test_games: 20, network: {features: on, hidden: 8}"),
+    (
+        "ants",
+        "kind: valuenet, games: 100, network: {features: on, hidden: 8}, targets: {margin: 4}",
+    ),
+    ("go:5", VALUES + ", opponent: smart-random, targets: {form: outcome}"),
+    ("connect4", VALUES + ", opponent: frozen, frozen: {rounds: 2}, targets: {form: td, step: 1}"),
+    ("tictactoe", "kind: table, games: 2000"),
+    ("tictactoe", "kind: table, games: 3000, tables: 2, update: add"),
+    ("connect4", "kind: neuroevolution, mutants: 16, games: 20, generations: 4"),
+    ("tictactoe", "kind: neuroevolution, method: best, mutants: 8, mutation: {rate: 0.3}"),
+    ("tictactoe", "kind: supervised, labeller: perfect, games: 600, optimiser: {rate: 0.02}"),
+    ("connect4", "kind: supervised, model: patterns, labeller: heuristic, games: 200, store: 500"),
 ]
 
 
@@ -76,12 +95,12 @@ def test_a_learner_learns(game, settings):
     learner = new_learner(game, settings)
     train(learner, range(1, 9))
     player = model_player(learner.model(), "depth=1,quiescence=off")
-    model = learner.model()
-    blank = type(model).restore(
-        model.game, model.header(), {k: 0 * a for k, a in model.arrays().items()}
-    )
-    untrained = model_player(blank, "depth=1,quiescence=off,search=alphabeta")
-    assert kinrow.match(game, player, untrained, games=200, workers=1).interval[0] > 0.6
+    untrained, model = "random", learner.model()
+    if model.searches:  # a search sees a win in one by itself
+        zeros = {name: 0 * array for name, array in model.arrays().items()}
+        blank = type(model).restore(model.game, model.header(), zeros)
+        untrained = model_player(blank, "depth=1,quiescence=off,search=alphabeta")
+    assert kinrow.match(game, player, untrained, games=400, workers=1).interval[0] > 0.6
 
 
 def test_the_store_keeps_the_window_around_each_last_move_and_is_bounded():
@@ -90,7 +109,11 @@ def test_the_store_keeps_the_window_around_each_last_move_and_is_bounded():
     assert len(learner.state()["results"]) == 605
     moves = [learner.game.read_move(move) for move in ["b1", "b2", "c1", "c2", "d1", "f6", "a1"]]
     game = Records(
-        np.array([0]), np.array([7], np.int32), None, np.array(moves, np.int32), None, None
+        np.array([0]),
+        np.array([7], np.int32),
+        None,
+        np.array(moves, np.int32),
+        seeds=np.zeros(1, np.uint64),
     )
     learner._leaves.learn_from(game)
     assert learner.state()["results"][-1] == 0

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import kinrow
 from kinrow.arena.games import play_batch
-from kinrow.core.play import Batch, Records
+from kinrow.core.play import Batch, Records, Transcripts
 from kinrow.learners.fitting import Design
 from kinrow.learners.lessons import Course
 from kinrow.learners.selfplay import td_targets
@@ -20,7 +20,7 @@ def lessons_and_model(reference, seed, fixed):
     records = play_batch(player, player, Batch(seed, 0, 3, paired=False), keep_moves=True)
     targets = np.ones(len(records.moves))
     targets[np.cumsum(records.plies) - 1] = np.nan
-    return model, records, Course(model.game, records.plies, records.moves, targets, 3).lessons[0]
+    return model, records, Course(model.game, records.transcripts, targets, 3).lessons[0]
 
 
 @settings(max_examples=40)
@@ -57,16 +57,21 @@ def one_game(from_search):
 
 def test_lambda_returns_by_hand():
     values, to_move = np.array([0.0, 0.2, -0.4, 0.8]), np.array([1, 0, 1, 0])
-    targets = td_targets(one_game([1, 1, 1, 1]), values, to_move, 0.5)
+    targets = td_targets(one_game([1, 1, 1, 1]), values, to_move, 0.5, np.array([-1.0]))
     assert targets == pytest.approx([0.425, -0.65, 0.9, np.nan], nan_ok=True)
-    targets = td_targets(one_game([1, 1, 0, 1]), values, to_move, 0.5)
+    targets = td_targets(one_game([1, 1, 0, 1]), values, to_move, 0.5, np.array([-1.0]))
     assert targets == pytest.approx([0.2, np.nan, 0.9, np.nan], nan_ok=True)
 
 
 def test_a_course_is_cut_into_lessons_seen_by_the_side_to_move():
     game, nan = kinrow.game("tictactoe"), np.nan
     plies, moves = np.array([2, 1, 1, 1, 1], np.int32), np.array([4, 0, 1, 2, 3, 8], np.int32)
-    first, last = Course(game, plies, moves, np.array([0.1, 0.2, 0.3, nan, nan, 0.6]), 2).lessons
+    first, last = Course(
+        game,
+        Transcripts(plies, np.zeros(5, np.uint64), moves),
+        np.array([0.1, 0.2, 0.3, nan, nan, 0.6]),
+        2,
+    ).lessons
     assert (first.games.tolist(), sorted(first.targets)) == ([0, 0, 1], [0.1, 0.2, 0.3])
     assert first.boards[first.targets == 0.2][0].tolist() == [2, 0, 0, 0, 1, 0, 0, 0, 0]
     assert last.boards.tolist() == [[0, 0, 0, 0, 0, 0, 0, 0, 2]]

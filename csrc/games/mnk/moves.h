@@ -101,8 +101,7 @@ KR_INLINE int node_forcing_moves(Node *node, int past_horizon, int32_t *moves) {
     }
     for (int i = 0; i < count; i++) { /* the cell that would win may be out of reach */
         int32_t wins[MAX_MOVES];
-        Change change;
-        node_play(node, moves[i], &change);
+        node_play(node, moves[i]);
         node_prepare(node);
         if (threat_moves(node, mover, NEEDS_ONE, wins)) moves[kept++] = moves[i];
         node_undo(node);

@@ -7,6 +7,7 @@
 
 #include "games/mnk/line_scores.h"
 #include "games/mnk/scan.h"
+#include "search/results.h"
 
 /* A line's threats are, for each player, four sets of empty cells. Where turns are single stones
  * that may go anywhere, the last two make an open four and an open three. Otherwise open windows
@@ -112,12 +113,12 @@ static void rescan(Node *node, const Bundle *bundle, Replaced *old) {
         rescan_for_k(node, bundle, old, k);
 }
 
-static void node_load(Node *node, const State *state, int radius, Purpose purpose) {
+static void node_load(Node *node, const State *state, Manner manner) {
     const Game *game = game_of(state);
     node->state = *state;
     node->key = 0; /* keys are only compared within one search */
-    node->radius = radius;
-    node->purpose = purpose;
+    node->radius = manner.radius;
+    node->purpose = manner.purpose;
     node->root_plies = node->scanned_plies = state->plies;
     memset(&node->totals, 0, sizeof node->totals);
     memset(node->scores, 0, (size_t)game->first_line[4] * sizeof *node->scores);
@@ -137,9 +138,14 @@ KR_INLINE void node_prepare(Node *node) {
 }
 
 KR_INLINE int node_mover(const Node *node) { return state_mover(&node->state); }
-KR_INLINE bool node_over(const Node *node) { return state_over(&node->state); }
-KR_INLINE int node_winner(const Node *node) { return node->state.winner; }
+KR_INLINE bool node_ends(const Node *node) { return state_over(&node->state); }
 KR_INLINE uint64_t node_key(const Node *node) { return node->key; }
+
+KR_INLINE int32_t node_result(const Node *node, int ply) {
+    return result_at(node->state.winner, node_mover(node), ply);
+}
+
+KR_INLINE void node_board(const Node *node, int8_t *cells) { state_board(&node->state, cells); }
 
 KR_INLINE int node_plies_left(const Node *node) {
     return game_of(&node->state)->area - node->state.plies;
@@ -151,11 +157,14 @@ KR_INLINE uint64_t stone_key(int cell, int player) {
 
 enum { MAX_CHANGES = 1 };
 
-KR_INLINE int node_play(Node *node, int32_t move, Change *changes) {
-    int cell = cell_of_move(&node->state, move), player = node_mover(node);
-    node->key ^= stone_key(cell, player);
+KR_INLINE void node_play(Node *node, int32_t move) {
+    node->key ^= stone_key(cell_of_move(&node->state, move), node_mover(node));
     state_play(&node->state, move);
-    changes[0] = (Change){.cell = (int16_t)cell, .from = 0, .to = (int8_t)(player + 1)};
+}
+
+KR_INLINE int node_changes(const Node *node, Change *changes) {
+    int last = node->state.plies - 1, player = game_of(&node->state)->mover[last];
+    changes[0] = (Change){.cell = node->state.history[last], .from = 0, .to = (int8_t)(player + 1)};
     return 1;
 }
 

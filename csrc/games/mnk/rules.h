@@ -134,7 +134,10 @@ static int game_setup(Game *game, const int32_t *options, int count) {
                                      .max_moves = game->gravity ? game->width : game->area,
                                      .max_plies = game->area,
                                      .phases = game->gravity ? 1 : PHASES,
-                                     .features = game->gravity ? 0 : 2 * CROSSINGS};
+                                     .features = game->gravity ? 0 : 2 * CROSSINGS,
+                                     .outputs = game->gravity ? game->width : game->area,
+                                     .heuristics = 1,
+                                     .solvable = game->area <= 64};
     return KR_OK;
 }
 
@@ -217,7 +220,8 @@ static int state_moves(const State *state, int32_t *moves) {
     return count;
 }
 
-static int32_t state_random_move(const State *state, Random *random) {
+static int32_t state_random_move(const State *state, Random *random, int style) {
+    (void)style;
     for (;;) {
         int32_t move = (int32_t)random_below(random, (uint32_t)state->base.game->info.max_moves);
         if (state_check(state, move) == KR_OK) return move;
@@ -228,8 +232,11 @@ KR_INLINE kr_view state_view(const State *state) {
     return (kr_view){.to_move = state_mover(state),
                      .over = state_over(state),
                      .winner = state->winner,
-                     .plies = state->plies,
-                     .score = (state->winner == 0) - (state->winner == 1)};
+                     .plies = state->plies};
+}
+
+static double state_score(const State *state) {
+    return (state->winner == 0) - (state->winner == 1);
 }
 
 static void state_board(const State *state, int8_t *cells) {

@@ -1,6 +1,7 @@
 """How many cores and how much memory this process may really use."""
 
 import os
+import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -50,3 +51,19 @@ def available_memory(root: Path = Path("/")) -> int:
         words = _words(folder / "memory.max") + _words(folder / "memory.limit_in_bytes")
         limits += [int(word) for word in words if word.isdecimal()]
     return min(limits)
+
+
+def worker_count(asked: int | None, threads: int = 1) -> int:
+    """Processes for searches of so many threads: with several, no more than the cores can hold."""
+    room = max(1, available_cores() // threads)
+    return asked if asked and threads == 1 else min(asked or room, room)
+
+
+class Activity:
+    """Seconds of work by this process. Waiting on an outside engine is work too."""
+
+    waited = 0.0
+
+    @classmethod
+    def seconds(cls) -> float:
+        return time.process_time() + cls.waited

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from kinrow.workers.machine import available_cores, available_memory
+from kinrow.core.machine import available_cores, available_memory
 
 V2 = {"proc/self/cgroup": "0::/slurm/job7\n"}
 V1 = {"proc/self/cgroup": "4:cpu,cpuacct:/job7\n3:memory:/job7\n"}

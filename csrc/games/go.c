@@ -1,0 +1,4 @@
+/* Go. */
+#include "games/go/heuristic.h"
+
+#include "base/export.h"

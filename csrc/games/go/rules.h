@@ -1,0 +1,232 @@
+/* The rules of Go: area scoring, positional superko, no suicide.
+ *
+ * Options: the side, and the komi in half points.
+ * A move is a cell, row * side + column with row 0 at the bottom, or the area for a pass. */
+#pragma once
+
+#include "games/go/board.h"
+#include "search/results.h"
+
+#define CAN_ARRANGE
+
+enum {
+    MAX_MOVES = MAX_AREA + 1,
+    PLIES_A_POINT = 8,  /* a game stops at this many for each point, */
+    FEWEST_PLIES = 200, /* or at this many if that is more */
+    MAX_PLIES = PLIES_A_POINT * MAX_AREA,
+    MAX_SLOTS = 8192,
+    OWNED_FEATURES = RING_KINDS + RING_PAIRS + 108 /* see features.h */
+};
+
+typedef struct {
+    kr_state base;
+    int plies, first_mover;
+    Board board;
+    uint8_t set_up[MAX_AREA];
+    int16_t moves[MAX_PLIES];
+    uint64_t keys[MAX_PLIES + 1]; /* of the board after each ply */
+    /* A hash table of those plies, counted from 1. Entries leave in the reverse order of their
+     * coming, so clearing a slot never cuts off another. */
+    uint16_t slots[MAX_SLOTS];
+} State;
+
+KR_INLINE const Game *game_of(const State *state) { return (const Game *)state->base.game; }
+
+static int game_setup(Game *game, const int32_t *options, int count) {
+    if (count != 2 || !within(options[0], 2, MAX_SIDE) || !within(options[1], -1000, 1000))
+        return KR_BAD_ARGUMENT;
+    int side = game->side = options[0], row = side + 1;
+    game->half_komi = options[1];
+    game->area = side * side;
+    game->points = (side + 2) * row + 1;
+    game->words = (game->points + 63) / 64;
+    memcpy(game->steps, (int[]){row, row + 1, 1, 1 - row, -row, -row - 1, -1, row - 1},
+           sizeof game->steps);
+    Random random = random_stream(0, 0);
+    for (int cell = 0; cell < game->area; cell++) {
+        int point = game->point_of[cell] = (int16_t)((cell / side + 1) * row + cell % side + 1);
+        game->cell_of[point] = (int16_t)cell;
+        for (int player = 0; player < 2; player++) game->keys[point][player] = random_bits(&random);
+    }
+    number_rings(&game->rings);
+    int max_plies = max_int(PLIES_A_POINT * game->area, FEWEST_PLIES);
+    while (game->slots < 2u * (unsigned)max_plies) game->slots = 2 * game->slots + 1;
+    game->base.info = (kr_game_info){.width = side,
+                                     .height = side,
+                                     .max_moves = game->area + 1,
+                                     .max_plies = max_plies,
+                                     .phases = 1,
+                                     .features = 2 * OWNED_FEATURES,
+                                     .outputs = game->area + 1,
+                                     .heuristics = 1};
+    return KR_OK;
+}
+
+KR_INLINE int state_mover(const State *state) { return (state->first_mover + state->plies) & 1; }
+KR_INLINE int colour_to_move(const State *state) { return BLACK + state_mover(state); }
+
+/* Whether the move so many plies back was a pass. */
+KR_INLINE bool was_pass(const State *state, int back) {
+    return state->plies >= back && state->moves[state->plies - back] == game_of(state)->area;
+}
+
+KR_INLINE bool state_over(const State *state) {
+    return (was_pass(state, 1) && was_pass(state, 2)) ||
+           state->plies == state->base.game->info.max_plies;
+}
+
+/* In half points, for the side to move. */
+KR_INLINE int movers_lead(const State *state) {
+    const Game *game = game_of(state);
+    return (2 * area_lead(game, &state->board) - game->half_komi) * (1 - 2 * state_mover(state));
+}
+
+/* The slot that has a board's key, or else the empty one where it belongs. */
+KR_INLINE unsigned slot_for(const State *state, uint64_t key) {
+    unsigned mask = game_of(state)->slots, slot = (unsigned)key & mask;
+    while (state->slots[slot] && state->keys[state->slots[slot] - 1] != key)
+        slot = (slot + 1) & mask;
+    return slot;
+}
+
+KR_INLINE void note_board(State *state) {
+    state->keys[state->plies] = state->board.key;
+    state->slots[slot_for(state, state->board.key)] = (uint16_t)(state->plies + 1);
+}
+
+/* Goes back to the stones that were set up. Says whether they all stand and have liberties. */
+static bool restart(State *state) {
+    const Game *game = game_of(state);
+    clear_board(game, &state->board);
+    for (int cell = 0; cell < game->area; cell++) {
+        Undo undo;
+        if (state->set_up[cell])
+            place_stone(game, &state->board, game->point_of[cell], state->set_up[cell], &undo,
+                        false);
+    }
+    state->plies = 0;
+    memset(state->slots, 0, (game->slots + 1) * sizeof *state->slots);
+    note_board(state);
+    for (int cell = 0; cell < game->area; cell++) {
+        int point = game->point_of[cell];
+        if (state->set_up[cell] &&
+            (!state->board.colours[point] || !chain_at(&state->board, point).liberties))
+            return false;
+    }
+    return true;
+}
+
+static void state_start(State *state, const Game *game, uint64_t seed) {
+    (void)seed;
+    state->first_mover = 0;
+    memset(state->set_up, EMPTY, (size_t)game->area);
+    restart(state);
+}
+
+static int state_arrange(State *state, const int8_t *cells, int to_move, int lead) {
+    (void)lead;
+    state->first_mover = to_move;
+    memcpy(state->set_up, cells, (size_t)game_of(state)->area);
+    return restart(state) ? KR_OK : KR_BAD_POSITION;
+}
+
+/* Only what a game needs in order to go on. */
+static void copy_state(State *to, const State *from) {
+    const Game *game = game_of(from);
+    size_t plies = (size_t)from->plies;
+    to->base = from->base, to->plies = from->plies, to->first_mover = from->first_mover;
+    copy_board(game, &to->board, &from->board);
+    memcpy(to->moves, from->moves, plies * sizeof *to->moves);
+    memcpy(to->keys, from->keys, (plies + 1) * sizeof *to->keys);
+    memcpy(to->slots, from->slots, (game->slots + 1) * sizeof *to->slots);
+}
+
+KR_INLINE int check_empty_point(const State *state, int point) {
+    uint64_t key;
+    if (!can_breathe(game_of(state), &state->board, point, colour_to_move(state), &key))
+        return KR_SUICIDE;
+    return state->slots[slot_for(state, key)] ? KR_REPETITION : KR_OK;
+}
+
+static int state_check(const State *state, int32_t move) {
+    const Game *game = game_of(state);
+    if (!within(move, 0, game->area)) return KR_OFF_BOARD;
+    if (move == game->area) return KR_OK;
+    int point = game->point_of[move];
+    return state->board.colours[point] ? KR_OCCUPIED : check_empty_point(state, point);
+}
+
+KR_INLINE void play_move(State *state, int32_t move, Undo *undo, bool reversible) {
+    const Game *game = game_of(state);
+    int colour = colour_to_move(state);
+    state->moves[state->plies++] = (int16_t)move;
+    if (move == game->area) {
+        undo->captured_count = 0;
+        return;
+    }
+    place_stone(game, &state->board, game->point_of[move], colour, undo, reversible);
+    note_board(state);
+}
+
+KR_INLINE void take_back(State *state, const Undo *undo) {
+    const Game *game = game_of(state);
+    if (state->moves[--state->plies] == game->area) return;
+    state->slots[slot_for(state, state->board.key)] = 0;
+    lift_stone(game, &state->board, undo);
+}
+
+static void state_play(State *state, int32_t move) {
+    Undo undo;
+    play_move(state, move, &undo, false);
+}
+
+/* By playing the game again: an Undo for every ply would make a state six times as large. */
+static void state_undo(State *state) {
+    int plies = state->plies - 1;
+    restart(state);
+    while (state->plies < plies) state_play(state, state->moves[state->plies]);
+}
+
+/* With `spare_eyes`, the mover does not fill its own. */
+KR_INLINE bool may_play(const State *state, int point, bool spare_eyes) {
+    return !(spare_eyes && is_eye(game_of(state), &state->board, point, colour_to_move(state))) &&
+           check_empty_point(state, point) == KR_OK;
+}
+
+static int list_moves(const State *state, bool spare_eyes, int32_t *moves) {
+    const Game *game = game_of(state);
+    int count = 0;
+    for (int cell = 0; cell < game->area; cell++) {
+        int point = game->point_of[cell];
+        if (!state->board.colours[point] && may_play(state, point, spare_eyes))
+            moves[count++] = cell;
+    }
+    moves[count] = game->area;
+    return count + 1;
+}
+
+static int state_moves(const State *state, int32_t *moves) {
+    return list_moves(state, false, moves);
+}
+
+static double state_score(const State *state) {
+    return movers_lead(state) * (0.5 - state_mover(state));
+}
+
+KR_INLINE int state_winner(const State *state) {
+    return winner_by(movers_lead(state) * (1 - 2 * state_mover(state)));
+}
+
+KR_INLINE kr_view state_view(const State *state) {
+    bool over = state_over(state);
+    return (kr_view){.to_move = state_mover(state),
+                     .over = over,
+                     .winner = over ? state_winner(state) : KR_NOBODY,
+                     .plies = state->plies};
+}
+
+static void state_board(const State *state, int8_t *cells) {
+    const Game *game = game_of(state);
+    for (int cell = 0; cell < game->area; cell += game->side)
+        memcpy(cells + cell, state->board.colours + game->point_of[cell], (size_t)game->side);
+}

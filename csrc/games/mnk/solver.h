@@ -1,0 +1,53 @@
+/* Picks the exact solver that suits a k-in-a-row game. */
+#pragma once
+
+#include <stdlib.h>
+
+#include "games/mnk/column_solver.h"
+#include "games/mnk/window_solver.h"
+
+#define HAS_SOLVER
+
+/* Only one of the two is in use. */
+typedef struct {
+    ColumnSolver columns;
+    WindowSolver windows;
+} Solver;
+
+static void solver_free(Solver *solver) {
+    pages_free(solver->columns.records, COLUMN_TABLE_BYTES);
+    pages_free(solver->windows.findings, WINDOW_TABLE_BYTES);
+    free(solver);
+}
+
+static Solver *solver_new(const Game *game) {
+    Solver *solver = calloc(1, sizeof *solver);
+    if (solver && (fits_columns(game) ? column_solver_init(&solver->columns, game)
+                                      : window_solver_init(&solver->windows, game)))
+        return solver;
+    free(solver);
+    return NULL;
+}
+
+static void solver_solve(Solver *solver, const State *state, int low, int high, Budget *budget,
+                         kr_solution *solution) {
+    const Game *game = game_of(state);
+    solver->columns.budget = solver->windows.budget = budget;
+    if (state_over(state)) {
+        int size = fits_columns(game) ? (game->area - state->plies + 2) / 2 : 1;
+        solution->score = state->winner == KR_NOBODY            ? 0
+                          : state->winner == state_mover(state) ? size
+                                                                : -size;
+    } else {
+        solution->score = fits_columns(game)
+                              ? solve_columns(&solver->columns, state, low, high, &solution->move)
+                              : solve_windows(&solver->windows, state, low, high, &solution->move);
+    }
+}
+
+static bool state_is_small(const State *state) {
+    const Game *game = game_of(state);
+    bool plain = game->p == 1 && game->q == 1 && !game->exact;
+    int most = fits_columns(game) ? 42 : game->gravity ? 30 : plain ? 36 : 20;
+    return game->area - state->plies <= most;
+}

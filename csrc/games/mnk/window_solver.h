@@ -1,0 +1,181 @@
+/* The exact solver of any k-in-a-row game of up to 64 cells. It finds the result, not its length.
+ *
+ * Each search asks whether one player, the attacker, can force a win. A window is k cells in a
+ * line, and is live for a player while it holds none of the other's stones. */
+#pragma once
+
+#include "base/bits.h"
+#include "base/pages.h"
+#include "games/mnk/rules.h"
+
+enum { MAX_WINDOWS = 256, WINDOW_TABLE_BITS = 21 /* pairs of verdicts: 96 MB */ };
+
+/* Kept for the least of a position's images under the board's symmetries. Never out of date. */
+typedef struct {
+    uint64_t stones[2];
+    uint8_t empties, known, wins; /* the last two have a bit for each attacker */
+} Finding;
+
+typedef struct {
+    const Game *game;
+    bool monotone; /* one stone a turn, and no stone can ever harm its owner */
+    uint64_t cells;
+    int window_count, symmetries;
+    uint64_t windows[MAX_WINDOWS];
+    uint64_t beyond[MAX_WINDOWS]; /* where a further stone would spoil an exact line */
+    uint8_t images[8][64];
+    Finding *findings;
+    int attacker;
+    Budget *budget;
+} WindowSolver;
+
+static const size_t WINDOW_TABLE_BYTES = 2 * sizeof(Finding) << WINDOW_TABLE_BITS;
+
+/* Each player's stones under each symmetry, the identity first. */
+typedef struct {
+    uint64_t stones[8][2];
+} Images;
+
+static void list_windows(WindowSolver *solver, const Game *game) {
+    for (int number = 0; number < game->first_line[4]; number++) {
+        const Line *line = &game->lines[number];
+        uint64_t run = bit(game->k) - 1;
+        for (; run <= line->cells; run <<= 1) {
+            if (run & ~(uint64_t)line->cells) continue;
+            uint64_t reach = game->exact ? (run << 1 | run >> 1) & line->cells : run;
+            for (; reach; reach &= reach - 1)
+                (reach & -reach & run ? solver->windows : solver->beyond)[solver->window_count] |=
+                    bit(line->origin + lowest_bit(reach) * line->step);
+            solver->window_count++;
+        }
+    }
+}
+
+static bool window_solver_init(WindowSolver *solver, const Game *game) {
+    solver->game = game;
+    solver->monotone = game->p == 1 && game->q == 1 && !game->exact && !game->gravity;
+    solver->cells = ~0ull >> (64 - game->area);
+    solver->symmetries = game->gravity ? 2 : game->width == game->height ? 8 : 4;
+    for (int way = 0; way < solver->symmetries; way++)
+        for (int cell = 0; cell < game->area; cell++) {
+            int x = way & 1 ? game->width - 1 - column_of(game, cell) : column_of(game, cell);
+            int y = way & 2 ? game->height - 1 - row_of(game, cell) : row_of(game, cell);
+            solver->images[way][cell] =
+                (uint8_t)(way & 4 ? x * game->width + y : y * game->width + x);
+        }
+    list_windows(solver, game);
+    return (solver->findings = pages_new(WINDOW_TABLE_BYTES));
+}
+
+KR_INLINE void toggle_stone(const WindowSolver *solver, Images *images, int cell, int player) {
+    for (int way = 0; way < solver->symmetries; way++)
+        images->stones[way][player] ^= bit(solver->images[way][cell]);
+}
+
+/* What a player's live windows say about a position. */
+typedef struct {
+    uint64_t wins;  /* empty cells that would complete one */
+    uint64_t total; /* of their weights; a window that needs n stones weighs 2^(WHOLE - n) */
+} Prospects;
+
+enum { WHOLE = MAX_SIDE };
+
+/* Adds each live window's weight, times `factor`, to its empty cells' `weights`. */
+KR_INLINE Prospects survey_windows(const WindowSolver *solver, uint64_t own, uint64_t other,
+                                   uint64_t factor, uint64_t *weights) {
+    Prospects prospects = {0, 0};
+    for (int i = 0; i < solver->window_count; i++) {
+        if (solver->windows[i] & other || solver->beyond[i] & own) continue;
+        uint64_t missing = solver->windows[i] & ~own, weight = bit(WHOLE - count_bits(missing));
+        prospects.total += weight;
+        if (weight == bit(WHOLE - 1)) prospects.wins |= missing;
+        for (; missing; missing &= missing - 1) weights[lowest_bit(missing)] += factor * weight;
+    }
+    return prospects;
+}
+
+static Finding *finding_for(const WindowSolver *solver, const Images *images, Finding *wanted) {
+    const uint64_t *least = images->stones[0];
+    for (int way = 1; way < solver->symmetries; way++) {
+        const uint64_t *image = images->stones[way];
+        if (image[0] < least[0] || (image[0] == least[0] && image[1] < least[1])) least = image;
+    }
+    memcpy(wanted->stones, least, sizeof wanted->stones);
+    Finding *pair = solver->findings +
+                    2 * (scramble(scramble(least[0]) + least[1]) >> (64 - WINDOW_TABLE_BITS));
+    for (Finding *finding = pair; finding < pair + 2; finding++)
+        if (finding->known && !memcmp(finding->stones, least, sizeof wanted->stones)) {
+            *wanted = *finding;
+            return finding;
+        }
+    return pair + (pair->empties > wanted->empties);
+}
+
+KR_INLINE int heaviest(uint64_t cells, const uint64_t *weights) {
+    int best = lowest_bit(cells);
+    for (; cells; cells &= cells - 1)
+        if (weights[lowest_bit(cells)] > weights[best]) best = lowest_bit(cells);
+    return best;
+}
+
+/* Nobody has won yet. At the root, `cell` gets a move that gives the mover its way, if any does. */
+static bool attacker_wins(WindowSolver *solver, Images *images, int plies, int *cell) {
+    const Game *game = solver->game;
+    if (plies == game->area) return false;
+    spend_node(solver->budget);
+    int mover = game->mover[plies], attacker = solver->attacker;
+    bool attacks = mover == attacker, last_stone = game->stones_left[plies] == 1;
+    Finding finding = {.empties = (uint8_t)(game->area - plies)};
+    Finding *place = finding_for(solver, images, &finding);
+    if (!cell && finding.known >> attacker & 1) return finding.wins >> attacker & 1;
+
+    uint64_t own = images->stones[0][mover], other = images->stones[0][!mover], weights[64] = {0};
+    uint64_t moves = solver->cells & ~(own | other);
+    if (game->gravity) moves &= (own | other) << game->width | (bit(game->width) - 1);
+    Prospects ours = survey_windows(solver, own, other, 1 + attacks, weights);
+    Prospects theirs = survey_windows(solver, other, own, 2 - attacks, weights);
+    if (ours.wins & moves) {
+        if (cell) *cell = lowest_bit(ours.wins & moves);
+        return attacks;
+    }
+    /* Erdos and Selfridge: below this weight, the defender can block every window. */
+    uint64_t needed = !solver->monotone ? 1 : attacks ? bit(WHOLE - 1) : bit(WHOLE);
+    if (!cell && (attacks ? ours : theirs).total < needed) return false;
+    if (last_stone && theirs.wins & moves) moves &= theirs.wins;
+
+    bool wins = !attacks;
+    for (bool first = true; moves && wins != attacks; first = false) {
+        int move = heaviest(moves, weights);
+        if (solver->monotone && !first && !weights[move])
+            break; /* the rest are in no live window */
+        moves ^= bit(move);
+        toggle_stone(solver, images, move, mover);
+        wins = attacker_wins(solver, images, plies + 1, NULL);
+        toggle_stone(solver, images, move, mover);
+        if (solver->budget->halted) return false;
+        if (cell && (first || wins == attacks)) *cell = move;
+    }
+    finding.known |= (uint8_t)(1 << attacker);
+    finding.wins |= (uint8_t)(wins << attacker);
+    *place = finding;
+    return wins;
+}
+
+/* Of a game that is not over. Gives 1, 0 or -1. */
+static int solve_windows(WindowSolver *solver, const State *state, int low, int high,
+                         int32_t *move) {
+    const Game *game = solver->game;
+    Images images = {0};
+    for (int ply = 0; ply < state->plies; ply++)
+        toggle_stone(solver, &images, state->history[ply], game->mover[ply]);
+    int cell = 0, score = 0;
+    solver->attacker = state_mover(state);
+    if (high > 0 && attacker_wins(solver, &images, state->plies, &cell)) {
+        score = 1;
+    } else if (low < 0 || high <= 0) {
+        solver->attacker ^= 1;
+        score = -attacker_wins(solver, &images, state->plies, &cell);
+    }
+    *move = game->gravity ? column_of(game, cell) : cell;
+    return score;
+}

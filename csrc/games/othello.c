@@ -1,0 +1,4 @@
+/* Othello. */
+#include "games/othello/node.h"
+
+#include "base/export.h"

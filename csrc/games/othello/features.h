@@ -1,0 +1,40 @@
+/* What a model learns about an Othello position beside its discs: each player's moves, by number
+ * and by kind of square, its discs that touch an empty square, and how many squares are left. */
+#pragma once
+
+#include "games/othello/heuristics.h"
+
+enum {
+    MOVE_COUNTS = 0,                            /* 0 to 31 or more */
+    MOVE_KINDS = 32,                            /* one for each move */
+    FRONTIER_SIZES = MOVE_KINDS + SQUARE_KINDS, /* 0 to 64 */
+    EMPTY_COUNTS = FRONTIER_SIZES + 65,         /* 0 to 64; the mover's alone */
+    MAX_FEATURES = 2 * (MAX_MOVES + 2) + 1
+};
+_Static_assert(EMPTY_COUNTS + 65 <= OWNED_FEATURES, "a player's features must fit its half");
+
+KR_INLINE int phase_of(Board board) {
+    return min_int(max_int(59 - count_bits(empty_squares(board)), 0) / 10, PHASES - 1);
+}
+
+/* The place in ALIKE. */
+KR_INLINE int kind_of_square(int square) {
+    static const uint8_t QUARTER[4][4] = {{0, 1, 2, 3}, {1, 4, 5, 6}, {2, 5, 7, 8}, {3, 6, 8, 9}};
+    return QUARTER[min_int(square / 8, 7 - square / 8)][min_int(square % 8, 7 - square % 8)];
+}
+
+KR_INLINE int list_features(Board board, uint64_t legal, int16_t *features) {
+    uint64_t empty = empty_squares(board), frontier = around(empty);
+    int count = 0;
+    features[count++] = (int16_t)(EMPTY_COUNTS + count_bits(empty));
+    for (int first = 0; first <= OWNED_FEATURES; first += OWNED_FEATURES) {
+        if (first) legal = moves_of(board = passed(board));
+        features[count++] = (int16_t)(first + MOVE_COUNTS + min_int(count_bits(legal), 31));
+        features[count++] = (int16_t)(first + FRONTIER_SIZES + count_bits(board.own & frontier));
+        /* Moves away from the rim and the corners are too alike to be worth listing. */
+        for (legal &= ALIKE[0] | ALIKE[1] | ALIKE[2] | ALIKE[3] | ALIKE[4]; legal;
+             legal &= legal - 1)
+            features[count++] = (int16_t)(first + MOVE_KINDS + kind_of_square(lowest_bit(legal)));
+    }
+    return count;
+}

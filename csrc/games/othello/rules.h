@@ -1,0 +1,172 @@
+/* The rules of Othello. It has no options. A move is a square, or PASS. */
+#pragma once
+
+#include "base/family.h"
+#include "games/othello/discs.h"
+#include "search/results.h"
+
+#define CAN_ARRANGE
+
+enum {
+    PASS = 64,
+    MAX_MOVES = 64,
+    MAX_PLIES = 128, /* a pass before every move */
+    PHASES = 6,
+    OWNED_FEATURES = 192 /* see features.h */
+};
+
+typedef enum { TUNED, MAX_FLIPS, MAX_STABLE, POSITIONAL, MOBILITY, LEAGUE, HEURISTICS } Heuristic;
+
+typedef struct {
+    kr_game base;
+} Game;
+
+typedef struct {
+    uint64_t own, other; /* the mover's discs, and the waiter's */
+} Board;
+
+typedef struct {
+    kr_state base;
+    int plies, first_mover;
+    uint64_t legal; /* squares */
+    Board boards[MAX_PLIES + 1];
+} State;
+
+static int game_setup(Game *game, const int32_t *options, int count) {
+    (void)options;
+    game->base.info = (kr_game_info){.width = 8,
+                                     .height = 8,
+                                     .max_moves = MAX_MOVES,
+                                     .max_plies = MAX_PLIES,
+                                     .phases = PHASES,
+                                     .features = 2 * OWNED_FEATURES,
+                                     .outputs = PASS,
+                                     .heuristics = HEURISTICS,
+                                     .solvable = true};
+    return count ? KR_BAD_ARGUMENT : KR_OK;
+}
+
+KR_INLINE Board passed(Board board) { return (Board){board.other, board.own}; }
+KR_INLINE uint64_t empty_squares(Board board) { return ~(board.own | board.other); }
+KR_INLINE uint64_t moves_of(Board board) { return legal_squares(board.own, board.other); }
+KR_INLINE int disc_lead(Board board) { return count_bits(board.own) - count_bits(board.other); }
+
+KR_INLINE Board flipped(Board board, int square, uint64_t turned) {
+    return (Board){board.other ^ turned, board.own | turned | bit(square)};
+}
+
+KR_INLINE Board placed(Board board, int square) {
+    return flipped(board, square, flips(board.own, board.other, square));
+}
+
+KR_INLINE Board after_move(Board board, int32_t move) {
+    return move == PASS ? passed(board) : placed(board, move);
+}
+
+/* The mover's margin at the end, as tournaments count it: empty squares go to the winner. */
+KR_INLINE int final_margin(Board board) {
+    int lead = disc_lead(board);
+    return lead + ((lead > 0) - (lead < 0)) * count_bits(empty_squares(board));
+}
+
+KR_INLINE int list_moves(uint64_t legal, int32_t *moves) {
+    int count = 0;
+    if (!legal) moves[count++] = PASS;
+    for (; legal; legal &= legal - 1) moves[count++] = lowest_bit(legal);
+    return count;
+}
+
+KR_INLINE void draw_board(Board board, int mover, int8_t *cells) {
+    uint64_t first = mover ? board.other : board.own, second = mover ? board.own : board.other;
+    for (int square = 0; square < 64; square++)
+        cells[square] = (int8_t)((first >> square & 1) + 2 * (second >> square & 1));
+}
+
+KR_INLINE Board board_of(const State *state) { return state->boards[state->plies]; }
+KR_INLINE int state_mover(const State *state) { return (state->first_mover + state->plies) & 1; }
+
+static void start_from(State *state, Board board, int mover) {
+    state->plies = 0;
+    state->first_mover = mover;
+    state->boards[0] = board;
+    state->legal = moves_of(board);
+}
+
+static void state_start(State *state, const Game *game, uint64_t seed) {
+    (void)game, (void)seed;
+    start_from(state, (Board){bit(28) | bit(35), bit(27) | bit(36)}, 0);
+}
+
+static int state_arrange(State *state, const int8_t *cells, int to_move, int lead) {
+    (void)lead;
+    uint64_t discs[3] = {0};
+    for (int square = 0; square < 64; square++) discs[cells[square]] |= bit(square);
+    start_from(state, (Board){discs[1 + to_move], discs[2 - to_move]}, to_move);
+    return KR_OK;
+}
+
+KR_INLINE int state_check(const State *state, int32_t move) {
+    if (!within(move, 0, PASS)) return KR_OFF_BOARD;
+    if (move == PASS) return state->legal ? KR_CANNOT_PASS : KR_OK;
+    if (!(empty_squares(board_of(state)) >> move & 1)) return KR_OCCUPIED;
+    return state->legal >> move & 1 ? KR_OK : KR_NO_FLIPS;
+}
+
+KR_INLINE void state_play(State *state, int32_t move) {
+    Board board = after_move(board_of(state), move);
+    state->boards[++state->plies] = board;
+    state->legal = moves_of(board);
+}
+
+KR_INLINE void state_undo(State *state) { state->legal = moves_of(state->boards[--state->plies]); }
+
+KR_INLINE int state_moves(const State *state, int32_t *moves) {
+    return list_moves(state->legal, moves);
+}
+
+/* Light moves take a corner when they can. */
+KR_INLINE int32_t random_square(uint64_t legal, Random *random, int style) {
+    if (style == KR_LIGHT && legal & CORNERS) legal &= CORNERS;
+    return nth_bit(legal, random_below(random, (uint32_t)count_bits(legal)));
+}
+
+static int32_t state_random_move(const State *state, Random *random, int style) {
+    return state->legal ? random_square(state->legal, random, style) : PASS;
+}
+
+KR_INLINE int play_out(Board board, int mover, Random *random, int style, Transcript *transcript) {
+    for (;; mover ^= 1) {
+        uint64_t legal = moves_of(board);
+        if (!legal && !moves_of(passed(board)))
+            return winner_by(disc_lead(board) * (1 - 2 * mover));
+        int32_t move = legal ? random_square(legal, random, style) : PASS;
+        transcribe(transcript, move);
+        board = after_move(board, move);
+    }
+}
+
+static int state_play_out(const State *state, Random *random, Transcript *transcript) {
+    /* Local copies stay in registers. */
+    Random local_random = *random;
+    Transcript local = *transcript;
+    int winner = play_out(board_of(state), state_mover(state), &local_random, KR_UNIFORM, &local);
+    *random = local_random;
+    *transcript = local;
+    return winner;
+}
+
+KR_INLINE double state_score(const State *state) {
+    return disc_lead(board_of(state)) * (1 - 2 * state_mover(state));
+}
+
+KR_INLINE kr_view state_view(const State *state) {
+    bool over = !state->legal && !moves_of(passed(board_of(state)));
+    return (kr_view){.to_move = state_mover(state),
+                     .over = over,
+                     .winner = over ? winner_by((int)state_score(state)) : KR_NOBODY,
+                     .plies = state->plies};
+}
+
+static void state_board(const State *state, int8_t *cells) {
+    draw_board(board_of(state), state_mover(state), cells);
+}

@@ -1,0 +1,21 @@
+# Evolves a Connect Four network that plays with no search, in about TIME on two cores.
+#
+# It is an evolution strategy: each mutation is tried with both signs on the same games, and the
+# network steps towards those that scored more. Add stronger players to learner.against to go on.
+game: connect4
+seed: 1
+learner:
+  kind: neuroevolution
+  network: {inputs: sides, hidden: 32}
+  mutants: 64
+  games: 60
+  generations: 20
+  mutation: {rate: 0.1}
+  optimiser: {rate: 0.02, halved_after: 20}
+budget:
+  rounds: 40
+evaluate:
+  against: [random]
+  player: depth=1
+  every: 5
+  games: 10_000

@@ -1,0 +1,26 @@
+# Trains an Othello network that plays with no search, in about four minutes on two cores.
+#
+# It learns from self-play alone. `max-stable` is only reported: it has no say in training, or in
+# which round is the best. For a stronger player, raise budget.rounds and network.hidden.
+game: othello
+seed: 1
+learner:
+  kind: qnet
+  network: {inputs: sides, hidden: 128, activation: leaky}
+  optimiser: {rate: 0.003, halved_after: 30}
+  replicas: 2
+  games: 5000
+  batch: 16
+  softmax: {start: 25}
+  opening_plies: 12
+  trace_decay: 0.9
+  margin: 20           # a wide win counts for more, which tells more about each move
+budget:
+  rounds: 100
+evaluate:
+  against: [positional, mobility]
+  report: [max-stable]
+  player: depth=1
+  opening_plies: 10
+  every: 10
+  games: 4000

@@ -1,0 +1,25 @@
+# Brenninkmeijer and Hardeman's value network for 19x19 Go (2022), which they trained on 32 cores.
+#
+# Our choices are those of published/go9.yaml. The batch is the study's later, larger one.
+name: published-go19
+game: go
+seed: 1
+learner:
+  kind: valuenet
+  network: {inputs: sides, hidden: [64, 16], activation: leaky, by_colour: on}
+  optimiser: {method: sgd, rate: 0.3, momentum: 0, adaptive: on}
+  descent: {cost: cross-entropy, batch: 7500, symmetries: off}
+  targets: {form: outcome}
+  games: 320
+  test_games: 160
+  opponent: smart-random
+  player: depth=1,search=alphabeta
+  opening_plies: 0
+budget:
+  rounds: 300
+evaluate:
+  against: [smart-random]
+  player: depth=1,search=alphabeta
+  opening_plies: 0
+  every: 25
+  games: 1000

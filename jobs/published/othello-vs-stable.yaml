@@ -1,0 +1,27 @@
+# Björkqvist and Wester's Othello Q-learner, trained against their strongest opponent as published.
+#
+# Our choices are those of othello-selfplay.yaml. The network plays each colour in turn.
+name: published-othello-vs-stable
+game: othello
+seed: 1
+learner:
+  kind: qnet
+  network: {inputs: signed, hidden: 64, activation: arctan}
+  output: arctan
+  optimiser: {method: sgd, rate: 0.1, momentum: 0.9}
+  step: 0.1
+  trace_decay: 0
+  softmax: {start: 0, games_a_unit: 1_500_000}
+  opponent: max-stable
+  opening_plies: 0
+  symmetries: off
+  batch: 8
+  games: 100_000
+budget:
+  games: 5_000_000
+evaluate:
+  against: [random, max-flips, max-stable]
+  player: depth=1
+  opening_plies: 10
+  every: 1
+  games: 10_000

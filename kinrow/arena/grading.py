@@ -1,0 +1,120 @@
+"""Grades a player by perfect play: how often does its move keep the best result?"""
+
+import contextlib
+import hashlib
+import json
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from kinrow.arena.solving import in_waves, own_solver
+from kinrow.arena.statistics import share_interval
+from kinrow.core.disk import write_text
+from kinrow.core.errors import InputError, KinrowError
+from kinrow.core.rules import Position
+from kinrow.core.solver import Solver
+from kinrow.formats.positions import Line, read_position
+from kinrow.games.base import Game
+from kinrow.players.player import Player
+from kinrow.workers.tasks import Pool
+
+
+@dataclass(frozen=True)
+class Grade:
+    positions: int
+    kept: int
+    score: float
+    interval: tuple[float, float]
+    random_score: float  # the share that a uniformly random move would keep
+    critical: int  # positions in which some move throws the result away
+    critical_score: float | None
+    seconds: float
+
+
+def keeping_moves(solver: Solver, position: Position) -> list[int]:
+    """The moves after which the mover still has its win or draw; all of them if it is lost."""
+    result, mover, kept = solver.solve(position, -1, 1).score, position.view().to_move, []
+    assert result is not None
+    if result < 0:
+        return position.moves()
+    for move in position.moves():
+        position.play(move)
+        sign = 1 if position.view().to_move == mover else -1
+        window = sorted([sign * (result - 1), sign * result])
+        if solver.solve(position, window[0], window[1]).score == sign * result:
+            kept.append(move)
+        position.undo()
+    return kept
+
+
+def _label(lines: Sequence[str], game: Game) -> list[list[int]]:
+    solver = own_solver(game)
+    return [keeping_moves(solver, read_position(game, line)[0].position) for line in lines]
+
+
+def _choose(lines: Sequence[tuple[int, str]], player: Player) -> list[int]:
+    positions = ((seed, read_position(player.game, line)[0].position) for seed, line in lines)
+    return [player.searcher.choose(position, seed).move for seed, position in positions]
+
+
+class Exam:
+    """Positions, and the moves that keep each one's result. Finding those can take minutes, so
+    they are kept in the user's cache folder, where losing them does no harm."""
+
+    def __init__(self, game: Game, lines: Sequence[Line]) -> None:
+        game.check_solvable()
+        self.faults: list[str] = []
+        self._game = game
+        self._texts: list[str] = []
+        self._move_counts: list[int] = []
+        for line in lines:
+            try:
+                state, _ = read_position(game, line.text)
+                if state.over:
+                    raise InputError("the game is over, so there is no move to grade")
+                if not state.position.is_small():
+                    raise InputError("the position is too large to solve")
+            except InputError as error:
+                self.faults.append(f"{line}: {error}")
+                continue
+            self._texts.append(line.text)
+            self._move_counts.append(len(state.position.moves()))
+        if not self._texts:
+            raise InputError(self.faults[0])
+        key = hashlib.sha256(repr((game.identity, self._texts)).encode()).hexdigest()[:32]
+        home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+        self._cache = Path(home, "kinrow", f"moves-{key}.json")
+        self._answers: list[list[int]] = []
+        with contextlib.suppress(OSError, ValueError, TypeError):
+            self._answers = [list(map(int, each)) for each in json.loads(self._cache.read_bytes())]
+
+    def _solve(self, pool: Pool) -> None:
+        for wave in in_waves(pool, _label, self._texts[len(self._answers) :], self._game):
+            self._answers += wave
+            with contextlib.suppress(OSError, KinrowError):
+                self._cache.parent.mkdir(parents=True, exist_ok=True)
+                write_text(self._cache, json.dumps(self._answers))
+
+    def grade(self, player: Player, seed: int, pool: Pool) -> Grade:
+        self._solve(pool)
+        started = time.perf_counter()
+        seeds = np.random.SeedSequence(seed).generate_state(len(self._texts), np.uint64).tolist()
+        waves = in_waves(pool, _choose, list(zip(seeds, self._texts, strict=True)), player)
+        moves = (move for wave in waves for move in wave)
+        kept = np.array([move in good for move, good in zip(moves, self._answers, strict=False)])
+        chances = np.array([len(good) for good in self._answers[: len(kept)]]) / self._move_counts
+        critical = kept[chances < 1]
+        return Grade(
+            positions=len(kept),
+            kept=int(kept.sum()),
+            score=float(kept.mean()),
+            interval=share_interval(int(kept.sum()), len(kept)),
+            random_score=float(chances.mean()),
+            critical=len(critical),
+            critical_score=float(critical.mean()) if len(critical) else None,
+            seconds=time.perf_counter() - started,
+        )

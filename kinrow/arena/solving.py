@@ -1,0 +1,69 @@
+"""Solves lists of positions, spread over the workers."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeVar
+
+from kinrow.core.errors import InputError
+from kinrow.core.solver import Solver
+from kinrow.formats.positions import read_position
+from kinrow.games.base import Game, State
+from kinrow.workers.tasks import Pool, Task
+
+T = TypeVar("T")
+
+_MOST_A_TASK = 50  # positions
+
+
+class Limits(NamedTuple):
+    each: float | None = None  # seconds for one position
+    deadline: float | None = None  # for all, by time.time()
+
+    def seconds(self) -> float:
+        """For the next position; 0 for no limit."""
+        left = None if self.deadline is None else max(self.deadline - time.time(), 1e-9)
+        return min(filter(None, (self.each, left)), default=0)
+
+
+@lru_cache(maxsize=1)
+def own_solver(game: Game) -> Solver:
+    """One for each process: clearing a table takes longer than an easy position does. What is in
+    the table changes how many nodes a solve takes, but never its score."""
+    return Solver(game.rules)
+
+
+def solve_state(solver: Solver, state: State, limits: Limits) -> dict[str, Any]:
+    """The fields of `kinrow solve`. The first three are None if the time ran out."""
+    started = time.perf_counter()
+    score, move, nodes = solver.solve(state.position, seconds=limits.seconds())
+    return {
+        "result": None if score is None else "win" if score > 0 else "loss" if score else "draw",
+        "score": score,
+        "move": None if move is None else state.game.write_move(move),
+        "nodes": nodes,
+        "seconds": time.perf_counter() - started,
+    }
+
+
+def solve_lines(lines: Sequence[str], game: Game, limits: Limits) -> list[dict[str, Any]]:
+    """A line that is no position gets an `error`."""
+    solver, results = own_solver(game), []
+    for line in lines:
+        try:
+            state, stated = read_position(game, line)
+            results.append(solve_state(solver, state, limits) | {"stated": stated})
+        except InputError as error:
+            results.append({"error": str(error)})
+    return results
+
+
+def in_waves(
+    pool: Pool, function: Callable[..., list[T]], items: Sequence[Any], *arguments: Any
+) -> Iterator[list[T]]:
+    """The results of `function` on runs of the items, a few tasks' worth at a time, in order."""
+    size = min(-(-len(items) // 40), _MOST_A_TASK) or 1
+    tasks = [Task(function, items[i : i + size], *arguments) for i in range(0, len(items), size)]
+    wave = 1 if pool.size == 1 else 8 * pool.size
+    for first in range(0, len(tasks), wave):
+        yield [result for part in pool.run(tasks[first : first + wave]) for result in part]

@@ -1,0 +1,36 @@
+"""export and import."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from kinrow.cli.output import emit
+from kinrow.core.disk import write_text
+from kinrow.core.errors import InputError
+from kinrow.formats.forest_xml import forest_to_xml, read_forest
+from kinrow.games.names import find_game
+from kinrow.models import files
+from kinrow.models.patterns import VoteModel
+
+
+def export_command(arguments: Namespace) -> None:
+    model, out = files.load_model(Path(arguments.model)), Path(arguments.xml)
+    if not isinstance(model, VoteModel):
+        raise InputError(
+            f"{arguments.model} is a {model.kind} model; the XML holds trees that vote, which a "
+            "forest with leaves: id3 has"
+        )
+    if out.suffix.lower() != ".xml":
+        raise InputError(f"{out}: name a file that ends in .xml")
+    write_text(out, forest_to_xml(model))
+    emit(arguments, {"xml": str(out)}, [f"Wrote {out}"])
+
+
+def import_command(arguments: Namespace) -> None:
+    out = Path(arguments.model)
+    if out.suffix.lower() != ".npz" or out.exists():
+        raise InputError(f"{out}: name a new file that ends in .npz")
+    model = read_forest(Path(arguments.xml), find_game(arguments.game) if arguments.game else None)
+    files.save(out, model, {})
+    emit(
+        arguments, {"model": str(out), "game": model.game.name}, [f"Wrote {out}, for {model.game}"]
+    )

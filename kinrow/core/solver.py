@@ -1,0 +1,42 @@
+"""The handle to a game's exact solver."""
+
+from typing import NamedTuple
+
+from kinrow.core.native import check, ffi, interruptible, lib, owned
+from kinrow.core.rules import Position, Rules
+
+WIDEST: int = lib.KR_SOLVER_SCORES
+
+
+class Solution(NamedTuple):
+    score: int | None  # for the side to move; None if the time ran out
+    move: int | None
+    nodes: int
+
+
+class Solver:
+    """It keeps what it has found, so related positions are best given to the same one."""
+
+    def __init__(self, rules: Rules) -> None:
+        out = ffi.new("kr_solver **")
+        check(lib.kr_solver_new(rules.handle, out))
+        self._handle = owned(out[0], lib.kr_solver_free)
+        self._rules = rules  # the C solver points into it
+
+    def solve(
+        self, position: Position, low: int = -WIDEST, high: int = WIDEST, seconds: float = 0
+    ) -> Solution:
+        """As kr_solver_solve."""
+        found, late = ffi.new("kr_solution *"), []
+
+        def call(stop: object) -> int:
+            arguments = (position.handle, low, high, seconds, stop, found)
+            status: int = lib.kr_solver_solve(self._handle, *arguments)
+            late.append(status == lib.KR_OUT_OF_TIME)
+            return 0 if late[0] else status
+
+        interruptible(call)
+        if late[0]:
+            return Solution(None, None, found.nodes)
+        move = None if found.move == lib.KR_NO_MOVE else found.move
+        return Solution(found.score, move, found.nodes)

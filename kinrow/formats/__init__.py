@@ -1,0 +1,1 @@
+"""Files and protocols that others have defined: positions, game records and engines' text."""

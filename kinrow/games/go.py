@@ -1,0 +1,79 @@
+"""Go, with area scoring, positional superko and no suicide."""
+
+import re
+from typing import Any
+
+from kinrow.core import text
+from kinrow.core.errors import InputError, quoted
+from kinrow.games.base import SQUARE_SYMMETRIES, Cell, Game, GameKind, Opponent, Size, Symmetry
+
+MAX_SIDE = 19
+USUAL_KOMI = 6.5
+_COLUMNS = "abcdefghjklmnopqrst"
+
+
+class Go(Game):
+    sides_differ = True  # by the komi
+    can_be_cut_short = True
+
+    def __init__(self, side: int, komi: float) -> None:
+        parts = [str(side)] * (side != MAX_SIDE) + [f"komi={komi:g}"] * (komi != USUAL_KOMI)
+        name = f"go:{','.join(parts)}" if parts else "go"
+        super().__init__(name, "go", (side, round(2 * komi)))
+        self.komi = komi
+        self.pass_move = side * side
+        self.opening_plies = 2 if side >= 7 else 0
+        self.heuristic_scale = 200 * side
+
+    def read_move(self, move: str) -> int:
+        if move == "pass":
+            return self.pass_move
+        parts = re.fullmatch(f"([{_COLUMNS[: self.width]}])([0-9]{{1,2}})", move)
+        if parts and 1 <= int(parts[2]) <= self.height:
+            return (int(parts[2]) - 1) * self.width + _COLUMNS.index(parts[1])
+        raise InputError(
+            f"{quoted(move)} is not a move of {self.name}; write pass, or a point from a1 to "
+            f"{self.write_move(self.pass_move - 1)} (there is no column i)"
+        )
+
+    def write_move(self, move: int) -> str:
+        row, column = divmod(move, self.width)
+        return "pass" if move == self.pass_move else f"{_COLUMNS[column]}{row + 1}"
+
+    def column_labels(self) -> list[str]:
+        return list(_COLUMNS[: self.width])
+
+    def symmetries(self) -> list[Symmetry]:
+        return SQUARE_SYMMETRIES
+
+    def default_shapes(self) -> tuple[list[list[Cell]], bool]:
+        """A small square: the game's own features have every point's neighbourhood already."""
+        return [[(0, 0), (1, 0), (0, 1), (1, 1)]], False
+
+
+def _komi(value: str) -> float:
+    komi = text.real(value, -500, 500)
+    if not (2 * komi).is_integer():
+        raise InputError(f"{quoted(value)} is not a whole or half point")
+    return komi + 0.0  # -0 becomes 0
+
+
+def _make(size: Size | None, options: dict[str, Any]) -> Game:
+    width, height = size or (MAX_SIDE, MAX_SIDE)
+    if width != height or not 2 <= width <= MAX_SIDE:
+        raise InputError(
+            f"size {width}x{height} is impossible; the board is square, from 2 to {MAX_SIDE}"
+        )
+    return Go(width, options.get("komi", USUAL_KOMI))
+
+
+GAMES = {
+    "go": GameKind(
+        "19x19; sizes 2 to 19",
+        {"komi": text.Option(_komi, f"points added to White's area (default {USUAL_KOMI})")},
+        _make,
+    )
+}
+OPPONENTS = {
+    "smart-random": Opponent("Go: random, but passes to win and not while behind", "go", None)
+}

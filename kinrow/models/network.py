@@ -1,0 +1,205 @@
+"""Networks that give a position's value, or a value for each move."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from kinrow.core.errors import InputError
+from kinrow.core.native import Array
+from kinrow.core.network import MAX_LAYERS, MAX_UNITS, UNIT, Network
+from kinrow.core.play import Positions
+from kinrow.games.base import Game
+from kinrow.models.base import Arrays, Model, checked
+
+
+class Activation(NamedTuple):
+    of: Callable[[Array], Array]
+    slope: Callable[[Array, Array], Array]  # from the sums and the outputs
+
+
+def _arctan(sums: Array) -> Array:
+    """Within 2e-5, and several times as fast as NumPy's own on a CPU without AVX-512.
+
+    arctan x = pi/4 + arctan((x - 1) / (x + 1)), which is by Abramowitz and Stegun's 4.4.47.
+    """
+    t = np.abs(sums)
+    t += 1
+    np.divide(-2, t, out=t)
+    t += 1
+    square = t * t
+    series: Array = 0.0208351 * square
+    for term in (-0.0851330, 0.1801410, -0.3302995):
+        series += term
+        series *= square
+    series += 0.9998660
+    series *= t
+    series += np.pi / 4
+    series *= np.sign(sums)
+    return series
+
+
+ACTIVATIONS = {
+    "sigmoid": Activation(lambda z: 0.5 + 0.5 * np.tanh(0.5 * z), lambda z, a: a * (1 - a)),
+    "bipolar": Activation(lambda z: np.tanh(0.5 * z), lambda z, a: 0.5 * (1 - a * a)),
+    "arctan": Activation(_arctan, lambda z, a: 1 / (1 + z * z)),
+    "relu": Activation(lambda z: np.maximum(z, 0), lambda z, a: z > 0),
+    "leaky": Activation(
+        lambda z: np.maximum(z, 0.01 * z), lambda z, a: (z > 0) * np.float32(0.99) + 0.01
+    ),
+}
+OUTPUT_ACTIVATIONS = ("sigmoid", "bipolar", "arctan")
+
+# For each plane of inputs, its value on a cell that is empty, the mover's and the waiter's.
+# `colours` goes by the first and the second player instead, and adds the side to move.
+PLANES: dict[str, list[tuple[float, float, float]]] = {
+    "signed": [(0, 1, -1)],
+    "halves": [(0.5, 1, 0)],
+    "sides": [(0, 1, 0), (0, 0, 1)],
+    "colours": [(-1, 1, -1), (-1, -1, 1)],
+    "none": [],
+}
+FEATURE_UNIT = 0.25  # the input for each time that a feature is present
+
+
+@dataclass(frozen=True)
+class Form:
+    """All of a network but its weights."""
+
+    inputs: str
+    features: bool
+    hidden: tuple[int, ...]
+    activation: str
+    output_activation: str
+    rates_moves: bool
+    by_colour: bool  # a set of weights for each side to move
+
+    def __post_init__(self) -> None:
+        if self.inputs not in PLANES or self.activation not in ACTIVATIONS:
+            raise InputError("its inputs or its activation are unknown")
+        if self.output_activation not in OUTPUT_ACTIVATIONS:
+            raise InputError("its output's activation is unknown")
+        if not all(type(on) is bool for on in (self.features, self.rates_moves, self.by_colour)):
+            raise InputError("its features, rates_moves and by_colour must be true or false")
+        if not 1 <= len(self.hidden) < MAX_LAYERS:
+            raise InputError(f"a network has 1 to {MAX_LAYERS - 1} hidden layers")
+        if not all(type(units) is int and 1 <= units <= MAX_UNITS for units in self.hidden):
+            raise InputError(f"a layer has 1 to {MAX_UNITS} units")
+        if self.inputs == "none" and not self.features:
+            raise InputError("with inputs: none it would see nothing; turn features on")
+
+
+class Blueprint:
+    """A form on a game's board. A set of weights is one flat array, in which each layer has its
+    bias and then a row for each input. The inputs are the planes, any side to move, and then any
+    features."""
+
+    def __init__(self, game: Game, form: Form) -> None:
+        self.game = game
+        self.form = form
+        self.sets = 1 + form.by_colour
+        self._area = game.width * game.height
+        self._planes = np.array(PLANES[form.inputs], np.float32).reshape(-1, 3)
+        self._absolute = form.inputs == "colours"
+        self._features = game.rules.features * form.features
+        self._first_feature = len(self._planes) * self._area + self._absolute
+        outputs = game.rules.outputs if form.rates_moves else 1
+        self.units = (self._first_feature + self._features, *form.hidden, outputs)
+        self._bounds = np.cumsum([0, *((1 + a) * b for a, b in pairwise(self.units))]).tolist()
+        self.size: int = self._bounds[-1]
+
+    def layers(self, weights: Array) -> list[Array]:
+        """Views of one set, each [1 + input, unit]."""
+        spans = zip(pairwise(self._bounds), self.units[1:], strict=True)
+        return [weights[start:end].reshape(-1, units) for (start, end), units in spans]
+
+    def inputs(self, positions: Positions) -> Array:
+        """float32 [position, input]."""
+        boards, to_move = positions.boards, positions.to_move
+        inputs = np.zeros((len(to_move), self.units[0]), np.float32)
+        if len(self._planes):
+            own = np.int8(1) if self._absolute else 1 + to_move[:, None]
+            owned, opposed = (boards == own).view(np.int8), (boards == 3 - own).view(np.int8)
+        for number, (empty, ours, theirs) in enumerate((2 * self._planes).astype(np.int8)):
+            doubled = owned * (ours - empty) + opposed * (theirs - empty) + empty
+            plane = inputs[:, number * self._area : (number + 1) * self._area]
+            np.multiply(doubled, np.float32(0.5), out=plane)
+        if self._absolute:
+            inputs[:, self._first_feature - 1] = 1 - 2 * to_move
+        if self._features:
+            rows = np.arange(len(to_move)) * self.units[0] + self._first_feature
+            places = np.repeat(rows, positions.feature_counts) + positions.features
+            np.add.at(inputs.reshape(-1), places, np.float32(FEATURE_UNIT))
+        return inputs
+
+    def _as_rows_to_add(self, first: Array, mover: int) -> list[Array]:
+        """The first layer as the C core wants it: for an empty board, each stone and feature."""
+        planes = first[1 : 1 + len(self._planes) * self._area]
+        planes = planes.reshape(len(self._planes), self._area, first.shape[1])
+        bias, stones = first[0].copy(), np.zeros((self._area, 2, first.shape[1]), np.float32)
+        order = [2, 1] if mover and not self._absolute else [1, 2]
+        for values, rows in zip(self._planes, planes, strict=True):
+            for colour, content in enumerate(order):
+                stones[:, colour] += (values[content] - values[0]) * rows
+            if values[0]:
+                bias += values[0] * rows.sum(axis=0)
+        if self._absolute:
+            bias += (1 - 2 * mover) * first[self._first_feature]
+        features = first[1 + self._first_feature :] * FEATURE_UNIT
+        half = mover * self._features // 2
+        return [bias, stones.ravel(), features[half:].ravel(), features[:half].ravel()]
+
+    def evaluator(self, weights: Array) -> Network:
+        parts = []
+        for mover in (0, 1):
+            own = weights[mover % self.sets]
+            parts += [*self._as_rows_to_add(self.layers(own)[0], mover), own[self._bounds[1] :]]
+        form = self.form
+        activations = (form.activation, form.output_activation)
+        inputs = (self._area, self._features)
+        return Network(inputs, self.units[1:], activations, form.rates_moves, np.concatenate(parts))
+
+
+class NetworkModel(Model):
+    """`weights` is float32 [set, weight]. Outputs are for the side to move."""
+
+    kind = "network"
+
+    def __init__(self, blueprint: Blueprint, weights: Array) -> None:
+        self.game = blueprint.game
+        self.blueprint = blueprint
+        self.weights = weights
+        self.scale = UNIT * (1 if blueprint.form.output_activation == "arctan" else 2)
+
+    @cached_property
+    def evaluator(self) -> Network:
+        return self.blueprint.evaluator(self.weights)
+
+    def header(self) -> dict[str, Any]:
+        return {"network": asdict(self.blueprint.form)}
+
+    def for_game(self, game: Game) -> Self:
+        blueprint = Blueprint(game, self.blueprint.form)
+        if blueprint.units != self.blueprint.units:
+            return super().for_game(game)
+        return type(self)(blueprint, self.weights)
+
+    def arrays(self) -> Arrays:
+        return {"weights": self.weights}
+
+    @classmethod
+    def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
+        try:
+            described = header["network"]
+            form = Form(**described | {"hidden": tuple(described["hidden"])})
+        except (KeyError, TypeError):
+            raise InputError("its header does not describe its network") from None
+        blueprint = Blueprint(game, form)
+        weights = checked(arrays, "weights", np.float32, (blueprint.sets, blueprint.size))
+        return cls(blueprint, np.ascontiguousarray(weights))
+
+
+MODELS = {NetworkModel.kind: NetworkModel}

@@ -1,0 +1,79 @@
+"""A table from k-in-a-row positions to a weight for each move."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from kinrow.core.errors import InputError
+from kinrow.core.native import Array
+from kinrow.core.table import Keying, Table
+from kinrow.games.base import Game
+from kinrow.games.mnk import KInARow
+from kinrow.models.base import Arrays, Model, checked
+
+_MAX_CELLS = 40  # in base 3
+
+
+def keying(game: Game) -> Keying:
+    """A key is the sum of each cell's content, 0 to 2, times its code, and fits 64 bits.
+
+    Codes are powers of 3. With gravity they are powers of 2, with one spare for each column: a
+    column has no gaps, so its digits 1 and 2 are a bijective numeral.
+    """
+    width, height = game.width, game.height
+    gravity = isinstance(game, KInARow) and game.gravity
+    if gravity and width * (height + 1) <= 64:
+        codes = [2 ** (x * (height + 1) + y) for y in range(height) for x in range(width)]
+    elif isinstance(game, KInARow) and width * height <= _MAX_CELLS:
+        codes = [3**cell for cell in range(width * height)]
+    else:
+        raise InputError(
+            f"a table cannot key {game}: it takes k-in-a-row on up to {_MAX_CELLS} cells, or with "
+            "gravity on a board whose width x (height + 1) is at most 64"
+        )
+    return Keying(gravity, np.array(codes, np.uint64)[game.cell_images], game.output_images)
+
+
+class TableModel(Model):
+    """A position is keyed under the symmetry that makes its key least, and its moves likewise.
+    `keys` is uint64 [entry] and `weights` int16 [entry, move]. A position that is missing has
+    all its moves equal."""
+
+    kind = "table"
+    searches = False
+    scale = 10
+
+    def __init__(self, game: Game, keys: Array, weights: Array) -> None:
+        self.game = game
+        self.keys = keys
+        self.weights = weights
+
+    def table(self, max_entries: int) -> Table:
+        table = Table(self.game.rules, keying(self.game), max_entries)
+        table.insert(self.keys, self.weights)
+        return table
+
+    @cached_property
+    def evaluator(self) -> Table:
+        return self.table(len(self.keys))
+
+    def header(self) -> dict[str, Any]:
+        return {}
+
+    def arrays(self) -> Arrays:
+        return {"keys": self.keys, "weights": self.weights}
+
+    @classmethod
+    def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
+        keying(game)
+        count = arrays["keys"].size if "keys" in arrays else 0
+        keys = checked(arrays, "keys", np.uint64, (count,))
+        weights = checked(arrays, "weights", np.int16, (count, game.rules.max_moves))
+        if count and keys.max() == np.iinfo(np.uint64).max:
+            raise InputError("one of its keys is out of range")
+        return cls(game, keys, np.ascontiguousarray(weights))
+
+
+MODELS = {TableModel.kind: TableModel}

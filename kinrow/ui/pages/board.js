@@ -1,0 +1,54 @@
+// Draws a board into an <svg>. A cell is one unit square, and cells are numbered row by row.
+const LOOKS = {
+  lines: { ground: "#e3b96f", ink: "#5b4420", stones: ["#1d1f22", "#fbfbf8"] },
+  squares: { ground: "#1f7a4d", ink: "#d8efe2", stones: ["#1d1f22", "#fbfbf8"] },
+  slots: { ground: "#2559b8", ink: "#dce6fa", stones: ["#dd3b35", "#f6cb2f"] },
+  checks: { ground: "#ead9b8", ink: "#5b4420", stones: ["#1d1f22", "#fbfbf8"] },
+};
+
+function shape(parent, name, attributes, text) {
+  const element = document.createElementNS(parent.namespaceURI, name);
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  if (text !== undefined) element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function centre(layout, cell) {
+  const row = Math.floor(cell / layout.width);
+  return [(cell % layout.width) + 0.5, (layout.firstRowOnTop ? row : layout.height - 1 - row) + 0.5];
+}
+
+function drawGround(svg, layout, look) {
+  const { width, height } = layout;
+  svg.setAttribute("viewBox", `-0.8 -0.3 ${width + 1.1} ${height + 1.1}`);
+  shape(svg, "rect", { x: -0.8, y: -0.3, width: width + 1.1, height: height + 1.1, rx: 0.2, fill: look.ground });
+  const lettering = { fill: look.ink, "font-size": 0.26 + width / 100 };
+  const grid = { stroke: layout.look === "lines" ? look.ink : "#0c4227", "stroke-width": 0.03 };
+  const inset = layout.look === "lines" ? 0.5 : 0;
+  if (layout.look === "lines" || layout.look === "squares") {
+    for (let x = inset; x <= width; x++) shape(svg, "path", { d: `M${x} ${inset}V${height - inset}`, ...grid });
+    for (let y = inset; y <= height; y++) shape(svg, "path", { d: `M${inset} ${y}H${width - inset}`, ...grid });
+  }
+  layout.columns.forEach((label, x) => shape(svg, "text", { x: x + 0.5, y: height + 0.4, ...lettering }, label));
+  for (let row = 0; row < height && layout.look !== "slots"; row++)
+    shape(svg, "text", { x: -0.4, y: centre(layout, row * width)[1], ...lettering }, row + 1);
+}
+
+// `marked` cells get a dot, as the last move does.
+function drawBoard(svg, layout, cells, marked) {
+  const look = LOOKS[layout.look];
+  svg.replaceChildren();
+  drawGround(svg, layout, look);
+  cells.forEach((content, cell) => {
+    const [cx, cy] = centre(layout, cell);
+    if (layout.look === "checks" && (cell + Math.floor(cell / layout.width)) % 2)
+      shape(svg, "rect", { x: cx - 0.5, y: cy - 0.5, width: 1, height: 1, fill: "#a97f52" });
+    if (layout.look === "slots") shape(svg, "circle", { cx, cy, r: 0.42, fill: "#f6f4ef" });
+    if (content === 3) shape(svg, "circle", { cx, cy, r: 0.2, fill: "#59b449", stroke: "#2c6b22", "stroke-width": 0.04 });
+    if (content === 1 || content === 2) {
+      const rim = { stroke: "#0007", "stroke-width": 0.03, class: "stone" };
+      shape(svg, "circle", { cx, cy, r: layout.look === "lines" ? 0.47 : 0.41, fill: look.stones[content - 1], ...rim });
+      if (marked.includes(cell)) shape(svg, "circle", { cx, cy, r: 0.1, fill: layout.look === "slots" ? "#222" : "#e0483f" });
+    }
+  });
+}

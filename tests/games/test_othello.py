@@ -1,0 +1,55 @@
+import pytest
+from hypothesis import given, settings
+
+import kinrow
+from tests.reference.othello import Othello, merit
+from tests.strategies import othello_positions, play_and_take_back, seeds
+
+GAME = kinrow.game("othello")
+OPPONENTS = ["max-flips", "max-stable", "positional", "mobility", "league"]
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_rules_match_the_reference(seed):
+    play_and_take_back(Othello(), seed)
+
+
+def test_perft_has_its_published_counts():
+    counts = [4, 12, 56, 244, 1396, 8200, 55092, 390216, 3005288, 24571284, 212258800]
+    assert [GAME.start().position.perft(depth) for depth in range(1, 12)] == counts
+
+
+@settings(max_examples=60)
+@given(othello_positions)
+def test_a_published_opponent_plays_each_of_its_best_moves_and_no_other(position):
+    state, reference = position
+    for name in OPPONENTS:
+        merits = {move: merit(name, reference, move) for move in reference.legal_moves()}
+        best = {move for move in merits if merits[move] == max(merits.values())}
+        player = kinrow.player(name, GAME)
+        assert {player.choose(state) for _ in range(15 * len(best))} == best, name
+
+
+def test_a_game_may_end_before_the_board_is_full():
+    state = GAME.after("e6f4e3f6g5d6e7f5c5")
+    assert (state.over, state.winner, state.score()) == (True, 0, 13)
+
+
+@pytest.mark.parametrize("moves", ["d3c3b3b2f5a3a1c1e3", "D3 C3 b3,b2 f5 a3 a1 c1 pass e3"])
+def test_a_list_may_leave_passes_out(moves):
+    assert GAME.after(moves).moves[-3:] == ["c1", "pass", "e3"]
+
+
+@pytest.mark.parametrize(
+    ("moves", "message"),
+    [
+        ("f5 f5", "move 2: 'f5' is illegal: that cell is occupied"),
+        ("f5d6a1", "move 3: 'a1' is illegal: it turns no disc"),
+        ("pass", "move 1: 'pass' is illegal: a player may pass only"),
+        ("f5 j9", "move 2: 'j9' is not a move of othello"),
+    ],
+)
+def test_a_bad_move_is_named(moves, message):
+    with pytest.raises(ValueError, match=message):
+        GAME.after(moves)
