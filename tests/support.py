@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -103,6 +104,12 @@ class Shell:
         command = [*program, *map(str, arguments)]
         self._started.append(subprocess.Popen(command, start_new_session=True, **pipes))
         return self._started[-1]
+
+
+def choices(player, state, tries):
+    """The moves that a player makes. Off the main thread, a search starts no thread of its own."""
+    with ThreadPoolExecutor(1) as other:
+        return other.submit(lambda: {player.choose(state) for _ in range(tries)}).result()
 
 
 def finish(process, patience=120):

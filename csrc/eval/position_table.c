@@ -71,7 +71,11 @@ KR_INLINE int16_t *probe(const Shard *shard, size_t stride, uint64_t key) {
     return entry;
 }
 
-static bool resize(Shard *shard, size_t stride, uint64_t capacity) {
+/* A shard is from 70% to 87.5% full, which for Connect Four is under 32 bytes an entry. Its size
+ * follows from its count alone, so a table that is loaded is as large as one that grew. */
+static bool make_room(Shard *shard, size_t stride, uint64_t more) {
+    uint64_t capacity = shard->capacity;
+    while (8 * (shard->count + more) > 7 * capacity) capacity = capacity * 5 / 4 + 2;
     if (capacity > UINT32_MAX) return false;
     Shard grown = {calloc(capacity, stride * sizeof(int16_t)), shard->count, (uint32_t)capacity};
     if (!grown.entries) return false;
@@ -98,14 +102,12 @@ int16_t *table_weights(const kr_table *table, uint64_t key) {
     return entry && label_of(entry) ? entry + KEY_WEIGHTS : NULL;
 }
 
-/* A shard is from 70% to 87.5% full, which for Connect Four is under 32 bytes an entry. */
 int table_entry(kr_table *table, uint64_t key, int16_t **weights) {
     Shard *shard = shard_of(table, key);
     if (table->count == table->max_entries) return *weights = table_weights(table, key), KR_OK;
     if (8 * ((uint64_t)shard->count + 1) > 7 * (uint64_t)shard->capacity) {
         if ((*weights = table_weights(table, key))) return KR_OK;
-        if (!resize(shard, table->stride, (uint64_t)shard->capacity * 5 / 4 + 2))
-            return KR_NO_MEMORY;
+        if (!make_room(shard, table->stride, 1)) return KR_NO_MEMORY;
     }
     int16_t *entry = probe(shard, table->stride, key);
     if (!label_of(entry)) {
@@ -123,8 +125,7 @@ int kr_table_insert(kr_table *table, const uint64_t *keys, const int16_t *weight
     if (!within(count, 0, table->max_entries - table->count)) return KR_BAD_ARGUMENT;
     for (int64_t i = 0; i < count; i++) coming[shard_of(table, keys[i]) - table->shards]++;
     for (int i = 0; i < SHARDS; i++)
-        if (coming[i] && !resize(&table->shards[i], table->stride,
-                                 (table->shards[i].count + coming[i]) * 4 / 3 + 2))
+        if (coming[i] && !make_room(&table->shards[i], table->stride, coming[i]))
             return KR_NO_MEMORY;
     for (int64_t i = 0; i < count; i++, weights += table->moves) {
         int16_t *entry;

@@ -38,7 +38,8 @@ int kr_replay(const kr_game *game, const kr_transcripts *games, const kr_positio
     for (int32_t i = 0; i < games->count && status == KR_OK; i++) {
         game->family->start(state, game, games->seeds[i]);
         for (int32_t left = games->plies[i]; left > 0 && status == KR_OK; left -= plies) {
-            plies = min_int(left, KR_MAX_DEPTH);
+            /* A search node does not learn how chance fell, so it must not be carried far. */
+            plies = game->family->has_food ? 1 : min_int(left, KR_MAX_DEPTH);
             status = replay_stretch(state, start, &stretch, &next);
             stretch.moves += plies;
             stretch.wanted += plies;

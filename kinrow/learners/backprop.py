@@ -103,29 +103,54 @@ def turn_some(game: Game, positions: Positions, first: int) -> Array:
 
 
 class Pass:
-    """A batch's way through one set of weights, kept for its way back."""
+    """A batch's way through one set of weights, kept for its way back.
 
-    def __init__(self, blueprint: Blueprint, weights: Array, inputs: Array) -> None:
+    With `taken`, each position has only that one of its outputs, which saves most of a layer.
+    """
+
+    def __init__(
+        self, blueprint: Blueprint, weights: Array, inputs: Array, taken: Array | None = None
+    ) -> None:
         self._blueprint = blueprint
         self._layers = blueprint.layers(weights)
         self._activation = ACTIVATIONS[blueprint.form.activation]
         self._inputs = [inputs]
         self._sums: list[Array] = []
-        for layer in self._layers:
-            if self._sums:
-                self._inputs.append(self._activation.of(self._sums[-1]))
+        for layer in self._layers[:-1]:
             self._sums.append(self._inputs[-1] @ layer[1:])
             self._sums[-1] += layer[0]
-        self.sums: Array = self._sums[-1]  # [position, output], before their activation
+            self._inputs.append(self._activation.of(self._sums[-1]))
+        last, self._taken = self._layers[-1], taken
+        self.sums: Array  # [position, output], before their activation
+        if taken is None:
+            self.sums = self._inputs[-1] @ last[1:] + last[0]
+        else:
+            self._columns = np.ascontiguousarray(last[1:].T).take(taken, axis=0)
+            self.sums = (np.vecdot(self._inputs[-1], self._columns) + last[0][taken])[:, None]
+
+    def _back_from_taken(self, errors: Array, slopes: Array) -> Array:
+        assert self._taken is not None
+        order = np.argsort(self._taken.astype(np.int16), kind="stable")
+        counts = np.bincount(self._taken, minlength=slopes.shape[1])
+        pulls = self._inputs[-1].take(order, axis=0)
+        pulls *= errors[order]
+        slopes[0], slopes[1:] = np.bincount(self._taken, errors[:, 0], len(counts)), 0
+        slopes[1:, counts > 0] = np.add.reduceat(pulls, (counts.cumsum() - counts)[counts > 0]).T
+        onward: Array = self._columns * errors
+        return onward
 
     def gradient(self, errors: Array) -> Array:
         """Of the total of `errors` times `sums`, as a set of weights."""
         gradient = np.empty(self._blueprint.size, np.float32)
         for layer, slopes in reversed(list(enumerate(self._blueprint.layers(gradient)))):
-            slopes[0] = np.ones(len(errors), np.float32) @ errors
-            np.matmul(self._inputs[layer].T, errors, out=slopes[1:])
+            if layer == len(self._sums) and self._taken is not None:
+                errors = self._back_from_taken(errors, slopes)
+            else:
+                slopes[0] = np.ones(len(errors), np.float32) @ errors
+                np.matmul(self._inputs[layer].T, errors, out=slopes[1:])
+                if layer:
+                    errors = np.dot(errors, self._layers[layer][1:].T)
             if layer:
-                errors = errors @ self._layers[layer][1:].T
                 errors *= self._activation.slope(self._sums[layer - 1], self._inputs[layer])
         return gradient
 

@@ -136,14 +136,12 @@ class _Replica:
             moves = game.output_images[turn_some(game, positions, step), moves]
         inputs, squares = self.blueprint.inputs(positions), 0.0
         for own, rows in enumerate(rows_of_sets(self.blueprint, positions.to_move)):
-            forward = Pass(self.blueprint, self.trainee.weights[own], inputs[rows])
-            taken = np.arange(len(forward.sums)), moves[rows]
-            sums, errors = forward.sums[taken], np.zeros_like(forward.sums)
-            values = output.of(sums)
-            misses = returns[rows] - values
-            errors[taken] = settings.step * misses * output.slope(sums, values)
+            forward = Pass(self.blueprint, self.trainee.weights[own], inputs[rows], moves[rows])
+            values = output.of(forward.sums)
+            misses = returns[rows, None] - values
+            errors = settings.step * misses * output.slope(forward.sums, values)
             self.trainee.step(own, forward.gradient(errors), settings.optimiser, rate)
-            squares += float(misses @ misses)
+            squares += float(np.vdot(misses, misses))
         return squares / max(len(moves), 1)
 
 

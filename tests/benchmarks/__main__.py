@@ -3,16 +3,17 @@ import inspect
 
 from kinrow.core.machine import available_cores
 from kinrow.core.native import code_path
-from tests.benchmarks import speed, strength, unattended
+from tests.benchmarks import connect4, engines, go, othello, search, speed, strength, unattended
 
-GROUPS = {"speed": speed.ROWS, "strength": strength.ROWS, "unattended": unattended.ROWS}
+MODULES = [speed, strength, unattended, othello, go, connect4, search, engines]
+GROUPS = {module.__name__.rpartition(".")[2]: module.ROWS for module in MODULES}
 ROWS = {row.__name__.replace("_", "-"): row for rows in GROUPS.values() for row in rows}
 
 parser = argparse.ArgumentParser(
     prog="python -m tests.benchmarks",
     description="Prints the figures of docs/benchmarks.md. Run it on an idle machine.",
     epilog="\n".join(
-        f"{name:18}{inspect.getdoc(row).splitlines()[0]}" for name, row in ROWS.items()
+        f"{name:20}{inspect.getdoc(row).splitlines()[0]}" for name, row in ROWS.items()
     ),
     formatter_class=argparse.RawDescriptionHelpFormatter,
 )

@@ -7,16 +7,21 @@ import subprocess
 import time
 from pathlib import Path
 
+import kinrow
 from kinrow.batch.plans import plan_runs
 from tests.support import KINROW, children
 
 
-def command(*arguments, **environment):
+def json_lines(*arguments):
+    words = [*KINROW, *map(str, arguments), "--json", "--quiet"]
+    done = subprocess.run(words, stdout=subprocess.PIPE, check=True)
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def command(*arguments):
     """The JSON that a command prints last, with the `wall` seconds of the whole process."""
     started = time.perf_counter()
-    words = [*KINROW, *map(str, arguments), "--json", "--quiet"]
-    done = subprocess.run(words, env=os.environ | environment, stdout=subprocess.PIPE, check=True)
-    return json.loads(done.stdout.splitlines()[-1]) | {"wall": time.perf_counter() - started}
+    return json_lines(*arguments)[-1] | {"wall": time.perf_counter() - started}
 
 
 def trained(job):
@@ -56,5 +61,31 @@ def score_line(label, result):
     return (
         f"{label}: {result['score']:.1%} ({low:.1%} to {high:.1%}), "
         f"{result['wins']}-{result['draws']}-{result['losses']}, "
-        f"{result['distinct_games']} distinct"
+        f"{result['distinct_games']} distinct, {result['seconds']:.0f} s"
     )
+
+
+def match(game, a, b, games, *more):
+    """On a seed that no job trains or picks its best model with."""
+    result = command("match", game, a, b, "--games", games, "--seed", 2012, *more)
+    return score_line(" ".join(map(str, [a, "against", b, *more])), result)
+
+
+def job_line(job):
+    """Runs a shipped job from nothing. An earlier run is set aside."""
+    run = watched_run(job, "--restart")
+    return f"{job}: {run['wall']:.0f} s, {max(run['memory']):.0f} MB, {run['games']:,} games"
+
+
+def own_games(game, name, games, opening_plies=3):
+    """The analysis of each move of some games that a player plays against itself."""
+    game, moves = kinrow.game(game), []
+    for seed in range(games):
+        state = game.start(seed)
+        opener, player = (kinrow.player(each, game, seed=seed) for each in ("random", name))
+        for _ in range(opening_plies):
+            state.play(opener.choose(state))
+        while not state.over:
+            moves.append(player.analyze(state))
+            state.play(moves[-1].move)
+    return moves

@@ -1,14 +1,14 @@
 """Speed, as ratios measured in one run. The two sides take turns, and medians are compared."""
 
 import os
+import random
 import tempfile
 import time
 from statistics import fmean, median
 from unittest.mock import patch
 
-import kinrow
 from kinrow.core.native import code_paths
-from tests.benchmarks.commands import command, trained, watched_run
+from tests.benchmarks.commands import command, job_line, own_games, trained, watched_run
 from tests.support import arrays
 
 REPEATS = 5
@@ -28,15 +28,29 @@ def open_spiel_games_a_second(name, games):
     return games / seconds
 
 
+def their_plies(name):
+    """The mean length of OpenSpiel's random games."""
+    import pyspiel
+
+    game, chance, plies = pyspiel.load_game(name), random.Random(1), 0
+    for _ in range(300):
+        state = game.new_initial_state()
+        while not state.is_terminal():
+            state.apply_action(chance.choice(state.legal_actions()))
+        plies += len(state.history())
+    return plies / 300
+
+
 def random_game_line(ours, theirs, our_games, their_games):
-    """Both play uniformly random games from the start, so their games are as long on average."""
+    """Both play uniformly random games from the start. In Go, OpenSpiel stops at twice the area."""
     match = ["match", ours, "random", "random", "--opening-plies", 0, "--workers", 1]
     turns = [
         (command(*match, "--games", our_games), open_spiel_games_a_second(theirs, their_games))
         for _ in range(REPEATS)
     ]
     speed = median(result["plies"] / result["wall"] for result, _ in turns)
-    peer = median(rate * result["plies"] / result["games"] for result, rate in turns)
+    plies = their_plies(theirs) if ours.startswith("go:") else None
+    peer = median(rate * (plies or result["plies"] / result["games"]) for result, rate in turns)
     return (
         f"random games, {ours}: {speed / 1e6:.1f}M moves/s with start-up, "
         f"OpenSpiel {peer / 1e6:.2f}M, ratio {speed / peer:.0f}"
@@ -49,24 +63,10 @@ def random_games():
     yield random_game_line("connect4", "connect_four", 12_000_000, 100_000)
 
 
-def own_games(name, games):
-    """The seconds and nodes of each move of some games that a player plays against itself."""
-    game, moves = kinrow.game("gomoku:10"), []
-    for seed in range(games):
-        state = game.start()
-        opener, player = (kinrow.player(each, game, seed=seed) for each in ("random", name))
-        for _ in range(3):
-            state.play(opener.choose(state))
-        while not state.over:
-            moves.append(player.analyze(state))
-            state.play(moves[-1].move)
-    return moves
-
-
 def depth_five():
     """The mean time of a depth-5 move of each 10x10 champion."""
     for job in ("gomoku10", "published/gomoku10"):
-        moves = own_games(f"{trained(job)}:depth=5", 6)
+        moves = own_games("gomoku:10", f"{trained(job)}:depth=5", 6)
         seconds = fmean(move.seconds for move in moves)
         rate = fmean(move.nodes for move in moves) / seconds
         yield f"depth 5, {job}: {seconds:.3f} s a move over {len(moves)}, {rate:,.0f} nodes/s"
@@ -78,7 +78,7 @@ def code_path():
         name, seconds, played = f"{trained(job)}:depth=4", {}, set()
         for path in code_paths() * REPEATS:
             with patch.dict(os.environ, KINROW_SIMD=path):
-                moves = own_games(name, 2)
+                moves = own_games("gomoku:10", name, 2)
             seconds.setdefault(path, []).append(sum(move.seconds for move in moves))
             played.add(tuple((move.move, move.nodes) for move in moves))
         ratio = median(seconds["portable"]) / median(seconds[code_paths()[0]])
@@ -100,9 +100,7 @@ def two_workers():
 
 def job_times():
     """The time and memory of both 10x10 jobs, from nothing. Earlier runs are set aside."""
-    for job in ("gomoku10", "published/gomoku10"):
-        run = watched_run(job, "--restart")
-        yield f"{job}: {run['wall']:.0f} s, {max(run['memory']):.0f} MB, {run['games']:,} games"
+    yield from map(job_line, ("gomoku10", "published/gomoku10"))
 
 
 ROWS = [random_games, job_times, depth_five, code_path, two_workers]

@@ -1,11 +1,6 @@
 """Strength, on a seed that no job trains or picks its best model with."""
 
-from tests.benchmarks.commands import command, score_line, trained
-
-
-def match(game, a, b, games, *more):
-    result = command("match", game, a, b, "--games", games, "--seed", 2012, *more)
-    return score_line(f"{a} against {b}", result)
+from tests.benchmarks.commands import command, match, trained
 
 
 def against_heuristic(run):

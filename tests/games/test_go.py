@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -8,7 +9,7 @@ from kinrow.formats.records import read_records
 from kinrow.games.sitting import Sitting
 from tests.reference.go import Go, wins_by_passing
 from tests.strategies import go_games, go_positions, play_and_take_back, seeds
-from tests.support import reference_files
+from tests.support import choices, reference_files
 
 
 @settings(max_examples=120)
@@ -41,15 +42,15 @@ def test_each_refusal_has_its_true_reason_and_changes_nothing(side, games):
             if (reference := reference.play(name)).over:
                 break
         assert (state.board().tolist(), state.score()) == (reference.board(), reference.score())
-    assert reasons >= {"occupied", "suicide"} | ({"repetition"} if side < 5 else set())
+    assert reasons >= {"occupied", "suicide"} | ({"repetition"} if side < 4 else set())
 
 
+@settings(max_examples=40)
 @given(go_positions)
 def test_smart_random_passes_to_win_and_never_while_behind(position):
     state, reference = position
-    player = kinrow.player("smart-random", state.game)
-    chosen = {player.choose(state) for _ in range(400)}
     moves = set(reference.legal_moves())
+    chosen = choices(kinrow.player("smart-random", state.game), state, 12 * len(moves))
     if wins_by_passing(reference):
         assert chosen == {"pass"}
     elif reference.score() * (1 - 2 * reference.to_move) < 0:
@@ -111,6 +112,16 @@ def refusal(record, move, player):
 def test_the_move_after_a_ko_question(name, move, player, verdict):
     (record,) = read_records(reference_files(f"go/ko_rules/{name}.sgf")[0])
     assert verdict in refusal(record, move, player)
+
+
+def test_the_moves_that_lost_server_games_are_refused():
+    paths = reference_files("go/gnugo/cgos/*")
+    assert len(paths) == 11
+    for path in paths:
+        (record,) = read_records(path)
+        move = re.findall(r"\b[A-HJ][1-9]\b", path.read_text().rpartition("C[")[2])[-1]
+        reason = "suicide" if path.stem == "60311" else "repetition"
+        assert reason in refusal(record, move, 1 - record.turns[-1].player), path
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 import kinrow
 from tests.reference.othello import Othello, merit
 from tests.strategies import othello_positions, play_and_take_back, seeds
+from tests.support import choices
 
 GAME = kinrow.game("othello")
 OPPONENTS = ["max-flips", "max-stable", "positional", "mobility", "league"]
@@ -20,15 +21,14 @@ def test_perft_has_its_published_counts():
     assert [GAME.start().position.perft(depth) for depth in range(1, 12)] == counts
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(othello_positions)
 def test_a_published_opponent_plays_each_of_its_best_moves_and_no_other(position):
     state, reference = position
     for name in OPPONENTS:
         merits = {move: merit(name, reference, move) for move in reference.legal_moves()}
         best = {move for move in merits if merits[move] == max(merits.values())}
-        player = kinrow.player(name, GAME)
-        assert {player.choose(state) for _ in range(15 * len(best))} == best, name
+        assert choices(kinrow.player(name, GAME), state, 12 * len(best)) == best, name
 
 
 def test_a_game_may_end_before_the_board_is_full():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 import kinrow
 from kinrow.batch.document import parse
@@ -56,7 +57,8 @@ def new_learner(game, settings):
 
 
 def train(learner, rounds, pool=None):
-    return [play_round(learner, Round(1, number), pool or InlinePool()) for number in rounds]
+    with threadpool_limits(1):  # as the runner does: BLAS adds in another order with more
+        return [play_round(learner, Round(1, number), pool or InlinePool()) for number in rounds]
 
 
 def everything(learner):

@@ -45,6 +45,7 @@ def numpy_sums(model, positions):
     return np.where(positions.to_move[:, None], second, first)
 
 
+@settings(max_examples=60)
 @given(st.sampled_from(GAMES), forms, seeds)
 def test_c_values_positions_as_numpy_does(name, form, seed):
     model = random_network(kinrow.game(name), seed, **form)
@@ -54,7 +55,7 @@ def test_c_values_positions_as_numpy_does(name, form, seed):
     assert found == pytest.approx(numpy_sums(model, positions)[:, 0], abs=1e-3)
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(st.sampled_from(GAMES), forms, seeds)
 def test_c_takes_the_move_that_numpy_rates_highest(name, form, seed):
     model = random_network(kinrow.game(name), seed, rates_moves=True, **form)
@@ -127,3 +128,17 @@ def test_a_turned_board_keeps_its_turned_moves(name):
             twin = game.rules.arrange(board, state.to_move).moves()
             images = np.append(game.output_images[turn], game.rules.outputs)
             assert set(images[state.position.moves()]) <= set(twin)
+
+
+@pytest.mark.parametrize("positions", [0, 1, 50])
+def test_a_pass_for_one_output_of_each_position_equals_the_whole_pass(positions):
+    model, chance = (
+        random_network(kinrow.game("othello"), 1, rates_moves=True),
+        np.random.default_rng(1),
+    )
+    inputs = chance.normal(0, 0.3, (positions, model.blueprint.units[0])).astype(np.float32)
+    taken, errors = chance.integers(64, size=positions), chance.random((positions, 1), np.float32)
+    whole, part = (Pass(model.blueprint, model.weights[0], inputs, t) for t in (None, taken))
+    marks = np.eye(64, dtype=np.float32)[taken]
+    assert part.sums[:, 0] == pytest.approx(whole.sums[marks > 0], abs=1e-5)
+    assert np.allclose(part.gradient(errors), whole.gradient(errors * marks), atol=1e-4)

@@ -1,0 +1,125 @@
+"""Connect Four: the solver against BitBully's, and each learner graded by perfect play."""
+
+import time
+from functools import cache
+
+import kinrow
+from kinrow.arena.grading import Exam
+from kinrow.core.solver import Solver
+from kinrow.formats.positions import position_lines
+from kinrow.workers.tasks import InlinePool
+from tests.benchmarks.commands import command, job_line, json_lines, match
+from tests.support import metrics, reference_files
+
+GAME = kinrow.game("connect4")
+TRAINING_TIME = "60s"
+
+
+def their_board(moves):
+    import bitbully
+
+    return bitbully.Board([int(column) - 1 for column in moves])
+
+
+def pons():
+    """All 6,000 of Pons's positions."""
+    for path in reference_files("connect4/Test_*"):
+        found = json_lines("solve", "connect4", "--positions", path)
+        exact = [each["score"] for each in found] == list(map(int, path.read_text().split()[1::2]))
+        yield f"{path.name}: exact {exact}, {sum(each['seconds'] for each in found):.1f} s"
+
+
+def bitbully():
+    """Each set's first positions against BitBully. Each solver keeps its table within a set."""
+    import bitbully
+
+    for name, count in (
+        ("L2_R1", 1000),
+        ("L2_R2", 1000),
+        ("L1_R1", 1000),
+        ("L1_R2", 100),
+        ("L1_R3", 12),
+    ):
+        lines = reference_files(f"connect4/Test_{name}")[0].read_text().splitlines()[:count]
+        ours, theirs, seconds = Solver(GAME.rules), bitbully.BitBully(opening_book=None), [0, 0]
+        for moves, score in map(str.split, lines):
+            position, board = GAME.after(moves).position, their_board(moves)
+            started = time.perf_counter()
+            assert ours.solve(position).score == int(score)
+            between = time.perf_counter()
+            assert theirs.mtdf(board) == int(score)
+            seconds = [seconds[0] + between - started, seconds[1] + time.perf_counter() - between]
+        yield f"{name}: {seconds[0]:.2f} s, BitBully {seconds[1]:.2f} s, ratio {seconds[1] / seconds[0]:.1f}"
+
+
+class BookExam(Exam):
+    """The right moves come from BitBully, whose opening book saves hours on the hardest set."""
+
+    def __init__(self):
+        import bitbully
+
+        paths = reference_files("connect4/Test_*")
+        super().__init__(GAME, [line for path in paths for line in position_lines(path)])
+        judge = bitbully.BitBully()
+        for text in self._texts[len(self._answers) :]:
+            scores = judge.score_all_moves(their_board(text.split()[0]))
+            least = min(max(scores.values()), 1) if max(scores.values()) >= 0 else -99
+            self._answers.append(sorted(move for move in scores if scores[move] >= least))
+
+
+exam = cache(BookExam)
+
+
+def grade_line(player):
+    grade = exam().grade(kinrow.player(player, GAME), 2012, InlinePool())
+    low, high = grade.interval
+    return (
+        f"{player}: keeps {grade.score:.1%} ({low:.1%} to {high:.1%}), "
+        f"{grade.critical_score:.1%} of the critical; random {grade.random_score:.1%}"
+    )
+
+
+def connect4_table():
+    """The published table's million games."""
+    yield job_line("published/connect4-table")
+    line = metrics("runs/published-connect4-table")[-1]
+    yield f"{line['seconds']:.1f} s, {line['entries']:,} entries of {line['bytes_an_entry']:.1f} bytes"
+
+
+def connect4_evolution():
+    """The tuned evolution strategy against `random`."""
+    yield job_line("connect4-neuroevolution")
+    yield match("connect4", "runs/connect4-neuroevolution:depth=1", "random", 20_000)
+
+
+def connect4_grade():
+    """The strongest job, graded by perfect play."""
+    yield job_line("connect4")
+    for options in ("depth=1", "depth=1,quiescence=off"):
+        yield grade_line(f"runs/connect4:{options}")
+        yield grade_line(f"heuristic:{options}")
+
+
+def connect4_learners():
+    """Each learner after the same time on one worker, played with no search."""
+    patterns = "learner={kind: patterns, self_play: {games: 2000, opening_plies: 14}}"
+    jobs = ["table", "neuroevolution", "supervised"]
+    runs = {
+        job: [job] for job in [f"{p}connect4-{j}" for j in jobs[:2] for p in ("published/", "")]
+    }
+    runs |= {"supervised": ["connect4-supervised"], "patterns": ["connect4", "--set", patterns]}
+    runs |= {
+        "published/forest": ["published/connect4-forest", "--set=game=connect4"],
+        "forest": ["connect4"],
+    }
+    for name, job in runs.items():
+        out = "runs/connect4-equal/" + name.replace("/", "-")
+        settings = [f"--set=budget={{time: {TRAINING_TIME}}}", "--set=evaluate.against=[]"]
+        run = command("run", *job, *settings, "--out", out, "--workers=1")
+        player = f"{out}:depth=1,quiescence=off"
+        yield f"{name}: {run['seconds']:.0f} s, {run['games']:,} games"
+        yield grade_line(player)
+        yield match("connect4", player, "heuristic:depth=1,quiescence=off", 2000)
+
+
+ROWS = [pons, bitbully, connect4_table, connect4_evolution, connect4_grade, connect4_learners]

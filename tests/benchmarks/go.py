@@ -1,0 +1,69 @@
+"""Go's speed and strength."""
+
+import time
+from statistics import median
+
+import kinrow
+from tests.benchmarks.commands import command, job_line, match, trained
+from tests.benchmarks.speed import REPEATS, random_game_line
+
+FROM_THE_START = "--opening-plies=0"
+
+
+def go_games():
+    """Random Go games against OpenSpiel's C++ rollouts."""
+    yield random_game_line("go:9", "go(board_size=9)", 100_000, 2000)
+    yield random_game_line("go:19", "go(board_size=19)", 20_000, 150)
+
+
+def go_mcts():
+    """Simulations a second with random playouts on 9x9, against OpenSpiel's C++ MCTS."""
+    import pyspiel
+
+    game, peer_game = kinrow.game("go:9"), pyspiel.load_game("go(board_size=9)")
+    ours, theirs = [], []
+    for seed in range(REPEATS):
+        found = kinrow.player("mcts:sims=5000,playouts=random", game, seed).analyze(game.start())
+        ours.append(found.nodes / found.seconds)
+        rollouts = pyspiel.RandomRolloutEvaluator(1, seed)
+        bot = pyspiel.MCTSBot(peer_game, rollouts, 2.0, 5000, 1000, False, seed, False)
+        started = time.perf_counter()
+        root = bot.mcts_search(peer_game.new_initial_state())
+        theirs.append(root.explore_count / (time.perf_counter() - started))
+    speed, peer = median(ours), median(theirs)
+    yield f"mcts: {speed:,.0f} simulations/s, OpenSpiel {peer:,.0f}, ratio {speed / peer:.1f}"
+
+
+def go9():
+    """The tuned 9x9 job against `smart-random`."""
+    yield job_line("go9")
+    for options in ("depth=1", "depth=2,extend=17"):
+        yield match("go:9", f"runs/go9:{options}", "smart-random", 4000, FROM_THE_START)
+
+
+def go9_against_mcts():
+    """The tuned 9x9 model against plain tree search."""
+    run = trained("go9")
+    yield match("go:9", f"{run}:depth=1", "mcts:sims=1000", 100)
+    yield match("go:9", f"{run}:search=mcts,time=20ms", "mcts:time=20ms", 100)
+
+
+def go_sizes():
+    """The tuned jobs for the other sizes against `smart-random`."""
+    for side, games in ((5, 4000), (13, 4000), (19, 2000)):
+        yield job_line(f"go{side}")
+        yield match(f"go:{side}", f"runs/go{side}:depth=1", "smart-random", games, FROM_THE_START)
+    players = ["runs/go19:depth=1", "smart-random"]
+    result = command("match", "go", *players, "--games=200", "--workers=1", FROM_THE_START)
+    yield f"a 19x19 game on one core: {result['seconds'] / result['games']:.3f} s"
+
+
+def go_published():
+    """The published 9x9 recipe, without and with its look-ahead."""
+    yield job_line("published/go9")
+    for options, games in (("depth=1", 10_000), ("depth=2,extend=17", 2000)):
+        player = f"runs/published-go9:search=alphabeta,{options}"
+        yield match("go:9", player, "smart-random", games, FROM_THE_START)
+
+
+ROWS = [go_games, go_mcts, go9, go9_against_mcts, go_sizes, go_published]

@@ -1,0 +1,106 @@
+import contextlib
+import threading
+
+import pytest
+
+import kinrow
+from kinrow.ui.web import make_app, open_server
+from tests.support import wait_for
+
+QUESTION = {
+    "moves": [],
+    "action": "show",
+    "seed": 1,
+    "strength": "quick",
+    "values": True,
+    "person": 0,
+}
+
+
+def app(name, moves=""):
+    game = kinrow.game(name)
+    return make_app(game.after(moves), kinrow.player("heuristic:depth=2", game), 0)
+
+
+@contextlib.contextmanager
+def page(browser, name, moves=""):
+    server = open_server(app(name, moves), 0)
+    assert server.socket.getsockname()[0] == "127.0.0.1"
+    threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+    try:
+        browser.get(f"http://127.0.0.1:{server.port}/")
+        settle(browser)
+        yield
+        assert browser.get_log("browser") == []
+    finally:
+        server.shutdown()
+
+
+def settle(browser):
+    return wait_for(
+        lambda: browser.execute_script("return document.body.dataset.state").replace("waiting", "")
+    )
+
+
+def click(browser, selector):
+    browser.find_element("css selector", selector).click()
+    return settle(browser)
+
+
+def text(browser, name):
+    return browser.find_element("id", name).get_attribute("textContent")
+
+
+@pytest.mark.parametrize("name", ["connect4", "gomoku:9", "othello", "go:3"])
+def test_a_whole_game_by_clicks(browser, name):
+    with page(browser, name):
+        while click(browser, ".target, #pass:enabled") != "over":
+            pass
+        state = kinrow.game(name).after(text(browser, "moves"))
+        assert state.over
+        assert text(browser, "message").startswith(
+            {0: "You win", 1: "You lose", None: "A draw"}[state.winner]
+        )
+        assert len(browser.find_elements("css selector", ".stone")) == (state.board() > 0).sum()
+
+
+def test_an_ant_jumps_square_by_square(browser):
+    with page(browser, "ants:food=00000000", "a10-b9 b3-a4 b9-a8 a4-b5 a8-b7 b5-c6"):
+        click(browser, ".target")
+        click(browser, ".target")
+        assert text(browser, "moves").split()[6] == "b7xd5"
+
+
+def test_undo_values_and_changing_sides(browser):
+    with page(browser, "tictactoe", "a1 b1 a2 b2"):
+        click(browser, "#values")
+        assert "100" in [each.text for each in browser.find_elements("css selector", ".value")]
+        click(browser, ".target")
+        assert text(browser, "message") == "You lose."
+        click(browser, "#undo")
+        assert text(browser, "moves") == "a1 b1 a2 b2"
+        click(browser, "#side option:last-child")
+        assert text(browser, "moves") == "a1 b1 a2 b2 a3"
+
+
+@pytest.mark.parametrize(
+    ("changes", "status"),
+    [
+        ({}, 200),
+        ({"headers": {"Origin": "http://elsewhere.test"}}, 403),
+        ({"headers": {"Origin": "http://localhost:1"}}, 403),
+        ({"headers": {"Sec-Fetch-Site": "cross-site"}}, 403),
+        ({"headers": {"Host": "elsewhere.test"}}, 400),
+        ({"json": QUESTION | {"moves": ["z9"]}}, 400),
+        ({"json": QUESTION | {"seed": -1}}, 400),
+        ({"json": QUESTION | {"moves": ["a1"] * 100_000}}, 413),
+    ],
+)
+def test_only_its_own_page_is_answered(changes, status):
+    """Flask's test client calls the application directly, with no socket."""
+    client = app("tictactoe").test_client()
+    assert client.post("/position", **{"json": QUESTION} | changes).status_code == status
+
+
+def test_it_serves_no_files():
+    assert {rule.rule for rule in app("tictactoe").url_map.iter_rules()} == {"/", "/position"}
