@@ -25,6 +25,7 @@ def test_the_python_example():
     [
         blocks("jobs.md", "yaml")[0],
         SMALL_JOB + blocks("jobs.md", "yaml")[1],
+        blocks("jobs.md", "yaml")[2],
         SMALL_JOB + blocks("clusters.md", "yaml")[0],
     ],
 )

@@ -49,7 +49,8 @@ def bitbully():
             between = time.perf_counter()
             assert theirs.mtdf(board) == int(score)
             seconds = [seconds[0] + between - started, seconds[1] + time.perf_counter() - between]
-        yield f"{name}: {seconds[0]:.2f} s, BitBully {seconds[1]:.2f} s, ratio {seconds[1] / seconds[0]:.1f}"
+        own, peer = seconds
+        yield f"{name}: {own:.2f} s, BitBully {peer:.2f} s, ratio {peer / own:.1f}"
 
 
 class BookExam(Exam):
@@ -83,7 +84,7 @@ def connect4_table():
     """The published table's million games."""
     yield job_line("published/connect4-table")
     line = metrics("runs/published-connect4-table")[-1]
-    yield f"{line['seconds']:.1f} s, {line['entries']:,} entries of {line['bytes_an_entry']:.1f} bytes"
+    yield f"{line['seconds']:.1f} s, {line['entries']:,} of {line['bytes_an_entry']:.1f} bytes"
 
 
 def connect4_evolution():

@@ -24,7 +24,7 @@ def ffo():
         stated = [int(re.search(r":([+-]\d+)", line)[1]) for line in lines[first - 1 : last]]
         nodes, seconds = (sum(each[key] for each in found) for key in ("nodes", "seconds"))
         exact = [each["score"] for each in found] == stated
-        yield f"FFO {first} to {last}: exact {exact}, {seconds:.1f} s, {nodes / seconds:,.0f} nodes/s"
+        yield f"FFO {first} to {last}: exact {exact}, {seconds:.1f} s, {nodes / seconds:,.0f} n/s"
 
 
 def qnet_speed():
@@ -35,7 +35,7 @@ def qnet_speed():
         with tempfile.TemporaryDirectory() as out:
             words = [f"--set={each}" for each in settings]
             run = command("run", "published/othello-selfplay", "--out", out, *words)
-        yield f"qnet, {replicas} replicas, batch {batch}: {run['games'] / run['seconds']:,.0f} games/s"
+        yield f"{replicas} replicas, batch {batch}: {run['games'] / run['seconds']:,.0f} games/s"
 
 
 def othello_qnet():
