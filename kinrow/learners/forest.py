@@ -21,7 +21,7 @@ from kinrow.learners.base import Learner, Report, Round, Steps, about
 from kinrow.learners.forest_settings import ForestSettings
 from kinrow.learners.leaves import FittedLeaves, TreeLeaves
 from kinrow.learners.woods import Forest, Nursery, crossed
-from kinrow.models.base import Arrays, Model, checked
+from kinrow.models.base import Arrays, Model, checked, checked_by_phase
 from kinrow.players.names import model_player
 from kinrow.players.options import search_settings
 
@@ -169,7 +169,7 @@ class ForestLearner(Learner[ForestSettings]):
         cells = iter(checked(state, "cells", np.int8, (sizes.sum(), 2)).tolist())
         shapes = tuple(tuple((x, y) for x, y in islice(cells, size)) for size in sizes)
         dimensions = (*self._leaves.table_rows, sum(map(self._nursery.entries, shapes)))
-        tables = checked(state, "tables", self._leaves.table_type, dimensions)
+        tables = checked_by_phase(state, "tables", self._leaves.table_type, dimensions)
         woods = self._nursery.parted(shapes, tables)
         self._survivors = [woods[first : first + each] for first in range(0, len(woods), each)]
         self._leaves.restore(state)

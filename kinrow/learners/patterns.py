@@ -11,7 +11,7 @@ from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report, Round, Steps, about
 from kinrow.learners.fitting import FitSettings, fit
 from kinrow.learners.selfplay import SelfPlaySettings, self_play
-from kinrow.models.base import Arrays, Model, checked
+from kinrow.models.base import Arrays, Model, checked_by_phase
 from kinrow.models.patterns import PatternModel
 from kinrow.models.shapes import Geometry, Shape
 from kinrow.workers.tasks import Task
@@ -87,7 +87,7 @@ class PatternLearner(Learner[PatternSettings]):
 
     def restore(self, model: Model, state: Arrays) -> None:
         self.start_from(model)
-        self._moments = checked(state, "moments", np.float32, self._model.weights.shape)
+        self._moments = checked_by_phase(state, "moments", np.float32, self._model.weights.shape)
 
     def start_from(self, model: Model) -> None:
         self._model = self.settings.adopt(model)

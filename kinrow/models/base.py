@@ -55,3 +55,10 @@ def checked(arrays: Arrays, name: str, dtype: DTypeLike, shape: tuple[int, ...])
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         raise InputError(f"its array '{name}' holds numbers that are not finite")
     return array
+
+
+def checked_by_phase(arrays: Arrays, name: str, dtype: DTypeLike, shape: tuple[int, ...]) -> Array:
+    """The same for [..., phase, entry]. A file may hold one phase that stands for them all."""
+    if len(shape) > 1 and name in arrays and arrays[name].shape == (*shape[:-2], 1, shape[-1]):
+        arrays = {name: arrays[name].repeat(shape[-2], axis=-2)}
+    return checked(arrays, name, dtype, shape)

@@ -10,7 +10,7 @@ from kinrow.core.errors import InputError
 from kinrow.core.native import Array
 from kinrow.core.patterns import MAX_WEIGHT, Patterns
 from kinrow.games.base import Game
-from kinrow.models.base import Arrays, Model, checked
+from kinrow.models.base import Arrays, Model, checked, checked_by_phase
 from kinrow.models.shapes import Geometry
 
 FIRST_WINS, SECOND_WINS, DRAW = range(3)  # what a tree can predict
@@ -76,7 +76,7 @@ class PatternModel(Model):
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         geometry = read_geometry(game, header)
         shape = (game.rules.phases, geometry.weight_count)
-        weights = np.ascontiguousarray(checked(arrays, "weights", np.float32, shape))
+        weights = np.ascontiguousarray(checked_by_phase(arrays, "weights", np.float32, shape))
         geometry.layout()
         return cls(geometry, weights)
 

@@ -108,7 +108,7 @@ def heuristic(state):
 
 def phase(state):
     if state.gravity:
-        return 0
+        return state.to_move
     own, other = Threats(state, state.to_move), Threats(state, 1 - state.to_move)
     if state.p > 1:
         more = state.stones_left > 1

@@ -1,5 +1,6 @@
 /* What a pattern model learns about a k-in-a-row position beside its shapes. With gravity most
- * empty cells are out of reach, so there is a single phase and there are no features.
+ * empty cells are out of reach, so there are no features, and the phase is the side to move: as the
+ * columns fill, the odd rows fall to one player and the even rows to the other.
  *
  * The phase picks the model's table. A sum of weights cannot say "my threats are worth less while
  * I must answer yours", so the phase is who is threatening whom.
@@ -20,9 +21,9 @@ enum { MAX_FEATURES = 2 * MAX_MOVES }; /* in one position */
 
 KR_INLINE int node_phase(Node *node) {
     const Game *game = game_of(&node->state);
-    if (game->gravity) return 0;
-    node_prepare(node);
     int mover = node_mover(node);
+    if (game->gravity) return mover;
+    node_prepare(node);
     if (has_threat(node, mover, NEEDS_ONE)) return WINNING;
     if (game->p > 1) {
         bool more = game->stones_left[node->state.plies] > 1;

@@ -133,7 +133,7 @@ static int game_setup(Game *game, const int32_t *options, int count) {
                                      .height = game->height,
                                      .max_moves = game->gravity ? game->width : game->area,
                                      .max_plies = game->area,
-                                     .phases = game->gravity ? 1 : PHASES,
+                                     .phases = game->gravity ? 2 : PHASES,
                                      .features = game->gravity ? 0 : 2 * CROSSINGS,
                                      .outputs = game->gravity ? game->width : game->area,
                                      .heuristics = 1,
