@@ -7,15 +7,15 @@ seed: 1
 learner:
   kind: neuroevolution
   network: {inputs: sides, hidden: 32}
-  mutants: 64
-  games: 60
+  mutants: 96
+  games: 80
   generations: 20
   mutation: {rate: 0.1}
-  optimiser: {rate: 0.02, halved_after: 20}
+  optimiser: {rate: 0.02, halved_after: 40}
 budget:
-  rounds: 40
+  rounds: 100
 evaluate:
   against: [random]
   player: depth=1
-  every: 5
+  every: 10
   games: 10_000

@@ -1,26 +1,30 @@
-# Evolves a Connect Four player, in about five minutes on two cores.
+# Evolves a Connect Four player, in about TIME on two cores.
+#
+# Each wood is eight touching cells in a fixed place, as in Thill's n-tuple networks. For a stronger
+# player, raise budget.rounds and woods.
 game: connect4
 seed: 1
 learner:
   kind: forest
   population: 2
   survivors: 1
-  woods: 50
+  woods: 100
   cells: 8
   max_cells: 8
   new_woods: snakes
   placement: fixed
   wood_mutation: 0.02
   self_play:
-    games: 10_000
-    player: depth=2,epsilon=0.05
+    games: 20_000
+    player: depth=1,epsilon=0.15
+    gamble: 0
     opening_plies: 14
-    trace_decay: 0.6
-  fit: {batch: 256}
+    trace_decay: 0.5
+  fit: {rate: 1, batch: 256}
 budget:
-  rounds: 40
+  rounds: 80
 evaluate:
   against: ["heuristic:depth=4"]
   player: depth=1
-  every: 5
-  games: 1000
+  every: 20
+  games: 4000

@@ -6,8 +6,8 @@ game: othello
 seed: 1
 learner:
   kind: qnet
-  network: {inputs: sides, hidden: 128, activation: leaky}
-  optimiser: {rate: 0.003, halved_after: 30}
+  network: {inputs: sides, features: on, hidden: 128, activation: leaky}
+  optimiser: {rate: 0.003, halved_after: 15}
   replicas: 2
   games: 5000
   batch: 16
@@ -16,11 +16,11 @@ learner:
   trace_decay: 0.9
   margin: 20           # a wide win counts for more, which tells more about each move
 budget:
-  rounds: 100
+  rounds: 160
 evaluate:
   against: [positional, mobility]
   report: [max-stable]
   player: depth=1
   opening_plies: 10
-  every: 10
+  every: 20
   games: 4000

@@ -9,6 +9,7 @@ from kinrow.core.solver import Solver
 from kinrow.formats.positions import position_lines
 from kinrow.workers.tasks import InlinePool
 from tests.benchmarks.commands import command, job_line, json_lines, match
+from tests.games.test_mnk import positions_by_ply
 from tests.support import metrics, reference_files
 
 GAME = kinrow.game("connect4")
@@ -27,6 +28,16 @@ def pons():
         found = json_lines("solve", "connect4", "--positions", path)
         exact = [each["score"] for each in found] == list(map(int, path.read_text().split()[1::2]))
         yield f"{path.name}: exact {exact}, {sum(each['seconds'] for each in found):.1f} s"
+
+
+def connect4_facts():
+    """The distinct positions after each of ten plies, and the result of each first move."""
+    yield f"positions: {list(positions_by_ply('connect4', 10))}"
+    solver = Solver(GAME.rules)
+    for column in "4352617":
+        started = time.perf_counter()
+        result = -solver.solve(GAME.after(column).position, -1, 1).score
+        yield f"column {column}: {result:+}, {time.perf_counter() - started:.0f} s"
 
 
 def bitbully():
@@ -123,4 +134,12 @@ def connect4_learners():
         yield match("connect4", player, "heuristic:depth=1,quiescence=off", 2000)
 
 
-ROWS = [pons, bitbully, connect4_table, connect4_evolution, connect4_grade, connect4_learners]
+ROWS = [
+    pons,
+    connect4_facts,
+    bitbully,
+    connect4_table,
+    connect4_evolution,
+    connect4_grade,
+    connect4_learners,
+]

@@ -25,16 +25,21 @@ def test_perft_matches_the_reference(position):
 
 
 def positions_by_ply(name, plies):
-    layer = [kinrow.game(name).start()]
-    for _ in range(plies + 1):
-        yield len(layer)
+    start = kinrow.game(name).start().position
+    layer = [()]
+    yield 1
+    for _ in range(plies):
         following = {}
-        for state in layer:
-            for move in state.legal_moves():
-                child = state.copy()
-                child.play(move)
-                following[child.board().tobytes()] = child
-        layer = list(following.values())
+        for moves in layer:
+            position = start.copy()
+            for move in moves:
+                position.play(move)
+            for move in position.moves():
+                position.play(move)
+                following[position.board().tobytes()] = (*moves, move)
+                position.undo()
+        layer = following.values()
+        yield len(layer)
 
 
 def test_tictactoe_has_its_published_counts():

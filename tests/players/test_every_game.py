@@ -125,6 +125,17 @@ def test_threads_find_the_same_value(name, method):
         assert team.choose(state.position, seed).score == score(player, state)
 
 
+@pytest.mark.parametrize("name", GAMES)
+@pytest.mark.parametrize("options", ["depth=3", "time=5ms", "search=mcts,sims=200"])
+def test_threads_share_a_model(name, options):
+    state = opened(name, 4)
+    for model in (random_patterns(state.game, 1), random_network(state.game, 1)):
+        strategy = model_player(model, options).strategy
+        threaded = Strategy(replace(strategy.settings, threads=3), strategy.evaluator)
+        found = Searcher(state.game.rules, threaded).choose(state.position, 0)
+        assert found.move in state.position.moves()
+
+
 NODES = {
     ("gomoku:10", "depth=5"): 130934,
     ("gomoku:10", "depth=6,reductions=on"): 44831,
