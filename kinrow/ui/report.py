@@ -31,7 +31,7 @@ class _Run:
     def __init__(self, folder: RunFolder, settings: dict[str, Any]) -> None:
         self.folder = folder
         self.name = str(folder.path)
-        self.settings = ", ".join(f"{key}: {value}" for key, value in settings.items())
+        self.settings = ", ".join(f"{k}: {v}" for k, v in settings.items() if v is not None)
         self.job = folder.job()
         self.game = find_game(self.job.game)
         self.layout = board_layout(self.game)

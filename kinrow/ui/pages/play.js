@@ -45,8 +45,9 @@ function drawTarget(svg, cell, moves) {
   const [x, y] = centre(layout, cell), values = moves.map((move) => move.value).filter((value) => value !== null);
   if (values.length) {
     const value = Math.max(...values), best = value === Math.max(...position.legal.map((move) => move.value));
-    shape(svg, "circle", { cx: x, cy: y, r: 0.36, fill: `hsl(${60 + 60 * value} 70% 76%)`, stroke: best ? "#1546c9" : "none", "stroke-width": 0.07 });
-    shape(svg, "text", { x, y, "font-size": 0.32, fill: "#111", class: "value" }, Math.round(100 * value));
+    const label = { x: x - 0.36, y: y - 0.2, width: 0.72, height: 0.4, rx: 0.08, "stroke-width": 0.06 };
+    shape(svg, "rect", { ...label, fill: `hsl(${60 + 60 * value} 70% 84%)`, stroke: best ? "#1546c9" : "none" });
+    shape(svg, "text", { x, y, "font-size": 0.28, fill: "#111", class: "value" }, Math.round(100 * value));
   } else if (layout.look === "squares" || layout.look === "checks") {
     shape(svg, "circle", { cx: x, cy: y, r: 0.11, fill: "#6db3ff" });
   }
