@@ -26,7 +26,7 @@ from kinrow.learners.backprop import (
     turn_some,
 )
 from kinrow.learners.base import Report, Round, Steps, about
-from kinrow.learners.selfplay import final_values
+from kinrow.learners.selfplay import final_values, own_moves
 from kinrow.models.network import ACTIVATIONS, OUTPUT_ACTIVATIONS, Blueprint, NetworkModel
 from kinrow.players.names import find_player
 from kinrow.players.player import Player
@@ -112,18 +112,18 @@ class _Replica:
             errors.append(self._learn(records, batch.first, step, rate))
         return self.trainee, float(np.mean(errors))
 
-    def _decisions(self, records: Records, first: int, games: Array) -> Array:
+    def _decisions(self, records: Records, first: int) -> Array:
         """Which moves the network chose."""
         rules = self.game.rules
         chosen: Array = (records.from_search != 0) & (records.moves & OUTPUT_MASK < rules.outputs)
         if self.opponent:
-            chosen &= replay(rules, records.transcripts, before=True).to_move == (first + games) % 2
+            chosen &= own_moves(self.game, records, first)
         return chosen
 
     def _learn(self, records: Records, first: int, step: int, rate: float) -> float:
         settings, game, output = self.settings, self.game, ACTIVATIONS[self.settings.output]
         games = np.repeat(np.arange(len(records.plies)), records.plies)
-        wanted, survey = self._decisions(records, first, games), self.blueprint.form.features
+        wanted, survey = self._decisions(records, first), self.blueprint.form.features
         positions = replay(
             game.rules, records.transcripts, wanted, before=True, boards=True, survey=survey
         )

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from kinrow.arena.games import play_batch, split
-from kinrow.core.fields import PlayerOptions, Probability, Settings, count, number
+from kinrow.core.fields import PlayerOptions, Probability, Settings, Text, count, number
 from kinrow.core.native import Array
 from kinrow.core.play import Batch, Records, replay
 from kinrow.core.rules import NOBODY
@@ -14,7 +14,7 @@ from kinrow.games.base import Game
 from kinrow.learners.base import Round, Steps, about
 from kinrow.learners.lessons import Course
 from kinrow.models.base import Model
-from kinrow.players.names import model_player
+from kinrow.players.names import find_player, model_player
 from kinrow.players.options import search_settings
 from kinrow.players.player import Player
 from kinrow.workers.tasks import Task
@@ -35,6 +35,8 @@ class SelfPlaySettings(Settings):
     """games a round"""
     player: PlayerOptions = "depth=1,epsilon=0.02"
     """how the model plays them"""
+    opponent: Text = "self"
+    """self, or a player's name; a model trained against one suits only odd depths"""
     gamble: Probability = 0.1
     """the chance of a tempting move, unsearched, so that the model meets likely blunders"""
     opening_plies: Annotated[int, count(0, 1000)] = 4
@@ -49,6 +51,11 @@ class SelfPlaySettings(Settings):
         for key, options in (("player", self.player), ("warm_up.player", self.warm_up.player)):
             with about(key):
                 search_settings(game, options, "the player")
+        with about("opponent"):
+            self.other_player(game)
+
+    def other_player(self, game: Game) -> Player | None:
+        return None if self.opponent.lower() == "self" else find_player(self.opponent, game)
 
     def memory(self, game: Game) -> int:
         games = max(self.games, self.warm_up.games * bool(self.warm_up.rounds))
@@ -87,19 +94,39 @@ def td_targets(
     return targets.astype(np.float32)
 
 
-def lambda_targets(player: Player, records: Records, decay: float, margin_scale: float) -> Array:
-    """For games that a player has played against itself."""
+def lambda_targets(
+    player: Player, records: Records, decay: float, margin_scale: float, own: Array | None = None
+) -> Array:
+    """For games that a player has played against itself, or in which it made the `own` moves.
+
+    An opponent's mistakes are to be expected, so its moves never cut a return. The positions after
+    them get no target: what they are worth to their mover is not what the player needs to know.
+    """
     to_move, margins, *_ = replay(player.game.rules, records.transcripts)
     values = player.values(records.scores)
     if margin_scale:
         values[np.abs(values) == 1] = np.nan  # a forced result may not say by how much
     finals = final_values(records, margins, margin_scale)
-    return td_targets(records, values, to_move, decay, finals)
+    if own is None:
+        return td_targets(records, values, to_move, decay, finals)
+    values[~own] = np.nan
+    uncut = records._replace(from_search=records.from_search | ~own)
+    return np.where(own, td_targets(uncut, values, to_move, decay, finals), np.nan)
 
 
-def play_course(player: Player, batch: Batch, decay: float, margin_scale: float) -> Course:
-    records = play_batch(player, player, batch, keep_moves=True)
-    targets = lambda_targets(player, records, decay, margin_scale)
+def own_moves(game: Game, records: Records, first: int) -> Array:
+    """Which moves the batch's first player made. `first` is the number of its first game."""
+    seats = np.repeat(first + np.arange(len(records.plies)), records.plies) % 2
+    own: Array = replay(game.rules, records.transcripts, before=True).to_move == seats
+    return own
+
+
+def play_course(
+    player: Player, batch: Batch, decay: float, margin_scale: float, opponent: Player | None = None
+) -> Course:
+    records = play_batch(player, opponent or player, batch, keep_moves=True)
+    own = own_moves(player.game, records, batch.first) if opponent else None
+    targets = lambda_targets(player, records, decay, margin_scale, own)
     return Course(player.game, records.transcripts, targets, batch.count)
 
 
@@ -116,8 +143,9 @@ def self_play(
     stage = settings.warm_up if this.number <= settings.warm_up.rounds else settings
     player = model_player(model, stage.player)
     player.settings = replace(player.settings, gamble=settings.gamble, style="careful")
+    opponent = settings.other_player(model.game)
     parts = yield [
-        Task(play_course, player, batch, settings.trace_decay, settings.margin)
+        Task(play_course, player, batch, settings.trace_decay, settings.margin, opponent)
         for batch in task_batches(model.game, stage.games, (0, settings.opening_plies), this)
     ]
     return replace(Course.join(parts), games_a_lesson=games_a_lesson)

@@ -1,10 +1,12 @@
 """Connect Four: the solver against BitBully's, and each learner graded by perfect play."""
 
+import random
 import time
 from functools import cache
 
 import kinrow
 from kinrow.arena.grading import Exam
+from kinrow.arena.statistics import share_interval
 from kinrow.core.solver import Solver
 from kinrow.formats.positions import position_lines
 from kinrow.workers.tasks import InlinePool
@@ -112,6 +114,34 @@ def connect4_grade():
         yield grade_line(f"heuristic:{options}")
 
 
+def against_perfect_play(name, games=200):
+    """It moves first. BitBully draws among the moves that resist longest."""
+    import bitbully
+
+    judge, chance, played = bitbully.BitBully(), random.Random(2012), []
+    for seed in range(games):
+        state, moves, player = GAME.start(), "", kinrow.player(name, GAME, seed)
+        while not state.over:
+            if state.to_move == 0:
+                moves += player.choose(state)
+            else:
+                moves += str(
+                    1 + judge.best_move(their_board(moves), tie_break="random", rng=chance)
+                )
+            state.play(moves[-1])
+        played.append((moves, state.winner))
+    wins = sum(winner == 0 for _, winner in played)
+    low, high = share_interval(wins, games)
+    return f"{name}: wins {wins / games:.1%} ({low:.1%} to {high:.1%}), {len(set(played))} distinct"
+
+
+def connect4_strong():
+    """The longer job, moving first against a perfect player."""
+    yield job_line("connect4-strong")
+    for options in ("depth=1", "depth=1,quiescence=off"):
+        yield against_perfect_play(f"runs/connect4-strong:{options}")
+
+
 def connect4_learners():
     """Each learner after the same time on one worker, played with no search."""
     patterns = "learner={kind: patterns, self_play: {games: 2000, opening_plies: 14}}"
@@ -141,5 +171,6 @@ ROWS = [
     connect4_table,
     connect4_evolution,
     connect4_grade,
+    connect4_strong,
     connect4_learners,
 ]

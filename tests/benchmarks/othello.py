@@ -49,8 +49,23 @@ def othello_patterns():
     yield job_line("othello-patterns")
     player = "runs/othello-patterns:depth=1"
     yield match("othello", player, "max-stable", 10_000, "--opening-plies=10")
+    yield league_line(player)
+
+
+def league_line(player):
     league = [f"{player},epsilon=0.1", "league:epsilon=0.1"]
-    yield match("othello", *league, 50_000, "--opening-plies=0")
+    return match("othello", *league, 50_000, "--opening-plies=0")
+
+
+def othello_strong():
+    """The job that trains against `league`."""
+    yield job_line("othello-strong")
+    yield league_line("runs/othello-strong:depth=1")
+
+
+def rhino():
+    """The tuned patterns at 100 ms a move against gtp-rhino at its default level."""
+    yield match("othello", f"{trained('othello-patterns')}:time=100ms", "gtp:gtp-rhino", 100)
 
 
 def othello_curve():
@@ -63,4 +78,13 @@ def othello_curve():
     yield match("othello", f"{run}:depth=1", "max-stable", 10_000, "--opening-plies=10")
 
 
-ROWS = [othello_games, ffo, qnet_speed, othello_qnet, othello_patterns, othello_curve]
+ROWS = [
+    othello_games,
+    ffo,
+    qnet_speed,
+    othello_qnet,
+    othello_patterns,
+    othello_strong,
+    rhino,
+    othello_curve,
+]

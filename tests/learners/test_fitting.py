@@ -8,7 +8,7 @@ from kinrow.arena.games import play_batch
 from kinrow.core.play import Batch, Records, Transcripts
 from kinrow.learners.fitting import Design
 from kinrow.learners.lessons import Course
-from kinrow.learners.selfplay import td_targets
+from kinrow.learners.selfplay import play_course, td_targets
 from kinrow.players.names import model_player
 from tests.reference.mnk import Mnk
 from tests.strategies import mnk_games, random_patterns, seeds
@@ -75,3 +75,20 @@ def test_a_course_is_cut_into_lessons_seen_by_the_side_to_move():
     assert (first.games.tolist(), sorted(first.targets)) == ([0, 0, 1], [0.1, 0.2, 0.3])
     assert first.boards[first.targets == 0.2][0].tolist() == [2, 0, 0, 0, 1, 0, 0, 0, 0]
     assert last.boards.tolist() == [[0, 0, 0, 0, 0, 0, 0, 0, 2]]
+
+
+def test_against_an_opponent_only_own_moves_get_targets():
+    """With lambda 1 and no random moves of its own, each is the game's result."""
+    game = kinrow.game("othello")
+    player, opponent = (
+        model_player(random_patterns(game, 1), "depth=1"),
+        kinrow.player("random", game),
+    )
+    batch = Batch(1, 3, 4, paired=False)
+    course = play_course(player, batch, 1, 0, opponent)
+    winners = play_batch(player, opponent, batch).winners
+    each_game = np.split(course.targets, np.cumsum(course.games.plies)[:-1])
+    for number, (targets, winner) in enumerate(zip(each_game, winners, strict=True), 3):
+        seat = number % 2  # a pass is a ply, so the sides alternate
+        assert np.isnan(targets[1 - seat :: 2]).all()
+        assert set(targets[seat:40:2]) == {{seat: -1, 1 - seat: 1}.get(winner, 0)}

@@ -1,0 +1,25 @@
+# Fits Othello patterns to games against `league`, in about TIME on two cores.
+#
+# It aims at the Othello League's measure: one ply, with a tenth of both sides' moves at random. It
+# learns that opponent's faults, so for a player that searches, use othello-patterns.yaml.
+game: othello
+seed: 1
+learner:
+  kind: patterns
+  self_play:
+    games: 20_000
+    player: depth=1,epsilon=0.05
+    opponent: league:epsilon=0.1
+    gamble: 0
+    opening_plies: 0
+    trace_decay: 0.8
+    margin: 20
+  fit: {rate: 1, batch: 128}
+budget:
+  rounds: 40
+evaluate:
+  against: ["league:epsilon=0.1"]
+  player: depth=1,epsilon=0.1
+  opening_plies: 0
+  every: 5
+  games: 10_000
