@@ -5,10 +5,10 @@
  * hash of the second, so halves written by different threads match no position. */
 #pragma once
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/api.h"
+#include "base/pages.h"
 
 typedef enum { MISSING, AT_MOST, AT_LEAST, EXACTLY = AT_MOST | AT_LEAST } Bound;
 
@@ -33,11 +33,11 @@ typedef struct {
 } Table;
 
 static inline bool table_init(Table *table, int bits) {
-    *table = (Table){.slots = calloc((size_t)1 << bits, sizeof(Slot)), .mask = (1u << bits) - 1};
+    *table = (Table){.slots = pages_new(sizeof(Slot) << bits), .mask = (1u << bits) - 1};
     return table->slots;
 }
 
-static inline void table_destroy(Table *table) { free(table->slots); }
+static inline void table_destroy(Table *table) { pages_free(table->slots, (table->mask + 1) * sizeof(Slot)); }
 
 static inline void table_forget(Table *table) {
     if (++table->search) return;

@@ -120,7 +120,7 @@ def against_perfect_play(name, games=200):
 
     judge, chance, played = bitbully.BitBully(), random.Random(2012), []
     for seed in range(games):
-        state, moves, player = GAME.start(), "", kinrow.player(name, GAME, seed)
+        state, moves, player = GAME.start(), "", kinrow.player(name, GAME, seed=seed)
         while not state.over:
             if state.to_move == 0:
                 moves += player.choose(state)

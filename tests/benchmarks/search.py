@@ -22,7 +22,7 @@ def threads():
     for name, depth, plies in (("ants", 16, 6), ("gomoku", 7, 6), ("othello", 12, 16)):
         game, seconds = kinrow.game(name), [0, 0]
         for seed in range(3):
-            state, opener = game.start(seed), kinrow.player("heuristic:epsilon=0.5", game, seed)
+            state, opener = game.start(seed), kinrow.player("heuristic:epsilon=0.5", game, seed=seed)
             for _ in range(plies):
                 state.play(opener.choose(state))
             for count in (1, 2):

@@ -144,11 +144,40 @@ static int node_play_out(const Node *node, Random *random, int style) {
                     &(Transcript){0});
 }
 
+/* The ants whose step in one way would leave the other player a jump. */
+KR_INLINE uint64_t risky_steppers(Field field, int player, int way) {
+    int step = hop(player, way);
+    uint64_t risky = 0, free = free_squares(field);
+    for (int reply = 0; reply < 2; reply++) {
+        int back = hop(!player, reply);
+        uint64_t faced = shifted(field.other, back);
+        uint64_t open = reply == way ? SQUARES : shifted(free, -back); /* the step leaves room */
+        risky |= shifted(faced & open & ~FAR_ROWS, -step) | shifted(faced & field.own, back);
+        /* An ant that can be jumped already is saved by moving it, or by stepping in behind it. */
+        for (uint64_t prey = faced & field.own & shifted(free, -back); prey; prey &= prey - 1)
+            risky |= ~((prey & -prey) | shifted(prey & -prey, back - step));
+    }
+    return risky;
+}
+
 /* Petrakos's order: 2 for each capture, 1 for each meal, and -2 if the reply can capture. Its unit
  * is large enough that the full search's history mostly breaks ties. */
 KR_INLINE void node_rank_moves(const Node *node, const int32_t *moves, int count, int32_t *ranks) {
     Field field = node->top->field;
-    for (int i = 0, player = node->top->player; i < count; i++) {
+    int player = node->top->player;
+    if (!node->top->jumping && moves[0] != PASS) {
+        uint64_t risky[2], fed[2];
+        for (int way = 0; way < 2; way++) {
+            risky[way] = risky_steppers(field, player, way);
+            fed[way] = shifted(field.food, -hop(player, way));
+        }
+        for (int i = 0; i < count; i++) {
+            int way = moves[i] & 1, square = moves[i] >> 1 & 63;
+            ranks[i] = 256 * ((int)(fed[way] >> square & 1) - 2 * (int)(risky[way] >> square & 1));
+        }
+        return;
+    }
+    for (int i = 0; i < count; i++) {
         Outcome outcome = outcome_of(field, player, moves[i]);
         int risk = jumpers(outcome.field, !player) != 0;
         ranks[i] = 256 * (2 * jumps_of(moves[i]) + count_bits(outcome.eaten) - 2 * risk);
