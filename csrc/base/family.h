@@ -88,7 +88,7 @@ struct Family {
     void (*board)(const kr_state *state, int8_t *cells);
     uint64_t (*perft)(kr_state *state, int depth, const kr_stop *stop);
 
-    void *(*search_new)(const kr_player *player);
+    void *(*search_new)(const kr_game *game, const kr_player *player);
     void (*search_free)(void *search);
     int (*search_run)(void *search, const kr_state *state, Random *random, const kr_stop *stop,
                       kr_choice *choice);

@@ -10,17 +10,19 @@
  *   Tactics node_tactics(const Node *, int32_t *moves)
  *   int node_forcing_moves(Node *, int plies_past_horizon, int32_t *moves)
  *
+ * One that defines FORESEES has deeper tactics, for searches with reductions:
+ *
+ *   Tactics node_foresight(const Node *, int32_t *moves)   where node_tactics finds nothing
+ *
  * Every search returns a score for the side to move. At or below alpha it is an upper bound, at
  * or above beta a lower bound, and between them exact. Once halted, it means nothing. */
 #pragma once
 
 #include "search/picker.h"
-#include "search/search.h"
-#include "search/tactics.h"
+#include "search/selective.h"
 
-enum { MAX_HISTORY = 1024, SHARED_DEPTH = 3, REDUCED_DEPTH = 3 };
+enum { MAX_HISTORY = 1024, SHARED_DEPTH = 3 };
 
-static int32_t search_interior(Search *search, int depth, int32_t alpha, int32_t beta);
 static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta);
 
 KR_INLINE int32_t search_node(Search *search, int depth, int32_t alpha, int32_t beta) {
@@ -142,6 +144,10 @@ KR_NOINLINE int32_t search_plain(Search *search, int depth, int32_t alpha, int32
  * found the same. */
 KR_INLINE Tactics tactics_within(const Search *search, int depth, int32_t *moves) {
     Tactics tactics = node_tactics(&search->walker.node, moves);
+#ifdef FORESEES
+    if (search->player.reductions && tactics.verdict == FREE)
+        tactics = node_foresight(&search->walker.node, moves);
+#endif
     return search->deepest_ply || tactics.plies <= depth ? tactics : (Tactics){FREE, 0, 0};
 }
 
@@ -151,12 +157,6 @@ KR_INLINE void remember_refutation(Search *search, int32_t move, int depth) {
     if (killers[0] != move) killers[1] = killers[0], killers[0] = move;
     int32_t *count = &search->history[node_mover(node)][node_move_slot(node, move)];
     *count += min_int(depth * depth, 64) * (MAX_HISTORY - *count) / 64;
-}
-
-/* The plies by which a move is first searched less deeply, when so many came before it. */
-KR_INLINE int reduction(const Search *search, int depth, int tried) {
-    if (!search->player.reductions || depth < REDUCED_DEPTH || tried < 3) return 0;
-    return min_int(1 + (tried >= 6 && depth > 4) + (tried >= 16), depth - 2);
 }
 
 /* Searches one more move of a node, and says whether the node is finished. */
@@ -220,6 +220,7 @@ KR_INLINE void try_all_moves(Search *search, Best *best, int depth, int32_t tabl
         picker_start(&picker, kept);
     }
     for (int i = 0; i < kept; i++) {
+        if (!forced_count && is_too_late(search, depth, best->tried, best->score)) break;
         int32_t move = moves[kept > 1 ? picker_next(&picker) : 0];
         Attempt outcome = attempt(search, best, move, depth);
         if (outcome == FINISHED) return;
@@ -233,7 +234,7 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
     Node *node = &search->walker.node;
     int ply = search->walker.ply;
 #ifdef SOLVES_ENDGAMES
-    if (search->solver && depth >= node_plies_to_solve(node))
+    if (reaches_solver(search, depth))
         return node_solve(node, search->solver, alpha, beta, &search->budget);
 #endif
     int32_t moves[MAX_MOVES];
@@ -249,8 +250,14 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
             return score;
     }
 
+    if (!tactics.count && is_selective(search, depth)) {
+        Bound likely = likely_bound(search, depth, alpha, beta);
+        if (likely) return likely == AT_LEAST ? beta : alpha;
+    }
+
     Best best = no_best(alpha, beta);
-    try_all_moves(search, &best, depth, entry.move, moves, tactics.count);
+    try_all_moves(search, &best, depth + extension(search, depth, tactics), entry.move, moves,
+                  tactics.count);
     if (search->budget.halted) return 0;
 
     Bound bound = best.score >= beta ? AT_LEAST : best.score > alpha ? EXACTLY : AT_MOST;

@@ -6,8 +6,7 @@
 enum {
     GAMBLE_MOVES = 8,
     QUIESCENCE_PLIES = 12, /* past the horizon, unless the player sets a deepest ply */
-    ASPIRING_DEPTH = 5,
-    SOLVER_LEAD = 8 /* a solve costs about as much as a search of this many fewer plies */
+    ASPIRING_DEPTH = 5
 };
 
 static void set_horizon(Search *search, int depth) {
@@ -17,7 +16,7 @@ static void set_horizon(Search *search, int depth) {
 
 static void clear_memories(Search *search) {
     memset(search->history, 0, sizeof search->history);
-    for (int ply = 0; ply <= search->player.depth + 2; ply++)
+    for (int ply = 0; ply <= search->player.depth + QUIESCENCE_PLIES; ply++)
         search->killers[ply][0] = search->killers[ply][1] = KR_NO_MOVE;
 #ifdef SOLVES_ENDGAMES
     if (search->solver) solver_forget(search->solver);

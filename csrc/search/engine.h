@@ -35,17 +35,18 @@ static int table_bits(const kr_player *player) {
     return bits;
 }
 
-static bool equip(Search *search, Tree *tree, const kr_player *player) {
+static bool equip(Search *search, Tree *tree, const Game *game, const kr_player *player) {
+    (void)game;
     search->player = *player;
 #ifdef SOLVES_ENDGAMES
-    if (player->method == KR_FULL && player->quiescence && player->depth > 1 &&
-        !(search->solver = solver_new_small()))
+    if (player->method == KR_FULL && player->quiescence && wants_solver(game, player) &&
+        !(search->solver = solver_new_small(game)))
         return false;
 #endif
     return walker_init(&search->walker, player) && (!tree || tree_init(tree, search));
 }
 
-static void *search_new(const kr_player *player) {
+static void *search_new(const kr_game *game, const kr_player *player) {
     size_t threads = (size_t)player->threads;
     Engine *engine = calloc(1, sizeof *engine + threads * sizeof(Worker));
     if (!engine) return NULL;
@@ -53,7 +54,8 @@ static void *search_new(const kr_player *player) {
     bool ready = table_init(&engine->workers->search.table, table_bits(player)) &&
                  (player->method < KR_MCTS || (engine->trees = calloc(threads, sizeof(Tree))));
     for (size_t i = 0; ready && i < threads; i++)
-        ready = equip(&engine->workers[i].search, engine->trees ? engine->trees + i : NULL, player);
+        ready = equip(&engine->workers[i].search, engine->trees ? engine->trees + i : NULL,
+                      (const Game *)game, player);
     if (ready) return engine;
     search_free(engine);
     return NULL;

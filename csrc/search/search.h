@@ -6,7 +6,9 @@
 
 /* A family that defines SOLVES_ENDGAMES lets the full search call on its exact solver, with:
  *
- *   Solver *solver_new_small(void), and solver_free
+ *   SOLVER_LEAD   a solve costs about as much as a search of this many fewer plies
+ *   bool wants_solver(const Game *, const kr_player *)
+ *   Solver *solver_new_small(const Game *), and solver_free
  *   void solver_forget(Solver *)
  *   int node_plies_to_solve(const Node *)   the depth that a solve stands for
  *   int32_t node_solve(const Node *, Solver *, int32_t alpha, int32_t beta, Budget *)

@@ -46,7 +46,7 @@ int kr_searcher_new(const kr_game *game, const kr_player *player, kr_searcher **
     if (player->method == KR_PERFECT)
         status = kr_solver_new(game, &searcher->solver);
     else if (within(player->method, KR_MINIMAX, KR_GUIDED_MCTS))
-        status = (searcher->search = game->family->search_new(player)) ? KR_OK : KR_NO_MEMORY;
+        status = (searcher->search = game->family->search_new(game, player)) ? KR_OK : KR_NO_MEMORY;
     if (status == KR_OK)
         *out = searcher;
     else

@@ -37,7 +37,9 @@ static inline bool table_init(Table *table, int bits) {
     return table->slots;
 }
 
-static inline void table_destroy(Table *table) { pages_free(table->slots, (table->mask + 1) * sizeof(Slot)); }
+static inline void table_destroy(Table *table) {
+    pages_free(table->slots, (table->mask + 1) * sizeof(Slot));
+}
 
 static inline void table_forget(Table *table) {
     if (++table->search) return;

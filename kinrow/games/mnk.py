@@ -48,7 +48,6 @@ class KInARow(Game):
         super().__init__(name, "mnk", (width, height, *options))
         # On a tiny board, or with a short line, a random opening would decide the game.
         self.opening_plies = 3 if width * height >= 25 and self.k >= 4 else 0
-        self.reductions = not self.gravity
         self.radius = 2 if max(width, height) > 6 and not self.gravity else 0
 
     def split_moves(self, moves: str) -> list[str]:

@@ -41,7 +41,6 @@ class Othello(Game):
     look = "squares"
     heuristic_scale = 2500
     passes_unwritten = True
-    reductions = True
 
     def __init__(self) -> None:
         super().__init__("othello", "othello", ())

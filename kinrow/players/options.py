@@ -77,7 +77,7 @@ SEARCH_OPTIONS = {
         "(default 2 with full or mcts on boards over 6x6 without gravity)",
     ),
     "reductions": text.Option(
-        text.switch, "full: search late moves less deeply (default: with time, where it helps)"
+        text.switch, "full: spend less on unlikely moves (default: on with time, where it helps)"
     ),
     "extend": text.Option(
         partial(text.whole, low=0, high=1000), "two plies more with fewer legal moves than this"

@@ -23,7 +23,9 @@ def go_mcts():
     game, peer_game = kinrow.game("go:9"), pyspiel.load_game("go(board_size=9)")
     ours, theirs = [], []
     for seed in range(REPEATS):
-        found = kinrow.player("mcts:sims=5000,playouts=random", game, seed=seed).analyze(game.start())
+        found = kinrow.player("mcts:sims=5000,playouts=random", game, seed=seed).analyze(
+            game.start()
+        )
         ours.append(found.nodes / found.seconds)
         rollouts = pyspiel.RandomRolloutEvaluator(1, seed)
         bot = pyspiel.MCTSBot(peer_game, rollouts, 2.0, 5000, 1000, False, seed, False)

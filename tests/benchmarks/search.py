@@ -22,7 +22,10 @@ def threads():
     for name, depth, plies in (("ants", 16, 6), ("gomoku", 7, 6), ("othello", 12, 16)):
         game, seconds = kinrow.game(name), [0, 0]
         for seed in range(3):
-            state, opener = game.start(seed), kinrow.player("heuristic:epsilon=0.5", game, seed=seed)
+            state, opener = (
+                game.start(seed),
+                kinrow.player("heuristic:epsilon=0.5", game, seed=seed),
+            )
             for _ in range(plies):
                 state.play(opener.choose(state))
             for count in (1, 2):
@@ -32,7 +35,8 @@ def threads():
 
 
 def equal_time(game, options):
-    return match(game, "heuristic:time=10ms", f"heuristic:time=10ms,{options}", 200)
+    games = {"connect4": 1000, "gomoku": 300, "othello": 300}.get(game, 120)
+    return match(game, "heuristic:time=10ms", f"heuristic:time=10ms,{options}", games)
 
 
 def full_search():
@@ -43,7 +47,7 @@ def full_search():
 
 def reductions():
     """Each game's default for reductions against the opposite, at 10 ms a move."""
-    for game in ("gomoku", "othello", "connect4", "ants"):
+    for game in ("gomoku", "connect6:13", "othello", "connect4", "ants", "go:7"):
         yield equal_time(game, f"reductions={not kinrow.game(game).reductions}")
 
 

@@ -138,11 +138,11 @@ def test_threads_share_a_model(name, options):
 
 NODES = {
     ("gomoku:10", "depth=5"): 130934,
-    ("gomoku:10", "depth=6,reductions=on"): 44831,
+    ("gomoku:10", "depth=6,reductions=on"): 2634,
     ("connect4", "depth=10"): 29905,
     ("connect6:9", "depth=4"): 17219,
     ("othello", "depth=7"): 13121,
-    ("othello", "depth=8,reductions=on"): 12419,
+    ("othello", "depth=8,reductions=on"): 6992,
     ("go:7", "depth=4"): 6996,
     ("ants", "depth=11"): 335655,
     ("ants", "depth=7,search=ordered,quiescence=16"): 30811,

@@ -11,6 +11,7 @@
 
 enum {
     COLUMN_TABLE_BITS = 23, /* pairs of records: 128 MB */
+    SMALL_COLUMN_TABLE_BITS = 18,
     /* With this many empty cells or more, each costlier step pays for itself. */
     STORED_EMPTIES = 10,
     PEEKED_EMPTIES = 14,
@@ -20,18 +21,21 @@ enum {
 
 /* The table is never cleared, since what it holds is true whatever the root. A key is scrambled one
  * to one, and its top bits pick a pair of records: the costlier to find, and the newest. The record
- * has the other 41 bits, so no two positions are ever confused. From the top:
+ * has the other bits, so no two positions are ever confused. From the top:
  *
- *     41 key | 5 unused | 6 empty cells | 6 lower bound | 6 upper bound
+ *     up to 46 key | 6 empty cells | 6 lower bound | 6 upper bound
  */
 typedef struct {
     Columns shape;
     int8_t centrality[64];
+    int bits;
     uint64_t *records;
     Budget *budget;
 } ColumnSolver;
 
-static const size_t COLUMN_TABLE_BYTES = 2 * sizeof(uint64_t) << COLUMN_TABLE_BITS;
+KR_INLINE size_t column_table_bytes(const ColumnSolver *solver) {
+    return 2 * sizeof(uint64_t) << solver->bits;
+}
 
 /* A position for the side to move, with the empty cells where each side would complete a four. */
 typedef struct {
@@ -42,14 +46,15 @@ typedef struct {
     int lower, upper;
 } Bounds;
 
-static bool column_solver_init(ColumnSolver *solver, const Game *game) {
+static bool column_solver_init(ColumnSolver *solver, const Game *game, int bits) {
     solver->shape = columns_of(game);
+    solver->bits = bits;
     for (int x = 0; x < game->width; x++)
         for (int y = 0; y < game->height; y++)
             solver->centrality[x * solver->shape.stride + y] =
                 (int8_t)(4 * min_int(min_int(x, game->width - 1 - x), 6) +
                          min_int(min_int(y, game->height - 1 - y), 3));
-    return (solver->records = pages_new(COLUMN_TABLE_BYTES));
+    return (solver->records = pages_new(column_table_bytes(solver)));
 }
 
 KR_INLINE uint64_t column_key(const ColumnSolver *solver, uint64_t own, uint64_t all, int empties) {
@@ -62,29 +67,29 @@ KR_INLINE uint64_t column_key(const ColumnSolver *solver, uint64_t own, uint64_t
 }
 
 KR_INLINE uint64_t *records_for(const ColumnSolver *solver, uint64_t key) {
-    return solver->records + 2 * (key >> (64 - COLUMN_TABLE_BITS));
+    return solver->records + 2 * (key >> (64 - solver->bits));
 }
 
-KR_INLINE bool is_record_of(uint64_t record, uint64_t key) {
-    return record && !((record ^ key << COLUMN_TABLE_BITS) >> COLUMN_TABLE_BITS);
+KR_INLINE bool is_record_of(const ColumnSolver *solver, uint64_t record, uint64_t key) {
+    return record && !((record ^ key << solver->bits) >> SMALL_COLUMN_TABLE_BITS);
 }
 
 KR_INLINE Bounds recall_bounds(const ColumnSolver *solver, uint64_t key) {
     const uint64_t *pair = records_for(solver, key);
-    uint64_t record = is_record_of(pair[0], key)   ? pair[0]
-                      : is_record_of(pair[1], key) ? pair[1]
-                                                   : 63;
+    uint64_t record = is_record_of(solver, pair[0], key)   ? pair[0]
+                      : is_record_of(solver, pair[1], key) ? pair[1]
+                                                           : 63;
     return (Bounds){(int)(record >> 6 & 63) - SCORE_OFFSET, (int)(record & 63) - SCORE_OFFSET};
 }
 
 KR_INLINE void store_bounds(ColumnSolver *solver, uint64_t key, int empties, Bounds bounds) {
     uint64_t *pair = records_for(solver, key);
-    bool first = is_record_of(pair[0], key) ||
-                 (!is_record_of(pair[1], key) && (int)(pair[0] >> 12 & 63) <= empties);
-    if (first && !is_record_of(pair[0], key)) pair[1] = pair[0];
+    bool first = is_record_of(solver, pair[0], key) ||
+                 (!is_record_of(solver, pair[1], key) && (int)(pair[0] >> 12 & 63) <= empties);
+    if (first && !is_record_of(solver, pair[0], key)) pair[1] = pair[0];
     pair[!first] =
-        key << COLUMN_TABLE_BITS | (uint64_t)(empties << 12 | (bounds.lower + SCORE_OFFSET) << 6 |
-                                              (bounds.upper + SCORE_OFFSET));
+        key << solver->bits | (uint64_t)(empties << 12 | (bounds.lower + SCORE_OFFSET) << 6 |
+                                         (bounds.upper + SCORE_OFFSET));
 }
 
 KR_INLINE uint64_t playable(const Columns *shape, uint64_t all) {

@@ -79,6 +79,21 @@ KR_INLINE Tactics node_tactics(const Node *node, int32_t *moves) {
     return (Tactics){FREE, 0, 0};
 }
 
+#define FORESEES
+
+/* Open threes: the mover's wins, and the waiter's must be spoilt or outrun with fours. */
+KR_INLINE Tactics node_foresight(const Node *node, int32_t *moves) {
+    const Game *game = game_of(&node->state);
+    int mover = node_mover(node);
+    if (!is_gomoku_like(game) || game->stones_left[node->state.plies] > 1)
+        return (Tactics){FREE, 0, 0};
+    if (threat_moves(node, mover, STRONG, moves)) return (Tactics){WON, 3, 1};
+    if (!has_threat(node, !mover, STRONG)) return (Tactics){FREE, 0, 0};
+    uint32_t seen[SEEN_WORDS] = {0};
+    int count = add_threat_cells(node, !mover, NEEDS_TWO, seen, moves, 0);
+    return (Tactics){FORCED, 4, add_threat_cells(node, mover, NEEDS_TWO, seen, moves, count)};
+}
+
 KR_INLINE bool share_a_window(const Game *game, int cell, int other) {
     int dx = abs(column_of(game, cell) - column_of(game, other));
     int dy = abs(row_of(game, cell) - row_of(game, other));

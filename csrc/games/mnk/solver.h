@@ -15,15 +15,16 @@ typedef struct {
 } Solver;
 
 static void solver_free(Solver *solver) {
-    pages_free(solver->columns.records, COLUMN_TABLE_BYTES);
+    pages_free(solver->columns.records, column_table_bytes(&solver->columns));
     pages_free(solver->windows.findings, WINDOW_TABLE_BYTES);
     free(solver);
 }
 
 static Solver *solver_new(const Game *game) {
     Solver *solver = calloc(1, sizeof *solver);
-    if (solver && (fits_columns(game) ? column_solver_init(&solver->columns, game)
-                                      : window_solver_init(&solver->windows, game)))
+    if (solver &&
+        (fits_columns(game) ? column_solver_init(&solver->columns, game, COLUMN_TABLE_BITS)
+                            : window_solver_init(&solver->windows, game)))
         return solver;
     free(solver);
     return NULL;

@@ -34,11 +34,10 @@ KR_INLINE int add_cells(const Game *game, int number, uint32_t bits, uint32_t *s
     return count;
 }
 
-/* The distinct cells where a player has a NEEDS_ONE or NEEDS_TWO threat. */
-static int threat_cells(const Node *node, int player, int kind, int32_t *cells) {
+/* Likewise the cells where a player has a kind of threat, which may not be PROMISING. */
+KR_INLINE int add_threat_cells(const Node *node, int player, int kind, uint32_t *seen,
+                               int32_t *cells, int count) {
     const Game *game = game_of(&node->state);
-    uint32_t seen[SEEN_WORDS] = {0};
-    int count = 0;
     for (unsigned ways = threatened_ways(node, kind) >> 4 * player & 15; ways; ways &= ways - 1) {
         int d = __builtin_ctz(ways);
         for (uint64_t set = lines_with(node, player, kind, d); set; set &= set - 1) {
@@ -48,6 +47,11 @@ static int threat_cells(const Node *node, int player, int kind, int32_t *cells) 
         }
     }
     return count;
+}
+
+static int threat_cells(const Node *node, int player, int kind, int32_t *cells) {
+    uint32_t seen[SEEN_WORDS] = {0};
+    return add_threat_cells(node, player, kind, seen, cells, 0);
 }
 
 /* The same as moves: with gravity, only the cells that a stone can reach now. */

@@ -71,6 +71,12 @@ KR_INLINE int32_t node_result(const Node *node, int ply) {
     return node->published ? ESTIMATE : result_by(final_margin(top(node)->board));
 }
 
+enum { SOLVER_LEAD = 8 };
+
+KR_INLINE bool wants_solver(const Game *game, const kr_player *player) {
+    return (void)game, player->depth > 1;
+}
+
 KR_INLINE int node_plies_to_solve(const Node *node) {
     return count_bits(empty_squares(top(node)->board));
 }

@@ -45,7 +45,7 @@ static Solver *solver_of_size(int bits) {
 
 /* 128 MB alone, and 4 MB inside a search. */
 static Solver *solver_new(const Game *game) { return (void)game, solver_of_size(21); }
-static Solver *solver_new_small(void) { return solver_of_size(16); }
+static Solver *solver_new_small(const Game *game) { return (void)game, solver_of_size(16); }
 
 static void solver_free(Solver *solver) {
     pages_free(solver->records, table_bytes(solver));

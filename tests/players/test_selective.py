@@ -1,0 +1,53 @@
+"""What a search with reductions or a clock claims to have proved, the exact solver confirms."""
+
+import pytest
+
+import kinrow
+from kinrow.core.solver import Solver
+
+
+def random_positions(game, plies, count):
+    for seed in range(count):
+        state, mover = game.start(), kinrow.player("heuristic:depth=2,epsilon=0.6", game, seed=seed)
+        for _ in range(plies + seed % 3):
+            if not state.over:
+                state.play(mover.choose(state))
+        if not state.over:
+            yield state
+
+
+@pytest.mark.parametrize(
+    ("name", "plies"),
+    [("mnk:5x5,k=4", 7), ("mnk:6x4,k=4,rule=exact", 8), ("mnk:4x4,k=3", 1), ("connect4", 18)],
+)
+def test_a_forced_result_is_true(name, plies):
+    game = kinrow.game(name)
+    player, solver = kinrow.player("heuristic:depth=7,reductions=on", game), Solver(game.rules)
+    claims = 0
+    for state in random_positions(game, plies, 60):
+        found = player.analyze(state)
+        if found.ends_in:
+            claims += 1
+            assert solver.solve(state.position, -1, 1).score * found.value > 0
+    assert claims >= 5
+
+
+@pytest.mark.parametrize("name", ["connect4", "connect4:6x5"])
+def test_a_timed_search_solves_connect_four_endgames(name):
+    game = kinrow.game(name)
+    player, solver = kinrow.player("heuristic:time=1h", game), Solver(game.rules)
+    area = game.width * game.height
+    states = list(random_positions(game, area - 25, 120))
+    assert len(states) >= 20
+    for state in states:
+        exact, found = solver.solve(state.position).score, player.analyze(state)
+        assert (found.value > 0) - (found.value < 0) == (exact > 0) - (exact < 0)
+        if found.ends_in:  # the solver counts the winner's stones in hand, and finds the soonest
+            left = int((state.board() == 0).sum()) - found.ends_in
+            assert 0 < left // 2 + 1 <= abs(exact)
+
+
+def test_a_timed_search_of_a_tiny_game_is_perfect():
+    assert (
+        kinrow.match(kinrow.game("tictactoe"), "heuristic:time=1h", "perfect", games=40).losses == 0
+    )
