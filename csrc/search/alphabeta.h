@@ -21,7 +21,7 @@
 #include "search/picker.h"
 #include "search/selective.h"
 
-enum { MAX_HISTORY = 1024, SHARED_DEPTH = 3 };
+enum { MAX_HISTORY = 1024, SHARED_DEPTH = 5 };
 
 static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta);
 
@@ -173,9 +173,32 @@ KR_NOINLINE bool try_move(Search *search, Best *best, int32_t move, int depth) {
 
 typedef enum { GO_ON, FINISHED, PUT_OFF } Attempt;
 
+/* Whether an entry of the table answers a search of this node. */
+KR_INLINE bool answers(Entry entry, int depth, int32_t alpha, int32_t beta) {
+    return entry.depth >= depth && ((entry.bound & AT_LEAST && entry.score >= beta) ||
+                                    (entry.bound & AT_MOST && entry.score <= alpha));
+}
+
+KR_INLINE Entry recall(const Search *search, uint64_t key) {
+    Entry entry = table_find(&search->table, key);
+    entry.score = nearer(entry.score, -search->walker.ply);
+    return entry;
+}
+
+/* Takes the result of a null window that another thread has finished meanwhile. */
+KR_INLINE bool overtaken(Search *search, Best *best, int depth) {
+    if (!best->tried || best->beta > best->alpha + 1 || !search->walker.ply) return false;
+    Entry entry = recall(search, node_key(&search->walker.node));
+    if (!answers(entry, depth, best->alpha, best->beta)) return false;
+    if (entry.score >= best->beta && entry.move == KR_NO_MOVE) return false;
+    best->score = entry.score, best->move = entry.move;
+    return true;
+}
+
 /* Threads share the work as in Weill's ABDADA. All search a node's first move. Any other that one
  * of them has claimed is put off, and by the time its turn comes again the table has its score. */
 KR_NOINLINE Attempt try_shared_move(Search *search, Best *best, int32_t move, int depth) {
+    if (overtaken(search, best, depth)) return FINISHED;
     uint64_t hash = scramble(node_key(&search->walker.node) + (uint64_t)move);
     _Atomic uint32_t *claim = &search->team->claims[hash % CLAIMS];
     uint32_t mark = (uint32_t)(hash >> 32) | 1;
@@ -227,7 +250,7 @@ KR_INLINE void try_all_moves(Search *search, Best *best, int depth, int32_t tabl
         if (outcome == PUT_OFF) later[put_off++] = move;
     }
     for (int i = 0; i < put_off; i++)
-        if (try_move(search, best, later[i], depth)) return;
+        if (overtaken(search, best, depth) || try_move(search, best, later[i], depth)) return;
 }
 
 KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_t beta) {
@@ -243,13 +266,8 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
         return decided(search, tactics, moves[0]);
 
     uint64_t key = node_key(node);
-    Entry entry = table_find(&search->table, key);
-    if (entry.depth >= depth) {
-        int32_t score = nearer(entry.score, -ply);
-        if ((entry.bound & AT_LEAST && score >= beta) || (entry.bound & AT_MOST && score <= alpha))
-            return score;
-    }
-
+    Entry entry = recall(search, key);
+    if (answers(entry, depth, alpha, beta)) return entry.score;
     if (!tactics.count && is_selective(search, depth)) {
         Bound likely = likely_bound(search, depth, alpha, beta);
         if (likely) return likely == AT_LEAST ? beta : alpha;

@@ -95,9 +95,10 @@ def grade_line(player):
 
 def connect4_table():
     """The published table's million games."""
-    yield job_line("published/connect4-table")
-    line = metrics("runs/published-connect4-table")[-1]
-    yield f"{line['seconds']:.1f} s, {line['entries']:,} of {line['bytes_an_entry']:.1f} bytes"
+    for _ in range(3):
+        yield job_line("published/connect4-table")
+        line = metrics("runs/published-connect4-table")[-1]
+        yield f"{line['seconds']:.1f} s, {line['entries']:,} of {line['bytes_an_entry']:.1f} bytes"
 
 
 def connect4_evolution():
