@@ -43,7 +43,7 @@ def connect4_facts():
 
 
 def bitbully():
-    """Each set's first positions against BitBully. Each solver keeps its table within a set."""
+    """Each set's first positions against BitBully. Each set's time includes making one table."""
     import bitbully
 
     for name, count in (
@@ -54,7 +54,9 @@ def bitbully():
         ("L1_R3", 12),
     ):
         lines = reference_files(f"connect4/Test_{name}")[0].read_text().splitlines()[:count]
-        ours, theirs, seconds = Solver(GAME.rules), bitbully.BitBully(opening_book=None), [0, 0]
+        started, ours = time.perf_counter(), Solver(GAME.rules)
+        between, theirs = time.perf_counter(), bitbully.BitBully(opening_book=None)
+        seconds = [between - started, time.perf_counter() - between]
         for moves, score in map(str.split, lines):
             position, board = GAME.after(moves).position, their_board(moves)
             started = time.perf_counter()
@@ -94,9 +96,9 @@ def grade_line(player):
 
 
 def connect4_table():
-    """The published table's million games."""
-    for _ in range(3):
-        yield job_line("published/connect4-table")
+    """The published table's million games, with no scoring."""
+    for _ in range(5):
+        command("run", "published/connect4-table", "--restart", "--set=evaluate.against=[]")
         line = metrics("runs/published-connect4-table")[-1]
         yield f"{line['seconds']:.1f} s, {line['entries']:,} of {line['bytes_an_entry']:.1f} bytes"
 

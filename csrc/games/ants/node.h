@@ -174,6 +174,7 @@ KR_INLINE void node_rank_moves(const Node *node, const int32_t *moves, int count
         for (int i = 0; i < count; i++) {
             int way = moves[i] & 1, square = moves[i] >> 1 & 63;
             ranks[i] = 256 * ((int)(fed[way] >> square & 1) - 2 * (int)(risky[way] >> square & 1));
+            KEEP_SCALAR(i);
         }
         return;
     }
