@@ -13,7 +13,6 @@ _COLUMNS = "abcdefghjklmnopqrst"
 
 
 class Go(Game):
-    reductions = False
     sides_differ = True  # by the komi
     can_be_cut_short = True
 

@@ -77,7 +77,7 @@ SEARCH_OPTIONS = {
         "(default 2 with full or mcts on boards over 6x6 without gravity)",
     ),
     "reductions": text.Option(
-        text.switch, "full: spend less on unlikely moves (default: on with time, where it helps)"
+        text.switch, "full: spend less on unlikely moves (default: on with time)"
     ),
     "extend": text.Option(
         partial(text.whole, low=0, high=1000), "two plies more with fewer legal moves than this"
@@ -127,7 +127,7 @@ def search_settings(
         epsilon=given.get("epsilon", 0.0),
         extend=given.get("extend", 0),
         stops=given.get("stops", full or tree),
-        reductions=given.get("reductions", full and "time" in given and game.reductions),
+        reductions=given.get("reductions", full and "time" in given),
         threads=given.get("threads", 1),
         open_ended=not given.keys() & _LIMITS,
     )

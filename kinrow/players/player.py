@@ -64,7 +64,7 @@ class Player:
         """The same player on a clock. It keeps any limit that it was given."""
         settings = replace(self.settings, seconds=min(self.settings.seconds or seconds, seconds))
         if settings.open_ended:
-            settings = replace(settings, depth=MAX_DEPTH, nodes=0, reductions=self.game.reductions)
+            settings = replace(settings, depth=MAX_DEPTH, nodes=0, reductions=True)
         return self.with_settings(settings)
 
     def with_settings(self, settings: SearchSettings) -> "Player":

@@ -46,9 +46,9 @@ def full_search():
 
 
 def reductions():
-    """Each game's default for reductions against the opposite, at 10 ms a move."""
+    """The full search with reductions against the same without, at 10 ms a move."""
     for game in ("gomoku", "connect6:13", "othello", "connect4", "ants", "go:7"):
-        yield equal_time(game, f"reductions={not kinrow.game(game).reductions}")
+        yield equal_time(game, "reductions=off")
 
 
 def overrun():
