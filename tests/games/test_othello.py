@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import kinrow
+from kinrow.core.play import Transcripts, replay
 from tests.reference.othello import Othello, merit
 from tests.strategies import othello_positions, play_and_take_back, seeds
 from tests.support import choices
@@ -14,6 +16,20 @@ OPPONENTS = ["max-flips", "max-stable", "positional", "mobility", "league"]
 @given(seeds)
 def test_rules_match_the_reference(seed):
     play_and_take_back(Othello(), seed)
+
+
+def test_a_feature_counts_the_discs_that_would_survive():
+    first_slot, moves = 172, "e6 f4 e3 f6 g5 d6 e7 f5 c5".split()  # the last takes every disc
+    numbers = np.array([GAME.read_move(move) for move in moves], np.int32)
+    game = Transcripts(np.array([len(moves)], np.int32), np.zeros(1, np.uint64), numbers)
+    seen = replay(GAME.rules, game, before=True, survey=True)
+    for ply, features in enumerate(np.split(seen.features, np.cumsum(seen.feature_counts)[:-1])):
+        state = GAME.after(" ".join(moves[:ply]))
+        boards = [GAME.after(" ".join([*moves[:ply], m])).board() for m in state.legal_moves()]
+        fewest = min((board == 2 - state.to_move).sum() for board in boards)
+        few = (state.board() == 2 - state.to_move).sum() <= 7
+        assert [f - first_slot for f in features if first_slot <= f < 192] == [fewest] * int(few)
+    assert fewest == 0
 
 
 def test_perft_has_its_published_counts():

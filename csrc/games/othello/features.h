@@ -1,5 +1,6 @@
 /* What a model learns about an Othello position beside its discs: each player's moves, by number
- * and by kind of square, its discs that touch an empty square, and how many squares are left. */
+ * and by kind of square, its discs that touch an empty square, how near it is to taking every disc,
+ * and how many squares are left. */
 #pragma once
 
 #include "games/othello/heuristics.h"
@@ -9,9 +10,11 @@ enum {
     MOVE_KINDS = 32,                            /* one for each move */
     FRONTIER_SIZES = MOVE_KINDS + SQUARE_KINDS, /* 0 to 64 */
     EMPTY_COUNTS = FRONTIER_SIZES + 65,         /* 0 to 64; the mover's alone */
-    MAX_FEATURES = 2 * (MAX_MOVES + 2) + 1
+    SURVIVORS = EMPTY_COUNTS + 65,              /* 0 to FEW_DISCS */
+    FEW_DISCS = 7,
+    MAX_FEATURES = 2 * (MAX_MOVES + 3) + 1
 };
-_Static_assert(EMPTY_COUNTS + 65 <= OWNED_FEATURES, "a player's features must fit its half");
+_Static_assert(SURVIVORS + FEW_DISCS < OWNED_FEATURES, "a player's features must fit its half");
 
 KR_INLINE int phase_of(Board board) {
     return min_int(max_int(59 - count_bits(empty_squares(board)), 0) / 10, PHASES - 1);
@@ -23,6 +26,15 @@ KR_INLINE int kind_of_square(int square) {
     return QUARTER[min_int(square / 8, 7 - square / 8)][min_int(square % 8, 7 - square % 8)];
 }
 
+/* The fewest discs that a move leaves to the waiter. Good play keeps few discs, and a model that
+ * cannot see this number loses all of them to a greedy opponent. */
+KR_INLINE int fewest_survivors(Board board, uint64_t legal) {
+    int most = 0;
+    for (; legal; legal &= legal - 1)
+        most = max_int(most, count_bits(flips(board.own, board.other, lowest_bit(legal))));
+    return count_bits(board.other) - most;
+}
+
 KR_INLINE int list_features(Board board, uint64_t legal, int16_t *features) {
     uint64_t empty = empty_squares(board), frontier = around(empty);
     int count = 0;
@@ -31,6 +43,8 @@ KR_INLINE int list_features(Board board, uint64_t legal, int16_t *features) {
         if (first) legal = moves_of(board = passed(board));
         features[count++] = (int16_t)(first + MOVE_COUNTS + min_int(count_bits(legal), 31));
         features[count++] = (int16_t)(first + FRONTIER_SIZES + count_bits(board.own & frontier));
+        if (count_bits(board.other) <= FEW_DISCS)
+            features[count++] = (int16_t)(first + SURVIVORS + fewest_survivors(board, legal));
         /* Moves away from the rim and the corners are too alike to be worth listing. */
         for (legal &= ALIKE[0] | ALIKE[1] | ALIKE[2] | ALIKE[3] | ALIKE[4]; legal;
              legal &= legal - 1)
