@@ -1,4 +1,4 @@
-# Fits Ants patterns to self-play, in about three minutes on two cores.
+# Fits Ants patterns to self-play, in a few minutes on two cores.
 #
 # `heuristic` is the evaluation of Petrakos's study, and here it searches as deep as the model.
 game: ants

@@ -11,7 +11,7 @@ learner:
   games: 200
   player: depth=1,epsilon=0.03
 budget:
-  rounds: 60
+  rounds: 30
 evaluate:
   against: ["heuristic:depth=1"]
   report: [smart-random]

@@ -1,4 +1,4 @@
-# Trains a 9x9 Go player from self-play, in about four minutes on two cores.
+# Trains a 9x9 Go player from self-play, in about three minutes on two cores.
 #
 # The network sees no points, only counts of local shapes and of chains by their liberties and eyes,
 # so a weight serves the whole board. Play it at depth=1, or more strongly with search=mcts.

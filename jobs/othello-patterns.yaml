@@ -1,4 +1,4 @@
-# Fits Othello patterns to self-play, in about four minutes on two cores.
+# Fits Othello patterns to self-play, in a few minutes on two cores.
 #
 # The shapes are the usual edges, corners, rows and diagonals, with weights for six phases of the
 # game. `max-stable` and `league` have no say in training, or in which round is the best.
@@ -12,7 +12,7 @@ learner:
     gamble: 0
     opening_plies: 10
     trace_decay: 0.9
-    margin: 20         # a wide win counts for more, which tells more about each move
+    margin: 8          # a wide win counts for more, which tells more about each move
   fit: {rate: 1, batch: 128}
 budget:
   rounds: 40
