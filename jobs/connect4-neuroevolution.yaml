@@ -1,4 +1,4 @@
-# Evolves a Connect Four network that plays with no search, in about TIME on two cores.
+# Evolves a Connect Four network that plays with no search.
 #
 # It is an evolution strategy: each mutation is tried with both signs on the same games, and the
 # network steps towards those that scored more. Add stronger players to learner.against to go on.

@@ -1,4 +1,4 @@
-# Evolves a Connect Four player for games from the empty board, in about TIME on two cores.
+# Evolves a Connect Four player for games from the empty board.
 #
 # It is connect4.yaml with short openings, so it knows the main lines better and odd positions worse.
 game: connect4

@@ -1,4 +1,4 @@
-# Fits a Connect Four network to the exact solver's results, in about TIME on two cores.
+# Fits a Connect Four network to the exact solver's results.
 #
 # Labels are quick from ply 14 on and slow before it, so the games start with that many random
 # moves. `model: patterns` fits patterns instead, and `records` learns from files of games.

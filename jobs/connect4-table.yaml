@@ -1,4 +1,4 @@
-# Fills a table of Connect Four positions from self-play, in about TIME on one core.
+# Fills a table of Connect Four positions from self-play.
 #
 # A table knows only the positions that it has met, and they are a tiny share of this game's, so it
 # stays weak. It suits smaller games: with `game: tictactoe` it learns perfect play in a second.

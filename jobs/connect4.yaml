@@ -1,4 +1,4 @@
-# Evolves a Connect Four player, in about TIME on two cores.
+# Evolves a Connect Four player.
 #
 # Each wood is eight touching cells in a fixed place, as in Thill's n-tuple networks. For a stronger
 # player, raise budget.rounds and woods.

@@ -1,4 +1,4 @@
-# Trains a 13x13 Go player from self-play, in about TIME on two cores.
+# Trains a 13x13 Go player from self-play.
 #
 # It is go9.yaml with fewer games a round. For a stronger player, raise budget.rounds first.
 game: go:13

@@ -1,4 +1,4 @@
-# Trains a 5x5 Go player from self-play, in about TIME on two cores.
+# Trains a 5x5 Go player from self-play.
 #
 # It is go9.yaml with more games a round. For a stronger player, raise budget.rounds first.
 game: go:5

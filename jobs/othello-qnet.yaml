@@ -1,4 +1,4 @@
-# Trains an Othello network that plays with no search, in about four minutes on two cores.
+# Trains an Othello network that plays with no search, in a few minutes on two cores.
 #
 # It learns from self-play alone. `max-stable` is only reported: it has no say in training, or in
 # which round is the best. For a stronger player, raise budget.rounds and network.hidden.
@@ -7,7 +7,7 @@ seed: 1
 learner:
   kind: qnet
   network: {inputs: sides, features: on, hidden: 128, activation: leaky}
-  optimiser: {rate: 0.003, halved_after: 15}
+  optimiser: {rate: 0.003, halved_after: 8}
   replicas: 2
   games: 5000
   batch: 16
@@ -16,11 +16,11 @@ learner:
   trace_decay: 0.9
   margin: 20           # a wide win counts for more, which tells more about each move
 budget:
-  rounds: 160
+  rounds: 50
 evaluate:
   against: [positional, mobility]
   report: [max-stable]
   player: depth=1
   opening_plies: 10
-  every: 20
+  every: 10
   games: 4000

@@ -1,4 +1,4 @@
-# Fits Othello patterns to games against `league`, in about TIME on two cores.
+# Fits Othello patterns to games against `league`.
 #
 # It aims at the Othello League's measure: one ply, with a tenth of both sides' moves at random. It
 # learns that opponent's faults, so for a player that searches, use othello-patterns.yaml.

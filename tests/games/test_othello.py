@@ -19,7 +19,7 @@ def test_rules_match_the_reference(seed):
 
 
 def test_a_feature_counts_the_discs_that_would_survive():
-    first_slot, moves = 172, "e6 f4 e3 f6 g5 d6 e7 f5 c5".split()  # the last takes every disc
+    first_slot, moves = 172, GAME.split_moves("e6f4e3f6g5d6e7f5c5")  # the last takes every disc
     numbers = np.array([GAME.read_move(move) for move in moves], np.int32)
     game = Transcripts(np.array([len(moves)], np.int32), np.zeros(1, np.uint64), numbers)
     seen = replay(GAME.rules, game, before=True, survey=True)
