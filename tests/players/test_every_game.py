@@ -21,6 +21,7 @@ from tests.strategies import (
     othello_positions,
     random_network,
     random_patterns,
+    random_votes,
     seeds,
 )
 
@@ -156,7 +157,10 @@ def test_the_node_count_changes_only_on_purpose(name, options):
     assert found.nodes == NODES[name, options]
 
 
-@pytest.mark.parametrize("name", ["othello", "go:7", "ants", "connect4"])
+K_IN_A_ROW = ["gomoku:10", "gomoku:20,rule=exact", "connect4", "connect6:9"]
+
+
+@pytest.mark.parametrize("name", ["othello", "go:7", "ants", *K_IN_A_ROW])
 def test_every_code_path_plays_the_same_games(name, monkeypatch):
     if len(code_paths()) < 2:
         pytest.skip("this CPU has only the portable path")
@@ -167,6 +171,8 @@ def test_every_code_path_plays_the_same_games(name, monkeypatch):
         models = [random_patterns(game, 1), random_network(game, 1)]
         models += [random_network(game, 2, rates_moves=True, activation="arctan")]
         players = [model_player(model, "depth=1") for model in models]
+        if name in K_IN_A_ROW:
+            players += [model_player(m, "depth=2") for m in (models[0], random_votes(game, 1))]
         players += [kinrow.player(n, game) for n in ("heuristic", "random", "mcts:sims=30")]
         games = [play_batch(p, p, Batch(1, 0, 2, 3, 3), keep_moves=True) for p in players]
         played.append([(records.moves.tolist(), records.scores.tolist()) for records in games])

@@ -4,9 +4,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kinrow
-from kinrow.arena.games import play_batch
-from kinrow.core.native import code_paths
-from kinrow.core.play import Batch
 from kinrow.players.names import model_player
 from tests.reference import mnk_lines, patterns
 from tests.reference.search import minimax
@@ -139,20 +136,3 @@ def test_equal_moves_are_chosen_at_random():
     game = kinrow.game("tictactoe")
     player = kinrow.player("heuristic:depth=9,search=alphabeta", game)
     assert len({player.choose(game.start()) for _ in range(80)}) == 9
-
-
-@pytest.mark.parametrize("name", ["gomoku:10", "gomoku:20,rule=exact", "connect4", "connect6:9"])
-def test_every_code_path_plays_the_same_games(name, monkeypatch):
-    if len(code_paths()) < 2:
-        pytest.skip("this CPU has only the portable path")
-    played = []
-    for path in code_paths():
-        monkeypatch.setenv("KINROW_SIMD", path)
-        game = kinrow.game(name)
-        players = [
-            model_player(make(game, 1), "depth=2") for make in (random_patterns, random_votes)
-        ]
-        players += [kinrow.player("heuristic:depth=2", game), kinrow.player("random", game)]
-        games = [play_batch(p, p, Batch(1, 0, 2, 3, 3), keep_moves=True) for p in players]
-        played.append([(records.moves.tolist(), records.scores.tolist()) for records in games])
-    assert all(games == played[0] for games in played)

@@ -29,3 +29,10 @@ def test_runs_side_by_side_with_games_to_step_through(shell, browser):
 
 def test_a_folder_with_no_run_is_refused(shell):
     assert "not a run" in shell.refusal("report", ".")
+
+
+def test_a_sample_game_never_opens_on_an_empty_board(shell, browser):
+    run = Path(__file__).parents[1] / "fixtures/format1/ants-patterns"
+    assert shell("report", run, "--out", "ants.html").status == 0
+    browser.get(Path("ants.html").absolute().as_uri())
+    assert browser.find_elements("css selector", ".sample .stone")
