@@ -6,15 +6,15 @@ seed: 1
 learner:
   kind: valuenet
   network: {inputs: none, features: on, hidden: 32, by_colour: on}
-  optimiser: {rate: 0.002, halved_after: 20}
-  targets: {trace_decay: 0.8, margin: 80, share: 0.15}
-  games: 200
+  optimiser: {rate: 0.002, halved_after: 40}
+  targets: {trace_decay: 0.8, margin: 80, share: 0.4}
+  games: 100
   player: depth=1,epsilon=0.03
 budget:
-  rounds: 30
+  rounds: 120
 evaluate:
   against: ["heuristic:depth=1"]
   report: [smart-random]
   player: depth=1
-  every: 10
+  every: 20
   games: 100

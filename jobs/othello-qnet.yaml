@@ -1,22 +1,24 @@
 # Trains an Othello network that plays with no search, in a few minutes on two cores.
 #
-# It learns from self-play alone. `max-stable` is only reported: it has no say in training, or in
-# which round is the best. For a stronger player, raise budget.rounds and network.hidden.
+# `max-stable` is only reported: it has no say in training, or in which round is the best. For a
+# stronger player, raise budget.rounds and network.hidden.
 game: othello
 seed: 1
 learner:
   kind: qnet
   network: {inputs: sides, features: on, hidden: 128, activation: leaky}
-  optimiser: {rate: 0.003, halved_after: 8}
+  optimiser: {rate: 0.003, halved_after: 10}
   replicas: 2
   games: 5000
   batch: 16
+  # Self-play teaches it to keep few discs. A greedy opponent teaches it not to lose them all.
+  opponent: [self, self, self, max-flips]
   softmax: {start: 25}
   opening_plies: 12
   trace_decay: 0.9
   margin: 20           # a wide win counts for more, which tells more about each move
 budget:
-  rounds: 50
+  rounds: 80
 evaluate:
   against: [positional, mobility]
   report: [max-stable]

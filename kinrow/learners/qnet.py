@@ -5,12 +5,23 @@ A step plays a few games in C, and then makes all of their updates at once. Each
 before, so a round is one task, or one for each replica.
 """
 
+from math import ceil
 from typing import Annotated
 
 import numpy as np
 
 from kinrow.arena.games import play_batch, split
-from kinrow.core.fields import Probability, Settings, Switch, Text, choice, count, number
+from kinrow.core.fields import (
+    ONE_OR_MORE,
+    Probability,
+    SettingError,
+    Settings,
+    Switch,
+    Text,
+    choice,
+    count,
+    number,
+)
 from kinrow.core.native import Array
 from kinrow.core.network import OUTPUT_MASK, UNIT
 from kinrow.core.play import Batch, Records, replay
@@ -54,8 +65,8 @@ class QSettings(Settings):
     """games a step; their gradients are summed"""
     replicas: Annotated[int, count(1, 1024)] = 1
     """copies that learn apart for a round, each on a core, and are then averaged"""
-    opponent: Text = "self"
-    """self, or a player's name"""
+    opponent: Annotated[list[Text], ONE_OR_MORE] = ["self"]
+    """self, or a player's name; those of a list take a step each, in turn"""
     softmax: Softmax = Softmax()
     opening_plies: Annotated[int, count(0, 1000)] = 4
     """a game starts with up to this many random moves"""
@@ -91,13 +102,17 @@ def lambda_returns(chains: Array, best: Array, rewards: Array, decay: float) -> 
 
 class _Replica:
     def __init__(
-        self, blueprint: Blueprint, settings: QSettings, trainee: Trainee, opponent: Player | None
+        self,
+        blueprint: Blueprint,
+        settings: QSettings,
+        trainee: Trainee,
+        opponents: list[Player | None],
     ) -> None:
         self.game = blueprint.game
         self.blueprint = blueprint
         self.settings = settings
         self.trainee = trainee
-        self.opponent = opponent
+        self.opponents = opponents  # None is the network itself
 
     def train(self, games: Batch, number: int) -> tuple[Trainee, float]:
         """Plays round `number`. Gives the mean squared error of the returns too."""
@@ -108,22 +123,25 @@ class _Replica:
             greed = SearchSettings("alphabeta", softmax=settings.softmax.after(played))
             model = NetworkModel(self.blueprint, self.trainee.weights)
             player = Player("qnet", self.game, greed, model)
-            records = play_batch(player, self.opponent or player, batch, keep_moves=True)
-            errors.append(self._learn(records, batch.first, step, rate))
+            turn = (number - 1) * ceil(settings.games / settings.batch) + step
+            opponent = self.opponents[turn % len(self.opponents)]
+            records = play_batch(player, opponent or player, batch, keep_moves=True)
+            wanted = self._decisions(records)
+            if opponent:
+                wanted &= own_moves(self.game, records, batch.first)
+            errors.append(self._learn(records, wanted, step, rate))
         return self.trainee, float(np.mean(errors))
 
-    def _decisions(self, records: Records, first: int) -> Array:
-        """Which moves the network chose."""
+    def _decisions(self, records: Records) -> Array:
+        """Which moves were chosen, and have an output."""
         rules = self.game.rules
         chosen: Array = (records.from_search != 0) & (records.moves & OUTPUT_MASK < rules.outputs)
-        if self.opponent:
-            chosen &= own_moves(self.game, records, first)
         return chosen
 
-    def _learn(self, records: Records, first: int, step: int, rate: float) -> float:
+    def _learn(self, records: Records, wanted: Array, step: int, rate: float) -> float:
         settings, game, output = self.settings, self.game, ACTIVATIONS[self.settings.output]
         games = np.repeat(np.arange(len(records.plies)), records.plies)
-        wanted, survey = self._decisions(records, first), self.blueprint.form.features
+        survey = self.blueprint.form.features
         positions = replay(
             game.rules, records.transcripts, wanted, before=True, boards=True, survey=survey
         )
@@ -155,9 +173,13 @@ class QLearner(NetworkLearner[QSettings]):
             self._blueprint = settings.network.blueprint(game, settings.output, rates_moves=True)
         with about("optimiser"):
             settings.optimiser.refuse_adaptive()
+        if not settings.opponent:
+            raise SettingError("opponent", "list at least one player, or self")
         with about("opponent"):
-            alone = settings.opponent.lower() == "self"
-            self._opponent = None if alone else find_player(settings.opponent, game)
+            self._opponents = [
+                None if name.lower() == "self" else find_player(name, game)
+                for name in settings.opponent
+            ]
 
     def memory(self) -> int:
         positions = self.settings.batch * self.game.rules.max_plies
@@ -171,7 +193,7 @@ class QLearner(NetworkLearner[QSettings]):
         results = yield [
             Task(
                 _Replica.train,
-                _Replica(blueprint, settings, start, self._opponent),
+                _Replica(blueprint, settings, start, self._opponents),
                 Batch(this.seed(), 0, settings.games, 0, longest, paired=False),
                 this.number,
             )

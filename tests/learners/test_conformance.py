@@ -11,6 +11,7 @@ from kinrow.batch.document import parse
 from kinrow.batch.job import learner_kinds, read_job
 from kinrow.batch.training import play_round
 from kinrow.core.play import Records
+from kinrow.learners import qnet
 from kinrow.learners.base import Round
 from kinrow.models import files
 from kinrow.players.names import model_player
@@ -35,6 +36,7 @@ FORMS = [
     ("ants", "kind: patterns, self_play: {games: 100, margin: 4}"),
     ("connect4", "kind: qnet, games: 500, network: {hidden: 16}, optimiser: {rate: 0.01}"),
     ("othello", "kind: qnet, games: 300, replicas: 2, opponent: random, optimiser: {rate: 0.01}"),
+    ("connect4", "kind: qnet, games: 500, opponent: [self, random], optimiser: {rate: 0.01}"),
     ("go:5", "kind: valuenet, games: 150, test_games: 20, network: {features: on, hidden: 8}"),
     (
         "ants",
@@ -134,3 +136,18 @@ def test_selection_keeps_the_fittest_unless_it_is_random():
         return [report.metrics["fitness"] - report.metrics["mean_fitness"] for report in reports]
 
     assert min(advantage("best")) >= 0 > min(advantage("random"))
+
+
+def test_a_q_learners_opponents_take_turns_across_rounds(monkeypatch):
+    met, play_batch = [], qnet.play_batch
+
+    def noting(player, opponent, *rest, **options):
+        met.append(opponent.name)
+        return play_batch(player, opponent, *rest, **options)
+
+    monkeypatch.setattr(qnet, "play_batch", noting)
+    settings = "kind: qnet, games: 3, batch: 2, opponent: [self, random, max-flips]"
+    train(new_learner("othello", settings), [1, 2, 3])
+    assert met == ["qnet", "random", "max-flips"] * 2
+    with pytest.raises(kinrow.InputError, match="list at least one"):
+        new_learner("othello", "kind: qnet, opponent: []")
