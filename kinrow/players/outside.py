@@ -7,6 +7,7 @@ import os
 import re
 import shlex
 import shutil
+import time
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
@@ -20,6 +21,7 @@ from kinrow.players.pipes import EngineFault, EngineProcess
 PATIENCE = 60.0  # seconds for any answer, with no clock
 BRISK_PATIENCE = 15.0  # with a clock, for an answer that is not a move
 GOMOCUP_MOVE_TIME = 1.0  # its engines would otherwise think for as long as they like
+GOMOCUP_PAUSE = 0.005  # Rapfi drops a command that comes at once after its move
 RESIGN = "resign"
 
 
@@ -187,12 +189,15 @@ class GomocupPlayer(OutsidePlayer):
             raise InputError(f"the Gomocup protocol is for Gomoku, not {game}")
         self.move_time = GOMOCUP_MOVE_TIME
         self._rule = int(game.exact)
+        self._ready_at = 0.0
 
     def _ask(self, lines: list[str], for_move: bool = False) -> str:
         engine = self._engine()
+        time.sleep(min(max(self._ready_at - time.monotonic(), 0), GOMOCUP_PAUSE))
         engine.send("".join(f"{line}\r\n" for line in lines), self._patience(for_move))
         while re.match(r"$|MESSAGE|DEBUG", answer := engine.line(), re.IGNORECASE):
             pass
+        self._ready_at = time.monotonic() + GOMOCUP_PAUSE
         if re.match(r"ERROR|UNKNOWN", answer, re.IGNORECASE):
             raise Refusal(f"it refused '{lines[-1]}': {quoted(answer)}")
         return answer

@@ -4,11 +4,15 @@ import shlex
 import shutil
 import signal
 import sys
+import time
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 import kinrow
+from kinrow.players.outside import GOMOCUP_PAUSE
+from kinrow.players.pipes import EngineProcess
 from tests.support import KINROW, SMALL_JOB, is_alive, wait_for, write_job
 
 FAULTY = shlex.join([sys.executable, str(Path(__file__).with_name("faulty_engine.py"))])
@@ -103,3 +107,21 @@ def test_no_shell_reads_an_engines_command(shell):
     engine = f"gtp:{FAULTY} $(touch run) ; touch run"
     assert shell.json("match", "go:3", "random", engine, "--games=2")["forfeits"] == 0
     assert not Path("run").exists()
+
+
+def test_a_gomocup_engine_gets_a_moment_after_each_answer(monkeypatch):
+    times = []
+
+    def noting(method):
+        def noted(*arguments):
+            result = method(*arguments)
+            times.append((method.__name__, time.monotonic()))
+            return result
+
+        return noted
+
+    for name in ("send", "line"):
+        monkeypatch.setattr(EngineProcess, name, noting(getattr(EngineProcess, name)))
+    kinrow.match("gomoku:7", "random", own_engine("gomocup", "gomoku"), games=1, workers=1)
+    gaps = [b - a for (was, a), (now, b) in pairwise(times) if (was, now) == ("line", "send")]
+    assert sum(gap >= GOMOCUP_PAUSE for gap in gaps) >= max(len(gaps) - 2, 3)  # END does not wait
