@@ -164,6 +164,42 @@ int kr_network_new(const kr_network_form *form, const float *weights, int64_t we
                    kr_network **network);
 void kr_network_free(kr_network *network);
 
+/* to[numbers[i][j]] += rows[i], for learners: NumPy's own is many times slower. */
+int kr_add_rows(float *to, int64_t to_count, const int32_t *numbers, int numbers_a_row,
+                const float *rows, int64_t count, int width);
+
+/* ---- Line networks ---- */
+
+enum {
+    KR_CHANNELS = 16,      /* of a cell, for each player */
+    KR_CHANNEL_UNIT = 256, /* stands for 1 in a channel, and in a rating's weights */
+    KR_CHANNEL_TOP = 992,  /* a move changes 33 cells, and their sum must fit 16 bits */
+    KR_LINE_TOUCHES = 36,  /* lines that a stone may lie on */
+    KR_LINE_HIDDEN = 32,
+    KR_LINE_SCALE = 2048 /* the score of an output of 1 */
+};
+
+/* A cell has four short lines through it, and each has an entry in the table. The cell's channels
+ * are the sum of the four, kept within 0 and KR_CHANNEL_TOP. They rate a move there. Their total
+ * over the board, less the empty board's, is the input of a small network that gives the score.
+ * Past the table, the side to move's channels come first. */
+typedef struct {
+    int32_t cell_count, entry_count;
+    const int32_t *starts; /* [cell][4]: the entries on the empty board */
+    /* [cell][KR_LINE_TOUCHES][2]: each line that it lies on, as 4 * cell + direction, and what that
+     * entry gains for each unit of content. Its own four come first, and gains of 0 last. */
+    const int32_t *touches;
+    const int16_t *table;  /* [entry][player][channel], each within a quarter of the range */
+    const int16_t *rating; /* [2 * KR_CHANNELS] */
+    const float *hidden;   /* [1 + 2 * KR_CHANNELS][KR_LINE_HIDDEN], the bias first */
+    const float *output;   /* [1 + KR_LINE_HIDDEN], likewise */
+} kr_line_weights;
+
+typedef struct kr_lines kr_lines; /* read-only, so searches may share one */
+
+int kr_lines_new(const kr_line_weights *weights, kr_lines **lines); /* everything is copied */
+void kr_lines_free(kr_lines *lines);
+
 /* ---- Position tables ---- */
 
 /* A k-in-a-row position's key is the sum of content * code over its cells, under the symmetry that
@@ -239,11 +275,12 @@ enum {
     KR_LIGHT    /* with such knowledge as costs almost nothing */
 };
 
-/* At most one of the three evaluators is set, and it must outlive the searcher. */
+/* At most one of the evaluators is set, and it must outlive the searcher. */
 typedef struct {
     int32_t method;
     const kr_patterns *patterns;
     const kr_network *network;
+    const kr_lines *lines;
     const kr_table *table;
     int32_t heuristic; /* which of the game's own evaluates, if none of those does */
     int32_t scale;     /* the evaluator's score that stands for a value of tanh(1) */

@@ -92,6 +92,18 @@ KR_INLINE bool weigh_move(Search *search, Best *best, int32_t move, int32_t scor
     return score >= best->beta;
 }
 
+/* By the model where it has learnt an order, and otherwise by the game. */
+KR_INLINE void rank_moves(Search *search, const int32_t *moves, int count, int32_t *ranks) {
+    Walker *walker = &search->walker;
+    if (!uses_lines(walker)) {
+        node_rank_moves(&walker->node, moves, count, ranks);
+        return;
+    }
+    int32_t cells[MAX_MOVES];
+    for (int i = 0; i < count; i++) cells[i] = node_move_slot(&walker->node, moves[i]);
+    rate_cells(&walker->channels, node_mover(&walker->node), cells, count, ranks);
+}
+
 /* Tries moves in the order of their ranks, or as listed, with no help from memory. */
 KR_INLINE void try_plainly(Search *search, Best *best, int depth, const int32_t *moves, int count,
                            bool ranked) {
@@ -237,7 +249,7 @@ KR_INLINE void try_all_moves(Search *search, Best *best, int depth, int32_t tabl
     }
     Picker picker;
     if (kept > 1) {
-        node_rank_moves(node, moves, kept, picker.ranks);
+        rank_moves(search, moves, kept, picker.ranks);
         for (int i = 0; i < kept; i++)
             picker.ranks[i] += search->history[node_mover(node)][node_move_slot(node, moves[i])];
         picker_start(&picker, kept);

@@ -34,7 +34,7 @@ static int list_root_moves(Search *search, int depth, Random *random, int32_t *m
         Picker picker;
         int32_t shuffled[MAX_MOVES];
         memcpy(shuffled, moves, (size_t)count * sizeof *moves);
-        node_rank_moves(&search->walker.node, moves, count, picker.ranks);
+        rank_moves(search, moves, count, picker.ranks);
         picker_start(&picker, count);
         for (int i = 0; i < count; i++) moves[i] = shuffled[picker_next(&picker)];
     }

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "eval/lines.h"
 #include "eval/network.h"
 #include "eval/patterns.h"
 #include "eval/position_table.h"
@@ -26,7 +27,9 @@ static bool can_play(const kr_game *game, const kr_player *player) {
         return false;
     if (player->method == KR_RANDOM || player->method == KR_PERFECT) return true;
     if (player->method == KR_LOOKUP) return player->table && table_fits(player->table, game);
-    if (player->patterns && (player->network || !patterns_fit(player->patterns, &game->info)))
+    if (!!player->patterns + !!player->network + !!player->lines > 1) return false;
+    if (player->patterns && !patterns_fit(player->patterns, &game->info)) return false;
+    if (player->lines && player->lines->cell_count != game->info.width * game->info.height)
         return false;
     if (player->network && !network_fits(&player->network->form, &game->info)) return false;
     if (player->method >= KR_MCTS && !player->nodes && !(player->seconds > 0)) return false;

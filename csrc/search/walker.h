@@ -24,13 +24,19 @@
  *
  *   int node_feature_changes(const Node *, Term *)   by the last move, numbered as if the first
  *                                                    player were to move; or RECOUNT
+ *
+ * One that defines PLACES_STONES can use a line network: a move puts one stone on the board.
  */
 #pragma once
 
+#include "eval/line_cache.h"
 #include "eval/network_cache.h"
 #include "eval/pattern_cache.h"
 #include "search/results.h"
 
+#ifndef PLACES_STONES
+#define PLACES_STONES false
+#endif
 #ifndef TRACKS_FEATURES
 #define TRACKS_FEATURES false
 #define node_feature_changes(node, terms) RECOUNT
@@ -38,7 +44,8 @@
 
 typedef struct {
     int ply;
-    bool learnt; /* whether one of the next two is set */
+    bool learnt; /* whether one of the next three is set */
+    const kr_lines *lines;
     const kr_patterns *patterns;
     const kr_network *network;
     const kr_game_info *info;
@@ -46,13 +53,18 @@ typedef struct {
     PatternCache cache;
     int change_counts[KR_MAX_PLY + 1];
     NetworkCache sums;
+    LineCache channels;
 } Walker;
+
+KR_INLINE bool uses_lines(const Walker *walker) { return PLACES_STONES && walker->lines; }
 
 /* `walker` must be zeroed, and needs walker_destroy even after a failure. */
 static bool walker_init(Walker *walker, const kr_player *player) {
     walker->patterns = player->patterns;
     walker->network = player->network;
-    walker->learnt = player->patterns || player->network;
+    walker->lines = player->lines;
+    walker->learnt = player->patterns || player->network || uses_lines(walker);
+    if (uses_lines(walker)) return line_cache_init(&walker->channels, player->lines);
     if (player->network) return network_init(&walker->sums, player->network);
     return !player->patterns ||
            cache_init(&walker->cache, player->patterns, KR_MAX_PLY * MAX_CHANGES);
@@ -61,6 +73,7 @@ static bool walker_init(Walker *walker, const kr_player *player) {
 static void walker_destroy(Walker *walker) {
     cache_destroy(&walker->cache);
     network_destroy(&walker->sums);
+    line_cache_destroy(&walker->channels);
 }
 
 static int walker_cells(const Walker *walker, int8_t *cells) {
@@ -88,10 +101,13 @@ static void walker_load(Walker *walker, const kr_state *state, const kr_player *
     walker->ply = 0;
     walker->sums.steps[0].count = RECOUNT;
     walker->sums.steps[0].known = 0;
-    if (!walker->patterns) return;
+    if (!walker->patterns && !uses_lines(walker)) return;
     int8_t cells[KR_MAX_CELLS];
     walker_cells(walker, cells);
-    cache_load(&walker->cache, cells, node_mover(&walker->node));
+    if (walker->patterns)
+        cache_load(&walker->cache, cells, node_mover(&walker->node));
+    else
+        line_cache_load(&walker->channels, cells);
 }
 
 /* Every input that the position has. It writes one place past the end. */
@@ -152,7 +168,9 @@ KR_INLINE void walker_play(Walker *walker, int32_t move) {
         play_for_network(walker, move);
     } else {
         node_play(&walker->node, move);
-        if (walker->learnt) {
+        if (walker->learnt && uses_lines(walker)) {
+            node_changes(&walker->node, &walker->channels.stones[walker->channels.noted++]);
+        } else if (walker->learnt) {
             PatternCache *cache = &walker->cache;
             int count = node_changes(&walker->node, cache->changes + cache->noted);
             cache->noted += walker->change_counts[walker->ply] = count;
@@ -164,6 +182,7 @@ KR_INLINE void walker_play(Walker *walker, int32_t move) {
 KR_INLINE void walker_undo(Walker *walker) {
     walker->ply--;
     if (walker->patterns) cache_pop(&walker->cache, walker->change_counts[walker->ply]);
+    if (uses_lines(walker)) line_cache_pop(&walker->channels);
     node_undo(&walker->node);
 }
 
@@ -225,9 +244,10 @@ static int32_t score_network(Walker *walker) {
 
 /* The evaluator's score for the side to move. */
 KR_INLINE int32_t evaluate(Walker *walker) {
-    int32_t score = !walker->learnt    ? node_heuristic(&walker->node)
-                    : walker->patterns ? score_patterns(walker)
-                                       : score_network(walker);
+    int32_t score = !walker->learnt      ? node_heuristic(&walker->node)
+                    : walker->patterns   ? score_patterns(walker)
+                    : uses_lines(walker) ? line_score(&walker->channels, node_mover(&walker->node))
+                                         : score_network(walker);
     return max_int(-KR_MAX_SCORE, min_int(score, KR_MAX_SCORE));
 }
 

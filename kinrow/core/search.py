@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from kinrow.core.lines import Lines
 from kinrow.core.native import check, ffi, interruptible, lib, owned
 from kinrow.core.network import Network
 from kinrow.core.patterns import Patterns
@@ -31,7 +32,7 @@ _METHODS = {
 }
 _STYLES = {"random": lib.KR_UNIFORM, "careful": lib.KR_CAREFUL, "light": lib.KR_LIGHT}
 
-Evaluator = Patterns | Network | Table
+Evaluator = Patterns | Network | Lines | Table
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,8 @@ class KInARow(Game):
         self.gravity = variant.gravity
         self.look = "slots" if variant.gravity else "lines"
         self.exact = variant.rule == "exact"
-        self.is_gomoku = (variant.k, variant.p, variant.q, variant.gravity) == (5, 1, 1, False)
+        self.is_gomoku_like = (variant.p, variant.q, variant.gravity) == (1, 1, False)
+        self.is_gomoku = self.is_gomoku_like and self.k == 5
         options = (self.k, variant.p, variant.q, int(self.gravity), int(self.exact))
         super().__init__(name, "mnk", (width, height, *options))
         # On a tiny board, or with a short line, a random opening would decide the game.

@@ -170,9 +170,9 @@ class Trainee(NamedTuple):
         return cls(weights.copy(), *moments, np.zeros(len(weights)), np.ones(len(weights)))
 
     @classmethod
-    def restored(cls, model: NetworkModel, state: Arrays) -> "Trainee":
-        blank = cls.starting(model.weights).memories()
-        return cls(model.weights, *(checked(state, k, a.dtype, a.shape) for k, a in blank.items()))
+    def restored(cls, weights: Array, state: Arrays) -> "Trainee":
+        blank = cls.starting(weights).memories()
+        return cls(weights, *(checked(state, k, a.dtype, a.shape) for k, a in blank.items()))
 
     def memories(self) -> Arrays:
         return dict(zip(self._fields[1:], self[1:], strict=True))
@@ -180,10 +180,13 @@ class Trainee(NamedTuple):
     def copy(self) -> "Trainee":
         return Trainee._make(array.copy() for array in self)
 
-    def model(self, blueprint: Blueprint) -> NetworkModel:
+    def finite_weights(self) -> Array:
         if not np.isfinite(self.weights).all():
             raise InputError("the network's weights have overflowed; lower the optimiser's rate")
-        return NetworkModel(blueprint, self.weights)
+        return self.weights
+
+    def model(self, blueprint: Blueprint) -> NetworkModel:
+        return NetworkModel(blueprint, self.finite_weights())
 
     def step(self, own: int, gradient: Array, settings: OptimiserSettings, rate: float) -> None:
         """Moves a set of weights along a gradient, in place."""
@@ -229,7 +232,7 @@ class NetworkLearner(Learner[S]):
         return self._trainee.memories()
 
     def restore(self, model: Model, state: Arrays) -> None:
-        self._trainee = Trainee.restored(same_form(self._blueprint, model), state)
+        self._trainee = Trainee.restored(same_form(self._blueprint, model).weights, state)
 
     def start_from(self, model: Model) -> None:
         self._trainee = Trainee.starting(same_form(self._blueprint, model).weights)

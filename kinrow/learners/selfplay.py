@@ -57,6 +57,13 @@ class SelfPlaySettings(Settings):
     def other_player(self, game: Game) -> Player | None:
         return None if self.opponent.lower() == "self" else find_player(self.opponent, game)
 
+    def in_round(self, model: Model, number: int) -> tuple[Player, int]:
+        """The player, and how many games it plays."""
+        stage = self.warm_up if number <= self.warm_up.rounds else self
+        player = model_player(model, stage.player)
+        player.settings = replace(player.settings, gamble=self.gamble, style="careful")
+        return player, stage.games
+
     def memory(self, game: Game) -> int:
         games = max(self.games, self.warm_up.games * bool(self.warm_up.rounds))
         return games * game.rules.max_plies * (game.width * game.height + 100)
@@ -140,12 +147,10 @@ def task_batches(game: Game, games: int, opening: tuple[int, int], this: Round) 
 def self_play(
     model: Model, settings: SelfPlaySettings, games_a_lesson: int, this: Round
 ) -> Steps[Course]:
-    stage = settings.warm_up if this.number <= settings.warm_up.rounds else settings
-    player = model_player(model, stage.player)
-    player.settings = replace(player.settings, gamble=settings.gamble, style="careful")
+    player, games = settings.in_round(model, this.number)
     opponent = settings.other_player(model.game)
     parts = yield [
         Task(play_course, player, batch, settings.trace_decay, settings.margin, opponent)
-        for batch in task_batches(model.game, stage.games, (0, settings.opening_plies), this)
+        for batch in task_batches(model.game, games, (0, settings.opening_plies), this)
     ]
     return replace(Course.join(parts), games_a_lesson=games_a_lesson)

@@ -44,6 +44,10 @@ FORMS = [
     ),
     ("go:5", VALUES + ", opponent: smart-random, targets: {form: outcome}"),
     ("connect4", VALUES + ", opponent: frozen, frozen: {rounds: 2}, targets: {form: td, step: 1}"),
+    (
+        "mnk:6,k=4",
+        "kind: linenet, store: 250, draws: 200, self_play: {games: 100, player: depth=1}",
+    ),
     ("tictactoe", "kind: table, games: 2000"),
     ("tictactoe", "kind: table, games: 3000, tables: 2, update: add"),
     ("connect4", "kind: neuroevolution, mutants: 16, games: 20, generations: 4"),

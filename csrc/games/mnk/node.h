@@ -155,6 +155,8 @@ KR_INLINE uint64_t stone_key(int cell, int player) {
     return scramble((uint64_t)(2 * cell + player + 1) * 0x9e3779b97f4a7c15u);
 }
 
+#define PLACES_STONES true
+
 enum { MAX_CHANGES = 1 };
 
 KR_INLINE void node_play(Node *node, int32_t move) {

@@ -1,0 +1,48 @@
+/* A cell's channels for both players, as vectors of the widest kind that the code path has. */
+#pragma once
+
+#include "base/api.h"
+
+#ifdef __AVX2__
+#include <immintrin.h>
+enum { SHORTS = 16 };
+#else
+enum { SHORTS = 8 };
+#endif
+
+enum { BOTH_CHANNELS = 2 * KR_CHANNELS, CHANNEL_VECTORS = BOTH_CHANNELS / SHORTS };
+
+typedef int16_t Shorts __attribute__((vector_size(2 * SHORTS)));
+
+typedef union {
+    _Alignas(64) int16_t of[BOTH_CHANNELS];
+    Shorts vectors[CHANNEL_VECTORS];
+} Channels;
+
+KR_INLINE Shorts clipped(Shorts sums) {
+    Shorts zero = {0}, top = zero + KR_CHANNEL_TOP;
+#ifdef __AVX2__
+    return (Shorts)_mm256_min_epi16(_mm256_max_epi16((__m256i)sums, (__m256i)zero), (__m256i)top);
+#else
+    Shorts over = sums > top;
+    return (sums & (sums > zero) & ~over) | (top & over);
+#endif
+}
+
+KR_INLINE int32_t weigh_clipped(const Channels *sums, const Channels *weights) {
+#ifdef __AVX2__
+    __m256i pairs = {0};
+    for (int v = 0; v < CHANNEL_VECTORS; v++)
+        pairs = _mm256_add_epi32(pairs, _mm256_madd_epi16((__m256i)clipped(sums->vectors[v]),
+                                                          (__m256i)weights->vectors[v]));
+    __m128i half = _mm_add_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
+    half = _mm_add_epi32(half, _mm_unpackhi_epi64(half, half));
+    return _mm_cvtsi128_si32(_mm_add_epi32(half, _mm_srli_epi64(half, 32)));
+#else
+    Channels inputs;
+    int32_t total = 0;
+    for (int v = 0; v < CHANNEL_VECTORS; v++) inputs.vectors[v] = clipped(sums->vectors[v]);
+    for (int i = 0; i < BOTH_CHANNELS; i++) total += inputs.of[i] * weights->of[i];
+    return total;
+#endif
+}
