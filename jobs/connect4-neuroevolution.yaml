@@ -10,10 +10,10 @@ learner:
   mutants: 96
   games: 80
   generations: 20
-  mutation: {rate: 0.1}
-  optimiser: {rate: 0.02, halved_after: 40}
+  mutation: {rate: 0.25}   # with less, it settles on a few columns and never tries the rest
+  optimiser: {rate: 0.04, halved_after: 40}
 budget:
-  rounds: 100
+  rounds: 150
 evaluate:
   against: [random]
   player: depth=1
