@@ -12,7 +12,7 @@ from kinrow.core.play import Transcripts
 from kinrow.models.lines import TOTAL_UNIT, LinePlan
 
 _TOP = CHANNEL_TOP / CHANNEL_UNIT
-_WIDEST_RATING = 15  # running sums of their exponentials keep their precision
+_WIDEST_RATING = 20  # running sums of their exponentials keep their precision
 
 
 class Stages:
@@ -80,6 +80,7 @@ class LinePass:
 
         self._rating = np.stack([parts.rating, np.roll(parts.rating, CHANNELS)])
         ratings = (self._rating @ self._channels.T).clip(-_WIDEST_RATING, _WIDEST_RATING)
+        self._unclipped = np.abs(ratings) < _WIDEST_RATING
         self._odds = (np.exp(ratings) * stages.empty).astype(np.float64)  # [mover, stage]
         comings, goings = (
             np.array([np.bincount(times, odds, count + 1) for odds in self._odds])
@@ -111,6 +112,7 @@ class LinePass:
         lost = self._odds * (shares.take(stages.births, 1) - shares.take(stages.deaths, 1))
         by_rating = lost.astype(np.float32)
         by_rating[stages.movers, stages.played] += interests
+        by_rating *= self._unclipped
         own, turned = by_rating @ self._channels
         slopes.rating[:] = own + np.roll(turned, CHANNELS)
         by_channel += by_rating.T @ self._rating

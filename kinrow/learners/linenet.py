@@ -81,7 +81,8 @@ def _fit(
     start: Trainee, course: Course, settings: LineSettings, number: int
 ) -> tuple[Trainee, dict[str, float]]:
     plan, trainee, totals = LinePlan(course.game), start.copy(), np.zeros(4)
-    for games, after in course.pieces(settings.batch):
+    steps, later = -(-len(course) // settings.batch), np.zeros_like(trainee.weights)
+    for step, (games, after) in enumerate(course.pieces(settings.batch)):
         targets = np.roll(after, 1)  # a game's last is NaN, and so becomes the next game's first
         known, taught = ~np.isnan(targets), targets > -1  # any move will do in a lost position
         forward = LinePass(plan, trainee.weights[0], Stages(plan, games))
@@ -89,6 +90,9 @@ def _fit(
         gradient = forward.gradient(errors, np.float32(settings.moves) * taught) / len(targets)
         trainee.step(0, gradient, settings.optimiser, settings.optimiser.rate_in(number))
         totals += [errors @ errors, forward.surprises @ taught, known.sum(), taught.sum()]
+        if step >= steps // 2:
+            later += trainee.weights
+    trainee.weights[:] = later / (steps - steps // 2)  # steadier than the last step's
     error, surprise = (totals[:2] / np.maximum(totals[2:], 1)).tolist()
     return trainee, {"error": error, "surprise": surprise}
 

@@ -1,4 +1,4 @@
-"""Line networks, which judge a Gomoku position and rate its moves by the lines through each cell."""
+"""Line networks, which judge a position and rate its moves by the lines through each cell."""
 
 from collections.abc import Mapping
 from functools import cached_property

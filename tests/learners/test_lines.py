@@ -1,6 +1,6 @@
 """Line networks: the C core and the training pass against a plain recount, and the gradient."""
 
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -107,7 +107,7 @@ def test_the_search_begins_with_the_best_rated_move():
     parts = LinePlan(model.game).parts(model.weights)
     parts.output[:] = 0  # all moves tie, so the first is played
     player = model_player(model, "depth=1,quiescence=off")
-    for (state, _), _ in zip(states_of(model.game, random_games(model.game, 1)), range(8)):
+    for state, _ in islice(states_of(model.game, random_games(model.game, 1)), 8):
         ratings = recount(model, state)[1]
         assert ratings[model.game.read_move(player.choose(state))] > ratings.max() - 0.002
 

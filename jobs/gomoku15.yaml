@@ -1,0 +1,27 @@
+# Trains a Gomoku player for the tournament board, in about a quarter of an hour on two cores.
+#
+# A line network learns the values and the moves of its own search. For the exact rule, add
+# --set game=gomoku:rule=exact. For a stronger player, raise budget.rounds.
+game: gomoku
+seed: 1
+learner:
+  kind: linenet
+  self_play:
+    games: 1500
+    # More games teach it more than a deeper search does in the same time.
+    player: nodes=400,reductions=on,epsilon=0.01
+    gamble: 0.03
+    opening_plies: 8
+    trace_decay: 0.8
+  even_openings: 0.75
+  draws: 3000
+  optimiser: {rate: 0.004, halved_after: 25}
+budget:
+  rounds: 130
+checkpoints:
+  keep: 8
+evaluate:
+  against: ["heuristic:nodes=2000,reductions=on"]
+  player: nodes=1000,reductions=on
+  every: 65
+  games: 1000
