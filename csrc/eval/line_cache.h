@@ -10,7 +10,10 @@
 #include "base/family.h"
 #include "eval/lines.h"
 
-enum { RATING_UNIT = 1024 }; /* a move rated this much higher is e times as likely to be best */
+enum {
+    RATING_UNIT = 1024, /* a move rated this much higher is e times as likely to be best */
+    MAX_RATING = 1 << 20
+};
 
 typedef struct {
     int32_t of[BOTH_CHANNELS];
@@ -135,7 +138,10 @@ KR_NOINLINE void rate_cells(LineCache *cache, int mover, const int32_t *cells, i
                             int32_t *ratings) {
     line_totals(cache);
     apply_summed(cache);
-    for (int n = 0; n < count; n++)
-        ratings[n] = weigh_clipped(&cache->board->sums[cells[n]], &cache->lines->ratings[mover]) /
-                     (KR_CHANNEL_UNIT * KR_CHANNEL_UNIT / RATING_UNIT);
+    for (int n = 0; n < count; n++) {
+        int32_t rating =
+            weigh_clipped(&cache->board->sums[cells[n]], &cache->lines->ratings[mover]);
+        rating /= KR_CHANNEL_UNIT * KR_CHANNEL_UNIT / RATING_UNIT;
+        ratings[n] = max_int(-MAX_RATING, min_int(rating, MAX_RATING));
+    }
 }

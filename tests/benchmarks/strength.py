@@ -1,6 +1,8 @@
 """Strength, on a seed that no job trains or picks its best model with."""
 
-from tests.benchmarks.commands import command, match, trained
+import os
+
+from tests.benchmarks.commands import command, job_line, match, trained
 
 
 def against_heuristic(run):
@@ -35,4 +37,22 @@ def tictactoe():
         yield match("tictactoe", player, "random", 1000, "--opening-plies", 0)
 
 
-ROWS = [gomoku, evolution, tictactoe]
+def on_the_clock(opponent):
+    given = os.environ.get("KINROW_OPENINGS")
+    options = ["--move-time=100ms", *([f"--openings={given}"] if given else [])]
+    return match("gomoku", trained("gomoku15"), opponent, 200, *options)
+
+
+def gomoku15():
+    """The tournament board's job against the heuristic. KINROW_OPENINGS may name a file of them."""
+    yield job_line("gomoku15")
+    yield on_the_clock("heuristic")
+
+
+def gomoku_engine():
+    """The same against the Gomocup engine whose command is in KINROW_ENGINE."""
+    engine = os.environ.get("KINROW_ENGINE")
+    yield on_the_clock(f"gomocup:{engine}") if engine else "KINROW_ENGINE names no engine"
+
+
+ROWS = [gomoku, evolution, tictactoe, gomoku15, gomoku_engine]

@@ -8,6 +8,7 @@ import pytest
 import kinrow
 from kinrow.arena.games import play_batch
 from kinrow.core.lines import CHANNEL_TOP, CHANNEL_UNIT
+from kinrow.core.native import code_paths
 from kinrow.core.play import Batch
 from kinrow.learners.line_fitting import LinePass, Stages
 from kinrow.learners.linenet import even_opening, first_weights
@@ -112,6 +113,20 @@ def test_the_search_begins_with_the_best_rated_move():
         assert ratings[model.game.read_move(player.choose(state))] > ratings.max() - 0.002
 
 
+@pytest.mark.parametrize("size", [1, 1000])
+def test_every_code_path_plays_the_same_games_even_with_huge_weights(size, monkeypatch):
+    played = []
+    for path in code_paths():
+        monkeypatch.setenv("KINROW_SIMD", path)
+        model = random_model("gomoku:9")
+        model = LineModel(model.game, size * model.weights)
+        players = [model_player(model, each) for each in ("nodes=300,reductions=on", "sims=10")]
+        games = play_batch(*players, Batch(1, 0, 2, 3, 3), keep_moves=True)
+        played.append((games.moves.tolist(), games.scores.tolist()))
+    assert played[0] == played[-1]
+    assert any(played[0][1])
+
+
 def test_a_position_and_its_images_are_judged_alike():
     model = random_model("gomoku:8")
     game, searcher = model.game, model_player(model, "depth=1").searcher
@@ -121,12 +136,14 @@ def test_a_position_and_its_images_are_judged_alike():
     assert len({searcher.evaluate(state.position) for state in states}) == 1
 
 
-def test_the_gradient_is_the_slope():
+@pytest.mark.parametrize("sharpness", [1, 8])  # the second takes some ratings past their limit
+def test_the_gradient_is_the_slope(sharpness):
     model, random = random_model("gomoku:9"), np.random.default_rng(3)
     plan = LinePlan(model.game)
     stages = Stages(plan, random_games(model.game, 3))
     errors, interests = random.normal(size=(2, len(stages.movers))).astype(np.float32)
     weights = model.weights + random.normal(0, 0.01, plan.size).astype(np.float32)
+    plan.parts(weights).rating[:] *= sharpness
     gradient = LinePass(plan, weights, stages).gradient(errors, interests)
 
     def total(weights):
