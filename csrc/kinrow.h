@@ -2,7 +2,10 @@
  * includes, no guards and no macros. C code reaches it through base/api.h.
  *
  * A function that can fail returns KR_OK or a negative code. A function that can take long polls
- * `stop`, and returns KR_STOPPED soon after another thread has called kr_stop_request. */
+ * `stop`, and returns KR_STOPPED soon after another thread has called kr_stop_request.
+ *
+ * A handle may be used only while those that it was made from live. Handles may be freed in any
+ * order, since Python's collector keeps none. */
 
 enum {
     KR_OK = 0,
@@ -59,7 +62,7 @@ void kr_stop_free(kr_stop *stop);
 /* ---- Rules ---- */
 
 typedef struct kr_game kr_game;
-typedef struct kr_state kr_state; /* must not outlive its game */
+typedef struct kr_state kr_state;
 
 typedef struct {
     int32_t width, height;
@@ -275,7 +278,7 @@ enum {
     KR_LIGHT    /* with such knowledge as costs almost nothing */
 };
 
-/* At most one of the evaluators is set, and it must outlive the searcher. */
+/* At most one of the evaluators is set. */
 typedef struct {
     int32_t method;
     const kr_patterns *patterns;

@@ -20,7 +20,9 @@ struct kr_state {
     const kr_game *game;
 };
 
+/* These two keep the family themselves, since their game may be freed first. */
 struct kr_searcher {
+    const Family *family;
     const kr_game *game;
     kr_player player;
     void *search;      /* the family's own, if the player evaluates or plays out */
@@ -28,6 +30,7 @@ struct kr_searcher {
 };
 
 struct kr_solver {
+    const Family *family;
     const kr_game *game;
     void *own; /* the family's */
 };

@@ -44,7 +44,7 @@ int kr_searcher_new(const kr_game *game, const kr_player *player, kr_searcher **
     if (!can_play(game, player)) return KR_BAD_ARGUMENT;
     kr_searcher *searcher = malloc(sizeof *searcher);
     if (!searcher) return KR_NO_MEMORY;
-    *searcher = (kr_searcher){.game = game, .player = *player};
+    *searcher = (kr_searcher){.family = game->family, .game = game, .player = *player};
     int status = KR_OK;
     if (player->method == KR_PERFECT)
         status = kr_solver_new(game, &searcher->solver);
@@ -59,14 +59,14 @@ int kr_searcher_new(const kr_game *game, const kr_player *player, kr_searcher **
 
 void kr_searcher_free(kr_searcher *searcher) {
     if (!searcher) return;
-    if (searcher->search) searcher->game->family->search_free(searcher->search);
+    if (searcher->search) searcher->family->search_free(searcher->search);
     if (searcher->solver) kr_solver_free(searcher->solver);
     free(searcher);
 }
 
 int searcher_choose(kr_searcher *searcher, const kr_state *state, Random *random,
                     const kr_stop *stop, kr_choice *choice) {
-    const Family *family = searcher->game->family;
+    const Family *family = searcher->family;
     const kr_player *player = &searcher->player;
     int status = KR_OK;
     choice->score = choice->depth = 0;
@@ -98,6 +98,6 @@ int kr_searcher_choose(kr_searcher *searcher, const kr_state *state, uint64_t se
 
 int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *score) {
     int status = searcher->search ? check_position(searcher, state) : KR_BAD_ARGUMENT;
-    if (status == KR_OK) *score = searcher->game->family->search_evaluate(searcher->search, state);
+    if (status == KR_OK) *score = searcher->family->search_evaluate(searcher->search, state);
     return status;
 }

@@ -12,13 +12,14 @@ int kr_solver_new(const kr_game *game, kr_solver **out) {
         free(solver);
         return KR_NO_MEMORY;
     }
+    solver->family = game->family;
     solver->game = game;
     *out = solver;
     return KR_OK;
 }
 
 void kr_solver_free(kr_solver *solver) {
-    solver->game->family->solver_free(solver->own);
+    solver->family->solver_free(solver->own);
     free(solver);
 }
 
@@ -33,7 +34,7 @@ int kr_solver_solve(kr_solver *solver, const kr_state *state, int32_t low, int32
         return KR_BAD_ARGUMENT;
     Budget budget = budget_of(0, seconds, stop);
     solution->move = KR_NO_MOVE;
-    solver->game->family->solve(solver->own, state, low, high, &budget, solution);
+    solver->family->solve(solver->own, state, low, high, &budget, solution);
     solution->score = max_int(low, min_int(solution->score, high));
     solution->nodes = budget.nodes;
     return !budget.halted ? KR_OK : stop_requested(stop) ? KR_STOPPED : KR_OUT_OF_TIME;
