@@ -1,4 +1,4 @@
-# Trains a Gomoku player for the tournament board, in about a quarter of an hour on two cores.
+# Trains a Gomoku player for the tournament board, in about 22 minutes on one core.
 #
 # A line network learns the values and the moves of its own search. For the exact rule, add
 # --set game=gomoku:rule=exact. For a stronger player, raise budget.rounds.

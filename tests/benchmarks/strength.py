@@ -18,6 +18,16 @@ def gomoku():
     yield match("gomoku:10", f"{published}:depth=2", "heuristic:depth=2", 1000)
 
 
+def gomoku_timed():
+    """The main job's champion, and a line network, against the heuristic at equal time."""
+    settings = ["game=gomoku:10", "budget.rounds=40", "learner.optimiser.halved_after=10"]
+    words = [f"--set={each}" for each in [*settings, "evaluate.against=[]"]]
+    lines = command("run", "gomoku15", *words, "--out=runs/gomoku10-lines")
+    yield f"the line network: {lines['seconds']:.0f} s"
+    for run in (trained("gomoku10"), lines["dir"]):
+        yield match("gomoku:10", run, "heuristic", 400, "--move-time=10ms")
+
+
 def evolution():
     """The main job with random selection, and without the game's features."""
     champion = trained("gomoku10")
@@ -37,10 +47,10 @@ def tictactoe():
         yield match("tictactoe", player, "random", 1000, "--opening-plies", 0)
 
 
-def on_the_clock(opponent):
+def on_the_clock(opponent, own_time="100ms"):
     given = os.environ.get("KINROW_OPENINGS")
     options = ["--move-time=100ms", *([f"--openings={given}"] if given else [])]
-    return match("gomoku", trained("gomoku15"), opponent, 200, *options)
+    return match("gomoku", f"{trained('gomoku15')}:time={own_time}", opponent, 200, *options)
 
 
 def gomoku15():
@@ -51,8 +61,11 @@ def gomoku15():
 
 def gomoku_engine():
     """The same against the Gomocup engine whose command is in KINROW_ENGINE."""
-    engine = os.environ.get("KINROW_ENGINE")
-    yield on_the_clock(f"gomocup:{engine}") if engine else "KINROW_ENGINE names no engine"
+    if not (engine := os.environ.get("KINROW_ENGINE")):
+        yield "KINROW_ENGINE names no engine"
+        return
+    for own_time in ("100ms", "50ms"):
+        yield on_the_clock(f"gomocup:{engine}", own_time)
 
 
-ROWS = [gomoku, evolution, tictactoe, gomoku15, gomoku_engine]
+ROWS = [gomoku, gomoku_timed, evolution, tictactoe, gomoku15, gomoku_engine]
