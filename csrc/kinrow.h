@@ -295,6 +295,7 @@ typedef struct {
     int32_t radius;     /* 0 for no limit */
     int32_t stops;      /* whether a line ends where the result is beyond change */
     int32_t reductions; /* whether late moves are searched less deeply */
+    int32_t playouts;   /* whether a guided tree also judges by playouts, which it guides too */
     int32_t threads;
     int32_t style;  /* of random moves and playouts */
     double epsilon; /* the chance of a random move */

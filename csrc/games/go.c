@@ -1,4 +1,5 @@
 /* Go. */
+#include "games/go/guided_play.h"
 #include "games/go/heuristic.h"
 
 #include "base/export.h"

@@ -15,7 +15,7 @@ static void search_free(void *handle) {
     Engine *engine = handle;
     for (int i = 0; i < engine->threads; i++) {
         walker_destroy(&engine->workers[i].search.walker);
-        if (engine->trees) free(engine->trees[i].branches);
+        if (engine->trees) tree_destroy(engine->trees + i);
 #ifdef SOLVES_ENDGAMES
         if (engine->workers[i].search.solver) solver_free(engine->workers[i].search.solver);
 #endif

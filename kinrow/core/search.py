@@ -52,6 +52,7 @@ class SearchSettings:
     extend: int = 0
     stops: bool = False
     reductions: bool = False
+    playouts: bool = False
     threads: int = 1
     style: str = "random"
     softmax: float = -1.0

@@ -40,6 +40,7 @@ class Game(ABC):
     has_points = True
     sides_differ = False  # whether a position means something else with its colours swapped
     can_stop_early = False  # whether the search option `stops` means anything
+    guides_playouts = False  # whether an evaluator can guide them
     can_be_cut_short = False  # whether a game of max_plies was stopped, rather than played out
 
     def __init__(self, name: str, family: str, options: tuple[int, ...]) -> None:

@@ -14,6 +14,7 @@ _COLUMNS = "abcdefghjklmnopqrst"
 
 class Go(Game):
     sides_differ = True  # by the komi
+    guides_playouts = True
     can_be_cut_short = True
 
     def __init__(self, side: int, komi: float) -> None:

@@ -68,6 +68,10 @@ SEARCH_OPTIONS = {
         "minimax, alphabeta, ordered, full (default) or mcts",
     ),
     **_SIMS,
+    "playouts": text.Option(
+        partial(text.one_of, choices=("off", "guided")),
+        "Go with mcts: guided also judges by playouts, which the evaluation guides (default off)",
+    ),
     "quiescence": text.Option(
         _quiescence, "on (default with full), off, or the deepest ply that it may reach"
     ),
@@ -95,6 +99,7 @@ def _refuse_misfits(game: Game, given: Mapping[str, Any], method: str, owner: st
         "radius": (game.radius is not None, f"k-in-a-row games, not {game}"),
         "stops": (game.can_stop_early, f"Ants, not {game}"),
         "sims": (method == "mcts", "search=mcts"),
+        "playouts": (game.guides_playouts and method == "mcts", "Go with search=mcts"),
         "reductions": (method == "full", "search=full"),
     }
     fits |= dict.fromkeys(("depth", "quiescence", "extend"), (method != "mcts", "other searches"))
@@ -128,6 +133,7 @@ def search_settings(
         extend=given.get("extend", 0),
         stops=given.get("stops", full or tree),
         reductions=given.get("reductions", full and "time" in given),
+        playouts=given.get("playouts") == "guided",
         threads=given.get("threads", 1),
         open_ended=not given.keys() & _LIMITS,
     )

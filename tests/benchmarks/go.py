@@ -6,6 +6,7 @@ from statistics import median
 import kinrow
 from tests.benchmarks.commands import command, job_line, match, trained
 from tests.benchmarks.speed import REPEATS, random_game_line
+from tests.players.test_outside import GNU_GO
 
 FROM_THE_START = "--opening-plies=0"
 
@@ -50,6 +51,14 @@ def go9_against_mcts():
     yield match("go:9", f"{run}:search=mcts,time=20ms", "mcts:time=20ms", 100)
 
 
+def go9_strong():
+    """The strong 9x9 job against GNU Go's top level, and without its playouts."""
+    yield job_line("go9-strong")
+    tree, top_level = "runs/go9-strong:search=mcts", GNU_GO.replace("--level 1", "--level 10")
+    yield match("go:9", f"{tree},playouts=guided,time=500ms", top_level, 200)
+    yield match("go:9", f"{tree},playouts=guided,time=30ms", f"{tree},time=30ms", 100)
+
+
 def go_sizes():
     """The tuned jobs for the other sizes against `smart-random`."""
     for side, games in ((5, 4000), (13, 4000), (19, 2000)):
@@ -68,4 +77,4 @@ def go_published():
         yield match("go:9", player, "smart-random", games, FROM_THE_START)
 
 
-ROWS = [go_games, go_mcts, go9, go9_against_mcts, go_sizes, go_published]
+ROWS = [go_games, go_mcts, go9, go9_against_mcts, go9_strong, go_sizes, go_published]

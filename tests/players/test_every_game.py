@@ -173,6 +173,8 @@ def test_every_code_path_plays_the_same_games(name, monkeypatch):
         players = [model_player(model, "depth=1") for model in models]
         if name in K_IN_A_ROW:
             players += [model_player(m, "depth=2") for m in (models[0], random_votes(game, 1))]
+        if game.guides_playouts:
+            players.append(model_player(models[1], "playouts=guided,sims=10"))
         players += [kinrow.player(n, game) for n in ("heuristic", "random", "mcts:sims=30")]
         games = [play_batch(p, p, Batch(1, 0, 2, 3, 3), keep_moves=True) for p in players]
         played.append([(records.moves.tolist(), records.scores.tolist()) for records in games])

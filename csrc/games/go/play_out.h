@@ -40,12 +40,17 @@ KR_INLINE bool has_room(const Game *game, const Board *board, int point, int col
     return room > 1;
 }
 
+KR_INLINE int last_point(const State *state) {
+    if (!state->plies || was_pass(state, 1)) return PASS_POINT;
+    return game_of(state)->point_of[state->moves[state->plies - 1]];
+}
+
 /* Captures the last stone if it is in atari, or runs from an atari that it gave. */
 KR_INLINE int urgent_point(const State *state) {
     const Game *game = game_of(state);
     const Board *board = &state->board;
-    if (!state->plies || was_pass(state, 1)) return PASS_POINT;
-    int last = game->point_of[state->moves[state->plies - 1]], colour = colour_to_move(state);
+    int last = last_point(state), colour = colour_to_move(state);
+    if (last == PASS_POINT) return PASS_POINT;
     if (chain_at(board, last).liberties == 1) {
         int point = first_liberty(game, board, board->heads[last]);
         if (check_empty_point(state, point) == KR_OK) return point;
@@ -84,21 +89,23 @@ static int32_t state_random_move(const State *state, Random *random, int style) 
     return move_to(game_of(state), draw_point(state, &choices, random, style));
 }
 
+KR_INLINE void play_choice(State *state, Choices *choices, int point, Transcript *transcript) {
+    int32_t move = move_to(game_of(state), point);
+    Undo undo;
+    transcribe(transcript, move);
+    play_move(state, move, &undo, false);
+    if (point != PASS_POINT) move_choice(choices, point, --choices->count);
+    for (int i = 0; i < undo.captured_count; i++)
+        FOR_STONES (&state->board, undo.captured[i], stone) add_choice(choices, stone);
+}
+
 KR_INLINE int play_out(const State *start, Random *random, int style, Transcript *transcript) {
-    const Game *game = game_of(start);
     State state;
     Choices choices;
     copy_state(&state, start);
     list_choices(&state, style, &choices);
-    while (!state_over(&state)) {
-        int point = draw_point(&state, &choices, random, style);
-        Undo undo;
-        transcribe(transcript, move_to(game, point));
-        play_move(&state, move_to(game, point), &undo, false);
-        if (point != PASS_POINT) move_choice(&choices, point, --choices.count);
-        for (int i = 0; i < undo.captured_count; i++)
-            FOR_STONES (&state.board, undo.captured[i], stone) add_choice(&choices, stone);
-    }
+    while (!state_over(&state))
+        play_choice(&state, &choices, draw_point(&state, &choices, random, style), transcript);
     return state_winner(&state);
 }
 
