@@ -25,6 +25,9 @@ static inline bool stop_requested(const kr_stop *stop) {
 
 static inline int min_int(int a, int b) { return a < b ? a : b; }
 static inline int max_int(int a, int b) { return a > b ? a : b; }
+static inline int clamp_int(int value, int low, int high) {
+    return max_int(low, min_int(value, high));
+}
 static inline bool within(int64_t value, int64_t low, int64_t high) {
     return value >= low && value <= high;
 }

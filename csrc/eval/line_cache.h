@@ -142,6 +142,6 @@ KR_NOINLINE void rate_cells(LineCache *cache, int mover, const int32_t *cells, i
         int32_t rating =
             weigh_clipped(&cache->board->sums[cells[n]], &cache->lines->ratings[mover]);
         rating /= KR_CHANNEL_UNIT * KR_CHANNEL_UNIT / RATING_UNIT;
-        ratings[n] = max_int(-MAX_RATING, min_int(rating, MAX_RATING));
+        ratings[n] = clamp_int(rating, -MAX_RATING, MAX_RATING);
     }
 }

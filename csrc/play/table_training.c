@@ -69,7 +69,7 @@ static int learn(const TableGame *live, const kr_table_rule *rule) {
         owner = decision->player, ahead = 0;
         if (!weights) continue;
         int weight = rule->backs_up ? reward : weights[decision->move] + reward;
-        weights[decision->move] = (int16_t)max_int(-INT16_MAX, min_int(weight, INT16_MAX));
+        weights[decision->move] = (int16_t)clamp_int(weight, -INT16_MAX, INT16_MAX);
         if (rule->backs_up) ahead = best_weight(weights, decision->legal);
     }
     return KR_OK;

@@ -35,7 +35,7 @@ int kr_solver_solve(kr_solver *solver, const kr_state *state, int32_t low, int32
     Budget budget = budget_of(0, seconds, stop);
     solution->move = KR_NO_MOVE;
     solver->family->solve(solver->own, state, low, high, &budget, solution);
-    solution->score = max_int(low, min_int(solution->score, high));
+    solution->score = clamp_int(solution->score, low, high);
     solution->nodes = budget.nodes;
     return !budget.halted ? KR_OK : stop_requested(stop) ? KR_STOPPED : KR_OUT_OF_TIME;
 }

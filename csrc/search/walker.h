@@ -173,7 +173,7 @@ KR_INLINE void walker_play(Walker *walker, int32_t move) {
         } else if (walker->learnt) {
             PatternCache *cache = &walker->cache;
             int count = node_changes(&walker->node, cache->changes + cache->noted);
-            cache->noted += walker->change_counts[walker->ply] = count;
+            walker->change_counts[walker->ply] = cache_push(cache, count);
         }
     }
     walker->ply++;
@@ -248,7 +248,7 @@ KR_INLINE int32_t evaluate(Walker *walker) {
                     : walker->patterns   ? score_patterns(walker)
                     : uses_lines(walker) ? line_score(&walker->channels, node_mover(&walker->node))
                                          : score_network(walker);
-    return max_int(-KR_MAX_SCORE, min_int(score, KR_MAX_SCORE));
+    return clamp_int(score, -KR_MAX_SCORE, KR_MAX_SCORE);
 }
 
 /* The score for the side to move, where node_ends. */

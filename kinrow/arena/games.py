@@ -1,5 +1,6 @@
 """Cuts games between two players into tasks. Those between built-in players run whole in C."""
 
+import math
 from dataclasses import replace
 
 from kinrow.arena.conducting import conduct_batch
@@ -33,6 +34,6 @@ def batch_tasks(
     keep_efforts: bool = False,
 ) -> list[Task]:
     """The batch as about `pieces` tasks of whole pairs; Records.join puts the results together."""
-    pairs = min(-(-batch.count // (2 * pieces)), 512 if keep_moves else 32768)
+    pairs = min(math.ceil(batch.count / (2 * pieces)), 512 if keep_moves else 32768)
     parts = split(batch, 2 * pairs)
     return [Task(play_batch, a, b, part, keep_moves, keep_efforts) for part in parts]

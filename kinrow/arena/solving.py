@@ -1,5 +1,6 @@
 """Solves lists of positions, spread over the workers."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
@@ -62,7 +63,7 @@ def in_waves(
     pool: Pool, function: Callable[..., list[T]], items: Sequence[Any], *arguments: Any
 ) -> Iterator[list[T]]:
     """The results of `function` on runs of the items, a few tasks' worth at a time, in order."""
-    size = min(-(-len(items) // 40), _MOST_A_TASK) or 1
+    size = min(math.ceil(len(items) / 40), _MOST_A_TASK) or 1
     tasks = [Task(function, items[i : i + size], *arguments) for i in range(0, len(items), size)]
     wave = 1 if pool.size == 1 else 8 * pool.size
     for first in range(0, len(tasks), wave):

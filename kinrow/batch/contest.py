@@ -1,6 +1,7 @@
 """The rounds of a tournament. In each, every meeting plays a few more games."""
 
 import json
+import math
 import time
 from dataclasses import replace
 from itertools import chain, islice
@@ -63,7 +64,7 @@ class Contest(Rounds):
         rules, done = self._rules, self._results.winners.shape[1]
         count, seeds = min(rules.games_a_round, rules.games - done), Round(self._job.seed, 0)
         pairs = [(self._entrants[a], self._entrants[b]) for a, b in rules.meetings()]
-        pieces, tasks = -(-_PIECES // len(pairs)), []
+        pieces, tasks = math.ceil(_PIECES / len(pairs)), []
         for a, b in pairs:
             batch = replace(self._openings, seed=seeds.seed(), first=done, count=count)
             tasks.append(batch_tasks(a, b, batch, pieces, keep_moves=not done, keep_efforts=True))

@@ -3,6 +3,7 @@
 The fit needs one core, so it runs beside the round's games, and learns from earlier rounds'.
 """
 
+import math
 from dataclasses import replace
 from typing import Annotated
 
@@ -81,7 +82,7 @@ def _fit(
     start: Trainee, course: Course, settings: LineSettings, number: int
 ) -> tuple[Trainee, dict[str, float]]:
     plan, trainee, totals = LinePlan(course.game), start.copy(), np.zeros(4)
-    steps, later = -(-len(course) // settings.batch), np.zeros_like(trainee.weights)
+    steps, later = math.ceil(len(course) / settings.batch), np.zeros_like(trainee.weights)
     for step, (games, after) in enumerate(course.pieces(settings.batch)):
         targets = np.roll(after, 1)  # a game's last is NaN, and so becomes the next game's first
         known, taught = ~np.isnan(targets), targets > -1  # any move will do in a lost position

@@ -1,6 +1,7 @@
 """The `neuroevolution` learner: a network that rates moves is changed at random, and games decide
 which changes stay."""
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -142,7 +143,7 @@ class EvolutionLearner(NetworkLearner[EvolutionSettings]):
         opponents = [opponent or _greedy(parent) for opponent in self._opponents]
         batch = Batch(this.seed(), 0, settings.games, self._opening, self._opening)
         seeds = this.random.integers(2**63, size=settings.mutants).tolist()
-        size = -(-len(seeds) // _TASKS)
+        size = math.ceil(len(seeds) / _TASKS)
         tasks = [
             Task(_try_mutants, parent, opponents, batch, seeds[first : first + size], settings)
             for first in range(0, len(seeds), size)

@@ -1,5 +1,6 @@
 """The `supervised` learner: a network or patterns, fitted to positions that others have judged."""
 
+import math
 from dataclasses import replace
 from typing import Annotated
 
@@ -96,7 +97,7 @@ class SupervisedLearner(NetworkLearner[SupervisedSettings]):
             return len(self._store or ())
         longest = min(settings.first_ply + settings.opening_plies, self.game.rules.max_plies - 1)
         batch = Batch(this.seed(), 0, settings.games, settings.first_ply, longest, paired=False)
-        parts = split(batch, -(-settings.games // _TASKS))
+        parts = split(batch, math.ceil(settings.games / _TASKS))
         fresh = Course.join((yield [Task(label_games, self._labeller, part) for part in parts]))
         store = Course.join([self._store, fresh]) if self._store else fresh
         self._store = store.part(np.arange(len(store))[-settings.store :])

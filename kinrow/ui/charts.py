@@ -2,6 +2,7 @@
 
 import io
 import logging
+import math
 import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -40,7 +41,7 @@ class Chart(NamedTuple):
             figure = Figure(figsize=(4.6, 2.8))
             axes, handles = figure.add_axes((0.13, 0.16, 0.84, 0.8)), []
             for _, points in self.lines:
-                stride = -(-len(points) // _MOST_POINTS)
+                stride = math.ceil(len(points) / _MOST_POINTS)
                 x, y, *band = zip(*points[::-stride], strict=True)
                 handles += axes.plot(x, y, marker="o" if len(x) < 30 else "", markersize=3)
                 if band and len(x) == 1:

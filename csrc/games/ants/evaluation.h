@@ -58,7 +58,7 @@ KR_INLINE int players_features(Field field, int player, int half_points, int fir
 static int node_features(Node *node, int16_t *features) {
     const Frame *frame = node->top;
     int lead = frame->lead + count_bits(frame->field.own) - count_bits(frame->field.other);
-    int half_points = max_int(-48, min_int(2 * lead + frame->own_meals - frame->other_meals, 48));
+    int half_points = clamp_int(2 * lead + frame->own_meals - frame->other_meals, -48, 48);
     int count = players_features(frame->field, frame->player, half_points, 0, features);
     return count + players_features(turned(frame->field), !frame->player, -half_points,
                                     OWNED_FEATURES, features + count);

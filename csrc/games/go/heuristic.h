@@ -34,7 +34,7 @@ static int32_t node_heuristic(Node *node) {
         for (int place = 0; place < 8; place++)
             pull += SIGNS[ring_at(ring, place)] * (2 - place % 2);
         int eye = game->rings.eye[game->rings.kinds[0][ring]];
-        score += eye ? SIGNS[eye] * EYE : max_int(-POINT, min_int(pull * PULL / 2, POINT));
+        score += eye ? SIGNS[eye] * EYE : clamp_int(pull * PULL / 2, -POINT, POINT);
     }
     return SIGNS[mover] * score;
 }

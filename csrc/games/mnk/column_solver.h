@@ -234,7 +234,7 @@ static int solve_columns(ColumnSolver *solver, const State *state, int low, int 
     while (lower < upper && lower < high && upper > low && !solver->budget->halted) {
         int bar = lower + (upper - lower) / 2;
         bar = bar <= 0 ? min_int(bar, lower / 2) : max_int(bar, upper / 2);
-        bar = max_int(max_int(low, lower), min_int(bar, min_int(high, upper) - 1));
+        bar = clamp_int(bar, max_int(low, lower), min_int(high, upper) - 1);
         int score = test_root(solver, stones, bar, empties, move);
         *(score > bar ? &lower : &upper) = score;
     }

@@ -17,7 +17,7 @@ enum {
 _Static_assert(SURVIVORS + FEW_DISCS < OWNED_FEATURES, "a player's features must fit its half");
 
 KR_INLINE int phase_of(Board board) {
-    return min_int(max_int(59 - count_bits(empty_squares(board)), 0) / 10, PHASES - 1);
+    return clamp_int((59 - count_bits(empty_squares(board))) / 10, 0, PHASES - 1);
 }
 
 /* The place in ALIKE. */

@@ -274,7 +274,7 @@ static int solve_board(Solver *solver, Board board, int low, int high, int32_t *
     *move = legal ? lowest_bit(legal) : PASS;
     while (lower < upper && lower < high && upper > low && !solver->budget->halted) {
         int found, bar = score == lower ? score : score - 1;
-        bar = max_int(max_int(low, lower), min_int(bar, min_int(high, upper) - 1));
+        bar = clamp_int(bar, max_int(low, lower), min_int(high, upper) - 1);
         score = test_deep(solver, board, legal, bar, empties, &found);
         if (score > bar)
             lower = score, *move = found;
