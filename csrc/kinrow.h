@@ -32,8 +32,9 @@ enum {
 enum {
     KR_MAX_CELLS = 676,
     KR_MAX_DEPTH = 64,
-    KR_MAX_PLY = 128,  /* depth and quiescence together */
-    KR_MAX_SHAPE = 10, /* cells of one pattern */
+    KR_MAX_PLY = 128,          /* depth and quiescence together */
+    KR_MAX_PLAYABLE_SHAPE = 8, /* with `columns` */
+    KR_MAX_SHAPE = 10,         /* cells of one pattern */
     KR_MAX_PLACEMENTS = 65528,
     KR_MAX_FEATURES = 1360, /* in one position */
     KR_MAX_WEIGHT = 16383,  /* of a pattern table entry */
@@ -107,9 +108,12 @@ int kr_state_perft(const kr_state *state, int depth, const kr_stop *stop, uint64
 /* ---- Patterns ---- */
 
 /* A placement is a list of cells. Its entry in a table is its offset plus the sum of
- * content(cell i) * 3^i, where content is as in kr_state_board. */
+ * content(cell i) * 3^i, where content is as in kr_state_board.
+ *
+ * With gravity, a layout may give the board's width as `columns`. Then the lowest empty cell of
+ * each column has content 3, and the powers are of 4. */
 typedef struct {
-    int32_t cell_count, placement_count, entry_count;
+    int32_t cell_count, placement_count, entry_count, columns;
     const int32_t *offsets; /* [placement_count] */
     const int32_t *cells;   /* [placement_count][KR_MAX_SHAPE], padded with -1 */
 } kr_layout;
@@ -358,6 +362,26 @@ int kr_play_games(const kr_game *game, const kr_player *players, const kr_batch 
 /* The opening of game `number` and its seed, for matches that Python conducts. Gives its length. */
 int kr_draw_opening(const kr_game *game, const kr_batch *batch, int64_t number, int32_t *moves,
                     uint64_t *seed);
+
+typedef struct {
+    float weight, net_error, total_error;
+} kr_tuple_weight;
+
+typedef struct {
+    float rate, trace_decay, discount;
+} kr_tuple_rule;
+
+typedef struct {
+    double squared_error; /* of positions, each before it was learnt from */
+    int64_t positions;
+} kr_tuple_tally;
+
+/* Self-play from the empty board of a game with gravity, learning from each game as it ends.
+ * `weights` is [entry][side to move], and `tally` is added to. The player's patterns need
+ * `columns`. Their table is overwritten, so nothing else may use them. */
+int kr_tuples_train(const kr_game *game, const kr_player *player, kr_tuple_weight *weights,
+                    const kr_tuple_rule *rule, const kr_batch *batch, const kr_stop *stop,
+                    kr_tuple_tally *tally);
 
 typedef struct {
     int32_t count;

@@ -94,9 +94,13 @@ def random_shapes(game, chance, count=3, most=5):
 
 
 def random_patterns(game, seed, fixed=False, features=True):
-    """Its weights are whole steps of the C core's scale, so sums can be compared exactly."""
+    """Its weights are whole steps of the C core's scale, so sums can be compared exactly.
+
+    With gravity, an odd seed marks the playable cells.
+    """
     chance = np.random.default_rng(seed)
-    geometry = Geometry(game, random_shapes(game, chance), fixed, features)
+    playable = getattr(game, "gravity", False) and seed % 2 == 1
+    geometry = Geometry(game, random_shapes(game, chance), fixed, features, playable)
     steps = chance.integers(-200, 201, (game.rules.phases, geometry.weight_count))
     return PatternModel(geometry, (steps[:, geometry.twins()] / PatternModel.scale).astype("f4"))
 

@@ -15,6 +15,8 @@
 #include "base/lanes.h"
 #include "eval/patterns.h"
 
+enum { PLAYABLE = 3 }; /* a cell's content, in a layout with `columns` */
+
 typedef struct {
     const kr_patterns *patterns;
     const int32_t *table; /* the one in use */
@@ -27,6 +29,7 @@ typedef struct {
 
 /* `cache` must be zeroed, and needs cache_destroy even after a failure. */
 static inline bool cache_init(PatternCache *cache, const kr_patterns *patterns, int max_changes) {
+    if (patterns->index.columns) max_changes *= 2;
     cache->patterns = patterns;
     cache->entries = aligned_alloc(32, index_padded_count(&patterns->index) * sizeof(uint32_t));
     cache->changes = malloc((size_t)max_changes * sizeof(Change));
@@ -127,12 +130,29 @@ static inline void cache_load(PatternCache *cache, const int8_t *cells, int sear
         cache->table += index->entry_count;
     cache->applied = cache->summed = cache->noted = 0;
     memcpy(cache->entries, index->offsets, index_padded_count(index) * sizeof(uint32_t));
-    for (int cell = 0; cell < index->cell_count; cell++)
-        if (cells[cell]) shift_entries(index, cache->entries, cell, cells[cell]);
+    for (int cell = 0; cell < index->cell_count; cell++) {
+        int below = cell - index->columns;
+        if (cells[cell])
+            shift_entries(index, cache->entries, cell, cells[cell]);
+        else if (index->columns && (below < 0 || cells[below]))
+            shift_entries(index, cache->entries, cell, PLAYABLE);
+    }
     if (cache->patterns->table_count <= WIDE_PHASES) cache->sums[0] = sum_of_entries(cache);
 }
 
-/* Takes back the last changes that were appended to `changes` and counted in `noted`. */
+/* Counts in the changes that a move wrote at `changes + noted`. Gives how many to pop for it. */
+KR_INLINE int cache_push(PatternCache *cache, int count) {
+    const PatternIndex *index = &cache->patterns->index;
+    if (index->columns) {
+        Change *dropped = cache->changes + cache->noted;
+        int above = dropped->cell + index->columns;
+        dropped->from = PLAYABLE;
+        if (above < index->cell_count) dropped[count++] = (Change){(int16_t)above, 0, PLAYABLE};
+    }
+    cache->noted += count;
+    return count;
+}
+
 KR_INLINE void cache_pop(PatternCache *cache, int count) {
     cache->noted -= count;
     cache->summed = min_int(cache->summed, cache->noted);

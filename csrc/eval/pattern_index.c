@@ -13,6 +13,8 @@ static int size_of(const kr_layout *layout, int placement) {
     return size;
 }
 
+static int contents_of(const kr_layout *layout) { return layout->columns ? 4 : 3; }
+
 static bool covers(const kr_layout *layout, int placement, int cell) {
     bool found = false;
     for (int i = size_of(layout, placement); i-- > 0;)
@@ -23,13 +25,15 @@ static bool covers(const kr_layout *layout, int placement, int cell) {
 /* Whether every placement has distinct cells on the board, and all its entries in the table. */
 static bool is_sound(const kr_layout *layout) {
     if (!within(layout->cell_count, 1, KR_MAX_CELLS) ||
-        !within(layout->placement_count, 1, KR_MAX_PLACEMENTS))
+        !within(layout->placement_count, 1, KR_MAX_PLACEMENTS) ||
+        !within(layout->columns, 0, layout->cell_count))
         return false;
     for (int placement = 0; placement < layout->placement_count; placement++) {
         const int32_t *cells = cells_of(layout, placement);
         int64_t entries = 1;
-        if (cells[0] < 0) return false;
-        for (int i = size_of(layout, placement); i-- > 0; entries *= 3) {
+        if (cells[0] < 0 || (layout->columns && size_of(layout, placement) > KR_MAX_PLAYABLE_SHAPE))
+            return false;
+        for (int i = size_of(layout, placement); i-- > 0; entries *= contents_of(layout)) {
             if (cells[i] >= layout->cell_count) return false;
             for (int j = 0; j < i; j++)
                 if (cells[j] == cells[i]) return false;
@@ -74,7 +78,8 @@ static void list_touches(PatternIndex *index, const kr_layout *layout, const int
     for (int placement = 0; placement < layout->placement_count; placement++) {
         const int32_t *cells = cells_of(layout, order[placement]);
         index->offsets[placement] = (uint32_t)layout->offsets[order[placement]];
-        for (int i = 0, power = 1; i < size_of(layout, order[placement]); i++, power *= 3)
+        for (int i = 0, power = 1; i < size_of(layout, order[placement]);
+             i++, power *= contents_of(layout))
             index->touches[next[cells[i]]++] = (Touch){(uint16_t)placement, (uint16_t)power};
     }
 }
@@ -99,6 +104,7 @@ int index_init(PatternIndex *index, const kr_layout *layout) {
     index->cell_count = layout->cell_count;
     index->placement_count = count;
     index->entry_count = layout->entry_count;
+    index->columns = layout->columns;
     for (int i = 0; i < count; i++) count_cells(layout, i, 1, index->first_touch + 1);
     for (int cell = 0; cell < index->cell_count; cell++)
         index->first_touch[cell + 1] += index->first_touch[cell];

@@ -7,12 +7,12 @@ enum { BLOCK = 8 }; /* placements that one vector instruction updates */
 
 typedef struct {
     uint16_t placement;
-    uint16_t power; /* 3^i, where the cell is the placement's ith */
+    uint16_t power; /* 3^i or 4^i, where the cell is the placement's ith */
 } Touch;
 
 /* Placements are renumbered so that those in a block share many cells. */
 typedef struct {
-    int cell_count, placement_count, entry_count;
+    int cell_count, placement_count, entry_count, columns;
     uint32_t *offsets; /* each placement's entry on an empty board; padded to whole blocks */
 
     /* Cell c has touches[first_touch[c]..first_touch[c + 1]). */

@@ -8,6 +8,7 @@ import numpy as np
 from kinrow.core.native import Array, check, ffi, lib, owned, pointer
 
 MAX_SHAPE: int = lib.KR_MAX_SHAPE
+MAX_PLAYABLE_SHAPE: int = lib.KR_MAX_PLAYABLE_SHAPE
 MAX_PLACEMENTS: int = lib.KR_MAX_PLACEMENTS
 MAX_WEIGHT: int = lib.KR_MAX_WEIGHT
 
@@ -20,12 +21,13 @@ class Layout:
     entry_count: int
     offsets: Array  # int32 [placements]
     cells: Array  # int32 [placements, MAX_SHAPE], padded with -1
+    columns: int = 0
 
     def struct(self) -> Any:
         """Points into this layout's arrays, so it must not outlive them."""
         if self.cells.shape != (len(self.offsets), MAX_SHAPE):
             raise ValueError("a layout needs a row of cells for each offset")
-        counts = (self.cell_count, len(self.offsets), self.entry_count)
+        counts = (self.cell_count, len(self.offsets), self.entry_count, self.columns)
         return ffi.new("kr_layout *", (*counts, pointer(self.offsets), pointer(self.cells)))
 
 

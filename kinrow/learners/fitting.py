@@ -58,7 +58,9 @@ class Design:
         self._lasts = np.append(self._firsts[1:], len(begins)) - 1
         self._phases = batch.phases
         bases = batch.phases.astype(np.int32) * self._geometry.weight_count
-        self._trace = self._tracer.run(batch.boards, np.where(begins, bases, -1))
+        self._trace = self._tracer.run(
+            self._geometry.contents(batch.boards), np.where(begins, bases, -1)
+        )
         self._owners = np.repeat(
             np.arange(len(bases)), batch.feature_counts * self._geometry.features
         )

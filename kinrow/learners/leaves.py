@@ -116,6 +116,8 @@ class FittedLeaves(Leaves):
     def woods_of(self, model: Model) -> Forest:
         if not isinstance(model, PatternModel):
             raise InputError(f"it is a {model.kind} model, and fitted leaves need fitted patterns")
+        if model.geometry.playable:
+            raise InputError("its patterns see playable cells, which a forest's woods do not")
         if model.geometry.features != self.nursery.features:
             raise InputError(f"set learner.features to {model.geometry.features}, as it has")
         shapes = model.geometry.shapes + ((),) * self.nursery.features

@@ -17,8 +17,12 @@ FIRST_WINS, SECOND_WINS, DRAW = range(3)  # what a tree can predict
 
 
 def geometry_header(geometry: Geometry) -> dict[str, Any]:
-    placement = "fixed" if geometry.fixed else "shared"
-    return {"shapes": geometry.shapes, "placement": placement, "features": geometry.features}
+    return {
+        "shapes": geometry.shapes,
+        "placement": "fixed" if geometry.fixed else "shared",
+        "features": geometry.features,
+        "playable": geometry.playable,
+    }
 
 
 def read_geometry(game: Game, header: Mapping[str, Any]) -> Geometry:
@@ -29,7 +33,9 @@ def read_geometry(game: Game, header: Mapping[str, Any]) -> Geometry:
             raise TypeError
     except (KeyError, TypeError, ValueError):
         raise InputError("its header does not list its shapes and their placement") from None
-    return Geometry(game, shapes, fixed, header.get("features") is True)
+    return Geometry(
+        game, shapes, fixed, header.get("features") is True, header.get("playable") is True
+    )
 
 
 class PatternModel(Model):
@@ -118,6 +124,8 @@ class VoteModel(Model):
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         geometry = read_geometry(game, header)
+        if geometry.playable:
+            raise InputError("its header marks playable cells, which trees that vote do not see")
         predictions = checked(arrays, "predictions", np.uint8, (geometry.entry_count,))
         worth = checked(arrays, "worth", np.float64, (3,))
         if predictions.max() > DRAW or np.abs(worth).max() > cls.largest_worth:

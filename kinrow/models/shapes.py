@@ -1,7 +1,8 @@
 """The geometry of patterns: where a shape lies on a board, and how its table is numbered.
 
 A shape is a sequence of cells. Its table has 3^n entries: the content of cell i is digit i of the
-entry's number, in base 3.
+entry's number, in base 3. With gravity, a fourth content may mark the cells where a stone can land,
+and the base is then 4.
 """
 
 from collections.abc import Iterable, Sequence
@@ -12,22 +13,24 @@ import numpy as np
 
 from kinrow.core.errors import InputError
 from kinrow.core.native import Array
-from kinrow.core.patterns import MAX_PLACEMENTS, MAX_SHAPE, Layout
+from kinrow.core.patterns import MAX_PLACEMENTS, MAX_PLAYABLE_SHAPE, MAX_SHAPE, Layout
 from kinrow.games.base import Cell, Game, Symmetry
+from kinrow.games.mnk import KInARow
 
 Shape = tuple[Cell, ...]
+PLAYABLE = 3
 
 
 @cache
-def digits(size: int) -> Array:
-    """[3^size, size]: the content of each cell in each entry."""
-    return (np.arange(3**size)[:, None] // 3 ** np.arange(size) % 3).astype(np.int8)
+def digits(size: int, base: int = 3) -> Array:
+    """[base^size, size]: the content of each cell in each entry."""
+    return (np.arange(base**size)[:, None] // base ** np.arange(size) % base).astype(np.int8)
 
 
 @cache
-def colour_swap(size: int) -> Array:
+def colour_swap(size: int, base: int) -> Array:
     """For each entry, the one with the players' stones exchanged."""
-    swapped: Array = (-digits(size) % 3) @ 3 ** np.arange(size)
+    swapped: Array = np.array([0, 2, 1, PLAYABLE])[digits(size, base)] @ base ** np.arange(size)
     return swapped
 
 
@@ -58,15 +61,20 @@ def orientations(game: Game, shape: Shape, fixed: bool) -> list[Shape]:
 
 
 @lru_cache(maxsize=64)
-def twins(game: Game, shape: Shape, fixed: bool) -> Array:
+def twins(game: Game, shape: Shape, fixed: bool, base: int = 3) -> Array:
     """For each entry, the lowest one that the shape's own symmetries turn it into."""
     own, *others = orientations(game, shape, fixed)
-    lowest = np.arange(3 ** len(shape))
+    lowest = np.arange(base ** len(shape))
     for other in set(others) - {own}:
         if set(other) == set(own):
-            powers = np.array([3 ** own.index(cell) for cell in other])
-            lowest = np.minimum(lowest, digits(len(shape)) @ powers)
+            powers = np.array([base ** own.index(cell) for cell in other])
+            lowest = np.minimum(lowest, digits(len(shape), base) @ powers)
     return lowest
+
+
+def check_gravity(game: Game) -> None:
+    if not (isinstance(game, KInARow) and game.gravity):
+        raise InputError(f"it needs a game with gravity, such as connect4, not {game}")
 
 
 @dataclass(frozen=True)
@@ -77,21 +85,29 @@ class Geometry:
     shapes: tuple[Shape, ...]
     fixed: bool  # in place and at its mirror images; otherwise at every translation too
     features: bool = False
+    playable: bool = False
 
     def __post_init__(self) -> None:
         if not self.shapes:
             raise InputError("there must be at least one shape")
+        if self.playable:
+            check_gravity(self.game)
+        most = MAX_PLAYABLE_SHAPE if self.playable else MAX_SHAPE
         for number, shape in enumerate(self.shapes, 1):
-            if not 1 <= len(shape) <= MAX_SHAPE or len(set(shape)) < len(shape):
-                raise InputError(f"shape {number} needs 1 to {MAX_SHAPE} cells, all different")
+            if not 1 <= len(shape) <= most or len(set(shape)) < len(shape):
+                raise InputError(f"shape {number} needs 1 to {most} cells, all different")
             cells = shape if self.fixed else at_origin(shape)
             if not all(0 <= x < self.game.width and 0 <= y < self.game.height for x, y in cells):
                 raise InputError(f"shape {number} does not fit on the board of {self.game}")
 
     @property
+    def base(self) -> int:
+        return 3 + self.playable
+
+    @property
     def bounds(self) -> Array:
         """Shape i has entries bounds[i] to bounds[i + 1], and the features begin at the last."""
-        return np.cumsum([0] + [3 ** len(shape) for shape in self.shapes])
+        return np.cumsum([0] + [self.base ** len(shape) for shape in self.shapes])
 
     @property
     def entry_count(self) -> int:
@@ -106,12 +122,20 @@ class Geometry:
         return np.concatenate([a + start for a, start in zip(by_shape, self.bounds, strict=False)])
 
     def colour_swap(self) -> Array:
-        return self.renumbering([colour_swap(len(shape)) for shape in self.shapes])
+        return self.renumbering([colour_swap(len(shape), self.base) for shape in self.shapes])
 
     def twins(self) -> Array:
         """For every weight; a feature is its own twin."""
-        by_shape = [twins(self.game, shape, self.fixed) for shape in self.shapes]
+        by_shape = [twins(self.game, shape, self.fixed, self.base) for shape in self.shapes]
         return self.renumbering([*by_shape, np.arange(self.weight_count - self.entry_count)])
+
+    def contents(self, boards: Array) -> Array:
+        """Boards, one a row, as the shapes see them."""
+        if not self.playable:
+            return boards
+        landing = boards == 0
+        landing[:, self.game.width :] &= boards[:, : -self.game.width] != 0
+        return np.where(landing, np.int8(PLAYABLE), boards)
 
     def _placements(self, shape: Shape) -> Array:
         width, height = self.game.width, self.game.height
@@ -138,5 +162,7 @@ class Geometry:
                     f"the shapes have more than {MAX_PLACEMENTS:,} placements on {self.game}, "
                     "which is the limit; use fewer shapes"
                 )
-        area = self.game.width * self.game.height
-        return Layout(area, self.entry_count, np.concatenate(offsets), np.concatenate(groups))
+        area, columns = self.game.width * self.game.height, self.game.width * self.playable
+        return Layout(
+            area, self.entry_count, np.concatenate(offsets), np.concatenate(groups), columns
+        )

@@ -48,6 +48,8 @@ FORMS = [
         "mnk:6,k=4",
         "kind: linenet, store: 250, draws: 200, self_play: {games: 100, player: depth=1}",
     ),
+    ("connect4", "kind: tuples, tuples: 20, cells: 4, games: 300"),
+    ("connect6:6,k=4,gravity=on", "kind: tuples, tuples: 20, cells: 4, games: 300"),
     ("tictactoe", "kind: table, games: 2000"),
     ("tictactoe", "kind: table, games: 3000, tables: 2, update: add"),
     ("connect4", "kind: neuroevolution, mutants: 16, games: 20, generations: 4"),

@@ -26,6 +26,7 @@ def lessons_and_model(reference, seed, fixed):
 @settings(max_examples=40)
 @given(mnk_games(sides=(3, 7)), seeds, st.booleans())
 @example(Mnk(13, 13, 9), 1, False)  # games long enough to be replayed in several stretches
+@example(Mnk(7, 6, 4, gravity=True), 1, True)  # with playable cells
 def test_numpy_sums_what_the_search_sums(reference, seed, fixed):
     model, records, lessons = lessons_and_model(reference, seed, fixed)
     design, searcher, expected = Design(model.geometry), model_player(model, "").searcher, []

@@ -8,12 +8,14 @@ from kinrow.learners.woods import MUTATIONS, Nursery, Wood, crossed
 from kinrow.models.shapes import extent, twins
 from tests.strategies import mnk_games, seeds
 
+origins = st.sampled_from(["lines", "scattered", "snakes"])
 
-@given(mnk_games(), seeds, st.booleans(), st.booleans(), st.integers(1, 6))
-def test_mutations_keep_a_wood_within_its_bounds(reference, seed, fixed, lines, cells):
+
+@given(mnk_games(), seeds, st.booleans(), origins, st.integers(1, 6))
+def test_mutations_keep_a_wood_within_its_bounds(reference, seed, fixed, origin, cells):
     game, chance = kinrow.game(reference.name), np.random.default_rng(seed)
     window = (min(4, game.width), min(4, game.height))
-    nursery = Nursery(game, fixed, False, window, cells, 6, lines)
+    nursery = Nursery(game, fixed, False, window, cells, 6, origin)
     wood = nursery.new_wood(chance)
     for how in chance.choice(MUTATIONS, 12):
         table = chance.normal(size=(2, 1, 3 ** len(wood.shape)))
@@ -26,7 +28,7 @@ def test_mutations_keep_a_wood_within_its_bounds(reference, seed, fixed, lines, 
 
 
 def test_what_each_mutation_does_to_a_line():
-    nursery = Nursery(kinrow.game("gomoku:10"), False, False, (7, 7), 4, 8, True)
+    nursery = Nursery(kinrow.game("gomoku:10"), False, False, (7, 7), 4, 8, "lines")
     line, chance = Wood(((0, 0), (1, 1), (2, 2), (3, 3))), np.random.default_rng(1)
     sizes = {how: len(nursery.mutated(line, how, chance).shape) for how in MUTATIONS}
     assert sizes == {"replace": 4, "add": 5, "extend": 5, "move": 4, "drop": 3}
@@ -34,7 +36,7 @@ def test_what_each_mutation_does_to_a_line():
 
 
 def test_an_added_cell_makes_no_difference_at_first():
-    nursery = Nursery(kinrow.game("gomoku:10"), True, False, (7, 7), 3, 8, True)
+    nursery = Nursery(kinrow.game("gomoku:10"), True, False, (7, 7), 3, 8, "lines")
     parent = Wood(((0, 3), (1, 3), (1, 2)), np.arange(27.0).reshape(1, 1, 27))
     child = nursery.mutated(parent, "add", np.random.default_rng(1))
     assert child.table.ravel() == pytest.approx(np.tile(np.arange(27), 3))

@@ -31,7 +31,8 @@ def test_fitted_patterns(position, seed, fixed, features):
     model = random_patterns(state.game, seed, fixed, features)
     weights = np.rint(model.weights[mnk_lines.phase(reference)] * model.scale)
     present = mnk_lines.features(reference) if features else []
-    expected = patterns.weight_sum(reference, model.geometry.shapes, fixed, weights, present)
+    shapes, playable = model.geometry.shapes, model.geometry.playable
+    expected = patterns.weight_sum(reference, shapes, fixed, weights, present, playable)
     assert static_score(model_player(model, ""), state) == expected
 
 
@@ -42,7 +43,8 @@ def test_threats_on_boards_with_over_32_diagonals(position, seed):
     model = random_patterns(state.game, seed, fixed=True)
     weights = np.rint(model.weights[mnk_lines.phase(reference)] * model.scale)
     present = mnk_lines.features(reference)
-    expected = patterns.weight_sum(reference, model.geometry.shapes, True, weights, present)
+    shapes, playable = model.geometry.shapes, model.geometry.playable
+    expected = patterns.weight_sum(reference, shapes, True, weights, present, playable)
     assert static_score(model_player(model, ""), state) == expected
     expected = np.clip(mnk_lines.heuristic(reference), -1_000_000, 1_000_000)
     assert static_score(kinrow.player("heuristic", state.game), state) == expected

@@ -37,9 +37,8 @@ def test_incremental_caches_equal_a_recount_at_every_leaf(position, seed):
 
     def weights(leaf):
         table = np.rint(fitted.weights[mnk_lines.phase(leaf)] * fitted.scale)
-        return patterns.weight_sum(
-            leaf, fitted.geometry.shapes, False, table, mnk_lines.features(leaf)
-        )
+        shapes, playable = fitted.geometry.shapes, fitted.geometry.playable
+        return patterns.weight_sum(leaf, shapes, False, table, mnk_lines.features(leaf), playable)
 
     def shares(leaf):
         player, trees = reference.to_move, list(votes.predictions)

@@ -20,17 +20,22 @@ def placements(state, shape, fixed):
 
 
 def entry(board, cells, digit_of):
-    return sum(digit_of[board[y][x]] * 3**i for i, (x, y) in enumerate(cells))
+    return sum(digit_of[board[y][x]] * len(digit_of) ** i for i, (x, y) in enumerate(cells))
 
 
-def weight_sum(state, shapes, fixed, weights, features):
+def weight_sum(state, shapes, fixed, weights, features, playable=False):
     """`weights` is one phase's. A set of cells counts once, however many symmetries give it."""
     board, digit_of = state.board(), [0, 2, 1] if state.to_move else [0, 1, 2]
+    if playable:
+        board, digit_of = [list(row) for row in board], [*digit_of, 3]
+        for x in range(state.width):
+            for row in [row for row in board if not row[x]][:1]:
+                row[x] = 3
     total, first = 0, 0
     for shape in shapes:
         distinct = {frozenset(cells): cells for cells in placements(state, shape, fixed)}
         total += sum(weights[first + entry(board, cells, digit_of)] for cells in distinct.values())
-        first += 3 ** len(shape)
+        first += len(digit_of) ** len(shape)
     return total + sum(weights[first + feature] for feature in features)
 
 

@@ -1,0 +1,27 @@
+"""Self-play in which patterns learn from each game as it ends."""
+
+from typing import NamedTuple
+
+from kinrow.core.native import Array, ffi, interruptible, lib, pointer
+from kinrow.core.play import Batch
+from kinrow.core.rules import Rules
+from kinrow.core.search import Strategy
+
+
+class TupleRule(NamedTuple):
+    """As kr_tuple_rule in kinrow.h."""
+
+    rate: float
+    trace_decay: float
+    discount: float
+
+
+def train_tuples(
+    rules: Rules, strategy: Strategy, weights: Array, rule: TupleRule, batch: Batch
+) -> tuple[float, int]:
+    """As kr_tuples_train, on float32 [entry, side to move, 3]. Gives the tally."""
+    player, tally = ffi.new("kr_player *", strategy.fields()), ffi.new("kr_tuple_tally *")
+    learnt = ffi.cast("kr_tuple_weight *", pointer(weights))
+    arguments = (player, learnt, ffi.new("kr_tuple_rule *", rule), batch.struct())
+    interruptible(lambda stop: lib.kr_tuples_train(rules.handle, *arguments, stop, tally))
+    return tally.squared_error, tally.positions
