@@ -1,6 +1,4 @@
 # Trains a Connect Four player for games from the empty board. It uses one core.
-#
-# It knows the main lines much better than connect4.yaml does, and odd positions worse.
 game: connect4
 seed: 1
 learner:
