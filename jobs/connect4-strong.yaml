@@ -1,4 +1,4 @@
-# Trains a Connect Four player for games from the empty board. It uses one core.
+# Trains a Connect Four player for games from the empty board, in under 30 minutes on one core.
 game: connect4
 seed: 1
 learner:
@@ -6,12 +6,14 @@ learner:
   tuples: 70
   cells: 7
   games: 100_000
+  # One ply plays three times the games, but can keep a mistake on a main line through millions.
+  player: depth=2,epsilon=0.1
 budget:
-  rounds: 30
+  rounds: 15
 evaluate:
   against: ["heuristic:depth=4"]
   player: depth=1
-  every: 30
+  every: 15
   games: 1000
 checkpoints:
   keep: 4

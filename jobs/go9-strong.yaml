@@ -1,4 +1,5 @@
-# Trains a 9x9 Go network for tree search. Play it with search=mcts,playouts=guided and a time.
+# Trains a 9x9 Go network for tree search, in about ten minutes on one core. Play it with
+# search=mcts,playouts=guided and a time.
 #
 # It is go9.yaml with two changes. The network also sees the points, so it can learn an opening. It
 # cares less for the margin, so its values are nearer to the playouts' wins and losses.
