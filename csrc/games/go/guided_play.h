@@ -4,6 +4,8 @@
  * draw is among those around the last stone, and a few random ones that stand for all the rest. */
 #pragma once
 
+#include <stdlib.h>
+
 #include "games/go/node.h"
 #include "search/guide.h"
 
