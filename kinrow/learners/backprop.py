@@ -20,6 +20,7 @@ from kinrow.core.network import MAX_UNITS
 from kinrow.core.play import Positions
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Round, S
+from kinrow.learners.rates import falling_rate
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.network import ACTIVATIONS, PLANES, Blueprint, Form, NetworkModel
 
@@ -65,7 +66,7 @@ class OptimiserSettings(Settings):
             raise SettingError("adaptive", "it needs a cost with fixed targets; turn it off here")
 
     def rate_in(self, round_number: int) -> float:
-        return self.rate / (1 + (round_number - 1) / (self.halved_after or np.inf))
+        return falling_rate(self.rate, self.halved_after or np.inf, round_number)
 
 
 def xavier_weights(blueprint: Blueprint, random: np.random.Generator) -> Array:

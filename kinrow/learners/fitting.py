@@ -8,6 +8,7 @@ from kinrow.core.fields import Settings, count, number
 from kinrow.core.native import Array
 from kinrow.core.patterns import Tracer
 from kinrow.learners.lessons import Course, Lesson
+from kinrow.learners.rates import falling_rate
 from kinrow.models.patterns import PatternModel
 from kinrow.models.shapes import Geometry
 
@@ -26,7 +27,7 @@ class FitSettings(Settings):
     """rounds until the rate is a half; after twice as many it is a third, and so on"""
 
     def rate_in(self, round_number: int) -> float:
-        return self.rate / (1 + (round_number - 1) / self.halved_after)
+        return falling_rate(self.rate, self.halved_after, round_number)
 
 
 class Design:

@@ -16,6 +16,7 @@ from kinrow.core.play import Batch
 from kinrow.core.tuples import TupleRule, train_tuples
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report, Round, Steps, about
+from kinrow.learners.rates import falling_rate
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import PatternModel
 from kinrow.models.shapes import Geometry, Shape, check_gravity
@@ -68,7 +69,7 @@ def _second_side_swapped(geometry: Geometry, weights: Array) -> Array:
 
 def _train(geometry: Geometry, start: Array, settings: TupleSettings, this: Round) -> _Trained:
     strategy = model_player(PatternModel.blank(geometry), settings.player).strategy
-    rate = settings.rate / (1 + (this.number - 1) / settings.halved_after)
+    rate = falling_rate(settings.rate, settings.halved_after, this.number)
     rule = TupleRule(rate / len(geometry.layout().offsets), settings.trace_decay, settings.discount)
     learnt, total = start.copy(), np.zeros(start.shape[:2], np.float32)
     tally, seed = np.zeros(2), this.seed()
