@@ -23,28 +23,30 @@ KR_INLINE int nth_bit(uint64_t bits, uint32_t skipped) {
 }
 
 /* The same code serves a board's four directions at once in a vector, or one at a time in a word:
- * loop over them in strides of WAYS. */
+ * loop over them in strides of DIRECTION_LANES. */
 #ifdef __AVX2__
-enum { WAYS = 4 };
-typedef uint64_t Ways __attribute__((vector_size(32)));
+enum { DIRECTION_LANES = 4 };
+typedef uint64_t Directions __attribute__((vector_size(32)));
 
-KR_INLINE Ways ways_from(const uint64_t *each) {
-    return (Ways)_mm256_loadu_si256((const __m256i *)each);
+KR_INLINE Directions directions_load(const uint64_t *each) {
+    return (Directions)_mm256_loadu_si256((const __m256i *)each);
 }
-KR_INLINE Ways in_each_way(uint64_t set) { return (Ways){set, set, set, set}; }
-KR_INLINE Ways unless_empty(Ways set, Ways test) { return set & ~(Ways)(test == 0); }
+KR_INLINE Directions directions_splat(uint64_t set) { return (Directions){set, set, set, set}; }
+KR_INLINE Directions keep_where_nonzero(Directions set, Directions test) {
+    return set & ~(Directions)(test == 0);
+}
 
-KR_INLINE uint64_t merge_ways(Ways sets) {
+KR_INLINE uint64_t directions_union(Directions sets) {
     __m128i half =
         _mm256_castsi256_si128((__m256i)sets) | _mm256_extracti128_si256((__m256i)sets, 1);
     return (uint64_t)_mm_cvtsi128_si64(half | _mm_unpackhi_epi64(half, half));
 }
 #else
-enum { WAYS = 1 };
-typedef uint64_t Ways;
+enum { DIRECTION_LANES = 1 };
+typedef uint64_t Directions;
 
-KR_INLINE Ways ways_from(const uint64_t *each) { return *each; }
-KR_INLINE Ways in_each_way(uint64_t set) { return set; }
-KR_INLINE Ways unless_empty(Ways set, Ways test) { return test ? set : 0; }
-KR_INLINE uint64_t merge_ways(Ways sets) { return sets; }
+KR_INLINE Directions directions_load(const uint64_t *each) { return *each; }
+KR_INLINE Directions directions_splat(uint64_t set) { return set; }
+KR_INLINE Directions keep_where_nonzero(Directions set, Directions test) { return test ? set : 0; }
+KR_INLINE uint64_t directions_union(Directions sets) { return sets; }
 #endif

@@ -12,7 +12,7 @@ typedef struct {
     int64_t limit;   /* of nodes; 0 for none */
     double deadline; /* 0 for none */
     const kr_stop *stop;
-    const kr_stop *recall; /* raised by another thread of the same search; may be NULL */
+    const kr_stop *pass_done; /* raised by another thread of the same search; may be NULL */
 } Budget;
 
 static inline Budget budget_of(int64_t nodes, double seconds, const kr_stop *stop) {
@@ -24,11 +24,11 @@ KR_NOINLINE void budget_poll(Budget *budget) {
     int64_t limit = budget->limit;
     budget->next_poll = budget->nodes + POLL_NODES;
     if (limit && budget->next_poll > limit) budget->next_poll = limit;
-    budget->halted = stop_requested(budget->stop) || stop_requested(budget->recall) ||
+    budget->halted = stop_requested(budget->stop) || stop_requested(budget->pass_done) ||
                      (limit && budget->nodes >= limit) ||
                      (budget->deadline > 0 && clock_seconds() >= budget->deadline);
 }
 
-KR_INLINE void spend_node(Budget *budget) {
+KR_INLINE void count_node(Budget *budget) {
     if (UNLIKELY(++budget->nodes >= budget->next_poll)) budget_poll(budget);
 }

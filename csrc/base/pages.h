@@ -1,10 +1,13 @@
-/* Zeroed memory for large tables that are read at random. With huge pages, a read misses the cache
- * but seldom the page table too. */
+/* Zeroed memory that is aligned for speed. */
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 
+/* For large tables that are read at random. With huge pages, a read misses the cache but seldom the
+ * page table too. */
 static inline void *pages_new(size_t bytes) {
     void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (pages == MAP_FAILED) return NULL;
@@ -16,4 +19,20 @@ static inline void *pages_new(size_t bytes) {
 
 static inline void pages_free(void *pages, size_t bytes) {
     if (pages) munmap(pages, bytes);
+}
+
+enum { CACHE_LINE = 64 };
+
+/* As calloc, which need not touch the memory, but on a cache line. The byte before the block says
+ * how far it is from what calloc gave. */
+static inline void *aligned_new(size_t bytes) {
+    unsigned char *start = calloc(1, bytes + CACHE_LINE);
+    if (!start) return NULL;
+    unsigned char *block = start + CACHE_LINE - (uintptr_t)start % CACHE_LINE;
+    block[-1] = (unsigned char)(block - start);
+    return block;
+}
+
+static inline void aligned_free(void *block) {
+    if (block) free((unsigned char *)block - ((unsigned char *)block)[-1]);
 }

@@ -7,19 +7,19 @@ typedef struct {
     uint64_t state;
 } Random;
 
-static inline uint64_t scramble(uint64_t x) {
+static inline uint64_t mix64(uint64_t x) {
     x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9u;
     x = (x ^ x >> 27) * 0x94d049bb133111ebu;
     return x ^ x >> 31;
 }
 
 static inline uint64_t random_bits(Random *random) {
-    return scramble(random->state += 0x9e3779b97f4a7c15u);
+    return mix64(random->state += 0x9e3779b97f4a7c15u);
 }
 
 /* Stream `number` of a seed; streams start far apart. */
 static inline Random random_stream(uint64_t seed, uint64_t number) {
-    return (Random){scramble(scramble(seed + 1) + number)};
+    return (Random){mix64(mix64(seed + 1) + number)};
 }
 
 /* The bias is under bound / 2^32. */
@@ -28,12 +28,12 @@ static inline uint32_t random_below(Random *random, uint32_t bound) {
 }
 
 /* From 0 up to 1. */
-static inline double random_share(Random *random) {
+static inline double random_uniform(Random *random) {
     return (double)(random_bits(random) >> 11) * 0x1p-53;
 }
 
 static inline bool random_chance(Random *random, double probability) {
-    return probability > 0 && random_share(random) < probability;
+    return probability > 0 && random_uniform(random) < probability;
 }
 
 static inline void shuffle(Random *random, int32_t *items, int count) {

@@ -6,8 +6,8 @@
 /* Petrakos's weights. */
 KR_INLINE int32_t node_heuristic(Node *node) {
     const Frame *frame = node->top;
-    return 15 * (count_bits(frame->field.own) - count_bits(frame->field.other)) + 10 * frame->lead +
-           5 * (frame->own_meals - frame->other_meals) + (frame->jumping ? 10 : 0);
+    return 15 * (count_bits(frame->board.own) - count_bits(frame->board.other)) + 10 * frame->lead +
+           5 * (frame->own_eaten - frame->other_eaten) + (frame->jumping ? 10 : 0);
 }
 
 /* The two sides move in opposite directions, so each has weights of its own. */
@@ -15,7 +15,7 @@ KR_INLINE int node_phase(Node *node) { return node_mover(node); }
 
 /* Most are listed once for each thing that they count, so that their weight is that of one. */
 enum {
-    HALF_POINTS, /* of a lead, counting each ant as a point and each meal since the root as a half
+    HALF_POINTS, /* of a lead, counting each ant as a point and food eaten since the root as a half
                   */
     ANTS,
     RUNNERS, /* ants that are past all the other's */
@@ -36,20 +36,20 @@ KR_INLINE uint64_t one_step_on(uint64_t ants, int player) {
     return SQUARES & (shifted(ants, hop(player, 0)) | shifted(ants, hop(player, 1)));
 }
 
-/* For the player whose ants are `own` in the field. `first` is the number of its first feature. */
-KR_INLINE int players_features(Field field, int player, int half_points, int first,
+/* For the player whose ants are `own`. `first` is the number of its first feature. */
+KR_INLINE int players_features(Board board, int player, int half_points, int first,
                                int16_t *features) {
     int count = repeat(features, first + HALF_POINTS, half_points);
-    count += repeat(features + count, first + ANTS, count_bits(field.own));
+    count += repeat(features + count, first + ANTS, count_bits(board.own));
     count += repeat(features + count, first + RUNNERS,
-                    count_bits(field.own & ~ahead_of(field.other, !player)));
-    count += repeat(features + count, first + CAN_JUMP, jumpers(field, player) != 0);
-    uint64_t reach = one_step_on(field.own, player);
-    uint64_t safe = reach & free_squares(field) & ~one_step_on(field.other, !player);
+                    count_bits(board.own & ~ahead_of(board.other, !player)));
+    count += repeat(features + count, first + CAN_JUMP, jumpers(board, player) != 0);
+    uint64_t reach = one_step_on(board.own, player);
+    uint64_t safe = reach & free_squares(board) & ~one_step_on(board.other, !player);
     features[count++] = (int16_t)(first + SAFE_STEPS + min_int(count_bits(safe), 11));
-    for (int steps = 0; steps < FOOD_STEPS && field.food; steps++) {
-        count += repeat(features + count, first + FOOD + steps, count_bits(field.food & reach));
-        field.food &= ~reach;
+    for (int steps = 0; steps < FOOD_STEPS && board.food; steps++) {
+        count += repeat(features + count, first + FOOD + steps, count_bits(board.food & reach));
+        board.food &= ~reach;
         reach = one_step_on(reach, player);
     }
     return count;
@@ -57,9 +57,9 @@ KR_INLINE int players_features(Field field, int player, int half_points, int fir
 
 static int node_features(Node *node, int16_t *features) {
     const Frame *frame = node->top;
-    int lead = frame->lead + count_bits(frame->field.own) - count_bits(frame->field.other);
-    int half_points = clamp_int(2 * lead + frame->own_meals - frame->other_meals, -48, 48);
-    int count = players_features(frame->field, frame->player, half_points, 0, features);
-    return count + players_features(turned(frame->field), !frame->player, -half_points,
+    int lead = frame->lead + count_bits(frame->board.own) - count_bits(frame->board.other);
+    int half_points = clamp_int(2 * lead + frame->own_eaten - frame->other_eaten, -48, 48);
+    int count = players_features(frame->board, frame->player, half_points, 0, features);
+    return count + players_features(swap_sides(frame->board), !frame->player, -half_points,
                                     OWNED_FEATURES, features + count);
 }

@@ -9,28 +9,28 @@
  *      4  5  6  7         #  a1 b1 c1
  *      0  1  2  3         #  #  #  #
  *
- * A chain is a ring of stones through `next`, and is known by one of them, its head. */
+ * A chain is a circular list of stones through `next`, and is known by one of them, its head. */
 #pragma once
 
 #include <string.h>
 
 #include "base/bits.h"
-#include "base/family.h"
-#include "games/go/rings.h"
+#include "games/go/capabilities.h"
+#include "games/go/patterns3x3.h"
 
 enum { MAX_SIDE = 19, MAX_AREA = MAX_SIDE * MAX_SIDE, MAX_POINTS = 424, MAX_WORDS = 7 };
 
-typedef struct {
+struct Game {
     kr_game base;
     int side, area, points;
     int words;      /* in a set of points */
     int half_komi;  /* in half points */
-    int steps[8];   /* to a point's ring; the even ones lead to its four neighbours */
+    int steps[8];   /* to the points around, clockwise; the even ones are the four neighbours */
     unsigned slots; /* less one, of the table of earlier positions */
     int16_t point_of[MAX_AREA], cell_of[MAX_POINTS];
     uint64_t keys[MAX_POINTS][2];
-    RingTables rings;
-} Game;
+    PatternTables patterns;
+};
 
 typedef struct {
     int16_t size, liberties;
@@ -57,8 +57,9 @@ typedef struct {
 
 /* A loop over the four neighbours of a point. */
 #define FOR_NEIGHBOURS(game, point, neighbour)                                                     \
-    _Pragma("GCC unroll 4") for (int way_ = 0, neighbour = (point) + (game)->steps[0]; way_ < 8;   \
-                                 way_ += 2, neighbour = (point) + (game)->steps[way_ & 7])
+    _Pragma("GCC unroll 4") for (int place_ = 0, neighbour = (point) + (game)->steps[0];           \
+                                 place_ < 8;                                                       \
+                                 place_ += 2, neighbour = (point) + (game)->steps[place_ & 7])
 
 #define FOR_STONES(board, head, stone)                                                             \
     for (int stone = (head), left_ = (board)->chains[head].size; left_--;                          \
@@ -79,17 +80,17 @@ KR_INLINE int first_liberty(const Game *game, const Board *board, int head) {
     return 64 * word + lowest_bit(set[word]);
 }
 
-KR_INLINE int ring_of(const Game *game, const Board *board, int point) {
-    int ring = 0;
+KR_INLINE int pattern_at(const Game *game, const Board *board, int point) {
+    int pattern = 0;
     for (int place = 0; place < 8; place++)
-        ring |= board->colours[point + game->steps[place]] << 2 * place;
-    return ring;
+        pattern |= board->colours[point + game->steps[place]] << 2 * place;
+    return pattern;
 }
 
 KR_INLINE bool is_eye(const Game *game, const Board *board, int point, int colour) {
     int above = board->colours[point + game->steps[0]]; /* settles most points at once */
     return (above == colour || above == EDGE) &&
-           game->rings.eye[game->rings.kinds[0][ring_of(game, board, point)]] == colour;
+           game->patterns.eye[game->patterns.kinds[0][pattern_at(game, board, point)]] == colour;
 }
 
 static void clear_board(const Game *game, Board *board) {
@@ -129,7 +130,7 @@ KR_INLINE void copy_set(const Game *game, uint64_t *to, const uint64_t *from) {
     }
 }
 
-/* Joins two rings of stones into one, or parts them again. */
+/* Joins two circular lists of stones into one, or parts them again. */
 KR_INLINE void splice(Board *board, int one, int other) {
     int16_t next = board->next[one];
     board->next[one] = board->next[other];
@@ -233,25 +234,25 @@ KR_INLINE void lift_stone(const Game *game, Board *board, const Undo *undo) {
 }
 
 /* Whether a stone on an empty point would have a liberty; then `key` is the board's after it. */
-KR_INLINE bool can_breathe(const Game *game, const Board *board, int point, int colour,
-                           uint64_t *key) {
-    bool breathes = false;
+KR_INLINE bool would_have_liberty(const Game *game, const Board *board, int point, int colour,
+                                  uint64_t *key) {
+    bool has_liberty = false;
     int captured[4], count = 0;
     *key = board->key ^ game->keys[point][colour - 1];
     FOR_NEIGHBOURS (game, point, neighbour) {
         int there = board->colours[neighbour];
-        breathes |= there == EMPTY;
+        has_liberty |= there == EMPTY;
         if (!is_stone(there)) continue;
         int head = board->heads[neighbour];
         bool in_atari = board->chains[head].liberties == 1, counted = false;
-        breathes |= (there == colour) != in_atari;
+        has_liberty |= (there == colour) != in_atari;
         if (there == colour || !in_atari) continue;
         for (int i = 0; i < count; i++) counted |= captured[i] == head;
         if (counted) continue;
         captured[count++] = head;
         FOR_STONES (board, head, stone) *key ^= game->keys[stone][there - 1];
     }
-    return breathes;
+    return has_liberty;
 }
 
 /* Black's area less White's: stones, and empty regions that touch one colour only. */

@@ -1,9 +1,9 @@
 /* What a model learns about a Go position. No feature names a place, so one weight serves the whole
  * board and all its symmetries.
  *
- *   a stone         by the kind of its ring
- *   an empty point  by the pair of its ring, which belongs to whoever sees it as the earlier kind
- *   a chain         by its liberties (1 to 6 or more), its eyes (0 to 2 or more) and its size
+ *   a stone         by the kind of its pattern
+ *   an empty point  by the pair of its pattern, which belongs to whoever sees it as the earlier
+ * kind a chain         by its liberties (1 to 6 or more), its eyes (0 to 2 or more) and its size
  *   its stones      each by the chain's liberties and eyes
  *
  * Here they are terms, numbered with Black's half first. */
@@ -12,27 +12,28 @@
 #include "games/go/rules.h"
 
 enum {
-    HEALTHS = 6 * 3,
+    CHAIN_STATUSES = 6 * 3,
     SIZES = 5,
-    EMPTY_FEATURES = RING_KINDS,
-    CHAIN_FEATURES = EMPTY_FEATURES + RING_PAIRS,
-    STONE_FEATURES = CHAIN_FEATURES + HEALTHS * SIZES,
+    EMPTY_FEATURES = PATTERN_KINDS,
+    CHAIN_FEATURES = EMPTY_FEATURES + PATTERN_PAIRS,
+    STONE_FEATURES = CHAIN_FEATURES + CHAIN_STATUSES * SIZES,
     MAX_FEATURES = 3 * MAX_AREA
 };
-_Static_assert(STONE_FEATURES + HEALTHS == OWNED_FEATURES, "a player's features fill its half");
+_Static_assert(STONE_FEATURES + CHAIN_STATUSES == OWNED_FEATURES,
+               "a player's features fill its half");
 
 KR_INLINE int16_t owned_by(int colour, int feature) {
     return (int16_t)((colour - BLACK) * OWNED_FEATURES + feature);
 }
 
-KR_INLINE int16_t ring_feature(const RingTables *rings, int centre, int ring) {
-    if (centre != EMPTY) return owned_by(centre, rings->kinds[centre - BLACK][ring]);
-    int pair = rings->pair[rings->kinds[0][ring]];
+KR_INLINE int16_t pattern_feature(const PatternTables *patterns, int centre, int pattern) {
+    if (centre != EMPTY) return owned_by(centre, patterns->kinds[centre - BLACK][pattern]);
+    int pair = patterns->pair[patterns->kinds[0][pattern]];
     return owned_by(BLACK + (pair & 1), EMPTY_FEATURES + pair / 2);
 }
 
-KR_INLINE bool encloses_eye(const RingTables *rings, int ring) {
-    return rings->eye[rings->kinds[0][ring]];
+KR_INLINE bool encloses_eye(const PatternTables *patterns, int pattern) {
+    return patterns->eye[patterns->kinds[0][pattern]];
 }
 
 static void find_eyes(const Game *game, const Board *board, uint64_t *eyes) {
@@ -40,7 +41,7 @@ static void find_eyes(const Game *game, const Board *board, uint64_t *eyes) {
     for (int cell = 0; cell < game->area; cell++) {
         int point = game->point_of[cell];
         if (!board->colours[point] && board->colours[point + 1] && board->colours[point - 1] &&
-            encloses_eye(&game->rings, ring_of(game, board, point)))
+            encloses_eye(&game->patterns, pattern_at(game, board, point)))
             eyes[point >> 6] |= bit(point & 63);
     }
 }
@@ -56,12 +57,12 @@ KR_INLINE int count_eyes(const Game *game, const Board *board, int head, const u
 KR_INLINE void chain_terms(const Game *game, const Board *board, int head, const uint64_t *eyes,
                            int sign, Term *terms) {
     Chain chain = board->chains[head];
-    int health =
+    int status =
         3 * (min_int(chain.liberties, 6) - 1) + min_int(count_eyes(game, board, head, eyes), 2);
     int size = (chain.size > 1) + (chain.size > 2) + (chain.size > 4) + (chain.size > 8);
     int colour = board->colours[head];
-    terms[0] = (Term){owned_by(colour, CHAIN_FEATURES + health * SIZES + size), (int16_t)sign};
-    terms[1] = (Term){owned_by(colour, STONE_FEATURES + health), (int16_t)(sign * chain.size)};
+    terms[0] = (Term){owned_by(colour, CHAIN_FEATURES + status * SIZES + size), (int16_t)sign};
+    terms[1] = (Term){owned_by(colour, STONE_FEATURES + status), (int16_t)(sign * chain.size)};
 }
 
 /* Every feature, numbered with the mover's half first. */
@@ -71,7 +72,8 @@ static int list_features(const State *state, const uint64_t *eyes, int16_t *feat
     int count = 0;
     for (int cell = 0; cell < game->area; cell++) {
         int point = game->point_of[cell], colour = board->colours[point];
-        features[count++] = ring_feature(&game->rings, colour, ring_of(game, board, point));
+        features[count++] =
+            pattern_feature(&game->patterns, colour, pattern_at(game, board, point));
         if (!colour || board->heads[point] != point) continue;
         Term terms[2];
         chain_terms(game, board, point, eyes, 1, terms);
@@ -85,23 +87,24 @@ static int list_features(const State *state, const uint64_t *eyes, int16_t *feat
     return count;
 }
 
-/* Before a stone is placed: the terms of the nine rings that it changes, as they are and as they
+/* Before a stone is placed: the terms of the nine patterns that it changes, as they are and as they
  * will be. Gives RECOUNT if it makes or spoils an eye, which may matter to chains further off. */
-KR_INLINE int ring_changes(const Game *game, const Board *board, int point, int colour,
-                           Term *terms) {
-    const RingTables *rings = &game->rings;
-    int own = ring_of(game, board, point), count = 0;
-    if (encloses_eye(rings, own)) return RECOUNT;
-    terms[count++] = (Term){ring_feature(rings, EMPTY, own), -1};
-    terms[count++] = (Term){ring_feature(rings, colour, own), 1};
+KR_INLINE int pattern_changes(const Game *game, const Board *board, int point, int colour,
+                              Term *terms) {
+    const PatternTables *patterns = &game->patterns;
+    int own = pattern_at(game, board, point), count = 0;
+    if (encloses_eye(patterns, own)) return RECOUNT;
+    terms[count++] = (Term){pattern_feature(patterns, EMPTY, own), -1};
+    terms[count++] = (Term){pattern_feature(patterns, colour, own), 1};
     for (int place = 0; place < 8; place++) {
-        int centre = ring_at(own, place);
+        int centre = colour_in(own, place);
         if (centre == EDGE) continue;
-        int before = ring_of(game, board, point + game->steps[place]);
+        int before = pattern_at(game, board, point + game->steps[place]);
         int after = before | colour << 2 * (place ^ 4);
-        if (!centre && encloses_eye(rings, before) != encloses_eye(rings, after)) return RECOUNT;
-        terms[count++] = (Term){ring_feature(rings, centre, before), -1};
-        terms[count++] = (Term){ring_feature(rings, centre, after), 1};
+        if (!centre && encloses_eye(patterns, before) != encloses_eye(patterns, after))
+            return RECOUNT;
+        terms[count++] = (Term){pattern_feature(patterns, centre, before), -1};
+        terms[count++] = (Term){pattern_feature(patterns, centre, after), 1};
     }
     return count;
 }

@@ -5,15 +5,15 @@
 
 enum {
     POINT = 100,
-    EYE = 160,    /* worth more than the stone that would fill it */
-    PULL = 30,    /* of a stone on an empty neighbour, and half that on a diagonal one */
-    A_CHAIN = -70 /* fewer chains are harder to capture */
+    EYE = 160,        /* worth more than the stone that would fill it */
+    INFLUENCE = 30,   /* of a stone on an empty neighbour, and half that on a diagonal one */
+    CHAIN_VALUE = -70 /* fewer chains are harder to capture */
 };
 
-/* A stone's worth by its chain's liberties. The mover can still run, and the waiter cannot. */
-KR_INLINE int stone_worth(int liberties, bool moves_next) {
-    static const int WORTH[2][4] = {{-60, 55, 85, POINT}, {10, 75, 92, POINT}};
-    return WORTH[moves_next][min_int(liberties, 4) - 1];
+/* A stone's value by its chain's liberties. The mover can still escape, and the opponent cannot. */
+KR_INLINE int stone_value(int liberties, bool moves_next) {
+    static const int VALUES[2][4] = {{-60, 55, 85, POINT}, {10, 75, 92, POINT}};
+    return VALUES[moves_next][min_int(liberties, 4) - 1];
 }
 
 static int32_t node_heuristic(Node *node) {
@@ -26,15 +26,15 @@ static int32_t node_heuristic(Node *node) {
         int point = game->point_of[cell], colour = board->colours[point];
         if (colour) {
             Chain chain = chain_at(board, point);
-            score += SIGNS[colour] * stone_worth(chain.liberties, colour == mover);
-            score += board->heads[point] == point ? SIGNS[colour] * A_CHAIN : 0;
+            score += SIGNS[colour] * stone_value(chain.liberties, colour == mover);
+            score += board->heads[point] == point ? SIGNS[colour] * CHAIN_VALUE : 0;
             continue;
         }
-        int ring = ring_of(game, board, point), pull = 0;
+        int pattern = pattern_at(game, board, point), influence = 0;
         for (int place = 0; place < 8; place++)
-            pull += SIGNS[ring_at(ring, place)] * (2 - place % 2);
-        int eye = game->rings.eye[game->rings.kinds[0][ring]];
-        score += eye ? SIGNS[eye] * EYE : clamp_int(pull * PULL / 2, -POINT, POINT);
+            influence += SIGNS[colour_in(pattern, place)] * (2 - place % 2);
+        int eye = game->patterns.eye[game->patterns.kinds[0][pattern]];
+        score += eye ? SIGNS[eye] * EYE : clamp_int(influence * INFLUENCE / 2, -POINT, POINT);
     }
     return SIGNS[mover] * score;
 }

@@ -5,9 +5,6 @@
 #pragma once
 
 #include "games/go/board.h"
-#include "search/results.h"
-
-#define CAN_ARRANGE
 
 enum {
     MAX_MOVES = MAX_AREA + 1,
@@ -15,10 +12,10 @@ enum {
     FEWEST_PLIES = 200, /* or at this many if that is more */
     MAX_PLIES = PLIES_A_POINT * MAX_AREA,
     MAX_SLOTS = 8192,
-    OWNED_FEATURES = RING_KINDS + RING_PAIRS + 108 /* see features.h */
+    OWNED_FEATURES = PATTERN_KINDS + PATTERN_PAIRS + 108 /* see features.h */
 };
 
-typedef struct {
+struct State {
     kr_state base;
     int plies, first_mover;
     Board board;
@@ -28,11 +25,11 @@ typedef struct {
     /* A hash table of those plies, counted from 1. Entries leave in the reverse order of their
      * coming, so clearing a slot never cuts off another. */
     uint16_t slots[MAX_SLOTS];
-} State;
+};
 
 KR_INLINE const Game *game_of(const State *state) { return (const Game *)state->base.game; }
 
-static int game_setup(Game *game, const int32_t *options, int count) {
+static int game_init(Game *game, const int32_t *options, int count) {
     if (count != 2 || !within(options[0], 2, MAX_SIDE) || !within(options[1], -1000, 1000))
         return KR_BAD_ARGUMENT;
     int side = game->side = options[0], row = side + 1;
@@ -48,7 +45,7 @@ static int game_setup(Game *game, const int32_t *options, int count) {
         game->cell_of[point] = (int16_t)cell;
         for (int player = 0; player < 2; player++) game->keys[point][player] = random_bits(&random);
     }
-    number_rings(&game->rings);
+    number_patterns(&game->patterns);
     int max_plies = max_int(PLIES_A_POINT * game->area, FEWEST_PLIES);
     while (game->slots < 2u * (unsigned)max_plies) game->slots = 2 * game->slots + 1;
     game->base.info = (kr_game_info){.width = side,
@@ -58,7 +55,9 @@ static int game_setup(Game *game, const int32_t *options, int count) {
                                      .phases = 1,
                                      .features = 2 * OWNED_FEATURES,
                                      .outputs = game->area + 1,
-                                     .heuristics = 1};
+                                     .heuristics = 1,
+                                     .planes = 1,
+                                     .symmetries = SQUARE_SYMMETRY};
     return KR_OK;
 }
 
@@ -89,7 +88,13 @@ KR_INLINE unsigned slot_for(const State *state, uint64_t key) {
     return slot;
 }
 
-KR_INLINE void note_board(State *state) {
+/* The board's key after so many plies. A pass stores none. */
+KR_INLINE uint64_t key_after(const State *state, int plies) {
+    while (plies && state->moves[plies - 1] == game_of(state)->area) plies--;
+    return state->keys[plies];
+}
+
+KR_INLINE void record_for_superko(State *state) {
     state->keys[state->plies] = state->board.key;
     state->slots[slot_for(state, state->board.key)] = (uint16_t)(state->plies + 1);
 }
@@ -106,7 +111,7 @@ static bool restart(State *state) {
     }
     state->plies = 0;
     memset(state->slots, 0, (game->slots + 1) * sizeof *state->slots);
-    note_board(state);
+    record_for_superko(state);
     for (int cell = 0; cell < game->area; cell++) {
         int point = game->point_of[cell];
         if (state->set_up[cell] &&
@@ -123,11 +128,11 @@ static void state_start(State *state, const Game *game, uint64_t seed) {
     restart(state);
 }
 
-static int state_arrange(State *state, const int8_t *cells, int to_move, int lead) {
+static const char *state_arrange(State *state, const int8_t *cells, int to_move, int lead) {
     (void)lead;
     state->first_mover = to_move;
     memcpy(state->set_up, cells, (size_t)game_of(state)->area);
-    return restart(state) ? KR_OK : KR_BAD_POSITION;
+    return restart(state) ? NULL : "it has a stone with no liberty";
 }
 
 /* Only what a game needs in order to go on. */
@@ -141,19 +146,23 @@ static void copy_state(State *to, const State *from) {
     memcpy(to->slots, from->slots, (game->slots + 1) * sizeof *to->slots);
 }
 
-KR_INLINE int check_empty_point(const State *state, int point) {
+/* Whether a stone on an empty point is neither suicide nor a repetition. */
+KR_INLINE bool is_legal_point(const State *state, int point) {
     uint64_t key;
-    if (!can_breathe(game_of(state), &state->board, point, colour_to_move(state), &key))
-        return KR_SUICIDE;
-    return state->slots[slot_for(state, key)] ? KR_REPETITION : KR_OK;
+    return would_have_liberty(game_of(state), &state->board, point, colour_to_move(state), &key) &&
+           !state->slots[slot_for(state, key)];
 }
 
-static int state_check(const State *state, int32_t move) {
+static const char *state_refusal(const State *state, int32_t move) {
     const Game *game = game_of(state);
-    if (!within(move, 0, game->area)) return KR_OFF_BOARD;
-    if (move == game->area) return KR_OK;
+    if (!within(move, 0, game->area)) return OFF_BOARD;
+    if (move == game->area) return NULL;
     int point = game->point_of[move];
-    return state->board.colours[point] ? KR_OCCUPIED : check_empty_point(state, point);
+    if (state->board.colours[point]) return OCCUPIED;
+    uint64_t key;
+    if (!would_have_liberty(game, &state->board, point, colour_to_move(state), &key))
+        return "it is suicide";
+    return is_legal_point(state, point) ? NULL : "it is a repetition of an earlier position";
 }
 
 KR_INLINE void play_move(State *state, int32_t move, Undo *undo, bool reversible) {
@@ -165,7 +174,9 @@ KR_INLINE void play_move(State *state, int32_t move, Undo *undo, bool reversible
         return;
     }
     place_stone(game, &state->board, game->point_of[move], colour, undo, reversible);
-    note_board(state);
+    ASSERT(chain_at(&state->board, game->point_of[move]).liberties > 0);
+    ASSERT(!state->slots[slot_for(state, state->board.key)]);
+    record_for_superko(state);
 }
 
 KR_INLINE void take_back(State *state, const Undo *undo) {
@@ -190,7 +201,7 @@ static void state_undo(State *state) {
 /* With `spare_eyes`, the mover does not fill its own. */
 KR_INLINE bool may_play(const State *state, int point, bool spare_eyes) {
     return !(spare_eyes && is_eye(game_of(state), &state->board, point, colour_to_move(state))) &&
-           check_empty_point(state, point) == KR_OK;
+           is_legal_point(state, point);
 }
 
 static int list_moves(const State *state, bool spare_eyes, int32_t *moves) {
@@ -214,7 +225,7 @@ static double state_score(const State *state) {
 }
 
 KR_INLINE int state_winner(const State *state) {
-    return winner_by(movers_lead(state) * (1 - 2 * state_mover(state)));
+    return winner_by_margin(movers_lead(state) * (1 - 2 * state_mover(state)));
 }
 
 KR_INLINE kr_view state_view(const State *state) {
@@ -229,4 +240,10 @@ static void state_board(const State *state, int8_t *cells) {
     const Game *game = game_of(state);
     for (int cell = 0; cell < game->area; cell += game->side)
         memcpy(cells + cell, state->board.colours + game->point_of[cell], (size_t)game->side);
+}
+
+/* Whether the last move was a pass, so that another would end the game. */
+KR_INLINE void state_planes(const State *state, int viewer, int8_t *planes) {
+    (void)viewer;
+    memset(planes, was_pass(state, 1), (size_t)game_of(state)->area);
 }

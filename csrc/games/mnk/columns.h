@@ -58,17 +58,18 @@ KR_INLINE bool has_four(uint64_t stones, int stride) {
            fours_along(stones, stride + 1);
 }
 
-KR_INLINE Ways completions_along(Ways step, uint64_t stones) {
-    Ways up = in_each_way(stones) << step, down = in_each_way(stones) >> step;
-    Ways two_up = up & up << step, two_down = down & down >> step;
+KR_INLINE Directions completions_along(Directions step, uint64_t stones) {
+    Directions up = directions_splat(stones) << step, down = directions_splat(stones) >> step;
+    Directions two_up = up & up << step, two_down = down & down >> step;
     return (two_up & (two_up << step | down)) | (two_down & (two_down >> step | up));
 }
 
 /* The bits that would complete a four, whether or not they are empty cells. */
 KR_INLINE uint64_t completions(const Columns *shape, uint64_t stones) {
     uint64_t found = 0;
-    for (int way = 0; way < 4; way += WAYS)
-        found |= merge_ways(completions_along(ways_from(shape->steps + way), stones));
+    for (int direction = 0; direction < 4; direction += DIRECTION_LANES)
+        found |=
+            directions_union(completions_along(directions_load(shape->steps + direction), stones));
     return found;
 }
 

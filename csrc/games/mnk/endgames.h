@@ -4,25 +4,15 @@
 #include "games/mnk/node.h"
 #include "games/mnk/solver.h"
 
-#define SOLVES_ENDGAMES
-
 enum { SOLVER_LEAD = 18 };
 
 /* The solver keeps its table from move to move, so only a timed search, which varies anyway, may
  * use it. */
-KR_INLINE bool wants_solver(const Game *game, const kr_player *player) {
-    return fits_columns(game) && player->seconds > 0 && !player->radius;
+KR_INLINE bool uses_endgame_solver(const Game *game, const kr_player *player) {
+    return fits_columns(game) && player->seconds > 0 && !player->game_options[OPTION_RADIUS];
 }
 
-static Solver *solver_new_small(const Game *game) {
-    Solver *solver = calloc(1, sizeof *solver);
-    if (solver && column_solver_init(&solver->columns, game, SMALL_COLUMN_TABLE_BITS))
-        return solver;
-    free(solver);
-    return NULL;
-}
-
-KR_INLINE void solver_forget(Solver *solver) { (void)solver; }
+KR_INLINE void solver_clear(Solver *solver) { (void)solver; }
 KR_INLINE int node_plies_to_solve(const Node *node) { return node_plies_left(node); }
 
 /* The search's score for one of the solver's. */

@@ -6,8 +6,8 @@
  * I must answer yours", so the phase is who is threatening whom.
  *
  * A feature is a crossing: an empty cell where a player could make a threat. It is numbered by how
- * many of the cell's four lines would gain each kind in Node.prospects. Forks lie across two lines
- * in too many ways for shapes to learn them one by one. */
+ * many of the cell's four lines would gain each kind in Node.threat_makers. Forks lie across two
+ * lines in too many ways for shapes to learn them one by one. */
 #pragma once
 
 #include "games/mnk/threats.h"
@@ -31,8 +31,8 @@ KR_INLINE int node_phase(Node *node) {
         return has_threat(node, !mover, NEEDS_TWO) ? FACING_FOUR : more ? MORE_STONES : LAST_STONE;
     }
     if (has_threat(node, !mover, NEEDS_ONE)) return FACING_FOUR;
-    if (has_threat(node, mover, STRONG)) return WINNING;
-    return has_threat(node, !mover, STRONG) ? FACING_THREE : QUIET;
+    if (has_threat(node, mover, MAKES_OPEN_FOUR)) return WINNING;
+    return has_threat(node, !mover, MAKES_OPEN_FOUR) ? FACING_THREE : QUIET;
 }
 
 KR_INLINE int crossing_cells(const Node *node, int32_t *cells) {
@@ -43,14 +43,14 @@ KR_INLINE int crossing_cells(const Node *node, int32_t *cells) {
         for (uint64_t set = lines_with(node, 0, CROSSING, d) | lines_with(node, 1, CROSSING, d);
              set; set &= set - 1) {
             int number = game->first_line[d] + __builtin_ctzll(set);
-            Lanes kinds = node->prospects[number];
+            Lanes kinds = node->threat_makers[number];
             count = add_cells(game, number, kinds[0] | kinds[1] | kinds[4] | kinds[5], seen, cells,
                               count);
         }
     return count;
 }
 
-/* The mover's crossings are numbered from 0, and the waiter's from CROSSINGS. */
+/* The mover's crossings are numbered from 0, and the opponent's from CROSSINGS. */
 static int node_features(Node *node, int16_t *features) {
     const Game *game = game_of(&node->state);
     if (game->gravity) return 0;
@@ -59,10 +59,10 @@ static int node_features(Node *node, int16_t *features) {
     int cell_count = crossing_cells(node, cells);
     int count = 0, mover = node_mover(node);
     for (int i = 0; i < cell_count; i++) {
-        const Crossing *crossing = &game->crossings[cells[i]];
+        const CellLines *own_lines = &game->cell_lines[cells[i]];
         Lanes lines = {0};
         for (int d = 0; d < 4; d++)
-            lines += node->prospects[crossing->line[d]] >> crossing->bit[d] & 1;
+            lines += node->threat_makers[own_lines->line[d]] >> own_lines->bit[d] & 1;
         uint32_t numbers[2];
         lanes_half_sums(lines * (Lanes){125, 25, 5, 1, 125, 25, 5, 1}, numbers);
         for (int player = 0; player < 2; player++) {

@@ -7,7 +7,7 @@
 enum {
     DECIDED = 100000,
     A_PLY_LATER = 5000,
-    /* What the waiter may have. */
+    /* What the opponent may have. */
     FOUR_AND_THREE = 5300,
     DOUBLE_THREE = 7300,
     DOUBLE_THREE_AGAINST_FOURS = 1300, /* the mover's fours may break it up */
@@ -28,7 +28,7 @@ KR_INLINE int32_t line_total(const Node *node, int player, int what) {
 
 KR_INLINE int32_t lines_for(const Node *node, int mover) {
     return tempo(game_of(&node->state)) + line_total(node, mover, AS_MOVER) -
-           line_total(node, !mover, AS_WAITER);
+           line_total(node, !mover, AS_OPPONENT);
 }
 
 /* With gravity, winning cells that are out of reach decide the endgame. As columns fill, the
@@ -46,21 +46,22 @@ static int32_t node_heuristic(Node *node) {
     int32_t moves[MAX_MOVES];
     node_prepare(node);
     Tactics tactics = node_tactics(node, moves);
-    int mover = node_mover(node), waiter = !mover;
+    int mover = node_mover(node), opponent = !mover;
     int32_t lines = lines_for(node, mover);
     if (tactics.verdict == WON) return lines + DECIDED - A_PLY_LATER * tactics.plies;
     if (tactics.verdict == LOST) return lines - DECIDED + A_PLY_LATER * tactics.plies;
-    if (game->gravity) return lines + hanging_threats(node, mover) - hanging_threats(node, waiter);
+    if (game->gravity)
+        return lines + hanging_threats(node, mover) - hanging_threats(node, opponent);
     if (!is_gomoku_like(game)) return lines;
 
-    int waiting_threes = line_total(node, waiter, OPEN_THREES);
+    int opposing_threes = line_total(node, opponent, OPEN_THREES);
     if (tactics.verdict == FORCED) /* the mover spends its turn on the block */
-        return BLOCKED_FOUR - lines_for(node, waiter) - (waiting_threes ? FOUR_AND_THREE : 0);
+        return BLOCKED_FOUR - lines_for(node, opponent) - (opposing_threes ? FOUR_AND_THREE : 0);
     if (line_total(node, mover, OPEN_THREES)) return lines + DECIDED - A_PLY_LATER * 3;
-    if (waiting_threes > 1)
+    if (opposing_threes > 1)
         return lines -
                (has_threat(node, mover, NEEDS_TWO) ? DOUBLE_THREE_AGAINST_FOURS : DOUBLE_THREE);
-    if (waiting_threes) /* the mover must answer, so the waiter partly keeps the move */
-        return BLOCKED_THREE + (7 * lines - 9 * lines_for(node, waiter)) / 16;
+    if (opposing_threes) /* the mover must answer, so the opponent partly keeps the move */
+        return BLOCKED_THREE + (7 * lines - 9 * lines_for(node, opponent)) / 16;
     return lines;
 }

@@ -4,12 +4,11 @@
 #include <stdlib.h>
 
 #include "games/mnk/threats.h"
-#include "search/tactics.h"
 
-enum { MOVE_SLOTS = MAX_MOVES };
+enum { HISTORY_SIZE = MAX_MOVES };
 
-KR_INLINE int node_move_slot(const Node *node, int32_t move) {
-    return cell_of_move(&node->state, move);
+KR_INLINE int node_history_index(const Node *node, int32_t move) {
+    return state_move_cell(&node->state, move);
 }
 
 /* The cells of row `y` within the radius of a stone, or on an empty board of its centre. */
@@ -25,10 +24,10 @@ KR_INLINE uint32_t cells_in_reach(const Node *node, int y) {
     return near;
 }
 
-KR_INLINE bool node_allows(const Node *node, int32_t move) {
+KR_INLINE bool node_is_candidate(const Node *node, int32_t move) {
     const Game *game = game_of(&node->state);
-    if (state_check(&node->state, move) != KR_OK) return false;
-    int cell = cell_of_move(&node->state, move);
+    if (state_refusal(&node->state, move)) return false;
+    int cell = state_move_cell(&node->state, move);
     return !node->radius || cells_in_reach(node, row_of(game, cell)) >> column_of(game, cell) & 1;
 }
 
@@ -38,7 +37,7 @@ static int node_moves(const Node *node, int32_t *moves) {
     int count = 0;
     if (game->gravity) {
         for (int x = 0; x < game->width; x++)
-            if (node_allows(node, x)) moves[count++] = x;
+            if (node_is_candidate(node, x)) moves[count++] = x;
         return count;
     }
     for (int y = 0; y < game->height; y++) {
@@ -50,18 +49,18 @@ static int node_moves(const Node *node, int32_t *moves) {
 
 /* Scores a move by the threats that it makes and blocks on its four lines. */
 static void node_rank_moves(const Node *node, const int32_t *moves, int count, int32_t *ranks) {
-    static const Lanes WORTH[2][2] = {
+    static const Lanes WEIGHTS[2][2] = {
         {{60000, 900, 150, 20, 15000, 700, 100, 15}, {15000, 700, 100, 15, 60000, 900, 150, 20}},
         {{60000, 200, 4000, 250, 15000, 80, 1200, 120},
          {15000, 80, 1200, 120, 60000, 200, 4000, 250}}};
     const Game *game = game_of(&node->state);
-    Lanes worth = WORTH[is_gomoku_like(game)][node_mover(node)];
+    Lanes weights = WEIGHTS[is_gomoku_like(game)][node_mover(node)];
     for (int i = 0; i < count; i++) {
-        const Crossing *crossing = &game->crossings[cell_of_move(&node->state, moves[i])];
+        const CellLines *own_lines = &game->cell_lines[state_move_cell(&node->state, moves[i])];
         Lanes lines = {0};
         for (int d = 0; d < 4; d++)
-            lines += node->threats[crossing->line[d]] >> crossing->bit[d] & 1;
-        ranks[i] = (int32_t)lanes_sum(lines * worth);
+            lines += node->threats[own_lines->line[d]] >> own_lines->bit[d] & 1;
+        ranks[i] = (int32_t)lanes_sum(lines * weights);
     }
 }
 
@@ -70,25 +69,23 @@ KR_INLINE Tactics node_tactics(const Node *node, int32_t *moves) {
     int mover = node_mover(node), left = game->stones_left[node->state.plies];
     if (threat_moves(node, mover, NEEDS_ONE, moves)) return (Tactics){WON, 1, 1};
     /* Past here, the mover must be known to have no win within its turn. */
-    if (left > 2 || (left == 2 && game->gravity)) return (Tactics){FREE, 0, 0};
+    if (left > 2 || (left == 2 && game->gravity)) return (Tactics){UNFORCED, 0, 0};
     if (left == 2 && threat_moves(node, mover, NEEDS_TWO, moves)) return (Tactics){WON, 2, 1};
     int count = threat_moves(node, !mover, NEEDS_ONE, moves);
     if (count) return (Tactics){count > left ? LOST : FORCED, left + 1, count};
     if (game->p > 1 && !game->gravity && (count = threat_moves(node, !mover, NEEDS_TWO, moves)))
         return (Tactics){FORCED, left + 2, count};
-    return (Tactics){FREE, 0, 0};
+    return (Tactics){UNFORCED, 0, 0};
 }
 
-#define FORESEES
-
-/* Open threes: the mover's wins, and the waiter's must be spoilt or outrun with fours. */
-KR_INLINE Tactics node_foresight(const Node *node, int32_t *moves) {
+/* Open threes: the mover's wins, and the opponent's must be spoilt or outrun with fours. */
+KR_INLINE Tactics node_deep_tactics(const Node *node, int32_t *moves) {
     const Game *game = game_of(&node->state);
     int mover = node_mover(node);
     if (!is_gomoku_like(game) || game->stones_left[node->state.plies] > 1)
-        return (Tactics){FREE, 0, 0};
-    if (threat_moves(node, mover, STRONG, moves)) return (Tactics){WON, 3, 1};
-    if (!has_threat(node, !mover, STRONG)) return (Tactics){FREE, 0, 0};
+        return (Tactics){UNFORCED, 0, 0};
+    if (threat_moves(node, mover, MAKES_OPEN_FOUR, moves)) return (Tactics){WON, 3, 1};
+    if (!has_threat(node, !mover, MAKES_OPEN_FOUR)) return (Tactics){UNFORCED, 0, 0};
     uint32_t seen[SEEN_WORDS] = {0};
     int count = add_threat_cells(node, !mover, NEEDS_TWO, seen, moves, 0);
     return (Tactics){FORCED, 4, add_threat_cells(node, mover, NEEDS_TWO, seen, moves, count)};

@@ -17,7 +17,7 @@
 
 #include <string.h>
 
-#include "base/family.h"
+#include "games/mnk/capabilities.h"
 
 enum {
     MAX_SIDE = 26,
@@ -28,9 +28,10 @@ enum {
     CROSSINGS = 5 * 5 * 5 * 5
 };
 
+/* A cell's line in each direction, and its bit there. */
 typedef struct {
     uint8_t line[4], bit[4];
-} Crossing;
+} CellLines;
 
 typedef struct {
     uint32_t cells;       /* the bits that are on the board */
@@ -42,28 +43,28 @@ typedef struct {
     uint8_t line[4];
     uint32_t cells[4];    /* as in Line */
     uint32_t marks[2][4]; /* each line's bit in a set of its direction's lines, low half first */
-} Bundle;
+} LineGroup;
 
-typedef struct {
+struct Game {
     kr_game base;
     int width, height, area, k, p, q;
     bool gravity, exact;
     int first_line[5]; /* of each direction; then the number of lines */
     Line lines[MAX_LINES];
-    Crossing crossings[MAX_MOVES];
-    Bundle through[MAX_MOVES];         /* each cell */
-    Bundle covering[2 * MAX_SIDE - 1]; /* every line between them */
-    uint8_t mover[MAX_MOVES];          /* by plies played */
-    uint8_t stones_left[MAX_MOVES];    /* in the mover's turn, by plies played */
-} Game;
+    CellLines cell_lines[MAX_MOVES];
+    LineGroup through[MAX_MOVES];         /* each cell */
+    LineGroup covering[2 * MAX_SIDE - 1]; /* every line between them */
+    uint8_t mover[MAX_MOVES];             /* by plies played */
+    uint8_t stones_left[MAX_MOVES];       /* in the mover's turn, by plies played */
+};
 
-typedef struct {
+struct State {
     kr_state base;
     int plies, winner;
     uint8_t heights[MAX_SIDE];     /* stones in each column */
     uint32_t stones[MAX_LINES][2]; /* rows come first, so stones[y] is row y */
     int16_t history[MAX_MOVES];    /* cells */
-} State;
+};
 
 KR_INLINE const Game *game_of(const State *state) { return (const Game *)state->base.game; }
 
@@ -77,8 +78,8 @@ static void lay_lines(Game *game) {
         const int numbers[4] = {y, x, x - y + height - 1, x + y};
         for (int d = 0; d < 4; d++) {
             int number = game->first_line[d] + numbers[d], bit = d == 1 ? y : x;
-            game->crossings[cell].line[d] = (uint8_t)number;
-            game->crossings[cell].bit[d] = (uint8_t)bit;
+            game->cell_lines[cell].line[d] = (uint8_t)number;
+            game->cell_lines[cell].bit[d] = (uint8_t)bit;
             game->lines[number].cells |= 1u << bit;
             game->lines[number].origin = (int16_t)(cell - bit * steps[d]);
             game->lines[number].step = (int16_t)steps[d];
@@ -86,29 +87,36 @@ static void lay_lines(Game *game) {
     }
 }
 
-static Bundle bundle_of(const Game *game, const uint8_t lines[4]) {
-    Bundle bundle = {0};
+static LineGroup group_of(const Game *game, const uint8_t lines[4]) {
+    LineGroup group = {0};
     for (int d = 0; d < 4; d++) {
         int number = lines[d] - game->first_line[d];
-        bundle.line[d] = lines[d];
-        bundle.cells[d] = game->lines[lines[d]].cells;
-        bundle.marks[number / 32][d] = 1u << number % 32;
+        group.line[d] = lines[d];
+        group.cells[d] = game->lines[lines[d]].cells;
+        group.marks[number / 32][d] = 1u << number % 32;
     }
-    return bundle;
+    return group;
 }
 
-static void bundle_lines(Game *game) {
+static void group_lines(Game *game) {
     for (int cell = 0; cell < game->area; cell++)
-        game->through[cell] = bundle_of(game, game->crossings[cell].line);
+        game->through[cell] = group_of(game, game->cell_lines[cell].line);
     for (int number = 0; number < game->width + game->height - 1; number++) {
         uint8_t lines[4];
         for (int d = 0; d < 4; d++) /* a direction that has run out repeats its last line */
             lines[d] = (uint8_t)min_int(game->first_line[d] + number, game->first_line[d + 1] - 1);
-        game->covering[number] = bundle_of(game, lines);
+        game->covering[number] = group_of(game, lines);
     }
 }
 
-static int game_setup(Game *game, const int32_t *options, int count) {
+KR_INLINE bool has_long_turns(const Game *game) { return game->p > 1 || game->q > 1; }
+
+static int symmetries_of(const Game *game) {
+    if (game->gravity) return MIRROR_SYMMETRY;
+    return game->width == game->height ? SQUARE_SYMMETRY : RECTANGLE_SYMMETRY;
+}
+
+static int game_init(Game *game, const int32_t *options, int count) {
     if (count != 7) return KR_BAD_ARGUMENT;
     game->width = options[0];
     game->height = options[1];
@@ -123,7 +131,7 @@ static int game_setup(Game *game, const int32_t *options, int count) {
         return KR_BAD_ARGUMENT;
     game->area = game->width * game->height;
     lay_lines(game);
-    bundle_lines(game);
+    group_lines(game);
     for (int ply = 0, mover = 0, left = game->q; ply <= game->area; ply++) {
         game->mover[ply] = (uint8_t)mover;
         game->stones_left[ply] = (uint8_t)left;
@@ -137,7 +145,9 @@ static int game_setup(Game *game, const int32_t *options, int count) {
                                      .features = game->gravity ? 0 : 2 * CROSSINGS,
                                      .outputs = game->gravity ? game->width : game->area,
                                      .heuristics = 1,
-                                     .solvable = game->area <= 64};
+                                     .solvable = game->area <= 64,
+                                     .planes = has_long_turns(game),
+                                     .symmetries = symmetries_of(game)};
     return KR_OK;
 }
 
@@ -147,6 +157,13 @@ static void state_start(State *state, const Game *game, uint64_t seed) {
     state->winner = KR_NOBODY;
     memset(state->heights, 0, sizeof state->heights);
     memset(state->stones, 0, (size_t)game->first_line[4] * sizeof *state->stones);
+}
+
+/* Only what this size of board uses. */
+KR_INLINE void copy_state(State *to, const State *from) {
+    size_t lines = (size_t)game_of(from)->first_line[4];
+    memcpy(to, from, offsetof(State, stones) + lines * sizeof *to->stones);
+    memcpy(to->history, from->history, (size_t)game_of(from)->area * sizeof *to->history);
 }
 
 KR_INLINE int state_mover(const State *state) { return game_of(state)->mover[state->plies]; }
@@ -159,30 +176,30 @@ KR_INLINE uint32_t occupied(const State *state, int line) {
     return state->stones[line][0] | state->stones[line][1];
 }
 
-KR_INLINE int column_of(const Game *game, int cell) { return game->crossings[cell].bit[0]; }
-KR_INLINE int row_of(const Game *game, int cell) { return game->crossings[cell].bit[1]; }
+KR_INLINE int column_of(const Game *game, int cell) { return game->cell_lines[cell].bit[0]; }
+KR_INLINE int row_of(const Game *game, int cell) { return game->cell_lines[cell].bit[1]; }
 
-KR_INLINE int cell_of_move(const State *state, int32_t move) {
+KR_INLINE int state_move_cell(const State *state, int32_t move) {
     const Game *game = game_of(state);
     return game->gravity ? state->heights[move] * game->width + move : move;
 }
 
-KR_INLINE int state_check(const State *state, int32_t move) {
+KR_INLINE const char *state_refusal(const State *state, int32_t move) {
     const Game *game = game_of(state);
-    if (!within(move, 0, game->base.info.max_moves - 1)) return KR_OFF_BOARD;
-    if (game->gravity) return state->heights[move] < game->height ? KR_OK : KR_COLUMN_FULL;
-    return occupied(state, row_of(game, move)) >> column_of(game, move) & 1 ? KR_OCCUPIED : KR_OK;
+    if (!within(move, 0, game->base.info.max_moves - 1)) return OFF_BOARD;
+    if (game->gravity) return state->heights[move] < game->height ? NULL : "that column is full";
+    return occupied(state, row_of(game, move)) >> column_of(game, move) & 1 ? OCCUPIED : NULL;
 }
 
 /* Puts a stone on a player's four lines through a cell, and says whether it wins. */
 KR_INLINE bool place_stone(const Game *game, uint32_t (*stones)[2], int cell, int player) {
-    const Crossing *crossing = &game->crossings[cell];
+    const CellLines *own_lines = &game->cell_lines[cell];
     /* A run wins if length - k, taken as unsigned, is at most this. */
     unsigned spare = game->exact ? 0 : MAX_SIDE;
     bool wins = false;
     for (int d = 0; d < 4; d++) {
-        int bit = crossing->bit[d];
-        uint32_t line = stones[crossing->line[d]][player] |= 1u << bit;
+        int bit = own_lines->bit[d];
+        uint32_t line = stones[own_lines->line[d]][player] |= 1u << bit;
         int length = __builtin_ctz(~(line >> bit)) + __builtin_clz(~(line << (31 - bit))) - 1;
         wins |= (unsigned)(length - game->k) <= spare;
     }
@@ -191,7 +208,7 @@ KR_INLINE bool place_stone(const Game *game, uint32_t (*stones)[2], int cell, in
 
 KR_INLINE void state_play(State *state, int32_t move) {
     const Game *game = game_of(state);
-    int cell = cell_of_move(state, move), player = state_mover(state);
+    int cell = state_move_cell(state, move), player = state_mover(state);
     if (place_stone(game, state->stones, cell, player)) state->winner = player;
     state->heights[column_of(game, cell)]++;
     state->history[state->plies++] = (int16_t)cell;
@@ -200,8 +217,9 @@ KR_INLINE void state_play(State *state, int32_t move) {
 KR_INLINE void state_undo(State *state) {
     const Game *game = game_of(state);
     int cell = state->history[--state->plies], player = state_mover(state);
-    const Crossing *crossing = &game->crossings[cell];
-    for (int d = 0; d < 4; d++) state->stones[crossing->line[d]][player] ^= 1u << crossing->bit[d];
+    const CellLines *own_lines = &game->cell_lines[cell];
+    for (int d = 0; d < 4; d++)
+        state->stones[own_lines->line[d]][player] ^= 1u << own_lines->bit[d];
     state->heights[column_of(game, cell)]--;
     state->winner = KR_NOBODY;
 }
@@ -220,11 +238,34 @@ static int state_moves(const State *state, int32_t *moves) {
     return count;
 }
 
+KR_INLINE void state_mask(const State *restrict state, int8_t *restrict mask) {
+    const Game *game = game_of(state);
+    int width = game->width, height = game->height;
+    if (game->gravity && within(width, 4, 8)) { /* the first four columns, and the last four */
+        for (int half = 0; half < 2; half++) {
+            uint32_t heights;
+            memcpy(&heights, state->heights + half * (width - 4), 4);
+            uint32_t open = ((uint32_t)(height + 127) * 0x01010101u - heights) >> 7 & 0x01010101u;
+            memcpy(mask + half * (width - 4), &open, 4);
+        }
+        return;
+    }
+    if (game->gravity) {
+        for (int x = 0; x < width; x++) {
+            mask[x] = state->heights[x] < height;
+            KEEP_SCALAR(x);
+        }
+        return;
+    }
+    memset(mask, 1, (size_t)game->area);
+    for (int ply = 0; ply < state->plies; ply++) mask[state->history[ply]] = 0;
+}
+
 static int32_t state_random_move(const State *state, Random *random, int style) {
     (void)style;
     for (;;) {
         int32_t move = (int32_t)random_below(random, (uint32_t)state->base.game->info.max_moves);
-        if (state_check(state, move) == KR_OK) return move;
+        if (!state_refusal(state, move)) return move;
     }
 }
 
@@ -235,13 +276,17 @@ KR_INLINE kr_view state_view(const State *state) {
                      .plies = state->plies};
 }
 
-static double state_score(const State *state) {
-    return (state->winner == 0) - (state->winner == 1);
-}
-
 static void state_board(const State *state, int8_t *cells) {
     const Game *game = game_of(state);
     memset(cells, 0, (size_t)game->area);
     for (int ply = 0; ply < state->plies; ply++)
         cells[state->history[ply]] = (int8_t)(game->mover[ply] + 1);
+}
+
+/* Where a turn may have several stones: how many more the mover has after this one. */
+KR_INLINE void state_planes(const State *state, int viewer, int8_t *planes) {
+    const Game *game = game_of(state);
+    (void)viewer;
+    if (has_long_turns(game))
+        memset(planes, game->stones_left[state->plies] - 1, (size_t)game->area);
 }

@@ -28,13 +28,13 @@ KR_INLINE void lengthen(Lanes *windows, Lanes own, Lanes unblocked, int i) {
     windows[0] &= own;
 }
 
-KR_INLINE Scan scan_lines(const State *state, const Bundle *bundle, int k) {
+KR_INLINE Scan scan_lines(const State *state, const LineGroup *group, int k) {
     const Game *game = game_of(state);
-    const uint8_t *line = bundle->line;
+    const uint8_t *line = group->line;
     Lanes own = lanes_of_pairs(state->stones[line[0]], state->stones[line[1]],
                                state->stones[line[2]], state->stones[line[3]]);
     Scan scan;
-    scan.empty = lanes_twice(bundle->cells) & ~(own | lanes_swap_halves(own));
+    scan.empty = lanes_twice(group->cells) & ~(own | lanes_swap_halves(own));
     Lanes unblocked = own | scan.empty;
 
     scan.windows[0] = own;

@@ -6,25 +6,22 @@
 #include "games/mnk/column_solver.h"
 #include "games/mnk/window_solver.h"
 
-#define HAS_SOLVER
-
 /* Only one of the two is in use. */
-typedef struct {
+struct Solver {
     ColumnSolver columns;
     WindowSolver windows;
-} Solver;
+};
 
 static void solver_free(Solver *solver) {
-    pages_free(solver->columns.records, column_table_bytes(&solver->columns));
-    pages_free(solver->windows.findings, WINDOW_TABLE_BYTES);
+    pages_free(solver->columns.entries, column_table_bytes(&solver->columns));
+    pages_free(solver->windows.entries, window_table_bytes(&solver->windows));
     free(solver);
 }
 
-static Solver *solver_new(const Game *game) {
+static Solver *solver_new(const Game *game, size_t bytes) {
     Solver *solver = calloc(1, sizeof *solver);
-    if (solver &&
-        (fits_columns(game) ? column_solver_init(&solver->columns, game, COLUMN_TABLE_BITS)
-                            : window_solver_init(&solver->windows, game)))
+    if (solver && (fits_columns(game) ? column_solver_init(&solver->columns, game, bytes)
+                                      : window_solver_init(&solver->windows, game, bytes)))
         return solver;
     free(solver);
     return NULL;

@@ -6,12 +6,12 @@
 enum { SEEN_WORDS = 24 }; /* a bit for each cell, in whole vectors */
 
 /* A bit for each player and direction that has a kind of threat, as the lanes of a Scan. */
-KR_INLINE unsigned threatened_ways(const Node *node, int kind) {
+KR_INLINE unsigned threatened_directions(const Node *node, int kind) {
     return lanes_nonzero(node->totals.lines_with[kind][0] | node->totals.lines_with[kind][1]);
 }
 
 KR_INLINE bool has_threat(const Node *node, int player, int kind) {
-    return threatened_ways(node, kind) >> 4 * player & 15;
+    return threatened_directions(node, kind) >> 4 * player & 15;
 }
 
 /* A bit for each line of a direction on which a player has a kind of threat. */
@@ -34,12 +34,13 @@ KR_INLINE int add_cells(const Game *game, int number, uint32_t bits, uint32_t *s
     return count;
 }
 
-/* Likewise the cells where a player has a kind of threat, which may not be PROMISING. */
+/* Likewise the cells where a player has a kind of threat, which may not be MAKES_OPEN_THREE. */
 KR_INLINE int add_threat_cells(const Node *node, int player, int kind, uint32_t *seen,
                                int32_t *cells, int count) {
     const Game *game = game_of(&node->state);
-    for (unsigned ways = threatened_ways(node, kind) >> 4 * player & 15; ways; ways &= ways - 1) {
-        int d = __builtin_ctz(ways);
+    for (unsigned directions = threatened_directions(node, kind) >> 4 * player & 15; directions;
+         directions &= directions - 1) {
+        int d = __builtin_ctz(directions);
         for (uint64_t set = lines_with(node, player, kind, d); set; set &= set - 1) {
             int number = game->first_line[d] + __builtin_ctzll(set);
             count = add_cells(game, number, node->threats[number][4 * player + kind], seen, cells,

@@ -8,13 +8,13 @@
 #include "base/pages.h"
 #include "games/mnk/rules.h"
 
-enum { MAX_WINDOWS = 256, WINDOW_TABLE_BITS = 21 /* pairs of verdicts: 96 MB */ };
+enum { MAX_WINDOWS = 256 };
 
 /* Kept for the least of a position's images under the board's symmetries. Never out of date. */
 typedef struct {
     uint64_t stones[2];
     uint8_t empties, known, wins; /* the last two have a bit for each attacker */
-} Finding;
+} WindowEntry;
 
 typedef struct {
     const Game *game;
@@ -24,12 +24,15 @@ typedef struct {
     uint64_t windows[MAX_WINDOWS];
     uint64_t beyond[MAX_WINDOWS]; /* where a further stone would spoil an exact line */
     uint8_t images[8][64];
-    Finding *findings;
+    WindowEntry *entries;
+    int bits; /* of the number of pairs of them */
     int attacker;
     Budget *budget;
 } WindowSolver;
 
-static const size_t WINDOW_TABLE_BYTES = 2 * sizeof(Finding) << WINDOW_TABLE_BITS;
+KR_INLINE size_t window_table_bytes(const WindowSolver *solver) {
+    return 2 * sizeof(WindowEntry) << solver->bits;
+}
 
 /* Each player's stones under each symmetry, the identity first. */
 typedef struct {
@@ -51,62 +54,60 @@ static void list_windows(WindowSolver *solver, const Game *game) {
     }
 }
 
-static bool window_solver_init(WindowSolver *solver, const Game *game) {
+static bool window_solver_init(WindowSolver *solver, const Game *game, size_t bytes) {
+    solver->bits = highest_bit(bytes / (2 * sizeof(WindowEntry)));
     solver->game = game;
     solver->monotone = game->p == 1 && game->q == 1 && !game->exact && !game->gravity;
     solver->cells = ~0ull >> (64 - game->area);
-    solver->symmetries = game->gravity ? 2 : game->width == game->height ? 8 : 4;
-    for (int way = 0; way < solver->symmetries; way++)
-        for (int cell = 0; cell < game->area; cell++) {
-            int x = way & 1 ? game->width - 1 - column_of(game, cell) : column_of(game, cell);
-            int y = way & 2 ? game->height - 1 - row_of(game, cell) : row_of(game, cell);
-            solver->images[way][cell] =
-                (uint8_t)(way & 4 ? x * game->width + y : y * game->width + x);
-        }
+    solver->symmetries = count_bits((uint64_t)symmetries_of(game)); /* they are the first so many */
+    for (int symmetry = 0; symmetry < solver->symmetries; symmetry++)
+        for (int cell = 0; cell < game->area; cell++)
+            solver->images[symmetry][cell] = (uint8_t)cell_image(&game->base, symmetry, cell);
     list_windows(solver, game);
-    return (solver->findings = pages_new(WINDOW_TABLE_BYTES));
+    return (solver->entries = pages_new(window_table_bytes(solver)));
 }
 
 KR_INLINE void toggle_stone(const WindowSolver *solver, Images *images, int cell, int player) {
-    for (int way = 0; way < solver->symmetries; way++)
-        images->stones[way][player] ^= bit(solver->images[way][cell]);
+    for (int symmetry = 0; symmetry < solver->symmetries; symmetry++)
+        images->stones[symmetry][player] ^= bit(solver->images[symmetry][cell]);
 }
 
 /* What a player's live windows say about a position. */
 typedef struct {
     uint64_t wins;  /* empty cells that would complete one */
     uint64_t total; /* of their weights; a window that needs n stones weighs 2^(WHOLE - n) */
-} Prospects;
+} Potential;
 
 enum { WHOLE = MAX_SIDE };
 
 /* Adds each live window's weight, times `factor`, to its empty cells' `weights`. */
-KR_INLINE Prospects survey_windows(const WindowSolver *solver, uint64_t own, uint64_t other,
-                                   uint64_t factor, uint64_t *weights) {
-    Prospects prospects = {0, 0};
+KR_INLINE Potential weigh_windows(const WindowSolver *solver, uint64_t own, uint64_t other,
+                                  uint64_t factor, uint64_t *weights) {
+    Potential potential = {0, 0};
     for (int i = 0; i < solver->window_count; i++) {
         if (solver->windows[i] & other || solver->beyond[i] & own) continue;
         uint64_t missing = solver->windows[i] & ~own, weight = bit(WHOLE - count_bits(missing));
-        prospects.total += weight;
-        if (weight == bit(WHOLE - 1)) prospects.wins |= missing;
+        potential.total += weight;
+        if (weight == bit(WHOLE - 1)) potential.wins |= missing;
         for (; missing; missing &= missing - 1) weights[lowest_bit(missing)] += factor * weight;
     }
-    return prospects;
+    return potential;
 }
 
-static Finding *finding_for(const WindowSolver *solver, const Images *images, Finding *wanted) {
+static WindowEntry *probe_entry(const WindowSolver *solver, const Images *images,
+                                WindowEntry *wanted) {
     const uint64_t *least = images->stones[0];
-    for (int way = 1; way < solver->symmetries; way++) {
-        const uint64_t *image = images->stones[way];
+    for (int symmetry = 1; symmetry < solver->symmetries; symmetry++) {
+        const uint64_t *image = images->stones[symmetry];
         if (image[0] < least[0] || (image[0] == least[0] && image[1] < least[1])) least = image;
     }
     memcpy(wanted->stones, least, sizeof wanted->stones);
-    Finding *pair = solver->findings +
-                    2 * (scramble(scramble(least[0]) + least[1]) >> (64 - WINDOW_TABLE_BITS));
-    for (Finding *finding = pair; finding < pair + 2; finding++)
-        if (finding->known && !memcmp(finding->stones, least, sizeof wanted->stones)) {
-            *wanted = *finding;
-            return finding;
+    WindowEntry *pair =
+        solver->entries + 2 * (mix64(mix64(least[0]) + least[1]) >> (64 - solver->bits));
+    for (WindowEntry *entry = pair; entry < pair + 2; entry++)
+        if (entry->known && !memcmp(entry->stones, least, sizeof wanted->stones)) {
+            *wanted = *entry;
+            return entry;
         }
     return pair + (pair->empties > wanted->empties);
 }
@@ -122,18 +123,18 @@ KR_INLINE int heaviest(uint64_t cells, const uint64_t *weights) {
 static bool attacker_wins(WindowSolver *solver, Images *images, int plies, int *cell) {
     const Game *game = solver->game;
     if (plies == game->area) return false;
-    spend_node(solver->budget);
+    count_node(solver->budget);
     int mover = game->mover[plies], attacker = solver->attacker;
     bool attacks = mover == attacker, last_stone = game->stones_left[plies] == 1;
-    Finding finding = {.empties = (uint8_t)(game->area - plies)};
-    Finding *place = finding_for(solver, images, &finding);
-    if (!cell && finding.known >> attacker & 1) return finding.wins >> attacker & 1;
+    WindowEntry entry = {.empties = (uint8_t)(game->area - plies)};
+    WindowEntry *slot = probe_entry(solver, images, &entry);
+    if (!cell && entry.known >> attacker & 1) return entry.wins >> attacker & 1;
 
     uint64_t own = images->stones[0][mover], other = images->stones[0][!mover], weights[64] = {0};
     uint64_t moves = solver->cells & ~(own | other);
     if (game->gravity) moves &= (own | other) << game->width | (bit(game->width) - 1);
-    Prospects ours = survey_windows(solver, own, other, 1 + attacks, weights);
-    Prospects theirs = survey_windows(solver, other, own, 2 - attacks, weights);
+    Potential ours = weigh_windows(solver, own, other, 1 + attacks, weights);
+    Potential theirs = weigh_windows(solver, other, own, 2 - attacks, weights);
     if (ours.wins & moves) {
         if (cell) *cell = lowest_bit(ours.wins & moves);
         return attacks;
@@ -155,9 +156,9 @@ static bool attacker_wins(WindowSolver *solver, Images *images, int plies, int *
         if (solver->budget->halted) return false;
         if (cell && (first || wins == attacks)) *cell = move;
     }
-    finding.known |= (uint8_t)(1 << attacker);
-    finding.wins |= (uint8_t)(wins << attacker);
-    *place = finding;
+    entry.known |= (uint8_t)(1 << attacker);
+    entry.wins |= (uint8_t)(wins << attacker);
+    *slot = entry;
     return wins;
 }
 

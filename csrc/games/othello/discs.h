@@ -15,12 +15,12 @@ static const uint64_t INNER[4] = {0x7e7e7e7e7e7e7e7eu, 0x00ffffffffffff00u, 0x7e
                                   0x7e7e7e7e7e7e7e7eu};
 
 typedef struct {
-    Ways up, down;
+    Directions up, down;
 } Runs;
 
 /* The unbroken runs of `through`, of up to six discs, that start next to `from`. */
-KR_INLINE Runs runs_from(Ways step, Ways from, Ways through) {
-    Ways pairs = through & through << step, twice = step + step;
+KR_INLINE Runs runs_from(Directions step, Directions from, Directions through) {
+    Directions pairs = through & through << step, twice = step + step;
     Runs runs = {through & from << step, through & from >> step};
     runs.up |= through & runs.up << step;
     runs.down |= through & runs.down >> step;
@@ -33,10 +33,11 @@ KR_INLINE Runs runs_from(Ways step, Ways from, Ways through) {
 
 KR_INLINE uint64_t legal_squares(uint64_t own, uint64_t other) {
     uint64_t ends = 0;
-    for (int way = 0; way < 4; way += WAYS) {
-        Ways step = ways_from(LINE_STEPS + way);
-        Runs runs = runs_from(step, in_each_way(own), ways_from(INNER + way) & other);
-        ends |= merge_ways(runs.up << step | runs.down >> step);
+    for (int direction = 0; direction < 4; direction += DIRECTION_LANES) {
+        Directions step = directions_load(LINE_STEPS + direction);
+        Runs runs =
+            runs_from(step, directions_splat(own), directions_load(INNER + direction) & other);
+        ends |= directions_union(runs.up << step | runs.down >> step);
     }
     return ends & ~(own | other);
 }
@@ -44,17 +45,18 @@ KR_INLINE uint64_t legal_squares(uint64_t own, uint64_t other) {
 /* The discs that a move on an empty square turns. */
 KR_INLINE uint64_t flips(uint64_t own, uint64_t other, int square) {
     uint64_t turned = 0;
-    for (int way = 0; way < 4; way += WAYS) {
-        Ways step = ways_from(LINE_STEPS + way);
-        Runs runs = runs_from(step, in_each_way(bit(square)), ways_from(INNER + way) & other);
-        turned |= merge_ways(unless_empty(runs.up, runs.up << step & own) |
-                             unless_empty(runs.down, runs.down >> step & own));
+    for (int direction = 0; direction < 4; direction += DIRECTION_LANES) {
+        Directions step = directions_load(LINE_STEPS + direction);
+        Runs runs = runs_from(step, directions_splat(bit(square)),
+                              directions_load(INNER + direction) & other);
+        turned |= directions_union(keep_where_nonzero(runs.up, runs.up << step & own) |
+                                   keep_where_nonzero(runs.down, runs.down >> step & own));
     }
     return turned;
 }
 
 /* A set with all its squares' neighbours. */
-KR_INLINE uint64_t around(uint64_t set) {
+KR_INLINE uint64_t with_neighbours(uint64_t set) {
     set |= (set << 1 & 0xfefefefefefefefeu) | (set >> 1 & 0x7f7f7f7f7f7f7f7fu);
     return set | set << 8 | set >> 8;
 }
@@ -66,37 +68,40 @@ static const uint64_t LINE_ENDS[4][2] = {{0x8080808080808080u, 0x010101010101010
                                          {0xff80808080808080u, 0x01010101010101ffu}};
 
 /* The squares that nothing can outflank along a direction: its line is full, or ends there. */
-KR_INLINE uint64_t sheltered(uint64_t empty, int way) {
-    uint64_t up = empty, down = empty, may_rise = ~LINE_ENDS[way][0], may_fall = ~LINE_ENDS[way][1];
-    for (int step = (int)LINE_STEPS[way], i = 0; i < 3; i++, step *= 2) {
+KR_INLINE uint64_t full_or_edge(uint64_t empty, int direction) {
+    uint64_t up = empty, down = empty, may_rise = ~LINE_ENDS[direction][0],
+             may_fall = ~LINE_ENDS[direction][1];
+    for (int step = (int)LINE_STEPS[direction], i = 0; i < 3; i++, step *= 2) {
         up |= (up & may_rise) << step;
         down |= (down & may_fall) >> step;
         may_rise &= may_rise >> step;
         may_fall &= may_fall << step;
     }
-    return ~(up | down) | LINE_ENDS[way][0] | LINE_ENDS[way][1];
+    return ~(up | down) | LINE_ENDS[direction][0] | LINE_ENDS[direction][1];
 }
 
 /* Those of `discs` that are safe in every direction, given some that are stable on each side. */
-KR_INLINE uint64_t safe_discs(uint64_t discs, const uint64_t shelter[4], uint64_t friends,
+KR_INLINE uint64_t safe_discs(uint64_t discs, const uint64_t unflankable[4], uint64_t friends,
                               uint64_t enemies) {
-    for (int way = 0; way < 4; way++) {
-        int step = (int)LINE_STEPS[way];
-        discs &=
-            shelter[way] | friends << step | friends >> step | (enemies << step & enemies >> step);
+    for (int direction = 0; direction < 4; direction++) {
+        int step = (int)LINE_STEPS[direction];
+        discs &= unflankable[direction] | friends << step | friends >> step |
+                 (enemies << step & enemies >> step);
     }
     return discs;
 }
 
-/* Discs of `own` that can never be turned. On each of its lines, such a disc is sheltered, or next
- * to a stable one of its own, or, if `thorough`, between two stable ones of the other's. */
+/* Discs of `own` that can never be turned. On each of its lines, such a disc is on a full line or
+ * the edge, or next to a stable one of its own, or, if `thorough`, between two stable ones of the
+ * other's. */
 KR_INLINE uint64_t stable_discs(uint64_t own, uint64_t other, bool thorough) {
-    uint64_t shelter[4], ours = 0, theirs = 0, before;
-    for (int way = 0; way < 4; way++) shelter[way] = sheltered(~(own | other), way);
+    uint64_t unflankable[4], ours = 0, theirs = 0, before;
+    for (int direction = 0; direction < 4; direction++)
+        unflankable[direction] = full_or_edge(~(own | other), direction);
     do {
         before = ours | theirs;
-        ours = safe_discs(own, shelter, ours, theirs);
-        if (thorough) theirs = safe_discs(other, shelter, theirs, ours);
+        ours = safe_discs(own, unflankable, ours, theirs);
+        if (thorough) theirs = safe_discs(other, unflankable, theirs, ours);
     } while ((ours | theirs) != before);
     return ours;
 }

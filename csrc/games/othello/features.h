@@ -20,13 +20,13 @@ KR_INLINE int phase_of(Board board) {
     return clamp_int((59 - count_bits(empty_squares(board))) / 10, 0, PHASES - 1);
 }
 
-/* The place in ALIKE. */
+/* The place in SQUARES_OF_KIND. */
 KR_INLINE int kind_of_square(int square) {
     static const uint8_t QUARTER[4][4] = {{0, 1, 2, 3}, {1, 4, 5, 6}, {2, 5, 7, 8}, {3, 6, 8, 9}};
     return QUARTER[min_int(square / 8, 7 - square / 8)][min_int(square % 8, 7 - square % 8)];
 }
 
-/* The fewest discs that a move leaves to the waiter. Good play keeps few discs, and a model that
+/* The fewest discs that a move leaves to the opponent. Good play keeps few discs, and a model that
  * cannot see this number loses all of them to a greedy opponent. */
 KR_INLINE int fewest_survivors(Board board, uint64_t legal) {
     int most = 0;
@@ -36,7 +36,7 @@ KR_INLINE int fewest_survivors(Board board, uint64_t legal) {
 }
 
 KR_INLINE int list_features(Board board, uint64_t legal, int16_t *features) {
-    uint64_t empty = empty_squares(board), frontier = around(empty);
+    uint64_t empty = empty_squares(board), frontier = with_neighbours(empty);
     int count = 0;
     features[count++] = (int16_t)(EMPTY_COUNTS + count_bits(empty));
     for (int first = 0; first <= OWNED_FEATURES; first += OWNED_FEATURES) {
@@ -46,8 +46,9 @@ KR_INLINE int list_features(Board board, uint64_t legal, int16_t *features) {
         if (count_bits(board.other) <= FEW_DISCS)
             features[count++] = (int16_t)(first + SURVIVORS + fewest_survivors(board, legal));
         /* Moves away from the rim and the corners are too alike to be worth listing. */
-        for (legal &= ALIKE[0] | ALIKE[1] | ALIKE[2] | ALIKE[3] | ALIKE[4]; legal;
-             legal &= legal - 1)
+        for (legal &= SQUARES_OF_KIND[0] | SQUARES_OF_KIND[1] | SQUARES_OF_KIND[2] |
+                      SQUARES_OF_KIND[3] | SQUARES_OF_KIND[4];
+             legal; legal &= legal - 1)
             features[count++] = (int16_t)(first + MOVE_KINDS + kind_of_square(lowest_bit(legal)));
     }
     return count;

@@ -6,7 +6,7 @@
 enum { SQUARE_KINDS = 10 };
 
 /* The squares that symmetry makes alike: a1 b1 c1 d1, b2 c2 d2, c3 d3, d4. */
-static const uint64_t ALIKE[SQUARE_KINDS] = {
+static const uint64_t SQUARES_OF_KIND[SQUARE_KINDS] = {
     0x8100000000000081u, 0x4281000000008142u, 0x2400810000810024u, 0x1800008181000018u,
     0x0042000000004200u, 0x0024420000422400u, 0x0018004242001800u, 0x0000240000240000u,
     0x0000182424180000u, 0x0000001818000000u};
@@ -22,7 +22,7 @@ KR_INLINE int lead_on(Board board, uint64_t squares) {
 KR_INLINE int32_t weighted_squares(Board board, const int weights[SQUARE_KINDS]) {
     int32_t sum = 0;
     for (int kind = 0; kind < SQUARE_KINDS; kind++)
-        sum += weights[kind] * lead_on(board, ALIKE[kind]);
+        sum += weights[kind] * lead_on(board, SQUARES_OF_KIND[kind]);
     return sum;
 }
 
@@ -46,16 +46,17 @@ static int32_t stability_score(Board board) {
  * away. `legal` has the mover's moves. */
 static int32_t tuned_score(Board board, uint64_t legal) {
     uint64_t empty = empty_squares(board), replies = moves_of(passed(board));
-    uint64_t risky = around(empty & CORNERS);
+    uint64_t risky = with_neighbours(empty & CORNERS);
     int own = count_bits(legal), other = count_bits(replies), empties = count_bits(empty);
     int32_t score = 1900 * (own - other) / (own + other + 6);
-    score += 25 * (count_bits(around(board.other) & empty) - count_bits(around(board.own) & empty));
-    score -= 20 * lead_on(board, around(empty));
+    score += 25 * (count_bits(with_neighbours(board.other) & empty) -
+                   count_bits(with_neighbours(board.own) & empty));
+    score -= 20 * lead_on(board, with_neighbours(empty));
     score += 250 * (legal & CORNERS ? 1 : 0) - 120 * count_bits(replies & CORNERS);
-    score -= (200 + 8 * empties) * lead_on(board, risky & ALIKE[4]);
-    score -= (40 + 2 * empties) * lead_on(board, risky & ALIKE[1]);
+    score -= (200 + 8 * empties) * lead_on(board, risky & SQUARES_OF_KIND[4]);
+    score -= (40 + 2 * empties) * lead_on(board, risky & SQUARES_OF_KIND[1]);
     score += (200 + 14 * empties) * lead_on(board, CORNERS);
-    score += 40 * lead_on(board, ALIKE[2] | ALIKE[3]);
+    score += 40 * lead_on(board, SQUARES_OF_KIND[2] | SQUARES_OF_KIND[3]);
     if (~empty & CORNERS)
         score += 70 * (count_bits(stable_discs(board.own, board.other, false)) -
                        count_bits(stable_discs(board.other, board.own, false)));

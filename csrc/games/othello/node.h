@@ -3,32 +3,29 @@
 
 #include "games/othello/features.h"
 #include "games/othello/solver.h"
-#include "search/tactics.h"
 
-#define SOLVES_ENDGAMES
-
-enum { MAX_CHANGES = 32, MOVE_SLOTS = PASS + 1 }; /* no move turns more than 19 discs */
+enum { MAX_CHANGES = 32, HISTORY_SIZE = PASS + 1 }; /* no move turns more than 19 discs */
 
 typedef struct {
     Board board;
     uint64_t legal;
 } Frame;
 
-typedef struct {
+struct Node {
     int ply, root_mover;
     Heuristic heuristic;
     bool published; /* an opponent whose own rule judges the end of a game too */
     Frame frames[KR_MAX_PLY + 1];
-} Node;
+};
 
 KR_INLINE const Frame *top(const Node *node) { return &node->frames[node->ply]; }
 
-static void node_load(Node *node, const State *state, Manner manner) {
+static void node_load(Node *node, const State *state, NodeOptions options) {
     node->ply = 0;
     node->root_mover = state_mover(state);
     node->frames[0] = (Frame){board_of(state), state->legal};
-    node->heuristic = (Heuristic)manner.heuristic;
-    node->published = manner.purpose == FOR_HEURISTIC && node->heuristic != TUNED;
+    node->heuristic = (Heuristic)options.heuristic;
+    node->published = options.tracking == TRACK_HEURISTIC && node->heuristic != TUNED;
     if ((node->heuristic == POSITIONAL || node->heuristic == MOBILITY) &&
         is_endgame(board_of(state)))
         node->heuristic = MAX_FLIPS;
@@ -36,13 +33,13 @@ static void node_load(Node *node, const State *state, Manner manner) {
 
 KR_INLINE void node_prepare(Node *node) { (void)node; }
 KR_INLINE int node_mover(const Node *node) { return (node->root_mover + node->ply) & 1; }
-KR_INLINE uint64_t node_key(const Node *node) {
-    return board_key(top(node)->board) + (node->ply & 1);
+KR_INLINE uint64_t node_hash(const Node *node) {
+    return board_key(top(node)->board) + (uint64_t)node_mover(node);
 }
 KR_INLINE int node_moves(const Node *node, int32_t *moves) {
     return list_moves(top(node)->legal, moves);
 }
-KR_INLINE int node_move_slot(const Node *node, int32_t move) { return (void)node, move; }
+KR_INLINE int node_history_index(const Node *node, int32_t move) { return (void)node, move; }
 KR_INLINE void node_undo(Node *node) { node->ply--; }
 
 KR_INLINE void node_play(Node *node, int32_t move) {
@@ -50,30 +47,30 @@ KR_INLINE void node_play(Node *node, int32_t move) {
     node->frames[++node->ply] = (Frame){board, moves_of(board)};
 }
 
-KR_INLINE int node_changes(const Node *node, Change *changes) {
+KR_INLINE int node_changes(const Node *node, CellChange *changes) {
     Board now = top(node)->board, before = top(node)[-1].board;
     int8_t loser = (int8_t)(node_mover(node) + 1), gainer = (int8_t)(3 - loser);
     int count = 0;
     for (uint64_t gained = now.other & ~before.own; gained; gained &= gained - 1) {
         int square = lowest_bit(gained);
         changes[count++] =
-            (Change){(int16_t)square, before.other >> square & 1 ? loser : 0, gainer};
+            (CellChange){(int16_t)square, before.other >> square & 1 ? loser : 0, gainer};
     }
     return count;
 }
 
-KR_INLINE bool node_ends(const Node *node) {
+KR_INLINE bool node_is_terminal(const Node *node) {
     return !top(node)->legal && !moves_of(passed(top(node)->board));
 }
 
 KR_INLINE int32_t node_result(const Node *node, int ply) {
     (void)ply;
-    return node->published ? ESTIMATE : result_by(final_margin(top(node)->board));
+    return node->published ? USE_EVALUATOR : score_by_margin(final_margin(top(node)->board));
 }
 
 enum { SOLVER_LEAD = 8 };
 
-KR_INLINE bool wants_solver(const Game *game, const kr_player *player) {
+KR_INLINE bool uses_endgame_solver(const Game *game, const kr_player *player) {
     return (void)game, player->depth > 1;
 }
 
@@ -83,7 +80,7 @@ KR_INLINE int node_plies_to_solve(const Node *node) {
 
 KR_INLINE int node_plies_left(const Node *node) { return 2 * node_plies_to_solve(node); }
 
-KR_INLINE bool node_allows(const Node *node, int32_t move) {
+KR_INLINE bool node_is_candidate(const Node *node, int32_t move) {
     return move == PASS ? !top(node)->legal : within(move, 0, 63) && top(node)->legal >> move & 1;
 }
 
@@ -91,33 +88,22 @@ KR_INLINE void node_board(const Node *node, int8_t *cells) {
     draw_board(top(node)->board, node_mover(node), cells);
 }
 
-static int node_play_out(const Node *node, Random *random, int style) {
-    return play_out(top(node)->board, node_mover(node), random, style, &(Transcript){0});
+static int node_playout(const Node *node, Random *random, int style) {
+    return playout(top(node)->board, node_mover(node), random, style, &(MoveLog){0});
 }
 
 /* Good squares first, and moves that leave few replies. */
 static void node_rank_moves(const Node *node, const int32_t *moves, int count, int32_t *ranks) {
-    static const int WORTH[SQUARE_KINDS] = {900, -100, 100, 60, -500, -40, -30, 30, 20, 0};
+    static const int SQUARE_RANKS[SQUARE_KINDS] = {900, -100, 100, 60, -500, -40, -30, 30, 20, 0};
     for (int i = 0; i < count; i++) {
         if (moves[i] == PASS) {
             ranks[i] = 0;
             continue;
         }
         uint64_t replies = moves_of(placed(top(node)->board, moves[i]));
-        ranks[i] = WORTH[kind_of_square(moves[i])] -
+        ranks[i] = SQUARE_RANKS[kind_of_square(moves[i])] -
                    150 * (count_bits(replies) + 2 * count_bits(replies & CORNERS));
     }
-}
-
-/* No position of Othello is quiet, so there is nothing for quiescence to wait for. */
-KR_INLINE Tactics node_tactics(const Node *node, int32_t *moves) {
-    (void)node, (void)moves;
-    return (Tactics){FREE, 0, 0};
-}
-
-KR_INLINE int node_forcing_moves(Node *node, int past_horizon, int32_t *moves) {
-    (void)node, (void)past_horizon, (void)moves;
-    return 0;
 }
 
 static int32_t node_heuristic(Node *node) {
@@ -154,6 +140,6 @@ static int32_t node_solve(const Node *node, Solver *solver, int32_t alpha, int32
                           Budget *budget) {
     int32_t move;
     solver->budget = budget;
-    return result_by(
+    return score_by_margin(
         solve_board(solver, top(node)->board, margin_up_to(alpha), -margin_up_to(-beta), &move));
 }

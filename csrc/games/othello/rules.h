@@ -1,11 +1,10 @@
 /* The rules of Othello. It has no options. A move is a square, or PASS. */
 #pragma once
 
-#include "base/family.h"
-#include "games/othello/discs.h"
-#include "search/results.h"
+#include <string.h>
 
-#define CAN_ARRANGE
+#include "games/othello/capabilities.h"
+#include "games/othello/discs.h"
 
 enum {
     PASS = 64,
@@ -17,22 +16,22 @@ enum {
 
 typedef enum { TUNED, MAX_FLIPS, MAX_STABLE, POSITIONAL, MOBILITY, LEAGUE, HEURISTICS } Heuristic;
 
-typedef struct {
+struct Game {
     kr_game base;
-} Game;
+};
 
 typedef struct {
-    uint64_t own, other; /* the mover's discs, and the waiter's */
+    uint64_t own, other; /* the mover's discs, and the opponent's */
 } Board;
 
-typedef struct {
+struct State {
     kr_state base;
     int plies, first_mover;
     uint64_t legal; /* squares */
     Board boards[MAX_PLIES + 1];
-} State;
+};
 
-static int game_setup(Game *game, const int32_t *options, int count) {
+static int game_init(Game *game, const int32_t *options, int count) {
     (void)options;
     game->base.info = (kr_game_info){.width = 8,
                                      .height = 8,
@@ -42,7 +41,9 @@ static int game_setup(Game *game, const int32_t *options, int count) {
                                      .features = 2 * OWNED_FEATURES,
                                      .outputs = PASS,
                                      .heuristics = HEURISTICS,
-                                     .solvable = true};
+                                     .solvable = true,
+                                     .actions = PASS + 1,
+                                     .symmetries = SQUARE_SYMMETRY};
     return count ? KR_BAD_ARGUMENT : KR_OK;
 }
 
@@ -52,6 +53,7 @@ KR_INLINE uint64_t moves_of(Board board) { return legal_squares(board.own, board
 KR_INLINE int disc_lead(Board board) { return count_bits(board.own) - count_bits(board.other); }
 
 KR_INLINE Board flipped(Board board, int square, uint64_t turned) {
+    ASSERT(turned && !(turned & ~board.other) && empty_squares(board) >> square & 1);
     return (Board){board.other ^ turned, board.own | turned | bit(square)};
 }
 
@@ -76,10 +78,19 @@ KR_INLINE int list_moves(uint64_t legal, int32_t *moves) {
     return count;
 }
 
+/* Each bit of a row in a byte of its own, the lowest first in memory. */
+KR_INLINE uint64_t bytes_of_row(uint64_t discs, int row) {
+    uint64_t spread = (discs >> 8 * row & 255) * 0x0101010101010101u & 0x8040201008040201u;
+    uint64_t bytes = (spread + 0x7f7f7f7f7f7f7f7fu) >> 7 & 0x0101010101010101u;
+    return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(bytes) : bytes;
+}
+
 KR_INLINE void draw_board(Board board, int mover, int8_t *cells) {
     uint64_t first = mover ? board.other : board.own, second = mover ? board.own : board.other;
-    for (int square = 0; square < 64; square++)
-        cells[square] = (int8_t)((first >> square & 1) + 2 * (second >> square & 1));
+    for (int row = 0; row < 8; row++) {
+        uint64_t bytes = bytes_of_row(first, row) + 2 * bytes_of_row(second, row);
+        memcpy(cells + 8 * row, &bytes, sizeof bytes);
+    }
 }
 
 KR_INLINE Board board_of(const State *state) { return state->boards[state->plies]; }
@@ -97,19 +108,19 @@ static void state_start(State *state, const Game *game, uint64_t seed) {
     start_from(state, (Board){bit(28) | bit(35), bit(27) | bit(36)}, 0);
 }
 
-static int state_arrange(State *state, const int8_t *cells, int to_move, int lead) {
+static const char *state_arrange(State *state, const int8_t *cells, int to_move, int lead) {
     (void)lead;
     uint64_t discs[3] = {0};
     for (int square = 0; square < 64; square++) discs[cells[square]] |= bit(square);
     start_from(state, (Board){discs[1 + to_move], discs[2 - to_move]}, to_move);
-    return KR_OK;
+    return NULL;
 }
 
-KR_INLINE int state_check(const State *state, int32_t move) {
-    if (!within(move, 0, PASS)) return KR_OFF_BOARD;
-    if (move == PASS) return state->legal ? KR_CANNOT_PASS : KR_OK;
-    if (!(empty_squares(board_of(state)) >> move & 1)) return KR_OCCUPIED;
-    return state->legal >> move & 1 ? KR_OK : KR_NO_FLIPS;
+KR_INLINE const char *state_refusal(const State *state, int32_t move) {
+    if (!within(move, 0, PASS)) return OFF_BOARD;
+    if (move == PASS) return state->legal ? CANNOT_PASS : NULL;
+    if (!(empty_squares(board_of(state)) >> move & 1)) return OCCUPIED;
+    return state->legal >> move & 1 ? NULL : "it turns no disc";
 }
 
 KR_INLINE void state_play(State *state, int32_t move) {
@@ -134,24 +145,24 @@ static int32_t state_random_move(const State *state, Random *random, int style) 
     return state->legal ? random_square(state->legal, random, style) : PASS;
 }
 
-KR_INLINE int play_out(Board board, int mover, Random *random, int style, Transcript *transcript) {
+KR_INLINE int playout(Board board, int mover, Random *random, int style, MoveLog *log) {
     for (;; mover ^= 1) {
         uint64_t legal = moves_of(board);
         if (!legal && !moves_of(passed(board)))
-            return winner_by(disc_lead(board) * (1 - 2 * mover));
+            return winner_by_margin(disc_lead(board) * (1 - 2 * mover));
         int32_t move = legal ? random_square(legal, random, style) : PASS;
-        transcribe(transcript, move);
+        log_move(log, move);
         board = after_move(board, move);
     }
 }
 
-static int state_play_out(const State *state, Random *random, Transcript *transcript) {
+static int state_playout(const State *state, Random *random, MoveLog *log) {
     /* Local copies stay in registers. */
     Random local_random = *random;
-    Transcript local = *transcript;
-    int winner = play_out(board_of(state), state_mover(state), &local_random, KR_UNIFORM, &local);
+    MoveLog local = *log;
+    int winner = playout(board_of(state), state_mover(state), &local_random, KR_UNIFORM, &local);
     *random = local_random;
-    *transcript = local;
+    *log = local;
     return winner;
 }
 
@@ -163,7 +174,7 @@ KR_INLINE kr_view state_view(const State *state) {
     bool over = !state->legal && !moves_of(passed(board_of(state)));
     return (kr_view){.to_move = state_mover(state),
                      .over = over,
-                     .winner = over ? winner_by((int)state_score(state)) : KR_NOBODY,
+                     .winner = over ? winner_by_margin((int)state_score(state)) : KR_NOBODY,
                      .plies = state->plies};
 }
 

@@ -1,4 +1,4 @@
 /* Ants, a race with captures from a course at the Technical University of Crete. */
-#include "games/ants/evaluation.h"
+#pragma once
 
-#include "base/export.h"
+#include "games/ants/evaluation.h"

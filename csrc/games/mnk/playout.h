@@ -5,7 +5,7 @@
 #include "games/mnk/node.h"
 
 /* Any game: draws from a shrinking list of the legal moves. */
-static int play_out_on_lines(const State *start, Random *random, Transcript *transcript) {
+static int playout_on_lines(const State *start, Random *random, MoveLog *log) {
     const Game *game = game_of(start);
     uint32_t stones[MAX_LINES][2];
     uint8_t heights[MAX_SIDE];
@@ -17,13 +17,13 @@ static int play_out_on_lines(const State *start, Random *random, Transcript *tra
         int32_t move = moves[pick];
         int cell = game->gravity ? heights[move]++ * game->width + move : move;
         if (!game->gravity || heights[move] == game->height) moves[pick] = moves[--count];
-        transcribe(transcript, move);
+        log_move(log, move);
         if (place_stone(game, stones, cell, game->mover[ply])) return game->mover[ply];
     }
     return KR_NOBODY;
 }
 
-static int play_out_on_bitboard(const State *start, Random *random, Transcript *transcript) {
+static int playout_on_bitboard(const State *start, Random *random, MoveLog *log) {
     const Game *game = game_of(start);
     int stride = game->height + 1;
     uint8_t heights[MAX_SIDE];
@@ -36,7 +36,7 @@ static int play_out_on_bitboard(const State *start, Random *random, Transcript *
         int32_t column = moves[pick];
         uint64_t placed = own | 1ull << (column * stride + heights[column]);
         if (++heights[column] == game->height) moves[pick] = moves[--count];
-        transcribe(transcript, column);
+        log_move(log, column);
         if (has_four(placed, stride)) return ply & 1;
         own = other;
         other = placed;
@@ -44,18 +44,18 @@ static int play_out_on_bitboard(const State *start, Random *random, Transcript *
     return KR_NOBODY;
 }
 
-static int state_play_out(const State *start, Random *random, Transcript *transcript) {
+static int state_playout(const State *start, Random *random, MoveLog *log) {
     /* Local copies stay in registers. */
     Random local_random = *random;
-    Transcript local = *transcript;
-    int winner = fits_columns(game_of(start)) ? play_out_on_bitboard(start, &local_random, &local)
-                                              : play_out_on_lines(start, &local_random, &local);
+    MoveLog local = *log;
+    int winner = fits_columns(game_of(start)) ? playout_on_bitboard(start, &local_random, &local)
+                                              : playout_on_lines(start, &local_random, &local);
     *random = local_random;
-    *transcript = local;
+    *log = local;
     return winner;
 }
 
-static int node_play_out(const Node *node, Random *random, int style) {
+static int node_playout(const Node *node, Random *random, int style) {
     (void)style;
-    return state_play_out(&node->state, random, &(Transcript){0});
+    return state_playout(&node->state, random, &(MoveLog){0});
 }

@@ -1,0 +1,17 @@
+/* The optional parts of the contract that Ants supplies. */
+#pragma once
+
+#define GAME_HAS_POINTS 1
+#define GAME_CAN_ARRANGE 1
+#define GAME_HAS_CHANCE 1
+#define GAME_HAS_MARKERS 1
+#define GAME_HAS_PLAYOUTS 1
+#define GAME_HAS_NODE 1
+#define GAME_NUMBERS_ACTIONS 1
+#define GAME_HAS_PLANES 1
+#define GAME_HAS_HEURISTIC 1
+#define GAME_RANKS_MOVES 1
+#define GAME_HAS_FEATURES 1
+#define GAME_HAS_TACTICS 1
+
+#include "games/contract.h"

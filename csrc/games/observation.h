@@ -1,0 +1,52 @@
+/* A position as arrays: its observation planes, and the mask of its legal actions. */
+#pragma once
+
+#include "games/game.h"
+
+enum { OWN_PLANE, OPPONENT_PLANE, COLOUR_PLANE, SHARED_PLANES };
+
+KR_INLINE size_t observation_size(const kr_game *game) {
+    return (size_t)(game->info.planes * board_area(game));
+}
+
+KR_INLINE void fill_shared_planes(const int8_t *restrict cells, int area, int viewer,
+                                  int8_t *restrict planes) {
+    int8_t own = (int8_t)(1 + viewer), opponent = (int8_t)(2 - viewer);
+    for (int cell = 0; cell < area; cell++) planes[OWN_PLANE * area + cell] = cells[cell] == own;
+    for (int cell = 0; cell < area; cell++)
+        planes[OPPONENT_PLANE * area + cell] = cells[cell] == opponent;
+    memset(planes + COLOUR_PLANE * area, viewer == 0, (size_t)area);
+}
+
+static inline void state_observe(const State *state, int viewer, int8_t *planes) {
+    int8_t cells[KR_MAX_CELLS];
+    int area = board_area(state_game(state));
+    state_board(state, cells);
+    fill_shared_planes(cells, area, viewer, planes);
+    state_planes(state, viewer, planes + SHARED_PLANES * area);
+}
+
+static inline void node_observe(const Node *node, int area, int8_t *planes) {
+    int8_t cells[KR_MAX_CELLS];
+    node_board(node, cells);
+    fill_shared_planes(cells, area, node_mover(node), planes);
+    node_planes(node, planes + SHARED_PLANES * area);
+}
+
+KR_INLINE void mask_moves(const kr_game *game, const int32_t *moves, int count, int8_t *mask) {
+    memset(mask, 0, (size_t)game->info.actions);
+    for (int i = 0; i < count; i++) mask[move_action((const Game *)game, moves[i])] = 1;
+}
+
+#if !GAME_HAS_MASK
+static inline void state_mask(const State *state, int8_t *mask) {
+    int32_t moves[MAX_MOVES];
+    mask_moves(state_game(state), moves, state_moves(state, moves), mask);
+}
+#endif
+
+/* The action may be any number. */
+KR_INLINE int32_t move_named_by(const State *state, int64_t action) {
+    bool exists = within(action, 0, state_game(state)->info.actions - 1);
+    return exists ? action_move(state, (int)action) : KR_NO_MOVE;
+}

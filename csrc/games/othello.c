@@ -1,4 +1,0 @@
-/* Othello. */
-#include "games/othello/node.h"
-
-#include "base/export.h"

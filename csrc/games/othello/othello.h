@@ -1,0 +1,4 @@
+/* Othello. */
+#pragma once
+
+#include "games/othello/node.h"

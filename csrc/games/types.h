@@ -1,0 +1,106 @@
+/* The types that games, evaluators and searches pass to each other. None depends on the game. */
+#pragma once
+
+#include "base/api.h"
+
+typedef struct Family Family;
+
+struct kr_game {
+    const Family *family;
+    kr_game_info info;
+};
+
+struct kr_state {
+    const kr_game *game;
+};
+
+/* What the other handles begin with. They keep the family, since their game may be freed first. */
+typedef struct {
+    const Family *family;
+    const kr_game *game;
+} Handle;
+
+static inline int board_area(const kr_game *game) { return game->info.width * game->info.height; }
+
+/* Values of kr_game_info.symmetries. */
+enum {
+    NO_SYMMETRY = 0x01,
+    MIRROR_SYMMETRY = 0x03,
+    RECTANGLE_SYMMETRY = 0x0f,
+    SQUARE_SYMMETRY = 0xff
+};
+
+static inline int cell_image(const kr_game *game, int symmetry, int cell) {
+    int width = game->info.width, x = cell % width, y = cell / width;
+    if (symmetry & 1) x = width - 1 - x;
+    if (symmetry & 2) y = game->info.height - 1 - y;
+    return symmetry & 4 ? x * width + y : y * width + x;
+}
+
+/* A cell whose piece a move changed: 0 is none, 1 the first player's and 2 the second's. */
+typedef struct {
+    int16_t cell;
+    int8_t from, to;
+} CellChange;
+
+/* A term of a sparse sum: `amount` times the input with this number. */
+typedef struct {
+    int16_t number, amount;
+} Term;
+
+enum {
+    MAX_TERMS = 64, /* that one move may change */
+    RECOUNT = -1    /* in place of a count of terms: the sum must be made from scratch */
+};
+
+/* What the evaluator will ask of a node, so that nothing else need be kept up to date. */
+typedef enum {
+    TRACK_CELLS,
+    TRACK_FEATURES,
+    TRACK_HEURISTIC,
+    TRACK_NOTHING /* only the loaded position's board and moves are read */
+} Tracking;
+
+/* How a search wants its node. A game ignores what does not apply to it. */
+typedef struct {
+    Tracking tracking;
+    int heuristic;                         /* which of the game's own */
+    bool selective;                        /* moves that are almost never right may be left out */
+    int32_t game_options[KR_GAME_OPTIONS]; /* as in kr_player: any numbers */
+} NodeOptions;
+
+/* What a game can prove about a position without searching it. */
+typedef enum {
+    UNFORCED, /* nothing */
+    WON,      /* the listed move wins */
+    FORCED,   /* any move but the listed ones loses, or is illegal */
+    LOST      /* the listed moves lose too */
+} Verdict;
+
+typedef struct {
+    Verdict verdict;
+    int plies; /* until the win or loss */
+    int count; /* of the listed moves */
+} Tactics;
+
+KR_INLINE bool is_decisive(Tactics tactics) {
+    return tactics.verdict == WON || tactics.verdict == LOST;
+}
+
+/* Refusals that many games share. */
+#define OFF_BOARD "it is off the board"
+#define OCCUPIED "that cell is occupied"
+#define CANNOT_PASS "a player may pass only with no other move"
+
+/* The moves of a game so far. */
+typedef struct {
+    int32_t plies;
+    uint64_t digest; /* a hash of the moves in their order */
+    int32_t *moves;  /* NULL if they are not wanted */
+} MoveLog;
+
+KR_INLINE void log_move(MoveLog *log, int32_t move) {
+    if (log->moves) log->moves[log->plies] = move;
+    log->plies++;
+    log->digest = (log->digest + (uint32_t)move + 1) * 0x9fb21c651e98df25u;
+}
