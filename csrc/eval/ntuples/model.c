@@ -1,5 +1,5 @@
-/* Builds the read-only half of a pattern evaluator. */
-#include "eval/patterns.h"
+/* Checks and packs the weights of an n-tuple network. */
+#include "eval/ntuples/model.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +10,7 @@ static bool are_in_range(const int16_t *weights, size_t count) {
     return largest <= KR_MAX_WEIGHT;
 }
 
-static int pack_tables(kr_patterns *patterns, const int16_t *tables, const int16_t *features) {
+static int pack_tables(NtupleModel *patterns, const int16_t *tables, const int16_t *features) {
     size_t entries = (size_t)patterns->index.entry_count, count = (size_t)patterns->table_count;
     size_t feature_total = count * (size_t)patterns->feature_count;
     if (!are_in_range(tables, 2 * count * entries) || !are_in_range(features, feature_total))
@@ -34,13 +34,23 @@ static int pack_tables(kr_patterns *patterns, const int16_t *tables, const int16
     return KR_OK;
 }
 
+static void free_model(kr_model *model) {
+    NtupleModel *patterns = (NtupleModel *)model;
+    index_destroy(&patterns->index);
+    free(patterns->tables);
+    free(patterns->feature_weights);
+    free(patterns);
+}
+
 int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, int table_count,
-                    const int16_t *feature_weights, int feature_count, kr_patterns **out) {
+                    const int16_t *feature_weights, int feature_count, kr_model **out) {
     if (!(kind == KR_PATTERNS_SUM && within(table_count, 1, MAX_PHASES) && feature_count >= 0) &&
         !(kind == KR_PATTERNS_VOTES && table_count == 2 && feature_count == 0))
         return KR_BAD_ARGUMENT;
-    kr_patterns *patterns = calloc(1, sizeof *patterns);
+    NtupleModel *patterns = calloc(1, sizeof *patterns);
     if (!patterns) return KR_NO_MEMORY;
+    patterns->base =
+        (kr_model){"ntuples", free_model, .tracking = feature_count ? TRACK_FEATURES : TRACK_CELLS};
     patterns->kind = kind;
     patterns->table_count = table_count;
     patterns->feature_count = feature_count;
@@ -48,15 +58,8 @@ int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, in
     int status = index_init(&patterns->index, layout);
     if (status == KR_OK) status = pack_tables(patterns, tables, feature_weights);
     if (status == KR_OK)
-        *out = patterns;
+        *out = &patterns->base;
     else
-        kr_patterns_free(patterns);
+        free_model(&patterns->base);
     return status;
-}
-
-void kr_patterns_free(kr_patterns *patterns) {
-    index_destroy(&patterns->index);
-    free(patterns->tables);
-    free(patterns->feature_weights);
-    free(patterns);
 }

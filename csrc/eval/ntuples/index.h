@@ -1,23 +1,24 @@
-/* A layout turned inside out: for each cell, the placements that run through it. */
+/* The inverted index of a layout: for each cell, the placements that run through it. */
 #pragma once
 
 #include "base/api.h"
+#include "eval/ntuples/interface.h"
 
 enum { BLOCK = 8 }; /* placements that one vector instruction updates */
 
 typedef struct {
     uint16_t placement;
     uint16_t power; /* 3^i or 4^i, where the cell is the placement's ith */
-} Touch;
+} Occurrence;
 
 /* Placements are renumbered so that those in a block share many cells. */
 typedef struct {
-    int cell_count, placement_count, entry_count, columns;
+    int cell_count, placement_count, entry_count, playable_step;
     uint32_t *offsets; /* each placement's entry on an empty board; padded to whole blocks */
 
-    /* Cell c has touches[first_touch[c]..first_touch[c + 1]). */
-    int32_t first_touch[KR_MAX_CELLS + 1];
-    Touch *touches;
+    /* Cell c has occurrences[first_occurrence[c]..first_occurrence[c + 1]). */
+    int32_t first_occurrence[KR_MAX_CELLS + 1];
+    Occurrence *occurrences;
 
     /* The same a block at a time: its first placement, and a power or 0 for each in it. */
     int32_t first_block[KR_MAX_CELLS + 1];

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/api.h"
+#include "eval/line_network/interface.h"
 
 #ifdef __AVX2__
 #include <immintrin.h>
@@ -19,7 +20,7 @@ typedef union {
     Shorts vectors[CHANNEL_VECTORS];
 } Channels;
 
-KR_INLINE Shorts clipped(Shorts sums) {
+KR_INLINE Shorts clipped_relu(Shorts sums) {
     Shorts zero = {0}, top = zero + KR_CHANNEL_TOP;
 #ifdef __AVX2__
     return (Shorts)_mm256_min_epi16(_mm256_max_epi16((__m256i)sums, (__m256i)zero), (__m256i)top);
@@ -29,11 +30,11 @@ KR_INLINE Shorts clipped(Shorts sums) {
 #endif
 }
 
-KR_INLINE int32_t weigh_clipped(const Channels *sums, const Channels *weights) {
+KR_INLINE int32_t clipped_dot(const Channels *sums, const Channels *weights) {
 #ifdef __AVX2__
     __m256i pairs = {0};
     for (int v = 0; v < CHANNEL_VECTORS; v++)
-        pairs = _mm256_add_epi32(pairs, _mm256_madd_epi16((__m256i)clipped(sums->vectors[v]),
+        pairs = _mm256_add_epi32(pairs, _mm256_madd_epi16((__m256i)clipped_relu(sums->vectors[v]),
                                                           (__m256i)weights->vectors[v]));
     __m128i half = _mm_add_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
     half = _mm_add_epi32(half, _mm_unpackhi_epi64(half, half));
@@ -41,7 +42,7 @@ KR_INLINE int32_t weigh_clipped(const Channels *sums, const Channels *weights) {
 #else
     Channels inputs;
     int32_t total = 0;
-    for (int v = 0; v < CHANNEL_VECTORS; v++) inputs.vectors[v] = clipped(sums->vectors[v]);
+    for (int v = 0; v < CHANNEL_VECTORS; v++) inputs.vectors[v] = clipped_relu(sums->vectors[v]);
     for (int i = 0; i < BOTH_CHANNELS; i++) total += inputs.of[i] * weights->of[i];
     return total;
 #endif

@@ -1,4 +1,4 @@
-#include "eval/pattern_index.h"
+#include "eval/ntuples/index.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +13,7 @@ static int size_of(const kr_layout *layout, int placement) {
     return size;
 }
 
-static int contents_of(const kr_layout *layout) { return layout->columns ? 4 : 3; }
+static int contents_of(const kr_layout *layout) { return layout->playable_step ? 4 : 3; }
 
 static bool covers(const kr_layout *layout, int placement, int cell) {
     bool found = false;
@@ -23,15 +23,16 @@ static bool covers(const kr_layout *layout, int placement, int cell) {
 }
 
 /* Whether every placement has distinct cells on the board, and all its entries in the table. */
-static bool is_sound(const kr_layout *layout) {
+static bool is_valid(const kr_layout *layout) {
     if (!within(layout->cell_count, 1, KR_MAX_CELLS) ||
         !within(layout->placement_count, 1, KR_MAX_PLACEMENTS) ||
-        !within(layout->columns, 0, layout->cell_count))
+        !within(layout->playable_step, 0, layout->cell_count))
         return false;
     for (int placement = 0; placement < layout->placement_count; placement++) {
         const int32_t *cells = cells_of(layout, placement);
         int64_t entries = 1;
-        if (cells[0] < 0 || (layout->columns && size_of(layout, placement) > KR_MAX_PLAYABLE_SHAPE))
+        if (cells[0] < 0 ||
+            (layout->playable_step && size_of(layout, placement) > KR_MAX_PLAYABLE_SHAPE))
             return false;
         for (int i = size_of(layout, placement); i-- > 0; entries *= contents_of(layout)) {
             if (cells[i] >= layout->cell_count) return false;
@@ -72,55 +73,56 @@ static void cluster(const kr_layout *layout, int32_t *order, int count) {
     }
 }
 
-static void list_touches(PatternIndex *index, const kr_layout *layout, const int32_t *order) {
+static void list_occurrences(PatternIndex *index, const kr_layout *layout, const int32_t *order) {
     int32_t next[KR_MAX_CELLS];
-    memcpy(next, index->first_touch, sizeof next);
+    memcpy(next, index->first_occurrence, sizeof next);
     for (int placement = 0; placement < layout->placement_count; placement++) {
         const int32_t *cells = cells_of(layout, order[placement]);
         index->offsets[placement] = (uint32_t)layout->offsets[order[placement]];
         for (int i = 0, power = 1; i < size_of(layout, order[placement]);
              i++, power *= contents_of(layout))
-            index->touches[next[cells[i]]++] = (Touch){(uint16_t)placement, (uint16_t)power};
+            index->occurrences[next[cells[i]]++] =
+                (Occurrence){(uint16_t)placement, (uint16_t)power};
     }
 }
 
 static void list_blocks(PatternIndex *index) {
     int count = 0;
     for (int cell = 0; cell < index->cell_count; cell++) {
-        for (int i = index->first_touch[cell]; i < index->first_touch[cell + 1]; i++) {
-            Touch touch = index->touches[i];
-            uint16_t start = touch.placement / BLOCK * BLOCK;
+        for (int i = index->first_occurrence[cell]; i < index->first_occurrence[cell + 1]; i++) {
+            Occurrence occurrence = index->occurrences[i];
+            uint16_t start = occurrence.placement / BLOCK * BLOCK;
             if (count == index->first_block[cell] || index->block_starts[count - 1] != start)
                 index->block_starts[count++] = start;
-            index->block_powers[count - 1][touch.placement % BLOCK] = touch.power;
+            index->block_powers[count - 1][occurrence.placement % BLOCK] = occurrence.power;
         }
         index->first_block[cell + 1] = count;
     }
 }
 
 int index_init(PatternIndex *index, const kr_layout *layout) {
-    if (!is_sound(layout)) return KR_BAD_ARGUMENT;
+    if (!is_valid(layout)) return KR_BAD_ARGUMENT;
     int count = layout->placement_count;
     index->cell_count = layout->cell_count;
     index->placement_count = count;
     index->entry_count = layout->entry_count;
-    index->columns = layout->columns;
-    for (int i = 0; i < count; i++) count_cells(layout, i, 1, index->first_touch + 1);
+    index->playable_step = layout->playable_step;
+    for (int i = 0; i < count; i++) count_cells(layout, i, 1, index->first_occurrence + 1);
     for (int cell = 0; cell < index->cell_count; cell++)
-        index->first_touch[cell + 1] += index->first_touch[cell];
+        index->first_occurrence[cell + 1] += index->first_occurrence[cell];
 
-    size_t touch_count = (size_t)index->first_touch[index->cell_count];
+    size_t occurrence_count = (size_t)index->first_occurrence[index->cell_count];
     int32_t *order = malloc((size_t)count * sizeof *order);
     index->offsets = calloc(index_padded_count(index), sizeof *index->offsets);
-    index->touches = malloc(touch_count * sizeof *index->touches);
-    index->block_starts = malloc(touch_count * sizeof *index->block_starts);
-    index->block_powers = calloc(touch_count, sizeof *index->block_powers);
+    index->occurrences = malloc(occurrence_count * sizeof *index->occurrences);
+    index->block_starts = malloc(occurrence_count * sizeof *index->block_starts);
+    index->block_powers = calloc(occurrence_count, sizeof *index->block_powers);
     bool allocated =
-        order && index->offsets && index->touches && index->block_starts && index->block_powers;
+        order && index->offsets && index->occurrences && index->block_starts && index->block_powers;
     if (allocated) {
         for (int i = 0; i < count; i++) order[i] = i;
         cluster(layout, order, count);
-        list_touches(index, layout, order);
+        list_occurrences(index, layout, order);
         list_blocks(index);
     }
     free(order);
@@ -129,7 +131,7 @@ int index_init(PatternIndex *index, const kr_layout *layout) {
 
 void index_destroy(PatternIndex *index) {
     free(index->offsets);
-    free(index->touches);
+    free(index->occurrences);
     free(index->block_starts);
     free(index->block_powers);
 }

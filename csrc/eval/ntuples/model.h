@@ -1,6 +1,8 @@
+/* The weights of an n-tuple network. */
 #pragma once
 
-#include "eval/pattern_index.h"
+#include "eval/model.h"
+#include "eval/ntuples/index.h"
 
 /* An entry of up to four phases, for either side to move: one vector load fetches them all. */
 typedef int16_t Wide __attribute__((vector_size(16)));
@@ -8,10 +10,11 @@ enum { WIDE_PHASES = 4, MAX_PHASES = 64 };
 
 /* A narrow entry is two numbers packed as first + second * 65536. In either form each number is
  * within KR_MAX_WEIGHT, so the difference of two entries has the same form. */
-struct kr_patterns {
+typedef struct {
+    kr_model base;
     PatternIndex index;
     int kind, table_count, feature_count;
     bool wide;
     int32_t *tables; /* narrow [table_count][entry_count], or Wide [entry_count] */
     int16_t *feature_weights;
-};
+} NtupleModel;

@@ -1,0 +1,71 @@
+/* An n-tuple network in a search: the weights of its placements, and those of the game's features.
+ */
+#pragma once
+
+#include "eval/evaluator.h"
+#include "eval/ntuples/accumulator.h"
+
+DECLARE_EVALUATOR(ntuples);
+
+enum { ntuples_applies = true };
+
+struct ntuples_evaluator {
+    NtupleAccumulator accumulator;
+    int ply;
+    int change_counts[KR_MAX_PLY + 1]; /* by the ply of the move */
+};
+
+static int ntuples_init(struct ntuples_evaluator *self, const kr_model *model,
+                        const kr_game *game) {
+    const NtupleModel *patterns = (const NtupleModel *)model;
+    if (patterns->index.cell_count != board_area(game) ||
+        (patterns->kind == KR_PATTERNS_SUM && patterns->table_count != game->info.phases) ||
+        (patterns->feature_count && patterns->feature_count != game->info.features) ||
+        (patterns->index.playable_step && !GAME_PLACES_STONES))
+        return KR_BAD_ARGUMENT;
+    return ntuple_accumulator_init(&self->accumulator, patterns, KR_MAX_PLY * MAX_CHANGES)
+               ? KR_OK
+               : KR_NO_MEMORY;
+}
+
+static void ntuples_destroy(struct ntuples_evaluator *self) {
+    ntuple_accumulator_destroy(&self->accumulator);
+}
+
+static void ntuples_reset(struct ntuples_evaluator *self, Node *node) {
+    int8_t cells[KR_MAX_CELLS];
+    node_pieces(node, self->accumulator.patterns->index.cell_count, cells);
+    ntuple_refresh(&self->accumulator, cells, node_mover(node));
+    self->ply = 0;
+}
+
+KR_INLINE void ntuples_push(struct ntuples_evaluator *self, Node *node) {
+    NtupleAccumulator *accumulator = &self->accumulator;
+    int count = node_changes(node, accumulator->changes + accumulator->noted);
+    ASSERT(count <= MAX_CHANGES);
+    self->change_counts[self->ply++] = ntuple_note_changes(accumulator, count);
+}
+
+KR_INLINE void ntuples_pop(struct ntuples_evaluator *self) {
+    ntuple_undo_changes(&self->accumulator, self->change_counts[--self->ply]);
+}
+
+static int32_t ntuples_value(struct ntuples_evaluator *self, Node *node) {
+    const NtupleModel *patterns = self->accumulator.patterns;
+    if (patterns->kind == KR_PATTERNS_VOTES)
+        return ntuple_votes(&self->accumulator, node_mover(node));
+    int16_t features[MAX_FEATURES];
+    int phase = node_phase(node);
+    int count = patterns->feature_count ? node_features(node, features) : 0;
+    ASSERT(within(phase, 0, patterns->table_count - 1) && count <= MAX_FEATURES);
+    int32_t score = ntuple_sum(&self->accumulator, node_mover(node), phase);
+    const int16_t *weights = patterns->feature_weights + phase * patterns->feature_count;
+    for (int i = 0; i < count; i++) {
+        score += weights[features[i]];
+        KEEP_SCALAR(score);
+    }
+    return score;
+}
+
+WITHOUT_PREPARE(ntuples)
+WITHOUT_POLICY(ntuples)
