@@ -1,7 +1,113 @@
+/* A player at work: it checks its settings, and hands each position to the method that it moves by.
+ */
 #pragma once
 
-#include "base/family.h"
+#include "search/alphabeta/alphabeta.h"
+#include "search/mcts/mcts.h"
+#include "search/perfect.h"
 
-/* kr_searcher_choose for a game that is not over, drawing on the caller's random stream. */
-int searcher_choose(kr_searcher *searcher, const kr_state *state, Random *random,
-                    const kr_stop *stop, kr_choice *choice);
+struct kr_searcher {
+    Handle handle;
+    kr_player player;
+    /* At most one of these, by the player's method. */
+    AlphaBeta *alphabeta;
+    Mcts *mcts;
+    kr_solver *exact;
+};
+
+KR_INLINE bool is_tree_search(const kr_player *player) {
+    return player->method == KR_PLAYOUT_MCTS || player->method == KR_EVALUATOR_MCTS;
+}
+
+static bool can_play(const kr_game *game, const kr_player *player) {
+    if (!(player->epsilon >= 0 && player->epsilon <= 1) || player->memory < 0 ||
+        !within(player->style, KR_UNIFORM, KR_LIGHT))
+        return false;
+    if (player->method == KR_RANDOM || player->method == KR_PERFECT) return true;
+    if (is_tree_search(player) && !player->nodes && !(player->seconds > 0)) return false;
+    return within(player->method, KR_MINIMAX, KR_LOOKUP) && has_node_options(game, player) &&
+           player->scale > 0 && within(player->depth, 1, KR_MAX_DEPTH) &&
+           within(player->threads, 1, KR_MAX_THREADS) && player->nodes >= 0 &&
+           player->seconds >= 0 && within(player->quiescence, KR_QUIESCENCE_ON, KR_MAX_PLY - 1);
+}
+
+static void searcher_free(kr_searcher *searcher) {
+    if (!searcher) return;
+    if (searcher->alphabeta) alphabeta_free(searcher->alphabeta);
+    if (searcher->mcts) mcts_free(searcher->mcts);
+    if (searcher->exact) exact_solver_free(searcher->exact);
+    free(searcher);
+}
+
+static size_t solver_bytes(const kr_player *player) {
+    int64_t bytes = memory_limit(player);
+    return bytes < MIN_SOLVER_BYTES   ? MIN_SOLVER_BYTES
+           : bytes > MAX_SOLVER_BYTES ? MAX_SOLVER_BYTES
+                                      : (size_t)bytes;
+}
+
+static int searcher_new(const kr_game *game, const kr_player *player, kr_searcher **out) {
+    if (!can_play(game, player)) return KR_BAD_ARGUMENT;
+    kr_searcher *searcher = malloc(sizeof *searcher);
+    if (!searcher) return KR_NO_MEMORY;
+    *searcher = (kr_searcher){.handle = {game->family, game}, .player = *player};
+    int status = KR_OK;
+    if (player->method == KR_PERFECT)
+        status = exact_solver_new(game, solver_bytes(player), &searcher->exact);
+    else if (is_tree_search(player))
+        status = mcts_new(game, player, &searcher->mcts);
+    else if (player->method != KR_RANDOM)
+        status = alphabeta_new(game, player, &searcher->alphabeta);
+    if (status == KR_OK)
+        *out = searcher;
+    else
+        searcher_free(searcher);
+    return status;
+}
+
+/* What each thread may spend. */
+static Budget thread_budget(const kr_player *player, const kr_stop *stop) {
+    int64_t nodes = player->nodes ? (player->nodes - 1) / player->threads + 1 : 0;
+    return budget_of(nodes, player->seconds, stop);
+}
+
+/* The game must not be over. */
+KR_NOINLINE int searcher_choose(kr_searcher *searcher, const State *state, Random *random,
+                                const kr_stop *stop, kr_choice *choice) {
+    const kr_player *player = &searcher->player;
+    int status = KR_OK;
+    memset(choice, 0, offsetof(kr_choice, pv));
+    choice->pv_length = 1;
+    if (player->method == KR_RANDOM || random_chance(random, player->epsilon))
+        choice->move = state_random_move(state, random, player->style);
+    else if (searcher->exact)
+        status = choose_perfectly(searcher->exact, state, random, stop, choice);
+    else if (searcher->mcts)
+        mcts_search(searcher->mcts, state, thread_budget(player, stop), random, choice);
+    else
+        alphabeta_search(searcher->alphabeta, state, thread_budget(player, stop), random, choice);
+    choice->pv[0] = choice->move;
+    if (stop_requested(stop)) return KR_STOPPED;
+    ASSERT(status != KR_OK || !state_refusal(state, choice->move));
+    return status;
+}
+
+static int searcher_evaluate(kr_searcher *searcher, const State *state, int32_t *score) {
+    if (!searcher->alphabeta && !searcher->mcts) return KR_BAD_ARGUMENT;
+    Position *position = searcher->mcts ? &searcher->mcts->threads->position
+                                        : &searcher->alphabeta->threads->search.position;
+    position_load(position, state, &searcher->player);
+    *score = position_value(position);
+    return KR_OK;
+}
+
+static int searcher_visits(const kr_searcher *searcher, uint32_t *visits) {
+    if (!searcher->mcts || !searcher->mcts->tree.has_root) return KR_BAD_ARGUMENT;
+    count_visits(&searcher->mcts->tree, searcher->handle.game, visits);
+    return KR_OK;
+}
+
+/* Forgets all that could change a later move. */
+static void searcher_new_game(kr_searcher *searcher) {
+    if (searcher->mcts) searcher->mcts->tree.has_root = false;
+}

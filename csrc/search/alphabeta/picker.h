@@ -2,7 +2,7 @@
  * after a move or two, so finding each in turn beats sorting. */
 #pragma once
 
-#include "base/api.h"
+#include "games/game.h"
 
 enum { PICKER_PLACES = 1024 };
 _Static_assert((int)MAX_MOVES <= (int)PICKER_PLACES, "a move's place must fit in its key");
@@ -13,8 +13,10 @@ typedef struct {
 } Picker;
 
 KR_INLINE void picker_start(Picker *picker, int count) {
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
+        ASSERT(within(picker->ranks[i], 1 - (1 << 21), (1 << 21) - 1));
         picker->ranks[i] = picker->ranks[i] * PICKER_PLACES + (PICKER_PLACES - 1 - i);
+    }
     for (int i = 0; i < 8; i++) picker->ranks[count + i] = INT32_MIN;
     picker->length = (count + 7) & ~7;
 }

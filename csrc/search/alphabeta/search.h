@@ -1,0 +1,65 @@
+/* What one thread of an alpha-beta search works with. */
+#pragma once
+
+#include "search/position.h"
+#include "search/transposition.h"
+
+enum { CLAIMS = 4096 };
+
+/* What the threads share during one pass over the root, beside the transposition table. */
+typedef struct {
+    kr_stop pass_done;
+    _Atomic uint32_t claims[CLAIMS]; /* ABDADA: the moves being searched, by their hashes */
+    atomic_int next_move;            /* root splitting: the next to be handed out */
+    _Atomic int32_t best_score;      /* root splitting: the best so far */
+} SharedPass;
+
+typedef struct {
+    kr_player player;
+    Budget budget;
+    TranspositionTable tt; /* the slots are shared */
+    SharedPass *shared;    /* NULL while it works alone */
+    int64_t deferred;      /* moves that it put off because another thread had them */
+    int deepest_ply;       /* that quiescence may reach; 0 when it is off */
+    Position position;
+    Solver *solver; /* NULL where the search may not look past its horizon */
+    int32_t killers[KR_MAX_PLY][2];
+    int32_t history[2][HISTORY_SIZE]; /* by mover */
+    /* The principal variation from ply p is pv[p][p] up to pv[p][pv_ends[p] - 1]. */
+    int pv_ends[KR_MAX_PLY + 1];
+    int32_t pv[KR_MAX_PLY + 1][KR_MAX_PLY];
+} Search;
+
+/* The window of one node, and the best of the moves tried there so far. */
+typedef struct {
+    int32_t alpha, beta, score, move;
+    int tried;
+} Best;
+
+KR_INLINE Best no_best(int32_t alpha, int32_t beta) {
+    return (Best){alpha, beta, -INFINITE, KR_NO_MOVE, 0};
+}
+
+KR_INLINE void clear_pv(Search *search) {
+    search->pv_ends[search->position.ply] = search->position.ply;
+}
+
+/* This ply's principal variation becomes `move`, and then the one just found below it. */
+KR_INLINE void update_pv(Search *search, int32_t move) {
+    int ply = search->position.ply, end = search->pv_ends[ply + 1];
+    search->pv[ply][ply] = move;
+    for (int i = ply + 1; i < end; i++) {
+        search->pv[ply][i] = search->pv[ply + 1][i];
+        KEEP_SCALAR(i);
+    }
+    search->pv_ends[ply] = end;
+}
+
+/* Takes a move's score. Says whether the node is finished, by a beta cutoff or a halt. */
+KR_INLINE bool update_best(Search *search, Best *best, int32_t move, int32_t score) {
+    if (search->budget.halted) return true;
+    ASSERT(within(score, -KR_WIN, KR_WIN));
+    if (score > best->score) best->score = score, best->move = move;
+    if (score > best->alpha) best->alpha = score, update_pv(search, move);
+    return score >= best->beta;
+}
