@@ -1,6 +1,7 @@
-"""Compiles csrc/ into the extension module kinrow.core._native."""
+"""Compiles csrc/ into the extension modules of kinrow.native."""
 
 import os
+import re
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
@@ -11,7 +12,12 @@ from setuptools import Extension
 from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("csrc")
-FAMILIES = sorted(SOURCES.glob("games/*.c"))
+FAMILIES = sorted(file.parent.name for file in SOURCES.glob("games/*/capabilities.h"))
+FAMILY_FILE = SOURCES / "family.c"
+KERNELS_FILE = SOURCES / "training/kernels.c"
+STEPPER_FILE = SOURCES / "python/stepper.c"
+EVALUATORS = re.findall(r"eval/(\w+)/evaluator.h", (SOURCES / "eval/kinds.h").read_text("utf-8"))
+INTERFACES = [SOURCES / "kinrow.h", *sorted(SOURCES.rglob("interface.h"))]
 FLAGS = [
     "-std=c11",
     "-D_DEFAULT_SOURCE",
@@ -25,33 +31,65 @@ FLAGS = [
     "-Wno-psabi",  # vectors are passed only between inlined functions
 ]
 
-# Each family is compiled once for each path, and kr_path_name picks among them at run time.
+if "-g" not in os.environ.get("CFLAGS", ""):
+    FLAGS.append("-g0")  # Python's own flags ask for debug information, which slows the build
+
+# The families and kernels are compiled once for each path. kr_path_name picks one at run time.
 PATHS: dict[str, list[str]] = {"portable": []}
 if sysconfig.get_platform().endswith("x86_64"):
-    PATHS["avx2"] = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt", "-mtune=haswell"]
+    PATHS["avx2"] = ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-mtune=haswell"]
 
 ffi = FFI()
-ffi.cdef((SOURCES / "kinrow.h").read_text(encoding="utf-8"))
+for interface in INTERFACES:
+    ffi.cdef(re.sub(r"(?m)^#.*", "", interface.read_text("utf-8")))
 ffi.set_source(
-    "kinrow.core._native",
-    '#include "base/api.h"',
+    "kinrow.native._native",
+    "".join(f'#include "{file.relative_to(SOURCES)}"\n' for file in INTERFACES),
     include_dirs=[str(SOURCES)],
     libraries=["m", "pthread"],
 )
+
+
+STEPPER = Extension(
+    "kinrow.native._stepper",
+    [str(STEPPER_FILE)],
+    include_dirs=[str(SOURCES)],
+    depends=[str(SOURCES / name) for name in ("family.h", "kinrow.h", "games/types.h")],
+    define_macros=[("Py_LIMITED_API", "0x030B0000")],
+    py_limited_api=True,
+)
+
+
+def path_flags(path: str) -> list[str]:
+    return [f"-DKR_PATH={path}", *PATHS[path]]
+
+
+def family_flags(family: str) -> list[str]:
+    return [
+        f"-DKR_FAMILY={family}",
+        f'-DKR_GAME_HEADER="games/{family}/{family}.h"',
+        "-DKR_EVALUATORS(X)=" + " ".join(f"X({kind})" for kind in EVALUATORS),
+    ]
 
 
 class BuildCore(build_ext):
     """Compiles the library with flags of its own for each file, and links it to cffi's glue."""
 
     def build_extension(self, ext: Extension) -> None:
+        if ext.name == STEPPER.name:
+            return super().build_extension(ext)
         defines = [f"-DKR_HAS_{path.upper()}_PATH" for path in PATHS]
-        defines.append("-DKR_FAMILIES=" + " ".join(f"FAMILY({file.stem})" for file in FAMILIES))
-        shared = [file for file in sorted(SOURCES.rglob("*.c")) if file not in FAMILIES]
+        defines.append("-DKR_FAMILIES=" + " ".join(f"FAMILY({name})" for name in FAMILIES))
+        cold = sorted(set(SOURCES.rglob("*.c")) - {FAMILY_FILE, KERNELS_FILE, STEPPER_FILE})
+        units = [
+            ([FAMILY_FILE], f"{path}/{family}", path_flags(path) + family_flags(family))
+            for family, path in product(FAMILIES, PATHS)
+        ]
+        units += [([KERNELS_FILE], path, path_flags(path)) for path in PATHS]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as compilers:
-            parts = [compilers.submit(self._compile, shared, "shared", defines)]
-            for (path, flags), family in product(PATHS.items(), FAMILIES):
-                names = [f"-DKR_FAMILY={family.stem}", f"-DKR_PATH={path}"]
-                parts.append(compilers.submit(self._compile, [family], path, flags + names))
+            parts = [
+                compilers.submit(self._compile, *unit) for unit in [*units, (cold, "cold", defines)]
+            ]
         ext.extra_objects = [file for part in parts for file in part.result()]
         ext.depends = ext.extra_objects
         super().build_extension(ext)

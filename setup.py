@@ -2,10 +2,14 @@
 
 import runpy
 
-from setuptools import setup
+from setuptools import find_packages, setup
+
+build = runpy.run_path("build_ffi.py")
 
 setup(
+    packages=[*find_packages(include=["kinrow*"]), "kinrow.jobs", "kinrow.jobs.published"],
     cffi_modules=["build_ffi.py:ffi"],
-    cmdclass={"build_ext": runpy.run_path("build_ffi.py")["BuildCore"]},
+    cmdclass={"build_ext": build["BuildCore"]},
+    ext_modules=[build["STEPPER"]],
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )

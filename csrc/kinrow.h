@@ -1,11 +1,14 @@
-/* The C interface of kinrow. cffi reads this file as it is, so it holds declarations only: no
- * includes, no guards and no macros. C code reaches it through base/api.h.
+/* The C interface of kinrow. cffi reads every line of it that does not begin with #, so it holds
+ * declarations only.
  *
  * A function that can fail returns KR_OK or a negative code. A function that can take long polls
  * `stop`, and returns KR_STOPPED soon after another thread has called kr_stop_request.
  *
  * A handle may be used only while those that it was made from live. Handles may be freed in any
  * order, since Python's collector keeps none. */
+#pragma once
+
+#include <stdint.h>
 
 enum {
     KR_OK = 0,
@@ -16,38 +19,23 @@ enum {
     KR_OUT_OF_TIME = -5,
     KR_TOO_LARGE = -6, /* for the exact solver */
     KR_GAME_OVER = -10,
-    KR_OFF_BOARD = -11,
-    KR_OCCUPIED = -12,
-    KR_COLUMN_FULL = -13,
-    KR_NO_HISTORY = -14,
-    KR_NO_FLIPS = -15,
-    KR_CANNOT_PASS = -16,
-    KR_SUICIDE = -17,
-    KR_REPETITION = -18,
-    KR_MUST_JUMP = -19,
-    KR_NO_SUCH_PATH = -20,
-    KR_BAD_POSITION = -21
+    KR_ILLEGAL_MOVE = -11,
+    KR_NO_HISTORY = -12
 };
 
 enum {
     KR_MAX_CELLS = 676,
     KR_MAX_DEPTH = 64,
-    KR_MAX_PLY = 128,          /* depth and quiescence together */
-    KR_MAX_PLAYABLE_SHAPE = 8, /* with `columns` */
-    KR_MAX_SHAPE = 10,         /* cells of one pattern */
-    KR_MAX_PLACEMENTS = 65528,
+    KR_MAX_PLY = 128,       /* depth and quiescence together */
     KR_MAX_FEATURES = 1360, /* in one position */
-    KR_MAX_WEIGHT = 16383,  /* of a pattern table entry */
     KR_MAX_SCORE = 1000000, /* of any evaluator */
     KR_MAX_MARGIN = 1000,   /* a win by a margin scores that much more than KR_MAX_SCORE */
     KR_WIN = 2000000,       /* any other win scores this, less the plies until it */
     KR_NOBODY = -1,         /* the winner of a drawn or unfinished game */
     KR_NO_MOVE = -1,
     KR_MAX_THREADS = 256,
-    KR_MAX_LAYERS = 8,      /* of a network, after its inputs */
-    KR_MAX_UNITS = 1024,    /* in a layer */
-    KR_OUTPUT_MASK = 1023,  /* a move's bits that number its output in a network */
-    KR_NETWORK_UNIT = 16384 /* the score of an output whose weighted sum is 1 */
+    KR_GAME_OPTIONS = 4,
+    KR_OUTPUT_MASK = 1023 /* a move's bits that number its output in a Q-network */
 };
 
 /* ---- Code paths ---- */
@@ -71,9 +59,12 @@ typedef struct {
     int32_t max_plies; /* in one game */
     int32_t phases;    /* kinds of position that deserve weights of their own */
     int32_t features;  /* things that a position may have, each of which can be given a weight */
-    int32_t outputs;   /* of a network that rates moves; a pass that is forced has none */
+    int32_t outputs;   /* of a Q-network; a forced pass has none */
     int32_t heuristics;
-    int32_t solvable; /* whether it has an exact solver */
+    int32_t solvable;   /* whether it has an exact solver */
+    int32_t actions;    /* action numbers, each of which names at most one move in a position */
+    int32_t planes;     /* of an observation */
+    int32_t symmetries; /* bit n is set if symmetry n leaves the rules unchanged */
 } kr_game_info;
 
 typedef struct {
@@ -82,163 +73,47 @@ typedef struct {
 } kr_view;
 
 /* A feature belongs to a player. The first half of the numbers are those of the side to move, and
- * the second half the same for the side that waits. */
+ * the second half the same for the opponent. */
 
 /* `options` are the family's own, in the order given at the top of its rules file. */
 int kr_game_new(const char *family, const char *path, const int32_t *options, int option_count,
                 kr_game **game);
 void kr_game_free(kr_game *game);
 kr_game_info kr_game_describe(const kr_game *game);
+/* Where symmetry n sends each cell and each action. Bit 0 of n mirrors the columns, bit 1 mirrors
+ * the rows, and bit 2 then swaps the two. */
+int kr_game_symmetry(const kr_game *game, int n, int32_t *cell_images, int32_t *action_images);
 
 kr_state *kr_state_new(const kr_game *game, uint64_t seed);
-/* Makes the state a game that starts from this board, in a family that allows it. `lead` is the
- * first player's in points that the board does not show. After a failure the state is fit only to
- * be freed. */
-int kr_state_arrange(kr_state *state, const int8_t *cells, int to_move, int lead);
+/* Makes the state a game that starts from this board. `lead` is the first player's in points that
+ * the board does not show. Gives NULL, or why it cannot; then the state is fit only to be freed. */
+const char *kr_state_arrange(kr_state *state, const int8_t *cells, int to_move, int lead);
 kr_state *kr_state_copy(const kr_state *state);
 void kr_state_free(kr_state *state);
 int kr_state_play(kr_state *state, int32_t move); /* an illegal move changes nothing */
+const char *kr_state_refusal(const kr_state *state, int32_t move); /* why it is illegal, or NULL */
 int kr_state_undo(kr_state *state);
 int kr_state_moves(const kr_state *state, int32_t *moves); /* room for max_moves; gives the count */
 kr_view kr_state_view(const kr_state *state);
-/* Row by row: 0 empty, 1 the first player, 2 the second, 3 food. To evaluators food is empty. */
+/* Row by row: 0 empty, 1 the first player, 2 the second, 3 a marker of the game's own. */
 void kr_state_board(const kr_state *state, int8_t *cells);
+int kr_game_action(const kr_game *game, int32_t move); /* of a move that is legal somewhere */
+/* The move that an action names here, which may be illegal; or KR_NO_MOVE if it names none. */
+int32_t kr_state_action_move(const kr_state *state, int32_t action);
+/* [planes][height][width], as one colour sees it, or with KR_NOBODY the side to move: its pieces,
+ * its opponent's, 1 everywhere if it is the first player, and then any planes of the game's own. */
+void kr_state_observe(const kr_state *state, int viewer, int8_t *planes);
+uint64_t kr_state_hash(const kr_state *state); /* of the position, whatever moves led to it */
 int kr_state_perft(const kr_state *state, int depth, const kr_stop *stop, uint64_t *count);
 
-/* ---- Patterns ---- */
+/* ---- Models ---- */
 
-/* A placement is a list of cells. Its entry in a table is its offset plus the sum of
- * content(cell i) * 3^i, where content is as in kr_state_board.
- *
- * With gravity, a layout may give the board's width as `columns`. Then the lowest empty cell of
- * each column has content 3, and the powers are of 4. */
-typedef struct {
-    int32_t cell_count, placement_count, entry_count, columns;
-    const int32_t *offsets; /* [placement_count] */
-    const int32_t *cells;   /* [placement_count][KR_MAX_SHAPE], padded with -1 */
-} kr_layout;
+/* An evaluator's weights. Each kind declares how to make one in eval/KIND/interface.h. Searches
+ * only read a model, so they may share it. */
+typedef struct kr_model kr_model;
+void kr_model_free(kr_model *model);
 
-enum {
-    /* A table for each phase; an entry is the weight when the first, and the second, player is to
-     * move. A position scores the sum of its weights. */
-    KR_PATTERNS_SUM,
-    /* A table for each player that may be searching; an entry is a weight and a number of votes.
-     * A position scores 100 * weights / votes for that player. */
-    KR_PATTERNS_VOTES
-};
-
-typedef struct kr_patterns kr_patterns; /* read-only, so searches may share one */
-
-/* `tables` is [table_count][entry_count][2], and `feature_weights` [table_count][feature_count],
- * for the side to move. The count is the game's, or 0. Everything is copied. */
-int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, int table_count,
-                    const int16_t *feature_weights, int feature_count, kr_patterns **patterns);
-void kr_patterns_free(kr_patterns *patterns);
-
-/* Follows a layout's entries through a run of boards, for learners. */
-typedef struct kr_tracer kr_tracer;
-int kr_tracer_new(const kr_layout *layout, kr_tracer **tracer);
-void kr_tracer_free(kr_tracer *tracer);
-/* Lists each entry that a placement leaves (`before`) and takes (`after`) from one board to the
- * next; `counts` has how many for each board. A board with a `base` of 0 or more, as the first must
- * have, follows the empty board, and that base is added to the entries from there on. Gives the
- * total, or some number above `capacity` if they do not fit. */
-int64_t kr_tracer_run(const kr_tracer *tracer, const int8_t *boards, const int32_t *bases,
-                      int32_t board_count, int64_t *counts, int64_t *before, int64_t *after,
-                      int64_t capacity);
-
-/* ---- Networks ---- */
-
-enum { KR_SIGMOID, KR_BIPOLAR, KR_ARCTAN, KR_RELU, KR_LEAKY };
-
-/* The first layer is a sum of rows: a bias, a row for each stone, and one for each time that a
- * feature is present. Row 0 is the bias, row 2 * cell + content a stone's, and the features follow,
- * numbered as if the first player were to move. */
-typedef struct {
-    int32_t cell_count, feature_count; /* the game's features, or 0 */
-    int32_t layer_count;               /* at least 2 */
-    int32_t units[KR_MAX_LAYERS];
-    int32_t activation;        /* of the hidden layers */
-    int32_t output_activation; /* only a softmax needs it: scores are the weighted sums */
-    int32_t rates_moves;       /* an output for each move, not one for the position */
-} kr_network_form;
-
-typedef struct kr_network kr_network; /* read-only, so searches may share one */
-
-/* `weights` has one set for each side to move. In a set, each layer has its bias and then a row for
- * each input. Everything is copied. */
-int kr_network_new(const kr_network_form *form, const float *weights, int64_t weight_count,
-                   kr_network **network);
-void kr_network_free(kr_network *network);
-
-/* to[numbers[i][j]] += rows[i], for learners: NumPy's own is many times slower. */
-int kr_add_rows(float *to, int64_t to_count, const int32_t *numbers, int numbers_a_row,
-                const float *rows, int64_t count, int width);
-
-/* ---- Line networks ---- */
-
-enum {
-    KR_CHANNELS = 16,      /* of a cell, for each player */
-    KR_CHANNEL_UNIT = 256, /* stands for 1 in a channel, and in a rating's weights */
-    KR_CHANNEL_TOP = 992,  /* a move changes 33 cells, and their sum must fit 16 bits */
-    KR_LINE_TOUCHES = 36,  /* lines that a stone may lie on */
-    KR_LINE_HIDDEN = 32,
-    KR_LINE_SCALE = 2048 /* the score of an output of 1 */
-};
-
-/* A cell has four short lines through it, and each has an entry in the table. The cell's channels
- * are the sum of the four, kept within 0 and KR_CHANNEL_TOP. They rate a move there. Their total
- * over the board, less the empty board's, is the input of a small network that gives the score.
- * Past the table, the side to move's channels come first. */
-typedef struct {
-    int32_t cell_count, entry_count;
-    const int32_t *starts; /* [cell][4]: the entries on the empty board */
-    /* [cell][KR_LINE_TOUCHES][2]: each line that it lies on, as 4 * cell + direction, and what that
-     * entry gains for each unit of content. Its own four come first, and gains of 0 last. */
-    const int32_t *touches;
-    const int16_t *table;  /* [entry][player][channel], each within a quarter of the range */
-    const int16_t *rating; /* [2 * KR_CHANNELS] */
-    const float *hidden;   /* [1 + 2 * KR_CHANNELS][KR_LINE_HIDDEN], the bias first */
-    const float *output;   /* [1 + KR_LINE_HIDDEN], likewise */
-} kr_line_weights;
-
-typedef struct kr_lines kr_lines; /* read-only, so searches may share one */
-
-int kr_lines_new(const kr_line_weights *weights, kr_lines **lines); /* everything is copied */
-void kr_lines_free(kr_lines *lines);
-
-/* ---- Position tables ---- */
-
-/* A k-in-a-row position's key is the sum of content * code over its cells, under the symmetry that
- * makes it least. */
-typedef struct {
-    int32_t symmetry_count, gravity;
-    const uint64_t *codes; /* [symmetry][cell] */
-    const int32_t *images; /* [symmetry][move] */
-} kr_keying;
-
-/* Maps keys to a weight for each move. Searches may share one while nothing changes it. */
-typedef struct kr_table kr_table;
-int kr_table_new(const kr_game *game, const kr_keying *keying, int64_t max_entries,
-                 kr_table **table);
-void kr_table_free(kr_table *table);
-int64_t kr_table_count(const kr_table *table);
-int64_t kr_table_bytes(const kr_table *table);
-/* `weights` is [count][max_moves]. */
-int kr_table_insert(kr_table *table, const uint64_t *keys, const int16_t *weights, int64_t count);
-void kr_table_export(const kr_table *table, uint64_t *keys, int16_t *weights);
-
-typedef struct {
-    int32_t win, draw, loss; /* added to the weight of each move made */
-    int32_t tolerance;       /* a move this near to the best may be played */
-    double epsilon;          /* the chance of any move */
-    int32_t backs_up;        /* a move's weight becomes the value of what follows it instead */
-} kr_table_rule;
-
-/* Plays games `first` onwards, and learns from each. Table 0 begins the even ones; the two may be
- * the same. `tally` counts the first player's wins, the second's, and the draws. */
-int kr_table_train(kr_table *const tables[2], const kr_table_rule *rule, uint64_t seed,
-                   int64_t first, int64_t count, const kr_stop *stop, int64_t tally[3]);
+enum { KR_SIGMOID, KR_BIPOLAR, KR_ARCTAN, KR_RELU, KR_LEAKY }; /* activations */
 
 /* ---- Exact solvers ---- */
 
@@ -268,10 +143,11 @@ enum {
     KR_ALPHABETA,
     KR_ORDERED,
     KR_FULL,
-    KR_MCTS,        /* judges positions by playouts */
-    KR_GUIDED_MCTS, /* judges them by the evaluator */
+    KR_PLAYOUT_MCTS,   /* leaves are evaluated by playouts */
+    KR_EVALUATOR_MCTS, /* or by the evaluator */
     KR_PERFECT,
-    KR_LOOKUP
+    KR_LOOKUP,
+    KR_BATCHED_MCTS /* for a kr_mcts_batch, and not for a searcher */
 };
 enum { KR_QUIESCENCE_OFF = 0, KR_QUIESCENCE_ON = -1 };
 
@@ -282,29 +158,26 @@ enum {
     KR_LIGHT    /* with such knowledge as costs almost nothing */
 };
 
-/* At most one of the evaluators is set. */
 typedef struct {
     int32_t method;
-    const kr_patterns *patterns;
-    const kr_network *network;
-    const kr_lines *lines;
-    const kr_table *table;
-    int32_t heuristic; /* which of the game's own evaluates, if none of those does */
-    int32_t scale;     /* the evaluator's score that stands for a value of tanh(1) */
+    const kr_model *model; /* or NULL */
+    int32_t heuristic;     /* which of the game's own evaluates, if there is no model */
+    int32_t scale;         /* the evaluator's score that stands for a value of tanh(1) */
     int32_t depth;
     int32_t extend;     /* two plies more where there are fewer legal moves than this */
     int64_t nodes;      /* simulations, in a tree search; 0 for no limit */
     double seconds;     /* 0 for no limit */
     int32_t quiescence; /* off, on, or the deepest ply that it may reach */
-    int32_t radius;     /* 0 for no limit */
-    int32_t stops;      /* whether a line ends where the result is beyond change */
     int32_t reductions; /* whether late moves are searched less deeply */
-    int32_t playouts;   /* whether a guided tree also judges by playouts, which it guides too */
+    int32_t reuse;      /* whether a tree search keeps what applies of its last tree */
     int32_t threads;
+    int64_t memory; /* the most bytes that its tables and trees may take; 0 for no limit */
     int32_t style;  /* of random moves and playouts */
     double epsilon; /* the chance of a random move */
-    double gamble;  /* the chance of one of the first moves in the search's order, unsearched */
-    double softmax; /* the inverse temperature of a network that rates moves; below 0 for greed */
+    double
+        blunder_rate; /* the chance of one of the first moves in the search's order, unsearched */
+    double softmax; /* the inverse temperature of play by action values alone; below 0 for greedy */
+    int32_t game_options[KR_GAME_OPTIONS]; /* the family's own; 0 is always allowed */
 } kr_player;
 
 typedef struct {
@@ -312,18 +185,75 @@ typedef struct {
     int32_t score; /* for the side to move */
     int32_t depth; /* the deepest finished; 0 if the move was picked at random */
     int64_t nodes;
-    int32_t line_length;
-    int32_t line[KR_MAX_PLY];
+    int64_t helper_nodes; /* those of them that other threads searched */
+    int64_t deferred;     /* moves that a thread put off because another had them */
+    int32_t pv_length;
+    int32_t pv[KR_MAX_PLY]; /* the principal variation */
 } kr_choice;
 
 typedef struct kr_searcher kr_searcher;
 int kr_searcher_new(const kr_game *game, const kr_player *player, kr_searcher **searcher);
 void kr_searcher_free(kr_searcher *searcher);
-/* The choice depends on the position and the seed alone, unless the budget is a time. */
+/* The choice depends on the position and the seed alone, unless the budget is a time, or the player
+ * has several threads or reuses its tree. */
 int kr_searcher_choose(kr_searcher *searcher, const kr_state *state, uint64_t seed,
                        const kr_stop *stop, kr_choice *choice);
 /* The evaluator's own score for the side to move, with no search. */
 int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *score);
+
+/* The visits of each action at the root of its last tree search. */
+int kr_searcher_visits(const kr_searcher *searcher, uint32_t *visits);
+
+/* ---- Tree searches that pause ---- */
+
+/* Searches of many positions whose evaluator is the caller. Start some, then collect and resume in
+ * turn until none is left searching, and then read the results. A search depends on its own
+ * position, seed and evaluations alone, and not on the others. */
+typedef struct kr_mcts_batch kr_mcts_batch;
+
+enum { KR_MAX_TREES = 65536, KR_MAX_LEAVES = 255 };
+
+/* The player is a KR_BATCHED_MCTS with one thread, no model, and a number of nodes. Its `memory`
+ * is for each tree. The search has only the rules: none of the game's tactics or pruning. */
+int kr_mcts_batch_new(const kr_game *game, const kr_player *player, int tree_count,
+                      int leaves_a_tree, kr_mcts_batch **batch);
+void kr_mcts_batch_free(kr_mcts_batch *batch);
+int kr_mcts_batch_start(kr_mcts_batch *batch, int tree, const kr_state *state, uint64_t seed);
+/* Runs each search until it has `leaves_a_tree` leaves waiting, or can find no more for now. Writes
+ * a row for each: its observation, and a 1 for each legal action. Gives the number of rows, which
+ * may be 0. A call is always brief. */
+int kr_mcts_batch_collect(kr_mcts_batch *batch, int8_t *observations, int8_t *masks);
+int kr_mcts_batch_searching(const kr_mcts_batch *batch); /* how many trees have work left */
+/* Takes [count][actions] logits, and values from -1 to 1 for the side to move. A NaN among the
+ * values or the legal logits is refused, and then nothing changes. */
+int kr_mcts_batch_resume(kr_mcts_batch *batch, int count, const float *logits, const float *values);
+void kr_mcts_batch_halt(kr_mcts_batch *batch); /* ends every search, once no leaf is waiting */
+int kr_mcts_batch_result(const kr_mcts_batch *batch, int tree, kr_choice *choice, uint32_t *visits);
+
+/* ---- The vector environment ---- */
+
+/* Many games that each take one action at a time. */
+typedef struct kr_env kr_env;
+
+enum { KR_MAX_ENV_GAMES = 1 << 20 };
+
+/* A row for each game. An observation is as kr_state_observe gives it, and `legal` is 1 by action.
+ */
+typedef struct {
+    int8_t *observations, *legal, *to_move;
+    float *rewards; /* [2], by colour: 1 for the winner and -1 for the loser of a game just ended */
+    int8_t *done;   /* if so, the rest of the row is about the next game */
+} kr_env_rows;
+
+int64_t kr_env_bytes(const kr_game *game, int32_t count); /* the most that it will take */
+int kr_env_new(const kr_game *game, int32_t count, kr_env **env);
+void kr_env_free(kr_env *env);
+/* Starts every game, and must come first. `seeds` has a seed of kr_state_new for each. */
+void kr_env_reset(kr_env *env, const uint64_t *seeds, const kr_env_rows *rows);
+/* A game that ends starts again, with a new seed in `seeds` that follows from its last. Gives -1;
+ * or the first game whose action is illegal, and then nothing has changed. */
+int32_t kr_env_step(kr_env *env, const int64_t *actions, uint64_t *seeds, const kr_env_rows *rows);
+kr_state *kr_env_state(const kr_env *env, int32_t index); /* a copy, or NULL */
 
 /* ---- Whole games ---- */
 
@@ -332,7 +262,7 @@ int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *
 typedef struct {
     uint64_t seed;
     int64_t first;
-    int32_t count;
+    int64_t count;
     int32_t min_opening, max_opening; /* random plies */
     int32_t paired;                   /* 0 gives every game an opening of its own */
     /* Openings to take in turn, before any random plies. A short one ends with KR_NO_MOVE. */
@@ -347,7 +277,7 @@ typedef struct {
 } kr_effort;
 
 typedef struct {
-    int8_t *winners;     /* [count] */
+    int8_t *winners;     /* [count]: the seat, of which 0 moves first */
     int32_t *plies;      /* [count] */
     uint64_t *digests;   /* [count], of the moves */
     int32_t *moves;      /* NULL, or room for count * max_plies; games follow on without gaps */
@@ -359,29 +289,9 @@ typedef struct {
 
 int kr_play_games(const kr_game *game, const kr_player *players, const kr_batch *batch,
                   const kr_stop *stop, const kr_records *records);
-/* The opening of game `number` and its seed, for matches that Python conducts. Gives its length. */
+/* The opening of game `number` and its seed, for matches that Python referees. Gives its length. */
 int kr_draw_opening(const kr_game *game, const kr_batch *batch, int64_t number, int32_t *moves,
                     uint64_t *seed);
-
-typedef struct {
-    float weight, net_error, total_error;
-} kr_tuple_weight;
-
-typedef struct {
-    float rate, trace_decay, discount;
-} kr_tuple_rule;
-
-typedef struct {
-    double squared_error; /* of positions, each before it was learnt from */
-    int64_t positions;
-} kr_tuple_tally;
-
-/* Self-play from the empty board of a game with gravity, learning from each game as it ends.
- * `weights` is [entry][side to move], and `tally` is added to. The player's patterns need
- * `columns`. Their table is overwritten, so nothing else may use them. */
-int kr_tuples_train(const kr_game *game, const kr_player *player, kr_tuple_weight *weights,
-                    const kr_tuple_rule *rule, const kr_batch *batch, const kr_stop *stop,
-                    kr_tuple_tally *tally);
 
 typedef struct {
     int32_t count;

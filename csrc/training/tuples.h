@@ -1,15 +1,17 @@
-/* Self-play with gravity, in which patterns learn from each game before the next one starts.
+/* Self-play in which an n-tuple network learns by TD(lambda) from each game before the next starts.
  *
- * With gravity the phase is the side to move, so an entry has one weight for each. The search reads
- * them rounded, from a table that is rewritten along with them. */
+ * It serves games whose stones stack and whose phase is the side to move, so an entry has one
+ * weight for each side. The search reads them rounded, from a table that is rewritten along with
+ * them. */
+#pragma once
+
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "eval/pattern_cache.h"
+#include "eval/ntuples/accumulator.h"
 #include "search/searcher.h"
+#include "training/interface.h"
 
-#define NEGLIGIBLE 1e-4f /* an error that is not worth a step */
+#define NEGLIGIBLE_ERROR 1e-4f /* an error that is not worth a step */
 
 typedef struct {
     int mover;
@@ -18,17 +20,17 @@ typedef struct {
 } Ply;
 
 typedef struct {
-    kr_patterns *patterns;
+    NtupleModel *patterns;
     kr_tuple_weight (*weights)[2];
     const kr_tuple_rule *rule;
     kr_searcher *searcher;
-    kr_state *state;
+    State *state;
     Ply plies[KR_MAX_CELLS];
     uint32_t *entries; /* [ply][placement], before each move */
     size_t stride;
-} Trainer;
+} TupleTrainer;
 
-KR_INLINE void publish(const Trainer *trainer, uint32_t entry, int mover) {
+KR_INLINE void copy_weight_to_model(const TupleTrainer *trainer, uint32_t entry, int mover) {
     float scaled = trainer->weights[entry][mover].weight * (float)trainer->searcher->player.scale;
     ((Wide *)trainer->patterns->tables)[entry][2 * mover + mover] = (int16_t)lrintf(scaled);
 }
@@ -40,30 +42,26 @@ static float value_of(int32_t score, int32_t scale) {
 
 static void drop_stone(const PatternIndex *index, uint32_t *entries, int cell, int player) {
     shift_entries(index, entries, cell, player + 1 - PLAYABLE);
-    if (cell + index->columns < index->cell_count)
-        shift_entries(index, entries, cell + index->columns, PLAYABLE);
+    if (cell + index->playable_step < index->cell_count)
+        shift_entries(index, entries, cell + index->playable_step, PLAYABLE);
 }
 
 /* Gives the number of plies. */
-static int play_game(Trainer *trainer, Random *random, const kr_stop *stop) {
+static int play_training_game(TupleTrainer *trainer, Random *random, const kr_stop *stop) {
     const PatternIndex *index = &trainer->patterns->index;
-    const Family *family = trainer->state->game->family;
-    int heights[KR_MAX_CELLS];
-    memset(heights, 0, (size_t)index->columns * sizeof *heights);
-    family->start(trainer->state, trainer->state->game, 0);
+    state_restart(trainer->state, 0);
     for (uint32_t *entries = trainer->entries;; entries += trainer->stride) {
-        kr_view view = family->view(trainer->state);
+        kr_view view = state_view(trainer->state);
         if (view.over) return view.plies;
         kr_choice choice;
         int status = searcher_choose(trainer->searcher, trainer->state, random, stop, &choice);
         if (status != KR_OK) return status;
-        family->play(trainer->state, choice.move);
         float value = value_of(choice.score, trainer->searcher->player.scale);
         trainer->plies[view.plies] =
             (Ply){view.to_move, choice.depth > 0, view.to_move ? -value : value};
         uint32_t *next = memcpy(entries + trainer->stride, entries, trainer->stride * sizeof *next);
-        drop_stone(index, next, heights[choice.move]++ * index->columns + choice.move,
-                   view.to_move);
+        drop_stone(index, next, state_move_cell(trainer->state, choice.move), view.to_move);
+        state_play(trainer->state, choice.move);
     }
 }
 
@@ -75,76 +73,80 @@ KR_INLINE float coherence(const kr_tuple_weight *weight) {
 }
 
 /* Moves a position's value towards the target, and gives the squared error before that. */
-static float learn_position(const Trainer *trainer, int ply, float target) {
+static float learn_position(const TupleTrainer *trainer, int ply, float target) {
     const uint32_t *entries = trainer->entries + (size_t)ply * trainer->stride;
     int mover = trainer->plies[ply].mover, count = trainer->patterns->index.placement_count;
     float sum = 0, limit = KR_MAX_WEIGHT / (float)trainer->searcher->player.scale;
     for (int i = 0; i < count; i++) sum += trainer->weights[entries[i]][mover].weight;
     float value = tanhf(sum), miss = (mover ? -target : target) - value;
     float error = miss * (1 - value * value), step = trainer->rule->rate * error;
-    for (int i = 0; i < count && fabsf(error) > NEGLIGIBLE; i++) {
+    for (int i = 0; i < count && fabsf(error) > NEGLIGIBLE_ERROR; i++) {
         kr_tuple_weight *own = &trainer->weights[entries[i]][mover];
         own->net_error += error;
         own->total_error += fabsf(error);
         float moved = own->weight + step * coherence(own);
         own->weight = moved > limit ? limit : moved < -limit ? -limit : moved;
-        publish(trainer, entries[i], mover);
+        copy_weight_to_model(trainer, entries[i], mover);
     }
     return miss * miss;
 }
 
 /* From the last position back, each towards its lambda-return. A random move cuts the return. */
-static void learn_game(const Trainer *trainer, int plies, kr_tuple_tally *tally) {
-    int winner = trainer->state->game->family->view(trainer->state).winner;
-    float later = winner == KR_NOBODY ? 0 : winner ? -1 : 1, decay = trainer->rule->trace_decay;
+static void learn_game(const TupleTrainer *trainer, int plies, kr_tuple_loss *loss) {
+    int winner = state_view(trainer->state).winner;
+    float target = winner == KR_NOBODY ? 0 : winner ? -1 : 1, decay = trainer->rule->trace_decay;
     bool cut = false;
     for (int ply = plies - 1; ply > 0; ply--) {
-        const Ply *this = &trainer->plies[ply];
-        if (this->searched) {
-            bool certain = cut || fabsf(this->value) == 1;
-            later = certain ? this->value : (1 - decay) * this->value + decay * later;
-            later *= trainer->rule->discount;
-            tally->squared_error += learn_position(trainer, ply, later);
-            tally->positions++;
+        const Ply *step = &trainer->plies[ply];
+        if (step->searched) {
+            bool certain = cut || fabsf(step->value) == 1;
+            target = certain ? step->value : (1 - decay) * step->value + decay * target;
+            target *= trainer->rule->discount;
+            loss->squared_error += learn_position(trainer, ply, target);
+            loss->positions++;
         }
-        cut = !this->searched;
+        cut = !step->searched;
     }
 }
 
-static int train(Trainer *trainer, const kr_batch *batch, const kr_stop *stop,
-                 kr_tuple_tally *tally) {
+static int train_on_batch(TupleTrainer *trainer, const kr_batch *batch, const kr_stop *stop,
+                          kr_tuple_loss *loss) {
     const PatternIndex *index = &trainer->patterns->index;
     for (int entry = 0; entry < index->entry_count; entry++)
-        for (int mover = 0; mover < 2; mover++) publish(trainer, (uint32_t)entry, mover);
+        for (int mover = 0; mover < 2; mover++)
+            copy_weight_to_model(trainer, (uint32_t)entry, mover);
     memcpy(trainer->entries, index->offsets, trainer->stride * sizeof *index->offsets);
-    for (int cell = 0; cell < index->columns; cell++)
+    for (int cell = 0; cell < index->playable_step; cell++)
         shift_entries(index, trainer->entries, cell, PLAYABLE);
     for (int64_t number = batch->first; number < batch->first + batch->count; number++) {
         Random random = random_stream(batch->seed, (uint64_t)number);
-        int plies = stop_requested(stop) ? KR_STOPPED : play_game(trainer, &random, stop);
+        int plies = stop_requested(stop) ? KR_STOPPED : play_training_game(trainer, &random, stop);
         if (plies < 0) return plies;
-        learn_game(trainer, plies, tally);
+        learn_game(trainer, plies, loss);
     }
     return KR_OK;
 }
 
-int kr_tuples_train(const kr_game *game, const kr_player *player, kr_tuple_weight *weights,
-                    const kr_tuple_rule *rule, const kr_batch *batch, const kr_stop *stop,
-                    kr_tuple_tally *tally) {
-    kr_patterns *patterns = (kr_patterns *)player->patterns;
-    if (!patterns || !patterns->wide || patterns->table_count != 2 ||
-        patterns->index.columns != game->info.width || game->info.max_moves != game->info.width)
+static int train_tuples(const kr_game *game, const kr_player *player, kr_tuple_weight *weights,
+                        const kr_tuple_rule *rule, const kr_batch *batch, const kr_stop *stop,
+                        kr_tuple_loss *loss) {
+    NtupleModel *patterns = (NtupleModel *)player->model;
+    if (!GAME_PLACES_STONES || !patterns || strcmp(player->model->kind, "ntuples") ||
+        !patterns->wide || patterns->table_count != 2 ||
+        patterns->index.playable_step != game->info.width ||
+        game->info.max_moves != game->info.width)
         return KR_BAD_ARGUMENT;
-    Trainer trainer = {patterns, (kr_tuple_weight(*)[2])weights, rule,
-                       .stride = index_padded_count(&patterns->index)};
-    int status = kr_searcher_new(game, player, &trainer.searcher);
+    TupleTrainer trainer = {patterns, (kr_tuple_weight(*)[2])weights, rule,
+                            .stride = index_padded_count(&patterns->index)};
+    int status = searcher_new(game, player, &trainer.searcher);
     if (status != KR_OK) return status;
-    trainer.state = kr_state_new(game, 0);
+    trainer.state = state_new(game);
     trainer.entries =
         aligned_alloc(32, (size_t)(game->info.max_plies + 1) * trainer.stride * sizeof(uint32_t));
-    status = trainer.state && trainer.entries ? train(&trainer, batch, stop, tally) : KR_NO_MEMORY;
+    status = trainer.state && trainer.entries ? train_on_batch(&trainer, batch, stop, loss)
+                                              : KR_NO_MEMORY;
     free(trainer.entries);
-    kr_state_free(trainer.state);
-    kr_searcher_free(trainer.searcher);
+    free(trainer.state);
+    searcher_free(trainer.searcher);
     return status;
 }

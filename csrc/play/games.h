@@ -1,0 +1,107 @@
+/* Plays batches of whole games. */
+#pragma once
+
+#include "play/openings.h"
+#include "search/searcher.h"
+
+/* One game in progress. */
+typedef struct {
+    State *state;
+    Random random;
+    MoveLog log;
+    int32_t *scores;
+    int8_t *from_search;
+    kr_effort *efforts[2]; /* by seat, or NULL */
+} LiveGame;
+
+static void count_effort(kr_effort *effort, const kr_choice *choice, double seconds) {
+    effort->moves++;
+    effort->nodes += choice->nodes;
+    effort->depths += choice->depth;
+    effort->seconds += seconds;
+    if (seconds > effort->longest) effort->longest = seconds;
+}
+
+static int play_to_the_end(LiveGame *live, kr_searcher *const seats[2], const kr_stop *stop) {
+    for (int seat = 0; seat < 2; seat++) searcher_new_game(seats[seat]);
+    for (kr_view view; !(view = state_view(live->state)).over;) {
+        kr_choice choice;
+        int seat = state_seat(live->state, view.to_move);
+        kr_effort *effort = live->efforts[seat];
+        double started = effort ? clock_seconds() : 0;
+        int status = searcher_choose(seats[seat], live->state, &live->random, stop, &choice);
+        if (effort) count_effort(effort, &choice, clock_seconds() - started);
+        if (status == KR_OK) status = state_try(live->state, choice.move);
+        if (status != KR_OK) return status;
+        if (live->log.moves) {
+            live->scores[view.plies] = choice.score;
+            live->from_search[view.plies] = choice.depth > 0;
+        }
+        log_move(&live->log, choice.move);
+    }
+    return KR_OK;
+}
+
+static bool is_uniform(const kr_searcher *searcher) {
+    return searcher->player.method == KR_RANDOM && searcher->player.style == KR_UNIFORM;
+}
+
+static int play_batch(State *state, kr_searcher *const searchers[2], const kr_batch *batch,
+                      const kr_stop *stop, const kr_records *records) {
+    const kr_game *game = state_game(state);
+    bool all_random = !GAME_SWAPS_SEATS && is_uniform(searchers[0]) && is_uniform(searchers[1]) &&
+                      !records->efforts;
+    MoveLog opening = {0};
+    uint64_t seed = 0;
+    for (int64_t i = 0, written = 0; i < batch->count; written += records->plies[i++]) {
+        if (stop_requested(stop)) return KR_STOPPED;
+        int64_t number = batch->first + i;
+        LiveGame live = {.state = state, .random = play_stream(batch, number)};
+        if (records->moves) {
+            opening.moves = records->moves + written;
+            size_t room = (size_t)game->info.max_plies;
+            live.scores = memset(records->scores + written, 0, room * sizeof(int32_t));
+            live.from_search = memset(records->from_search + written, 0, room);
+        }
+        /* A random game leaves the state at its opening, where the pair's other game starts. */
+        bool opened = all_random && batch->paired && number % 2 && i > 0 && !records->moves;
+        int status = opened ? KR_OK : open_game(state, batch, number, &opening, &seed);
+        if (status != KR_OK) return status;
+        if (records->moves) records->seeds[i] = seed;
+        live.log = opening;
+        if (all_random) {
+            records->winners[i] = (int8_t)state_playout(state, &live.random, &live.log);
+        } else {
+            kr_searcher *const seats[2] = {searchers[number % 2], searchers[1 - number % 2]};
+            for (int seat = 0; seat < 2 && records->efforts; seat++)
+                live.efforts[seat] = &records->efforts[(number + seat) % 2];
+            if ((status = play_to_the_end(&live, seats, stop)) != KR_OK) return status;
+            int winner = state_view(state).winner;
+            records->winners[i] =
+                (int8_t)(winner == KR_NOBODY ? winner : state_seat(state, winner));
+        }
+        records->plies[i] = live.log.plies;
+        records->digests[i] = live.log.digest;
+    }
+    return KR_OK;
+}
+
+static int play_games(const kr_game *game, const kr_player *players, const kr_batch *batch,
+                      const kr_stop *stop, const kr_records *records) {
+    if (!is_valid_batch(game, batch)) return KR_BAD_ARGUMENT;
+    kr_searcher *searchers[2] = {NULL, NULL};
+    State *state = state_new(game);
+    int status = state ? KR_OK : KR_NO_MEMORY;
+    /* One searcher can serve both sides, unless it keeps a tree from move to move. */
+    int distinct =
+        (players->reuse && is_tree_search(players)) || memcmp(players, players + 1, sizeof *players)
+            ? 2
+            : 1;
+    for (int i = 0; i < distinct && status == KR_OK; i++)
+        status = searcher_new(game, &players[i], &searchers[i]);
+    searchers[1] = searchers[distinct - 1];
+    if (status == KR_OK) status = play_batch(state, searchers, batch, stop, records);
+    for (int i = 0; i < distinct; i++) searcher_free(searchers[i]);
+    free(state);
+    return status;
+}
