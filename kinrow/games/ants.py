@@ -1,16 +1,18 @@
-"""Ants. csrc/games/ants/field.h draws how its squares and moves are numbered."""
+"""Ants. csrc/games/ants/board.h draws how its squares and moves are numbered."""
 
 import re
 from itertools import pairwise
 from typing import Any
 
-from kinrow.core import text
-from kinrow.core.errors import InputError, quoted
-from kinrow.games.base import Cell, Game, GameKind, Size, Symmetry, refuse_other_sizes
+from kinrow.common import text
+from kinrow.common.errors import InputError, quoted
+from kinrow.games.base import Cell, Game, GameKind, SearchOption, Size, refuse_other_sizes
 
 PASS = 127
 _UPWARD = 1 << 17
 _FORM = "write a step such as a10-b9, jumps such as c6xe4xg2, or pass"
+_STOPS = "Ants: end a line where its result is settled (default on with full or mcts)"
+SEARCH_OPTIONS = {"stops": SearchOption(text.Option(text.switch, _STOPS), "Ants, not {game}")}
 
 
 def move_along(path: list[Cell]) -> int | None:
@@ -40,16 +42,20 @@ def path_of(move: int) -> list[Cell]:
 
 
 class Ants(Game):
+    protocols = ("ants",)
     opening_plies = 4
     heuristic_scale = 40
     has_chance = True
     look = "checks"
     sides_differ = True
-    can_stop_early = True
+    search_options = SEARCH_OPTIONS
 
     def __init__(self, food: str | None) -> None:
         bits = -1 if food is None else int(food[::-1], 2)
         super().__init__("ants" if food is None else f"ants:food={food}", "ants", (bits,))
+
+    def search_defaults(self, method: str) -> dict[str, int]:
+        return {"stops": method in ("full", "mcts")}
 
     def read_move(self, move: str) -> int:
         if move == "pass":
@@ -69,9 +75,6 @@ class Ants(Game):
 
     def move_path(self, move: int) -> list[int]:
         return [] if move == PASS else [8 * y + x for x, y in path_of(move)]
-
-    def symmetries(self) -> list[Symmetry]:
-        return [(False, False, False)]
 
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
         """The eight playable squares of each 4x4 window, at every second place."""

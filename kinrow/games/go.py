@@ -3,19 +3,41 @@
 import re
 from typing import Any
 
-from kinrow.core import text
-from kinrow.core.errors import InputError, quoted
-from kinrow.games.base import SQUARE_SYMMETRIES, Cell, Game, GameKind, Opponent, Size, Symmetry
+from kinrow.common import text
+from kinrow.common.errors import InputError, quoted
+from kinrow.games.base import (
+    Game,
+    GameKind,
+    Opponent,
+    SearchOption,
+    Size,
+)
 
 MAX_SIDE = 19
 USUAL_KOMI = 6.5
 _COLUMNS = "abcdefghjklmnopqrst"
 
 
+def _is_guided(value: str) -> bool:
+    return text.one_of(value, ("off", "guided")) == "guided"
+
+
+_GUIDED = "Go with mcts: guided also judges by playouts, which the evaluation guides (default off)"
+SEARCH_OPTIONS = {
+    "playouts": SearchOption(text.Option(_is_guided, _GUIDED), "Go with search=mcts", ("mcts",))
+}
+
+
 class Go(Game):
+    komi: float
+    protocols = ("gtp",)
+    record_formats = ("sgf", "moves")
     sides_differ = True  # by the komi
-    guides_playouts = True
+    search_options = SEARCH_OPTIONS
     can_be_cut_short = True
+    can_set_up = True
+    free_turn_order = True
+    scored_by_agreement = True  # dead stones stay on the board
 
     def __init__(self, side: int, komi: float) -> None:
         parts = [str(side)] * (side != MAX_SIDE) + [f"komi={komi:g}"] * (komi != USUAL_KOMI)
@@ -43,13 +65,6 @@ class Go(Game):
 
     def column_labels(self) -> list[str]:
         return list(_COLUMNS[: self.width])
-
-    def symmetries(self) -> list[Symmetry]:
-        return SQUARE_SYMMETRIES
-
-    def default_shapes(self) -> tuple[list[list[Cell]], bool]:
-        """A small square: the game's own features have every point's neighbourhood already."""
-        return [[(0, 0), (1, 0), (0, 1), (1, 1)]], False
 
 
 def _komi(value: str) -> float:

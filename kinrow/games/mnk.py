@@ -6,10 +6,10 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from kinrow.core import text
-from kinrow.core.errors import InputError, quoted
-from kinrow.core.patterns import MAX_SHAPE
-from kinrow.games.base import Cell, Game, GameKind, Size, Symmetry
+from kinrow.common import text
+from kinrow.common.errors import InputError, quoted
+from kinrow.games.base import Cell, Game, GameKind, SearchOption, Size
+from kinrow.native.patterns import MAX_SHAPE
 
 MAX_SIDE = 26
 MAX_TURN = 8
@@ -25,8 +25,24 @@ class Variant:
     rule: str = "freestyle"
 
 
+def _radius(value: str) -> int:
+    return 0 if value.lower() == "off" else text.whole(value, 1, MAX_SIDE)
+
+
+_RADIUS = (
+    "k-in-a-row: only moves this near a stone, or off "
+    "(default 2 with full or mcts on boards over 6x6 without gravity)"
+)
+SEARCH_OPTIONS = {
+    "radius": SearchOption(text.Option(_radius, _RADIUS), "k-in-a-row games, not {game}")
+}
+SOLVABLE = {"mnk": "k-in-a-row on up to 64 cells"}
+
+
 class KInARow(Game):
+    search_options = SEARCH_OPTIONS
     has_points = False
+    board_is_position = True
 
     def __init__(self, name: str, variant: Variant) -> None:
         if variant.size is None or variant.k is None:
@@ -44,12 +60,20 @@ class KInARow(Game):
         self.look = "slots" if variant.gravity else "lines"
         self.exact = variant.rule == "exact"
         self.is_gomoku_like = (variant.p, variant.q, variant.gravity) == (1, 1, False)
+        self.stacks_stones = variant.gravity
+        self.centre_offsets = not variant.gravity
+        self.winning_line = self.k if self.is_gomoku_like else None
         self.is_gomoku = self.is_gomoku_like and self.k == 5
+        self.protocols = ("gomocup",) if self.is_gomoku else ()
+        self.record_formats = ("psq", "sgf", "pgn", "moves") if self.is_gomoku else ("moves",)
         options = (self.k, variant.p, variant.q, int(self.gravity), int(self.exact))
         super().__init__(name, "mnk", (width, height, *options))
         # On a tiny board, or with a short line, a random opening would decide the game.
         self.opening_plies = 3 if width * height >= 25 and self.k >= 4 else 0
-        self.radius = 2 if max(width, height) > 6 and not self.gravity else 0
+
+    def search_defaults(self, method: str) -> dict[str, int]:
+        roomy = max(self.width, self.height) > 6 and not self.gravity
+        return {"radius": 2} if roomy and method in ("full", "mcts", "playouts") else {}
 
     def split_moves(self, moves: str) -> list[str]:
         words = super().split_moves(moves)
@@ -80,11 +104,6 @@ class KInARow(Game):
         if self.gravity:
             return [str(column + 1) for column in range(self.width)]
         return super().column_labels()
-
-    def symmetries(self) -> list[Symmetry]:
-        swaps = [False, True] if self.width == self.height and not self.gravity else [False]
-        flips = [False] if self.gravity else [False, True]
-        return [(x, y, swap) for swap, y, x in product(swaps, flips, [False, True])]
 
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
         """Lines of k cells, and of one and two more, in each direction that symmetry leaves."""

@@ -3,15 +3,15 @@
 import re
 from functools import cache
 
-from kinrow.core.errors import InputError, quoted, unknown
-from kinrow.core.plugins import offered
-from kinrow.core.text import read_options
+from kinrow.common.errors import InputError, quoted, unknown
+from kinrow.common.plugins import discover
+from kinrow.common.text import read_options
 from kinrow.games.base import Game, GameKind
 
 
 @cache
 def game_kinds() -> dict[str, GameKind]:
-    return offered("kinrow.games", "GAMES")
+    return discover("kinrow.games", "GAMES")
 
 
 def find_game(name: str | Game) -> Game:

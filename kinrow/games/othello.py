@@ -1,20 +1,19 @@
 """Othello."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from kinrow.core.errors import InputError, quoted
+from kinrow.common.errors import InputError, quoted
 from kinrow.games.base import (
-    SQUARE_SYMMETRIES,
     Cell,
     Game,
     GameKind,
     Opponent,
     Size,
     State,
-    Symmetry,
     refuse_other_sizes,
 )
 
@@ -36,11 +35,14 @@ _SHAPES = [
 
 
 class Othello(Game):
+    protocols = ("gtp",)
+    record_formats = ("pgn", "wthor", "ggf", "sgf", "moves")
     opening_plies = 6
     first_row_on_top = True
     look = "squares"
     heuristic_scale = 2500
     passes_unwritten = True
+    can_set_up = True
 
     def __init__(self) -> None:
         super().__init__("othello", "othello", ())
@@ -51,7 +53,8 @@ class Othello(Game):
     def read_diagram(self, line: str) -> State | None:
         """The FFO form: 64 squares from a1, the side to move, and anything after a semicolon."""
         drawn = re.sub(r"[\s,]", "", line.partition(";")[0])
-        if len(drawn) < 16 or re.match(r"[a-z][0-9]", drawn, re.IGNORECASE):
+        marks = sum(mark in _DISCS for mark in drawn[:PASS].lower())
+        if marks < 16 or 2 * marks < len(drawn[:PASS]):
             return None
         for place, mark in enumerate(drawn[:PASS]):
             if mark.lower() not in _DISCS:
@@ -66,6 +69,9 @@ class Othello(Game):
         board = np.array([_DISCS[mark.lower()] for mark in drawn[:PASS]])
         return State(self, self.rules.arrange(board, side - 1))
 
+    def write_diagram(self, board: Sequence[int], to_move: int) -> str:
+        return "".join("-XO"[disc] for disc in [*board, to_move + 1])
+
     def read_move(self, move: str) -> int:
         if move == "pass":
             return PASS
@@ -78,9 +84,6 @@ class Othello(Game):
     def write_move(self, move: int) -> str:
         return "pass" if move == PASS else f"{'abcdefgh'[move % 8]}{move // 8 + 1}"
 
-    def symmetries(self) -> list[Symmetry]:
-        return SQUARE_SYMMETRIES
-
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
         """Edges, corners, rows and diagonals, much as Buro chose them for Logistello."""
         squares = [map(self.read_move, shape.split()) for shape in _SHAPES]
@@ -92,6 +95,7 @@ def _make(size: Size | None, options: dict[str, Any]) -> Game:
     return Othello()
 
 
+SOLVABLE = {"othello": "Othello's endgames"}
 GAMES = {"othello": GameKind("8x8", {}, _make)}
 OPPONENTS = {
     name: Opponent(f"Othello: {summary}", "othello", number)

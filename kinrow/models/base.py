@@ -7,18 +7,18 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import DTypeLike
 
-from kinrow.core.errors import InputError
-from kinrow.core.native import Array
-from kinrow.core.search import Evaluator
-from kinrow.core.shared import Shared
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
+from kinrow.common.shared import Shared
 from kinrow.games.base import Game
+from kinrow.native.model import Evaluator
 
 Arrays = dict[str, Array]
 
 
 class Model(Shared, ABC):
     kind: ClassVar[str]
-    searches: ClassVar[bool] = True  # or else it only looks its moves up
+    searches: ClassVar[bool] = True  # False for a model that looks up moves and has no evaluation
     scale: int  # the search score that stands for tanh(1), about 88% of the points
     game: Game
 

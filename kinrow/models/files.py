@@ -1,8 +1,10 @@
 """The model file: an .npz of plain arrays, one of which is a JSON header.
 
-A checkpoint is a model file with more arrays, whose names begin with `state.`.
+A checkpoint is a model file with more arrays, whose names begin with `state.`. The state's
+chunks are files of their own, which the checkpoints of a folder share.
 """
 
+import contextlib
 import json
 import zipfile
 from collections.abc import Mapping
@@ -11,15 +13,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinrow.core.disk import replacing
-from kinrow.core.errors import InputError, unknown
-from kinrow.core.plugins import offered
+from kinrow.common.disk import PARTIAL, WriteError, replacing
+from kinrow.common.errors import InputError, unknown
+from kinrow.common.plugins import discover
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.models.base import Arrays, Model
+from kinrow.models.chunks import is_chunk_name, join_chunks, split_chunks
 
 FORMAT = 1
 MAX_BYTES = 16 * 2**30  # unpacked
+CHUNK_FOLDER = "buffer"  # beside the checkpoints
 _STATE = "state."
 
 
@@ -38,13 +42,63 @@ class Saved(NamedTuple):
     state: Arrays
 
 
+def _write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    with replacing(path) as file:
+        np.savez(file, **arrays)
+
+
+def _chunks_in_use(folder: Path) -> set[str]:
+    names: set[str] = set()
+    for checkpoint in folder.glob("*.npz"):
+        with contextlib.suppress(InputError, TypeError):
+            names.update(read_header(checkpoint).get("chunks", ()))
+    return names
+
+
+def _save_chunks(checkpoint: Path, chunks: Mapping[str, Arrays]) -> None:
+    """Writes the new chunks, and removes those that no checkpoint lists any longer.
+
+    A file that no checkpoint lists is never trusted: it may be why the last of them was set aside.
+    """
+    folder, in_use = checkpoint.with_name(CHUNK_FOLDER), _chunks_in_use(checkpoint.parent)
+    try:
+        folder.mkdir(exist_ok=True)
+        for path in folder.iterdir():
+            if path.suffix == PARTIAL or (is_chunk_name(path.stem) and path.stem not in in_use):
+                path.unlink()
+    except OSError as error:
+        raise WriteError(folder, error) from error
+    for name, arrays in chunks.items():
+        if not (path := folder / f"{name}.npz").exists():
+            _write_arrays(path, arrays)
+
+
+def _load_chunks(checkpoint: Path, names: object) -> dict[str, Arrays]:
+    if not isinstance(names, list) or not all(map(is_chunk_name, names)):
+        raise DamagedFileError(checkpoint, "its header's list of chunks is wrong")
+    chunks = {}
+    for name in names:
+        path = checkpoint.with_name(CHUNK_FOLDER) / f"{name}.npz"
+        try:
+            chunks[name] = read_arrays(path)
+        except InputError as error:
+            fault = f"{path} is damaged" if isinstance(error, DamagedFileError) else error
+            raise DamagedFileError(
+                checkpoint, f"its replay buffer is incomplete: {fault}"
+            ) from None
+    return chunks
+
+
 def save(path: Path, model: Model, extra: Mapping[str, Any], state: Arrays | None = None) -> None:
     header = {"format": FORMAT, "game": model.game.name, "kind": model.kind}
     header |= {**model.header(), **extra}
+    state, chunks = split_chunks(state or {})
+    if chunks:
+        _save_chunks(path, chunks)
+        header["chunks"] = list(chunks)
     arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
-    arrays |= model.arrays() | {_STATE + name: array for name, array in (state or {}).items()}
-    with replacing(path) as file:
-        np.savez(file, **arrays)
+    arrays |= model.arrays() | {_STATE + name: array for name, array in state.items()}
+    _write_arrays(path, arrays)
 
 
 def read_arrays(path: Path, with_state: bool = False) -> Arrays:
@@ -78,7 +132,7 @@ def load(path: Path, with_state: bool = False) -> Saved:
         raise InputError(
             f"{path} has format {version}, and this kinrow reads up to {FORMAT}; upgrade kinrow"
         )
-    kinds = offered("kinrow.models", "MODELS")
+    kinds = discover("kinrow.models", "MODELS")
     try:
         if kind not in kinds:
             raise InputError(unknown("kind", kind, kinds))
@@ -86,6 +140,8 @@ def load(path: Path, with_state: bool = False) -> Saved:
     except InputError as error:
         raise DamagedFileError(path, error) from None
     state = {name.removeprefix(_STATE): a for name, a in arrays.items() if name.startswith(_STATE)}
+    if with_state:
+        state = join_chunks(state, _load_chunks(path, header.get("chunks", [])))
     return Saved(model, header, state)
 
 
@@ -105,6 +161,10 @@ def model_path(path: Path) -> Path:
     for name in ("best.npz", "latest.npz"):
         if (path / name).exists():
             return path / name
+    members = [file.parent for file in path.glob("[0-9]*/best.npz") if file.parent.name.isdecimal()]
+    if members:
+        first = min(members, key=lambda member: int(member.name))
+        raise InputError(f"{path} holds a sweep; give one of its runs, such as {first}")
     raise InputError(f"{path} holds no model yet; give a run that has finished a round, or a file")
 
 

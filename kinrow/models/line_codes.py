@@ -1,8 +1,8 @@
-"""Numbers the short lines through a board's cells, and the traits that they share.
+"""Numbers the short lines through a board's cells, and the features that they share.
 
-A line is a cell and those within k - 1 steps of it, either way, as far as the board goes. Its entry
-is the first of all those with such arms, plus its contents in base 3. Models store weights by the
-numbers of the traits, so their order must never change.
+A line is a cell and two arms, each of k - 1 cells or as far as the board goes. Lines with the same
+arm lengths have a block of entries, and a line's contents in base 3 are its place in that block.
+Models store weights by the features' numbers, so their order must never change.
 """
 
 from functools import cache
@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinrow.core.lines import TOUCHES
-from kinrow.core.native import Array
+from kinrow.common.arrays import Array
+from kinrow.native.lines import TOUCHES
 
 _DIRECTIONS = ((1, 0), (0, 1), (1, 1), (1, -1))
 _WALL = 3
 
 
-class Codes(NamedTuple):
-    firsts: dict[tuple[int, int], int]  # by the lengths of the arms
-    empty: Array  # [entry]: whether its middle cell is
-    traits: Array  # [entry, player, 4]: the pattern and the kind of its own, then of the other's
-    trait_count: int
+class LineCodes(NamedTuple):
+    firsts: dict[tuple[int, int], int]  # each block's first entry, by the lengths of the arms
+    empty: Array  # [entry]: whether the middle cell is empty
+    features: Array  # [entry, player, 4]: its pattern and window features, then the opponent's
+    feature_count: int
 
 
 def _numbered(keys: Array) -> Array:
@@ -40,7 +40,7 @@ def _patterns(own: Array, free: Array, k: int) -> Array:
     return _numbered(np.where(free[..., k - 1], keys, -1))
 
 
-def _kinds(own: Array, free: Array, k: int) -> Array:
+def _window_counts(own: Array, free: Array, k: int) -> Array:
     """Of the windows of k free cells: how many, the most stones in one, and how many have that."""
     spans = [slice(first, first + k) for first in range(k)]
     stones = np.stack([np.where(free[..., s].all(-1), own[..., s].sum(-1), -1) for s in spans], -1)
@@ -50,7 +50,7 @@ def _kinds(own: Array, free: Array, k: int) -> Array:
 
 
 @cache
-def codes(k: int) -> Codes:
+def line_codes(k: int) -> LineCodes:
     firsts, parts = {}, list[Array]()
     for back, on in product(range(k), repeat=2):
         firsts[back, on], length = sum(map(len, parts)), back + 1 + on
@@ -60,24 +60,24 @@ def codes(k: int) -> Codes:
     cells = np.concatenate(parts)[:, None]
     own = cells == np.array([[1], [2]])
     free = own | (cells == 0)
-    patterns, kinds = _patterns(own, free, k), _kinds(own, free, k)
-    traits = np.stack([patterns, 1 + patterns.max() + kinds], -1)
-    half = 1 + int(traits.max())
-    traits = np.concatenate([traits, half + traits[:, ::-1]], -1).astype(np.int32)
-    return Codes(firsts, cells[:, 0, k - 1] == 0, traits, 2 * half)
+    patterns, windows = _patterns(own, free, k), _window_counts(own, free, k)
+    features = np.stack([patterns, 1 + patterns.max() + windows], -1)
+    half = 1 + int(features.max())
+    features = np.concatenate([features, half + features[:, ::-1]], -1).astype(np.int32)
+    return LineCodes(firsts, cells[:, 0, k - 1] == 0, features, 2 * half)
 
 
 @cache
-def layout(width: int, height: int, k: int) -> tuple[Array, Array]:
+def board_lines(width: int, height: int, k: int) -> tuple[Array, Array]:
     """The `starts` and `touches` of kr_line_weights."""
     starts = np.zeros((width * height, 4), np.int32)
     touched: list[list[tuple[int, int]]] = [[] for _ in starts]
-    for y, x, (way, (dx, dy)) in product(range(height), range(width), enumerate(_DIRECTIONS)):
+    for y, x, (direction, (dx, dy)) in product(range(height), range(width), enumerate(_DIRECTIONS)):
         steps = [n for n in range(1 - k, k) if 0 <= x + n * dx < width and 0 <= y + n * dy < height]
         cell = y * width + x
-        starts[cell, way] = codes(k).firsts[-steps[0], steps[-1]]
+        starts[cell, direction] = line_codes(k).firsts[-steps[0], steps[-1]]
         for digit, n in enumerate(steps):
             others = touched[cell + n * (dy * width + dx)]
-            others.insert(len(others) if n else way, (4 * cell + way, 3**digit))
+            others.insert(len(others) if n else direction, (4 * cell + direction, 3**digit))
     padded = [each + [(0, 0)] * (TOUCHES - len(each)) for each in touched]
     return starts, np.array(padded, np.int32)

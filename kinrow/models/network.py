@@ -8,17 +8,17 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from kinrow.core.errors import InputError
-from kinrow.core.native import Array
-from kinrow.core.network import MAX_LAYERS, MAX_UNITS, UNIT, Network
-from kinrow.core.play import Positions
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked
+from kinrow.native.network import MAX_LAYERS, MAX_UNITS, UNIT, Network
+from kinrow.native.play import Positions, Transcripts, replay
 
 
 class Activation(NamedTuple):
-    of: Callable[[Array], Array]
-    slope: Callable[[Array, Array], Array]  # from the sums and the outputs
+    apply: Callable[[Array], Array]
+    derivative: Callable[[Array, Array], Array]  # of the pre-activations and the outputs
 
 
 def _arctan(sums: Array) -> Array:
@@ -53,7 +53,7 @@ ACTIVATIONS = {
 }
 OUTPUT_ACTIVATIONS = ("sigmoid", "bipolar", "arctan")
 
-# For each plane of inputs, its value on a cell that is empty, the mover's and the waiter's.
+# For each plane of inputs, its value on a cell that is empty, the mover's and the opponent's.
 # `colours` goes by the first and the second player instead, and adds the side to move.
 PLANES: dict[str, list[tuple[float, float, float]]] = {
     "signed": [(0, 1, -1)],
@@ -63,18 +63,19 @@ PLANES: dict[str, list[tuple[float, float, float]]] = {
     "none": [],
 }
 FEATURE_UNIT = 0.25  # the input for each time that a feature is present
+_HEADER_KEYS = {"policy_head": "rates_moves"}  # where a file's key is not the field's name
 
 
 @dataclass(frozen=True)
-class Form:
-    """All of a network but its weights."""
+class NetworkSpec:
+    """A network's architecture, whatever the board."""
 
     inputs: str
     features: bool
     hidden: tuple[int, ...]
     activation: str
     output_activation: str
-    rates_moves: bool
+    policy_head: bool  # an output for each move, in place of one for the position's value
     by_colour: bool  # a set of weights for each side to move
 
     def __post_init__(self) -> None:
@@ -82,7 +83,7 @@ class Form:
             raise InputError("its inputs or its activation are unknown")
         if self.output_activation not in OUTPUT_ACTIVATIONS:
             raise InputError("its output's activation is unknown")
-        if not all(type(on) is bool for on in (self.features, self.rates_moves, self.by_colour)):
+        if not all(type(on) is bool for on in (self.features, self.policy_head, self.by_colour)):
             raise InputError("its features, rates_moves and by_colour must be true or false")
         if not 1 <= len(self.hidden) < MAX_LAYERS:
             raise InputError(f"a network has 1 to {MAX_LAYERS - 1} hidden layers")
@@ -92,22 +93,24 @@ class Form:
             raise InputError("with inputs: none it would see nothing; turn features on")
 
 
-class Blueprint:
-    """A form on a game's board. A set of weights is one flat array, in which each layer has its
-    bias and then a row for each input. The inputs are the planes, any side to move, and then any
-    features."""
+class NetworkLayout:
+    """Where a network's weights and inputs lie, for a game's board.
 
-    def __init__(self, game: Game, form: Form) -> None:
+    A set of weights is one flat array, in which each layer has its bias and then a row for each
+    input. The inputs are the planes, any side to move, and then any features.
+    """
+
+    def __init__(self, game: Game, spec: NetworkSpec) -> None:
         self.game = game
-        self.form = form
-        self.sets = 1 + form.by_colour
+        self.spec = spec
+        self.sets = 1 + spec.by_colour
         self._area = game.width * game.height
-        self._planes = np.array(PLANES[form.inputs], np.float32).reshape(-1, 3)
-        self._absolute = form.inputs == "colours"
-        self._features = game.rules.features * form.features
+        self._planes = np.array(PLANES[spec.inputs], np.float32).reshape(-1, 3)
+        self._absolute = spec.inputs == "colours"
+        self._features = game.rules.features * spec.features
         self._first_feature = len(self._planes) * self._area + self._absolute
-        outputs = game.rules.outputs if form.rates_moves else 1
-        self.units = (self._first_feature + self._features, *form.hidden, outputs)
+        outputs = game.rules.outputs if spec.policy_head else 1
+        self.units = (self._first_feature + self._features, *spec.hidden, outputs)
         self._bounds = np.cumsum([0, *((1 + a) * b for a, b in pairwise(self.units))]).tolist()
         self.size: int = self._bounds[-1]
 
@@ -115,6 +118,11 @@ class Blueprint:
         """Views of one set, each [1 + input, unit]."""
         spans = zip(pairwise(self._bounds), self.units[1:], strict=True)
         return [weights[start:end].reshape(-1, units) for (start, end), units in spans]
+
+    def replay(self, games: Transcripts, wanted: Array, before: bool = False) -> Positions:
+        """The positions after the wanted moves, or before them, with all that `inputs` reads."""
+        features = self.spec.features
+        return replay(self.game.rules, games, wanted, before=before, boards=True, features=features)
 
     def inputs(self, positions: Positions) -> Array:
         """float32 [position, input]."""
@@ -135,8 +143,9 @@ class Blueprint:
             np.add.at(inputs.reshape(-1), places, np.float32(FEATURE_UNIT))
         return inputs
 
-    def _as_rows_to_add(self, first: Array, mover: int) -> list[Array]:
-        """The first layer as the C core wants it: for an empty board, each stone and feature."""
+    def _accumulator_rows(self, first: Array, mover: int) -> list[Array]:
+        """The first layer for incremental updates: the empty board's sums, then the row that each
+        stone and each feature adds to them."""
         planes = first[1 : 1 + len(self._planes) * self._area]
         planes = planes.reshape(len(self._planes), self._area, first.shape[1])
         bias, stones = first[0].copy(), np.zeros((self._area, 2, first.shape[1]), np.float32)
@@ -156,11 +165,11 @@ class Blueprint:
         parts = []
         for mover in (0, 1):
             own = weights[mover % self.sets]
-            parts += [*self._as_rows_to_add(self.layers(own)[0], mover), own[self._bounds[1] :]]
-        form = self.form
-        activations = (form.activation, form.output_activation)
+            parts += [*self._accumulator_rows(self.layers(own)[0], mover), own[self._bounds[1] :]]
+        spec = self.spec
+        activations = (spec.activation, spec.output_activation)
         inputs = (self._area, self._features)
-        return Network(inputs, self.units[1:], activations, form.rates_moves, np.concatenate(parts))
+        return Network(inputs, self.units[1:], activations, spec.policy_head, np.concatenate(parts))
 
 
 class NetworkModel(Model):
@@ -168,24 +177,25 @@ class NetworkModel(Model):
 
     kind = "network"
 
-    def __init__(self, blueprint: Blueprint, weights: Array) -> None:
-        self.game = blueprint.game
-        self.blueprint = blueprint
+    def __init__(self, layout: NetworkLayout, weights: Array) -> None:
+        self.game = layout.game
+        self.layout = layout
         self.weights = weights
-        self.scale = UNIT * (1 if blueprint.form.output_activation == "arctan" else 2)
+        self.scale = UNIT * (1 if layout.spec.output_activation == "arctan" else 2)
 
     @cached_property
     def evaluator(self) -> Network:
-        return self.blueprint.evaluator(self.weights)
+        return self.layout.evaluator(self.weights)
 
     def header(self) -> dict[str, Any]:
-        return {"network": asdict(self.blueprint.form)}
+        spec = asdict(self.layout.spec)
+        return {"network": {_HEADER_KEYS.get(name, name): value for name, value in spec.items()}}
 
     def for_game(self, game: Game) -> Self:
-        blueprint = Blueprint(game, self.blueprint.form)
-        if blueprint.units != self.blueprint.units:
+        layout = NetworkLayout(game, self.layout.spec)
+        if layout.units != self.layout.units:
             return super().for_game(game)
-        return type(self)(blueprint, self.weights)
+        return type(self)(layout, self.weights)
 
     def arrays(self) -> Arrays:
         return {"weights": self.weights}
@@ -193,13 +203,14 @@ class NetworkModel(Model):
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         try:
-            described = header["network"]
-            form = Form(**described | {"hidden": tuple(described["hidden"])})
+            described = {**header["network"], "hidden": tuple(header["network"]["hidden"])}
+            names = {key: name for name, key in _HEADER_KEYS.items()}
+            spec = NetworkSpec(**{names.get(key, key): value for key, value in described.items()})
         except (KeyError, TypeError):
             raise InputError("its header does not describe its network") from None
-        blueprint = Blueprint(game, form)
-        weights = checked(arrays, "weights", np.float32, (blueprint.sets, blueprint.size))
-        return cls(blueprint, np.ascontiguousarray(weights))
+        layout = NetworkLayout(game, spec)
+        weights = checked(arrays, "weights", np.float32, (layout.sets, layout.size))
+        return cls(layout, np.ascontiguousarray(weights))
 
 
 MODELS = {NetworkModel.kind: NetworkModel}

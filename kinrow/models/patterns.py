@@ -6,12 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from kinrow.core.errors import InputError
-from kinrow.core.native import Array
-from kinrow.core.patterns import MAX_WEIGHT, Patterns
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked, checked_by_phase
 from kinrow.models.shapes import Geometry
+from kinrow.native.patterns import MAX_WEIGHT, Patterns
 
 FIRST_WINS, SECOND_WINS, DRAW = range(3)  # what a tree can predict
 

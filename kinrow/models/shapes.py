@@ -1,8 +1,8 @@
 """The geometry of patterns: where a shape lies on a board, and how its table is numbered.
 
-A shape is a sequence of cells. Its table has 3^n entries: the content of cell i is digit i of the
-entry's number, in base 3. With gravity, a fourth content may mark the cells where a stone can land,
-and the base is then 4.
+A shape, or n-tuple, is a sequence of cells. Its table has 3^n entries: the content of cell i is
+digit i of the entry's number, in base 3. Where stones stack, a fourth content may mark the cells
+where one can land, and the base is then 4.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,11 +11,10 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from kinrow.core.errors import InputError
-from kinrow.core.native import Array
-from kinrow.core.patterns import MAX_PLACEMENTS, MAX_PLAYABLE_SHAPE, MAX_SHAPE, Layout
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
 from kinrow.games.base import Cell, Game, Symmetry
-from kinrow.games.mnk import KInARow
+from kinrow.native.patterns import MAX_PLACEMENTS, MAX_PLAYABLE_SHAPE, MAX_SHAPE, Layout
 
 Shape = tuple[Cell, ...]
 PLAYABLE = 3
@@ -44,7 +43,7 @@ def extent(shape: Shape) -> tuple[int, int]:
     return max(xs) + 1, max(ys) + 1
 
 
-def _turned(game: Game, shape: Shape, symmetry: Symmetry) -> Shape:
+def _transformed(game: Game, shape: Shape, symmetry: Symmetry) -> Shape:
     mirror_x, mirror_y, swap = symmetry
     cells = (
         (game.width - 1 - x if mirror_x else x, game.height - 1 - y if mirror_y else y)
@@ -56,12 +55,12 @@ def _turned(game: Game, shape: Shape, symmetry: Symmetry) -> Shape:
 @lru_cache(maxsize=4096)
 def orientations(game: Game, shape: Shape, fixed: bool) -> list[Shape]:
     """The shape under each symmetry of the game, repeats included."""
-    turned = [_turned(game, shape, symmetry) for symmetry in game.symmetries()]
+    turned = [_transformed(game, shape, symmetry) for symmetry in game.symmetries()]
     return turned if fixed else [at_origin(cells) for cells in turned]
 
 
 @lru_cache(maxsize=64)
-def twins(game: Game, shape: Shape, fixed: bool, base: int = 3) -> Array:
+def canonical_entries(game: Game, shape: Shape, fixed: bool, base: int = 3) -> Array:
     """For each entry, the lowest one that the shape's own symmetries turn it into."""
     own, *others = orientations(game, shape, fixed)
     lowest = np.arange(base ** len(shape))
@@ -72,9 +71,9 @@ def twins(game: Game, shape: Shape, fixed: bool, base: int = 3) -> Array:
     return lowest
 
 
-def check_gravity(game: Game) -> None:
-    if not (isinstance(game, KInARow) and game.gravity):
-        raise InputError(f"it needs a game with gravity, such as connect4, not {game}")
+def check_stacking(game: Game) -> None:
+    if not game.stacks_stones:
+        raise InputError(f"it needs a game with gravity, where stones stack in columns, not {game}")
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,7 @@ class Geometry:
         if not self.shapes:
             raise InputError("there must be at least one shape")
         if self.playable:
-            check_gravity(self.game)
+            check_stacking(self.game)
         most = MAX_PLAYABLE_SHAPE if self.playable else MAX_SHAPE
         for number, shape in enumerate(self.shapes, 1):
             if not 1 <= len(shape) <= most or len(set(shape)) < len(shape):
@@ -124,9 +123,11 @@ class Geometry:
     def colour_swap(self) -> Array:
         return self.renumbering([colour_swap(len(shape), self.base) for shape in self.shapes])
 
-    def twins(self) -> Array:
-        """For every weight; a feature is its own twin."""
-        by_shape = [twins(self.game, shape, self.fixed, self.base) for shape in self.shapes]
+    def canonical_entries(self) -> Array:
+        """For every weight, the entry that it is tied to by symmetry; a feature's is itself."""
+        by_shape = [
+            canonical_entries(self.game, shape, self.fixed, self.base) for shape in self.shapes
+        ]
         return self.renumbering([*by_shape, np.arange(self.weight_count - self.entry_count)])
 
     def contents(self, boards: Array) -> Array:

@@ -1,4 +1,4 @@
-"""A table from k-in-a-row positions to a weight for each move."""
+"""A table from whole positions to a weight for each move."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -6,40 +6,37 @@ from typing import Any, Self
 
 import numpy as np
 
-from kinrow.core.errors import InputError
-from kinrow.core.native import Array
-from kinrow.core.table import Keying, Table
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
 from kinrow.games.base import Game
-from kinrow.games.mnk import KInARow
 from kinrow.models.base import Arrays, Model, checked
+from kinrow.native.table import Keying, Table
 
-_MAX_CELLS = 40  # in base 3
+_MAX_CELLS = 40  # 3^40 fits 64 bits
 
 
 def keying(game: Game) -> Keying:
     """A key is the sum of each cell's content, 0 to 2, times its code, and fits 64 bits.
 
-    Codes are powers of 3. With gravity they are powers of 2, with one spare for each column: a
-    column has no gaps, so its digits 1 and 2 are a bijective numeral.
+    Codes are powers of 3. Where stones stack they are powers of 2, with one spare for each column:
+    a column has no gaps, so its digits 1 and 2 spell a number in bijective base 2.
     """
     width, height = game.width, game.height
-    gravity = isinstance(game, KInARow) and game.gravity
-    if gravity and width * (height + 1) <= 64:
+    if game.board_is_position and game.stacks_stones and width * (height + 1) <= 64:
         codes = [2 ** (x * (height + 1) + y) for y in range(height) for x in range(width)]
-    elif isinstance(game, KInARow) and width * height <= _MAX_CELLS:
+    elif game.board_is_position and width * height <= _MAX_CELLS:
         codes = [3**cell for cell in range(width * height)]
     else:
         raise InputError(
             f"a table cannot key {game}: it takes k-in-a-row on up to {_MAX_CELLS} cells, or with "
             "gravity on a board whose width x (height + 1) is at most 64"
         )
-    return Keying(gravity, np.array(codes, np.uint64)[game.cell_images], game.output_images)
+    return Keying(np.array(codes, np.uint64)[game.cell_images], game.output_images)
 
 
 class TableModel(Model):
-    """A position is keyed under the symmetry that makes its key least, and its moves likewise.
-    `keys` is uint64 [entry] and `weights` int16 [entry, move]. A position that is missing has
-    all its moves equal."""
+    """A position and its moves are stored under the symmetry that gives the lowest key. `keys` is
+    uint64 [entry] and `weights` int16 [entry, move]. In a missing position all moves weigh 0."""
 
     kind = "table"
     searches = False

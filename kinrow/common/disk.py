@@ -2,13 +2,16 @@
 
 import contextlib
 import os
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from kinrow.core.errors import KinrowError
+from kinrow.common.errors import KinrowError
 
 PARTIAL = ".partial"
+_NAME_KEPT = 50  # characters, so that a temporary name stays within the usual 255 bytes
+_LINKED_BYTES = 16 << 20
 
 
 class WriteError(KinrowError):
@@ -25,10 +28,14 @@ def sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
+def _temporary_name(path: Path) -> Path:
+    return path.with_name(f".{path.name[:_NAME_KEPT]}.{os.getpid()}{PARTIAL}")
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Gives a temporary file, which is then synced and renamed to `path`."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL}")
+    partial = _temporary_name(path)
     try:
         with partial.open("wb") as file:
             yield file
@@ -43,6 +50,27 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     sync_folder(path.parent)
 
 
+def copy_file(source: Path, path: Path) -> None:
+    """A large file is shared by a hard link, where the file system has them."""
+    partial = _temporary_name(path)
+    with contextlib.suppress(OSError):
+        if source.stat().st_size >= _LINKED_BYTES:
+            try:
+                os.link(source, partial)
+                partial.replace(path)
+            finally:
+                partial.unlink(missing_ok=True)
+            sync_folder(path.parent)
+            return
+    with replacing(path) as file, source.open("rb") as original:
+        shutil.copyfileobj(original, file)
+
+
+def encode_text(text: str) -> bytes:
+    """UTF-8, but a path in the text that is not UTF-8 keeps its own bytes."""
+    return text.encode(errors="surrogateescape")
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as file:
-        file.write(text.encode())
+        file.write(encode_text(text))

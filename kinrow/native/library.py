@@ -4,16 +4,14 @@ import os
 import signal
 import threading
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-from numpy.typing import NDArray
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError, KinrowError, unknown
+from kinrow.native._native import ffi, lib
 
-from kinrow.core._native import ffi, lib
-from kinrow.core.errors import InputError, KinrowError, unknown
-
-__all__ = ["Array", "check", "code_path", "code_paths", "ffi", "interruptible", "lib", "pointer"]
-
-Array = NDArray[Any]
+__all__ = ["check", "code_path", "code_paths", "ffi", "interruptible", "lib", "pointer"]
 
 _TYPES = {
     f"{name[0]}{size}": f"{name}{8 * size}_t" for name in ("int", "uint") for size in (1, 2, 4, 8)
@@ -21,6 +19,7 @@ _TYPES = {
 _TYPES |= {"f4": "float", "f8": "double"}
 
 
+@cache
 def code_paths() -> list[str]:
     """The paths that this CPU can run, fastest first."""
     names: list[str] = []
@@ -35,6 +34,11 @@ def code_path() -> str:
     if wanted not in paths:
         raise InputError(f"KINROW_SIMD: {unknown('code path for this CPU', wanted, paths)}")
     return wanted
+
+
+def kernels() -> Any:
+    """The kr_kernels of the code path in use."""
+    return lib.kr_kernels_of(code_path().encode())
 
 
 def check(status: int) -> int:

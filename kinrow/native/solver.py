@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from kinrow.core.native import check, ffi, interruptible, lib, owned
-from kinrow.core.rules import Position, Rules
+from kinrow.native.library import check, ffi, interruptible, lib, owned
+from kinrow.native.rules import Position, Rules
 
 WIDEST: int = lib.KR_SOLVER_SCORES
 

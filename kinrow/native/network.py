@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from kinrow.core.native import Array, check, ffi, lib, owned, pointer
+from kinrow.common.arrays import Array
+from kinrow.native.library import ffi, lib, pointer
+from kinrow.native.model import Evaluator
 
 MAX_LAYERS: int = lib.KR_MAX_LAYERS
 MAX_UNITS: int = lib.KR_MAX_UNITS
@@ -18,21 +20,17 @@ _ACTIVATIONS = {
 }
 
 
-class Network:
+class Network(Evaluator):
     """As kr_network_new, from float32 weights."""
-
-    field = "network"  # of kr_player
 
     def __init__(
         self,
         inputs: tuple[int, int],  # cells, features
         units: Sequence[int],
         activations: tuple[str, str],  # hidden, output
-        rates_moves: bool,
+        has_action_values: bool,
         weights: Array,
     ) -> None:
         codes = [_ACTIVATIONS[name] for name in activations]
-        form = ffi.new("kr_network_form *", (*inputs, len(units), units, *codes, rates_moves))
-        out = ffi.new("kr_network **")
-        check(lib.kr_network_new(form, pointer(weights), weights.size, out))
-        self.handle = owned(out[0], lib.kr_network_free)
+        spec = ffi.new("kr_network_spec *", (*inputs, len(units), units, *codes, has_action_values))
+        super().__init__(lib.kr_network_new, spec, pointer(weights), weights.size)

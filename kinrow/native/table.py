@@ -4,20 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinrow.core.native import Array, check, ffi, interruptible, lib, owned, pointer
-from kinrow.core.rules import Rules
+from kinrow.common.arrays import Array
+from kinrow.native.library import check, ffi, interruptible, lib, pointer
+from kinrow.native.model import Evaluator
+from kinrow.native.play import Batch
+from kinrow.native.rules import Rules
 
 
 class Keying(NamedTuple):
-    """As kr_keying in kinrow.h."""
+    """As kr_keying."""
 
-    gravity: bool
     codes: Array  # uint64 [symmetry, cell]
     images: Array  # int32 [symmetry, move]
 
 
 class TableRule(NamedTuple):
-    """As kr_table_rule in kinrow.h."""
+    """As kr_table_rule."""
 
     win: int
     draw: int
@@ -27,16 +29,12 @@ class TableRule(NamedTuple):
     backs_up: bool
 
 
-class Table:
-    field = "table"  # of kr_player
-
+class Table(Evaluator):
     def __init__(self, rules: Rules, keying: Keying, max_entries: int) -> None:
-        gravity, codes, images = keying
-        struct = ffi.new("kr_keying *", (len(codes), gravity, pointer(codes), pointer(images)))
-        out = ffi.new("kr_table **")
-        check(lib.kr_table_new(rules.handle, struct, max_entries, out))
-        self.handle = owned(out[0], lib.kr_table_free)
-        self._rules = rules  # the C table points into it
+        codes, images = keying
+        struct = ffi.new("kr_keying *", (len(codes), pointer(codes), pointer(images)))
+        super().__init__(lib.kr_table_new, rules.handle, struct, max_entries)
+        self.rules = rules  # the C table points into it
 
     @property
     def count(self) -> int:
@@ -47,21 +45,22 @@ class Table:
         return int(lib.kr_table_bytes(self.handle))
 
     def insert(self, keys: Array, weights: Array) -> None:
-        if weights.shape != (len(keys), self._rules.max_moves):
+        if weights.shape != (len(keys), self.rules.max_moves):
             raise ValueError("a table needs a row of weights for each key")
         check(lib.kr_table_insert(self.handle, pointer(keys), pointer(weights), len(keys)))
 
     def export(self) -> tuple[Array, Array]:
         """The keys and their weights, in an order that depends on the keys alone."""
         keys = np.empty(self.count, np.uint64)
-        weights = np.empty((self.count, self._rules.max_moves), np.int16)
+        weights = np.empty((self.count, self.rules.max_moves), np.int16)
         lib.kr_table_export(self.handle, pointer(keys), pointer(weights))
         return keys, weights
 
 
 def train_tables(tables: tuple[Table, Table], rule: TableRule, seed: int, games: range) -> Array:
     """Plays and learns. Gives the first player's wins, the second's, and the draws."""
-    tally, handles = np.zeros(3, np.int64), [table.handle for table in tables]
-    arguments = (handles, ffi.new("kr_table_rule *", rule), seed, games.start, len(games))
-    interruptible(lambda stop: lib.kr_table_train(*arguments, stop, pointer(tally)))
-    return tally
+    results, handles = np.zeros(3, np.int64), [table.handle for table in tables]
+    batch = Batch(seed, games.start, len(games)).struct()
+    arguments = (tables[0].rules.handle, handles, ffi.new("kr_table_rule *", rule), batch)
+    interruptible(lambda stop: lib.kr_table_train(*arguments, stop, pointer(results)))
+    return results

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from kinrow.core.errors import InputError
+from kinrow.common.errors import InputError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -48,13 +48,12 @@ def read_text(path: Path, limit: int, what: str) -> str:
     return decode(read_bytes(path, limit, what), str(path))
 
 
-def loose_lines(data: bytes) -> list[str]:
+def loose_lines(data: bytes, strip: bool = True) -> list[str]:
     """For a file whose only text beyond ASCII is names, so that a wrong guess does no harm."""
     encoding = unicode_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeError:
         text = data.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
-    return [
-        line.strip() for line in re.split(r"\r\n?|\n", text.replace("\ufeff", "").rstrip("\x1a"))
-    ]
+    lines = re.split(r"\r\n?|\n", re.sub("[\ufeff\u200b]", "", text).rstrip("\x1a"))
+    return [line.strip() for line in lines] if strip else lines

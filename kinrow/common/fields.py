@@ -1,19 +1,27 @@
 """The types of settings in job files. Each reads the text that people write."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
-from kinrow.core import text
-from kinrow.core.errors import InputError
+from kinrow.common import text
+from kinrow.common.errors import InputError
 
 
 class Settings(BaseModel):
     """A section of a job. A field's description is its line in `kinrow list`."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+
+@dataclass(frozen=True)
+class Alias:
+    """In a field's annotation, an older name that jobs may still use for it."""
+
+    name: str
 
 
 def _scalar(read: Callable[[Any], Any]) -> BeforeValidator:

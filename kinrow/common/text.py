@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from kinrow.core.errors import InputError, quoted, unknown
+from kinrow.common.errors import InputError, quoted, unknown
 
 T = TypeVar("T")
 
@@ -40,6 +40,15 @@ def real(value: object, low: float, high: float) -> float:
     if not low <= number <= high:
         raise InputError(f"{quoted(value)} is not {wanted}")
     return number
+
+
+def elo_range(value: object) -> tuple[float, float]:
+    """From `0,10`, or from a pair of numbers."""
+    given = value if isinstance(value, tuple | list) else str(value).split(",")
+    ends = [real(end, -1000, 1000) for end in given]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError("give two Elo differences, the lower first, as in 0,10")
+    return ends[0], ends[1]
 
 
 def switch(value: object) -> bool:
@@ -86,6 +95,11 @@ def argument(name: str, read: Callable[..., T], *value_and_bounds: Any) -> T:
         raise InputError(f"{name}: {error}") from None
 
 
+def optional(name: str, read: Callable[..., T], value: Any, *bounds: Any) -> T | None:
+    """As `argument`, for one that may be None."""
+    return None if value is None else argument(name, read, value, *bounds)
+
+
 def spoken_duration(seconds: float) -> str:
     if seconds < 59.95:
         return f"{seconds:.1f} s"
@@ -113,3 +127,10 @@ def read_options(text: str, options: Mapping[str, Option], owner: str) -> dict[s
             raise InputError(f"{owner}: option {key} is given twice; keep one")
         values[key] = argument(f"{owner}: option {key}", options[key].read, value)
     return values
+
+
+def one_line(text: str) -> str:
+    """With each run of spaces, line ends and control characters as one space."""
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() else " " for c in text)
+    return " ".join(text.split())

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinrow.core.native import Array, check, ffi, interruptible, lib, pointer
-from kinrow.core.rules import Rules
-from kinrow.core.search import Strategy
-from kinrow.core.shared import Shared
+from kinrow.common.arrays import Array
+from kinrow.common.shared import Shared
+from kinrow.native.library import check, ffi, interruptible, lib, pointer
+from kinrow.native.rules import Rules
+from kinrow.native.search import Strategy
 
 
 class Book(Shared):
@@ -71,7 +72,7 @@ class Records(NamedTuple):
     from_search: Array = np.empty(0, np.int8)
     seeds: Array = np.empty(0, np.uint64)
     efforts: Array = np.empty((0, 2), EFFORT)  # [batch, player]
-    endings: Array = np.empty(0, object)  # where Python conducts: an Ending or None for each game
+    endings: Array = np.empty(0, object)  # where Python referees: an Ending or None for each game
 
     @property
     def transcripts(self) -> Transcripts:
@@ -137,9 +138,9 @@ def replay(
     *,
     before: bool = False,
     boards: bool = False,
-    survey: bool = False,
+    features: bool = False,
 ) -> Positions:
-    """The position after each wanted move, or `before` it. A survey adds phases and features."""
+    """The position after each wanted move, or `before` it. `features` adds the phases too."""
     plies, seeds, moves = games
     marks = np.ones(len(moves), np.int8) if wanted is None else wanted.astype(bool).view(np.int8)
     if not plies.sum() == len(moves) == len(marks) or (plies < 0).any() or len(seeds) != len(plies):
@@ -149,9 +150,9 @@ def replay(
         np.empty(count, np.int8),
         np.empty(len(plies)),
         np.empty((count * boards, rules.width * rules.height), np.int8),
-        np.empty(count * survey, np.int8),
-        np.empty(count * survey, np.int32),
-        np.empty(count * survey * lib.KR_MAX_FEATURES, np.int16),
+        np.empty(count * features, np.int8),
+        np.empty(count * features, np.int32),
+        np.empty(count * features * lib.KR_MAX_FEATURES, np.int16),
     )
     source = ffi.new("kr_transcripts *", (len(plies), *map(pointer, (*games, marks)), before))
     struct = ffi.new("kr_positions *", [pointer(a) if a.size else ffi.NULL for a in positions])

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinrow.core.native import Array, check, ffi, lib, owned, pointer
+from kinrow.common.arrays import Array
+from kinrow.native.library import check, ffi, kernels, lib, owned, pointer
+from kinrow.native.model import Evaluator
 
 MAX_SHAPE: int = lib.KR_MAX_SHAPE
 MAX_PLAYABLE_SHAPE: int = lib.KR_MAX_PLAYABLE_SHAPE
@@ -15,26 +17,24 @@ MAX_WEIGHT: int = lib.KR_MAX_WEIGHT
 
 @dataclass(frozen=True)
 class Layout:
-    """As kr_layout in kinrow.h."""
+    """As kr_layout."""
 
     cell_count: int
     entry_count: int
     offsets: Array  # int32 [placements]
     cells: Array  # int32 [placements, MAX_SHAPE], padded with -1
-    columns: int = 0
+    playable_step: int = 0
 
     def struct(self) -> Any:
         """Points into this layout's arrays, so it must not outlive them."""
         if self.cells.shape != (len(self.offsets), MAX_SHAPE):
             raise ValueError("a layout needs a row of cells for each offset")
-        counts = (self.cell_count, len(self.offsets), self.entry_count, self.columns)
+        counts = (self.cell_count, len(self.offsets), self.entry_count, self.playable_step)
         return ffi.new("kr_layout *", (*counts, pointer(self.offsets), pointer(self.cells)))
 
 
-class Patterns:
+class Patterns(Evaluator):
     """As kr_patterns_new, from int16 arrays. Votes have no feature weights, and sums have."""
-
-    field = "patterns"  # of kr_player
 
     def __init__(self, layout: Layout, tables: Array, features: Array | None = None) -> None:
         kind = lib.KR_PATTERNS_VOTES if features is None else lib.KR_PATTERNS_SUM
@@ -42,10 +42,8 @@ class Patterns:
             features = np.empty((len(tables), 0), np.int16)
         if tables.shape != (len(features), layout.entry_count, 2):
             raise ValueError("the tables do not fit the layout")
-        out = ffi.new("kr_patterns **")
         arrays = (pointer(tables), len(tables), pointer(features), features.shape[1])
-        check(lib.kr_patterns_new(layout.struct(), kind, *arrays, out))
-        self.handle = owned(out[0], lib.kr_patterns_free)
+        super().__init__(lib.kr_patterns_new, layout.struct(), kind, *arrays)
 
 
 class Trace(NamedTuple):
@@ -57,13 +55,14 @@ class Trace(NamedTuple):
 class Tracer:
     def __init__(self, layout: Layout) -> None:
         out = ffi.new("kr_tracer **")
-        check(lib.kr_tracer_new(layout.struct(), out))
-        self._handle = owned(out[0], lib.kr_tracer_free)
+        self._kernels = kernels()
+        check(self._kernels.tracer_new(layout.struct(), out))
+        self._handle = owned(out[0], self._kernels.tracer_free)
         self._cell_count = layout.cell_count
         self._entries = np.empty((2, 0), np.int64)
 
     def run(self, boards: Array, bases: Array) -> Trace:
-        """As kr_tracer_run. The trace's entries are overwritten by the next run."""
+        """As kr_kernels.tracer_run. The trace's entries are overwritten by the next run."""
         if boards.shape != (len(bases), self._cell_count):
             raise ValueError("the boards do not fit the layout")
         counts = np.empty(len(bases), np.int64)
@@ -71,7 +70,7 @@ class Tracer:
             before, after = self._entries
             inputs = (pointer(boards), pointer(bases), len(bases))
             outputs = (pointer(counts), pointer(before), pointer(after), len(before))
-            total = check(lib.kr_tracer_run(self._handle, *inputs, *outputs))
+            total = check(self._kernels.tracer_run(self._handle, *inputs, *outputs))
             if total <= len(before):
                 return Trace(counts, before[:total], after[:total])
             self._entries = np.empty((2, max(2 * total, 1 << 17)), np.int64)

@@ -1,14 +1,17 @@
-"""A board at which others dictate the moves, as a record or a GTP controller does."""
+"""A game whose moves come from outside, such as from a record or a GTP controller."""
 
-from kinrow.core.errors import InputError, quoted
-from kinrow.core.native import Array
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError, quoted
 from kinrow.games.base import Game, State
-from kinrow.games.go import Go
 
 
-class Sitting:
-    """In Go, either colour may move at any time, play may go on after two passes, and stones may
-    be set up. Each of those starts a new state from the board, so superko is checked here too."""
+class GameSession:
+    """Adds to a State what records and controllers need: set-up stones, unwritten passes and, in
+    a game with `free_turn_order`, moves out of turn or after the end.
+
+    A move out of turn starts a new State from the board. That State has no history, so the session
+    checks for repeated positions itself.
+    """
 
     def __init__(self, game: Game, seed: int = 0) -> None:
         self.game = game
@@ -21,7 +24,7 @@ class Sitting:
         return State(self.game, self.game.rules.arrange(board, to_move))
 
     def set_up(self, stones: dict[int, int]) -> None:
-        if not isinstance(self.game, Go):
+        if not self.game.can_set_up:
             raise InputError(f"stones cannot be set up in {self.game}")
         board = self.state.board()
         board.flat[list(stones)] = list(stones.values())
@@ -31,7 +34,7 @@ class Sitting:
     def turn_of(self, player: int) -> State:
         """The position with that player to move, if the game allows it. Do not change it."""
         state = self.state
-        if isinstance(self.game, Go) and (state.over or state.to_move != player):
+        if self.game.free_turn_order and (state.over or state.to_move != player):
             return self._restart(state.board(), player)
         if state.to_move != player and state.legal_moves() == ["pass"]:
             state = state.copy()
@@ -47,7 +50,7 @@ class Sitting:
             player = self.state.to_move ^ (skips and self.state.legal_moves() == ["pass"])
         state = self.turn_of(player)
         state.play(move)
-        if isinstance(self.game, Go):
+        if self.game.free_turn_order:
             board = state.board().tobytes()
             restarted = self._restarted or state is not self.state
             if restarted and state.moves[-1] != "pass" and board in self._boards:

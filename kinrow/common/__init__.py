@@ -1,0 +1,1 @@
+"""Errors, settings, text forms and safe files. Nothing here knows about games."""

@@ -1,0 +1,94 @@
+"""Output files that users name. Such a path may be a symlink, a FIFO, a device or /dev/stdout."""
+
+import contextlib
+import os
+import re
+import stat
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from kinrow.common.disk import WriteError, encode_text, replacing
+from kinrow.common.errors import InputError
+
+_RUN_FILES = (".npz", ".yaml", ".json", ".jsonl")
+
+
+def _open_descriptor(path: Path) -> int | None:
+    """This process's descriptor for the path, as for /dev/stdout. Opening the path afresh would
+    truncate a file that the shell opened with `>>`."""
+    named = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})", str(path))
+    for descriptor in [int(named[1])] if named else [1, 2]:
+        with contextlib.suppress(OSError):
+            if os.path.samestat(path.stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
+def is_stream(path: Path) -> bool:
+    """Whether the path must be written through, since it cannot be replaced."""
+    try:
+        return not stat.S_ISREG(path.stat().st_mode) or _open_descriptor(path) is not None
+    except FileNotFoundError:
+        return False
+
+
+def is_standard_output(path: Path) -> bool:
+    """Text on a terminal or in /dev/null can mix, so those do not count."""
+    return _open_descriptor(path) == 1 and not path.is_char_device()
+
+
+def _would_overwrite(path: Path, source: Path) -> bool:
+    with contextlib.suppress(OSError, ValueError):
+        if source.is_dir():
+            target = path.resolve()
+            return target.suffix in _RUN_FILES and target.is_relative_to(source.resolve())
+        return path.samefile(source)
+    return False
+
+
+def check_output(path: Path, inputs: Iterable[str | Path] = ()) -> None:
+    """Raises InputError if the path cannot be written, or is one of the command's inputs.
+
+    An input that is a folder stands for the files that a run keeps there.
+    """
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; name a file")
+        if path.is_file() and any(_would_overwrite(path, Path(each)) for each in inputs):
+            raise InputError(f"{path} is one of the files to read; name another")
+        if not is_stream(path):
+            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        if path.exists() and _open_descriptor(path) is None and not os.access(path, os.W_OK):
+            raise InputError(f"cannot write {path}: Permission denied")
+    except FileNotFoundError:
+        raise InputError(f"cannot write {path}; name a file in a folder that exists") from None
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def open_in_place(path: Path) -> BinaryIO:
+    """Opens the path itself, for output that is read while it grows."""
+    descriptor = _open_descriptor(path)
+    return path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb")
+
+
+@contextlib.contextmanager
+def output_file(path: Path) -> Iterator[BinaryIO]:
+    """A regular file, or a symlink's target, is replaced whole or not at all. Anything else is
+    written through."""
+    try:
+        if is_stream(path):
+            writer: contextlib.AbstractContextManager[BinaryIO] = open_in_place(path)
+        else:
+            writer = replacing(path.resolve() if path.is_symlink() else path)
+        with writer as file:
+            yield file
+    except OSError as error:
+        raise WriteError(path, error) from error
+
+
+def write_output(path: Path, text: str) -> None:
+    with output_file(path) as file:
+        file.write(encode_text(text))

@@ -1,0 +1,145 @@
+"""Finds and calls users' own Python. Only a command line, a job or a caller names any."""
+
+import re
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
+from functools import lru_cache
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import Any, TypeVar
+
+from kinrow.common.errors import InputError, KinrowError, quoted
+
+T = TypeVar("T")
+
+PREFIX = "python:"
+_FAILURES = (Exception, SystemExit)  # or sys.exit(0) would pass for a command's success
+_prints_diverted = ContextVar("prints_diverted", default=False)
+LEARNER_GROUP = "kinrow.learners"  # of entry points
+
+_folders: list[str] = []
+_appended: set[str] = set()  # those of them that were not on the search path before
+
+
+def module_folders() -> list[str]:
+    """Where this process has looked for users' modules, and so where its workers should."""
+    return _folders
+
+
+def add_module_folders(folders: Iterable[str]) -> None:
+    for folder in folders:
+        if folder not in sys.path:
+            sys.path.append(folder)  # last, so that no file there can stand in for a library
+            _appended.add(folder)
+        if folder not in _folders:
+            _folders.append(folder)
+
+
+def names_code(text: str) -> bool:
+    """Whether a player's name, or a job's text, names a user's module."""
+    return bool(re.search(rf"{PREFIX}|[:,]\s*learner\s*=", text, re.IGNORECASE))
+
+
+@contextmanager
+def diverted_prints() -> Iterator[None]:
+    """What users' code prints goes to standard error, here and in the workers that are forked
+    meanwhile. A command's standard output is for its results, which may be JSON, CSV or records."""
+    token = _prints_diverted.set(True)
+    try:
+        yield
+    finally:
+        _prints_diverted.reset(token)
+
+
+def _call(function: Callable[..., T], *arguments: Any) -> T:
+    if not _prints_diverted.get():
+        return function(*arguments)
+    with redirect_stdout(sys.stderr):
+        return function(*arguments)
+
+
+def _failure(what: str, error: BaseException) -> str:
+    """The traceback is in the text, since that is all that comes back from a worker."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals["__name__"].startswith(("kinrow.", "importlib")):
+        frames = frames.tb_next
+    lines = traceback.format_exception(type(error), error, frames)
+    return f"{what} failed:\n{''.join(lines).rstrip()}"
+
+
+def call_user(what: str, function: Callable[..., T], *arguments: Any) -> T:
+    try:
+        return _call(function, *arguments)
+    except _FAILURES as error:
+        raise KinrowError(_failure(what, error)) from error
+
+
+def call_checking(what: str, function: Callable[..., T], *arguments: Any) -> T:
+    """For users' code that may refuse its input, which needs no traceback."""
+    try:
+        return _call(function, *arguments)
+    except InputError:
+        raise
+    except _FAILURES as error:
+        raise KinrowError(_failure(what, error)) from error
+
+
+def load_named(name: str) -> Any:
+    """What MODULE.NAME names. The module is installed, on PYTHONPATH or in the current folder."""
+    if not re.fullmatch(r"[^\W\d]\w*(\.[^\W\d]\w*)+", name):
+        raise InputError(f"{quoted(name)} is not MODULE.NAME, as in {PREFIX}my_ideas.MyClass")
+    module_name, _, attribute = name.rpartition(".")
+    add_module_folders([str(Path.cwd())])
+    try:
+        module = _call(import_module, module_name)
+    except _FAILURES as error:
+        if isinstance(error, ModuleNotFoundError) and f"{name}.".startswith(f"{error.name}."):
+            raise InputError(
+                f"there is no module {quoted(error.name)}; install it, or run from its folder"
+            ) from None
+        raise InputError(_failure(f"importing {module_name}", error)) from error
+    if not hasattr(module, attribute):
+        origin = getattr(module, "__file__", None) or module_name
+        raise InputError(f"{origin} defines no {quoted(attribute)}")
+    return getattr(module, attribute)
+
+
+def registered_learners() -> dict[str, list[str]]:
+    """What installed packages register under each name, as MODULE.NAME. Nothing is imported.
+
+    The current folder and the job's are left out, since what lies there may be someone else's.
+    """
+    return _registered_learners(tuple(folder for folder in sys.path if folder not in _appended))
+
+
+@lru_cache(maxsize=1)
+def _registered_learners(search_path: tuple[str, ...]) -> dict[str, list[str]]:
+    found: dict[str, set[str]] = {}
+    for package in metadata.distributions(path=list(search_path)):
+        for entry in package.entry_points.select(group=LEARNER_GROUP):
+            found.setdefault(entry.name.lower(), set()).add(f"{entry.module}.{entry.attr}")
+    return {name: sorted(found[name]) for name in sorted(found)}
+
+
+def registered_name(kind: str) -> str | None:
+    """The name that a package has registered for a job's `learner.kind`, if any has."""
+    registered = registered_learners()
+    if kind in registered:
+        return kind
+    return next((n for n, named in registered.items() if named == [kind[len(PREFIX) :]]), None)
+
+
+def load_learner(kind: str) -> Any:
+    """What `python:MODULE.NAME` or a registered name stands for."""
+    if kind.startswith(PREFIX):
+        return load_named(kind.removeprefix(PREFIX))
+    named = registered_learners().get(kind, [])
+    if not named:
+        raise InputError(f"no installed package registers the learner {quoted(kind)}")
+    if len(named) > 1:
+        choices = " or ".join(PREFIX + name for name in named)
+        raise InputError(f"several packages register the learner {quoted(kind)}; write {choices}")
+    return load_named(named[0])

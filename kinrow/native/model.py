@@ -1,0 +1,15 @@
+"""The handle to a model's weights in the C core, whatever its kind."""
+
+from collections.abc import Callable
+from typing import Any
+
+from kinrow.native.library import check, ffi, lib, owned
+
+
+class Evaluator:
+    """Made by a function of some eval/KIND/interface.h, whose last argument receives the model."""
+
+    def __init__(self, new: Callable[..., int], *arguments: Any) -> None:
+        out = ffi.new("kr_model **")
+        check(new(*arguments, out))
+        self.handle = owned(out[0], lib.kr_model_free)

@@ -1,0 +1,155 @@
+"""Handles to a game's rules and to its positions. Moves here are the C core's numbers."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
+from kinrow.native._stepper import Stepper
+from kinrow.native.library import check, code_path, ffi, interruptible, lib, owned, pointer
+
+MAX_DEPTH: int = lib.KR_MAX_DEPTH
+NOBODY: int = lib.KR_NOBODY
+
+
+Origin = int | tuple[Array, int, int]  # of a game: its seed, or the arguments of `arrange`
+
+
+_ADDRESS = ffi.typeof("uintptr_t")
+
+
+class Rules:
+    def __init__(self, family: str, options: tuple[int, ...]) -> None:
+        out = ffi.new("kr_game **")
+        check(lib.kr_game_new(family.encode(), code_path().encode(), options, len(options), out))
+        self.handle = owned(out[0], lib.kr_game_free)
+        info = lib.kr_game_describe(self.handle)
+        self.width: int = info.width
+        self.height: int = info.height
+        self.max_moves: int = info.max_moves
+        self.max_plies: int = info.max_plies
+        self.phases: int = info.phases
+        self.features: int = info.features
+        self.outputs: int = info.outputs
+        self.solvable = bool(info.solvable)
+        self.actions: int = info.actions
+        self.planes: int = info.planes
+        self.observation_shape = (self.planes, self.height, self.width)
+        self.new_mask = partial(np.empty, self.actions, np.dtype(bool))
+        self.new_planes = partial(np.empty, self.observation_shape, np.dtype(np.int8))
+        self.symmetries = [n for n in range(8) if info.symmetries >> n & 1]
+
+    def action(self, move: int) -> int:
+        return int(lib.kr_game_action(self.handle, move))
+
+    def images(self) -> tuple[Array, Array]:
+        """Where each cell goes, [symmetry, cell], and each action, [symmetry, action]."""
+        cells = np.empty((len(self.symmetries), self.width * self.height), np.int32)
+        actions = np.empty((len(self.symmetries), self.actions), np.int32)
+        for row, n in enumerate(self.symmetries):
+            check(lib.kr_game_symmetry(self.handle, n, pointer(cells[row]), pointer(actions[row])))
+        return cells, actions
+
+    def start(self, seed: int) -> "Position":
+        return Position(self, lib.kr_state_new(self.handle, seed), seed)
+
+    def arrange(self, board: Array, to_move: int, lead: int = 0) -> "Position":
+        """A game that starts from a board, in a family that allows it."""
+        position, cells = self.start(0), np.ascontiguousarray(board, np.int8)
+        if cells.size != self.width * self.height:
+            raise InputError(f"a board has {self.width * self.height} cells, not {cells.size}")
+        if fault := lib.kr_state_arrange(position.handle, pointer(cells), to_move, lead):
+            raise InputError(f"the position cannot occur: {ffi.string(fault).decode()}")
+        position.origin = (cells.copy(), to_move, lead)
+        return position
+
+    def restore(self, origin: Origin) -> "Position":
+        return self.arrange(*origin) if isinstance(origin, tuple) else self.start(origin)
+
+
+class View(NamedTuple):
+    to_move: int
+    over: bool
+    winner: int | None
+    plies: int
+    score: float
+
+
+class Position:
+    def __init__(self, rules: Rules, handle: Any, origin: Origin) -> None:
+        self.origin = origin
+        self.rules = rules  # the C state points into it
+        self.handle = owned(handle, lib.kr_state_free)
+
+    def copy(self) -> "Position":
+        return Position(self.rules, lib.kr_state_copy(self.handle), self.origin)
+
+    def play(self, move: int) -> str | None:
+        """Plays a move, or leaves the position alone and says why it is illegal."""
+        if lib.kr_state_play(self.handle, move) == lib.KR_OK:
+            return None
+        return self.refusal(move)
+
+    def undo(self) -> bool:
+        return bool(lib.kr_state_undo(self.handle) == lib.KR_OK)
+
+    def moves(self) -> list[int]:
+        moves = ffi.new("int32_t[]", self.rules.max_moves)
+        return list(moves[0 : lib.kr_state_moves(self.handle, moves)])
+
+    def refusal(self, move: int) -> str | None:
+        """Why a move is illegal, if it is."""
+        reason = lib.kr_state_refusal(self.handle, move)
+        return ffi.string(reason).decode() if reason else None
+
+    def action_move(self, action: int) -> int | None:
+        move = lib.kr_state_action_move(self.handle, action)
+        return None if move == lib.KR_NO_MOVE else int(move)
+
+    def actions(self) -> list[int]:
+        """The action number of each of `moves`."""
+        return [self.rules.action(move) for move in self.moves()]
+
+    def observation(self, viewer: int = NOBODY) -> Array:
+        """As kr_state_observe."""
+        planes: Array = self.rules.new_planes()
+        lib.kr_state_observe(self.handle, viewer, pointer(planes))
+        return planes
+
+    def hash(self) -> int:
+        return int(lib.kr_state_hash(self.handle))
+
+    def view(self) -> View:
+        view = lib.kr_state_view(self.handle)
+        winner = None if view.winner == NOBODY else view.winner
+        return View(view.to_move, bool(view.over), winner, view.plies, view.score)
+
+    def board(self) -> Array:
+        cells = np.empty((self.rules.height, self.rules.width), np.int8)
+        lib.kr_state_board(self.handle, pointer(cells))
+        return cells
+
+    def is_small(self) -> bool:
+        """Whether the exact solver could finish it within hours."""
+        return bool(lib.kr_state_is_small(self.handle))
+
+    def perft(self, depth: int) -> int:
+        count = ffi.new("uint64_t *")
+        interruptible(lambda stop: lib.kr_state_perft(self.handle, depth, stop, count))
+        return int(count[0])
+
+
+class SteppedPosition(Stepper):
+    """Has `step`, `legal_mask` and `observation` from csrc/python/stepper.c."""
+
+    def __init__(self, position: Position) -> None:
+        self.position = position
+        self._stepped: list[int] = []  # `step` appends each move
+        rules, address = position.rules, int(ffi.cast(_ADDRESS, position.handle))
+        self._attach(address, position, rules.new_mask, rules.new_planes, self._stepped)
+
+    def _refuse(self, action: Any) -> None:
+        """Called by `step` with an action that it cannot play."""
+        raise InputError(f"action {action!r} is illegal")

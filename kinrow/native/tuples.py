@@ -1,0 +1,28 @@
+"""Self-play in which patterns learn from each game as it ends."""
+
+from typing import NamedTuple
+
+from kinrow.common.arrays import Array
+from kinrow.native.library import ffi, interruptible, lib, pointer
+from kinrow.native.play import Batch
+from kinrow.native.rules import Rules
+from kinrow.native.search import Strategy
+
+
+class TupleRule(NamedTuple):
+    """As kr_tuple_rule."""
+
+    rate: float
+    trace_decay: float
+    discount: float
+
+
+def train_tuples(
+    rules: Rules, strategy: Strategy, weights: Array, rule: TupleRule, batch: Batch
+) -> tuple[float, int]:
+    """As kr_tuples_train, on float32 [entry, side to move, 3]. Gives the loss."""
+    player, loss = ffi.new("kr_player *", strategy.fields()), ffi.new("kr_tuple_loss *")
+    learnt = ffi.cast("kr_tuple_weight *", pointer(weights))
+    arguments = (player, learnt, ffi.new("kr_tuple_rule *", rule), batch.struct())
+    interruptible(lambda stop: lib.kr_tuples_train(rules.handle, *arguments, stop, loss))
+    return loss.squared_error, loss.positions
