@@ -9,19 +9,19 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
-from xml.parsers import expat
 
 import numpy as np
 
-from kinrow.core.errors import InputError, quoted
-from kinrow.core.native import Array
-from kinrow.core.patterns import MAX_SHAPE
-from kinrow.core.reading import loose_lines, read_bytes
-from kinrow.core.text import argument, real, whole
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError, quoted
+from kinrow.common.reading import read_bytes
+from kinrow.common.text import argument, real, whole
+from kinrow.formats.safe_xml import parse_xml
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.models.patterns import DRAW, VoteModel
 from kinrow.models.shapes import Shape
+from kinrow.native.patterns import MAX_SHAPE
 
 MAX_BYTES = 128 * 2**20
 MAX_NESTING = MAX_SHAPE + 4
@@ -61,38 +61,9 @@ def forest_to_xml(model: VoteModel) -> str:
 
 
 def _parse(data: bytes) -> tuple[ElementTree.Element, dict[str, str]]:
-    """The tree, with its names in lower case, and what a `kinrow` instruction says."""
-    parser, builder, depth = expat.ParserCreate(), ElementTree.TreeBuilder(), 0
-    notes: dict[str, str] = {}
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        if (depth := depth + 1) > MAX_NESTING:
-            raise InputError(f"it is nested deeper than the limit of {MAX_NESTING}")
-        builder.start(name.lower(), {key.lower(): value for key, value in attributes.items()})
-
-    def end(name: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(name.lower())
-
-    def instruct(target: str, text: str) -> None:
-        if target.lower() == "kinrow":
-            notes.update(re.findall(r'(game|worth)="([^"]*)"', text.lower()))
-
-    def refuse_entity(*unused: object) -> None:
-        raise InputError("it uses an XML entity, which kinrow does not read; write it out")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.ProcessingInstructionHandler = instruct
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
-    # The declaration may name an encoding that the file was since converted from.
-    text = re.sub(r"<\?xml\b.*?\?>", "", "\n".join(loose_lines(data)), count=1, flags=re.IGNORECASE)
-    try:
-        parser.Parse(text, True)
-    except expat.ExpatError as error:
-        raise InputError(f"it is not XML: {error}") from None
-    return builder.close(), notes
+    """The tree, and what a `kinrow` instruction says."""
+    root, instructions = parse_xml(data, MAX_NESTING)
+    return root, dict(re.findall(r'(game|worth)="([^"]*)"', instructions.get("kinrow", "").lower()))
 
 
 def _number(element: ElementTree.Element, name: str, most: int) -> int:

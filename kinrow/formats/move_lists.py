@@ -1,52 +1,56 @@
-"""Plain lists of moves, a game on each line, for any game:
+"""Records as plain lists of moves, a game on each line, for any game:
 
 game: ants
 seed=7 a10-b9 b3-a4 winner=0
 """
 
-import re
 from collections.abc import Iterator
 
-from kinrow.core.errors import InputError
-from kinrow.core.reading import loose_lines
-from kinrow.core.text import argument, whole
+from kinrow.common.errors import InputError
+from kinrow.common.reading import loose_lines
+from kinrow.common.text import one_line
+from kinrow.formats.lists.entries import Entry, read_entries
 from kinrow.formats.record import Record
+from kinrow.formats.replay import MAX_MOVES, SetUp
 from kinrow.games.base import Game
-from kinrow.games.names import find_game
 
-_NOTE = re.compile(r"\b(seed|winner)=(\w*)", re.IGNORECASE)
+MAX_LINE = 20 * MAX_MOVES
 
 
-def _record(game: Game, line: str) -> Record:
-    notes = {key.lower(): value for key, value in _NOTE.findall(line)}
-    record = Record.of_moves(game, game.split_moves(_NOTE.sub(" ", line)))
-    record.seed = argument("seed", whole, notes.get("seed", 0))
-    if "winner" in notes:
-        record.claimed = argument("winner", whole, notes["winner"], 0, 1)
+def _record(entry: Entry) -> Record:
+    record = Record.of_moves(entry.game, entry.moves, entry.seed)
+    record.stated, record.error = entry.result, entry.error
+    record.moves_inferred = entry.moves_inferred
+    record.names = one_line(entry.cells.get("first", "")), one_line(entry.cells.get("second", ""))
+    record.describe(date=entry.cells.get("date"), event=entry.cells.get("event"))
+    try:
+        record.set_ups = [SetUp.of_state(entry.start())] if entry.diagram else []
+    except InputError as error:
+        record.error = str(error)
     return record.replay()
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
-    for line in loose_lines(data):
-        line = re.sub(r"(^|\s)#.*", "", line)
-        if named := re.match(r"game\s*:(.*)", line, re.IGNORECASE):
-            game = find_game(named[1].strip())
-        elif line and game is None:
-            raise InputError(
-                "it is not SGF, PSQ, PGN or WTHOR. For lists of moves, give --game, or begin the "
-                "file with a line such as 'game: othello'"
-            )
-        elif line and game:
-            try:
-                yield _record(game, line)
-            except InputError as error:
-                yield Record(game, error=str(error))
+    """Warnings about the file as a whole go with its first record."""
+    warnings: list[str] = []
+    for entry in read_entries(loose_lines(data, strip=False), game, MAX_LINE, warnings.append):
+        record = _record(entry)
+        record.warnings[:0] = warnings
+        warnings.clear()
+        yield record
 
 
 def write(record: Record) -> bytes:
-    game = record.plain_game("a list of moves")
+    game, stated = record.checked_game("a list of moves", holds_start=True), record.stated
     words = [f"seed={record.seed}"] * (game.has_chance or not record.turns)
+    if start := record.start:
+        try:
+            diagram = game.write_diagram(list(start.stones.values()), start.to_move or 0)
+        except InputError:
+            raise InputError(f"a list of moves cannot hold set-up stones in {game}") from None
+        words.append(f"board={diagram}")
     words += [turn.move for turn in record.turns]
-    if record.claimed is not None and (not record.finished or game.can_be_cut_short):
-        words.append(f"winner={record.claimed}")
+    implied = record.finished and stated.is_decided and stated.winner == record.board_winner
+    if stated.is_given and (game.can_be_cut_short or not implied):
+        words.append(f"winner={'draw' if stated.drawn else str(stated.winner).lower()}")
     return f"game: {game}\n{' '.join(words)}\n".encode()

@@ -1,57 +1,73 @@
-"""Files with a position on each line: Pons's moves and score, an FFO diagram, or a move list."""
+"""Files of positions or openings: a list or a table with one on each line, or any game records."""
 
-import re
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
-from kinrow.core.errors import InputError
-from kinrow.core.reading import read_text
-from kinrow.games.base import Game, State
+from kinrow.common.errors import InputError
+from kinrow.common.reading import loose_lines, read_bytes
+from kinrow.common.text import argument
+from kinrow.formats.lists.entries import Entry, Warn, read_entries
+from kinrow.formats.lists.layout import ScoreCheck
+from kinrow.formats.record import Record
+from kinrow.formats.records import FORMATS, format_of
+from kinrow.games.base import Game
+from kinrow.native.solver import Solver
 
 MAX_BYTES = 64 * 2**20
 MAX_LINE = 20_000
-
-_SCORE = re.compile(r"[+-]?\d{1,3}", re.ASCII)
-
-
-class Line(NamedTuple):
-    source: str
-    number: int
-    text: str
-
-    def __str__(self) -> str:
-        return f"{self.source}, line {self.number}"
+_QUICK_TO_SOLVE = 26  # empty cells
 
 
-def read_position(game: Game, line: str) -> tuple[State, int | None]:
-    """The position, and its score if the line gives one."""
-    if len(line) > MAX_LINE:
-        raise InputError(f"it is longer than the limit of {MAX_LINE:,} characters")
-    line = line.replace('"', " ").replace("\N{MINUS SIGN}", "-")
-    if state := game.read_diagram(line):
-        best = re.search(r":\s*([+-]?\d{1,3})\b", line, re.ASCII)
-        return state, int(best[1]) if best else None
-    fields = re.findall(r"[^\s,;]+", line)
-    # Where moves are numbers too, only the second of two fields is taken for a score.
-    scored = len(fields) > 1 and _SCORE.fullmatch(fields[-1])
-    if scored and (len(fields) == 2 or not fields[0].isdigit() or fields[-1][0] in "+-0"):
-        return game.after(" ".join(fields[:-1])), int(fields[-1])
-    return game.after(" ".join(fields)), None
+def _score_check(game: Game) -> ScoreCheck:
+    solver = cache(lambda: Solver(game.rules))
+
+    def check(moves: list[str], score: int) -> bool | None:
+        if not game.rules.solvable or game.width * game.height - len(moves) > _QUICK_TO_SOLVE:
+            return None
+        try:
+            position = Entry(0, game, moves).state().position
+        except InputError:
+            return None
+        fits = score <= _QUICK_TO_SOLVE
+        return fits and solver().solve(position, score - 1, score + 1).score == score
+
+    return check
 
 
-def _is_header(text: str) -> bool:
-    return bool(re.search(r"[a-z]{3}", re.sub(r"pass|[xo]", "", text.lower()))) and not re.search(
-        r"\d", text
+def _of_record(number: int, record: Record, game: Game) -> Entry:
+    entry = Entry(number, record.game or game, [turn.move for turn in record.turns])
+    entry.error, entry.unit = record.error, "game"
+    try:
+        if not record.error:
+            record.checked_game("an opening or a position", holds_start=True)
+        if start := record.start:
+            entry.diagram = game.write_diagram(list(start.stones.values()), start.to_move or 0)
+    except InputError as error:
+        entry.error = str(error)
+    return entry
+
+
+def _entries(data: bytes, path: Path, game: Game, warn: Warn, scored: bool) -> Iterator[Entry]:
+    form = format_of(data, path)
+    if form is FORMATS["moves"]:
+        check = _score_check(game) if scored else None
+        return read_entries(loose_lines(data, strip=False), game, MAX_LINE, warn, check)
+    return (_of_record(n, record, game) for n, record in enumerate(form.read(data, game), 1))
+
+
+def read_positions(path: Path, game: Game, warn: Warn, scored: bool = True) -> list[Entry]:
+    """`scored` is whether the lines can be expected to end in scores."""
+    data = read_bytes(path, MAX_BYTES, "a file of positions")
+    entries = argument(
+        str(path),
+        lambda: list(_entries(data, path, game, lambda text: warn(f"{path}: {text}"), scored)),
     )
-
-
-def position_lines(path: Path) -> list[Line]:
-    """The lines that should hold positions: not a header, blank lines or comments."""
-    texts = read_text(path, MAX_BYTES, "a file of positions").split("\n")
-    stripped = (re.sub(r"(^|\s)[#%].*", "", text).strip(" \t,;") for text in texts)
-    lines = [Line(str(path), number, text) for number, text in enumerate(stripped, 1) if text]
-    if lines and _is_header(lines[0].text):
-        del lines[0]
-    if not lines:
+    if not entries:
         raise InputError(f"{path} holds no positions; write one on each line, as its moves")
-    return lines
+    for entry in entries:
+        own = entry.game
+        if (type(own), own.width, own.height) != (type(game), game.width, game.height):
+            entry.error = entry.error or f"it is of {own}, not {game}"
+        entry.game, entry.source = game, str(path)
+    return entries

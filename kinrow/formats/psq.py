@@ -1,70 +1,137 @@
-"""Gomocup's PSQ: a header, a line for each move, and the engines' names."""
+"""Gomocup's PSQ: a header, a line for each move, the engines' names, -1, and `result,tournament`.
+
+The result is 0 for a draw, or 1 or 2 for the winner, where 1 is the engine that moved first after
+the opening. The opening's moves are those at the start that took no time.
+"""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
-from kinrow.core.errors import InputError, quoted
-from kinrow.core.reading import loose_lines
-from kinrow.formats.record import Record, Turn, one_line, refuse_game
+from kinrow.common.errors import InputError, quoted
+from kinrow.common.reading import loose_lines
+from kinrow.common.text import one_line
+from kinrow.formats.dialects import gomoku
+from kinrow.formats.record import Record
+from kinrow.formats.replay import Turn
+from kinrow.formats.results import Result
 from kinrow.games.base import Game
-from kinrow.games.mnk import KInARow
-from kinrow.games.names import find_game
 
 _HEADER = re.compile(r"piskvorky\s+(\d{1,9}\s*x\s*\d{1,9})", re.ASCII | re.IGNORECASE)
-_MOVE = re.compile(r"(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*(,\s*-?\d*\s*)*", re.ASCII)
+_MOVE = re.compile(r"(-?\d{1,9})\s*+,\s*+(-?\d{1,9})\s*+(?:,\s*+(-?\d*+)[-\d\s,]*+)?", re.ASCII)
+_DAMAGED_MOVE = re.compile(r"[-\d\s]*+,([-\d\s]*+,|\s*+\d)")  # where only names should be
+_CLOSING = re.compile(r"(-1|[012])\s*,\s*(.*)")
+_TOURNAMENTS = {"freestyle": "Freestyle", "exact": "Standard", "renju": "Renju", "caro": "Caro"}
 
 
-def _record(lines: list[str], size: str, rule: str) -> Record:
-    record, rest = Record(), iter(lines)
+def _opening_length(times: list[str]) -> int:
+    """0 if no move was timed, and then the result is by colour."""
+    return next((number for number, time in enumerate(times) if time.strip("0")), 0)
+
+
+def _read_moves(record: Record, game: Game, lines: list[str]) -> list[str]:
+    """Gives the lines that follow the moves."""
+    times = []
+    for place, line in enumerate([*lines, ""]):
+        if not (found := _MOVE.fullmatch(line)):
+            break
+        column, row = int(found[1]) - 1, int(found[2]) - 1
+        if not (0 <= column < game.width and 0 <= row < game.height):
+            raise InputError(f"move {place + 1}: {quoted(line)} is off the board")
+        record.turns.append(Turn(game.write_move(row * game.width + column)))
+        times.append(found[3] or "0")
+    record.verbatim["times"] = " ".join(times)
+    rest = lines[len(times) :]
+    if any(_DAMAGED_MOVE.match(line) for line in rest):
+        raise InputError(f"move {len(times) + 1}: {quoted(rest[0])} is not x,y,time")
+    return rest
+
+
+def _result(record: Record, number: str) -> Result:
+    if number in ("1", "2"):
+        winner = (int(number) - 1 + _opening_length(record.verbatim["times"].split())) % 2
+        return Result(("1-0", "0-1")[winner], winner)
+    return Result("1/2-1/2", drawn=True) if number == "0" else Result()
+
+
+def _board_decides(record: Record, number: str) -> bool:
+    """Whether five in a row outweighs a closing line that says less than it seems to.
+
+    kinrow's first release ended every game with 0. And if an engine's first move took under a
+    millisecond, the opening seems longer than it was, which swaps 1 and 2.
+    """
+    times = record.verbatim["times"].split()
+    if record.game is None or record.board_winner is None or not record.disagrees_with_board:
+        return False
+    if number == "0":
+        return set(times) == {"0"}
+    if gomoku.rule_of(record) == "renju" and record.board_winner == 0:
+        exact = gomoku.game_under(f"{record.game.width}x{record.game.height}", "exact")
+        if not Record(exact, record.turns).replay().finished:  # so Black lost by an overline
+            return False
+    return _opening_length(times) > 0
+
+
+def _record(lines: list[str], size: str, given: Game | None) -> Record:
+    record = Record(source="psq")
+    closing = _CLOSING.fullmatch(lines[-1]) if lines and not _MOVE.fullmatch(lines[-1]) else None
+    if len(lines) > 1 and lines[-2] == "-1":  # where even a tournament called 2024 is no move
+        closing = _CLOSING.fullmatch(lines[-1])
+    number, tournament = closing.groups() if closing else ("", "")
+    rule = gomoku.rule_in(tournament)
+    record.describe(rules=rule, event=tournament * (tournament not in _TOURNAMENTS.values()))
     try:
-        game = record.game = find_game(f"gomoku:{size},rule={rule}")
-        for line in rest:
-            number = len(record.turns) + 1
-            if not (found := _MOVE.fullmatch(line)):
-                after = [line, *rest]
-                if len(after) > 1 and _MOVE.fullmatch(after[1]) and after[1].count(",") > 1:
-                    raise InputError(f"move {number}: {quoted(line)} is not x,y,time")
-                names = [*after[: after.index("-1")], "", ""] if "-1" in after else [*after, ""]
-                record.names = names[0], names[1]
-                break
-            column, row = int(found[1]) - 1, int(found[2]) - 1
-            if not (0 <= column < game.width and 0 <= row < game.height):
-                raise InputError(f"move {number}: {quoted(line)} is off the board")
-            record.turns.append(Turn(game.write_move(row * game.width + column)))
+        record.game = gomoku.game_under(size, rule, given)
+        rest = _read_moves(record, record.game, lines[:-1] if closing else lines)
     except InputError as error:
         record.error = str(error)
-    return record.replay()
+        return record
+    names = [*rest[: rest.index("-1") if "-1" in rest else None], "", ""]
+    record.names, record.stated = (names[0], names[1]), _result(record, number)
+    replayed = gomoku.replay(replace(record, warnings=[]), rule_is_fixed=given is not None)
+    if number == "-1" and replayed.finished:
+        replayed.stated = Result("Void")
+    if not _board_decides(replayed, number):
+        return replayed
+    record.stated = Result()
+    if number != "0":
+        record.warnings.append("its closing line seems to name the loser; five in a row decides")
+    return gomoku.replay(record, rule_is_fixed=given is not None)
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
-    """The rule is `game`'s, or exact if the closing line says Standard or play goes on past an
-    overline. Renju reads as freestyle, in which its games end the same."""
     lines = list(filter(None, loose_lines(data)))
     headers = {number: found for number, line in enumerate(lines) if (found := _HEADER.match(line))}
     for start, end in pairwise([*headers, len(lines)]):
-        own, size = lines[start + 1 : end], headers[start][1]
-        exact = bool(own) and "standard" in own[-1].lower()
-        if isinstance(game, KInARow):
-            exact = game.exact
-        record = _record(own, size, "exact" if exact else "freestyle")
-        if not game and "game is over" in (record.error or ""):
-            other = _record(own, size, "exact")
-            record = other if len(other.turns) > len(record.turns) else record
-        yield record
+        yield _record(lines[start + 1 : end], headers[start][1], game)
+
+
+@lru_cache(maxsize=16)
+def _points(game: Game) -> dict[str, str]:
+    """Each move's x,y."""
+    cells = range(game.width * game.height)
+    return {game.write_move(n): f"{n % game.width + 1},{n // game.width + 1}" for n in cells}
 
 
 def write(record: Record) -> bytes:
-    game = record.plain_game("PSQ")
-    if not (isinstance(game, KInARow) and game.is_gomoku):
-        raise refuse_game("PSQ", "Gomoku", game)
-    points = (divmod(game.read_move(turn.move), game.width) for turn in record.turns)
+    game, outcome = record.checked_game("PSQ"), record.outcome
+    times = (
+        record.verbatim["times"].split() if record.source == "psq" else ["0"] * len(record.turns)
+    )
+    points = _points(game)
     lines = [f"Piskvorky {game.width}x{game.height}, 11:11, 0"]
-    lines += [f"{column + 1},{row + 1},0" for row, column in points]
+    lines += [f"{points[move]},{time}" for (move, _), time in zip(record.turns, times, strict=True)]
     # A name must not read as a move, a header or the end.
     names = (one_line(name) or "?" for name in record.names)
     lines += [
-        f"_{name}" if re.match(r"-?\d|piskvorky", name, re.IGNORECASE) else name for name in names
+        f"_{name}" if re.match(r"[-\d\s]*(,|$)|piskvorky", name, re.IGNORECASE) else name
+        for name in names
     ]
-    lines += ["-1", f"0,{'Standard' if game.exact else 'Freestyle'}"]
+    number = 0 if outcome.drawn else -1
+    if outcome.winner is not None:
+        number = 1 + (outcome.winner + _opening_length(times)) % 2
+    event, rule = one_line(record.info.get("event", "")), gomoku.rule_of(record)
+    lines += ["-1", f"{number},{event if gomoku.rule_in(event) == rule else _TOURNAMENTS[rule]}"]
     return "".join(f"{line}\r\n" for line in lines).encode()

@@ -1,27 +1,18 @@
 """A recorded game, whatever its format, and its replay by the rules."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from kinrow.core.errors import InputError, quoted
+import numpy as np
+
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError, quoted
+from kinrow.formats.replay import Repetition, SetUp, Turn, replay
+from kinrow.formats.results import Result
 from kinrow.games.base import Game
-from kinrow.games.go import Go
-from kinrow.games.sitting import Sitting
 
-MAX_MOVES = 10_000  # in one record
-
-
-class Turn(NamedTuple):
-    move: str
-    player: int | None = None  # None for whoever is to move
-
-
-class SetUp(NamedTuple):
-    """Stones put on the board, or taken off it, before a turn."""
-
-    before: int
-    stones: dict[int, int]  # by cell: 0 empty, 1 the first player, 2 the second
+PLAYERS = ("the first player", "the second player")
 
 
 @dataclass
@@ -30,73 +21,137 @@ class Record:
     turns: list[Turn] = field(default_factory=list)
     set_ups: list[SetUp] = field(default_factory=list)
     names: tuple[str, str] = ("", "")
-    result: str = ""  # as it was written
-    claimed: int | None = None  # the winner that the result names
-    drawn: bool = False  # whether the result says so
+    stated: Result = field(default_factory=Result)
     seed: int = 0
+    moves_inferred: bool = False  # from a final board, which is all that the file gives
+    repetition: Repetition = "positional"
+    # What several formats can hold: date, event, site, round, rules, handicap, and the ranks.
+    info: dict[str, str] = field(default_factory=dict)
+    # The format that it was read from, and fields as that wrote them, to be written back to it.
+    source: str = ""
+    verbatim: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
     # The rest is what a replay finds.
     error: str | None = None
     finished: bool = False
-    winner: int | None = None
+    board_winner: int | None = None  # by the rules
     score: float | None = None
+    empty_cells: int = 0  # that neither player holds at the end
+    start: SetUp | None = None  # the whole first board, if it is not the game's own
+    regular: bool = True  # whether the rules alone lead from there through the turns
 
     @classmethod
     def of_moves(cls, game: Game, moves: Iterable[str], seed: int = 0) -> "Record":
         return cls(game, list(map(Turn, moves)), seed=seed)
 
+    @property
+    def result(self) -> str:
+        return self.stated.text
+
+    @property
+    def outcome(self) -> Result:
+        """What the record states. Only if it states nothing does the final board decide."""
+        if self.stated.is_given or not self.finished:
+            return self.stated
+        margin = abs(self.score) if self.score else None
+        return Result("", self.board_winner, self.board_winner is None, margin)
+
+    @property
+    def winner(self) -> int | None:
+        return self.outcome.winner
+
+    @property
+    def margin_with_empty_cells(self) -> float:
+        """The final score, first player minus second, when the winner gets the empty cells."""
+        score = self.score or 0
+        return score + self.empty_cells * ((score > 0) - (score < 0))
+
+    @property
+    def agrees_with_board(self) -> bool:
+        """Whether the game was played out, and its outcome is what the rules give."""
+        outcome = self.outcome
+        if not (self.game and self.finished and outcome.is_decided):
+            return False
+        counted = self.score is not None and not (self.game.scored_by_agreement or outcome.reason)
+        margins = (None, abs(self.score or 0), abs(self.margin_with_empty_cells))
+        return outcome.winner == self.board_winner and (not counted or outcome.margin in margins)
+
+    @property
+    def disagrees_with_board(self) -> bool:
+        return self.finished and self.stated.is_decided and not self.agrees_with_board
+
     def replay(self) -> "Record":
-        """Fills in the findings. The turns become the legal ones, with any passes left out."""
+        """Fills in the findings. The turns become the legal ones, with unwritten passes added."""
         if self.game is None or self.error:
             return self
-        sitting, turns = Sitting(self.game, self.seed), self.turns
-        set_ups, number = list(reversed(self.set_ups)), 0
-        try:
-            if len(turns) > MAX_MOVES or len(set_ups) > MAX_MOVES:
-                raise InputError(f"the record has more than the limit of {MAX_MOVES:,} moves")
-            for number in range(len(turns) + 1):
-                while set_ups and set_ups[-1].before <= number:
-                    sitting.set_up(set_ups.pop().stones)
-                if number < len(turns):
-                    sitting.play(*turns[number])
-        except InputError as error:
-            self.error = f"move {number + 1}: {str(error).partition('; legal moves')[0]}"
-        self.turns = [Turn(*played) for played in sitting.played]
-        state = sitting.state
-        self.finished = state.over and not self.error
-        self.score = state.score() if self.game.has_points else None
-        # Go records often end with dead stones on the board, which a count would take as alive.
-        stated = self.claimed is not None or self.drawn
-        by_rules = self.finished and not (stated and isinstance(self.game, Go))
-        self.winner = state.winner if by_rules else self.claimed
+        found = replay(self.game, self.seed, self.turns, self.set_ups, self.repetition)
+        self.turns, self.error = found.turns, found.error
+        self.start, self.regular = found.start, found.regular
+        view, board = found.state.position.view(), found.state.board()
+        self.finished = view.over and not self.error
+        self.board_winner = view.winner if self.finished else None
+        self.score = view.score if self.game.has_points else None
+        self.empty_cells = board.size - int(np.count_nonzero((board == 1) | (board == 2)))
+        self._compare_result_with_board(board)
         return self
+
+    def _compare_result_with_board(self, board: Array) -> None:
+        stated = self.stated
+        if stated.is_given and not stated.is_decided:
+            if stated.text.lower() not in ("void", "none"):
+                self.warnings.append(f"its result {quoted(stated.text)} was not understood")
+        elif self.game and self.disagrees_with_board:
+            if self.game.scored_by_agreement and (stated.reason or _has_neutral_cells(board)):
+                return
+            found = "a draw" if self.board_winner is None else PLAYERS[self.board_winner]
+            lead = f" by {abs(self.score):g}" if self.score else ""
+            dead = ", with every stone counted alive" * self.game.scored_by_agreement
+            self.warnings.append(
+                f"record and rules disagree: the recorded result is "
+                f"{quoted(stated.text or stated.as_sgf())}, but the final board gives "
+                f"{found}{lead}{dead}; the recorded result is kept"
+            )
 
     @property
     def is_plain(self) -> bool:
         """Whether its moves alone, played in turn from the start, make the game."""
-        if self.game is None or self.set_ups:
-            return False
-        state = self.game.start(self.seed)
-        for move, player in self.turns:
-            if state.to_move != player or state.position.play(self.game.read_move(move)):
-                return False
-        return True
+        return self.game is not None and self.regular and self.start is None
 
     def teaches(self, game: Game) -> bool:
-        decided = self.finished or self.claimed is not None or self.drawn
-        return (
-            self.game == game and decided and not self.error and bool(self.turns) and self.is_plain
-        )
+        usable = self.outcome.is_decided and not self.error and bool(self.turns)
+        return self.game == game and usable and self.is_plain
 
-    def plain_game(self, form: str) -> Game:
-        """Its game, for a format that has only moves."""
-        if self.game is None or not self.is_plain:
-            raise InputError(f"{form} cannot hold set-up stones or moves out of turn")
+    def checked_game(self, form: str, holds_start: bool = False) -> Game:
+        """Its game, for a format that has only moves, and perhaps a board to start from."""
+        if self.game is None or not self.regular or (self.start and not holds_start):
+            raise InputError(
+                f"{form} cannot hold set-up stones, moves out of turn or repeated positions"
+            )
         return self.game
 
+    def describe(self, **info: str | None) -> None:
+        """Adds to `info` what is neither empty nor a mere question mark."""
+        for key, value in info.items():
+            if value and (known := iso_date(value) if key == "date" else value).strip("?-. "):
+                self.info[key] = known
 
-def one_line(name: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in name).split())
+
+def _has_neutral_cells(board: Array) -> bool:
+    """Whether an empty region touches both colours, as it does around dead stones."""
+    empty, reached = board == 0, np.array([board == 1, board == 2])
+    while True:
+        padded = np.pad(reached, ((0, 0), (1, 1), (1, 1)))
+        near = (
+            padded[:, 2:, 1:-1] | padded[:, :-2, 1:-1] | padded[:, 1:-1, 2:] | padded[:, 1:-1, :-2]
+        )
+        if not (near & empty & ~reached).any():
+            return bool(reached.all(axis=0).any())
+        reached |= near & empty
 
 
-def refuse_game(form: str, holds: str, game: Game | None) -> InputError:
-    return InputError(f"{form} holds {holds}, not {quoted(game)}")
+def iso_date(text: str) -> str:
+    """As much of YYYY-MM-DD as the text gives. A date in another order stays as it is."""
+    found = re.match(r"([0-9]{4})(?![0-9])(?:\D ?([0-9]{1,2})(?:\D ?([0-9]{1,2}))?)?", text)
+    if not found:
+        return text if re.search("[1-9]", text) else ""
+    return "-".join(part.zfill(2) for part in found.groups() if part and int(part))

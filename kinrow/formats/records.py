@@ -1,13 +1,13 @@
 """Files of game records: which format one has, and reading and writing each."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from kinrow.core.errors import InputError
-from kinrow.core.reading import read_bytes, unicode_encoding
-from kinrow.formats import move_lists, othello, psq, sgf
+from kinrow.common.errors import InputError, quoted
+from kinrow.common.reading import read_bytes, unicode_encoding
+from kinrow.formats import ggf, gib, move_lists, pgn, psq, rif, sgf, wthor
 from kinrow.formats.record import Record
 from kinrow.games.base import Game
 
@@ -15,43 +15,108 @@ MAX_BYTES = 256 * 2**20
 
 
 class Format(NamedTuple):
+    name: str
     suffix: str
+    sign: str  # a pattern that the start of such a file matches
     read: Callable[[bytes, Game | None], Iterator[Record]]
-    write: Callable[[Record], bytes]
-    header: Callable[[Sequence[bytes]], bytes] = lambda games: b""
+    encode: Callable[[Record], bytes] | None = None
+    lacks: tuple[str, ...] = ()  # what a record may say that it has no place for
+    # Of a file with so many games, from one year. That is None for today's, and 0 if unknown.
+    header: Callable[[int, int | None], bytes] = lambda games, year: b""
 
-    def joined(self, games: Sequence[bytes]) -> bytes:
-        return self.header(games) + b"".join(games)
+    def check_writable(self) -> Callable[[Record], bytes]:
+        if self.encode is None:
+            raise InputError(f"kinrow reads {self.name.upper()}, but does not write it")
+        return self.encode
+
+    def write(self, record: Record) -> bytes:
+        encode = self.check_writable()
+        if record.game is None or self.name not in record.game.record_formats:
+            others = ", ".join(record.game.record_formats if record.game else ())
+            raise InputError(
+                f"{self.name.upper()} does not hold {quoted(record.game)}; choose from: {others}"
+            )
+        return encode(record)
+
+    def loses(self, record: Record) -> list[str]:
+        """What the record says, and would no longer say in this format."""
+        given = {
+            "names": any(record.names),
+            "dates": "date" in record.info,
+            "days": len(record.info.get("date", "")) > len("2000"),
+            "rules": record.info.get("rules", "").lower()
+            not in ("", "freestyle", "exact", "chinese"),
+            "unknown results": not record.outcome.is_decided,
+        }
+        return [name for name in self.lacks if given[name]]
 
 
-FORMATS = {
-    "sgf": Format(".sgf", sgf.read, sgf.write),
-    "psq": Format(".psq", psq.read, psq.write),
-    "pgn": Format(".pgn", othello.read_pgn, othello.write_pgn),
-    "wthor": Format(".wtb", othello.read_wthor, othello.write_wthor, othello.wthor_header),
-    "moves": Format(".txt", move_lists.read, move_lists.write),
-}
-_SIGNS = {
-    "moves": r"\Agame\s*:",
-    "psq": r"\Apiskvorky\b",
-    "pgn": r'\A\[\s*\w+\s+"',
-    "sgf": r"\(\s*(;\s*|[a-z]+\s*\[)",
+# In the order in which their signs are tried.
+_FORMATS = [
+    Format(
+        "moves",
+        ".txt",
+        r"\Agame\s*:",
+        move_lists.read,
+        move_lists.write,
+        ("names", "dates", "rules"),
+    ),
+    Format("psq", ".psq", r"\Apiskvorky\b", psq.read, psq.write, ("dates",)),
+    Format("pgn", ".pgn", r'\A\[\s*\w+\s*"', pgn.read, pgn.write),
+    Format("gib", ".gib", r"\A\\HS\b", gib.read),
+    Format("rif", ".rif", r"\A<(\?xml|database|!--)", rif.read),
+    Format("ggf", ".ggf", r"\A[^(]*\(\s*;[^;]*?\bGM\[[a-z]", ggf.read, ggf.write),
+    Format("sgf", ".sgf", r"\(\s*(;\s*|[a-z]+\s*\[)", sgf.read, sgf.write),
+    Format(
+        "wthor",
+        ".wtb",
+        "(?!)",
+        wthor.read,
+        wthor.write,
+        ("names", "days", "unknown results"),
+        wthor.header,
+    ),
+]
+FORMATS = {each.name: each for each in _FORMATS}
+
+# Formats that kinrow does not read, with their signs and suffixes.
+_OTHERS = {
+    "NGF (WBaduk)": (r"^PM[A-Z]{2}[BW][A-Z]{4}$", ".ngf"),
+    "UGF (PandaNet)": (r"\A\[header\]", ".ugf .ugi"),
+    "a RenLib library": (r"\A.RenLib", ".lib"),
+    "compressed": (r"\A(\x1f.\x08|PK\x03\x04|BZh[0-9]1AY|7z..'\x1c|.7zXZ\x00)", ""),
 }
 
 
 def format_named_by(path: Path) -> Format:
-    by_suffix = (each for each in FORMATS.values() if each.suffix == path.suffix.lower())
-    return next(by_suffix, FORMATS["moves"])
+    return next((each for each in _FORMATS if each.suffix == path.suffix.lower()), FORMATS["moves"])
 
 
-def _format_of(data: bytes, path: Path) -> Format:
+def format_for_match(path: Path, game: Game) -> str:
+    """The name of the format that a file's suffix asks for, if that format can hold the game."""
+    form = format_named_by(path)
+    form.write(Record(game))
+    return form.name
+
+
+def format_of(data: bytes, path: Path) -> Format:
     """By its content, or failing that by its name."""
-    if othello.is_wthor(data):
+    if wthor.is_wthor(data):
         return FORMATS["wthor"]
     start = data[:4096].decode(unicode_encoding(data), "replace").replace("\r", "\n")
     start = "\n".join(line for line in map(str.strip, start.split("\n")) if line[:1] not in "#%")
-    found = (name for name, sign in _SIGNS.items() if re.search(sign, start, re.IGNORECASE))
-    return FORMATS.get(next(found, "")) or format_named_by(path)
+    flags = re.IGNORECASE | re.MULTILINE | re.DOTALL
+    other = next((name for name, (sign, _) in _OTHERS.items() if re.search(sign, start, flags)), "")
+    if not other:
+        for form in _FORMATS:
+            if re.search(form.sign, start, flags):
+                return form
+        suffix = path.suffix.lower()
+        other = next((name for name, (_, ends) in _OTHERS.items() if suffix in ends.split()), "")
+    if other:
+        advice = "unpack it" if other == "compressed" else "convert it to SGF"
+        raise InputError(f"it is {other}, which kinrow does not read; {advice} first")
+    return format_named_by(path)
 
 
 def read_records(path: Path, game: Game | None = None) -> Iterator[Record]:
@@ -61,7 +126,7 @@ def read_records(path: Path, game: Game | None = None) -> Iterator[Record]:
     """
     data, found = read_bytes(path, MAX_BYTES, "a file of records"), False
     try:
-        for record in _format_of(data, path).read(data, game):
+        for record in format_of(data, path).read(data, game):
             found = True
             yield record
     except InputError as error:

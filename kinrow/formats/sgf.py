@@ -1,49 +1,34 @@
-"""SGF, for Go and Gomoku. Only a game's main line is read."""
+"""SGF. Only a game's main line is read. What differs between games is in `dialects`."""
 
-import codecs
-import contextlib
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from sgfmill import sgf_grammar
 
-from kinrow.core.errors import InputError, quoted
-from kinrow.core.reading import unicode_encoding
-from kinrow.formats.record import MAX_MOVES, Record, SetUp, Turn, one_line, refuse_game
+from kinrow.common.errors import InputError, quoted
+from kinrow.common.text import one_line
+from kinrow.formats.dialects import DIALECTS
+from kinrow.formats.dialects.base import Dialect
+from kinrow.formats.encodings import decode_record
+from kinrow.formats.record import Record
+from kinrow.formats.replay import MAX_MOVES, SetUp, Turn
+from kinrow.formats.results import read_result
 from kinrow.games.base import Game
-from kinrow.games.go import Go
-from kinrow.games.mnk import KInARow
-from kinrow.games.names import find_game
 
 MAX_GAME = 4 * 2**20  # characters
 MAX_NESTING = MAX_MOVES  # some servers nest every move in the one before
 
 _TOKEN = re.compile(r"\[(?:[^\\\]]++|\\.)*+\]?|[A-Za-z]+|[();]", re.DOTALL)
-_LETTERS = "abcdefghijklmnopqrstuvwxyz"
-_WIDER = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}
-_GUESSES = ("cp932", "gb18030")
+_INFO = {"DT": "date", "EV": "event", "RO": "round", "PC": "site", "RU": "rules"}
+_INFO |= {"BR": "first_rank", "WR": "second_rank"}
+# Properties that describe the whole game, and so may stand in any node of the main line.
+_GAME_INFO = {*_INFO, "AN", "BT", "CP", "GC", "GN", "HA", "ON", "OT", "SO", "TM", "US", "WT"}
+_ANYWHERE = {*_GAME_INFO, "GM", "SZ", "KM", "PB", "PW", "RE"}
+_BLANKS = "".join(map(chr, range(33))) + "\xa0\u3000"
+_SET_UPS = ("AE", "AB", "AW")  # in the order of what a cell can hold
 
 Node = dict[str, list[bytes]]
-
-
-def _decoded(data: bytes) -> str:
-    """A second byte in Shift-JIS or GBK may look like ] or a backslash, so this must come first."""
-    if (marked := unicode_encoding(data)) != "utf-8-sig":
-        return data.decode(marked, "replace")
-    with contextlib.suppress(UnicodeError):
-        return data.decode("utf-8-sig")
-    if declared := re.search(rb"CA\s*\[([\w -]{1,30})\]", data, re.IGNORECASE):
-        with contextlib.suppress(LookupError, UnicodeError):
-            name = codecs.lookup(declared[1].decode()).name
-            if b"(;B[aa]".decode(name, "replace") == "(;B[aa]":
-                return data.decode(_WIDER.get(name, name), "replace")
-    # Western text has lone high bytes, and East Asian text has them in runs.
-    for guess in _GUESSES if re.search(rb"[\x80-\xff]{4}", data) else ():
-        with contextlib.suppress(UnicodeError):
-            text = data.decode(guess)
-            if not re.search("[\uff61-\uff9f]{3}", text):  # GB2312, misread as Shift-JIS
-                return text
-    return data.decode("latin-1")
 
 
 def _trees(text: str) -> Iterator[str | InputError]:
@@ -75,45 +60,33 @@ def _trees(text: str) -> Iterator[str | InputError]:
 
 
 def _text(node: Node, name: str) -> str:
-    return str(
-        sgf_grammar.simpletext_value(node.get(name, [b""])[0]).decode(errors="replace")
-    ).strip()
+    """Several values, as Fox gives for AP, are joined."""
+    values = (sgf_grammar.simpletext_value(value) for value in node.get(name, []))
+    texts = [value.decode(errors="replace").strip(_BLANKS) for value in values] or [""]
+    return " ".join(texts) if name == "AP" else texts[0]
 
 
-def _game(root: Node) -> Game:
-    kind, size = _text(root, "GM") or "1", _text(root, "SZ").replace(":", "x")
-    if size and not re.fullmatch(r"\d+(x\d+)?", size):
-        raise InputError(f"its size {quoted(size)} is not a number")
-    if kind == "4":
-        exact = _text(root, "RU").lower() in ("exact", "standard", "1")
-        return find_game(f"gomoku:{size or 15},rule={'exact' if exact else 'freestyle'}")
-    if kind != "1":
-        raise InputError(f"it is of game {quoted(kind)}; kinrow reads Go (1) and Gomoku (4)")
-    written = _text(root, "KM").replace(",", ".") or "0"
-    if not re.fullmatch(r"[+-]?\d{1,3}(\.\d*)?|[+-]?\.\d+", written):
-        raise InputError(f"its komi {quoted(written)} is not a number")
-    komi = float(written)
-    komi = {375: 7.5, 325: 6.5, 650: 6.5, 750: 7.5}.get(round(komi), komi)  # as Fox writes it
-    return find_game(f"go:{size or 19},komi={round(2 * komi) / 2}")
+def _game_info(nodes: list[Node]) -> dict[str, str]:
+    root = {name: _text(nodes[0], name) for name in nodes[0]}
+    for node in nodes[1:]:
+        root |= {name: _text(node, name) for name in _ANYWHERE & node.keys() if not root.get(name)}
+    return root
 
 
-def _cell(game: Game, point: str) -> int | None:
-    column, down = (_LETTERS.find(letter) for letter in point.lower().ljust(2)[:2])
-    fits = len(point) == 2 and 0 <= column < game.width and 0 <= down < game.height
-    return (game.height - 1 - down) * game.width + column if fits else None
+def _dialect(number: str) -> Dialect:
+    for dialect in DIALECTS:
+        if dialect.sgf_number == number:
+            return dialect
+    known = ", ".join(f"{each.name} ({each.sgf_number})" for each in DIALECTS)
+    raise InputError(f"it is of game {quoted(number)}; kinrow reads {known}")
 
 
-def _point(game: Game, cell: int) -> str:
-    row, column = divmod(cell, game.width)
-    return _LETTERS[column] + _LETTERS[game.height - 1 - row] if row < game.height else ""
-
-
-def _stones(game: Game, node: Node) -> dict[int, int]:
+def _stones(dialect: Dialect, game: Game, node: Node) -> dict[int, int]:
     stones = {}
-    for content, name in enumerate(("AE", "AB", "AW")):
+    for content, name in enumerate(_SET_UPS):
         for value in filter(None, node.get(name, [])):
             written = value.decode().strip()
-            corners = [_cell(game, point) for point in written.split(":", 1)]
+            corners = [dialect.read_point(game, point) for point in written.lower().split(":", 1)]
             if None in corners:
                 raise InputError(f"its set-up point {quoted(written)} is off the board")
             rows, columns = zip(*(divmod(c or 0, game.width) for c in corners), strict=True)
@@ -123,83 +96,100 @@ def _stones(game: Game, node: Node) -> dict[int, int]:
     return stones
 
 
-def _fill(record: Record, tree: str) -> None:
+def _read_node(record: Record, dialect: Dialect, game: Game, node: Node) -> None:
+    stones = _stones(dialect, game, node)
+    to_move = {"b": 0, "1": 0, "w": 1, "2": 1}.get(_text(node, "PL")[:1].lower())
+    if "B" in node or "W" in node:  # programs differ on whether PL then comes before the move
+        to_move = None
+    if stones or to_move is not None:
+        record.set_ups.append(SetUp(len(record.turns), stones, to_move))
+    for player, name in enumerate("BW"):
+        if name in node:
+            point = _text(node, name)
+            cell = dialect.read_point(game, point.lower())
+            if cell is None and point.lower() not in dialect.sgf_passes:
+                raise InputError(f"move {len(record.turns) + 1}: {quoted(point)} is off the board")
+            record.turns.append(Turn("pass" if cell is None else game.write_move(cell), player))
+
+
+def _replayed(record: Record, tree: str) -> Record:
     try:
         nodes = list(sgf_grammar.main_sequence_iter(sgf_grammar.parse_sgf_game(tree.encode())))
     except ValueError as error:
         raise InputError(f"it is not SGF: {error}") from None
-    root = nodes[0]
-    game = record.game = _game(root)
-    record.names, record.result = (_text(root, "PB"), _text(root, "PW")), _text(root, "RE")
-    winner = re.match(r"[bw](?=\w*\s*\+)|(?<!.)black|white", record.result.lower())
-    japanese = re.search(r"([黒黑白])\S*[勝胜]", record.result)
-    if winner or japanese:
-        record.claimed = int(winner[0][0] == "w" if winner else "白" in record.result)
-    record.drawn = record.result.lower() in ("0", "draw", "jigo")
+    root = _game_info(nodes)
+    dialect, size = _dialect(root.get("GM") or "1"), root.get("SZ", "").replace(":", "x")
+    if size and not re.fullmatch(r"\d+(x\d+)?", size):
+        raise InputError(f"its size {quoted(size)} is not a number")
+    record.names = root.get("PB", ""), root.get("PW", "")
+    record.stated = read_result(root.get("RE", ""))
+    record.verbatim = {name: text for name, text in root.items() if name in (*_GAME_INFO, "TE")}
+    record.describe(**{key: root.get(name) for name, key in _INFO.items()})
+    game = record.game = dialect.read_sgf_root(record, root, size)
     for node in nodes:
-        if stones := _stones(game, node):
-            record.set_ups.append(SetUp(len(record.turns), stones))
-        for player, name in enumerate("BW"):
-            if name in node:
-                point = _text(node, name)
-                cell = _cell(game, point)
-                if cell is None and not (
-                    isinstance(game, Go) and point.lower() in ("", "tt", "pass")
-                ):
-                    raise InputError(
-                        f"move {len(record.turns) + 1}: {quoted(point)} is off the board"
-                    )
-                record.turns.append(Turn("pass" if cell is None else game.write_move(cell), player))
+        _read_node(record, dialect, game, node)
+    return dialect.replay(record)
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
-    for tree in _trees(_decoded(data).encode(errors="replace").decode()):
-        record = Record()
+    # A second byte in Shift-JIS or GBK may look like ] or a backslash, so decoding comes first.
+    declared = re.search(rb"CA\s*\[([\w -]{1,30})\]", data, re.IGNORECASE)
+    decoded = decode_record(data, declared[1].decode() if declared else "")
+    for tree in _trees(decoded.text):
+        record = Record(source="sgf")
         try:
             if isinstance(tree, InputError):
                 raise tree
-            _fill(record, tree)
+            record = _replayed(record, tree)
         except InputError as error:
             record.error = str(error)
-        yield record.replay()
+        decoded.warn_of_guess(record)
+        yield record
 
 
-def _result(record: Record) -> str:
-    if record.winner is None:
-        return "0" if record.finished or record.drawn else ""
-    if re.match(r"[BW]\+", record.result):
-        return record.result
-    margin = f"{abs(record.score):g}" if record.finished and record.score else ""
-    return f"{'BW'[record.winner]}+{margin}"
+def _root(record: Record, dialect: Dialect, game: Game) -> str:
+    size = str(game.width) if game.width == game.height else f"{game.width}:{game.height}"
+    root = {"FF": "4", "CA": "UTF-8", "SZ": size, "GM": dialect.sgf_number, "AP": "kinrow"}
+    root |= {name: record.info.get(key, "") for name, key in _INFO.items()}
+    root |= dialect.sgf_root(record, game)
+    root |= {"PB": record.names[0], "PW": record.names[1], "RE": record.outcome.as_sgf()}
+    if record.source == "sgf":
+        given = record.verbatim | {"RE": record.result if record.stated.is_given else ""}
+        root |= {name: text for name, text in given.items() if text}
+    escaped = {k: sgf_grammar.escape_text(one_line(v).encode()).decode() for k, v in root.items()}
+    return "".join(f"{name}[{value}]" for name, value in escaped.items() if value)
+
+
+def _set_up_node(dialect: Dialect, game: Game, set_up: SetUp) -> str:
+    stones, node = set_up.stones, ""
+    for content, name in enumerate(_SET_UPS):
+        cells = [cell for cell in sorted(stones) if stones[cell] == content]
+        if content == 0 and set_up.before == 0 and len(stones) == game.width * game.height:
+            cells = [cell for cell in cells if game.start().board().flat[cell]]
+        node += name * bool(cells) + "".join(f"[{dialect.write_point(game, c)}]" for c in cells)
+    return node + ("" if set_up.to_move is None else f"PL[{'BW'[set_up.to_move]}]")
+
+
+@lru_cache(maxsize=16)
+def _points(dialect: Dialect, game: Game) -> dict[str, str]:
+    """Each move as SGF writes it."""
+    cells = range(game.width * game.height)
+    points = {game.write_move(cell): dialect.write_point(game, cell) for cell in cells}
+    return points | ({"pass": dialect.sgf_passes[0]} if dialect.sgf_passes else {})
 
 
 def write(record: Record) -> bytes:
     game = record.game
-    if isinstance(game, Go):
-        root = {"GM": "1", "KM": f"{game.komi:g}", "RU": "Chinese"}
-    elif isinstance(game, KInARow) and game.is_gomoku:
-        root = {"GM": "4", "RU": "exact" if game.exact else "freestyle"}
-    else:
-        raise refuse_game("SGF", "Go and Gomoku", game)
-    size = str(game.width) if game.width == game.height else f"{game.width}:{game.height}"
-    root = {"FF": "4", "CA": "UTF-8", "SZ": size} | root
-    root |= {"PB": record.names[0], "PW": record.names[1], "RE": _result(record)}
-    escaped = {k: sgf_grammar.escape_text(one_line(v).encode()).decode() for k, v in root.items()}
-    nodes = [
-        [f"{'BW'[player or 0]}[{_point(game, game.read_move(move))}]"]
-        for move, player in record.turns
-    ]
+    assert game is not None
+    dialect = next(each for each in DIALECTS if each.holds(game))
+    points = _points(dialect, game)
+    nodes = [[f"{'BW'[player or 0]}[{points[move]}]"] for move, player in record.turns]
     nodes.append([])
-    for before, stones in reversed(record.set_ups):
-        lists = [
-            name
-            + "".join(f"[{_point(game, cell)}]" for cell in sorted(stones) if stones[cell] == n)
-            for n, name in enumerate(("AE", "AB", "AW"))
-        ]
-        nodes[min(before, len(record.turns))].insert(
-            0, "".join(each for each in lists if "[" in each)
-        )
-    head = "".join(f"{name}[{value}]" for name, value in escaped.items() if value)
+    for set_up in reversed(record.set_ups):
+        nodes[min(set_up.before, len(record.turns))].insert(0, _set_up_node(dialect, game, set_up))
+    root = _root(record, dialect, game)
+    if record.set_ups and record.set_ups[0].before == 0:  # where other programs look for it
+        root += nodes[0].pop(0)
     body = [f";{node}" for group in nodes for node in group]
     lines = ["".join(body[first : first + 12]) for first in range(0, len(body), 12)]
-    return "\n".join([f"(;{head}", *lines]).encode() + b")\n"
+    return "\n".join([f"(;{root}", *lines]).encode() + b")\n"

@@ -1,0 +1,52 @@
+"""Where each game of a match starts."""
+
+import random
+from collections.abc import Sequence
+
+import numpy as np
+
+from kinrow.common.errors import InputError
+from kinrow.games.base import Game, State
+from kinrow.native.play import Batch, Book, draw_opening
+
+_TRIES = 1000  # to find random plies that leave a game unfinished
+
+
+class DiagramBook(Book):
+    """Openings that start from set-up boards. The C core starts a game only from a list of moves,
+    so Python must referee the games of such a book."""
+
+    def __init__(self, starts: Sequence[State], openings: Sequence[Sequence[int]]) -> None:
+        super().__init__(openings)
+        self.boards = np.array([state.board() for state in starts])
+        self.to_move = [state.to_move for state in starts]
+
+    def row(self, batch: Batch, number: int) -> int:
+        return (number // 2 if batch.paired else number) % len(self.boards)
+
+    def start(self, game: Game, row: int) -> State:
+        return State(game, game.rules.arrange(self.boards[row], self.to_move[row]))
+
+
+def needs_referee(batch: Batch) -> bool:
+    return isinstance(batch.book, DiagramBook)
+
+
+def opening_state(game: Game, batch: Batch, number: int) -> tuple[State, int]:
+    """The position from which the players of a match's game go on, and that game's seed."""
+    book = batch.book
+    if not isinstance(book, DiagramBook):
+        seed, moves = draw_opening(game.rules, batch, number)
+        return game.after(" ".join(map(game.write_move, moves)), seed), seed
+    row = book.row(batch, number)
+    chance = random.Random(f"{batch.seed} {number // 2 if batch.paired else number}")
+    for _ in range(_TRIES):
+        state = book.start(game, row)
+        for move in book.moves[row][book.moves[row] >= 0].tolist():
+            state.play(game.write_move(move))
+        for _ in range(chance.randint(batch.min_opening, batch.max_opening)):
+            if not state.over:
+                state.play(chance.choice(state.legal_moves()))
+        if not state.over:
+            return state, 0
+    raise InputError(f"random plies after opening {row + 1} always end the game; ask for fewer")

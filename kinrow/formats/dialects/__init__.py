@@ -1,0 +1,9 @@
+"""How each game uses the formats that several share, SGF and PGN. A game has a module here."""
+
+from kinrow.formats.dialects.base import Dialect, PgnDialect
+from kinrow.formats.dialects.go import GoDialect
+from kinrow.formats.dialects.gomoku import GomokuDialect
+from kinrow.formats.dialects.othello import OthelloDialect
+
+DIALECTS: tuple[Dialect, ...] = (GoDialect(), OthelloDialect(), GomokuDialect())
+PGN_DIALECTS = tuple(each for each in DIALECTS if isinstance(each, PgnDialect))

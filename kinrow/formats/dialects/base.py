@@ -1,0 +1,60 @@
+"""What SGF and PGN leave to each game."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from string import ascii_lowercase
+
+from kinrow.formats.record import Record
+from kinrow.games.base import Game
+
+Fields = Mapping[str, str]  # SGF's properties or PGN's tags, by name
+
+
+class Dialect(ABC):
+    name: str
+    sgf_number: str  # the value of GM
+    sgf_passes: tuple[str, ...] = ()  # the ways to write a pass, the usual one first
+
+    @abstractmethod
+    def holds(self, game: Game) -> bool: ...
+
+    @abstractmethod
+    def read_sgf_root(self, record: Record, root: Fields, size: str) -> Game:
+        """Gives the game, and adds to the record what only this game's properties say."""
+
+    @abstractmethod
+    def sgf_root(self, record: Record, game: Game) -> dict[str, str]: ...
+
+    def read_point(self, game: Game, point: str) -> int | None:
+        """The cell that SGF's two letters name, or None if they are off the board."""
+        if len(point) != 2:
+            return None
+        column, line = map(ascii_lowercase.find, point)
+        fits = 0 <= column < game.width and 0 <= line < game.height
+        return self.sgf_row(game, line) * game.width + column if fits else None
+
+    def write_point(self, game: Game, cell: int) -> str:
+        row, column = divmod(cell, game.width)
+        return ascii_lowercase[column] + ascii_lowercase[self.sgf_row(game, row)]
+
+    def sgf_row(self, game: Game, row: int) -> int:
+        """Turns a row into its place in SGF's order, or back."""
+        return row
+
+    def replay(self, record: Record) -> Record:
+        return record.replay()
+
+
+class PgnDialect(Dialect):
+    """Tags are given with their names in lower case."""
+
+    @abstractmethod
+    def recognises_pgn(self, tags: Fields, moves: list[str]) -> bool:
+        """Whether a game that does not give its name is this one."""
+
+    @abstractmethod
+    def read_pgn(self, record: Record, tags: Fields, moves: list[str], game: Game | None) -> None:
+        """Sets the record's game and turns. `game` is the one that the file or the user named."""
+
+    @abstractmethod
+    def pgn_tags(self, record: Record, game: Game) -> dict[str, str]: ...

@@ -1,0 +1,126 @@
+"""Gomoku's rules, as records name them.
+
+The cell a1 is PSQ's 1,1 and SGF's aa, as it is for GomocupJudge and c-gomoku-cli.
+"""
+
+import re
+from dataclasses import replace
+
+from kinrow.formats.dialects.base import Fields, PgnDialect
+from kinrow.formats.record import Record
+from kinrow.formats.replay import Turn
+from kinrow.games.base import Game
+from kinrow.games.mnk import KInARow
+from kinrow.games.names import find_game
+
+# The numbers are those of Gomocup's INFO rule.
+_RULES = {
+    "caro": "caro|^[89]$",
+    "renju": "renju|^4$",
+    "exact": "exact|standard|^1$",
+    "freestyle": "free|fastgame|^0$",
+}
+_PLAYOK_NUMBER = "61"  # in the tag GameType, before the board's size
+_SWAP_MARKS = ("black", "white", "--")
+
+
+def rule_in(text: str) -> str:
+    """The rule that a tournament's name or a rules field gives, if any."""
+    return next((rule for rule, sign in _RULES.items() if re.search(sign, text.lower())), "")
+
+
+def rule_of(record: Record) -> str:
+    played = "exact" if isinstance(record.game, KInARow) and record.game.exact else "freestyle"
+    named = rule_in(record.info.get("rules", ""))
+    return named if named in ("renju", "caro") else played
+
+
+def _rule_to_write(record: Record) -> str:
+    """A record that names no rule, and reads as freestyle, may have been played under any."""
+    rule = rule_of(record)
+    is_assumed = record.source and rule == "freestyle" and not rule_in(record.info.get("rules", ""))
+    return record.info.get("rules", "") if is_assumed else rule
+
+
+def game_under(size: str, rule: str, given: Game | None = None) -> Game:
+    """The nearest game that kinrow plays. The rule of a game that the user gave comes first."""
+    exact = given.exact if isinstance(given, KInARow) else rule in ("exact", "caro")
+    return find_game(f"gomoku:{size},rule={'exact' if exact else 'freestyle'}")
+
+
+def replay(record: Record, rule_is_fixed: bool = False) -> Record:
+    """A game that goes on past an overline was played under the exact rule."""
+    game, named = record.game, rule_in(record.info.get("rules", ""))
+    found = replace(record, warnings=[*record.warnings]).replay()
+    goes_on = "the game is over" in (found.error or "")
+    if game and goes_on and not rule_is_fixed:
+        record.game = game_under(f"{game.width}x{game.height}", "exact")
+        if len(record.replay().turns) > len(found.turns):
+            found, goes_on = record, "the game is over" in (record.error or "")
+            if named == "freestyle":
+                found.warnings.append("it says freestyle, but play goes on past an overline")
+    if named == "caro" and goes_on:
+        found.error = f"its rule is caro, which kinrow does not play; {found.error}"
+    elif named == "caro":
+        found.warnings.append(f"its rule is caro, which kinrow does not play; read as {found.game}")
+    elif named == "renju" and found.disagrees_with_board:
+        found.warnings[-1] += " (its rule is renju, whose forbidden moves are not checked)"
+    return found
+
+
+def _undo_swap(record: Record, words: list[str]) -> None:
+    """PlayOK names the players, and gives the result, by who began. Each choice of colour takes a
+    turn in its list of moves, so the last stone shows who ended up with Black."""
+    stones = [place for place, word in enumerate(words) if word not in _SWAP_MARKS]
+    if stones and (stones[-1] - (len(stones) - 1)) % 2:
+        record.names = record.names[::-1]
+        if record.stated.winner is not None:
+            winner = 1 - record.stated.winner
+            record.stated = record.stated._replace(text=("1-0", "0-1")[winner], winner=winner)
+
+
+class GomokuDialect(PgnDialect):
+    name = "Gomoku"
+    sgf_number = "4"
+
+    def holds(self, game: Game) -> bool:
+        return isinstance(game, KInARow) and game.is_gomoku
+
+    def read_sgf_root(self, record: Record, root: Fields, size: str) -> Game:
+        rule = rule_in(root.get("RU", ""))
+        record.describe(rules=rule)
+        return game_under(size or "15", rule)
+
+    def sgf_root(self, record: Record, game: Game) -> dict[str, str]:
+        return {"RU": _rule_to_write(record)}
+
+    def replay(self, record: Record) -> Record:
+        return replay(record)
+
+    def recognises_pgn(self, tags: Fields, moves: list[str]) -> bool:
+        named = rule_in(tags.get("variant", "") + tags.get("rules", ""))
+        if named or tags.get("gametype", "").partition(",")[0].strip() == _PLAYOK_NUMBER:
+            return True
+        stones = [move for move in moves if move not in _SWAP_MARKS]
+        return bool(stones) and all(re.fullmatch("[a-z][0-9]{1,2}", move) for move in stones)
+
+    def read_pgn(self, record: Record, tags: Fields, moves: list[str], game: Game | None) -> None:
+        size = tags.get("gametype", ",").partition(",")[2].partition(",")[0].strip()
+        if not (size or game):
+            record.warnings.append("it names no game or size, and is read as Gomoku on 15x15")
+        rule = rule_in(tags.get("rules") or tags.get("variant", ""))
+        record.describe(rules=rule)
+        record.game = game_under(
+            size or (f"{game.width}x{game.height}" if game else "15"), rule, game
+        )
+        record.turns = [Turn(move) for move in moves if move not in _SWAP_MARKS]
+        _undo_swap(record, moves)
+
+    def pgn_tags(self, record: Record, game: Game) -> dict[str, str]:
+        record.checked_game("PGN")
+        size = str(game.width) if game.width == game.height else f"{game.width}x{game.height}"
+        outcome = record.outcome
+        won = "*" if outcome.winner is None else ("1-0", "0-1")[outcome.winner]
+        tags = {"Result": "1/2-1/2" if outcome.drawn else won}
+        tags |= {"GameType": f"{_PLAYOK_NUMBER},{size}", "Rules": _rule_to_write(record)}
+        return {tag: value for tag, value in tags.items() if value}

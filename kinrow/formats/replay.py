@@ -1,0 +1,157 @@
+"""Plays a record's turns by the rules, with its set-up stones and under its own ko rule."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from kinrow.common.errors import InputError, quoted
+from kinrow.games.base import Game, State
+from kinrow.games.session import GameSession
+
+MAX_MOVES = 10_000  # in one record
+
+# Which boards may not recur: any; those with the same side to move; the one before the last move.
+Repetition = Literal["positional", "situational", "simple"]
+
+
+class Turn(NamedTuple):
+    move: str
+    player: int | None = None  # None for whoever is to move
+
+
+class SetUp(NamedTuple):
+    """Stones put on the board, or taken off it, before a turn."""
+
+    before: int
+    stones: dict[int, int]  # by cell: 0 empty, 1 the first player, 2 the second
+    to_move: int | None = None  # None to leave the turn as it is
+
+    @classmethod
+    def of_state(cls, state: State, before: int = 0) -> "SetUp":
+        return cls(before, dict(enumerate(state.board().ravel().tolist())), state.to_move)
+
+
+@dataclass
+class Replay:
+    state: State  # after the last legal turn; its list of moves is not kept
+    turns: list[Turn]  # the legal ones, each with its player, and with unwritten passes added
+    error: str | None = None
+    start: SetUp | None = None  # the whole first board, if it is not the game's own
+    regular: bool = True  # whether the rules alone lead from there through the turns
+
+
+@lru_cache(maxsize=16)
+def _known_moves(game: Game) -> dict[str, tuple[int, tuple[Turn, Turn]]]:
+    """Each move that has been read in its usual spelling: its number, and its turn by player."""
+    return {}
+
+
+def _replay_plainly(game: Game, seed: int, turns: Sequence[Turn]) -> Replay | None:
+    """The quick way, for the usual record. None if any turn needs a closer look."""
+    state, known, played = game.start(seed), _known_moves(game), []
+    position = state.position
+    for move, player in turns:
+        if move not in known:
+            try:
+                number = game.read_move(move)
+            except InputError:
+                return None
+            if game.write_move(number) != move:
+                return None
+            known[move] = number, (Turn(move, 0), Turn(move, 1))
+        number, by_player = known[move]
+        to_move = position.view().to_move
+        if player not in (None, to_move) or position.play(number):
+            if not game.passes_unwritten or player == to_move or move == "pass":
+                return None
+            if position.play(game.read_move("pass")) or position.play(number):
+                return None
+            played.append(Turn("pass", to_move))
+            to_move = 1 - to_move
+        played.append(by_player[to_move])
+    return Replay(state, played)
+
+
+class _Replayer:
+    """The way that takes any record, and says what is wrong with it."""
+
+    def __init__(self, game: Game, seed: int, repetition: Repetition) -> None:
+        self.session = GameSession(game, seed)
+        self.start: SetUp | None = None
+        self.regular = True
+        self._repetition = repetition
+        self._history: dict[bytes, list[int]] = {}  # by board, the turns played from it
+
+    def set_up(self, set_up: SetUp) -> None:
+        session = self.session
+        state, game = session.state, session.game
+        to_move = state.to_move if set_up.to_move is None else set_up.to_move
+        cells = state.board().ravel()[list(set_up.stones)]
+        if to_move == state.to_move and np.array_equal(cells, list(set_up.stones.values())):
+            return
+        session.set_up(set_up.stones)
+        session.state = State(game, game.rules.arrange(session.state.board(), to_move))
+        self._history.clear()
+        if session.played:
+            self.regular = False
+        else:
+            self.start = SetUp.of_state(session.state)
+
+    def play(self, turn: Turn) -> None:
+        game, view = self.session.game, self.session.state.position.view()
+        if turn.move == "pass" and game.passes_unwritten and view.over:
+            return
+        if game.free_turn_order and (view.over or turn.player not in (None, view.to_move)):
+            self.regular = False
+        if self._repetition == "positional":
+            self.session.play(*turn)
+        else:
+            self._play_with_repeats(turn)
+
+    def _play_with_repeats(self, turn: Turn) -> None:
+        """The game's own rules forbid every repeated board, so they are made to forget the past."""
+        session, history = self.session, self._history
+        history.setdefault(session.state.board().tobytes(), []).append(len(session.played))
+        try:
+            session.play(*turn)
+        except InputError:
+            session.set_up({})
+            session.play(*turn)
+            self.regular = False
+        move, player = session.played[-1]
+        earlier = [] if move == "pass" else history.get(session.state.board().tobytes(), [])
+        if self._repetition == "simple":
+            repeats = len(session.played) - 2 in earlier
+        else:
+            repeats = any(session.played[number][1] != player for number in earlier)
+        if repeats:
+            session.played.pop()
+            session.state.undo()
+            raise InputError(
+                f"{quoted(move)} is illegal: it is a repetition of an earlier position"
+            )
+
+
+def replay(
+    game: Game, seed: int, turns: Sequence[Turn], set_ups: Sequence[SetUp], repetition: Repetition
+) -> Replay:
+    if max(len(turns), len(set_ups)) > MAX_MOVES:
+        too_long = f"move 1: the record has more than the limit of {MAX_MOVES:,} moves"
+        return Replay(game.start(seed), [], too_long)
+    if not set_ups and (found := _replay_plainly(game, seed, turns)):
+        return found
+    replayer, waiting = _Replayer(game, seed, repetition), list(reversed(set_ups))
+    fault, number = None, 0
+    try:
+        for number in range(len(turns) + 1):
+            while waiting and waiting[-1].before <= number:
+                replayer.set_up(waiting.pop())
+            if number < len(turns):
+                replayer.play(turns[number])
+    except InputError as error:
+        fault = f"move {number + 1}: {str(error).partition('; legal moves')[0]}"
+    played = [Turn(*each) for each in replayer.session.played]
+    return Replay(replayer.session.state, played, fault, replayer.start, replayer.regular)
