@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from kinrow.core.errors import InputError, quoted, unknown
-from kinrow.core.plugins import offered
-from kinrow.core.search import SearchSettings
-from kinrow.core.text import Option, argument, read_options
+from kinrow.common.errors import InputError, quoted, unknown
+from kinrow.common.plugins import discover
+from kinrow.common.text import Option, argument, read_options
 from kinrow.games.base import Game, Opponent
 from kinrow.models.base import Model
 from kinrow.models.files import load_model
+from kinrow.models.user import UserModel
+from kinrow.native.search import SearchSettings
 from kinrow.players.options import (
     EPSILON,
     MCTS_OPTIONS,
@@ -21,10 +22,10 @@ from kinrow.players.options import (
     mcts_settings,
     search_settings,
 )
-from kinrow.players.outside import PROTOCOLS, OutsidePlayer
 from kinrow.players.player import Player
+from kinrow.players.user import is_user_name, named_user_player, user_player
 
-Entrant = Player | OutsidePlayer
+ENGINE_PREFIXES = ("gtp", "gomocup")  # the protocols that have a client
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ PLAYERS = {
         SEARCH_OPTIONS if opponent.heuristic else EPSILON,
         partial(_published, opponent),
     )
-    for name, opponent in offered("kinrow.games", "OPPONENTS").items()
+    for name, opponent in discover("kinrow.games", "OPPONENTS").items()
 }
 
 
@@ -78,13 +79,19 @@ def usual_spelling(name: str) -> str:
 def with_options(name: str, options: str) -> str:
     """Adds search options to a player's name, unless it is one that takes none."""
     kind = PLAYERS.get(name.partition(":")[0].strip().lower())
-    if not options or _protocol(name) or (kind and kind.options is not SEARCH_OPTIONS):
+    is_foreign = engine_protocol(name) or is_user_name(name)
+    if not options or is_foreign or (kind and kind.options is not SEARCH_OPTIONS):
         return name
     return f"{name}{',' if '=' in name.rpartition(':')[2] and ':' in name else ':'}{options}"
 
 
-def model_player(model: Model, options: str, name: str = "model") -> Player:
+def model_player(model: Model, options: str, name: str = "model", learner: str = "") -> Player:
+    """`learner` is the `learner.kind` of the job that is running, if the model is that job's."""
     full_name = f"{name}:{options}" if options else name
+    if isinstance(model, UserModel):
+        from kinrow.players.user_model import user_model_player  # late, since pydantic is slow
+
+        return user_model_player(model, options, full_name, learner)
     read = search_settings if model.searches else lookup_settings
     settings = read(model.game, options, f"player {quoted(full_name)}")
     return Player(full_name, model.game, settings, model)
@@ -94,27 +101,10 @@ def _exists(path: str) -> bool:
     return bool(path) and "\0" not in path and os.access(os.path.expanduser(path), os.F_OK)  # noqa: PTH111
 
 
-def _protocol(name: object) -> type[OutsidePlayer] | None:
-    return PROTOCOLS.get(name.partition(":")[0].strip().lower()) if isinstance(name, str) else None
-
-
-def find_entrant(
-    name: "str | os.PathLike[str] | Player",
-    game: Game,
-    move_time: float | None = None,
-    strictly: bool = False,
-) -> Entrant:
-    """Any player of a match. An outside engine is started once, to see that it can play."""
-    found: Entrant
-    if protocol := _protocol(name):
-        found = argument(f"player {quoted(name)}", protocol, str(name).strip(), game)
-    else:
-        found = find_player(name, game)
-    if move_time:
-        found = found.within(move_time)
-    if isinstance(found, OutsidePlayer):
-        found.check(strictly)
-    return found
+def engine_protocol(name: object) -> str | None:
+    """The protocol of a name such as `gtp:COMMAND`; None for a built-in player or a model."""
+    prefix = name.partition(":")[0].strip().lower() if isinstance(name, str) else None
+    return prefix if prefix in ENGINE_PREFIXES else None
 
 
 def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
@@ -124,11 +114,13 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
         return name
     written = str(name).strip()
     word, _, options = written.partition(":")
-    if _protocol(name):
+    if engine_protocol(name):
         raise InputError(
             f"{quoted(written)} is an outside engine, which plays only in a match, an evaluation "
             "or a tournament; give a built-in player or a model"
         )
+    if is_user_name(name):
+        return named_user_player(written, game)
     if isinstance(name, str) and (kind := PLAYERS.get(word.strip().lower())):
         return Player(written, game, kind.settings(game, options, f"player {quoted(written)}"))
 
@@ -145,3 +137,25 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
             "and, in a YAML list, put quotes around it"
         )
     raise InputError(f"{unknown('player', word, PLAYERS)}, or give a model file or run directory")
+
+
+def add_options(name: str, options: str) -> str:
+    """Unlike `with_options`, it adds them to any player, which refuses those not its own."""
+    joined = with_options(name, options)
+    if joined != name or not options:
+        return joined
+    colons_in_name = 1 if is_user_name(name) else 0  # python:MODULE.NAME has one of its own
+    return f"{name},{options}" if name.count(":") > colons_in_name else f"{name}:{options}"
+
+
+def any_player(given: object, game: Game, options: str = "") -> Player:
+    """From a name, a path, a player, or a user's own object."""
+    if not isinstance(options, str):
+        raise InputError(f"options: {quoted(options)} is not text, such as 'sims=200'")
+    if isinstance(given, str | os.PathLike):
+        return find_player(add_options(str(given), options) if options else given, game)
+    if not isinstance(given, Player):
+        return user_player(given, game, options)
+    if options:
+        raise InputError(f"player {given.name} has its options already")
+    return find_player(given, game)

@@ -4,15 +4,17 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from kinrow.core import text
-from kinrow.core.errors import InputError
-from kinrow.core.rules import MAX_DEPTH
-from kinrow.core.search import MAX_PLY, MAX_THREADS, QUIESCENCE_OFF, QUIESCENCE_ON, SearchSettings
-from kinrow.games.base import Game
+from kinrow.common import text
+from kinrow.common.errors import InputError
+from kinrow.common.plugins import discover
+from kinrow.games.base import Game, SearchOption
+from kinrow.native.rules import MAX_DEPTH
+from kinrow.native.search import MAX_PLY, MAX_THREADS, QUIESCENCE_OFF, QUIESCENCE_ON, SearchSettings
 
 DEFAULT_DEPTH = 2
 DEFAULT_SIMULATIONS = 1000
 _LIMITS = {"depth", "time", "nodes", "sims"}
+_GAMES_OPTIONS: dict[str, SearchOption] = discover("kinrow.games", "SEARCH_OPTIONS")
 
 
 def _quiescence(value: str) -> int:
@@ -22,10 +24,6 @@ def _quiescence(value: str) -> int:
         return QUIESCENCE_ON if text.switch(value) else QUIESCENCE_OFF
     except InputError as error:
         raise InputError(f"{error}, nor the deepest ply to reach") from None
-
-
-def _radius(value: str) -> int:
-    return 0 if value.lower() == "off" else text.whole(value, 1, 26)
 
 
 EPSILON = {
@@ -68,17 +66,8 @@ SEARCH_OPTIONS = {
         "minimax, alphabeta, ordered, full (default) or mcts",
     ),
     **_SIMS,
-    "playouts": text.Option(
-        partial(text.one_of, choices=("off", "guided")),
-        "Go with mcts: guided also judges by playouts, which the evaluation guides (default off)",
-    ),
     "quiescence": text.Option(
         _quiescence, "on (default with full), off, or the deepest ply that it may reach"
-    ),
-    "radius": text.Option(
-        _radius,
-        "k-in-a-row: only moves this near a stone, or off "
-        "(default 2 with full or mcts on boards over 6x6 without gravity)",
     ),
     "reductions": text.Option(
         text.switch, "full: spend less on unlikely moves (default: on with time)"
@@ -86,9 +75,7 @@ SEARCH_OPTIONS = {
     "extend": text.Option(
         partial(text.whole, low=0, high=1000), "two plies more with fewer legal moves than this"
     ),
-    "stops": text.Option(
-        text.switch, "Ants: end a line where its result is settled (default on with full)"
-    ),
+    **{key: owned.option for key, owned in _GAMES_OPTIONS.items()},
     **_THREADS,
     **EPSILON,
 }
@@ -96,16 +83,21 @@ SEARCH_OPTIONS = {
 
 def _refuse_misfits(game: Game, given: Mapping[str, Any], method: str, owner: str) -> None:
     fits = {
-        "radius": (game.radius is not None, f"k-in-a-row games, not {game}"),
-        "stops": (game.can_stop_early, f"Ants, not {game}"),
         "sims": (method == "mcts", "search=mcts"),
-        "playouts": (game.guides_playouts and method == "mcts", "Go with search=mcts"),
         "reductions": (method == "full", "search=full"),
     }
     fits |= dict.fromkeys(("depth", "quiescence", "extend"), (method != "mcts", "other searches"))
+    for key, owned in (_GAMES_OPTIONS | dict(game.search_options)).items():
+        suits = key in game.search_options and method in (owned.methods or [method])
+        fits[key] = (suits, owned.purpose.format(game=game))
     for key, (suits, purpose) in fits.items():
         if key in given and not suits:
             raise InputError(f"{owner}: {key} is for {purpose}; leave it out")
+
+
+def _game_options(game: Game, method: str, given: Mapping[str, Any]) -> tuple[int, ...]:
+    chosen = {**game.search_defaults(method), **given}
+    return tuple(int(chosen.get(key, 0)) for key in game.search_options)
 
 
 def _simulations(given: Mapping[str, Any]) -> int:
@@ -117,7 +109,8 @@ def search_settings(
     game: Game, options: str, owner: str, method: str = "full", depth: int = DEFAULT_DEPTH
 ) -> SearchSettings:
     """`method` and `depth` are the player's defaults."""
-    given = text.read_options(options, SEARCH_OPTIONS, owner)
+    own = {key: owned.option for key, owned in game.search_options.items()}
+    given = text.read_options(options, SEARCH_OPTIONS | own, owner)
     method = given.get("search", "mcts" if "sims" in given else method)
     _refuse_misfits(game, given, method, owner)
     full, tree = method == "full", method == "mcts"
@@ -128,12 +121,10 @@ def search_settings(
         nodes=_simulations(given) if tree else given.get("nodes", 0),
         seconds=given.get("time", 0.0),
         quiescence=given.get("quiescence", QUIESCENCE_ON if full else QUIESCENCE_OFF),
-        radius=given.get("radius", (game.radius or 0) if full or tree else 0),
         epsilon=given.get("epsilon", 0.0),
         extend=given.get("extend", 0),
-        stops=given.get("stops", full or tree),
         reductions=given.get("reductions", full and "time" in given),
-        playouts=given.get("playouts") == "guided",
+        game_options=_game_options(game, method, given),
         threads=given.get("threads", 1),
         open_ended=not given.keys() & _LIMITS,
     )
@@ -146,7 +137,7 @@ def mcts_settings(game: Game, options: str, owner: str) -> SearchSettings:
         method="playouts",
         nodes=_simulations(given),
         seconds=given.get("time", 0.0),
-        radius=(game.radius or 0) if style == "light" else 0,
+        game_options=_game_options(game, "playouts", {}) if style == "light" else (),
         epsilon=given.get("epsilon", 0.0),
         threads=given.get("threads", 1),
         style=style,

@@ -1,19 +1,20 @@
 """A built-in player, ready to move."""
 
+import copy
 import time
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from kinrow.core.errors import InputError
-from kinrow.core.machine import available_cores
-from kinrow.core.native import Array
-from kinrow.core.rules import MAX_DEPTH
-from kinrow.core.search import MAX_MARGIN, MAX_SCORE, WIN, Searcher, SearchSettings, Strategy
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
+from kinrow.common.machine import available_cores
 from kinrow.games.base import Game, State
 from kinrow.models.base import Model
+from kinrow.native.rules import MAX_DEPTH
+from kinrow.native.search import MAX_MARGIN, MAX_SCORE, WIN, Searcher, SearchSettings, Strategy
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,14 @@ class Analysis:
     ends_in: int | None  # plies until the forced win or loss, where the search counts them
 
 
+def next_seed(seed: int) -> int:
+    return (seed + 0x9E3779B97F4A7C15) % 2**64
+
+
 class Player:
     """An evaluator and a search. Make one with `kinrow.player`."""
+
+    is_stateless = True  # whether it can take turns in several games at once
 
     def __init__(
         self, name: str, game: Game, settings: SearchSettings, model: Model | None = None
@@ -60,16 +67,16 @@ class Player:
     def searcher(self) -> Searcher:
         return Searcher(self.game.rules, self.strategy)
 
-    def within(self, seconds: float) -> "Player":
+    def within(self, seconds: float) -> Self:
         """The same player on a clock. It keeps any limit that it was given."""
         settings = replace(self.settings, seconds=min(self.settings.seconds or seconds, seconds))
         if settings.open_ended:
             settings = replace(settings, depth=MAX_DEPTH, nodes=0, reductions=True)
         return self.with_settings(settings)
 
-    def with_settings(self, settings: SearchSettings) -> "Player":
-        twin = Player(self.name, self.game, settings, self.model)
-        twin.seed = self.seed
+    def with_settings(self, settings: SearchSettings) -> Self:
+        twin = copy.copy(self)
+        twin.settings = settings
         return twin
 
     def for_game(self, game: Game) -> "Player":
@@ -91,18 +98,21 @@ class Player:
         """A move for the side to move. The state is left as it was."""
         return self.analyze(state).move
 
-    def analyze(self, state: State) -> Analysis:
+    def check_game(self, state: State) -> None:
         if state.game != self.game:
             raise InputError(f"player {self.name} is for {self.game}, not {state.game}")
+
+    def analyze(self, state: State) -> Analysis:
+        self.check_game(state)
         searcher = self.searcher
         started = time.perf_counter()
         choice = searcher.choose(state.position, self.seed)
         seconds = time.perf_counter() - started
-        self.seed = (self.seed + 0x9E3779B97F4A7C15) % 2**64
+        self.seed = next_seed(self.seed)
         return Analysis(
             move=self.game.write_move(choice.move),
             value=float(self.values(np.array(choice.score))),
-            line=[self.game.write_move(move) for move in choice.line],
+            line=[self.game.write_move(move) for move in choice.pv],
             depth=choice.depth,
             nodes=choice.nodes,
             seconds=seconds,

@@ -1,33 +1,24 @@
 """The TCP protocol of the Technical University of Crete's Ants course. The agent is the client."""
 
-import re
 import socket
 from typing import BinaryIO
 
 import numpy as np
 
-from kinrow.core.errors import InputError, KinrowError, quoted
+from kinrow.common.errors import InputError, KinrowError
 from kinrow.games.ants import PASS, move_along, path_of
 from kinrow.games.base import State
-from kinrow.serving.thinking import Thinker
+from kinrow.protocols.serving import ServedPlayer
 
-USUAL_PORT = 6001
 POSITION, AS_WHITE, AS_BLACK, MOVE, THEIR_MOVE, NAME, QUIT = range(1, 8)
 _CONTENTS = np.array([2, 1, 0, 3], np.int8)  # ours, for the server's White, Black, empty and food
 _NAME = b"kinrow"
 
 
-def read_address(text: str) -> tuple[str, int]:
-    found = re.fullmatch(r"\[?(.+?)\]?(?::(\d{1,5}))?", text.strip(), re.ASCII)
-    if not found or not 0 < int(found[2] or USUAL_PORT) < 65536:
-        raise InputError(f"{quoted(text)} is not HOST:PORT")
-    return found[1], int(found[2] or USUAL_PORT)
-
-
 class AntsAgent:
-    def __init__(self, thinker: Thinker) -> None:
-        self._thinker = thinker
-        self._game = thinker.player.game
+    def __init__(self, served: ServedPlayer) -> None:
+        self._served = served
+        self._game = served.player.game
         self._side: int | None = None
         self._state = self._game.start()
 
@@ -92,7 +83,7 @@ class AntsAgent:
             )
             state = self._state = State(self._game, position)
         if not state.over:
-            state.play(self._thinker.choose(state))
+            state.play(self._served.choose(state))
             if (move := self._game.read_move(state.moves[-1])) != PASS:
                 path = path_of(move)
                 pairs[: len(path)] = [(row, column) for column, row in path]

@@ -1,21 +1,21 @@
-"""The Gomocup protocol, for Gomoku. Points are `x,y` from 0."""
+"""A player as a Gomocup engine."""
 
 import math
 import re
 import time
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, takewhile, zip_longest
+from dataclasses import replace
+from itertools import islice, takewhile
 
-import numpy as np
-
-from kinrow.core.errors import InputError, quoted
-from kinrow.games.base import Game, State
-from kinrow.games.mnk import KInARow
+from kinrow.common.errors import InputError, quoted
 from kinrow.games.names import find_game
-from kinrow.serving.thinking import Thinker, share_of
+from kinrow.protocols.gomocup import RULES, UNLIMITED, rule_number
+from kinrow.protocols.gomocup.board import position_of
+from kinrow.protocols.serving import ServedPlayer, time_share
 from kinrow.version import VERSION
 
-_UNLIMITED = 2**31 - 1  # milliseconds
+# INFO's keys, and their fields in Limits.
+_LIMITS = {"max_depth": "depth", "max_node": "nodes", "max_memory": "memory"}
 
 
 def _numbers(text: str, count: int) -> list[int]:
@@ -25,27 +25,11 @@ def _numbers(text: str, count: int) -> list[int]:
     return list(map(int, fields))
 
 
-def _laid_out(game: Game, own: list[int], other: list[int]) -> State:
-    """A position with these stones and the engine to move.
-
-    A manager may give one side more stones than turns allow. The other then gets make-weights, as
-    far from every stone as the board allows.
-    """
-    rows, columns = np.divmod(np.arange(game.width * game.height), game.width)
-    while not 0 <= len(other) - len(own) <= 1:
-        taken = np.array(own + other)[:, None]
-        distances = np.maximum(abs(rows - rows[taken]), abs(columns - columns[taken]))
-        (own if len(own) < len(other) else other).append(int(distances.min(axis=0).argmax()))
-    sides = (other, own) if len(other) > len(own) else (own, other)
-    cells = (cell for cell in chain(*zip_longest(*sides)) if cell is not None)
-    return game.after(" ".join(map(game.write_move, cells)))
-
-
 class GomocupServer:
-    def __init__(self, thinker: Thinker) -> None:
-        self._thinker = thinker
-        game = self._game = thinker.player.game
-        self._rule = int(isinstance(game, KInARow) and game.exact)
+    def __init__(self, served: ServedPlayer) -> None:
+        self._served = served
+        game = self._game = served.player.game
+        self._rule = rule_number(game)
         self._stones: dict[int, bool] = {}  # by cell, in the order played: whether it is ours
         self._turn_time = self._match_time = self._time_left = math.inf
 
@@ -70,7 +54,7 @@ class GomocupServer:
             case "RESTART":
                 return self._start(self._game.width, self._game.height)
             case "INFO":
-                self._note(*[*argument.lower().split(), "", ""][:2])
+                self._info(*[*argument.lower().split(), "", ""][:2])
                 return None
             case "BEGIN":
                 return self._move()
@@ -93,21 +77,21 @@ class GomocupServer:
                 return f'name="kinrow", version="{VERSION}"'
         return f"UNKNOWN command {quoted(command)}"
 
-    def _fit(self, width: int, height: int) -> None:
-        rule = ("freestyle", "exact")[self._rule & 1]
-        self._thinker.switch_to(find_game(f"gomoku:{width}x{height},rule={rule}"))
-        self._game = self._thinker.player.game
+    def _select_game(self, width: int, height: int) -> None:
+        rule = RULES[self._rule & 1]
+        self._served.switch_to(find_game(f"gomoku:{width}x{height},rule={rule}"))
+        self._game = self._served.player.game
 
     def _start(self, width: int, height: int) -> str:
-        self._fit(width, height)
+        self._select_game(width, height)
         self._stones, self._time_left = {}, self._match_time
         return "OK"
 
-    def _note(self, key: str, value: str) -> None:
+    def _info(self, key: str, value: str) -> None:
         """INFO is never answered, so a rule that cannot be played is refused at the next move."""
-        if not re.fullmatch(r"-?\d{1,18}", value, re.ASCII):
+        if not re.fullmatch(r"-?\d{1,20}", value, re.ASCII):
             return
-        seconds = math.inf if int(value) >= _UNLIMITED else max(int(value), 0) / 1000
+        seconds = math.inf if int(value) >= UNLIMITED else max(int(value), 0) / 1000
         if key == "rule":
             self._rule = int(value)
         elif key == "timeout_turn":
@@ -116,6 +100,9 @@ class GomocupServer:
             self._match_time = self._time_left = seconds or math.inf
         elif key == "time_left":
             self._time_left = seconds
+        elif key in _LIMITS:
+            limit = {_LIMITS[key]: max(int(value), 0)}
+            self._served.limits = replace(self._served.limits, **limit)
 
     def _cell(self, x: int, y: int) -> int:
         if x >= self._game.width or y >= self._game.height:
@@ -131,11 +118,11 @@ class GomocupServer:
         started = time.monotonic()
         if self._rule not in (0, 1):
             raise InputError(f"rule {self._rule} is not supported; 0 is freestyle and 1 exact")
-        self._fit(self._game.width, self._game.height)
+        self._select_game(self._game.width, self._game.height)
         own, other = ([c for c, ours in self._stones.items() if ours == side] for side in (1, 0))
-        state = _laid_out(self._game, own, other)
-        seconds = min(self._turn_time, 3 * share_of(self._time_left, state))
-        move = self._thinker.choose(state, seconds - (time.monotonic() - started))
+        state = position_of(self._game, own, other)
+        seconds = min(self._turn_time, 3 * time_share(self._time_left, state))
+        move = self._served.choose(state, seconds - (time.monotonic() - started))
         y, x = divmod(self._game.read_move(move), self._game.width)
         self._put(x, y, 1)
         self._time_left -= time.monotonic() - started

@@ -1,4 +1,4 @@
-"""The Go Text Protocol, version 2, for Go and Othello."""
+"""A player as a GTP engine."""
 
 import math
 import re
@@ -6,12 +6,11 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from kinrow.core.errors import InputError
-from kinrow.core.text import real, whole
-from kinrow.games.go import Go
+from kinrow.common.errors import InputError
+from kinrow.common.text import real, whole
 from kinrow.games.names import find_game
-from kinrow.games.sitting import Sitting
-from kinrow.serving.thinking import Thinker, share_of
+from kinrow.games.session import GameSession
+from kinrow.protocols.serving import ServedPlayer, time_share
 from kinrow.version import VERSION
 
 _COLOURS = {"b": 0, "black": 0, "w": 1, "white": 1}
@@ -48,9 +47,9 @@ def _colour(word: str) -> int:
 
 
 class GtpServer:
-    def __init__(self, thinker: Thinker) -> None:
-        self._thinker = thinker
-        self._game = thinker.player.game
+    def __init__(self, served: ServedPlayer) -> None:
+        self._served = served
+        self._game = served.player.game
         self._timing: tuple[float, float, int] = (math.inf, 0, 0)
         self._clear_board()
         self._commands: dict[str, tuple[int, Callable[..., str | None]]] = {
@@ -96,54 +95,54 @@ class GtpServer:
         except InputError:
             raise _Failure("syntax error") from None
 
-    def _switch(self, name: str, failure: str) -> None:
+    def _switch(self, side: int, komi: float | None, failure: str) -> None:
+        name = f"{self._game.identity[0]}:{side}" + ("" if komi is None else f",komi={komi}")
         try:
-            self._thinker.switch_to(find_game(name))
+            self._served.switch_to(find_game(name))
         except InputError:
             raise _Failure(failure) from None
-        self._game = self._thinker.player.game
+        self._game = self._served.player.game
 
     def _boardsize(self, side: str) -> None:
-        name = f"go:{whole(side)},komi={self._game.komi}" if isinstance(self._game, Go) else None
-        self._switch(name or f"othello:{whole(side)}", "unacceptable size")
+        self._switch(whole(side), self._game.komi, "unacceptable size")
         self._clear_board()
 
     def _clear_board(self) -> None:
-        self._sitting = Sitting(self._game)
-        self._wind_clocks()
+        self._session = GameSession(self._game)
+        self._reset_clocks()
 
-    def _wind_clocks(self) -> None:
+    def _reset_clocks(self) -> None:
         self._clocks = [_Clock(*self._timing), _Clock(*self._timing)]
         for clock in self._clocks:
             clock.spend(0)
 
     def _replay(self, moves: list[tuple[str, int]]) -> None:
-        self._sitting = Sitting(self._game)
+        self._session = GameSession(self._game)
         for move, player in moves:
-            self._sitting.play(move, player)
+            self._session.play(move, player)
 
     def _komi(self, points: str) -> None:
         """Any komi must be taken. Between two whole numbers, all give the same winners."""
         komi = min(max(real(points, -1e9, 1e9), -500), 500)
-        if isinstance(self._game, Go):
+        if self._game.komi is not None:
             komi = komi if komi == int(komi) else math.floor(komi) + 0.5
-            self._switch(f"go:{self._game.width},komi={komi}", "unacceptable komi")
-            self._replay(self._sitting.played)
+            self._switch(self._game.width, komi, "unacceptable komi")
+            self._replay(self._session.played)
 
     def _play(self, colour: str, move: str) -> None:
         player = _colour(colour)
         if not re.fullmatch(r"pass|[a-z]\d{1,2}", move.lower()):
             raise _Failure("syntax error")
         try:
-            self._sitting.play(move, player)
+            self._session.play(move, player)
         except InputError:
-            if move.lower() != "pass" or not self._sitting.state.over:
+            if move.lower() != "pass" or not self._session.state.over:
                 raise _Failure("illegal move") from None
 
     def _genmove(self, colour: str) -> str:
         player, started = _colour(colour), time.monotonic()
         try:
-            state = self._sitting.turn_of(player)
+            state = self._session.turn_of(player)
         except InputError as error:
             raise _Failure(error) from None
         if state.over:
@@ -152,35 +151,38 @@ class GtpServer:
         if clock.stones:
             seconds = clock.left / clock.stones
         else:
-            seconds = share_of(clock.left, state) + clock.period / max(clock.period_stones, 1)
-        move = self._thinker.choose(state, seconds)
+            seconds = time_share(clock.left, state) + clock.period / max(clock.period_stones, 1)
         try:
-            self._sitting.play(move, player)
+            move = self._served.choose(state, seconds)
+        except InputError as error:
+            raise _Failure(error) from None
+        try:
+            self._session.play(move, player)
         except InputError:  # it repeats a position from before a move out of turn
-            self._sitting.play(move := "pass", player)
+            self._session.play(move := "pass", player)
         clock.spend(time.monotonic() - started)
         return move if move == "pass" else move.upper()
 
     def _undo(self) -> None:
-        if not self._sitting.played:
+        if not self._session.played:
             raise _Failure("cannot undo")
-        self._replay(self._sitting.played[:-1])
+        self._replay(self._session.played[:-1])
 
     def _time_settings(self, main: str, period: str, stones: str) -> None:
         seconds, each, count = real(main, 0, 1e12), real(period, 0, 1e12), whole(stones)
         unlimited = (each > 0 and not count) or not seconds + each
         self._timing = (math.inf, 0, 0) if unlimited else (seconds, each, count * (each > 0))
-        self._wind_clocks()
+        self._reset_clocks()
 
     def _time_left(self, colour: str, seconds: str, stones: str) -> None:
         clock = self._clocks[_colour(colour)]
         clock.left, clock.stones = max(real(seconds, -1e12, 1e12), 0), whole(stones)
 
     def _final_score(self) -> str:
-        score = self._sitting.state.score()
+        score = self._session.state.score()
         return f"{'BW'[score < 0]}+{abs(score):g}" if score else "0"
 
     def _showboard(self) -> str:
-        board = self._sitting.state.board()
+        board = self._session.state.board()
         rows = board if self._game.first_row_on_top else board[::-1]
         return "".join("\n" + " ".join(".XO"[content] for content in row) for row in rows)

@@ -1,0 +1,191 @@
+"""Players made of a user's own object: one that chooses moves, or one that evaluates positions."""
+
+import re
+import time
+import uuid
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+from kinrow.common import text
+from kinrow.common.errors import InputError, KinrowError, quoted
+from kinrow.common.user_code import PREFIX, call_user, load_named
+from kinrow.games.base import Game, State
+from kinrow.native.mcts import MAX_LEAVES, MAX_TREES
+from kinrow.native.search import SearchSettings
+from kinrow.players.options import EPSILON, MCTS_OPTIONS
+from kinrow.players.player import Analysis, Player
+from kinrow.players.user_search import UserSearcher
+
+DEFAULT_SIMULATIONS = 200
+DEFAULT_BATCH = 256
+_SIMULATIONS_A_LEAF = 50  # by default, so that virtual losses blur a search little
+_MAX_USUAL_LEAVES = 8
+
+EVALUATOR_OPTIONS = {
+    "sims": text.Option(
+        MCTS_OPTIONS["sims"].read,
+        f"simulations a move (default {DEFAULT_SIMULATIONS}, or no limit with time)",
+    ),
+    "time": MCTS_OPTIONS["time"],
+    "batch": text.Option(
+        partial(text.whole, low=1, high=MAX_TREES),
+        f"the most positions in one call of evaluate (default {DEFAULT_BATCH})",
+    ),
+    "leaves": text.Option(
+        partial(text.whole, low=1, high=MAX_LEAVES),
+        f"the most of those from one game (default 1 for each {_SIMULATIONS_A_LEAF} sims, "
+        f"up to {_MAX_USUAL_LEAVES})",
+    ),
+    **EPSILON,
+}
+
+
+def is_user_name(name: object) -> bool:
+    return isinstance(name, str) and name.strip().lower().startswith(PREFIX)
+
+
+@lru_cache(maxsize=32)
+def _made(factory_name: str, game: Game, token: str) -> Any:
+    """Once in each process for each player, so that a worker loads a user's weights only once."""
+    if not callable(factory := load_named(factory_name)):
+        raise InputError(f"{factory_name} is not a class or a function")
+    return call_user(f"{factory_name}(game)", factory, game)
+
+
+class UserPlayer(Player):
+    """One that is named can go to workers, which make the user's object again."""
+
+    def __init__(
+        self,
+        name: str,
+        game: Game,
+        settings: SearchSettings,
+        own: Any,
+        factory: tuple[str, str] | None,
+    ) -> None:
+        super().__init__(name, game, settings)
+        self._own = own
+        self._factory = factory  # its name, and a token that tells this player from its namesakes
+
+    def __copy__(self) -> "UserPlayer":
+        twin = object.__new__(type(self))
+        vars(twin).update(super().__getstate__())
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | ({"_own": None} if self._factory else {})
+
+    @property
+    def can_pickle(self) -> bool:
+        return self._factory is not None
+
+    @property
+    def own(self) -> Any:
+        if self._own is None and self._factory:
+            self._own = _made(self._factory[0], self.game, self._factory[1])
+        return self._own
+
+    def for_game(self, game: Game) -> "UserPlayer":
+        if game == self.game:
+            return self
+        if not self._factory:
+            raise InputError(f"player {self.name} is for {self.game}, not {game}")
+        twin = self.with_settings(self.settings)
+        twin.game, twin._own = game, _made(self._factory[0], game, self._factory[1])
+        return twin
+
+
+class ChoosingPlayer(UserPlayer):
+    """Its object has `choose(state)`. It reports no value, and minds no limit."""
+
+    is_stateless = False
+
+    @property
+    def searcher(self) -> Any:
+        raise InputError(f"player {self.name} only chooses moves; this needs a search")
+
+    def analyze(self, state: State) -> Analysis:
+        self.check_game(state)
+        started, after = time.perf_counter(), state.copy()
+        if state.over:
+            raise InputError("the game is over, so there is no move to make")
+        move = call_user(f"player {quoted(self.name)}: choose", self.own.choose, state.copy())
+        if not isinstance(move, str):  # in Connect Four, action 3 would be played as column 3
+            raise KinrowError(
+                f"player {quoted(self.name)}: choose returned {type(move).__name__}; return a move "
+                "as text, as state.move(action) gives it"
+            )
+        try:
+            after.play(move)
+        except InputError as error:
+            before = " ".join(state.moves) or "no moves"
+            raise KinrowError(f"player {quoted(self.name)}, after {before}: {error}") from None
+        line = after.moves[-1:]
+        return Analysis(line[0], 0.0, line, 0, 0, time.perf_counter() - started, None)
+
+
+class EvaluatingPlayer(UserPlayer):
+    """Its object has `evaluate(observations, legal)`, which guides the C tree search."""
+
+    batch = DEFAULT_BATCH
+    leaves = 1
+
+    def configure(self, given: dict[str, Any]) -> None:
+        """From the values of EVALUATOR_OPTIONS."""
+        sims = given.get("sims", 0 if "time" in given else DEFAULT_SIMULATIONS)
+        self.settings = SearchSettings(
+            "batched",
+            nodes=sims,
+            seconds=given.get("time", 0.0),
+            epsilon=given.get("epsilon", 0.0),
+            open_ended=not given.keys() & {"sims", "time"},
+        )
+        self.batch = given.get("batch", DEFAULT_BATCH)
+        usual = sims // _SIMULATIONS_A_LEAF if sims else _MAX_USUAL_LEAVES
+        self.leaves = given.get("leaves", min(max(usual, 1), _MAX_USUAL_LEAVES, self.batch))
+        if self.leaves > self.batch:
+            owner = f"player {quoted(self.name)}"
+            raise InputError(f"{owner}: leaves is more than the batch of {self.batch}")
+
+    @property
+    def games_at_once(self) -> int:
+        """On a clock it is 1, so that each move has its time to itself."""
+        return 1 if self.settings.seconds else self.batch // self.leaves
+
+    @cached_property
+    def searcher(self) -> Any:
+        shape, owner = (self.games_at_once, self.leaves), f"player {quoted(self.name)}"
+        return UserSearcher(
+            self.game.rules, self.strategy.settings, self.own.evaluate, owner, shape
+        )
+
+
+def user_player(
+    own: Any, game: Game, options: str = "", name: str = "", factory: tuple[str, str] | None = None
+) -> UserPlayer:
+    """An object with both methods chooses its own moves, unless it is given search options."""
+    name = name or type(own).__name__ + f":{options}" * bool(options)
+    owner = f"player {quoted(name)}"
+    if isinstance(own, type):
+        raise InputError(f"player {own.__name__} is a class; give an instance of it")
+    chooses, evaluates = (callable(getattr(own, each, None)) for each in ("choose", "evaluate"))
+    if chooses and not options:
+        return ChoosingPlayer(name, game, SearchSettings("random"), own, factory)
+    if not evaluates:
+        raise InputError(
+            f"{owner}: options are for an object with evaluate(observations, legal)"
+            if chooses
+            else f"{owner} is not a player's name, and has no method choose(state) or "
+            "evaluate(observations, legal)"
+        )
+    player = EvaluatingPlayer(name, game, SearchSettings("batched"), own, factory)
+    player.configure(text.read_options(options, EVALUATOR_OPTIONS, owner))
+    return player
+
+
+def named_user_player(name: str, game: Game) -> UserPlayer:
+    """From `python:MODULE.NAME[:options]`."""
+    factory_name, options = (*re.split("[:,]", name[len(PREFIX) :], maxsplit=1), "")[:2]
+    factory = factory_name.strip(), uuid.uuid4().hex
+    own = text.argument(f"player {quoted(name)}", _made, factory[0], game, factory[1])
+    return user_player(own, game, options, name, factory)

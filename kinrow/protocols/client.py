@@ -1,0 +1,183 @@
+"""An outside engine as a player: what the clients of all protocols share."""
+
+import copy
+import math
+import os
+import shlex
+import shutil
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+from kinrow.common.errors import InputError, KinrowError, quoted
+from kinrow.common.shared import Shared
+from kinrow.common.text import argument, duration
+from kinrow.games.base import Game, State
+from kinrow.protocols.process import EngineFault, EngineProcess, EngineTimeout
+
+ANSWER_TIMEOUT = 60.0  # seconds, with no clock
+COMMAND_TIMEOUT = 15.0  # with a clock, for an answer that is not a move
+RESIGN = "resign"
+
+
+class Refusal(EngineFault):
+    """The engine works, and has answered with an error."""
+
+
+def _start_timeout() -> float:
+    return argument("KINROW_START_TIME", duration, os.environ.get("KINROW_START_TIME") or "2m")
+
+
+def with_stderr(reason: object, stderr: str) -> str:
+    """One line, in which no control character of the engine's reaches the terminal."""
+    ending = f"; its standard error ends: {' | '.join(stderr.splitlines())!r}" if stderr else ""
+    return f"{reason}{ending}"
+
+
+class EngineClient(Shared, ABC):
+    """Its process starts when it is first needed, and again after a fault. `close` ends it.
+
+    It is Shared so that a worker keeps one client, and one loaded engine, through a match.
+    """
+
+    quit_command: str
+
+    def __init__(self, name: str, game: Game) -> None:
+        self.name = name
+        self.game = game
+        self.move_time: float | None = None
+        self._process: EngineProcess | None = None
+        self._loading = False  # whether the process has yet to set up its first game
+        self._known: list[str] | None = None  # the moves on its board, once it has a game
+        try:
+            self.command = [os.path.expanduser(w) for w in shlex.split(name.partition(":")[2])]  # noqa: PTH111
+        except ValueError as error:
+            raise InputError(f"its command line cannot be split: {error}") from None
+        if not self.command:
+            raise InputError("give the engine's command after the colon")
+        # Debian puts its engines in a folder that cron and root leave off the PATH.
+        folders = os.pathsep.join([*os.get_exec_path(), "/usr/games"])
+        if "\0" in name or not (program := shutil.which(self.command[0], path=folders)):
+            raise InputError(f"there is no program {quoted(self.command[0])} to run")
+        self.command[0] = os.path.abspath(program)  # noqa: PTH100
+        self._start_timeout = _start_timeout()
+
+    def __repr__(self) -> str:
+        return f"kinrow.player({self.name!r}, {self.game.name!r})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_process": None, "_known": None}
+
+    def __del__(self) -> None:
+        self.close()
+
+    def within(self, seconds: float) -> Self:
+        twin = copy.copy(self)
+        twin.move_time = seconds
+        return twin
+
+    def close(self, politely: bool = True) -> None:
+        process, self._process, self._known = self._process, None, None
+        if process:
+            process.close(self.quit_command * politely)
+
+    def _kill(self, cause: BaseException) -> None:
+        """Ends the process after a failure, and adds its standard error to an EngineFault."""
+        process = self._process
+        self.close(politely=False)
+        if process and isinstance(cause, EngineFault):
+            cause.stderr = process.stderr_tail()
+
+    def _set_up_game(self) -> None:
+        try:
+            if self._process and not self._reuse_process():
+                self.close()
+            if not self._process:
+                self._process, self._loading = EngineProcess(self.command), True
+                self._greet()
+        except BaseException as error:
+            self._kill(error)
+            raise
+        self._loading, self._known = False, []
+
+    def start(self) -> None:
+        """Starts the engine and sets up its first game. Raises InputError if it cannot play."""
+        try:
+            self._set_up_game()
+        except EngineFault as fault:
+            advice = " (KINROW_START_TIME sets that limit)" * isinstance(fault, EngineTimeout)
+            reason = with_stderr(f"{fault}{advice}", fault.stderr)
+            raise InputError(f"{quoted(self.name)} cannot play {self.game}: {reason}") from None
+
+    def begin_game(self) -> None:
+        """Call it before any clock runs. An engine that cannot be started has lost no game, so
+        that is an error, and not a forfeit."""
+        for tries_left in (2, 1, 0) if self._process else (1, 0):
+            try:
+                if self._known != []:
+                    self._set_up_game()
+                return
+            except EngineFault as fault:
+                if not tries_left:
+                    reason = with_stderr(fault, fault.stderr)
+                    raise KinrowError(f"{quoted(self.name)} no longer starts: {reason}") from None
+
+    def choose(self, state: State) -> str:
+        """A legal move, or `resign`. Raises EngineFault, and then the process has been ended."""
+        if state.over:
+            raise InputError("the game is over, so there is no move to make")
+        if self._known is None or state.moves[: len(self._known)] != self._known:
+            self.begin_game()
+        known, self._known = len(self._known or ()), None
+        try:
+            move = self._move(state, known)
+            if move != RESIGN:
+                after = state.copy()
+                try:
+                    after.play(move)
+                except InputError as error:
+                    raise EngineFault(f"its move {str(error).partition(';')[0]}") from None
+                self._known = after.moves
+        except BaseException as error:
+            self._kill(error)
+            raise
+        return move
+
+    def end_game(self, state: State) -> str | None:
+        """Gives the engine's own result, where it names another winner than the rules do."""
+        self._known = None
+        return None
+
+    def _ask(self, text: str, is_answer: Callable[[str], object], for_move: bool = False) -> str:
+        """Sends the text, and gives the first line that is an answer. Engines also print banners
+        and search logs, which are passed over."""
+        assert self._process
+        self._process.send(text, self._timeout(for_move))
+        stray = ""
+        try:
+            while not is_answer(line := self._process.line()):
+                stray = line
+        except EngineTimeout as timeout:
+            if stray:
+                raise EngineTimeout(f"{timeout}; its last line was {quoted(stray)}") from None
+            raise
+        return line
+
+    def _timeout(self, for_move: bool) -> float:
+        if self._loading:
+            return self._start_timeout
+        if self.move_time is None:
+            return ANSWER_TIMEOUT
+        return 2 * math.ceil(self.move_time) + 1 if for_move else COMMAND_TIMEOUT
+
+    @abstractmethod
+    def _greet(self) -> None:
+        """Sets up the first game of a new process."""
+
+    @abstractmethod
+    def _reuse_process(self) -> bool:
+        """Sets up another game. False if that takes a new process."""
+
+    @abstractmethod
+    def _move(self, state: State, known: int) -> str:
+        """The engine has the first `known` moves of the state on its board."""

@@ -1,0 +1,93 @@
+"""An outside engine that speaks the Gomocup protocol."""
+
+import re
+import time
+from collections.abc import Callable
+
+from kinrow.common.errors import quoted
+from kinrow.games.base import Game, State
+from kinrow.protocols.client import EngineClient, Refusal
+from kinrow.protocols.gomocup import UNLIMITED, rule_number
+from kinrow.protocols.process import EngineFault, EngineTimeout
+
+DEFAULT_MOVE_TIME = 1.0  # its engines would otherwise think for as long as they like
+PAUSE = 0.005  # seconds; Rapfi drops a command that comes at once after its move
+ERROR_GRACE = 1.0  # seconds in which an OK may still follow an ERROR at the start
+
+_MOVE = re.compile(r"(SUGGEST\s*)?(-?\d{1,9})\s*,\s*(-?\d{1,9})", re.ASCII | re.IGNORECASE)
+_OK_OR_ERROR = re.compile(r"OK$|ERROR|UNKNOWN", re.IGNORECASE)
+
+
+class GomocupClient(EngineClient):
+    quit_command = "END\r\n"
+
+    def __init__(self, name: str, game: Game) -> None:
+        super().__init__(name, game)
+        self.move_time = DEFAULT_MOVE_TIME
+        self._ready_at = 0.0
+        self._restarts = True  # until it has failed the optional RESTART
+
+    def _command(self, lines: list[str], is_answer: Callable[[str], object]) -> str:
+        time.sleep(min(max(self._ready_at - time.monotonic(), 0), PAUSE))
+        answer = self._ask("".join(f"{line}\r\n" for line in lines), is_answer, for_move=True)
+        self._ready_at = time.monotonic() + PAUSE
+        return answer
+
+    def _greet(self) -> None:
+        width, height = self.game.width, self.game.height
+        start = f"START {width}" if width == height else f"RECTSTART {width},{height}"
+        answer = self._command([start], _OK_OR_ERROR.match)
+        if answer.upper() != "OK" and not self._ok_follows():
+            raise Refusal(f"it refused '{start}': {quoted(answer)}")
+
+    def _ok_follows(self) -> bool:
+        """An error may have been about something else, such as a missing opening book."""
+        assert self._process
+        self._process.shorten_timeout(ERROR_GRACE)
+        try:
+            while self._process.line().upper() != "OK":
+                pass
+        except EngineFault:
+            return False
+        return True
+
+    def _reuse_process(self) -> bool:
+        try:
+            if self._restarts:
+                self._restarts = self._command(["RESTART"], _OK_OR_ERROR.match).upper() == "OK"
+        except EngineTimeout:
+            self._restarts = False
+        return self._restarts
+
+    def _point(self, move: str) -> str:
+        row, column = divmod(self.game.read_move(move), self.game.width)
+        return f"{column},{row}"
+
+    def _ask_point(self, lines: list[str]) -> tuple[bool, int, int]:
+        """Whether it is only a suggestion, then x and y. ERROR and UNKNOWN are passed over here,
+        since some engines answer an INFO with them."""
+        found = _MOVE.fullmatch(self._command(lines, _MOVE.fullmatch))
+        assert found
+        return bool(found[1]), int(found[2]), int(found[3])
+
+    def _move(self, state: State, known: int) -> str:
+        lines = []
+        if not known:
+            limit = max(round(1000 * (self.move_time or 0)), 1)
+            settings = {"rule": rule_number(self.game), "timeout_turn": limit, "timeout_match": 0}
+            lines = [f"INFO {key} {value}" for key, value in settings.items()]
+        lines.append(f"INFO time_left {UNLIMITED}")
+        if not state.moves:
+            lines.append("BEGIN")
+        elif len(state.moves) == known + 1:
+            lines.append(f"TURN {self._point(state.moves[-1])}")
+        else:
+            owners = (1 + (ply + state.to_move) % 2 for ply in range(len(state.moves)))
+            stones = map("{},{}".format, map(self._point, state.moves), owners)
+            lines += ["BOARD", *stones, "DONE"]
+        suggested, x, y = self._ask_point(lines)
+        if suggested:
+            _, x, y = self._ask_point([f"PLAY {x},{y}"])
+        if not (0 <= x < self.game.width and 0 <= y < self.game.height):
+            raise EngineFault(f"its move '{x},{y}' is illegal: it is no point of the board")
+        return self.game.write_move(y * self.game.width + x)

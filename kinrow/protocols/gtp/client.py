@@ -1,0 +1,80 @@
+"""An outside engine that speaks GTP."""
+
+import math
+import re
+
+from kinrow.common.errors import quoted
+from kinrow.games.base import State
+from kinrow.protocols.client import EngineClient, Refusal
+from kinrow.protocols.process import EngineFault
+
+_RESPONSE = re.compile(r"[=?](?![=?])")  # not a banner's row of equals signs
+_RESULT = re.compile(r"[bw]\+[a-z0-9.]{0,12}|0(\.0)?$")
+
+
+class GtpClient(EngineClient):
+    """In Othello, forced passes are neither sent nor asked for: gtp-rhino refuses them."""
+
+    quit_command = "quit\n"
+    _takes_time_left = False
+
+    def _command(self, command: str, for_move: bool = False) -> str:
+        """The first line of the response, which is all that these commands have."""
+        response = self._ask(command + "\n", _RESPONSE.match, for_move)
+        if response[0] == "?":
+            raise Refusal(f"it refused '{command}': {quoted(response[1:].strip())}")
+        return response[1:].strip().lower()
+
+    def _optional(self, command: str) -> str | None:
+        try:
+            return self._command(command)
+        except Refusal:
+            return None
+
+    def _greet(self) -> None:
+        self._command(f"boardsize {self.game.width}")
+        self._command("clear_board")
+        if self.game.komi is not None:
+            self._command(f"komi {self.game.komi:g}")
+        if self.move_time:
+            self._set_clock(math.ceil(self.move_time))
+
+    def _reuse_process(self) -> bool:
+        self._greet()
+        return True
+
+    def _set_clock(self, seconds: int) -> None:
+        """GTP's form of a time for each move is byo-yomi of one stone, with no main time. But Edax
+        takes a move's time from the main time. So both are given, and `time_left` before each move
+        says that the main time is over."""
+        self._optional(f"time_settings {seconds} {seconds} 1")
+        self._takes_time_left = self._optional(f"time_left b {seconds} 1") is not None
+        if not self._takes_time_left:
+            self._optional(f"time_settings 0 {seconds} 1")
+
+    def _send_moves(self, state: State, known: int) -> None:
+        for ply, move in enumerate(state.moves[known:], known):
+            if move != "pass" or not self.game.passes_unwritten:
+                self._command(f"play {'bw'[ply % 2]} {move}")
+
+    def _move(self, state: State, known: int) -> str:
+        self._send_moves(state, known)
+        if self.game.passes_unwritten and state.legal_moves() == ["pass"]:
+            return "pass"
+        colour = "bw"[state.to_move]
+        if self.move_time and self._takes_time_left:
+            self._optional(f"time_left {colour} {math.ceil(self.move_time)} 1")
+        return self._command(f"genmove {colour}", for_move=True)
+
+    def end_game(self, state: State) -> str | None:
+        result, known, self._known = "", self._known, None
+        try:
+            if state.over and known is not None:
+                self._send_moves(state, len(known))
+                result = self._optional("final_score") or ""
+        except EngineFault:  # the game has been played, so this costs it nothing
+            self.close(politely=False)
+        found = _RESULT.match(result)
+        if not found or {"b": 0, "w": 1, "0": None}[result[0]] == state.winner:
+            return None
+        return found[0].upper()

@@ -1,0 +1,52 @@
+"""The protocols, by the names that `Game.protocols` and a player such as `gtp:COMMAND` use."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, Protocol
+
+from kinrow.common.errors import InputError
+from kinrow.games.base import Game
+from kinrow.protocols.ants import AntsAgent
+from kinrow.protocols.client import EngineClient
+from kinrow.protocols.gomocup.client import GomocupClient
+from kinrow.protocols.gomocup.server import GomocupServer
+from kinrow.protocols.gtp.client import GtpClient
+from kinrow.protocols.gtp.server import GtpServer
+from kinrow.protocols.serving import ServedPlayer
+
+
+class LineServer(Protocol):
+    def serve(self, lines: Iterable[str]) -> Iterator[str]: ...
+
+
+class TcpAgent(Protocol):
+    def play(self, address: tuple[str, int]) -> None: ...
+
+
+class EngineProtocol(NamedTuple):
+    """Its engines either answer on standard output (`server`) or connect to a host (`agent`)."""
+
+    scope: str  # the games that it is for, as a sentence
+    client: Callable[[str, Game], EngineClient] | None = None
+    server: Callable[[ServedPlayer], LineServer] | None = None
+    agent: Callable[[ServedPlayer], TcpAgent] | None = None
+
+
+PROTOCOLS = {
+    "gtp": EngineProtocol("GTP is for Go and Othello", GtpClient, GtpServer),
+    "gomocup": EngineProtocol("the Gomocup protocol is for Gomoku", GomocupClient, GomocupServer),
+    "ants": EngineProtocol("the Ants protocol is for Ants", agent=AntsAgent),
+}
+
+
+def default_protocol(game: Game) -> EngineProtocol:
+    if not game.protocols:
+        scopes = "; ".join(protocol.scope for protocol in PROTOCOLS.values())
+        raise InputError(f"{game} has no usual protocol: {scopes}")
+    return PROTOCOLS[game.protocols[0]]
+
+
+def engine_client(protocol: str, name: str, game: Game) -> EngineClient:
+    found = PROTOCOLS[protocol]
+    if protocol not in game.protocols or not found.client:
+        raise InputError(f"{found.scope}, not {game}")
+    return found.client(name, game)

@@ -1,0 +1,108 @@
+"""What the servers share: reading commands, and moving within a manager's time limits."""
+
+import math
+import mmap
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import BinaryIO
+
+from kinrow.common.errors import InputError, quoted
+from kinrow.games.base import Game, State
+from kinrow.players.player import Player
+
+DEFAULT_PORT = 6001  # of `--connect`
+MAX_LINE = 65536  # bytes; the rest of a longer line is dropped
+_OVERHEAD = 0.02  # seconds a move, for the pipes and the manager
+_STEP = 1.25  # allowances are rounded down to its powers, so that a search's memory can be kept
+_UNTIMED_SECONDS = 30.0  # for a limit that comes with no clock; managers send depths such as 100
+_MAX_NODES = 10**9
+MIN_SEARCH_MEMORY = 4 << 20  # bytes; the exact solver needs so much
+_SPARE_MEMORY = 4 << 20  # for stacks, and what else a search needs beside its tables
+_USUAL_MEMORY = 64 << 20  # of the process, where the system does not say
+_TREE_SEARCHES = ("mcts", "playouts")  # which have no depth, and count simulations as nodes
+_NO_SEARCH = ("random", "lookup", "perfect")
+
+
+def read_address(text: str) -> tuple[str, int]:
+    found = re.fullmatch(r"\[?(.+?)\]?(?::(\d{1,5}))?", text.strip(), re.ASCII)
+    if not found or not 0 < int(found[2] or DEFAULT_PORT) < 65536:
+        raise InputError(f"{quoted(text)} is not HOST:PORT")
+    return found[1], int(found[2] or DEFAULT_PORT)
+
+
+def command_lines(stream: BinaryIO) -> Iterator[str]:
+    while line := stream.readline(MAX_LINE):
+        rest = line
+        while len(rest) == MAX_LINE and not rest.endswith(b"\n"):
+            rest = stream.readline(MAX_LINE)
+        yield line.decode(errors="replace").lstrip("\ufeff")
+
+
+def time_share(seconds_left: float, state: State) -> float:
+    """For one move, of the time for all that may be left."""
+    return seconds_left / max(int((state.board() == 0).sum()) / 2, 12)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a manager allows a player. 0 is no limit."""
+
+    depth: int = 0
+    nodes: int = 0
+    memory: int = 0  # bytes, for the whole process
+
+
+def _least(own: int, limit: int) -> int:
+    return min(own or limit, limit or own)
+
+
+def _search_memory(player: Player, limit: int) -> int:
+    """What the interpreter and the model leave of the limit."""
+    if not limit:
+        return 0
+    _ = player.strategy  # builds the model's evaluator, so that it is counted
+    try:
+        used = int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        used = _USUAL_MEMORY
+    return min(max(limit - used - _SPARE_MEMORY, MIN_SEARCH_MEMORY), 1 << 62)
+
+
+def _limited(player: Player, seconds: float, limits: Limits) -> Player:
+    """A player keeps its own limits, and one that has none searches up to the manager's."""
+    method = player.settings.method
+    depth = limits.depth if method not in (*_TREE_SEARCHES, *_NO_SEARCH) else 0
+    nodes = min(limits.nodes, _MAX_NODES) if method not in _NO_SEARCH else 0
+    if seconds == math.inf and player.settings.open_ended and (depth or nodes):
+        seconds = _UNTIMED_SECONDS
+    settings = (player.within(seconds) if seconds < math.inf else player).settings
+    depth, nodes = _least(settings.depth, depth), _least(settings.nodes, nodes)
+    memory = _search_memory(player, limits.memory)
+    return player.with_settings(replace(settings, depth=depth, nodes=nodes, memory=memory))
+
+
+class ServedPlayer:
+    def __init__(self, player: Player, move_time: float | None) -> None:
+        self._original = self.player = self._current = player
+        self.limits = Limits()
+        self._move_time = move_time or math.inf
+        self._made_for: tuple[float, Limits] | None = None  # the time and limits of `_current`
+
+    def switch_to(self, game: Game) -> None:
+        """Raises InputError, and changes nothing, if the player cannot play it."""
+        if game != self.player.game:
+            self.player = self._current = self._original.for_game(game)
+            self._made_for = None
+
+    def choose(self, state: State, seconds: float = math.inf) -> str:
+        allowed = min(self._move_time, max(0.9 * seconds - _OVERHEAD, 0.001))
+        if allowed < self._move_time:
+            allowed = _STEP ** math.floor(math.log(allowed, _STEP))
+        if (allowed, self.limits) != self._made_for:
+            seed, self._made_for = self._current.seed, (allowed, self.limits)
+            self._current = self.player  # frees the last search's tables before more are made
+            self._current = _limited(self.player, allowed, self.limits)
+            self._current.seed = seed
+        return self._current.choose(state)
