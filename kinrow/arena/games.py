@@ -3,19 +3,33 @@
 import math
 from dataclasses import replace
 
-from kinrow.arena.conducting import conduct_batch
-from kinrow.core.play import Batch, Records, play_games
-from kinrow.players.names import Entrant
+from kinrow.arena.entrants import Entrant
+from kinrow.arena.referee import Chooser, close_engines, referee_batch
+from kinrow.formats.books import needs_referee
+from kinrow.games.base import Game
+from kinrow.native.play import Batch, Records, play_games
+from kinrow.players.lockstep import games_at_once
 from kinrow.players.player import Player
 from kinrow.workers.tasks import Task
+
+
+def run_games(
+    game: Game, a: Chooser, b: Chooser, batch: Batch, keep_moves: bool, keep_efforts: bool
+) -> Records:
+    """Engines are left running, for the next call."""
+    if type(a) is Player and type(b) is Player and not needs_referee(batch):
+        return play_games(game.rules, (a.strategy, b.strategy), batch, keep_moves, keep_efforts)
+    return referee_batch(game, a, b, batch, keep_moves)
 
 
 def play_batch(
     a: Entrant, b: Entrant, batch: Batch, keep_moves: bool = False, keep_efforts: bool = False
 ) -> Records:
-    if isinstance(a, Player) and isinstance(b, Player):
-        return play_games(a.game.rules, (a.strategy, b.strategy), batch, keep_moves, keep_efforts)
-    return conduct_batch(a.game, a, b, batch, keep_moves)
+    """No engine's process outlives the call."""
+    try:
+        return run_games(a.game, a, b, batch, keep_moves, keep_efforts)
+    finally:
+        close_engines(a, b)
 
 
 def split(batch: Batch, size: int) -> list[Batch]:
@@ -35,5 +49,5 @@ def batch_tasks(
 ) -> list[Task]:
     """The batch as about `pieces` tasks of whole pairs; Records.join puts the results together."""
     pairs = min(math.ceil(batch.count / (2 * pieces)), 512 if keep_moves else 32768)
-    parts = split(batch, 2 * pairs)
+    parts = split(batch, 2 * max(pairs, games_at_once((a, b)) // 2))
     return [Task(play_batch, a, b, part, keep_moves, keep_efforts) for part in parts]

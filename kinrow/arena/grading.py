@@ -13,13 +13,14 @@ import numpy as np
 
 from kinrow.arena.solving import in_waves, own_solver
 from kinrow.arena.statistics import share_interval
-from kinrow.core.disk import write_text
-from kinrow.core.errors import InputError, KinrowError
-from kinrow.core.rules import Position
-from kinrow.core.solver import Solver
-from kinrow.formats.positions import Line, read_position
+from kinrow.common.disk import write_text
+from kinrow.common.errors import InputError, KinrowError
+from kinrow.formats.lists.entries import Entry
 from kinrow.games.base import Game
+from kinrow.native.rules import Position
+from kinrow.native.solver import Solver
 from kinrow.players.player import Player
+from kinrow.players.user import ChoosingPlayer
 from kinrow.workers.tasks import Pool
 
 
@@ -51,29 +52,31 @@ def keeping_moves(solver: Solver, position: Position) -> list[int]:
     return kept
 
 
-def _label(lines: Sequence[str], game: Game) -> list[list[int]]:
+def _label(lines: Sequence[Entry], game: Game) -> list[list[int]]:
     solver = own_solver(game)
-    return [keeping_moves(solver, read_position(game, line)[0].position) for line in lines]
+    return [keeping_moves(solver, line.state().position) for line in lines]
 
 
-def _choose(lines: Sequence[tuple[int, str]], player: Player) -> list[int]:
-    positions = ((seed, read_position(player.game, line)[0].position) for seed, line in lines)
+def _choose(lines: Sequence[tuple[int, Entry]], player: Player) -> list[int]:
+    if isinstance(player, ChoosingPlayer):
+        return [player.game.read_move(player.choose(line.state())) for _, line in lines]
+    positions = ((seed, line.state().position) for seed, line in lines)
     return [player.searcher.choose(position, seed).move for seed, position in positions]
 
 
-class Exam:
+class Grader:
     """Positions, and the moves that keep each one's result. Finding those can take minutes, so
     they are kept in the user's cache folder, where losing them does no harm."""
 
-    def __init__(self, game: Game, lines: Sequence[Line]) -> None:
+    def __init__(self, game: Game, lines: Sequence[Entry]) -> None:
         game.check_solvable()
         self.faults: list[str] = []
         self._game = game
-        self._texts: list[str] = []
+        self._lines: list[Entry] = []
         self._move_counts: list[int] = []
         for line in lines:
             try:
-                state, _ = read_position(game, line.text)
+                state = line.state()
                 if state.over:
                     raise InputError("the game is over, so there is no move to grade")
                 if not state.position.is_small():
@@ -81,32 +84,37 @@ class Exam:
             except InputError as error:
                 self.faults.append(f"{line}: {error}")
                 continue
-            self._texts.append(line.text)
+            self._lines.append(line)
             self._move_counts.append(len(state.position.moves()))
-        if not self._texts:
+        if not self._lines:
             raise InputError(self.faults[0])
-        key = hashlib.sha256(repr((game.identity, self._texts)).encode()).hexdigest()[:32]
+        positions = [(line.diagram, line.moves) for line in self._lines]
+        key = hashlib.sha256(repr((game.identity, positions)).encode()).hexdigest()[:32]
         home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
         self._cache = Path(home, "kinrow", f"moves-{key}.json")
-        self._answers: list[list[int]] = []
+        self._best_moves: list[list[int]] = []
         with contextlib.suppress(OSError, ValueError, TypeError):
-            self._answers = [list(map(int, each)) for each in json.loads(self._cache.read_bytes())]
+            self._best_moves = [
+                list(map(int, each)) for each in json.loads(self._cache.read_bytes())
+            ]
 
     def _solve(self, pool: Pool) -> None:
-        for wave in in_waves(pool, _label, self._texts[len(self._answers) :], self._game):
-            self._answers += wave
+        for wave in in_waves(pool, _label, self._lines[len(self._best_moves) :], self._game):
+            self._best_moves += wave
             with contextlib.suppress(OSError, KinrowError):
                 self._cache.parent.mkdir(parents=True, exist_ok=True)
-                write_text(self._cache, json.dumps(self._answers))
+                write_text(self._cache, json.dumps(self._best_moves))
 
     def grade(self, player: Player, seed: int, pool: Pool) -> Grade:
         self._solve(pool)
         started = time.perf_counter()
-        seeds = np.random.SeedSequence(seed).generate_state(len(self._texts), np.uint64).tolist()
-        waves = in_waves(pool, _choose, list(zip(seeds, self._texts, strict=True)), player)
+        seeds = np.random.SeedSequence(seed).generate_state(len(self._lines), np.uint64).tolist()
+        waves = in_waves(pool, _choose, list(zip(seeds, self._lines, strict=True)), player)
         moves = (move for wave in waves for move in wave)
-        kept = np.array([move in good for move, good in zip(moves, self._answers, strict=False)])
-        chances = np.array([len(good) for good in self._answers[: len(kept)]]) / self._move_counts
+        kept = np.array([move in good for move, good in zip(moves, self._best_moves, strict=False)])
+        chances = (
+            np.array([len(good) for good in self._best_moves[: len(kept)]]) / self._move_counts
+        )
         critical = kept[chances < 1]
         return Grade(
             positions=len(kept),

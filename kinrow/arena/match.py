@@ -1,22 +1,24 @@
 """A match: pairs of games that share an opening, with the colours swapped."""
 
 import os
-import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import cast
 
-from kinrow.arena.conducting import Chooser, conduct_batch
+from kinrow.arena.entrants import Entrant, find_entrant
 from kinrow.arena.games import batch_tasks
-from kinrow.arena.statistics import MatchResult, summarise
-from kinrow.core.errors import InputError
-from kinrow.core.machine import available_cores, worker_count
-from kinrow.core.play import Batch, Book, Records
+from kinrow.arena.referee import Chooser, referee_batch
+from kinrow.common.errors import InputError
+from kinrow.common.machine import available_cores, worker_count
+from kinrow.formats.openings import read_openings
 from kinrow.games.base import Game
-from kinrow.players.names import Entrant, find_entrant
-from kinrow.players.outside import OutsidePlayer
+from kinrow.native.play import Batch, Book, Records
 from kinrow.players.player import Player
+from kinrow.players.user import UserPlayer, user_player
 from kinrow.workers.tasks import InlinePool, Pool, Watcher
 
+DEFAULT_GAMES = 100
+DEFAULT_SPRT_GAMES = 100_000
 _PIECES = 64
 
 
@@ -39,14 +41,20 @@ def match_batch(
     return Batch(seed, 0, games, plies, plies, book=book)
 
 
-def contestant(
-    player: str | os.PathLike[str] | Chooser, game: Game, move_time: float | None = None
-) -> Chooser:
+def read_book(path: str, game: Game, warn: Callable[[str], None]) -> Book:
+    book, faults = read_openings(Path(path), game, warn)
+    for fault in faults:
+        warn(f"{fault}; it is left out")
+    return book
+
+
+def match_player(player: object, game: Game, move_time: float | None = None) -> Chooser:
+    """An outside engine is left running, for the match to use and close."""
     if isinstance(player, str | os.PathLike | Player):
-        return find_entrant(player, game, move_time)
-    if not callable(getattr(player, "choose", None)):
-        raise InputError(f"{player!r} is not a player's name, and has no method choose(state)")
-    return player
+        return find_entrant(player, game, move_time, keep_running=True)
+    if callable(getattr(player, "choose", None)):
+        return cast(Chooser, player)
+    return find_entrant(user_player(player, game), game, move_time)
 
 
 def match_pool(
@@ -63,15 +71,19 @@ def match_pool(
     return ProcessPool(size, watcher)
 
 
+def can_pickle(players: Iterable[Chooser]) -> bool:
+    """Whether they can be sent to workers. A user's own player may not survive a pickle."""
+    return all(
+        player.can_pickle if isinstance(player, UserPlayer) else isinstance(player, Entrant)
+        for player in players
+    )
+
+
 def play_records(
     game: Game, a: Chooser, b: Chooser, batch: Batch, pool: Pool, keep_moves: bool = False
 ) -> Records:
-    if not all(type(p) is Player or isinstance(p, OutsidePlayer) for p in (a, b)):
-        return conduct_batch(game, a, b, batch, keep_moves)  # users' own may not survive a pickle
+    """All the games at once. `streaming.Match` scores them as they end."""
+    if not can_pickle((a, b)):
+        return referee_batch(game, a, b, batch, keep_moves)
     tasks = batch_tasks(cast(Entrant, a), cast(Entrant, b), batch, _PIECES, keep_moves)
     return Records.join(pool.run(tasks))
-
-
-def play_match(game: Game, a: Chooser, b: Chooser, batch: Batch, pool: Pool) -> MatchResult:
-    started = time.perf_counter()
-    return summarise(game, play_records(game, a, b, batch, pool), time.perf_counter() - started)

@@ -1,38 +1,74 @@
-"""A match's games as records."""
+"""A match's games as records, and the file that they are written to as they end."""
 
-from collections.abc import Iterator
+import contextlib
+import io
+import os
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Self, cast
 
-from kinrow.core.disk import replacing
-from kinrow.core.errors import InputError
-from kinrow.core.play import Records
-from kinrow.core.rules import NOBODY
+from kinrow.common.disk import WriteError
+from kinrow.common.errors import InputError
+from kinrow.common.outputs import check_output, is_stream, open_in_place
+from kinrow.formats.batches import PlayedGames, RecordWriter
 from kinrow.formats.record import Record
-from kinrow.formats.records import format_named_by
+from kinrow.formats.records import format_for_match
 from kinrow.games.base import Game
+from kinrow.native.play import Batch, Records
 
-_RESULTS = {"forfeit": "Forfeit", "resignation": "Resign"}
+
+def played_games(game: Game, names: tuple[str, str], batch: Batch, played: Records) -> PlayedGames:
+    endings = enumerate(played.endings)
+    losses = {index: each.kind for index, each in endings if each and each.kind != "dispute"}
+    return PlayedGames(game, names, batch, played, losses)
 
 
 def as_records(game: Game, names: tuple[str, str], played: Records) -> Iterator[Record]:
-    for number, (seed, moves) in enumerate(played.transcripts.each()):
-        record = Record.of_moves(game, map(game.write_move, moves), seed)
-        record.names = names[::-1] if number % 2 else names
-        ending = played.endings[number] if len(played.endings) else None
-        if ending and ending.kind in _RESULTS and played.winners[number] != NOBODY:
-            record.claimed = int(played.winners[number])
-            record.result = f"{'BW'[record.claimed]}+{_RESULTS[ending.kind]}"
-        yield record.replay()
+    """For the first games of a match with no book."""
+    return played_games(game, names, Batch(0, 0, len(played.winners)), played).as_records()
 
 
-def check_records_file(path: Path, game: Game) -> None:
-    """Before the games, so that none is wasted."""
-    if path.is_dir() or not path.parent.is_dir() or path.suffix.lower() in (".npz", ".yaml"):
-        raise InputError("name a file for the records, in a folder that exists")
-    format_named_by(path).write(Record(game))
+class RecordsFile:
+    """A regular file is left with whole games only. An old one stays until a game has ended."""
 
+    def __init__(
+        self, path: Path, game: Game, planned: int, inputs: Iterable[str | Path] = ()
+    ) -> None:
+        """Raises InputError for a place or a format that will not do, before any game is spent."""
+        if path.suffix.lower() in (".npz", ".yaml"):
+            raise InputError("name a file for the records, not a model or a job")
+        check_output(path, inputs)
+        self.format = format_for_match(path, game)
+        self._path = path
+        self._planned = planned
+        self._is_stream = is_stream(path)
+        self._file: io.BufferedWriter | None = None
+        self._writer: RecordWriter | None = None
+        self._whole_bytes = 0
 
-def write_records(path: Path, game: Game, names: tuple[str, str], played: Records) -> None:
-    form = format_named_by(path)
-    with replacing(path) as file:
-        file.write(form.joined([form.write(each) for each in as_records(game, names, played)]))
+    def __enter__(self) -> Self:
+        if self._is_stream:  # a FIFO opens only once it has a reader
+            self._file = self._open()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if not self._file:
+            return
+        if not self._is_stream:
+            with contextlib.suppress(OSError):
+                self._file.raw.truncate(self._whole_bytes)
+                os.fsync(self._file.fileno())
+        self._file.raw.close()  # without a flush: only a failed write leaves anything buffered
+
+    def _open(self) -> io.BufferedWriter:
+        return cast(io.BufferedWriter, open_in_place(self._path))
+
+    def write(self, encoded: bytes, games: int) -> None:
+        try:
+            self._file = self._file or self._open()
+            self._writer = self._writer or RecordWriter(self._file, self.format, self._planned)
+            self._writer.write(encoded, games)
+        except OSError as error:
+            raise WriteError(self._path, error) from error
+        if not self._is_stream:
+            self._whole_bytes = self._file.tell()

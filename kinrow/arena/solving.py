@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
-from kinrow.core.errors import InputError
-from kinrow.core.solver import Solver
-from kinrow.formats.positions import read_position
+from kinrow.common.errors import InputError
+from kinrow.formats.lists.entries import Entry
 from kinrow.games.base import Game, State
+from kinrow.native.solver import Solver
 from kinrow.workers.tasks import Pool, Task
 
 T = TypeVar("T")
 
-_MOST_A_TASK = 50  # positions
+_MAX_TASK_SIZE = 50  # positions
 
 
 class Limits(NamedTuple):
@@ -47,13 +47,26 @@ def solve_state(solver: Solver, state: State, limits: Limits) -> dict[str, Any]:
     }
 
 
-def solve_lines(lines: Sequence[str], game: Game, limits: Limits) -> list[dict[str, Any]]:
-    """A line that is no position gets an `error`."""
+def _dispute(line: Entry, state: State, score: int | None) -> str | None:
+    """How the score or the result that a line gives differs from the solver's."""
+    if score is None:
+        return None
+    if line.score not in (None, score):
+        return f"it gives {line.score:+d}, but the score is {score:+d}"
+    winner = state.to_move ^ (score < 0) if score else None
+    if line.is_solved and line.result.winner != winner:
+        return f"it gives a {line.result.text} for the first player, but the solver does not"
+    return None
+
+
+def solve_lines(lines: Sequence[Entry], game: Game, limits: Limits) -> list[dict[str, Any]]:
+    """A line that is no position gets an `error`, and the others a `dispute`, which may be None."""
     solver, results = own_solver(game), []
     for line in lines:
         try:
-            state, stated = read_position(game, line)
-            results.append(solve_state(solver, state, limits) | {"stated": stated})
+            state = line.state()
+            found = solve_state(solver, state, limits)
+            results.append(found | {"dispute": _dispute(line, state, found["score"])})
         except InputError as error:
             results.append({"error": str(error)})
     return results
@@ -63,7 +76,7 @@ def in_waves(
     pool: Pool, function: Callable[..., list[T]], items: Sequence[Any], *arguments: Any
 ) -> Iterator[list[T]]:
     """The results of `function` on runs of the items, a few tasks' worth at a time, in order."""
-    size = min(math.ceil(len(items) / 40), _MOST_A_TASK) or 1
+    size = min(math.ceil(len(items) / 40), _MAX_TASK_SIZE) or 1
     tasks = [Task(function, items[i : i + size], *arguments) for i in range(0, len(items), size)]
     wave = 1 if pool.size == 1 else 8 * pool.size
     for first in range(0, len(tasks), wave):

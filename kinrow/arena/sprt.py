@@ -1,72 +1,65 @@
-"""A sequential test of whether A is at least `elo1` better than B, or at most `elo0`."""
+"""A sequential probability ratio test (SPRT) of whether A leads B by `elo1` or by `elo0`.
+
+The bounds are logistic Elo: a lead of d means an expected score of 1 / (1 + 10^(-d/400)).
+"""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from kinrow.arena.conducting import Chooser
-from kinrow.arena.match import play_records
-from kinrow.arena.statistics import MADE_UP_PAIRS, PAIR_SCORES, half_points, pair_points
-from kinrow.core.native import Array
-from kinrow.core.play import Batch, Records
-from kinrow.games.base import Game
-from kinrow.workers.tasks import Pool
+from kinrow.arena.distinct import RunningCount, pair_digests
+from kinrow.arena.statistics import PAIR_SCORES, PRIOR_PAIRS, Pairer, Sprt, half_points
+from kinrow.common.arrays import Array
+from kinrow.native.play import Records
 
 ERROR_RATE = 0.05  # of either kind
 BOUND = math.log((1 - ERROR_RATE) / ERROR_RATE)
 
+_MOMENTS = PAIR_SCORES[:, None] ** np.arange(3)  # 1, score and score^2, by a pair's points
 
-@dataclass(frozen=True)
-class Sprt:
-    elo0: float
-    elo1: float
-    llr: float = 0.0
-    bounds: tuple[float, float] = (-BOUND, BOUND)
-    accepted: str | None = None  # H0 or H1; None if the games ran out first
 
-    def ratios(self, pairs: Array) -> Array:
-        """The log-likelihood ratio after each pair, by the normal approximation.
+class SequentialTest:
+    """Takes a match's games in order, and stops at the first pair that decides it.
 
-        The variance has a few made-up pairs in it, or the first alike pairs would decide the test.
-        """
-        low, high = (1 / (1 + 10 ** (-elo / 400)) for elo in (self.elo0, self.elo1))
-        scores, seen = pairs / 4, np.arange(1, len(pairs) + 1) + MADE_UP_PAIRS.sum()
-        mean = (np.cumsum(scores) + MADE_UP_PAIRS @ PAIR_SCORES) / seen
-        variance = (np.cumsum(scores**2) + MADE_UP_PAIRS @ PAIR_SCORES**2) / seen - mean**2
-        ratios: Array = (high - low) * np.cumsum(scores - (low + high) / 2) / variance
-        return ratios
+    Every pair counts towards the mean and the variance, however often it has been played: leaving
+    out repeats would give rare games the weight of common ones. But the sample size is capped as
+    in Scoreboard's interval, so copies of a few games decide nothing. The cap only shrinks the
+    ratio, and so cannot raise the error rates.
+    """
 
-    def judge(self, records: Records) -> tuple["Sprt", int]:
-        """The test at the first pair that decides it, or else at the last; and its games.
+    def __init__(self, elo0: float, elo1: float, from_book: bool = False) -> None:
+        self.state = Sprt(elo0, elo1, 0.0, (-BOUND, BOUND))
+        self._games = 0
+        self._sums = np.zeros(3)  # of _MOMENTS
+        self._pairer = Pairer()
+        self._distinct_games = RunningCount()
+        self._distinct_pairs = RunningCount() if from_book else None
 
-        A pair that only repeats an earlier one is no evidence, and is passed over.
-        """
-        count = len(records.winners) // 2
-        _, firsts = np.unique(records.digests[: 2 * count].reshape(-1, 2), True, axis=0)
-        firsts.sort()
-        ratios = self.ratios(pair_points(half_points(records.winners))[firsts])
+    def add(self, records: Records) -> int:
+        """Gives how many of these games count: all, or those up to the deciding pair."""
+        before, count = self._games, len(records.winners)
+        pairs, digests = self._pairer.add(half_points(records.winners, before), records.digests)
+        self._games += count
+        if not len(pairs):
+            return count
+        sums = self._sums + np.cumsum(_MOMENTS[pairs], axis=0)
+        sizes = np.minimum(sums[:, 0], self._distinct_games.add(digests.ravel())[1::2])
+        if self._distinct_pairs:
+            sizes = np.minimum(sizes, self._distinct_pairs.add(pair_digests(digests)))
+        ratios = self._ratios(sums * (sizes / sums[:, 0])[:, None])
         for place in np.flatnonzero(np.abs(ratios) >= BOUND)[:1]:
             llr = float(ratios[place])
-            return replace(self, llr=llr, accepted=f"H{int(llr > 0)}"), 2 * int(firsts[place] + 1)
-        return replace(self, llr=float(ratios[-1]) if count else 0.0), len(records.winners)
+            self.state = replace(self.state, llr=llr, accepted=f"H{int(llr > 0)}")
+            return 2 * int(sums[place, 0]) - before
+        self._sums, self.state = sums[-1], replace(self.state, llr=float(ratios[-1]))
+        return count
 
-
-def play_until_decided(
-    test: Sprt,
-    game: Game,
-    players: tuple[Chooser, Chooser],
-    batch: Batch,
-    pool: Pool,
-    keep_moves: bool,
-) -> tuple[Sprt, Records]:
-    """Games past the deciding pair are dropped, so the workers make no difference."""
-    parts: list[Records] = []
-    played = 0
-    while played < batch.count and not test.accepted:
-        count = min(max(8 * pool.size, played // 16 * 2), batch.count - played)
-        wave = replace(batch, first=played, count=count)
-        parts = [Records.join([*parts, play_records(game, *players, wave, pool, keep_moves)])]
-        played += count
-        test, games = test.judge(parts[0])
-    return test, parts[0].first(games)
+    def _ratios(self, sums: Array) -> Array:
+        """The log-likelihood ratio for each row of sums, by the normal approximation. The variance
+        has the prior in it, or else a few alike pairs at the start would decide the test."""
+        low, high = (1 / (1 + 10 ** (-elo / 400)) for elo in (self.state.elo0, self.state.elo1))
+        size, total, squares = (sums + PRIOR_PAIRS @ _MOMENTS).T
+        variance = squares / size - (total / size) ** 2
+        ratios: Array = (high - low) * (sums[:, 1] - sums[:, 0] * (low + high) / 2) / variance
+        return ratios

@@ -1,18 +1,19 @@
 """A tournament's settings, its results so far, and the table that they make."""
 
-from dataclasses import dataclass
 from itertools import combinations
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import AfterValidator
 
+from kinrow.arena.digest_set import DigestSet
+from kinrow.arena.distinct import pair_digests
 from kinrow.arena.ratings import ratings
-from kinrow.arena.statistics import distinct_count, half_points, interval, pair_counts
-from kinrow.core.fields import ONE_OR_MORE, Duration, PlayerOptions, Settings, Text, choice, count
-from kinrow.core.native import Array
-from kinrow.core.play import EFFORT, Records
+from kinrow.arena.statistics import PAIR_SCORES, capped, counts_interval, half_points, pair_points
+from kinrow.common.arrays import Array
+from kinrow.common.fields import ONE_OR_MORE, Duration, PlayerOptions, Settings, Text, choice, count
 from kinrow.models.base import Arrays, checked
+from kinrow.native.play import EFFORT, Records
 from kinrow.players.names import usual_spelling
 
 MAX_PLAYERS = 100
@@ -21,11 +22,11 @@ MAX_GAMES = 10_000_000  # in all
 PlayerNames = Annotated[list[Annotated[Text, AfterValidator(usual_spelling)]], ONE_OR_MORE]
 
 
-def _in_pairs(games: int) -> int:
+def _round_up_to_even(games: int) -> int:
     return games + games % 2
 
 
-_Games = Annotated[int, count(1, MAX_GAMES), AfterValidator(_in_pairs)]
+_Games = Annotated[int, count(1, MAX_GAMES), AfterValidator(_round_up_to_even)]
 
 
 class TournamentSettings(Settings):
@@ -39,77 +40,111 @@ class TournamentSettings(Settings):
     openings: Text | None = None
     train_first: Text | None = None
 
-    def meetings(self) -> list[tuple[int, int]]:
+    def pairings(self) -> list[tuple[int, int]]:
         everyone = combinations(range(len(self.players)), 2)
         return [(a, b) for a, b in everyone if a == 0 or self.form != "gauntlet"]
 
 
-@dataclass
+class Games(NamedTuple):
+    """Whole pairs of games, as many for each pairing."""
+
+    winners: Array  # int8 [game, pairing]
+    digests: Array  # uint64 [game, pairing]
+
+
 class Results:
-    winners: Array  # [meeting, game]
-    digests: Array  # [meeting, game]
-    efforts: Array  # [player]
-    forfeits: Array  # [player]
+    """Running totals, so that neither a round nor the table costs more as games add up."""
 
-    @classmethod
-    def blank(cls, settings: TournamentSettings, games: int = 0) -> Self:
-        shape, players = (len(settings.meetings()), games), len(settings.players)
-        by_player = np.zeros(players, EFFORT), np.zeros(players, np.int64)
-        return cls(np.zeros(shape, np.int8), np.zeros(shape, np.uint64), *by_player)
+    def __init__(self, settings: TournamentSettings) -> None:
+        self._names, self._pairings = settings.players, settings.pairings()
+        self._most_games = settings.games
+        pairings = len(self._pairings)
+        self.games_each = 0
+        self.efforts = np.zeros(len(self._names), EFFORT)
+        self.forfeits = np.zeros(len(self._names), np.int64)
+        self._pairs = np.zeros((pairings, 5), np.int64)  # in which the first player scored 0 to 4
+        self._seen_games = DigestSet(settings.games * pairings)
+        self._distinct_games = np.zeros(pairings, np.int64)
+        # Going through a book again repeats whole pairs, which shows nothing new.
+        self._seen_pairs = DigestSet(settings.games * pairings // 2) if settings.openings else None
+        self._distinct_pairs = np.zeros(pairings, np.int64)
 
-    @classmethod
-    def restored(cls, settings: TournamentSettings, arrays: Arrays) -> Self:
-        blank = cls.blank(settings, arrays["winners"].size // len(settings.meetings()))
-        return cls(*(checked(arrays, k, a.dtype, a.shape).copy() for k, a in vars(blank).items()))
+    def restore(self, games: Games, totals: Arrays) -> None:
+        """From a file, which may hold anything. `totals` has the efforts and the forfeits."""
+        shape = (min(len(games.winners), self._most_games) // 2 * 2, len(self._pairings))
+        stored = games._asdict()
+        checked(stored, "winners", np.int8, shape)
+        checked(stored, "digests", np.uint64, shape)
+        self.efforts = checked(totals, "efforts", EFFORT, self.efforts.shape).copy()
+        self.forfeits = checked(totals, "forfeits", np.int64, self.forfeits.shape).copy()
+        self._count(games)
 
-    def add(self, settings: TournamentSettings, played: list[Records]) -> None:
-        """Takes as many more games of each meeting."""
-        self.winners = np.hstack([self.winners, [records.winners for records in played]])
-        self.digests = np.hstack([self.digests, [records.digests for records in played]])
-        for meeting, records in zip(settings.meetings(), played, strict=True):
-            for player, efforts in zip(meeting, records.efforts.T, strict=True):
+    def add(self, played: list[Records]) -> Games:
+        """Takes the next games of each pairing, and gives what there is to store of them."""
+        for pairing, records in zip(self._pairings, played, strict=True):
+            for player, efforts in zip(pairing, records.efforts.T, strict=True):
                 total = self.efforts[player]
                 for name in ("moves", "nodes", "depths", "seconds"):
                     total[name] += efforts[name].sum()
                 total["longest"] = max(total["longest"], efforts["longest"].max())
             for ending in filter(None, records.endings):
-                culprit = settings.players.index(ending.player)
-                self.forfeits[culprit] += ending.kind == "forfeit"
-
-    def standings(self, settings: TournamentSettings) -> list[dict[str, Any]]:
-        """A row for each player, the highest rated first."""
-        names, meetings = settings.players, settings.meetings()
-        points = [half_points(winners) for winners in self.winners]
-        distinct = [distinct_count(digests) for digests in self.digests]
-        elos, margins = ratings(
-            len(names), meetings, np.array([*map(pair_counts, points, distinct)])
+                self.forfeits[self._names.index(ending.player)] += ending.kind == "forfeit"
+        games = Games(
+            np.array([records.winners for records in played], np.int8).T,
+            np.array([records.digests for records in played], np.uint64).T,
         )
-        rows: list[dict[str, Any]] = []
-        for player, name in enumerate(names):
-            own = {
-                names[a + b - player]: (scored if a == player else 2 - scored, different)
-                for (a, b), scored, different in zip(meetings, points, distinct, strict=True)
-                if player in (a, b)
-            }
-            scored = np.concatenate([each for each, _ in own.values()])
-            different = sum(each for _, each in own.values())
-            moves, nodes, depths, seconds, longest = self.efforts[player].tolist()
-            elo, margin, moves = float(elos[player]), float(margins[player]), max(moves, 1)
-            rows.append(
-                {
-                    "player": name,
-                    "elo": elo,
-                    "elo_interval": (elo - margin, elo + margin),
-                    "score": float(scored.mean()) / 2,
-                    "interval": interval(scored, different),
-                    "games": len(scored),
-                    "distinct_games": different,
-                    "forfeits": int(self.forfeits[player]),
-                    "nodes": nodes / moves,
-                    "depth": depths / moves,
-                    "move_seconds": seconds / moves,
-                    "longest_move_seconds": longest,
-                    "against": {other: float(each.mean()) / 2 for other, (each, _) in own.items()},
-                }
-            )
+        self._count(games)
+        return games
+
+    def _count(self, games: Games) -> None:
+        for counts, winners in zip(self._pairs, games.winners.T, strict=True):
+            counts += np.bincount(pair_points(half_points(winners)), minlength=5)
+        digests = games.digests.T
+        self._distinct_games += self._seen_games.add(digests)
+        if self._seen_pairs:
+            pairs = pair_digests(digests.reshape(-1, 2)).reshape(len(digests), -1)
+            self._distinct_pairs += self._seen_pairs.add(pairs)
+        self.games_each += len(games.winners)
+
+    def standings(self) -> list[dict[str, Any]]:
+        """A row for each player, the highest rated first."""
+        observations = self._distinct_games
+        if self._seen_pairs:
+            observations = np.minimum(observations, self._distinct_pairs)
+        counts = np.array([*map(capped, self._pairs, observations.tolist())])
+        elos, margins = ratings(len(self._names), self._pairings, counts)
+        rows = [
+            self._row(player, float(elo), float(margin), observations)
+            for player, (elo, margin) in enumerate(zip(elos, margins, strict=True))
+        ]
         return sorted(rows, key=lambda row: -row["elo"])
+
+    def _row(self, player: int, elo: float, margin: float, observations: Array) -> dict[str, Any]:
+        own = [number for number, pairing in enumerate(self._pairings) if player in pairing]
+        against = {}
+        for number in own:
+            first, second = self._pairings[number]
+            counts = self._pairs[number]
+            against[self._names[first + second - player]] = counts[:: 1 if first == player else -1]
+        pairs = np.sum(list(against.values()), axis=0)
+        moves, nodes, depths, seconds, longest = self.efforts[player].tolist()
+        moves = max(moves, 1)
+        return {
+            "player": self._names[player],
+            "elo": elo,
+            "elo_interval": (elo - margin, elo + margin),
+            "score": _score(pairs),
+            "interval": counts_interval(capped(pairs, int(observations[own].sum()))),
+            "games": self.games_each * len(own),
+            "distinct_games": int(self._distinct_games[own].sum()),
+            "forfeits": int(self.forfeits[player]),
+            "nodes": nodes / moves,
+            "depth": depths / moves,
+            "move_seconds": seconds / moves,
+            "longest_move_seconds": longest,
+            "against": {other: _score(counts) for other, counts in against.items()},
+        }
+
+
+def _score(pairs: Array) -> float:
+    return float(pairs @ PAIR_SCORES / pairs.sum())

@@ -1,14 +1,13 @@
 """The same tasks on a Dask cluster. Dask itself reruns the tasks of a worker that is lost."""
 
+import asyncio
 import contextlib
 import logging
 import pickle
-import subprocess
 import time
 import uuid
-from asyncio import CancelledError
-from collections import deque
 from collections.abc import Sequence
+from concurrent.futures import Future, wait
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -16,15 +15,16 @@ from typing import Any
 import distributed
 from threadpoolctl import threadpool_limits
 
-from kinrow.core.errors import InputError, KinrowError
-from kinrow.core.shared import Shared
+from kinrow.common.errors import InputError, KinrowError
+from kinrow.common.shared import Shared
 from kinrow.version import VERSION
 from kinrow.workers.slurm import SlurmSettings
+from kinrow.workers.slurm_jobs import WORKER_NAME, SlurmJobs
 from kinrow.workers.tasks import Outcome, Pool, Task, Watcher, run_packed
 
-_TICK = 0.2  # seconds
+_POLL_SECONDS = 0.2  # seconds
 _CONNECT_SECONDS = 10
-_SURVEY_SECONDS = 2.0  # between looks for workers that have joined
+_CHECK_SECONDS = 2.0  # between checks for new workers
 
 
 @cache
@@ -33,14 +33,14 @@ def _use_one_thread() -> None:
 
 
 def _run(version: str, packed: bytes, keys: list[int], *shared: Shared) -> Outcome:
-    if version != VERSION:  # it joined since the last survey
+    if version != VERSION:  # it joined since the last check
         name = distributed.get_worker().name
-        return Outcome(None, _mismatch(name, VERSION, version), 0.0)
+        return Outcome(None, _version_error(name, VERSION, version), 0.0)
     _use_one_thread()
     return run_packed(packed, dict(zip(keys, shared, strict=True)))
 
 
-def _mismatch(worker: object, theirs: object, ours: str) -> InputError:
+def _version_error(worker: object, theirs: object, ours: str) -> InputError:
     has = f"has kinrow {theirs}" if theirs else "has no kinrow"
     return InputError(f"Dask worker {worker} {has}; install kinrow {ours} there, as it is here")
 
@@ -50,11 +50,12 @@ class DaskPool(Pool):
         super().__init__(watcher)
         self._open = contextlib.ExitStack()
         self._shared: dict[int, distributed.Future[Any]] = {}
-        self._vetted: set[str] = set()
-        self._next_survey = 0.0
+        self._checked: set[str] = set()
+        self._next_check = 0.0
         self._warned = False
         self._cluster = cluster
         self._client: Any = None
+        self._jobs: SlurmJobs | None = None
 
     def _connect(self) -> None:
         """Late, so that a run that is refused or has nothing to do asks for no workers."""
@@ -78,27 +79,22 @@ class DaskPool(Pool):
         from dask_jobqueue.slurm import SLURMCluster
 
         try:
-            cluster = SLURMCluster(**settings.cluster_arguments())
-            self._open.callback(cluster.close)
-            # Dask submits in the background and would wait for ever after a refusal, so ask first.
-            script = cluster.job_script()
-            trial = subprocess.run(
-                ["sbatch", "--test-only"], input=script, capture_output=True, text=True
-            )
-            if trial.returncode:
-                raise ValueError(" ".join(trial.stderr.split()))
+            name = ["--name", WORKER_NAME]
+            cluster = SLURMCluster(**settings.cluster_arguments(), worker_extra_args=name)
         except (ValueError, RuntimeError, OSError) as error:
             raise InputError(f"slurm: the workers cannot be submitted: {error}") from None
-        cluster.scale(jobs=settings.jobs)
-        self._warned = True  # waiting in the queue is no fault
+        self._open.callback(cluster.close)
+        self._jobs = SlurmJobs(cluster.job_script(), self.watcher)
+        self._open.callback(self._jobs.close)
+        self._jobs.start(settings.jobs)
         return cluster
 
-    def _survey(self) -> None:
-        """Refuses any new worker with another kinrow."""
-        if time.monotonic() < self._next_survey:
+    def _check_workers(self) -> None:
+        """Refuses any new worker with another kinrow, and looks after the Slurm jobs."""
+        if time.monotonic() < self._next_check:
             return
         workers = self._client.scheduler_info(n_workers=-1)["workers"]
-        if new := [address for address in workers if address not in self._vetted]:
+        if new := [address for address in workers if address not in self._checked]:
             # A function of ours could not be loaded by a worker that has no kinrow.
             answers = self._client.run(metadata.version, "kinrow", workers=new, on_error="return")
             for address, version in answers.items():
@@ -107,21 +103,23 @@ class DaskPool(Pool):
                 if version != VERSION:
                     theirs = version if isinstance(version, str) else None
                     name = workers[address]["name"]
-                    raise _mismatch(
+                    raise _version_error(
                         name if name == address else f"{name} ({address})", theirs, VERSION
                     )
-                self._vetted.add(address)
-        if not workers and not self._warned:
+                self._checked.add(address)
+        if self._jobs:
+            self._jobs.supervise([str(worker["name"]) for worker in workers.values()])
+        elif not workers and not self._warned:
             self.watcher.warn("the Dask scheduler has no workers; waiting for one")
         self._warned = not workers
-        self._next_survey = time.monotonic() + _SURVEY_SECONDS
+        self._next_check = time.monotonic() + _CHECK_SECONDS
 
     def _submit(self, task: Task) -> Any:
         packed, keys = self._packer.pack(task)
         for key in keys - self._shared.keys():
             # As a task, not as scattered data, so that Dask can make it again if its worker dies.
-            parcel, name = self._packer.parcels[key], f"kinrow-shared-{uuid.uuid4().hex}"
-            self._shared[key] = self._client.submit(pickle.loads, parcel, key=name)
+            payload, name = self._packer.payloads[key], f"kinrow-shared-{uuid.uuid4().hex}"
+            self._shared[key] = self._client.submit(pickle.loads, payload, key=name)
         shared = [self._shared[key] for key in keys]
         name = f"kinrow-task-{uuid.uuid4().hex}"
         return self._client.submit(_run, VERSION, packed, list(keys), *shared, key=name)
@@ -131,32 +129,40 @@ class DaskPool(Pool):
         if self._client is None:
             self._connect()
         try:
-            self._survey()
-            futures = [self._submit(task) for task in tasks]
-            self._wait_for(futures)
-            outcomes: list[Outcome] = self._client.gather(futures)
+            self._check_workers()
+            outcomes = self._gather([self._fetch(self._submit(task)) for task in tasks])
         except KinrowError:
             raise
         except distributed.KilledWorker as error:
             raise KinrowError(f"one task keeps killing Dask workers: {error}") from None
-        except (Exception, CancelledError) as error:
+        except (Exception, asyncio.CancelledError) as error:
             raise KinrowError(f"the Dask cluster failed: {type(error).__name__}: {error}") from None
-        for outcome in outcomes:
-            if outcome.error:
-                raise outcome.error
         return self._results(outcomes)
 
-    def _wait_for(self, futures: list[Any]) -> None:
-        pending = deque(futures)
+    def _fetch(self, future: Any) -> "Future[Outcome]":
+        """A result is fetched as soon as it is ready, or it would be lost with its worker."""
+
+        async def result() -> Outcome:
+            outcome: Outcome = await future
+            return outcome
+
+        return asyncio.run_coroutine_threadsafe(result(), self._client.loop.asyncio_loop)
+
+    def _gather(self, futures: "list[Future[Outcome]]") -> list[Outcome]:
+        pending = set(futures)
         while pending:
             self.watcher.tick(len(futures) - len(pending), len(futures))
-            self._survey()
-            with contextlib.suppress(TimeoutError):
-                if error := pending[0].exception(timeout=_TICK):
-                    self._next_survey = 0.0  # a worker that has just joined may be the cause
-                    self._survey()
+            self._check_workers()
+            done, pending = wait(pending, _POLL_SECONDS)
+            if self._jobs:
+                self._jobs.tasks_done += len(done)
+            for future in done:
+                if error := future.exception():
+                    self._next_check = 0.0  # a worker that has just joined may be the cause
+                    self._check_workers()
+                if error := error or future.result().error:
                     raise error
-                pending.popleft()
+        return [future.result() for future in futures]
 
     def end_round(self) -> None:
         super().end_round()

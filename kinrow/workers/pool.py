@@ -4,24 +4,25 @@ import os
 import select
 import time
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from kinrow.core.errors import KinrowError
-from kinrow.core.text import argument, duration
+from kinrow.common.errors import KinrowError
+from kinrow.common.text import argument, duration
 from kinrow.workers.process import Worker
 from kinrow.workers.tasks import Outcome, Pool, Task, Watcher
 
 MAX_TRIES = 5
-_TICK = 0.1  # seconds
+_TASKS_AHEAD = 8  # for each worker, so that one slow task in a stream leaves none idle
+_POLL_SECONDS = 0.1  # seconds
 
 
 def _hang_time() -> float:
     return argument("KINROW_HANG_TIME", duration, os.environ.get("KINROW_HANG_TIME") or "30s")
 
 
-class _Lost(Exception):
-    """A worker is gone or of no more use; the text says how."""
+class _WorkerLost(Exception):
+    """A worker has died or hung. The message says which."""
 
 
 class ProcessPool(Pool):
@@ -32,37 +33,65 @@ class ProcessPool(Pool):
         self._workers: list[Worker] = []
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
-        waiting = deque(range(len(tasks)))
-        outcomes: dict[int, Outcome] = {}
-        tries: Counter[int] = Counter()
-        self.watcher.tick(0, len(tasks))
-        while len(outcomes) < len(tasks):
-            self._hand_out(tasks, waiting)
-            ready, waited = self._wait()
-            self.watcher.tick(len(outcomes), len(tasks))
-            for worker in list(self._workers):
-                if (number := worker.task) is None:
-                    continue
-                try:
-                    outcome = self._attend(worker, worker.pipe.fileno() in ready, waited)
-                except _Lost as loss:
-                    tries[number] += 1
-                    self._give_up_or_warn(f"worker {worker.pid} {loss}", tries[number])
-                    waiting.appendleft(number)
-                    continue
-                if outcome:
-                    if outcome.error:
-                        raise outcome.error
-                    outcomes[number], worker.task = outcome, None
-        return self._results([outcomes[number] for number in range(len(tasks))])
+        return self._results(list(self._outcomes(iter(tasks), len(tasks), len(tasks))))
 
-    def _hand_out(self, tasks: Sequence[Task], waiting: deque[int]) -> None:
-        idle = [worker for worker in reversed(self._workers) if worker.task is None]
-        while waiting and (idle or len(self._workers) < self.size):
-            number = waiting.popleft()
-            packed, keys = self._packer.pack(tasks[number])
-            worker = idle.pop() if idle else self._start_worker()
-            worker.assign(number, packed, {key: self._packer.parcels[key] for key in keys})
+    def stream(self, tasks: Iterable[Task]) -> Iterator[Any]:
+        for outcome in self._outcomes(iter(tasks), 0, _TASKS_AHEAD * self.size):
+            yield outcome.result
+
+    def _outcomes(self, tasks: Iterator[Task], total: int, window: int) -> Iterator[Outcome]:
+        """In task order. At most `window` tasks are started and not yet given to the caller."""
+        started: dict[int, Task] = {}
+        finished: dict[int, Outcome] = {}
+        lost: deque[int] = deque()
+        tries: Counter[int] = Counter()
+        given = 0
+        self.watcher.tick(0, total)
+        while True:
+            idle = [worker for worker in reversed(self._workers) if worker.task is None]
+            while idle or len(self._workers) < self.size:
+                if lost:
+                    number = lost.popleft()
+                elif len(started) < window and (task := next(tasks, None)):
+                    started[number := given + len(started)] = task
+                else:
+                    break
+                packed, keys = self._packer.pack(started[number])
+                worker = idle.pop() if idle else self._start_worker()
+                worker.assign(number, packed, {key: self._packer.payloads[key] for key in keys})
+            if not started:
+                return
+            ready, waited = self._wait()
+            self.watcher.tick(given + len(finished), total)
+            self._collect(ready, waited, finished, lost, tries)
+            while given in finished:
+                del started[given]
+                yield finished.pop(given)
+                given += 1
+
+    def _collect(
+        self,
+        ready: set[int],
+        waited: float,
+        finished: dict[int, Outcome],
+        lost: deque[int],
+        tries: Counter[int],
+    ) -> None:
+        """Notes which tasks have finished, and which have lost their worker."""
+        for worker in list(self._workers):
+            if (number := worker.task) is None:
+                continue
+            try:
+                outcome = self._poll_worker(worker, worker.pipe.fileno() in ready, waited)
+            except _WorkerLost as loss:
+                tries[number] += 1
+                self._give_up_or_warn(f"worker {worker.pid} {loss}", tries[number])
+                lost.append(number)
+                continue
+            if outcome:
+                if outcome.error:
+                    raise outcome.error
+                finished[number], worker.task = outcome, None
 
     def _start_worker(self) -> Worker:
         try:
@@ -80,11 +109,11 @@ class ProcessPool(Pool):
             if worker.task is not None:
                 poll.register(worker.pipe, select.POLLOUT if worker.sending else select.POLLIN)
         started = time.monotonic()
-        ready = {descriptor for descriptor, _ in poll.poll(1000 * _TICK)}
+        ready = {descriptor for descriptor, _ in poll.poll(1000 * _POLL_SECONDS)}
         # A longer wait means that the whole job was suspended, which is no worker's fault.
-        return ready, min(time.monotonic() - started, 2 * _TICK)
+        return ready, min(time.monotonic() - started, 2 * _POLL_SECONDS)
 
-    def _attend(self, worker: Worker, ready: bool, waited: float) -> Outcome | None:
+    def _poll_worker(self, worker: Worker, ready: bool, waited: float) -> Outcome | None:
         try:
             if ready:
                 return worker.exchange()
@@ -95,7 +124,7 @@ class ProcessPool(Pool):
         except OSError:
             fault = worker.end()
         self._workers.remove(worker)
-        raise _Lost(fault)
+        raise _WorkerLost(fault)
 
     def _give_up_or_warn(self, fault: str, tries: int) -> None:
         if tries >= MAX_TRIES:

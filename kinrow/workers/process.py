@@ -20,7 +20,7 @@ import multiprocess
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from kinrow.core.machine import Activity
+from kinrow.common.machine import Activity
 from kinrow.workers.tasks import Outcome, run_packed
 
 _LENGTH = struct.Struct("<Q")
@@ -35,10 +35,11 @@ def _frame(message: object) -> list[bytes]:
     return [length + body] if len(body) < 65536 else [length, body]
 
 
-def _keep_watch(parent: int, pulse: mmap.mmap) -> None:
-    """C calls release the GIL, so this runs in mid-search too."""
+def _send_heartbeats(parent: int, heartbeat: mmap.mmap) -> None:
+    """Reports the CPU time used, and exits if the parent has died. C calls release the GIL, so
+    this runs in mid-search too."""
     while os.getppid() == parent:
-        _CPU_SECONDS.pack_into(pulse, 0, Activity.seconds())
+        _CPU_SECONDS.pack_into(heartbeat, 0, Activity.seconds())
         time.sleep(0.25)
     os._exit(1)
 
@@ -49,12 +50,12 @@ def _keep_freed_memory() -> None:
     np.empty(30 << 20, np.uint8)
 
 
-def _serve(pipe: socket.socket, parent: int, pulse: mmap.mmap) -> None:
+def _serve(pipe: socket.socket, parent: int, heartbeat: mmap.mmap) -> None:
     for number in _PARENTS_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
-    threading.Thread(target=_keep_watch, args=(parent, pulse), daemon=True).start()
+    threading.Thread(target=_send_heartbeats, args=(parent, heartbeat), daemon=True).start()
     threadpool_limits(1)
     _keep_freed_memory()
     shared: dict[int, Any] = {}
@@ -64,39 +65,44 @@ def _serve(pipe: socket.socket, parent: int, pulse: mmap.mmap) -> None:
             body = incoming.read(length)
             if len(body) < length:
                 break
-            forget, parcels, packed = pickle.loads(body)
+            forget, payloads, packed = pickle.loads(body)
             if forget:
                 shared.clear()
-            shared |= {key: pickle.loads(parcel) for key, parcel in parcels.items()}
+            shared |= {key: pickle.loads(payload) for key, payload in payloads.items()}
             for part in _frame(run_packed(packed, shared)):
                 pipe.sendall(part)
 
 
 class Worker:
     def __init__(self) -> None:
-        self.pipe, far_end = socket.socketpair()
+        self.pipe, child_end = socket.socketpair()
         self.task: int | None = None
         self.known: set[int] = set()  # keys of the shared values that it holds
         self._outgoing: deque[memoryview] = deque()
         self._incoming = bytearray()
-        self._pulse = mmap.mmap(-1, _CPU_SECONDS.size)
+        self._heartbeat = mmap.mmap(-1, _CPU_SECONDS.size)
         self._cpu_seconds = 0.0
         self._idle_seconds = 0.0
         # Forking needs no `__main__` guard in users' scripts, and imports nothing again.
         self._process = multiprocess.get_context("fork").Process(
-            target=_serve, args=(far_end, os.getpid(), self._pulse), daemon=True
+            target=_serve, args=(child_end, os.getpid(), self._heartbeat), daemon=True
         )
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {*_PARENTS_SIGNALS, signal.SIGTERM})
+        # A daemon, such as a worker of the user's own pool, may start no process, lest it be left
+        # an orphan. Ours end with their parent.
+        parent = multiprocess.current_process()
+        was_daemon, parent.daemon = parent.daemon, False
         try:
             self._process.start()
         finally:
-            far_end.close()
+            parent.daemon = was_daemon
+            child_end.close()
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         self.pipe.setblocking(False)
         self.pid: int = self._process.pid
 
-    def assign(self, number: int, packed: bytes, parcels: dict[int, bytes]) -> None:
-        new = {key: parcel for key, parcel in parcels.items() if key not in self.known}
+    def assign(self, number: int, packed: bytes, payloads: dict[int, bytes]) -> None:
+        new = {key: payload for key, payload in payloads.items() if key not in self.known}
         self._outgoing += map(memoryview, _frame((not self.known, new, packed)))
         self.known |= new.keys()
         self.task = number
@@ -126,9 +132,9 @@ class Worker:
 
     def idle_time(self, waited: float) -> float:
         """How long it has had a task and done no work, after `waited` more seconds."""
-        (cpu_seconds,) = _CPU_SECONDS.unpack_from(self._pulse)
+        (cpu_seconds,) = _CPU_SECONDS.unpack_from(self._heartbeat)
         self._idle_seconds += waited
-        if cpu_seconds > self._cpu_seconds + 0.05:  # more than the watch itself uses
+        if cpu_seconds > self._cpu_seconds + 0.05:  # more than the heartbeat thread uses
             self._cpu_seconds, self._idle_seconds = cpu_seconds, 0.0
         return self._idle_seconds
 
@@ -137,6 +143,6 @@ class Worker:
         self._process.kill()
         self._process.join(5)
         self.pipe.close()
-        self._pulse.close()
+        self._heartbeat.close()
         code = self._process.exitcode or 0
         return f"ended by signal {-code}" if code < 0 else f"exited with status {code}"

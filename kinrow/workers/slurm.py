@@ -1,9 +1,21 @@
-"""A job's request for Slurm workers, which dask-jobqueue submits."""
+"""A job's `slurm` section. Its times and sizes mean what they mean to sbatch."""
 
 import math
+import re
 from typing import Annotated, Any
 
-from kinrow.core.fields import ONE_OR_MORE, Duration, Settings, Text, count
+from pydantic import SerializationInfo, field_serializer, field_validator, model_validator
+
+from kinrow.common.errors import InputError, quoted
+from kinrow.common.fields import ONE_OR_MORE, Duration, SettingError, Settings, Text, count
+
+_DECIMAL = re.compile(r"\d*\.\d+(e[+-]?\d+)?|\d+e[+-]?\d+", re.IGNORECASE)
+_DAYS_AND_HOURS = re.compile(r"(\d+)-(\d+)(?::(\d+))?")
+_SIZE = re.compile(r"(\d{1,15}(?:\.\d{1,15})?) *(?:([kmgt])(?:i?b)?|(b))?", re.IGNORECASE)
+_MEBIBYTES = {"b": 2**-20, "k": 2**-10, "m": 1, "g": 2**10, "t": 2**20}
+_MAX_MEBIBYTES = 2**30
+# These go unquoted into the batch script, so they may hold nothing that sbatch or a shell acts on.
+_NAME = re.compile(r"\w[\w.,:@+/=-]*")
 
 
 class SlurmSettings(Settings):
@@ -16,18 +28,83 @@ class SlurmSettings(Settings):
     interface: Text | None = None
     directives: Annotated[list[Text], ONE_OR_MORE] = []
 
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_stored_seconds(cls, section: Any) -> Any:
+        """Stored jobs and `check --json` list every key, with the time in seconds: 7200.0."""
+        is_complete = isinstance(section, dict) and section.keys() == cls.model_fields.keys()
+        if is_complete and _DECIMAL.fullmatch(time := str(section["time"])):
+            return section | {"time": f"{float(time):f}s"}
+        return section
+
+    @field_validator("time", mode="before")
+    @classmethod
+    def _read_sbatch_time(cls, value: Any) -> Any:
+        """Rewrites the forms that are sbatch's alone as ordinary durations."""
+        text = str(value).strip()
+        if re.fullmatch(r"\+?\d[\d_]*", text):
+            return f"{text.replace('_', '')}m"
+        if _DECIMAL.fullmatch(text.strip("+").replace("_", "") + "0" * text.endswith(".")):
+            raise InputError(f"{quoted(text)} has no unit; write {text}h, {text}m or {text}s")
+        if parts := _DAYS_AND_HOURS.fullmatch(text):
+            return f"{parts[1]}d {parts[2]}h {parts[3] or 0}m"
+        return value
+
+    @field_serializer("time")
+    def _write_time(self, seconds: float, info: SerializationInfo) -> float | str:
+        """In a job file, a bare number would invite an edit that is read as minutes."""
+        if info.context != "yaml":
+            return seconds
+        return f"{seconds:f}".rstrip("0").rstrip(".") + "s" if seconds % 60 else self.walltime()
+
+    def walltime(self) -> str:
+        minutes = math.ceil(self.time / 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:00"
+
+    def mebibytes(self) -> int:
+        """Of each job. As in sbatch, 0 asks for all of a node's memory."""
+        if parts := _SIZE.fullmatch(self.memory):
+            unit = (parts[2] or parts[3] or "m").lower()
+            if (size := math.ceil(float(parts[1]) * _MEBIBYTES[unit])) <= _MAX_MEBIBYTES:
+                return size
+        raise SettingError(
+            "memory",
+            f"{quoted(self.memory)} is not a size up to 1024T, such as 64G or 500M; "
+            "a bare number is megabytes",
+        )
+
+    def check(self) -> None:
+        """Apart from reading, so that a stored job opens whatever its section holds."""
+        self.mebibytes()
+        for key in ("partition", "account", "interface"):
+            if (name := getattr(self, key)) and not _NAME.fullmatch(name):
+                advice = "write one word, and put other options of sbatch in slurm.directives"
+                raise SettingError(key, f"{quoted(name)} is not a name; {advice}")
+        for directive in self.directives:
+            if not (directive.startswith("-") and directive.isprintable()):
+                example = "on one line, such as --constraint=avx2"
+                raise SettingError("directives", f"{quoted(directive)} is not an option {example}")
+
     def cluster_arguments(self) -> dict[str, Any]:
         """For dask_jobqueue.SLURMCluster."""
-        minutes = math.ceil(self.time / 60)
+        self.check()
+        size = self.mebibytes()
         return {
             "cores": self.cores,
             "processes": self.cores,  # NumPy's small steps hold the GIL, so threads would queue
-            "memory": self.memory,
-            "walltime": f"{minutes // 60:02}:{minutes % 60:02}:00",
-            "queue": self.partition,
-            "account": self.account,
+            "job_mem": f"{size}M" if size % 1024 else f"{size // 1024}G",
+            # Slurm's limit alone applies. Near a limit of its own, Dask pauses a worker for good.
+            "memory": "0",
+            "walltime": self.walltime(),
+            "queue": self.partition or None,
+            "account": self.account or None,
             "interface": self.interface,
             "job_extra_directives": self.directives,
             "job_name": "kinrow-worker",
-            "scheduler_options": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            "scheduler_options": {
+                "dashboard": False,
+                "dashboard_address": "127.0.0.1:0",
+                # A job's workers end together, and a task may be handed from one to the next.
+                "allowed_failures": 3 + min(self.jobs * self.cores, 32),
+            },
         }

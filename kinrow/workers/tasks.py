@@ -1,14 +1,16 @@
-"""Tasks, how they travel, and what every pool offers."""
+"""Tasks, their serialisation, and the interface of every pool."""
 
 import io
 import pickle
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple, Self
 
-from kinrow.core.errors import InputError, KinrowError
-from kinrow.core.shared import Shared
+from kinrow.common.errors import InputError, KinrowError
+from kinrow.common.shared import Shared
+from kinrow.common.user_code import add_module_folders, module_folders
 
 
 class Task:
@@ -32,7 +34,7 @@ class Packer:
     """Pickles tasks with each Shared value replaced by a key, and keeps the values apart."""
 
     def __init__(self) -> None:
-        self.parcels: dict[int, bytes] = {}
+        self.payloads: dict[int, bytes] = {}
         self._values: list[Shared] = []  # held, so that no other value gets the same id
 
     def pack(self, task: Task) -> tuple[bytes, set[int]]:
@@ -41,8 +43,8 @@ class Packer:
         def key_of(value: object) -> int | None:
             if not isinstance(value, Shared):
                 return None
-            if id(value) not in self.parcels:
-                self.parcels[id(value)] = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+            if id(value) not in self.payloads:
+                self.payloads[id(value)] = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
                 self._values.append(value)
             keys.add(id(value))
             return id(value)
@@ -51,6 +53,7 @@ class Packer:
             persistent_id = staticmethod(key_of)
 
         packed = io.BytesIO()
+        pickle.dump(module_folders(), packed)
         Pickler(packed, pickle.HIGHEST_PROTOCOL).dump(task)
         return packed.getvalue(), keys
 
@@ -59,17 +62,20 @@ def run_packed(packed: bytes, shared: Mapping[int, Shared]) -> Outcome:
     class Unpickler(pickle.Unpickler):
         persistent_load = staticmethod(shared.__getitem__)
 
-    started = time.process_time()
+    started, file = time.process_time(), io.BytesIO(packed)
     try:
-        return Outcome(Unpickler(io.BytesIO(packed)).load()(), None, time.process_time() - started)
+        add_module_folders(pickle.load(file))
+        return Outcome(Unpickler(file).load()(), None, time.process_time() - started)
     except InputError as error:
         return Outcome(None, InputError(str(error)), 0.0)
+    except KinrowError as error:
+        return Outcome(None, KinrowError(str(error)), 0.0)
     except Exception as error:  # not every exception can be pickled, but its text can
         return Outcome(None, KinrowError(f"a task failed: {type(error).__name__}: {error}"), 0.0)
 
 
 class Watcher:
-    """Hears from a pool. The default ignores everything."""
+    """Receives a pool's progress and warnings. The default ignores everything."""
 
     def tick(self, done: int, total: int) -> None:
         """Called several times a second while tasks run. It may raise, to abandon them."""
@@ -89,6 +95,13 @@ class Pool(ABC):
     @abstractmethod
     def run(self, tasks: Sequence[Task]) -> list[Any]:
         """The results, in task order. After an exception the pool is only fit to be closed."""
+
+    def stream(self, tasks: Iterable[Task]) -> Iterator[Any]:
+        """The results in task order, each as soon as it can be had. Tasks are taken only as they
+        are needed. If the caller stops early, the pool is only fit to be closed."""
+        rest = iter(tasks)
+        while wave := list(islice(rest, self.size)):
+            yield from self.run(wave)
 
     def end_round(self) -> None:
         """Forgets the shared values, here and on the workers."""
