@@ -1,46 +1,41 @@
 """What a learner is. It knows no files, processes or signals: it proposes tasks, learns from their
 results, and gives its state as arrays."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Generic, TypeVar
 
-import numpy as np
-
-from kinrow.core.errors import InputError
-from kinrow.core.fields import SettingError, Settings
+from kinrow.common.errors import KinrowError
+from kinrow.common.fields import Settings
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model
-from kinrow.workers.tasks import Task
+from kinrow.training.checks import Unused
+from kinrow.training.dataset import Dataset
+from kinrow.training.inputs import Inputs
+from kinrow.training.replay_buffer import ReplayBuffer
+from kinrow.training.rounds import Round, Steps
+from kinrow.training.trainers import Trainer
 
-T = TypeVar("T")
 S = TypeVar("S", bound=Settings)
 
-# Yields lists of tasks, is sent each list's results in order, and returns a T.
-Steps = Generator[list[Task], list[Any], T]
 
+@dataclass(frozen=True)
+class Report:
+    """What a round did."""
 
-class Round:
-    """A round's number, from 1, and all its randomness.
-
-    Nothing random is carried from round to round, so a checkpoint needs no generator's state.
-    """
-
-    def __init__(self, job_seed: int, number: int, purpose: int = 0) -> None:
-        self.number = number
-        self._seeds = np.random.SeedSequence(job_seed, spawn_key=(number, purpose))
-        self.random = np.random.default_rng(self.seed())
-
-    def seed(self) -> int:
-        """The next task's seed."""
-        return int(self._seeds.spawn(1)[0].generate_state(1, np.uint64)[0])
-
-
-class Report(NamedTuple):
-    games: int  # played in the round
-    metrics: dict[str, float]
+    games: int
+    metrics: Mapping[str, float | None]  # None where there was nothing to measure
     warning: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.metrics.items():
+            if value is not None and not math.isfinite(value):
+                raise KinrowError(
+                    f"training has diverged: its {name} is {value}. Lower the learning rate, and "
+                    "start again with --restart"
+                )
 
 
 class Learner(ABC, Generic[S]):
@@ -48,15 +43,24 @@ class Learner(ABC, Generic[S]):
 
     summary: ClassVar[str]
     settings_type: ClassVar[type[Settings]]
-    searches: ClassVar[bool] = True  # as its model does
+    searches: ClassVar[bool] = True  # as Model.searches
 
-    def __init__(self, game: Game, settings: S) -> None:
+    def __init__(self, game: Game, settings: S, inputs: Inputs) -> None:
         self.game = game
         self.settings = settings
+        self.inputs = inputs
 
     @abstractmethod
     def memory(self) -> int:
         """Roughly the most bytes that one process will need."""
+
+    def unused_settings(self) -> Iterable[Unused]:
+        """Those that cannot act, given the game and the other settings."""
+        return ()
+
+    def total_games(self, budget: int) -> int:
+        """The most games that a run with this budget of games plays."""
+        return budget
 
     def prepare(self) -> None:
         """Called before a new run's first round, but not when one is carried on."""
@@ -80,12 +84,22 @@ class Learner(ABC, Generic[S]):
         """Begins from another run's model of this game. Raises InputError if it cannot."""
 
 
-@contextmanager
-def about(key: str) -> Iterator[None]:
-    """Blames a setting for any bad input found inside."""
-    try:
-        yield
-    except SettingError as error:
-        raise SettingError(f"{key}.{error.key}", error) from None
-    except InputError as error:
-        raise SettingError(key, error) from None
+class TrainerLearner(Learner[S]):
+    """A learner whose state is one trainer's, and perhaps a replay buffer's."""
+
+    _trainer: Trainer[Model]
+    _buffer: ReplayBuffer[Dataset] | None = None
+
+    def model(self) -> Model:
+        return self._trainer.model()
+
+    def state(self) -> Arrays:
+        return self._trainer.state() | ({} if self._buffer is None else self._buffer.state())
+
+    def restore(self, model: Model, state: Arrays) -> None:
+        self._trainer.restore(model, state)
+        if self._buffer is not None:
+            self._buffer.restore(state)
+
+    def start_from(self, model: Model) -> None:
+        self._trainer.start_from(model)

@@ -1,7 +1,8 @@
-"""The `neuroevolution` learner: a network that rates moves is changed at random, and games decide
-which changes stay."""
+"""The `neuroevolution` learner: a policy network's weights are mutated, and games decide which
+mutations stay."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from kinrow.arena.games import play_batch
 from kinrow.arena.match import opening_length
 from kinrow.arena.statistics import half_points
-from kinrow.core.fields import (
+from kinrow.common.arrays import Array
+from kinrow.common.fields import (
     ONE_OR_MORE,
+    Alias,
     Probability,
     SettingError,
     Settings,
@@ -19,56 +22,54 @@ from kinrow.core.fields import (
     count,
     number,
 )
-from kinrow.core.native import Array
-from kinrow.core.play import Batch
-from kinrow.core.search import SearchSettings
 from kinrow.games.base import Game
-from kinrow.learners.backprop import (
-    NetworkLearner,
-    NetworkSettings,
-    OptimiserSettings,
-    Trainee,
-)
-from kinrow.learners.base import Report, Round, Steps, about
+from kinrow.learners.base import Report, TrainerLearner
 from kinrow.models.network import NetworkModel
-from kinrow.players.names import find_player
+from kinrow.native.play import Batch
+from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
+from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.fit_network import NetworkTrainer
+from kinrow.training.inputs import Inputs
+from kinrow.training.layers import NetworkSettings
+from kinrow.training.optimisers import OptimiserSettings, TrainState
+from kinrow.training.rounds import Round, Steps
 from kinrow.workers.tasks import Task
 
-_TASKS = 16  # a generation
+_TASKS = 16  # for each generation
 
 
 class Mutation(Settings):
-    rate: Annotated[float, number(0, 100)] = 0.05
-    """times normal noise, cut off at 2"""
-    share: Probability = 1
-    """of the weights that a mutation changes"""
+    sigma: Annotated[float, number(0, 100), Alias("rate")] = 0.05
+    """the standard deviation of the noise, which is clipped at twice that"""
+    probability: Annotated[Probability, Alias("share")] = 1
+    """the chance that a mutation changes each weight"""
 
 
 class EvolutionSettings(Settings):
     network: NetworkSettings = NetworkSettings(hidden=[32])
     method: Annotated[str, choice("strategy", "best")] = "strategy"
-    """strategy: step towards the better of mirrored mutants, as Salimans and others do;
-    best: the best mutant replaces its parent if it scores more"""
+    """strategy: an evolution strategy with mirrored sampling, after Salimans and others;
+    best: (1 + lambda) selection, where the best mutant replaces its parent if it scores more"""
     mutants: Annotated[int, count(1, 100_000)] = 64
-    """in a generation; a strategy also tries the opposite of each"""
+    """mutants in a generation; a strategy also tries the opposite of each"""
     generations: Annotated[int, count(1, 10**9)] = 10
-    """in a round"""
+    """generations in a round"""
     games: Annotated[int, count(1, 1_000_000)] = 50
-    """for each mutant against each opponent; all get the same openings and dice"""
+    """games for each mutant against each opponent; all get the same openings and seeds"""
     against: Annotated[list[Text], ONE_OR_MORE] = ["random"]
     """players' names, or parent"""
     opening_plies: Annotated[int, count(0, 1000)] | None = None
     """random moves that start each pair of games; default as in a match"""
     mutation: Mutation = Mutation()
-    optimiser: OptimiserSettings = OptimiserSettings(rate=0.01)
+    optimiser: OptimiserSettings = OptimiserSettings(learning_rate=0.01)
 
 
 def noise(seed: int, shape: tuple[int, ...], mutation: Mutation) -> Array:
     random = np.random.default_rng(seed)
-    changes: Array = mutation.rate * random.standard_normal(shape, np.float32).clip(-2, 2)
-    if mutation.share < 1:
-        changes *= random.random(shape, np.float32) < mutation.share
+    changes: Array = mutation.sigma * random.standard_normal(shape, np.float32).clip(-2, 2)
+    if mutation.probability < 1:
+        changes *= random.random(shape, np.float32) < mutation.probability
     return changes
 
 
@@ -88,13 +89,13 @@ def _try_mutants(
     seeds: list[int],
     settings: EvolutionSettings,
 ) -> Array:
-    """[mutant, sign]: the score with the noise added, and for a strategy with it taken away."""
+    """[mutant, sign]: the score with the noise added, and for a strategy with it subtracted."""
     signs = (1, -1) if settings.method == "strategy" else (1,)
     changes = (noise(seed, parent.weights.shape, settings.mutation) for seed in seeds)
     return np.array(
         [
             [
-                _score(NetworkModel(parent.blueprint, parent.weights + sign * c), opponents, batch)
+                _score(NetworkModel(parent.layout, parent.weights + sign * c), opponents, batch)
                 for sign in signs
             ]
             for c in changes
@@ -102,14 +103,16 @@ def _try_mutants(
     )
 
 
-class EvolutionLearner(NetworkLearner[EvolutionSettings]):
-    summary = "a network that rates moves, changed by mutation and chosen by games"
+class EvolutionLearner(TrainerLearner[EvolutionSettings]):
+    summary = "a policy network, changed by mutation and selected by games"
     settings_type = EvolutionSettings
+    _trainer: NetworkTrainer
 
-    def __init__(self, game: Game, settings: EvolutionSettings) -> None:
-        super().__init__(game, settings)
+    def __init__(self, game: Game, settings: EvolutionSettings, inputs: Inputs) -> None:
+        super().__init__(game, settings, inputs)
         with about("network"):
-            self._blueprint = settings.network.blueprint(game, "sigmoid", rates_moves=True)
+            self._layout = settings.network.layout(game, "sigmoid", policy_head=True)
+        self._trainer = NetworkTrainer(self._layout)
         with about("optimiser"):
             settings.optimiser.refuse_adaptive()
         with about("opening_plies"):
@@ -118,28 +121,41 @@ class EvolutionLearner(NetworkLearner[EvolutionSettings]):
             raise SettingError("against", "list at least one player, or parent")
         with about("against"):
             self._opponents = [
-                None if name.lower() == "parent" else find_player(name, game)
+                None if name.lower() == "parent" else inputs.player(name)
                 for name in settings.against
             ]
 
+    def unused_settings(self) -> Iterator[Unused]:
+        if self.settings.method == "best":
+            yield from unused_with("method", "best", "optimiser")
+
+    @property
+    def _generation_games(self) -> int:
+        mutants = self.settings.mutants
+        networks = 2 * mutants if self.settings.method == "strategy" else mutants + 1
+        return networks * len(self._opponents) * self.settings.games
+
+    def total_games(self, budget: int) -> int:
+        return budget + -budget % self._generation_games
+
     def memory(self) -> int:
-        return 100 * self._blueprint.size
+        return 100 * self._layout.size
 
     def play_round(self, this: Round) -> Steps[Report]:
-        start = self._current(this)
+        self._trainer.initialise(this)
         scores = []
-        for _ in range(self.settings.generations):
-            start = start.copy()
-            scores.append((yield from self._generation(start, this)))
-        self._trainee = start
-        tried = sum(each.size for each in scores) * len(self._opponents)
+        games = this.within_budget(self.settings.generations * self._generation_games)
+        for _ in range(0, games, self._generation_games):
+            state = self._trainer.train_state.copy()
+            scores.append((yield from self._generation(state, this)))
+            self._trainer.update(state)
         metrics = {"fitness": float(scores[-1].max()), "mean_fitness": float(np.mean(scores))}
-        return Report(tried * self.settings.games, metrics)
+        return Report(len(scores) * self._generation_games, metrics)
 
-    def _generation(self, trainee: Trainee, this: Round) -> Steps[Array]:
-        """Changes the trainee in place, and gives the scores of all that played."""
-        settings, shape = self.settings, trainee.weights.shape
-        parent = trainee.copy().model(self._blueprint)
+    def _generation(self, state: TrainState, this: Round) -> Steps[Array]:
+        """Updates a copy of the parent's state in place, and gives every network's score."""
+        settings, shape = self.settings, state.weights.shape
+        parent = self._trainer.model()
         opponents = [opponent or _greedy(parent) for opponent in self._opponents]
         batch = Batch(this.seed(), 0, settings.games, self._opening, self._opening)
         seeds = this.random.integers(2**63, size=settings.mutants).tolist()
@@ -149,17 +165,18 @@ class EvolutionLearner(NetworkLearner[EvolutionSettings]):
             for first in range(0, len(seeds), size)
         ]
         if settings.method == "best":
-            own, *parts = yield [Task(_score, parent, opponents, batch), *tasks]
+            parents_score, *parts = yield [Task(_score, parent, opponents, batch), *tasks]
             scores = np.concatenate(parts).ravel()
-            if scores.max() > own:
-                trainee.weights[:] += noise(seeds[scores.argmax()], shape, settings.mutation)
-            return np.append(scores, own)
+            if scores.max() > parents_score:
+                state.weights[:] += noise(seeds[scores.argmax()], shape, settings.mutation)
+            return np.append(scores, parents_score)
         scores = np.concatenate((yield tasks))
         gradient = np.zeros(shape, np.float32)
-        for seed, (added, taken) in zip(seeds, scores.tolist(), strict=True):
-            gradient += (added - taken) / len(seeds) * noise(seed, shape, settings.mutation)
-        for own, slopes in enumerate(gradient):
-            trainee.step(own, slopes, settings.optimiser, settings.optimiser.rate_in(this.number))
+        for seed, (plus, minus) in zip(seeds, scores.tolist(), strict=True):
+            gradient += (plus - minus) / len(seeds) * noise(seed, shape, settings.mutation)
+        rate = settings.optimiser.rate_in(this.number)
+        for index, row in enumerate(gradient):
+            state.step(index, row, settings.optimiser, rate)
         return scores
 
 

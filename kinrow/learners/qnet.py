@@ -5,14 +5,16 @@ A step plays a few games in C, and then makes all of their updates at once. Each
 before, so a round is one task, or one for each replica.
 """
 
-from math import ceil
+import math
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 
-from kinrow.arena.games import play_batch, split
-from kinrow.core.fields import (
+from kinrow.arena.games import split
+from kinrow.common.fields import (
     ONE_OR_MORE,
+    Alias,
     Probability,
     SettingError,
     Settings,
@@ -22,36 +24,37 @@ from kinrow.core.fields import (
     count,
     number,
 )
-from kinrow.core.native import Array
-from kinrow.core.network import OUTPUT_MASK, UNIT
-from kinrow.core.play import Batch, Records, replay
-from kinrow.core.search import SearchSettings
 from kinrow.games.base import Game
-from kinrow.learners.backprop import (
-    NetworkLearner,
-    NetworkSettings,
-    OptimiserSettings,
-    Pass,
-    Trainee,
-    rows_of_sets,
-    turn_some,
-)
-from kinrow.learners.base import Report, Round, Steps, about
-from kinrow.learners.selfplay import final_values, own_moves
-from kinrow.models.network import ACTIVATIONS, OUTPUT_ACTIVATIONS, Blueprint, NetworkModel
-from kinrow.players.names import find_player
+from kinrow.learners.base import Report, TrainerLearner
+from kinrow.models.network import ACTIVATIONS, OUTPUT_ACTIVATIONS, NetworkLayout, NetworkModel
+from kinrow.native.network import OUTPUT_MASK, UNIT
+from kinrow.native.play import Batch
+from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
+from kinrow.training.checks import about
+from kinrow.training.fit_network import NetworkTrainer
+from kinrow.training.inputs import Inputs
+from kinrow.training.layers import NetworkPass, NetworkSettings, augment, rows_by_side
+from kinrow.training.optimisers import OptimiserSettings, TrainState
+from kinrow.training.rounds import Round, Steps
+from kinrow.training.self_play import Episodes, training_batch
+from kinrow.training.targets import (
+    final_values,
+    q_lambda_returns,
+)
 from kinrow.workers.tasks import Task
 
 
 class Softmax(Settings):
-    start: Annotated[float, number(0, 1000)] = 8
+    inverse_temperature: Annotated[float, number(0, 1000), Alias("start")] = 8
     """the inverse temperature that moves are drawn with"""
-    games_a_unit: Annotated[int, count(1, 10**15)] | None = None
-    """it rises by 1 over so many games"""
+    annealing_games: Annotated[Annotated[int, count(1, 10**15)] | None, Alias("games_a_unit")] = (
+        None
+    )
+    """games over which the inverse temperature rises by 1"""
 
     def after(self, games: int) -> float:
-        return self.start + games / (self.games_a_unit or np.inf)
+        return self.inverse_temperature + games / (self.annealing_games or np.inf)
 
 
 class QSettings(Settings):
@@ -61,17 +64,17 @@ class QSettings(Settings):
     optimiser: OptimiserSettings = OptimiserSettings()
     games: Annotated[int, count(1, 10**9)] = 10_000
     """games a round, for each replica"""
-    batch: Annotated[int, count(1, 1024)] = 16
+    batch_size: Annotated[int, count(1, 1024), Alias("batch")] = 16
     """games a step; their gradients are summed"""
     replicas: Annotated[int, count(1, 1024)] = 1
-    """copies that learn apart for a round, each on a core, and are then averaged"""
+    """copies that learn separately for a round, each on a core, and are then averaged"""
     opponent: Annotated[list[Text], ONE_OR_MORE] = ["self"]
-    """self, or a player's name; those of a list take a step each, in turn"""
+    """self, or a player's name; in a list, each is the opponent for one step, in turn"""
     softmax: Softmax = Softmax()
     opening_plies: Annotated[int, count(0, 1000)] = 4
     """a game starts with up to this many random moves"""
-    step: Probability = 1
-    """the share of the way from the old Q to the new that a target goes"""
+    step_size: Annotated[Probability, Alias("step")] = 1
+    """how far a target moves from the old Q towards the return"""
     trace_decay: Probability = 0.7
     """lambda: 0 is one-step Q-learning, and 1 learns from results alone"""
     margin: Annotated[float, number(0, 1000)] = 0
@@ -80,130 +83,98 @@ class QSettings(Settings):
     """learn each position under one of the board's symmetries"""
 
 
-def lambda_returns(chains: Array, best: Array, rewards: Array, decay: float) -> Array:
-    """Peng and Williams's return of each decision.
-
-    A chain is one player's decisions in one game, and `chains` numbers them for each decision, in
-    the order played. `best` has each one's highest Q, and `rewards` each chain's result.
-    """
-    lengths = np.bincount(chains, minlength=len(rewards))
-    order, places = np.argsort(chains, kind="stable"), np.empty_like(chains)
-    places[order] = np.arange(len(chains)) - (np.cumsum(lengths) - lengths)[chains[order]]
-    # Column t + 1 has what decision t gains by its next step; a return sums those, decayed.
-    gains = np.zeros((len(rewards), lengths.max() + 1), np.float32)
-    gains[chains, places] = (1 - decay) * best
-    gains[np.arange(len(rewards)), lengths] = rewards
-    if decay:
-        ahead = np.subtract.outer(*[np.arange(gains.shape[1])] * 2)
-        gains = gains @ np.where(ahead >= 0, decay ** np.abs(ahead), 0).astype(np.float32)
-    returns: Array = gains[chains, places + 1]
-    return returns
-
-
+@dataclass(frozen=True)
 class _Replica:
-    def __init__(
-        self,
-        blueprint: Blueprint,
-        settings: QSettings,
-        trainee: Trainee,
-        opponents: list[Player | None],
-    ) -> None:
-        self.game = blueprint.game
-        self.blueprint = blueprint
-        self.settings = settings
-        self.trainee = trainee
-        self.opponents = opponents  # None is the network itself
+    layout: NetworkLayout
+    settings: QSettings
+    opponents: list[Player | None]  # None is the network itself
 
-    def train(self, games: Batch, number: int) -> tuple[Trainee, float]:
-        """Plays round `number`. Gives the mean squared error of the returns too."""
-        settings, self.trainee = self.settings, self.trainee.copy()
-        rate, errors = settings.optimiser.rate_in(number), []
-        for step, batch in enumerate(split(games, settings.batch)):
+    @np.errstate(over="ignore", invalid="ignore")  # each step checks for divergence
+    def train(self, start: TrainState, games: Batch, number: int) -> tuple[TrainState, list[float]]:
+        """Plays round `number`. Gives each step's mean squared TD error too."""
+        settings, state, errors = self.settings, start.copy(), []
+        rate = settings.optimiser.rate_in(number)
+        for step, batch in enumerate(split(games, settings.batch_size)):
             played = ((number - 1) * settings.games + batch.first) * settings.replicas
-            greed = SearchSettings("alphabeta", softmax=settings.softmax.after(played))
-            model = NetworkModel(self.blueprint, self.trainee.weights)
-            player = Player("qnet", self.game, greed, model)
-            turn = (number - 1) * ceil(settings.games / settings.batch) + step
+            search = SearchSettings("alphabeta", softmax=settings.softmax.after(played))
+            model = NetworkModel(self.layout, state.weights)
+            turn = (number - 1) * math.ceil(settings.games / settings.batch_size) + step
             opponent = self.opponents[turn % len(self.opponents)]
-            records = play_batch(player, opponent or player, batch, keep_moves=True)
-            wanted = self._decisions(records)
-            if opponent:
-                wanted &= own_moves(self.game, records, batch.first)
-            errors.append(self._learn(records, wanted, step, rate))
-        return self.trainee, float(np.mean(errors))
+            episodes = Episodes(Player("qnet", model.game, search, model), opponent, batch)
+            if (error := self._learn(state, episodes, step, rate)) is not None:
+                errors.append(error)
+            state.check_divergence()
+        return state, errors
 
-    def _decisions(self, records: Records) -> Array:
-        """Which moves were chosen, and have an output."""
-        rules = self.game.rules
-        chosen: Array = (records.from_search != 0) & (records.moves & OUTPUT_MASK < rules.outputs)
-        return chosen
-
-    def _learn(self, records: Records, wanted: Array, step: int, rate: float) -> float:
-        settings, game, output = self.settings, self.game, ACTIVATIONS[self.settings.output]
-        games = np.repeat(np.arange(len(records.plies)), records.plies)
-        survey = self.blueprint.form.features
-        positions = replay(
-            game.rules, records.transcripts, wanted, before=True, boards=True, survey=survey
+    def _learn(self, state: TrainState, episodes: Episodes, step: int, rate: float) -> float | None:
+        """Moves the Q of each of the network's decisions towards its return."""
+        settings, layout, records = self.settings, self.layout, episodes.records
+        game, output = layout.game, ACTIVATIONS[settings.output]
+        actions = records.moves & OUTPUT_MASK
+        wanted = episodes.own & episodes.greedy & (actions < game.rules.outputs)  # not a pass
+        positions, actions = (
+            layout.replay(records.transcripts, wanted, before=True),
+            actions[wanted],
         )
-        rewards = np.outer(final_values(records, positions.margins, settings.margin), [1, -1])
-        best = output.of(records.scores[wanted].astype(np.float32) / UNIT)
-        chains = 2 * games[wanted] + positions.to_move
-        returns = lambda_returns(chains, best, rewards.ravel(), settings.trace_decay)
-        moves = records.moves[wanted] & OUTPUT_MASK
+
+        finals = final_values(records.winners, positions.margins, settings.margin)
+        best = output.apply(records.scores[wanted].astype(np.float32) / UNIT)
+        chains = 2 * episodes.games[wanted] + positions.to_move
+        rewards = np.outer(finals, [1, -1]).ravel()
+        returns = q_lambda_returns(chains, best, rewards, settings.trace_decay)
+
         if settings.symmetries:
-            moves = game.output_images[turn_some(game, positions, step), moves]
-        inputs, squares = self.blueprint.inputs(positions), 0.0
-        for own, rows in enumerate(rows_of_sets(self.blueprint, positions.to_move)):
-            forward = Pass(self.blueprint, self.trainee.weights[own], inputs[rows], moves[rows])
-            values = output.of(forward.sums)
-            misses = returns[rows, None] - values
-            errors = settings.step * misses * output.slope(forward.sums, values)
-            self.trainee.step(own, forward.gradient(errors), settings.optimiser, rate)
-            squares += float(np.vdot(misses, misses))
-        return squares / max(len(moves), 1)
+            actions = game.output_images[augment(game, positions, step), actions]
+        inputs, squares = layout.inputs(positions), 0.0
+        for index, rows in enumerate(rows_by_side(layout, positions.to_move)):
+            forward = NetworkPass(layout, state.weights[index], inputs[rows], actions[rows])
+            values = output.apply(forward.sums)
+            td_errors = returns[rows, None] - values
+            errors = settings.step_size * td_errors * output.derivative(forward.sums, values)
+            state.step(index, forward.gradient(errors), settings.optimiser, rate)
+            squares += float(np.vdot(td_errors, td_errors))
+        return squares / len(actions) if len(actions) else None
 
 
-class QLearner(NetworkLearner[QSettings]):
-    summary = "Q-learning, with a network that rates each move"
+class QLearner(TrainerLearner[QSettings]):
+    summary = "Q-learning, with a network that has an output for each move"
     settings_type = QSettings
+    _trainer: NetworkTrainer
 
-    def __init__(self, game: Game, settings: QSettings) -> None:
-        super().__init__(game, settings)
+    def __init__(self, game: Game, settings: QSettings, inputs: Inputs) -> None:
+        super().__init__(game, settings, inputs)
         with about("network"):
-            self._blueprint = settings.network.blueprint(game, settings.output, rates_moves=True)
+            self._layout = settings.network.layout(game, settings.output, policy_head=True)
+        self._trainer = NetworkTrainer(self._layout)
         with about("optimiser"):
             settings.optimiser.refuse_adaptive()
         if not settings.opponent:
             raise SettingError("opponent", "list at least one player, or self")
         with about("opponent"):
             self._opponents = [
-                None if name.lower() == "self" else find_player(name, game)
+                None if name.lower() == "self" else inputs.player(name)
                 for name in settings.opponent
             ]
 
     def memory(self) -> int:
-        positions = self.settings.batch * self.game.rules.max_plies
+        positions = self.settings.batch_size * self.game.rules.max_plies
         copies = 8 + 6 * self.settings.replicas
-        return 4 * copies * 2 * self._blueprint.size + 12 * positions * sum(self._blueprint.units)
+        return 4 * copies * 2 * self._layout.size + 12 * positions * sum(self._layout.units)
 
     def play_round(self, this: Round) -> Steps[Report]:
-        settings, blueprint = self.settings, self._blueprint
-        start = self._current(this)
-        longest = min(settings.opening_plies, self.game.rules.max_plies // 2)
-        results = yield [
-            Task(
-                _Replica.train,
-                _Replica(blueprint, settings, start, self._opponents),
-                Batch(this.seed(), 0, settings.games, 0, longest, paired=False),
-                this.number,
-            )
-            for _ in range(settings.replicas)
-        ]
-        trainees, errors = zip(*results, strict=True)
-        self._trainee = Trainee._make(np.mean(each, 0) for each in zip(*trainees, strict=True))
-        games = settings.games * settings.replicas
-        softmax = settings.softmax.after(this.number * games)
-        return Report(games, {"error": float(np.mean(errors)), "softmax": softmax})
+        settings, trainer = self.settings, self._trainer
+        trainer.initialise(this)
+        games = this.within_budget(settings.games * settings.replicas)
+        shares = [len(range(first, games, settings.replicas)) for first in range(settings.replicas)]
+        batches = [training_batch(self.game, n, settings.opening_plies, this) for n in shares if n]
+        replica, start = _Replica(self._layout, settings, self._opponents), trainer.train_state
+        results = yield [Task(_Replica.train, replica, start, b, this.number) for b in batches]
+        trainer.update(TrainState.mean([state for state, _ in results]))
+
+        errors = [np.mean(steps) for _, steps in results if steps]
+        played = (this.number - 1) * settings.games * settings.replicas + games
+        error = float(np.mean(errors)) if errors else None
+        return Report(games, {"error": error, "softmax": settings.softmax.after(played)})
 
 
 LEARNERS = {"qnet": QLearner}

@@ -1,13 +1,15 @@
 """The `valuenet` learner: a network gives a position's value, and play takes the move that leads
 to the best one, after Brenninkmeijer and Hardeman."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 
-from kinrow.arena.games import play_batch
-from kinrow.core.fields import (
+from kinrow.common.arrays import Array
+from kinrow.common.fields import (
+    Alias,
     PlayerOptions,
     Probability,
     SettingError,
@@ -17,23 +19,20 @@ from kinrow.core.fields import (
     count,
     number,
 )
-from kinrow.core.native import Array
-from kinrow.core.play import Batch, Records, replay
 from kinrow.games.base import Game
-from kinrow.learners.backprop import (
-    NetworkLearner,
-    NetworkSettings,
-    OptimiserSettings,
-)
-from kinrow.learners.base import Report, Round, Steps, about
-from kinrow.learners.lessons import Course
-from kinrow.learners.selfplay import final_values, lambda_targets, task_batches
-from kinrow.learners.values import DescentSettings, descend, mean_cost
+from kinrow.learners.base import Report, TrainerLearner
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.network import NetworkModel
-from kinrow.players.names import find_player, model_player
 from kinrow.players.options import search_settings
 from kinrow.players.player import Player
+from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.fit_network import DescentSettings, NetworkTrainer, mean_cost
+from kinrow.training.inputs import Inputs
+from kinrow.training.layers import NetworkSettings
+from kinrow.training.optimisers import OptimiserSettings
+from kinrow.training.rounds import Round, Steps
+from kinrow.training.self_play import Episodes, SelfPlay, training_batch, training_player
+from kinrow.training.targets import lambda_targets, one_step_targets, outcome_targets
 from kinrow.workers.tasks import Task
 
 
@@ -43,21 +42,33 @@ class Targets(Settings):
     the value of the same player's next position"""
     trace_decay: Probability = 0.85
     """lambda: 1 learns from results alone, 0 from the next search alone"""
-    step: Probability = 0.015
-    """td: the share of the way that a target goes"""
+    step_size: Annotated[Probability, Alias("step")] = 0.015
+    """td: how far a target moves from the position's value towards the next one's"""
     discount: Probability = 1
-    """td: of the next position's chance of winning"""
+    """td: multiplies the next position's chance of winning"""
     margin: Annotated[float, number(0, 1000)] = 0
     """in a game with points, its end is worth tanh(lead / margin); 0 counts the result alone"""
-    share: Probability = 1
-    """of the positions, drawn at random, to learn from; those of one game are much alike"""
+    subsample: Annotated[Probability, Alias("share")] = 1
+    """the share of positions to learn from, drawn at random; those of one game are much alike"""
+
+    def rule(self) -> Callable[[Episodes], Array]:
+        if self.form == "lambda":
+            return partial(lambda_targets, decay=self.trace_decay, margin_scale=self.margin)
+        if self.form == "outcome":
+            return partial(outcome_targets, margin_scale=self.margin)
+        return partial(
+            one_step_targets,
+            step_size=self.step_size,
+            discount=self.discount,
+            margin_scale=self.margin,
+        )
 
 
 class Frozen(Settings):
     player: PlayerOptions = "depth=1,epsilon=0.25"
     """how the frozen network plays"""
     rounds: Annotated[int, count(1, 10**9)] = 10
-    """until it is replaced by the newest"""
+    """rounds until it is replaced by the newest network"""
 
 
 class ValueSettings(Settings):
@@ -68,7 +79,7 @@ class ValueSettings(Settings):
     games: Annotated[int, count(1, 10_000_000)] = 1000
     """games a round to learn from"""
     test_games: Annotated[int, count(0, 10_000_000)] = 0
-    """more games, kept out; the metrics then have the cost on both, before and after learning"""
+    """further games, as a test set; the metrics give both sets' costs before and after the fit"""
     player: PlayerOptions = "depth=1,epsilon=0.03"
     """how the network plays them"""
     opponent: Text = "self"
@@ -78,107 +89,77 @@ class ValueSettings(Settings):
     """a game starts with up to this many random moves"""
 
 
-def own_move_targets(
-    records: Records, values: Array, movers: Array, own: Array, finals: Array, settings: Targets
-) -> Array:
-    """The study's targets, for the position after each `own` move and for the player who made it.
-
-    `values` has the network's value of those positions, and `finals` each game's for the first
-    player. The discount applies to a chance, from 0 to 1.
-    """
-    games = np.repeat(np.arange(len(finals)), records.plies)
-    targets = np.where(own, finals[games] * (1 - 2 * movers), np.nan)
-    if settings.form == "td":
-        places = np.flatnonzero(own)
-        places = places[np.argsort((2 * games + movers)[places], kind="stable")]
-        goes_on = np.diff((2 * games + movers)[places]) == 0
-        now, then = places[:-1][goes_on], places[1:][goes_on]
-        aim = settings.discount * (1 + values[then]) - 1
-        targets[now] = values[now] + settings.step * (aim - values[now])
-    return targets
-
-
-def _play(player: Player, opponent: Player, batch: Batch, settings: Targets) -> Course:
-    records, rules = play_batch(player, opponent, batch, keep_moves=True), player.game.rules
-    if settings.form == "lambda" and opponent is player:
-        targets = lambda_targets(player, records, settings.trace_decay, settings.margin)
-    else:
-        to_move, margins, *_ = replay(rules, records.transcripts)
-        movers = replay(rules, records.transcripts, before=True).to_move
-        seats = np.repeat(batch.first + np.arange(batch.count), records.plies) % 2
-        own = (records.from_search != 0) & ((movers == seats) | (opponent is player))
-        finals = final_values(records, margins, settings.margin)
-        values = player.values(records.scores)
-        targets = own_move_targets(records, values, movers, own, finals, settings)
-        targets = (targets * np.where(to_move == movers, 1, -1)).astype(np.float32)
-        targets[np.cumsum(records.plies) - 1] = np.nan  # the rules judge a finished game
-    chance = np.random.default_rng([batch.seed, batch.first])
-    targets[chance.random(len(targets)) >= settings.share] = np.nan
-    return Course(player.game, records.transcripts, targets, batch.count)
-
-
-class ValueLearner(NetworkLearner[ValueSettings]):
-    summary = "a network that judges positions, fitted to the games that it plays"
+class ValueLearner(TrainerLearner[ValueSettings]):
+    summary = "a value network, fitted to the games that it plays"
     settings_type = ValueSettings
+    _trainer: NetworkTrainer
 
-    def __init__(self, game: Game, settings: ValueSettings) -> None:
-        super().__init__(game, settings)
+    def __init__(self, game: Game, settings: ValueSettings, inputs: Inputs) -> None:
+        super().__init__(game, settings, inputs)
         with about("network"):
-            self._blueprint = settings.network.blueprint(game, "sigmoid", rates_moves=False)
+            self._layout = settings.network.layout(game, "sigmoid", policy_head=False)
+        self._trainer = NetworkTrainer(self._layout)
         for key, options in (
             ("player", settings.player),
             ("frozen.player", settings.frozen.player),
         ):
             with about(key):
                 search_settings(game, options, "the player")
-        self._form = settings.opponent.lower()
+        self._opponent_kind = settings.opponent.lower()
         with about("opponent"):
-            named = self._form not in ("self", "frozen")
-            self._named = find_player(settings.opponent, game) if named else None
-        if self._form != "self" and settings.targets.form == "lambda":
+            named = self._opponent_kind not in ("self", "frozen")
+            self._named_opponent = inputs.player(settings.opponent) if named else None
+        if self._opponent_kind != "self" and settings.targets.form == "lambda":
             raise SettingError("targets.form", "lambda needs opponent: self; use outcome or td")
         self._frozen: Array | None = None
 
+    def unused_settings(self) -> Iterator[Unused]:
+        form = self.settings.targets.form
+        if form != "lambda":
+            yield from unused_with("targets.form", form, "targets.trace_decay")
+        if form != "td":
+            yield from unused_with("targets.form", form, "targets.step_size", "targets.discount")
+        if self._opponent_kind != "frozen":
+            yield from unused_with("opponent", self.settings.opponent, "frozen")
+
     def memory(self) -> int:
         settings, rules = self.settings, self.game.rules
-        positions = 2 * settings.descent.batch + 1024 + rules.max_plies
+        positions = 2 * settings.descent.batch_size + 1024 + rules.max_plies
         played = 20 * (settings.games + settings.test_games) * rules.max_plies
-        return played + 80 * self._blueprint.size + 12 * positions * sum(self._blueprint.units)
+        return played + 80 * self._layout.size + 12 * positions * sum(self._layout.units)
 
-    def _players(self, model: NetworkModel, number: int) -> tuple[Player, Player]:
-        player = model_player(model, self.settings.player)
-        player.settings = replace(player.settings, style="careful")
-        if self._form != "frozen":
-            return player, self._named or player
-        if self._frozen is None or (number - 1) % self.settings.frozen.rounds == 0:
-            self._frozen = model.weights
-        frozen = NetworkModel(self._blueprint, self._frozen)
-        opponent = model_player(frozen, self.settings.frozen.player)
-        opponent.settings = replace(opponent.settings, style="careful")
-        return player, opponent
+    def _opponent(self, this: Round) -> Player | None:
+        if self._opponent_kind != "frozen":
+            return self._named_opponent
+        if self._frozen is None or (this.number - 1) % self.settings.frozen.rounds == 0:
+            self._frozen = self._trainer.model().weights
+        return training_player(
+            NetworkModel(self._layout, self._frozen), self.settings.frozen.player
+        )
 
     def play_round(self, this: Round) -> Steps[Report]:
-        settings, blueprint = self.settings, self._blueprint
-        start = self._current(this)
-        players = self._players(start.model(blueprint), this.number)
-        games = settings.games + settings.test_games
-        batches = task_batches(self.game, games, (0, settings.opening_plies), this)
-        played = Course.join((yield [Task(_play, *players, b, settings.targets) for b in batches]))
-        train, test = map(played.part, np.split(np.arange(games), [settings.games]))
-        fitting = (settings.descent, settings.optimiser)
-        ((self._trainee, cost),) = yield [
-            Task(descend, blueprint, start, train, fitting, this.number)
-        ]
-        metrics = {"cost": cost}
+        settings, trainer = self.settings, self._trainer
+        trainer.initialise(this)
+        before = trainer.model()
+        player, targets = training_player(before, settings.player), settings.targets
+        self_play = SelfPlay(player, self._opponent(this), targets.rule(), targets.subsample)
+        games = this.within_budget(settings.games + settings.test_games)
+        batch = training_batch(self.game, games, settings.opening_plies, this)
+        played = yield from self_play.dataset(batch)
+        tests = games * settings.test_games // (settings.games + settings.test_games)
+        train, test = map(played.part, np.split(np.arange(games), [games - tests]))
+
+        metrics = {
+            "cost": (yield from trainer.fit(train, settings.descent, settings.optimiser, this))
+        }
         if settings.optimiser.adaptive:
-            metrics["rate"] = settings.optimiser.rate_in(this.number) * self._trainee.pace.mean()
+            scale = trainer.train_state.rate_scale.mean()
+            metrics["rate"] = settings.optimiser.rate_in(this.number) * scale
         if settings.test_games:
             tasks = {
-                f"{name}_cost_{when}": Task(
-                    mean_cost, blueprint, trainee.weights, course, settings.descent.cost
-                )
-                for name, course in (("train", train), ("test", test))
-                for when, trainee in (("before", start), ("after", self._trainee))
+                f"{name}_cost_{when}": Task(mean_cost, model, dataset, settings.descent.cost)
+                for name, dataset in (("train", train), ("test", test))
+                for when, model in (("before", before), ("after", trainer.model()))
             }
             metrics |= zip(tasks, (yield list(tasks.values())), strict=True)
         return Report(games, metrics)
@@ -188,8 +169,8 @@ class ValueLearner(NetworkLearner[ValueSettings]):
 
     def restore(self, model: Model, state: Arrays) -> None:
         super().restore(model, state)
-        if self._form == "frozen":
-            shape = (self._blueprint.sets, self._blueprint.size)
+        if self._opponent_kind == "frozen":
+            shape = (self._layout.sets, self._layout.size)
             self._frozen = checked(state, "frozen", np.float32, shape)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kinrow.core.native import Array
+from kinrow.common.arrays import Array
 from kinrow.models.shapes import digits
 
 CLASSES = 3
@@ -11,8 +11,8 @@ CLASSES = 3
 def _impurity(counts: Array) -> Array:
     """The entropy of the classes along the last axis, times the number of rows."""
     total = counts.sum(axis=-1)
-    spread: Array = total * np.log(total.clip(1)) - (counts * np.log(counts.clip(1))).sum(axis=-1)
-    return spread
+    entropy: Array = total * np.log(total.clip(1)) - (counts * np.log(counts.clip(1))).sum(axis=-1)
+    return entropy
 
 
 def grow_tree(counts: Array, size: int) -> Array:
@@ -49,12 +49,14 @@ def grow_tree(counts: Array, size: int) -> Array:
     return predictions
 
 
-def train_tree(rows: Array, classes: Array, random: np.random.Generator) -> tuple[Array, float]:
-    """A tree on a bootstrap sample of rows[row, cell], and its error on the rows left out."""
+def train_tree(
+    rows: Array, classes: Array, random: np.random.Generator
+) -> tuple[Array, float | None]:
+    """A tree on a bootstrap sample of rows[row, cell], and its out-of-bag error."""
     size = rows.shape[1]
     entries = rows @ 3 ** np.arange(size)
     drawn = np.bincount(random.integers(len(rows), size=len(rows)), minlength=len(rows))
     counts = np.bincount(entries * CLASSES + classes, drawn, 3**size * CLASSES)
     predictions = grow_tree(counts.reshape(-1, CLASSES), size)
     wrong = (predictions[entries] != classes)[drawn == 0]
-    return predictions, float(wrong.mean()) if len(wrong) else 0.0
+    return predictions, float(wrong.mean()) if len(wrong) else None

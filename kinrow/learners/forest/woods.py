@@ -1,4 +1,4 @@
-"""A forest's genes: woods, and how they are made, crossed and reshaped."""
+"""A forest's genes: woods, and how they are made, crossed over and mutated."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from itertools import permutations, product
 
 import numpy as np
 
-from kinrow.core.native import Array
-from kinrow.core.shared import Shared
+from kinrow.common.arrays import Array
+from kinrow.common.shared import Shared
 from kinrow.games.base import Cell, Game
-from kinrow.models.shapes import Geometry, Shape, at_origin, extent, orientations, twins
+from kinrow.models.shapes import Geometry, Shape, at_origin, canonical_entries, extent, orientations
 
 MUTATIONS = ("replace", "add", "extend", "move", "drop")
 _STEPS = [step for step in product((-1, 0, 1), repeat=2) if step != (0, 0)]
@@ -30,16 +30,16 @@ Forest = tuple[Wood, ...]
 
 
 @dataclass(frozen=True)
-class Nursery:
-    """Makes woods within a game's bounds."""
+class WoodFactory:
+    """Makes and mutates woods that fit a game's board and a job's limits."""
 
     game: Game
     fixed: bool
     features: bool
     window: tuple[int, int]  # the most that a shape may span
-    cells: int  # of a new wood
+    cells: int  # in a new wood
     max_cells: int
-    origin: str  # of a new wood: lines, scattered or snakes
+    origin: str  # how a new wood is drawn: lines, scattered or snakes
 
     def geometry(self, forest: Forest) -> Geometry:
         shapes = tuple(wood.shape for wood in forest if wood.shape)
@@ -51,7 +51,15 @@ class Nursery:
     def new_forest(self, woods: int, random: np.random.Generator) -> Forest:
         return tuple(self.new_wood(random) for _ in range(woods)) + (Wood(()),) * self.features
 
-    def parted(self, shapes: Sequence[Shape], tables: Array) -> Forest:
+    def joined_tables(self, forest: Forest, rows: tuple[int, ...], dtype: type) -> Array:
+        """The woods' tables end to end, with zeros [*rows, entry] for the untrained."""
+        tables = [
+            np.zeros((*rows, self.entries(wood.shape)), dtype) if wood.table is None else wood.table
+            for wood in forest
+        ]
+        return np.concatenate(tables, axis=-1)
+
+    def split_tables(self, shapes: Sequence[Shape], tables: Array) -> Forest:
         """Woods from their tables, given end to end."""
         ends = np.cumsum([self.entries(shape) for shape in shapes])
         return tuple(map(Wood, shapes, np.split(tables, ends[:-1], axis=-1)))
@@ -130,7 +138,7 @@ class Nursery:
             power = 3 ** parent.shape.index(cell) if place < kept else 0
             entries = np.concatenate([entries + content * power for content in range(3)])
         table = parent.table[..., entries] * self._copies(parent.shape) / self._copies(shape)
-        lowest = twins(self.game, shape, self.fixed)
+        lowest = canonical_entries(self.game, shape, self.fixed)
         sizes = np.bincount(lowest)[lowest]
         means = [
             np.bincount(lowest, row)[lowest] / sizes for row in table.reshape(-1, len(entries))
@@ -141,5 +149,6 @@ class Nursery:
         return len({frozenset(cells) for cells in orientations(self.game, shape, self.fixed)})
 
 
-def crossed(mother: Forest, father: Forest, random: np.random.Generator) -> Forest:
+def crossover(mother: Forest, father: Forest, random: np.random.Generator) -> Forest:
+    """Uniform: each wood comes from either parent."""
     return tuple(pair[random.integers(2)] for pair in zip(mother, father, strict=True))

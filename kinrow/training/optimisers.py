@@ -1,0 +1,146 @@
+"""How gradients become steps: Adam and SGD for networks, and AdaGrad for tables of weights.
+
+Every gradient here points the way that improves the model, so a step adds it.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+
+from kinrow.common.arrays import Array
+from kinrow.common.errors import KinrowError
+from kinrow.common.fields import (
+    Alias,
+    Probability,
+    SettingError,
+    Settings,
+    Switch,
+    choice,
+    count,
+    number,
+)
+from kinrow.models.base import Arrays, checked
+
+_ADAM_BETA2 = 0.999
+_SLOWER, _FASTER = 0.2, 1.0015  # Brenninkmeijer and Hardeman's adaptive rate
+_DIVERGED = 1e6  # a network's weights start below 1, and no useful one comes near this
+_STORED_NAMES = ("velocities", "energies", "steps", "pace")  # of TrainState's fields, in a file
+
+_MIN_WEIGHT_SCALE = 0.02  # a weight nearer zero still steps as if it were this large
+_MOMENT_DECAY = 0.9997  # of a weight's squared gradients, for each batch that uses it
+_MOMENT_FLOOR = 1.0  # added to that sum, so that one small error does not cause a full step
+
+
+def inverse_time_decay(initial: float, decay_rounds: float, round_number: int) -> float:
+    """A half of `initial` after `decay_rounds` rounds, a third after twice as many, and so on."""
+    return initial / (1 + (round_number - 1) / decay_rounds)
+
+
+class OptimiserSettings(Settings):
+    method: Annotated[str, choice("adam", "sgd")] = "adam"
+    """Kingma and Ba's Adam, or plain gradient descent"""
+    learning_rate: Annotated[float, number(0, 100), Alias("rate")] = 0.002
+    """the size of a step, in the first round"""
+    momentum: Annotated[float, number(0, 0.9999)] = 0.9
+    """the share of each step that is carried over from the one before; Adam's beta 1"""
+    decay_rounds: Annotated[Annotated[int, count(1, 10**9)] | None, Alias("halved_after")] = None
+    """rounds until the rate is a half; after twice as many it is a third, and so on"""
+    weight_decay: Annotated[Probability, Alias("shrink")] = 0
+    """each step first multiplies every weight by 1 - weight_decay x the rate"""
+    adaptive: Switch = False
+    """multiplies the rate by 0.2 when a step raises its batch's cost, and otherwise by 1.0015"""
+
+    def refuse_adaptive(self) -> None:
+        if self.adaptive:
+            raise SettingError("adaptive", "it needs a cost with fixed targets; turn it off here")
+
+    def rate_in(self, round_number: int) -> float:
+        return inverse_time_decay(self.learning_rate, self.decay_rounds or np.inf, round_number)
+
+
+class TrainState(NamedTuple):
+    """A network's weights and its optimiser's state. Each has a row for each set of weights."""
+
+    weights: Array
+    velocities: Array
+    second_moments: Array  # Adam's mean squared gradients
+    steps: Array  # float64
+    rate_scale: Array  # float64: the adaptive rate, over the rate in the settings
+
+    @classmethod
+    def starting(cls, weights: Array) -> Self:
+        moments = np.zeros_like(weights), np.zeros_like(weights)
+        return cls(weights.copy(), *moments, np.zeros(len(weights)), np.ones(len(weights)))
+
+    @classmethod
+    def restored(cls, weights: Array, state: Arrays) -> Self:
+        blank = cls.starting(weights).optimiser_arrays()
+        return cls(weights, *(checked(state, k, a.dtype, a.shape) for k, a in blank.items()))
+
+    @classmethod
+    def mean(cls, states: Sequence[Self]) -> Self:
+        return cls(*(np.mean(arrays, 0) for arrays in zip(*states, strict=True)))
+
+    def optimiser_arrays(self) -> Arrays:
+        return dict(zip(_STORED_NAMES, self[1:], strict=True))
+
+    def copy(self) -> Self:
+        return type(self)(*(array.copy() for array in self))
+
+    def check_divergence(self) -> None:
+        # NaN fails both comparisons.
+        if not (np.abs(self.weights).max() < _DIVERGED and self.second_moments.max() < np.inf):
+            raise KinrowError(
+                "training has diverged: the network's weights have overflowed. Lower "
+                "learner.optimiser.learning_rate or weight_decay, and start again with --restart"
+            )
+
+    def step(self, index: int, gradient: Array, settings: OptimiserSettings, rate: float) -> None:
+        """Moves one set of weights along a gradient, in place."""
+        velocity, moment = self.velocities[index], self.second_moments[index]
+        self.steps[index] += 1
+        rate *= float(self.rate_scale[index])
+        velocity += (1 - settings.momentum) * (gradient - velocity)
+        if settings.weight_decay:
+            self.weights[index] *= 1 - settings.weight_decay * rate
+        if settings.method == "adam":
+            steps = float(self.steps[index])
+            rate *= (1 - _ADAM_BETA2**steps) ** 0.5 / (1 - settings.momentum**steps)
+            # The small terms keep unused weights' moments from becoming slow subnormal numbers.
+            velocity += 1e-30
+            moment += (1 - _ADAM_BETA2) * (gradient * gradient + 1e-14 - moment)
+            velocity = velocity / np.sqrt(moment)
+        self.weights[index] += rate * velocity
+
+    def adapt(self, index: int, cost_rose: bool) -> None:
+        scale = self.rate_scale[index] * (_SLOWER if cost_rose else _FASTER)
+        self.rate_scale[index] = max(scale, 1e-9)
+
+
+def adagrad_step(
+    weights: Array, moments: Array, gradient: Array, rate: float
+) -> tuple[Array, Array]:
+    """The new weights and moments, after a step of AdaGrad in proportion to each weight's size.
+
+    A few weights of a table must reach 3 or more, while hundreds of others are active together in
+    every position, and would swing its value wildly if they took steps of the same size.
+    """
+    moments = _MOMENT_DECAY * moments + gradient * gradient
+    scale = rate * (_MIN_WEIGHT_SCALE + np.abs(weights))
+    return weights + scale * gradient / np.sqrt(moments + _MOMENT_FLOOR), moments
+
+
+class WeightAverage:
+    """Polyak averaging: the mean of the weights along a pass is steadier than their last values."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._total = np.zeros(shape, np.float32)
+        self.count = 0
+
+    def add(self, weights: Array) -> None:
+        self._total += weights
+        self.count += 1
+
+    def mean(self) -> Array:
+        return self._total / self.count

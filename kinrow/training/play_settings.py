@@ -1,0 +1,78 @@
+"""The `self_play` section of a job, for the learners whose targets are TD(lambda) on a search."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Annotated
+
+from kinrow.common.fields import Alias, PlayerOptions, Probability, Settings, Text, count, number
+from kinrow.games.base import Game
+from kinrow.models.base import Model
+from kinrow.native.play import Batch
+from kinrow.players.options import search_settings
+from kinrow.players.player import Player
+from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.inputs import Inputs
+from kinrow.training.rounds import Round
+from kinrow.training.self_play import SelfPlay, training_batch, training_player
+from kinrow.training.targets import lambda_targets
+
+
+class WarmUp(Settings):
+    rounds: Annotated[int, count(0, 10**9)] = 0
+    """the first rounds may play more and cheaper games, to learn the tactics"""
+    games: Annotated[int, count(1, 10_000_000)] = 2000
+    """games in each of those rounds"""
+    player: PlayerOptions = "depth=1,epsilon=0.03"
+    """how the model plays them"""
+
+
+class SelfPlaySettings(Settings):
+    games: Annotated[int, count(1, 10_000_000)] = 1000
+    """games a round"""
+    player: PlayerOptions = "depth=1,epsilon=0.02"
+    """how the model plays them"""
+    opponent: Text = "self"
+    """self, or a player's name; a model trained against one suits only odd depths"""
+    blunder_rate: Annotated[Probability, Alias("gamble")] = 0.1
+    """the chance of playing a plausible move without searching, so that it meets likely blunders"""
+    opening_plies: Annotated[int, count(0, 1000)] = 4
+    """a game starts with up to this many random moves"""
+    trace_decay: Probability = 0.85
+    """TD's lambda: 1 learns from results alone, 0 from the next search alone"""
+    margin: Annotated[float, number(0, 1000)] = 0
+    """in a game with points, its end is worth tanh(lead / margin); 0 counts the result alone"""
+    warm_up: WarmUp = WarmUp()
+
+    def check(self, game: Game) -> None:
+        for key, options in (("player", self.player), ("warm_up.player", self.warm_up.player)):
+            with about(key):
+                search_settings(game, options, "the player")
+
+    def unused(self, game: Game) -> Iterator[Unused]:
+        """By their keys in a learner, where this section is `self_play`."""
+        if not self.warm_up.rounds:
+            keys = ("self_play.warm_up.games", "self_play.warm_up.player")
+            yield from unused_with("self_play.warm_up.rounds", 0, *keys)
+        players = [self.player, *[self.warm_up.player] * bool(self.warm_up.rounds)]
+        methods = {search_settings(game, options, "the player").method for options in players}
+        if self.blunder_rate and methods == {"mcts"}:
+            yield Unused("self_play.blunder_rate", "with search=mcts", "self_play.player")
+
+    def other_player(self, inputs: Inputs) -> Player | None:
+        with about("opponent"):
+            return None if self.opponent.lower() == "self" else inputs.player(self.opponent)
+
+    def in_round(
+        self, model: Model, opponent: Player | None, this: Round
+    ) -> tuple[SelfPlay, Batch]:
+        stage = self.warm_up if this.number <= self.warm_up.rounds else self
+        player = training_player(model, stage.player, self.blunder_rate)
+        targets = partial(lambda_targets, decay=self.trace_decay, margin_scale=self.margin)
+        batch = training_batch(
+            model.game, this.within_budget(stage.games), self.opening_plies, this
+        )
+        return SelfPlay(player, opponent, targets), batch
+
+    def memory(self, game: Game) -> int:
+        games = max(self.games, self.warm_up.games * bool(self.warm_up.rounds))
+        return games * game.rules.max_plies * (game.width * game.height + 100)

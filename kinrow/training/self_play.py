@@ -1,0 +1,103 @@
+"""Self-play: a round's games, cut into tasks that each give a dataset."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from kinrow.arena.games import play_batch, split
+from kinrow.common.arrays import Array
+from kinrow.games.base import Game
+from kinrow.models.base import Model
+from kinrow.native.play import Batch, Book, Positions, replay
+from kinrow.players.names import model_player
+from kinrow.players.player import Player
+from kinrow.training.dataset import Dataset
+from kinrow.training.openings import balanced_opening
+from kinrow.training.rounds import Round, Steps
+from kinrow.workers.tasks import Task
+
+_TASKS = 256  # that a round is cut into, where the two limits below allow
+_MIN_TASK_GAMES, _MAX_TASK_GAMES = 10, 1000
+
+
+class Episodes:
+    """Plays a batch of games, against an opponent or with None against itself.
+
+    Arrays by move have one game's moves after another's.
+    """
+
+    def __init__(self, player: Player, opponent: Player | None, batch: Batch) -> None:
+        self.player = player
+        self.opponent = opponent
+        self.records = play_batch(player, opponent or player, batch, keep_moves=True)
+        self._first = batch.first
+
+    @cached_property
+    def positions(self) -> Positions:
+        """The side to move before each move, and each game's final margin."""
+        return replay(self.player.game.rules, self.records.transcripts, before=True)
+
+    @cached_property
+    def games(self) -> Array:
+        """By move: its game's number in the batch."""
+        return np.repeat(np.arange(len(self.records.plies)), self.records.plies)
+
+    @cached_property
+    def own(self) -> Array:
+        """By move: whether the player made it. It moves first in even-numbered games."""
+        if self.opponent is None:
+            return np.ones(len(self.records.moves), bool)
+        own: Array = self.positions.to_move == (self._first + self.games) % 2
+        return own
+
+    @property
+    def greedy(self) -> Array:
+        """By move: whether a search chose it, and not exploration or the opening."""
+        searched: Array = self.records.from_search != 0
+        return searched
+
+
+@dataclass(frozen=True)
+class SelfPlay:
+    """Who plays, and how their games become targets, as in Dataset."""
+
+    player: Player
+    opponent: Player | None
+    targets: Callable[[Episodes], Array]
+    subsample: float = 1  # the share of the targets that are kept
+    balanced_openings: float = 0  # the share of the tasks whose games start from one
+
+    def play(self, batch: Batch) -> Dataset:
+        random = np.random.default_rng([batch.seed, batch.first])
+        if self.balanced_openings and random.random() < self.balanced_openings:
+            longest = batch.max_opening
+            openings = [balanced_opening(self.player, longest, random) for _ in range(batch.count)]
+            batch = replace(batch, min_opening=0, max_opening=0, book=Book(openings))
+        episodes = Episodes(self.player, self.opponent, batch)
+        targets = self.targets(episodes)
+        if self.subsample < 1:
+            targets[random.random(len(targets)) >= self.subsample] = np.nan
+        return Dataset(self.player.game, episodes.records.transcripts, targets)
+
+    def tasks(self, batch: Batch, task_games: int | None = None) -> list[Task]:
+        size = task_games or min(max(_MIN_TASK_GAMES, batch.count // _TASKS), _MAX_TASK_GAMES)
+        return [Task(SelfPlay.play, self, part) for part in split(batch, size)]
+
+    def dataset(self, batch: Batch, task_games: int | None = None) -> Steps[Dataset]:
+        return Dataset.join((yield self.tasks(batch, task_games)))
+
+
+def training_batch(game: Game, games: int, opening_plies: int, this: Round) -> Batch:
+    """Games that each start with up to so many random moves, or half the longest game."""
+    longest = min(opening_plies, game.rules.max_plies // 2)
+    return Batch(this.seed(), 0, games, 0, longest, paired=False)
+
+
+def training_player(model: Model, options: str, blunder_rate: float = 0) -> Player:
+    """In a game with passes, its random moves pass only when that does not lose."""
+    player = model_player(model, options)
+    return player.with_settings(
+        replace(player.settings, blunder_rate=blunder_rate, style="careful")
+    )
