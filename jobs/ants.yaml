@@ -1,6 +1,8 @@
-# Fits Ants patterns to self-play, in a few minutes on two cores.
+# Fits Ants patterns to self-play, in about six minutes on one core.
 #
-# `heuristic` is the evaluation of Petrakos's study, and here it searches as deep as the model.
+# It is scored against `heuristic`, the evaluation of Petrakos's study, which here searches as deep
+# as the model. For a stronger player, raise budget.rounds first: the same command carries the run
+# on.
 game: ants
 seed: 1
 learner:
@@ -8,9 +10,9 @@ learner:
   self_play:
     games: 2000
     player: depth=1,epsilon=0.02
-    gamble: 0.02
+    blunder_rate: 0.02
     margin: 4
-  fit: {batch: 32}
+  fit: {batch_size: 32}
 budget:
   rounds: 40
 evaluate:

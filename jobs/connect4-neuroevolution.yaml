@@ -1,7 +1,8 @@
-# Evolves a Connect Four network that plays with no search.
+# Evolves a Connect Four network that plays with no search, in about nine minutes on one core.
 #
 # It is an evolution strategy: each mutation is tried with both signs on the same games, and the
-# network steps towards those that scored more. Add stronger players to learner.against to go on.
+# network steps towards those that scored more. It trains against `random`. For a stronger player,
+# add stronger opponents to learner.against.
 game: connect4
 seed: 1
 learner:
@@ -10,8 +11,8 @@ learner:
   mutants: 96
   games: 80
   generations: 20
-  mutation: {rate: 0.25}   # with less, it settles on a few columns and never tries the rest
-  optimiser: {rate: 0.04, halved_after: 40}
+  mutation: {sigma: 0.25}   # with less, it settles on a few columns and never tries the rest
+  optimiser: {learning_rate: 0.04, decay_rounds: 40}
 budget:
   rounds: 150
 evaluate:

@@ -1,4 +1,8 @@
 # Trains a Connect Four player for games from the empty board, in under 30 minutes on one core.
+#
+# An n-tuple network learns by TD(lambda) from each game of self-play as it ends, so a second core
+# does not help. For a stronger player, raise budget.rounds first: the same command carries the run
+# on.
 game: connect4
 seed: 1
 learner:
@@ -6,7 +10,7 @@ learner:
   tuples: 70
   cells: 7
   games: 100_000
-  # One ply plays three times the games, but can keep a mistake on a main line through millions.
+  # depth=1 plays three times as many games, but can repeat an opening mistake through millions.
   player: depth=2,epsilon=0.1
 budget:
   rounds: 15

@@ -1,13 +1,14 @@
-# Fits a Connect Four network to the exact solver's results.
+# Fits a Connect Four network to the exact solver's results, in a few minutes on one core.
 #
-# Labels are quick from ply 14 on and slow before it, so the games start with that many random
-# moves. `model: patterns` fits patterns instead, and `records` learns from files of games.
+# The solver is quick from ply 14 on and slow before it, so the games start with that many random
+# moves. To teach it more of the opening, lower learner.first_ply. `model: patterns` fits patterns
+# instead, and `records` learns from files of games.
 game: connect4
 seed: 1
 learner:
   kind: supervised
   network: {inputs: sides, features: on, hidden: [128, 32]}
-  optimiser: {rate: 0.003, halved_after: 10}
+  optimiser: {learning_rate: 0.003, decay_rounds: 10}
   labeller: perfect
   first_ply: 14
   opening_plies: 10

@@ -1,7 +1,8 @@
-# Fills a table of Connect Four positions from self-play.
+# Fills a table of Connect Four positions from self-play, in under a minute on one core.
 #
 # A table knows only the positions that it has met, and they are a tiny share of this game's, so it
 # stays weak. It suits smaller games: with `game: tictactoe` it learns perfect play in a second.
+# learner.memory limits the table, in MB.
 game: connect4
 seed: 1
 learner:

@@ -1,7 +1,7 @@
-# Evolves a Connect Four player.
+# Evolves a Connect Four player, in about eight minutes on one core.
 #
 # Each wood is eight touching cells in a fixed place, as in Thill's n-tuple networks. For a stronger
-# player, raise budget.rounds and woods.
+# player, raise budget.rounds, and then learner.woods.
 game: connect4
 seed: 1
 learner:
@@ -17,10 +17,10 @@ learner:
   self_play:
     games: 20_000
     player: depth=1,epsilon=0.15
-    gamble: 0
+    blunder_rate: 0
     opening_plies: 14
     trace_decay: 0.5
-  fit: {rate: 1, batch: 256}
+  fit: {learning_rate: 1, batch_size: 256}
 budget:
   rounds: 80
 evaluate:

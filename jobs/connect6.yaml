@@ -1,7 +1,7 @@
-# Evolves a Connect6 player for the full 19x19 board.
+# Evolves a Connect6 player for the full 19x19 board, in a few minutes on one core.
 #
-# A ply is one stone, so depth=2 searches one whole turn.
-# For a stronger player, raise budget.rounds first: the same command carries the run on.
+# A ply is one stone, so depth=2 searches one whole turn. For a stronger player, raise budget.rounds
+# first: the same command carries the run on.
 game: connect6
 seed: 1
 learner:
@@ -14,7 +14,7 @@ learner:
   self_play:
     games: 600
     player: depth=1,epsilon=0.01
-    gamble: 0.02
+    blunder_rate: 0.02
     trace_decay: 0.9
 budget:
   rounds: 24

@@ -1,13 +1,14 @@
-# Trains a 13x13 Go player from self-play.
+# Trains a 13x13 Go player from self-play, in about ten minutes on one core.
 #
-# It is go9.yaml with fewer games a round. For a stronger player, raise budget.rounds first.
+# It is go9.yaml with fewer games a round. For a stronger player, raise budget.rounds first: the
+# same command carries the run on.
 game: go:13
 seed: 1
 learner:
   kind: valuenet
   network: {inputs: none, features: on, hidden: 32, by_colour: on}
-  optimiser: {rate: 0.002, halved_after: 20}
-  targets: {trace_decay: 0.8, margin: 50, share: 0.25}
+  optimiser: {learning_rate: 0.002, decay_rounds: 20}
+  targets: {trace_decay: 0.8, margin: 50, subsample: 0.25}
   games: 400
   player: depth=1,epsilon=0.03
 budget:

@@ -1,15 +1,16 @@
-# Trains a 9x9 Go network for tree search, in about ten minutes on one core. Play it with
-# search=mcts,playouts=guided and a time.
+# Trains a 9x9 Go network for tree search, in about ten minutes on one core.
 #
-# It is go9.yaml with two changes. The network also sees the points, so it can learn an opening. It
-# cares less for the margin, so its values are nearer to the playouts' wins and losses.
+# Play it with search=mcts,playouts=guided and a time. It is go9.yaml with two changes. The network
+# also sees the stones, so it can learn an opening. Its targets depend less on the margin of a win,
+# so its values are nearer to the playouts' wins and losses. For a stronger player, raise
+# budget.rounds first: the same command carries the run on.
 game: go:9
 seed: 1
 learner:
   kind: valuenet
   network: {inputs: sides, features: on, hidden: 32, by_colour: on}
-  optimiser: {rate: 0.002, halved_after: 30}
-  targets: {trace_decay: 0.8, margin: 15, share: 0.3}
+  optimiser: {learning_rate: 0.002, decay_rounds: 30}
+  targets: {trace_decay: 0.8, margin: 15, subsample: 0.3}
   games: 1000
   player: depth=1,epsilon=0.02
 budget:

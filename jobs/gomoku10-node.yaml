@@ -1,7 +1,9 @@
 # The 10x10 Gomoku job, with enough tasks a round for a node of 64 cores.
 #
-# A round is two lists of tasks: self-play, cut into as many as 256, and one fit for each forest.
-# So keep the population near the number of cores, and the games at 100 or more a core.
+# It plays 18 times the games of gomoku10.yaml and fits ten times the forests to them, so it is
+# hours of work for one core. A round is two lists of tasks: self-play, cut into as many as 256, and
+# one fit for each forest. For another node, set learner.population near its cores, and
+# learner.self_play.games to 100 or more a core.
 game: gomoku:10
 seed: 1
 learner:
@@ -14,7 +16,7 @@ learner:
   self_play:
     games: 8000
     player: depth=2,radius=1,epsilon=0.01
-    gamble: 0.15
+    blunder_rate: 0.15
     opening_plies: 10
     warm_up:
       rounds: 4

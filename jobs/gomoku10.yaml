@@ -1,8 +1,9 @@
 # Evolves a 10x10 Gomoku player, in about three minutes on two cores.
 #
-# The forests begin as random straight lines. Each round the champion plays itself, every forest's
-# weights are fitted to those games, and the two that predict them best breed and reshape.
-# For a stronger player, raise budget.rounds first: the same command carries the run on.
+# The forests begin as random straight lines. Each round the champion plays itself, and every
+# forest's weights are fitted to those games. The two forests that predict them best survive, and
+# their children mutate. For a stronger player, raise budget.rounds first: the same command carries
+# the run on.
 game: gomoku:10
 seed: 1
 learner:
@@ -16,8 +17,8 @@ learner:
     games: 1000
     # One ply is too weak to carry an attack through, and learns that every position is a draw.
     player: depth=2,radius=1,epsilon=0.01
-    # Blunders and odd starts teach it the positions that a search meets but good play avoids.
-    gamble: 0.15
+    # Blunders and random openings teach it the positions that a search meets but good play avoids.
+    blunder_rate: 0.15
     opening_plies: 10
     warm_up:
       rounds: 8

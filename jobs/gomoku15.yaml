@@ -1,7 +1,8 @@
 # Trains a Gomoku player for the tournament board, in about 22 minutes on one core.
 #
-# A line network learns the values and the moves of its own search. For the exact rule, add
-# --set game=gomoku:rule=exact. For a stronger player, raise budget.rounds.
+# A line network learns the values and the moves of its own search. For the exact rule, add --set
+# game=gomoku:rule=exact. For a stronger player, raise budget.rounds first: the same command carries
+# the run on.
 game: gomoku
 seed: 1
 learner:
@@ -10,12 +11,12 @@ learner:
     games: 1500
     # More games teach it more than a deeper search does in the same time.
     player: nodes=400,reductions=on,epsilon=0.01
-    gamble: 0.03
+    blunder_rate: 0.03
     opening_plies: 8
     trace_decay: 0.8
-  even_openings: 0.75
-  draws: 3000
-  optimiser: {rate: 0.004, halved_after: 25}
+  balanced_openings: 0.75   # random stones seldom make a close game
+  samples: 3000             # games drawn from the replay buffer for each round's fit
+  optimiser: {learning_rate: 0.004, decay_rounds: 25}
 budget:
   rounds: 130
 checkpoints:

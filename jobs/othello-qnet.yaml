@@ -1,19 +1,20 @@
-# Trains an Othello network that plays with no search, in a few minutes on two cores.
+# Trains an Othello network that plays with no search, in about six minutes on one core.
 #
-# `max-stable` is only reported: it has no say in training, or in which round is the best. For a
-# stronger player, raise budget.rounds and network.hidden.
+# It learns by Q(lambda), with a replica for each of two cores. `max-stable` is only reported: it
+# has no say in training, or in which round is the best. For a stronger player, raise budget.rounds,
+# and then learner.network.hidden.
 game: othello
 seed: 1
 learner:
   kind: qnet
   network: {inputs: sides, features: on, hidden: 128, activation: leaky}
-  optimiser: {rate: 0.003, halved_after: 10}
+  optimiser: {learning_rate: 0.003, decay_rounds: 10}
   replicas: 2
   games: 5000
-  batch: 16
+  batch_size: 16
   # Self-play teaches it to keep few discs. A greedy opponent teaches it not to lose them all.
   opponent: [self, self, self, max-flips]
-  softmax: {start: 25}
+  softmax: {inverse_temperature: 25}
   opening_plies: 12
   trace_decay: 0.9
   margin: 20           # a wide win counts for more, which tells more about each move

@@ -1,7 +1,8 @@
-# Fits Othello patterns to games against `league`.
+# Fits Othello patterns to games against `league`, in about three minutes on one core.
 #
 # It aims at the Othello League's measure: one ply, with a tenth of both sides' moves at random. It
-# learns that opponent's faults, so for a player that searches, use othello-patterns.yaml.
+# learns that opponent's faults, so for a player that searches, use othello-patterns.yaml. To
+# exploit another player, change learner.self_play.opponent and evaluate.against.
 game: othello
 seed: 1
 learner:
@@ -10,11 +11,11 @@ learner:
     games: 20_000
     player: depth=1,epsilon=0.05
     opponent: league:epsilon=0.1
-    gamble: 0
+    blunder_rate: 0
     opening_plies: 0
     trace_decay: 0.8
     margin: 20
-  fit: {rate: 1, batch: 128}
+  fit: {learning_rate: 1, batch_size: 128}
 budget:
   rounds: 40
 evaluate:

@@ -1,6 +1,6 @@
 # Evolves a tic-tac-toe player in seconds: the quickest way to see a whole run.
 #
-# It is scored with no search, one move ahead, so what it knows is all in its woods.
+# It is scored with no search, one move ahead, so the score shows what its woods alone have learnt.
 # To try another small game, change `game` first, for example to mnk:4x4,k=3.
 game: tictactoe
 seed: 1

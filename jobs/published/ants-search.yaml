@@ -2,6 +2,8 @@
 #
 # A depth is a run of the sweep, and the sweep's report.html plots nodes and time by depth. Minimax
 # is what takes the time, about ninefold for each ply. The last player is kinrow's own search.
+#
+# For a quicker look, drop the last depths from the sweep.
 name: published-ants-search
 game: ants
 seed: 1

@@ -1,7 +1,11 @@
 # Loos's 7x7 Connect Four forest as published (2012), where it took 4 days on 40 threads.
 #
-# The study leaves these out, so they are our choice: the window and the store. The population and
-# mutation rate follow its Gomoku settings. Woods are mirrored left to right only, as gravity asks.
+# The study leaves these out, so they are our choice: the window and the replay buffer. The
+# population and mutation rate follow its Gomoku settings. Woods are mirrored left to right only, as
+# gravity asks.
+#
+# Here it takes a few minutes on one core. To see what selection adds, set learner.selection to
+# random.
 name: published-connect4-forest
 game: connect4:7x7
 seed: 1
@@ -27,7 +31,7 @@ learner:
     points: {win: 2, draw: 1, loss: -3}
   trees:
     seed_games: 3000
-    store: 100000
+    buffer_size: 100000
     votes: {win: 2, draw: 1, loss: -0.5}
 budget:
   rounds: 107

@@ -2,6 +2,9 @@
 #
 # The study leaves these out, so they are our choice: the rate of mutation, and how a mutant is
 # judged. Here it plays its parent once with each colour, and replaces it if it scores more.
+#
+# It takes about two minutes on one core. For a method that learns, see connect4-neuroevolution.yaml
+# among the tuned jobs.
 name: published-connect4-neuroevolution
 game: connect4
 seed: 1
@@ -9,7 +12,7 @@ learner:
   kind: neuroevolution
   network: {inputs: halves, hidden: [42, 18], activation: sigmoid}
   method: best
-  mutation: {rate: 0.1, share: 0.5}
+  mutation: {sigma: 0.1, probability: 0.5}
   mutants: 10
   against: parent
   games: 2

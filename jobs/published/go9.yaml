@@ -2,16 +2,18 @@
 #
 # The study leaves these out, so they are our choice: the inputs, the network's size, the first rate
 # and the number of rounds. Of its several recipes this is the plainest: outcomes against the
-# near-random player. Its others are `targets.form: td`, and `opponent: frozen`.
-# Its look-ahead is the player options depth=2,extend=17,search=alphabeta.
+# near-random player. Its others are `targets.form: td`, and `opponent: frozen`. Its look-ahead is
+# the player options depth=2,extend=17,search=alphabeta.
+#
+# It takes about four minutes on one core.
 name: published-go9
 game: go:9
 seed: 1
 learner:
   kind: valuenet
   network: {inputs: sides, hidden: [64, 16], activation: leaky, by_colour: on}
-  optimiser: {method: sgd, rate: 0.3, momentum: 0, adaptive: on}
-  descent: {cost: cross-entropy, batch: 1500, symmetries: off}
+  optimiser: {method: sgd, learning_rate: 0.3, momentum: 0, adaptive: on}
+  descent: {cost: cross-entropy, batch_size: 1500, symmetries: off}
   targets: {form: outcome}
   games: 320
   test_games: 160

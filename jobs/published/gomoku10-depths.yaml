@@ -1,7 +1,9 @@
 # Loos's competition of one forest at each depth, with and without the sorting of moves.
 #
-# The forest is that of published/gomoku10, which is trained first if its run is not there.
-# For any other model, drop train_first and change the path.
+# The forest is that of published/gomoku10, which is trained first if its run is not there. For any
+# other model, drop train_first and change the path.
+#
+# For narrower intervals, raise tournament.games.
 name: published-gomoku10-depths
 game: gomoku:10
 seed: 1

@@ -1,7 +1,9 @@
 # Loos's 10x10 Gomoku forest as published (2012), where it took 13 days on 14 threads.
 #
 # The study leaves these out, so they are our choice: the search depth of the tournament, the number
-# of games that seed the store, and the size of the store. Ties between moves fall at random.
+# of games that seed the replay buffer, and its size. Ties between moves are broken at random.
+#
+# Here it takes about 13 minutes. To see what selection adds, set learner.selection to random.
 name: published-gomoku10
 game: gomoku:10
 seed: 1
@@ -28,7 +30,7 @@ learner:
     points: {win: 2, draw: 1, loss: -3}
   trees:
     seed_games: 3000
-    store: 100000
+    buffer_size: 100000
     votes: {win: 2, draw: 1.5, loss: -0.5}
 budget:
   rounds: 55

@@ -1,6 +1,8 @@
 # Björkqvist and Wester's Othello Q-learner, trained against their strongest opponent as published.
 #
 # Our choices are those of othello-selfplay.yaml. The network plays each colour in turn.
+#
+# It takes roughly half an hour on one core. For a quicker look, lower budget.games.
 name: published-othello-vs-stable
 game: othello
 seed: 1
@@ -8,14 +10,14 @@ learner:
   kind: qnet
   network: {inputs: signed, hidden: 64, activation: arctan}
   output: arctan
-  optimiser: {method: sgd, rate: 0.1, momentum: 0.9}
-  step: 0.1
+  optimiser: {method: sgd, learning_rate: 0.1, momentum: 0.9}
+  step_size: 0.1
   trace_decay: 0
-  softmax: {start: 0, games_a_unit: 1_500_000}
+  softmax: {inverse_temperature: 0, annealing_games: 1_500_000}
   opponent: max-stable
   opening_plies: 0
   symmetries: off
-  batch: 8
+  batch_size: 8
   games: 100_000
 budget:
   games: 5_000_000

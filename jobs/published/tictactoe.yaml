@@ -1,7 +1,10 @@
 # Loos's tic-tac-toe forest as published (2012), where it took 6.5 hours on 100 threads.
 #
-# The study leaves these out, so they are our choice: the window, the search depth of the
-# tournament and the store. The survivors and mutation rate follow its Gomoku settings.
+# The study leaves these out, so they are our choice: the window, the search depth of the tournament
+# and the replay buffer. The survivors and mutation rate follow its Gomoku settings.
+#
+# Here it takes about two minutes on one core. To see what selection adds, set learner.selection to
+# random.
 name: published-tictactoe
 game: tictactoe
 seed: 1
@@ -27,7 +30,7 @@ learner:
     points: {win: 2, draw: 1, loss: -3}
   trees:
     seed_games: 3000
-    store: 100000
+    buffer_size: 100000
     votes: {win: 2, draw: 1, loss: -0.5}
 budget:
   rounds: 102

@@ -1,17 +1,17 @@
 """A run's state, as `run` returns it and `status` reads it from outside."""
 
-import json
 import os
 import socket
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from kinrow.batch.folder import RunFolder
-from kinrow.batch.lock import is_held
-from kinrow.core.disk import write_text
-from kinrow.core.errors import InputError
+from kinrow.common.disk import write_text
+from kinrow.common.errors import InputError
+from kinrow.common.json_text import from_json, to_json
 from kinrow.models import files
+from kinrow.runs.folder import RunFolder
+from kinrow.runs.lock import is_held
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,15 @@ class RunStatus:
 
 def write_status(folder: RunFolder, status: RunStatus) -> None:
     owner = {"host": socket.gethostname(), "pid": os.getpid()}
-    write_text(folder.status_file, json.dumps(asdict(status) | owner, indent=1) + "\n")
+    write_text(folder.status_file, to_json(asdict(status) | owner, indent=1) + "\n")
 
 
 def _from_checkpoints(folder: RunFolder) -> RunStatus:
     """For a run whose status file is missing or damaged."""
     status = RunStatus("stopped", "", None)
-    for path in reversed(folder.checkpoints().values()):
+    for path in (*reversed(folder.checkpoints().values()), folder.results_file):
         try:
-            saved = files.load(path).header["progress"]
+            saved = files.read_header(path)["progress"]
             return replace(status, **{k: saved[k] for k in ("rounds", "games", "seconds")})
         except (InputError, KeyError, TypeError):
             continue
@@ -51,7 +51,7 @@ def _from_checkpoints(folder: RunFolder) -> RunStatus:
 def _recorded(folder: RunFolder) -> tuple[RunStatus, bool]:
     """The status on file, and whether its writer still has the run."""
     try:
-        saved = json.loads(folder.status_file.read_bytes())
+        saved = from_json(folder.status_file.read_bytes())
         status = RunStatus(**{f.name: saved[f.name] for f in fields(RunStatus) if f.name in saved})
         return status, is_held(folder.path, saved["host"], saved["pid"])
     except (OSError, ValueError, KeyError, TypeError):
@@ -69,14 +69,13 @@ def read_status(folder: RunFolder) -> RunStatus:
 
 
 def run_folders(path: Path) -> list[RunFolder]:
-    """The run in a folder, or the runs of the sweep in it."""
-    if RunFolder(path).job_file.is_file():
-        return [RunFolder(path)]
-    members = [job.parent for job in path.glob("*/job.yaml") if job.parent.name.isdecimal()]
-    if not members:
+    """The run in a folder, and then the runs of any sweep in it."""
+    folder = RunFolder(path)
+    folders = [folder] * folder.holds_run() + folder.sweep_members()
+    if not (folders or folder.job_file.is_file()):
         fault = "it has no job.yaml" if path.is_dir() else "there is no such folder"
         raise InputError(f"{path} is not a run or a sweep: {fault}. Give a folder that `run` wrote")
-    return [RunFolder(member) for member in sorted(members, key=lambda folder: int(folder.name))]
+    return folders or [folder]
 
 
 def differing_settings(folders: list[RunFolder]) -> list[dict[str, Any]]:

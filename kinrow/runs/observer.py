@@ -1,16 +1,16 @@
-"""Who hears how a run is going."""
+"""Callbacks for a run's progress."""
 
 import logging
 
-from kinrow.batch.status import RunStatus
+from kinrow.runs.status import RunStatus
 from kinrow.workers.tasks import Watcher
 
 
 class Observer(Watcher):
-    """Hears how a run is going. The default ignores everything."""
+    """Receives a run's progress. The default ignores everything."""
 
     def note(self, message: str) -> None:
-        """Something ordinary that is worth a line."""
+        """Information that --quiet hides."""
 
     def update(self, status: RunStatus, scored: bool) -> None:
         """The status before the first round, and after each."""

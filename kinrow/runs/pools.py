@@ -1,16 +1,23 @@
 """Where a job's tasks run."""
 
-from kinrow.batch.job import Job
-from kinrow.core.errors import InputError
-from kinrow.core.machine import worker_count
+from kinrow.common.errors import InputError
+from kinrow.common.machine import worker_count
+from kinrow.runs.plans import Plan
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.tasks import Pool, Watcher
 
 
-def open_pool(job: Job, workers: int | None, scheduler: str | None, watcher: Watcher) -> Pool:
-    """The command line decides; without a word from it, the job's `slurm` section does."""
+def check_pool(plan: Plan, workers: int | None, scheduler: str | None) -> None:
     if workers and scheduler:
         raise InputError("--workers is for this machine and --scheduler for a cluster; give one")
+    if not (workers or scheduler):
+        plan.check_slurm()
+
+
+def open_pool(plan: Plan, workers: int | None, scheduler: str | None, watcher: Watcher) -> Pool:
+    """--workers and --scheduler override the job's `slurm` section."""
+    job = plan.job
+    check_pool(plan, workers, scheduler)
     if workers or not (scheduler or job.slurm):
         return ProcessPool(worker_count(workers, job.threads()), watcher)
     try:

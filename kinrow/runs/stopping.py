@@ -1,6 +1,7 @@
 """When a run must stop early: a signal, its own time limit, or the end of a Slurm job.
 
-Every finished round is already on disk, so stopping only abandons the round in progress.
+Every finished round is already on disk, so stopping only abandons the round or the scoring in
+progress.
 """
 
 import math
@@ -11,7 +12,7 @@ import time
 from types import FrameType
 from typing import Any, Self
 
-from kinrow.core.errors import KinrowError
+from kinrow.common.errors import KinrowError
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2, signal.SIGHUP)
 _SLURM_MARGIN = 30.0  # seconds
@@ -24,12 +25,13 @@ class Stopped(KinrowError):
 
 
 def _slurm_seconds_left() -> float:
-    """Less a margin, which shrinks in a short job so that some work still gets done."""
+    """Less a margin, which shrinks in a short job so that some work still gets done.
+
+    An end in the past was inherited from another job, or the job has been given more time.
+    """
     end = os.environ.get("SLURM_JOB_END_TIME", "")
-    if not end.isdecimal() or not int(end):
-        return math.inf
-    left = int(end) - time.time()
-    return left - min(_SLURM_MARGIN, left / 4)
+    left = float(end) - time.time() if end.isdecimal() else 0
+    return left - min(_SLURM_MARGIN, left / 4) if left > 0 else math.inf
 
 
 class Stopper:
@@ -38,6 +40,7 @@ class Stopper:
     def __init__(self, max_time: float | None = None) -> None:
         self.signal: signal.Signals | None = None
         self.stopped: Stopped | None = None
+        self.saved_work = False  # whether any run has, since this was made
         self._own_deadline = time.monotonic() + (max_time or math.inf)
         self._slurm_deadline = time.monotonic() + _slurm_seconds_left()
         self._handlers: dict[signal.Signals, Any] = {}

@@ -1,5 +1,6 @@
 """What a job may say, and the messages for a job that says something else."""
 
+import contextlib
 import re
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -9,20 +10,24 @@ import yaml
 from pydantic import AfterValidator, ValidationError
 
 from kinrow.arena.tournament import PlayerNames, TournamentSettings
-from kinrow.batch.document import Document, Key
-from kinrow.core.errors import InputError, quoted, unknown
-from kinrow.core.fields import Duration, PlayerOptions, Settings, Text, count
-from kinrow.core.limits import MAX_GAMES
-from kinrow.core.plugins import offered
-from kinrow.core.text import MAX_SEED
+from kinrow.common.errors import InputError, quoted, unknown
+from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, count
+from kinrow.common.limits import MAX_GAMES
+from kinrow.common.plugins import discover
+from kinrow.common.text import MAX_SEED
+from kinrow.common.user_code import PREFIX, call_checking, registered_learners
 from kinrow.games.names import find_game
 from kinrow.learners.base import Learner
+from kinrow.learners.user import UserLearner, user_learner_type
+from kinrow.runs.aliases import Aliases, aliases_of, synonyms, with_current_names
+from kinrow.runs.document import Document, Key
+from kinrow.runs.inputs import JobInputs
 from kinrow.workers.slurm import SlurmSettings
 
 S = TypeVar("S", bound=Settings)
 
 # They say where a job runs and what it keeps, not what it computes, so a run may change them.
-INCIDENTAL = ("name", "checkpoints", "slurm")
+INCIDENTAL = ("name", "revision", "checkpoints", "slurm")
 
 
 class Budget(Settings):
@@ -58,6 +63,7 @@ def _folder_name(name: str) -> str:
 
 class Job(Settings):
     name: Annotated[Text, AfterValidator(_folder_name)] | None = None
+    revision: Annotated[int, count(1, 10**9)] = 1
     game: Annotated[Text, AfterValidator(lambda name: find_game(name).name)]
     seed: Annotated[int, count(0, MAX_SEED)] = 0
     learner: dict[str, Any] | None = None  # its kind, and its settings with every default
@@ -76,12 +82,16 @@ class Job(Settings):
     def spent(self, rounds: int, games: int, seconds: float) -> float:
         """The share of the job that is done; 1 or more ends it."""
         spent, rules = self.budget.spent(rounds, games, seconds), self.tournament
-        return max(spent, games / (rules.games * len(rules.meetings()))) if rules else spent
+        return max(spent, games / (rules.games * len(rules.pairings()))) if rules else spent
 
-    def new_learner(self) -> Learner[Any]:
+    def new_learner(self, inputs: JobInputs | None = None) -> Learner[Any]:
         settings = dict(self.learner or {})
-        kind = learner_kinds()[settings.pop("kind")]
-        return kind(find_game(self.game), kind.settings_type(**settings))
+        name, game = settings.pop("kind"), find_game(self.game)
+        if not (kind := learner_kinds().get(name)):
+            inputs = inputs or JobInputs(game)
+            inputs.note_code(user_learner_type(name))
+            return UserLearner(name, game, settings, inputs)
+        return kind(game, kind.settings_type(**settings), inputs or JobInputs(game))
 
     def threads(self) -> int:
         """The most that any player asks for, wherever in the job its options stand."""
@@ -89,7 +99,7 @@ class Job(Settings):
         return max(map(int, asked), default=1)
 
     def as_yaml(self) -> str:
-        return yaml.safe_dump(self.model_dump(), sort_keys=False, allow_unicode=True)
+        return yaml.safe_dump(self.model_dump(context="yaml"), sort_keys=False, allow_unicode=True)
 
     def dotted(self) -> dict[str, Any]:
         """The settings that decide what the job computes, by their dotted keys."""
@@ -106,14 +116,32 @@ def flatten(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 @cache
 def learner_kinds() -> dict[str, type[Learner[Any]]]:
-    return offered("kinrow.learners", "LEARNERS")
+    return discover("kinrow.learners", "LEARNERS")
+
+
+def learner_aliases(kind: str) -> Aliases:
+    learner = learner_kinds().get(kind)
+    return dict(aliases_of(learner.settings_type, ("learner",))) if learner else {}
+
+
+@cache
+def job_synonyms() -> dict[str, str]:
+    """Of every learner, since an override or a sweep may change the kind after setting a key."""
+    return synonyms({k: v for kind in learner_kinds() for k, v in learner_aliases(kind).items()})
+
+
+def modernised(document: Document) -> Document:
+    """The document with its learner's keys under their current names."""
+    learner = document.data.get("learner") if isinstance(document.data, dict) else None
+    kind = learner.get("kind") if isinstance(learner, dict) else None
+    return with_current_names(document, learner_aliases(str(kind).strip().lower()))
 
 
 def _keys_of(section: Any, key: Key) -> list[str]:
     for name in key:
-        annotation = section.model_fields[name].annotation
-        section = (*get_args(annotation), annotation)[0]
-    return list(section.model_fields)
+        if field := getattr(section, "model_fields", {}).get(name):  # else a place in a list
+            section = (*get_args(field.annotation), field.annotation)[0]
+    return list(getattr(section, "model_fields", ()))
 
 
 def _validated(section: type[S], data: Any, document: Document, at: Key) -> S:
@@ -146,12 +174,50 @@ def _without_empty_sections(data: Any, section: type[Settings]) -> Any:
     return tidied
 
 
-def read_job(document: Document) -> Job:
-    """Checks each key on its own. It reads no other file, so a stored job always opens."""
+def read_heading(document: Document) -> Job | None:
+    """A job of the document's name, revision and game alone. None if one of those is wrong."""
+    data = document.data if isinstance(document.data, dict) else {}
+    with contextlib.suppress(ValidationError):
+        return Job(**{key: data[key] for key in ("name", "revision", "game") if key in data})
+    return None
+
+
+def _user_settings(kind: str, settings: dict[str, Any], document: Document) -> dict[str, Any]:
+    """As JSON holds them, so that they equal those that a run has stored."""
+    try:
+        section = user_learner_type(kind).settings_type
+    except InputError as error:
+        raise document.error(("learner", "kind"), error) from None
+    settings, what = _without_empty_sections(settings, section), f"the settings of {kind}"
+    filled = call_checking(what, _validated, section, settings, document, ("learner",))
+    return dict(filled.model_dump(mode="json", by_alias=True))
+
+
+def _learner_section(given: dict[str, Any], document: Document, stored: bool) -> dict[str, Any]:
+    settings, kinds = dict(given), learner_kinds()
+    if not settings.get("kind"):
+        raise document.error(("learner", "kind"), f"give one of: {', '.join(kinds)}")
+    written = str(settings.pop("kind")).strip()
+    if (kind := written.lower()) in kinds:
+        section = kinds[kind].settings_type
+        settings = _without_empty_sections(settings, section)
+        return {"kind": kind, **_validated(section, settings, document, ("learner",)).model_dump()}
+    if kind.startswith(PREFIX):
+        kind = PREFIX + written[len(PREFIX) :].strip()
+    elif not stored and kind not in registered_learners():
+        problem = unknown("learner", written, [*kinds, *registered_learners()])
+        raise document.error(("learner", "kind"), f"{problem}, or {PREFIX}MODULE.NAME")
+    return {"kind": kind, **(settings if stored else _user_settings(kind, settings, document))}
+
+
+def read_job(document: Document, stored: bool = False) -> Job:
+    """Checks each key on its own, and imports a user's learner to check its settings. For a job
+    `stored` in a run's folder it imports and reads nothing, so that always opens, and safely."""
     if not isinstance(document.data, dict):
         raise document.error(
             (), "a job needs the keys game, learner and budget, as in 'game: gomoku'"
         )
+    document = modernised(document)
     job = _validated(Job, _without_empty_sections(document.data, Job), document, ())
     if job.tournament:
         if job.learner is not None or job.start_from or job.evaluate != Evaluation():
@@ -165,12 +231,4 @@ def read_job(document: Document) -> Job:
             raise document.error((key,), "this key is required")
     if not any(job.budget.model_dump().values()):
         raise document.error(("budget",), "give at least one of rounds, games and time")
-    settings, kinds = dict(job.learner or {}), learner_kinds()
-    if not settings.get("kind"):
-        raise document.error(("learner", "kind"), f"give one of: {', '.join(kinds)}")
-    written = str(settings.pop("kind"))
-    if (kind := written.strip().lower()) not in kinds:
-        raise document.error(("learner", "kind"), unknown("learner", written, kinds))
-    section = kinds[kind].settings_type
-    filled = _validated(section, _without_empty_sections(settings, section), document, ("learner",))
-    return job.model_copy(update={"learner": {"kind": kind, **filled.model_dump()}})
+    return job.model_copy(update={"learner": _learner_section(job.learner or {}, document, stored)})

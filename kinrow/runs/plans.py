@@ -1,30 +1,38 @@
 """From a job's name and the command line to the runs that they ask for."""
 
-import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Any
 
-from kinrow.arena.match import match_batch, opening_length
+from kinrow.arena.entrants import Entrant, find_entrant
+from kinrow.arena.match import match_batch
 from kinrow.arena.tournament import MAX_GAMES, MAX_PLAYERS
-from kinrow.batch.document import Document, parse, read_document
-from kinrow.batch.job import Job, read_job
-from kinrow.core.errors import InputError, quoted, unknown
-from kinrow.core.fields import SettingError
-from kinrow.core.machine import available_memory
-from kinrow.core.play import Batch
+from kinrow.common.errors import InputError, quoted, unknown
+from kinrow.common.fields import SettingError
+from kinrow.common.machine import available_memory
+from kinrow.common.user_code import add_module_folders, names_code
+from kinrow.formats.books import opening_state
 from kinrow.formats.openings import read_openings
 from kinrow.games.names import find_game
 from kinrow.learners.base import Learner
-from kinrow.models.files import load_model
-from kinrow.players.names import Entrant, find_entrant, with_options
+from kinrow.learners.user import UserLearner
+from kinrow.native.play import Batch
+from kinrow.players.names import model_player, with_options
 from kinrow.players.options import lookup_settings, search_settings
+from kinrow.players.player import Player
+from kinrow.runs.document import Document, read_document
+from kinrow.runs.folder import RunFolder
+from kinrow.runs.inputs import JobInputs
+from kinrow.runs.job import Job, modernised, read_heading, read_job
+from kinrow.runs.learner_checks import check_learner
+from kinrow.runs.overrides import sweep_members, with_overrides
+from kinrow.runs.revisions import stored_revision
+from kinrow.workers.tasks import Watcher
 
-MAX_SWEEP = 1000
+_OPENINGS_TRIED = 100
 
 
 def shipped_jobs() -> dict[str, Path]:
@@ -46,6 +54,18 @@ def find_job(name: str | os.PathLike[str]) -> Path:
     )
 
 
+def _check_can_play(entrant: Entrant, openings: Batch) -> None:
+    """Some games have an exact solver only for their last moves."""
+    if not (isinstance(entrant, Player) and entrant.settings.method == "perfect"):
+        return
+    for number in range(0, 2 * _OPENINGS_TRIED, 2):
+        if not opening_state(entrant.game, openings, number)[0].position.is_small():
+            raise InputError(
+                f"{quoted(entrant.name)} cannot play these games, since they start too early for "
+                f"the exact solver of {entrant.game}; raise opening_plies, or name another player"
+            )
+
+
 @dataclass(frozen=True)
 class Plan:
     """One run to make."""
@@ -54,6 +74,7 @@ class Plan:
     folder: Path
     document: Document
     sweep: dict[str, Any] | None  # that it is a run of
+    newer: Document | None = None  # the job file, where the run keeps to an earlier revision
 
     @contextmanager
     def _about(self, *key: str | int) -> Iterator[None]:
@@ -64,37 +85,45 @@ class Plan:
         except InputError as error:
             raise self.document.error(key, error) from None
 
-    def learner(self, fresh: bool) -> Learner[Any]:
+    def learner(self, inputs: JobInputs, fresh: bool, watcher: Watcher) -> Learner[Any]:
         """The job's learner, once its settings are known to suit the game and this machine."""
         with self._about("learner"):
-            learner = self.job.new_learner()
+            learner = self.job.new_learner(inputs)
             needed, available = learner.memory(), available_memory()
             if needed > available:
                 raise InputError(
                     f"these settings need about {needed / 2**30:,.1f} GB of memory, and the limit "
                     f"here is {available / 2**30:,.1f} GB; make the model or the rounds smaller"
                 )
-        if fresh and self.job.start_from:
+        if not fresh:
+            return learner
+        for warning in check_learner(learner, self.job, self.document, self.sweep):
+            watcher.warn(warning)
+        if self.job.start_from:
             with self._about("start_from"):
-                start = Path(os.path.expanduser(self.job.start_from))  # noqa: PTH111
-                learner.start_from(load_model(start, learner.game))
-        if fresh:
-            with self._about("learner"):
-                learner.prepare()
+                learner.start_from(inputs.model(self.job.start_from))
+        with self._about("learner"):
+            learner.prepare()
         return learner
 
-    def opponents(self, learner: Learner[Any]) -> list[Entrant]:
+    def opponents(self, learner: Learner[Any], inputs: JobInputs) -> list[Entrant]:
         """The players that the run is scored against, once all of `evaluate` is checked."""
-        evaluation, opponents = self.job.evaluate, []
+        evaluation, game, opponents = self.job.evaluate, learner.game, []
         with self._about("evaluate", "player"):
-            read = search_settings if learner.searches else lookup_settings
-            read(learner.game, evaluation.player, "the player")
+            if isinstance(learner, UserLearner):
+                model_player(learner.model(), evaluation.player, learner=self.job.kind)
+            else:
+                read = search_settings if learner.searches else lookup_settings
+                read(game, evaluation.player, "the player")
         with self._about("evaluate", "opening_plies"):
-            opening_length(learner.game, evaluation.opening_plies)
+            openings = match_batch(game, 0, 0, evaluation.opening_plies)
+            opening_state(game, openings, 0)
         for key in ("against", "report"):
             for number, name in enumerate(getattr(evaluation, key)):
                 with self._about("evaluate", key, number):
-                    opponents.append(find_entrant(name, learner.game, evaluation.move_time, True))
+                    opponents.append(find_entrant(name, game, evaluation.move_time))
+                    _check_can_play(opponents[-1], openings)
+                inputs.note_player(opponents[-1])
         return opponents
 
     def prerequisite(self) -> "Plan | None":
@@ -102,12 +131,14 @@ class Plan:
         if not (self.job.tournament and self.job.tournament.train_first):
             return None
         with self._about("tournament", "train_first"):
-            first, *others = plan_runs(self.job.tournament.train_first)
+            first, *others = plan_runs(self.job.tournament.train_first, resuming=True)
             if others or first.job.tournament:
                 raise InputError("it must be a job that trains one model")
         return first
 
-    def entrants(self, untrained: Path | None = None) -> tuple[list[Entrant], Batch]:
+    def entrants(
+        self, inputs: JobInputs, watcher: Watcher, untrained: Path | None = None
+    ) -> tuple[list[Entrant], Batch]:
         """A tournament's players and openings, once all are checked. A model that is still to be
         trained in the folder `untrained` has only its options checked."""
         rules, game, entrants = self.job.tournament, find_game(self.job.game), []
@@ -116,7 +147,7 @@ class Plan:
             if not 2 <= len(rules.players) <= MAX_PLAYERS:
                 raise InputError(f"list 2 to {MAX_PLAYERS} players")
         with self._about("tournament", "games"):
-            if rules.games * len(rules.meetings()) > MAX_GAMES:
+            if rules.games * len(rules.pairings()) > MAX_GAMES:
                 raise InputError(f"the limit is {MAX_GAMES:,} games in all")
         with self._about("tournament", "options"):
             search_settings(game, rules.options, "the players")
@@ -127,54 +158,35 @@ class Plan:
                 full = with_options(name, rules.options)
                 if untrained and Path(full.partition(":")[0]) == untrained:
                     full = "heuristic:" + full.partition(":")[2]
-                entrants.append(find_entrant(full, game, rules.move_time, strictly=True))
+                entrants.append(find_entrant(full, game, rules.move_time))
+            inputs.note_player(entrants[-1])
         book = None
         if rules.openings:
             with self._about("tournament", "openings"):
-                book, faults = read_openings(Path(rules.openings).expanduser(), game)
+                book, faults = read_openings(inputs.note_file(rules.openings), game, watcher.warn)
                 if faults:
                     raise InputError(faults[0])
         with self._about("tournament", "opening_plies"):
-            return entrants, match_batch(game, 0, 0, rules.opening_plies, book)
+            openings = match_batch(game, 0, 0, rules.opening_plies, book)
+        for number, entrant in enumerate(entrants):
+            with self._about("tournament", "players", number):
+                _check_can_play(entrant, openings)
+        return entrants, openings
 
-    def check(self, fresh: bool = True) -> None:
+    def check_slurm(self) -> None:
+        if self.job.slurm:
+            with self._about("slurm"):
+                self.job.slurm.check()
+
+    def check(self, watcher: Watcher, fresh: bool = True) -> None:
+        inputs = JobInputs(find_game(self.job.game))
         if not self.job.tournament:
-            self.opponents(self.learner(fresh))
+            self.opponents(self.learner(inputs, fresh, watcher), inputs)
         elif first := self.prerequisite():
-            first.check(not first.folder.exists())
-            self.entrants(first.folder)
+            first.check(watcher, not first.folder.exists())
+            self.entrants(inputs, watcher, first.folder)
         else:
-            self.entrants()
-
-
-def _with_overrides(document: Document, overrides: Sequence[str]) -> Document:
-    for override in overrides:
-        key, equals, value = override.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f"--set {quoted(override)}: write key=value, as in budget.rounds=80")
-        place = f"--set {key.strip()}"
-        document = document.with_value(key, parse(value, place, numbered=False).data, place)
-    return document
-
-
-def _sweep_members(document: Document, sweep: dict[str, Any]) -> list[Document]:
-    """Every combination; the last key changes fastest."""
-    for key, values in sweep.items():
-        if not isinstance(values, list) or not values:
-            problem = "a sweep maps each dotted key to a list, as in 'learner.woods: [4, 8]'"
-            raise document.error(("sweep", key), problem)
-        if key.partition(".")[0] in ("sweep", "name"):
-            raise document.error(("sweep", key), "this key cannot be swept")
-    if (runs := math.prod(map(len, sweep.values()))) > MAX_SWEEP:
-        raise document.error(("sweep",), f"it makes {runs:,} runs; the limit is {MAX_SWEEP:,}")
-    base, members = document.with_value("sweep", None, document.source), []
-    for values in product(*sweep.values()):
-        member = base
-        for key, value in zip(sweep, values, strict=True):
-            place = document.places.get(("sweep", key), document.source)
-            member = member.with_value(key, value, place)
-        members.append(member)
-    return members
+            self.entrants(inputs, watcher)
 
 
 def plan_runs(
@@ -182,20 +194,26 @@ def plan_runs(
     overrides: Sequence[str] = (),
     out: str | os.PathLike[str] | None = None,
     index: int | None = None,
+    resuming: bool = False,
 ) -> list[Plan]:
-    """The job's one run, or a sweep's runs in numbered folders, or the one at `index`."""
+    """The job's one run, or a sweep's runs in numbered folders, or the one at `index`. When
+    `resuming`, a run that began under an earlier revision of the job is planned as it stored it."""
     path = find_job(job)
-    document = read_document(path)
+    document = written = read_document(path)
     if isinstance(document.data, dict):
-        document = _with_overrides(document, overrides)
+        document = with_overrides(document, overrides)
+    if names_code(str(document.data)):
+        add_module_folders([str(path.absolute().parent)])
     sweep = document.data.get("sweep") if isinstance(document.data, dict) else None
     sweep = sweep if isinstance(sweep, dict) else None  # the schema refuses anything else
-    members = _sweep_members(document, sweep) if sweep else [document]
     plans = []
-    for number, member in enumerate(members):
-        resolved = read_job(member)
-        folder = Path("runs", resolved.name or path.stem) if out is None else Path(out)
-        plans.append(Plan(resolved, folder / str(number) if sweep else folder, member, sweep))
+    for number, member in enumerate(sweep_members(document, sweep) if sweep else [document]):
+        heading = read_heading(member) or read_job(member)
+        folder = Path("runs", heading.name or path.stem) if out is None else Path(out)
+        folder = folder / str(number) if sweep else folder
+        stored = stored_revision(RunFolder(folder), heading, member) if resuming else None
+        member = modernised(stored or member)
+        plans.append(Plan(read_job(member), folder, member, sweep, written if stored else None))
     if index is None:
         return plans
     if not sweep:

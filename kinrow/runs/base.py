@@ -1,40 +1,57 @@
-"""What every run does around its rounds: it keeps its status and some games for the report."""
+"""The base of training and tournament runs: it writes their status and their sample games."""
 
 import contextlib
-import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
-from kinrow.batch.folder import Progress, RunFolder
-from kinrow.batch.job import Job
-from kinrow.batch.lock import RunLock
-from kinrow.batch.observer import Observer
-from kinrow.batch.status import RunStatus, read_status, write_status
-from kinrow.batch.stopping import Stopped
-from kinrow.core.disk import WriteError, write_text
-from kinrow.core.errors import KinrowError
+from kinrow.common.disk import WriteError, write_text
+from kinrow.common.errors import KinrowError
+from kinrow.common.json_text import to_json
 from kinrow.formats.record import Record
+from kinrow.runs.folder import Progress, RunFolder
+from kinrow.runs.lock import RunLock
+from kinrow.runs.manifest import Manifest
+from kinrow.runs.observer import Observer
+from kinrow.runs.status import RunStatus, read_status, write_status
+from kinrow.runs.stopping import Stopped
 from kinrow.workers.tasks import Pool
 
-_SAMPLES = 12
+_SAMPLE_GAMES = 12
 
 
-class Venue(NamedTuple):
-    job: Job
+def failure_reason(error: Exception) -> str:
+    if isinstance(error, KinrowError):
+        return str(error)
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def _sample(record: Record) -> dict[str, Any]:
+    moves = [turn.move for turn in record.turns]
+    sample = {"names": record.names, "seed": record.seed, "moves": moves, "winner": record.winner}
+    if start := record.start:
+        board = [stone for _, stone in sorted(start.stones.items())]
+        return sample | {"start": {"board": board, "to_move": start.to_move}}
+    return sample
+
+
+class RunContext(NamedTuple):
+    manifest: Manifest
     folder: RunFolder
     lock: RunLock
     pool: Pool
     observer: Observer
 
 
-class Rounds(ABC):
-    def __init__(self, venue: Venue) -> None:
-        self._job, self._folder, self._lock, self._pool, self._observer = venue
+class Run(ABC):
+    def __init__(self, context: RunContext) -> None:
+        manifest, self._folder, self._lock, self._pool, self._observer = context
+        self._job = manifest.job
         before = read_status(self._folder)
         self._progress = Progress(before.rounds, before.games, before.seconds, before.best_round)
         self._scores, self._standings = before.scores, before.standings
+        self.saved_work = False  # in this start
 
     @abstractmethod
     def _play(self) -> None:
@@ -44,35 +61,31 @@ class Rounds(ABC):
         """Leaves the folder's status as finished, stopped or failed."""
         try:
             self._play()
-            self._publish("finished")
+            self._report_status("finished")
+            self.saved_work = True
         except Stopped as stop:
-            self._publish("stopped", str(stop))
+            self._report_status("stopped", str(stop))
         except Exception as error:
             with contextlib.suppress(KinrowError):  # the disk may be full, or the lock lost
-                self._publish("failed", str(error) or type(error).__name__)
+                self._report_status("failed", failure_reason(error))
             if isinstance(error, WriteError):
                 raise KinrowError(
                     f"{error}. The run is safe up to round {self._progress.rounds}; "
-                    "once that is mended, the same command carries on from there"
+                    "once that is fixed, the same command carries on from there"
                 ) from None
             raise
+
+    def _advance(self, saved: Progress) -> None:
+        self._progress, self.saved_work = saved, True
 
     def _spent(self, progress: Progress) -> float:
         return self._job.spent(progress.rounds, progress.games, progress.seconds)
 
-    def _keep_samples(self, records: Iterable[Record]) -> None:
-        samples: list[dict[str, Any]] = [
-            {
-                "names": r.names,
-                "seed": r.seed,
-                "moves": [t.move for t in r.turns],
-                "winner": r.winner,
-            }
-            for r in islice(records, _SAMPLES)
-        ]
-        write_text(self._folder.samples_file, json.dumps(samples) + "\n")
+    def _save_samples(self, records: Iterable[Record]) -> None:
+        samples = [*map(_sample, islice(records, _SAMPLE_GAMES))]
+        write_text(self._folder.samples_file, to_json(samples) + "\n")
 
-    def _publish(self, state: str, reason: str | None = None, scored: bool = False) -> None:
+    def _report_status(self, state: str, reason: str | None = None, scored: bool = False) -> None:
         progress, spent = self._progress, min(self._spent(self._progress), 1.0)
         status = RunStatus(
             status=state,

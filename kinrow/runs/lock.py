@@ -14,15 +14,15 @@ from typing import Self
 
 from filelock import SoftFileLease, Timeout, UnixFileLock
 
-from kinrow.core.disk import WriteError
-from kinrow.core.errors import BusyError
+from kinrow.common.disk import WriteError
+from kinrow.common.errors import BusyError
 from kinrow.workers.tasks import Watcher
 
 LEASE_SECONDS = 30.0
 _KERNEL_FILE, _LEASE_FILE = ".lock", ".lease"
 
 
-def _last_touch(path: Path) -> float | None:
+def _modified_time(path: Path) -> float | None:
     try:
         with path.open("rb") as file:  # opening makes an NFS client ask the server
             return os.fstat(file.fileno()).st_mtime
@@ -30,7 +30,7 @@ def _last_touch(path: Path) -> float | None:
         return None
 
 
-def _process_lives(pid: int) -> bool:
+def _is_alive(pid: int) -> bool:
     try:
         os.kill(pid, 0)
     except OSError as error:
@@ -42,10 +42,10 @@ def _process_lives(pid: int) -> bool:
 
 def is_held(folder: Path, host: str, pid: int) -> bool:
     """Whether that process still has the run, judged without disturbing it."""
-    touched = _last_touch(folder / _LEASE_FILE)
+    touched = _modified_time(folder / _LEASE_FILE)
     if touched is None or time.time() - touched > 2 * LEASE_SECONDS:
         return False
-    return host != socket.gethostname() or _process_lives(pid)
+    return host != socket.gethostname() or _is_alive(pid)
 
 
 class RunLock:
@@ -87,12 +87,12 @@ class RunLock:
 
     def _take_lease(self) -> None:
         """A dead owner on this host is replaced at once, and one on another when its lease ends."""
-        first_seen = _last_touch(self._folder / _LEASE_FILE)
+        first_seen = _modified_time(self._folder / _LEASE_FILE)
         while True:
             with contextlib.suppress(Timeout):
                 self._lease.acquire(timeout=0.5)
                 return
-            if _last_touch(self._folder / _LEASE_FILE) != first_seen:
+            if _modified_time(self._folder / _LEASE_FILE) != first_seen:
                 raise self._busy()
             self._watcher.tick(0, 0)
 

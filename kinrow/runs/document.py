@@ -6,19 +6,25 @@ a number in base 60 and `1e-3` for text; each setting reads its own text instead
 
 import copy
 import re
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from kinrow.core.errors import InputError, quoted
-from kinrow.core.reading import read_text
+from kinrow.common.errors import InputError, quoted
+from kinrow.common.reading import read_text
 
 MAX_BYTES = 256 * 1024
 MAX_NESTING = 16
 MAX_ALIASES = 100
 MAX_VALUES = 20_000  # once aliases are written out
+
+# In a path that is not UTF-8, Python gives each stray byte as a surrogate, which YAML refuses.
+# Those pass through it as characters for private use.
+_HIDE_BYTES = {0xDC00 + byte: 0x10FE00 + byte for byte in range(128, 256)}
+_SHOW_BYTES = {hidden: byte for byte, hidden in _HIDE_BYTES.items()}
 
 Key = tuple[str | int, ...]
 
@@ -32,27 +38,39 @@ class Document:
     source: str
     data: Any = None
     places: dict[Key, str] = field(default_factory=dict)
+    written: dict[Key, str] = field(default_factory=dict)  # for keys given by an older name
+    is_json: bool = False
 
     def error(self, key: Key, problem: object) -> InputError:
         """Names the key, and where it or the nearest section around it was written."""
         ancestors = (key[:length] for length in range(len(key), 0, -1))
         place = next((self.places[k] for k in ancestors if k in self.places), self.source)
-        dotted = ".".join(part for part in key if isinstance(part, str))
+        parts = (self.written.get(key[:depth], part) for depth, part in enumerate(key, 1))
+        dotted = ".".join(part for part in parts if isinstance(part, str))
         return InputError(f"{place}: {dotted}: {problem}" if dotted else f"{place}: {problem}")
 
-    def with_value(self, dotted: str, value: Any, place: str) -> "Document":
+    def with_value(
+        self, dotted: str, value: Any, place: str, synonyms: Mapping[str, str] | None = None
+    ) -> "Document":
+        """`synonyms` gives a dotted key's other name. A value under that name is replaced too, and
+        the key keeps its turn among the others, which numbers a sweep's runs."""
         key: list[str] = [key_name(part) for part in dotted.split(".")]
         if key[0] == "sweep" and len(key) > 1:  # a sweep's own keys are dotted
             key = ["sweep", ".".join(key[1:])]
+            other = (synonyms or {}).get(key[1])
+        else:
+            other = (synonyms or {}).get(".".join(key), "").rpartition(".")[2] or None
         kept = {k: at for k, at in self.places.items() if k[: len(key)] != tuple(key)}
-        changed = Document(self.source, copy.deepcopy(self.data), kept)
+        changed = replace(self, data=copy.deepcopy(self.data), places=kept)
         section = changed.data
         for depth, part in enumerate(key, 1):
             changed.places.setdefault(tuple(key[:depth]), place)
             if not isinstance(section, dict):
                 raise InputError(f"{place}: {'.'.join(key[: depth - 1])} has no keys of its own")
             if depth == len(key):
-                section[part] = value
+                items = [(part if name == other else name, v) for name, v in section.items()]
+                section.clear()
+                section.update([*items, (part, value)])
             elif section.get(part) is None:
                 section[part] = {}
             section = section[part]
@@ -98,7 +116,7 @@ class _Reader:
             for number, item in enumerate(node.value):
                 self.document.places[*key, number] = self.place(item.start_mark)
             return [self.plain(item, (*key, n), depth + 1) for n, item in enumerate(node.value)]
-        return None if node.tag.endswith(":null") else node.value
+        return None if node.tag.endswith(":null") else node.value.translate(_SHOW_BYTES)
 
     def _mapping(self, node: yaml.MappingNode, key: Key, depth: int) -> dict[str, Any]:
         own: dict[str, Any] = {}
@@ -131,7 +149,7 @@ def parse(text: str, source: str, numbered: bool = True) -> Document:
             f"{source}, line {line}: it is indented with a tab, and the file also indents with "
             "spaces; use only one of the two"
         )
-    text = text.expandtabs(8)
+    text = text.expandtabs(8).translate(_HIDE_BYTES)
     try:
         reader.check_limits(text)
         root = yaml.compose(text, yaml.SafeLoader)
@@ -145,6 +163,7 @@ def parse(text: str, source: str, numbered: bool = True) -> Document:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{source}, line {line}: remove the control character there") from None
     reader.document.data = None if root is None else reader.plain(root, ())
+    reader.document.is_json = bool(re.match(r'\s*{\s*"', text))
     return reader.document
 
 

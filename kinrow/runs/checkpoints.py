@@ -1,0 +1,151 @@
+"""Saves a training run's rounds, and restores the newest.
+
+A round's checkpoint alone says that the round is done. It is written before the round is scored, so
+that a stop during the scoring loses no training. The round's line of metrics comes last, and says
+which round is then the best. best.npz and latest.npz can always be made again from checkpoints.
+"""
+
+import contextlib
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from kinrow.common.disk import WriteError, copy_file
+from kinrow.common.errors import InputError, KinrowError
+from kinrow.learners.base import Learner
+from kinrow.models import files
+from kinrow.models.base import Model
+from kinrow.runs.folder import Progress, RunFolder
+from kinrow.workers.tasks import Watcher
+
+NEWEST_KEPT = 3
+
+
+class OpenRound(NamedTuple):
+    """A round that has been played, and whose line of metrics is still to be written."""
+
+    metrics: dict[str, Any]
+    scoring_due: bool
+
+
+def kept_rounds(rounds: list[int], keep: int, best: int) -> set[int]:
+    """The newest three, the best, and the multiples of the least power of two that has no more
+    than `keep` multiples so far."""
+    stride = 1
+    while max(rounds) // stride > keep:
+        stride *= 2
+    return {n for n in rounds if n % stride == 0 or n == best} | set(sorted(rounds)[-NEWEST_KEPT:])
+
+
+def saved_round(path: Path) -> int:
+    """The round of the model in a file; 0 if the file is missing or damaged."""
+    try:
+        return int(files.load(path).header["origin"]["round"])
+    except (InputError, KeyError, TypeError, ValueError):
+        return 0
+
+
+class Checkpoints:
+    def __init__(self, folder: RunFolder, watcher: Watcher) -> None:
+        self._folder = folder
+        self._watcher = watcher
+
+    def save(
+        self, learner: Learner[Any], progress: Progress, origin: dict[str, Any], played: OpenRound
+    ) -> None:
+        folder, model = self._folder, learner.model()
+        try:
+            folder.checkpoint_folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise WriteError(folder.checkpoint_folder, error) from error
+        files.save(folder.latest_file, model, {"origin": origin})
+        if progress.best_round == progress.rounds:
+            self.make_latest_best()
+        header = {"origin": origin, "progress": asdict(progress), "open_round": played._asdict()}
+        path = folder.checkpoint_folder / f"{progress.rounds:06}.npz"
+        files.save(path, model, header, learner.state())
+
+    def make_latest_best(self) -> None:
+        copy_file(self._folder.latest_file, self._folder.best_file)
+
+    def best_model(self) -> Model:
+        return files.load_model(self._folder.best_file)
+
+    def prune(self, keep: int, progress: Progress) -> None:
+        checkpoints = self._folder.checkpoints()
+        for number in checkpoints.keys() - kept_rounds([*checkpoints], keep, progress.best_round):
+            with contextlib.suppress(OSError):
+                checkpoints[number].unlink()
+
+    def resume(self, learner: Learner[Any]) -> tuple[Progress, OpenRound | None]:
+        """Restores the newest checkpoint that is whole, and brings the other files into line."""
+        folder, damaged = self._folder, []
+        folder.clear_partial_files()
+        for path in reversed(folder.checkpoints().values()):
+            try:
+                saved, progress, played = _restore(path, learner)
+            except files.DamagedFileError as error:
+                fault = f"checkpoint {path} is damaged ({error.fault})"
+                self._watcher.warn(f"{fault}; trying the one before")
+                damaged.append(path)
+                continue
+            for path in damaged:
+                path.replace(path.with_suffix(".damaged"))
+            progress, played = self._read_metrics(progress, played)
+            self._mend(folder.latest_file, progress.rounds, saved)
+            return self._mend_best(saved, progress), played
+        if damaged or saved_round(folder.latest_file) > 1:
+            raise KinrowError(
+                f"{folder.path} has no whole checkpoint to carry on from. Its models are "
+                "untouched; --restart sets them aside and starts again"
+            )
+        folder.truncate_metrics(0)
+        return Progress(), None
+
+    def _read_metrics(
+        self, progress: Progress, played: OpenRound | None
+    ) -> tuple[Progress, OpenRound | None]:
+        """Takes the result of the round's scoring from its line, or finds that it is still open."""
+        line = self._folder.truncate_metrics(progress.rounds)
+        if played is None:
+            return progress, None
+        if line.get("round") != progress.rounds or (played.scoring_due and "scores" not in line):
+            self._folder.truncate_metrics(progress.rounds - 1)
+            return progress, played
+        best = {key: line[key] for key in ("best_round", "best_score") if key in line}
+        return replace(progress, seconds=max(progress.seconds, line["seconds"]), **best), None
+
+    def _mend(self, path: Path, number: int, source: files.Saved) -> None:
+        if (found := saved_round(path)) == number:
+            return
+        if not found and path.exists():
+            self._watcher.warn(f"{path} was damaged, and is restored from round {number}")
+        files.save(path, source.model, {"origin": source.header.get("origin")})
+
+    def _mend_best(self, newest: files.Saved, progress: Progress) -> Progress:
+        if saved_round(self._folder.best_file) == progress.best_round:
+            return progress
+        try:
+            best = files.load(self._folder.checkpoints()[progress.best_round])
+        except (InputError, KeyError):
+            self._watcher.warn(
+                f"the best model, of round {progress.best_round}, is lost or damaged"
+            )
+            best, progress = newest, replace(progress, best_round=progress.rounds, best_score=None)
+        self._mend(self._folder.best_file, progress.best_round, best)
+        return progress
+
+
+def _restore(path: Path, learner: Learner[Any]) -> tuple[files.Saved, Progress, OpenRound | None]:
+    saved = files.load(path, with_state=True)
+    try:
+        progress = Progress(**saved.header["progress"])
+        # In format 1 a checkpoint was written last, after the round's scoring and metrics.
+        stored = saved.header.get("open_round")
+        played = OpenRound(**stored) if stored else None
+        if saved.model.game != learner.game:
+            raise InputError(f"it is for {saved.model.game}")
+        learner.restore(saved.model, saved.state)
+    except (InputError, KeyError, TypeError) as error:
+        raise files.DamagedFileError(path, f"it holds no state for this job: {error}") from None
+    return saved, progress, played

@@ -1,0 +1,127 @@
+"""The run directory and its files."""
+
+import contextlib
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from kinrow.common.disk import PARTIAL, WriteError, replacing
+from kinrow.common.errors import InputError
+from kinrow.common.json_text import from_json, to_json
+from kinrow.models.files import read_header
+from kinrow.runs.document import read_document
+from kinrow.runs.job import Job, read_job
+from kinrow.runs.manifest import Manifest
+
+
+@dataclass(frozen=True)
+class Progress:
+    rounds: int = 0
+    games: int = 0
+    seconds: float = 0.0
+    best_round: int = 0
+    best_score: float | None = None  # None until a round has been scored
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.manifest_file = path / "kinrow.json"
+        self.job_file = path / "job.yaml"
+        self.status_file = path / "status.json"
+        self.metrics_file = path / "metrics.jsonl"
+        self.best_file = path / "best.npz"
+        self.latest_file = path / "latest.npz"
+        self.checkpoint_folder = path / "checkpoints"
+        self.results_file = path / "results.npz"
+        self.parts_folder = path / "parts"
+        self.notice_file = path / ".newer-recipe"
+        self.samples_file = path / "samples.json"
+        self.report_file = path / "report.html"
+
+    def holds_run(self) -> bool:
+        """Format 1 has no manifest, and other programs use the same names, so it is known by what
+        its files hold."""
+        if self.manifest_file.exists():
+            return True
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            if from_json(self.status_file.read_bytes()).keys() >= {"best_round", "host", "pid"}:
+                return True
+        for path in (self.results_file, *self.checkpoints().values()):
+            with contextlib.suppress(InputError):
+                if read_header(path).keys() >= {"format", "progress"}:
+                    return True
+        return False
+
+    def has_saved_round(self) -> bool:
+        return bool(self.checkpoints()) or (
+            self.results_file.exists() and self.holds_run() and self.job().tournament is not None
+        )
+
+    def manifest(self) -> Manifest | None:
+        return Manifest.read(self.manifest_file)
+
+    def job(self) -> Job:
+        manifest = self.manifest()
+        return manifest.job if manifest else read_job(read_document(self.job_file), stored=True)
+
+    def checkpoints(self) -> dict[int, Path]:
+        """By round, oldest first."""
+        names = (re.fullmatch(r"(\d+)\.npz", p.name) for p in self.checkpoint_folder.glob("*.npz"))
+        return dict(sorted((int(n[1]), self.checkpoint_folder / n[0]) for n in names if n))
+
+    def sweep_members(self) -> "list[RunFolder]":
+        """The runs in this folder's numbered subfolders."""
+        numbered = [path for path in self.path.glob("[0-9]*") if path.name.isdecimal()]
+        folders = map(RunFolder, sorted(numbered, key=lambda path: int(path.name)))
+        return [each for each in folders if each.manifest_file.exists() or each.job_file.exists()]
+
+    def append_metrics(self, metrics: dict[str, Any]) -> None:
+        try:
+            with self.metrics_file.open("ab") as file:
+                file.write(to_json(metrics).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise WriteError(self.metrics_file, error) from error
+
+    def metrics(self) -> list[dict[str, Any]]:
+        """The lines that are whole."""
+        lines = self.metrics_file.read_bytes().splitlines() if self.metrics_file.exists() else []
+        return list(filter(None, map(_metrics_row, lines)))
+
+    def clear_partial_files(self) -> None:
+        """Those of the run's own files, which a kill has left."""
+        own = [path.name for path in vars(self).values() if path != self.path]
+        leftovers = [path for name in own for path in self.path.glob(f".{name}.*{PARTIAL}")]
+        for path in (*leftovers, *self.checkpoint_folder.glob(f".[0-9]*{PARTIAL}")):
+            path.unlink(missing_ok=True)
+
+    def truncate_metrics(self, rounds: int) -> dict[str, Any]:
+        """Keeps the whole lines of rounds up to this one, and gives the last of them."""
+        last: dict[str, Any] = {}
+        if self.metrics_file.exists():
+            with self.metrics_file.open("rb") as lines, replacing(self.metrics_file) as kept:
+                for line in lines:
+                    row = _metrics_row(line)
+                    if row and row["round"] <= rounds and line.endswith(b"\n"):
+                        kept.write(line)
+                        last = row
+        return last
+
+    def samples_are_damaged(self) -> bool:
+        try:
+            from_json(self.samples_file.read_bytes())
+        except (OSError, ValueError) as error:
+            return isinstance(error, ValueError)
+        return False
+
+
+def _metrics_row(line: bytes) -> dict[str, Any] | None:
+    with contextlib.suppress(ValueError, TypeError, KeyError):
+        row: dict[str, Any] = from_json(line)
+        if all(isinstance(row[key], int | float) for key in ("round", "games", "seconds")):
+            return row
+    return None

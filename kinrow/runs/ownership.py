@@ -1,0 +1,77 @@
+"""Which files in a folder kinrow wrote. `--out` may name a folder that holds the user's own."""
+
+import contextlib
+from itertools import count
+from pathlib import Path
+
+from kinrow.common.disk import WriteError, encode_text, write_text
+from kinrow.common.errors import InputError
+from kinrow.models.files import CHUNK_FOLDER
+from kinrow.runs.folder import RunFolder
+from kinrow.runs.job import Job
+from kinrow.runs.manifest import text_digest
+from kinrow.runs.parts import SUFFIX
+
+_REPORT_START = (
+    b'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+    b'<meta name="viewport" content="width=device-width, initial-scale=1">\n<title>kinrow: '
+)
+
+
+def outputs(folder: RunFolder, job: Job | None) -> list[Path]:
+    """The files there that have a name which a run of the job writes; with None, of any job."""
+    paths = [folder.status_file, folder.metrics_file, folder.samples_file]
+    if job is None or job.tournament:
+        paths += [folder.results_file, *folder.parts_folder.glob(f"*{SUFFIX}")]
+    if job is None or not job.tournament:
+        checkpoints = folder.checkpoint_folder
+        paths += [folder.best_file, folder.latest_file, checkpoints / CHUNK_FOLDER]
+        paths += [*folder.checkpoints().values(), *checkpoints.glob("[0-9]*.damaged")]
+    return [path for path in paths if path.exists()]
+
+
+def is_own_report(path: Path) -> bool:
+    """A report that was cut short counts."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return _REPORT_START.startswith(file.read(len(_REPORT_START)))
+    return False
+
+
+def is_own_job_file(folder: RunFolder) -> bool:
+    """Whether job.yaml is missing, or holds only what kinrow wrote there."""
+    if not folder.job_file.exists():
+        return not folder.job_file.is_symlink()
+    text = folder.job_file.read_bytes()
+    if manifest := folder.manifest():
+        is_cut_short = encode_text(manifest.job.as_yaml()).startswith(text)
+        return bool(manifest.job_file) and (manifest.job_file == text_digest(text) or is_cut_short)
+    # Format 1 has no manifest. It wrote every key, in this order.
+    return folder.holds_run() and text.startswith(b"name: ") and text.endswith(b"\nsweep: null\n")
+
+
+def archive(folder: RunFolder) -> Path:
+    """Moves the run to a new folder beside this one, and leaves all else."""
+    job = None
+    with contextlib.suppress(InputError):
+        job = folder.job()
+    paths = outputs(folder, job) + [folder.report_file] * is_own_report(folder.report_file)
+    paths += [folder.job_file] * is_own_job_file(folder) + [
+        folder.notice_file,
+        folder.manifest_file,
+    ]
+    here = folder.path.resolve()
+    names = (here.with_name(f"{here.name}.old-{number}") for number in count(1))
+    aside = RunFolder(next(name for name in names if not name.exists()))
+    try:
+        for path in filter(Path.exists, paths):
+            target = aside.path / path.relative_to(folder.path)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            path.rename(target)
+    except OSError as error:
+        raise WriteError(aside.path, error) from None
+    for emptied in (folder.checkpoint_folder, folder.parts_folder):
+        with contextlib.suppress(OSError):
+            emptied.rmdir()
+    if job and not aside.job_file.exists():
+        write_text(aside.job_file, job.as_yaml())
+    return aside.path

@@ -1,0 +1,190 @@
+"""Starts a job or carries it on: checks it, locks its folder, and runs its rounds."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from kinrow.common.errors import InputError
+from kinrow.common.user_code import names_code
+from kinrow.games.names import find_game
+from kinrow.runs.base import Run, RunContext
+from kinrow.runs.checkpoints import saved_round
+from kinrow.runs.folder import RunFolder
+from kinrow.runs.inputs import JobInputs
+from kinrow.runs.lock import RunLock
+from kinrow.runs.manifest import Digests
+from kinrow.runs.observer import Observer
+from kinrow.runs.ownership import archive
+from kinrow.runs.plans import Plan
+from kinrow.runs.resuming import (
+    changed_settings,
+    check_folder,
+    check_inputs,
+    record_start,
+    replaced,
+)
+from kinrow.runs.revisions import announce_revision
+from kinrow.runs.status import RunStatus, read_status
+from kinrow.runs.stopping import Stopped, Stopper
+from kinrow.runs.tournament import TournamentRun
+from kinrow.runs.training import TrainingRun
+from kinrow.workers.tasks import Pool, Watcher
+
+
+class _Prepared(NamedTuple):
+    make_run: Callable[[RunContext], Run]
+    inputs: Digests
+    opponents: Digests
+
+
+class Runner(Watcher):
+    def __init__(self, plan: Plan, stopper: Stopper, observer: Observer) -> None:
+        self._plan = plan
+        self._job = plan.job
+        self._game = find_game(plan.job.game)
+        self._stopper = stopper
+        self._observer = observer
+        self._folder = RunFolder(plan.folder)
+
+    def tick(self, done: int, total: int) -> None:
+        self._stopper.check()
+        self._observer.tick(done, total)
+
+    def warn(self, message: str) -> None:
+        self._observer.warn(message)
+
+    def check(self, restart: bool = False) -> None:
+        """Raises what `run` would for bad input, and does nothing else."""
+        if self._is_finished(restart):
+            return
+        if self._plan.prerequisite():
+            self._plan.check(Watcher())
+        else:
+            self._prepare(restart, Watcher())
+
+    def run(self, open_pool: Callable[[Watcher], Pool], restart: bool = False) -> RunStatus:
+        """Starts the job or carries it on. Bad input is found before anything is written."""
+        is_finished = self._is_finished(restart)
+        if self._plan.newer:
+            announce_revision(self._folder, self._plan.newer, self)
+        if is_finished:
+            self._warn_of_replaced_players()
+            return read_status(self._folder)
+        if first := self._plan.prerequisite():
+            self._plan.check(Watcher())
+            trained = Runner(first, self._stopper, self._observer).run(open_pool)
+            if trained.status != "finished":
+                return trained
+        prepared = self._prepare(restart, self)
+        with open_pool(self) as pool, threadpool_limits(1):
+            self._make_folder()
+            try:
+                with RunLock(self._folder.path, self) as lock:
+                    self._run_locked(prepared, restart, lock, pool)
+                status = read_status(self._folder)
+            except Stopped as stop:
+                status = replace(read_status(self._folder), status="stopped", reason=str(stop))
+        if self._stopper.stopped and not self._stopper.saved_work:
+            self.warn(
+                f"this start saved nothing: {status.dir} was stopped ({status.reason}) before it "
+                "could finish a round or a scoring. Give it more time, or make those shorter"
+            )
+        return status
+
+    def _prepare(self, restart: bool, watcher: Watcher) -> _Prepared:
+        inputs, opponents = JobInputs(self._game), JobInputs(self._game)
+        fresh = restart or not self._folder.has_saved_round()
+        make_run: Callable[[RunContext], Run]
+        if self._job.tournament:
+            # What is doubtful about the job is said as a run begins, not at every start.
+            entrants, openings = self._plan.entrants(inputs, watcher if fresh else Watcher())
+            make_run = partial(TournamentRun, entrants=entrants, openings=openings)
+        else:
+            learner = self._plan.learner(inputs, fresh, watcher)
+            players = self._plan.opponents(learner, opponents)
+            make_run = partial(TrainingRun, learner=learner, opponents=players)
+        if not restart:
+            check_inputs(self._folder, inputs.digests)
+        return _Prepared(make_run, inputs.digests, opponents.digests)
+
+    def _make_folder(self) -> None:
+        try:
+            self._folder.path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"cannot make the folder {self._folder.path}: {error.strerror}; "
+                "give another with --out"
+            ) from None
+
+    def _run_locked(self, prepared: _Prepared, restart: bool, lock: RunLock, pool: Pool) -> None:
+        """The folder is checked again, since another process may have had it meanwhile."""
+        folder = self._folder
+        if restart and folder.holds_run():
+            self._observer.note(f"The old run is now in {archive(folder)}")
+        if self._is_finished():
+            return
+        check_inputs(folder, prepared.inputs)
+        if not folder.holds_run():
+            self._warn_if_mixing()
+        manifest = record_start(folder, self._job, prepared.inputs, prepared.opponents, self)
+        run = prepared.make_run(RunContext(manifest, folder, lock, pool, self._observer))
+        try:
+            run.run()
+        finally:
+            self._stopper.saved_work |= run.saved_work
+
+    def _warn_if_mixing(self) -> None:
+        """Said as a run is begun beside a sweep, or a sweep beside a run."""
+        if self._plan.sweep:
+            top = RunFolder(self._folder.path.parent)
+            other = "a single run" if top.holds_run() and not top.sweep_members() else None
+        else:
+            top = self._folder
+            other = "a sweep" if top.sweep_members() else None
+        if other:
+            self.warn(
+                f"{top.path} already holds {other}, which is kept; `status` and the report show "
+                "both. Use --out to keep them apart"
+            )
+
+    def _is_finished(self, restart: bool = False) -> bool:
+        """Whether there is nothing to do. Raises InputError if the folder is not this job's."""
+        stored = check_folder(self._folder, self._job, restart)
+        if stored is None or changed_settings(stored, self._job):
+            return False
+        status = read_status(self._folder)
+        spent = stored.spent(status.rounds, status.games, status.seconds)
+        if status.status != "finished" or spent < 1 or not self._is_whole(status):
+            return False
+        # A run that has kept its checkpoints is scored again against an opponent that has changed.
+        return not (self._folder.checkpoints() and self._replaced_players())
+
+    def _is_whole(self, finished: RunStatus) -> bool:
+        """False if the run has lost a file that carrying it on would make again."""
+        folder = self._folder
+        if self._job.tournament:
+            return bool(finished.standings) and not folder.samples_are_damaged()
+        if not folder.checkpoints():  # deleted to save space
+            return bool(saved_round(folder.best_file))
+        models = (folder.best_file, folder.latest_file)
+        return all(map(saved_round, models)) and not folder.samples_are_damaged()
+
+    def _replaced_players(self) -> list[str]:
+        """Of those that a finished run's result is about."""
+        manifest, found = self._folder.manifest(), JobInputs(self._game)
+        if not manifest:
+            return []
+        before = manifest.inputs if self._job.tournament else manifest.opponents
+        job_text = str(self._job.dotted())  # only the job may name code, not the folder's files
+        found.note_players_found(n for n in before if not names_code(n) or n in job_text)
+        return replaced(before, found.digests)
+
+    def _warn_of_replaced_players(self) -> None:
+        if self._job.tournament and (names := self._replaced_players()):
+            self.warn(
+                f"{', '.join(names)} changed since this tournament was played, so its table is of "
+                "the earlier model; --restart plays it again"
+            )
