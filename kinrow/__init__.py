@@ -1,4 +1,5 @@
-"""Trains and measures board-game players. The names in `__all__` are the public interface.
+"""Trains and measures board-game players. The names in `__all__` are the public interface,
+with those of `kinrow.learning`.
 
 Each function imports what it needs when called, which keeps `kinrow --help` quick.
 """
@@ -7,20 +8,39 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from kinrow.core.errors import BusyError, InputError, KinrowError
+from kinrow.common.errors import BusyError, InputError, KinrowError
 from kinrow.version import VERSION
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
     from os import PathLike
+    from typing import Any
 
-    from kinrow.arena.conducting import Chooser
+    from kinrow.arena.referee import Chooser
     from kinrow.arena.statistics import MatchResult
-    from kinrow.batch.status import RunStatus
+    from kinrow.formats.npz import Dataset
     from kinrow.games.base import Game
     from kinrow.players.player import Player
+    from kinrow.rl.aec import GameAecEnv
+    from kinrow.rl.gym import GameEnv
+    from kinrow.rl.vector import VectorEnv
+    from kinrow.runs.status import RunStatus
 
-__all__ = ["BusyError", "InputError", "KinrowError", "game", "match", "player", "run"]
+__all__ = [
+    "BusyError",
+    "InputError",
+    "KinrowError",
+    "dataset",
+    "env",
+    "game",
+    "gymnasium",
+    "match",
+    "pettingzoo",
+    "player",
+    "run",
+    "self_play",
+    "table",
+]
 __version__ = VERSION
 
 
@@ -31,48 +51,166 @@ def game(name: str | Game) -> Game:
     return find_game(name)
 
 
-def player(name: str | PathLike[str], game: str | Game, *, seed: int = 0) -> Player:
+def player(name: object, game: str | Game, *, seed: int = 0, options: str = "") -> Player:
     """The player with a name such as "heuristic:depth=4" or "runs/gomoku10:time=100ms".
 
-    The seed decides its random moves, and its choices among equally good ones.
+    `name` may also be an object with `evaluate(observations, legal)` or `choose(state)`. `options`
+    are as after a name's colon. The seed decides its random moves, and its choices among equally
+    good ones.
     """
-    from kinrow.core.text import argument, whole
+    from kinrow.common.text import argument, whole
     from kinrow.games.names import find_game
-    from kinrow.players.names import find_player
+    from kinrow.players.names import any_player
 
-    found = find_player(name, find_game(game))
+    found = any_player(name, find_game(game), options)
     found.seed = argument("seed", whole, seed)
     return found
 
 
+def env(game: str | Game, count: int = 1024, seed: int = 0) -> VectorEnv:
+    """`count` games that one call steps together. The seed decides chance."""
+    from kinrow.games.names import find_game
+    from kinrow.rl.vector import VectorEnv
+
+    return VectorEnv(find_game(game), count, seed)
+
+
+def pettingzoo(game: str | Game, *, render_mode: str | None = None) -> GameAecEnv:
+    """The game as a PettingZoo AEC environment."""
+    from kinrow.common.plugins import require_extra
+    from kinrow.games.names import find_game
+
+    require_extra("rl", "pettingzoo")
+    from kinrow.rl.aec import GameAecEnv
+
+    return GameAecEnv(find_game(game), render_mode)
+
+
+def gymnasium(
+    game: str | Game,
+    opponent: str | Chooser = "heuristic",
+    *,
+    side: int | None = None,
+    opening_plies: int = 0,
+    render_mode: str | None = None,
+) -> GameEnv:
+    """The game against an opponent, as a Gymnasium environment.
+
+    The agent is the first player with a `side` of 0, the second with 1, and else either by chance.
+    """
+    from kinrow.common.plugins import require_extra
+    from kinrow.common.text import argument, whole
+    from kinrow.games.names import find_game
+
+    require_extra("rl", "gymnasium")
+    from kinrow.rl.gym import GameEnv
+
+    side = None if side is None else argument("side", whole, side, 0, 1)
+    plies = argument("opening_plies", whole, opening_plies)
+    return GameEnv(find_game(game), opponent, side, plies, render_mode)
+
+
 def match(
     game: str | Game,
-    a: str | PathLike[str] | Chooser,
-    b: str | PathLike[str] | Chooser,
-    games: int = 100,
+    a: object,
+    b: object,
+    games: int | None = None,
     seed: int = 0,
     *,
     opening_plies: int | None = None,
     workers: int | None = None,
     move_time: str | float | None = None,
+    sprt: str | tuple[float, float] | None = None,
+    openings: str | PathLike[str] | None = None,
+    records: str | PathLike[str] | None = None,
 ) -> MatchResult:
-    """Plays `a` against `b`. Each is a player's name, or any object with `choose(state)`."""
-    from kinrow.arena.match import contestant, match_batch, match_pool, play_match
-    from kinrow.core.limits import MAX_GAMES, MAX_WORKERS
-    from kinrow.core.text import argument, duration, whole
+    """Plays `a` against `b`, as `kinrow match` does. Each is anything that `player` takes, a
+    player, or an outside engine's name. By default there are 100 games, or with `sprt` up to
+    100,000."""
+    from contextlib import nullcontext
+    from pathlib import Path
+
+    from kinrow.arena import match as matches
+    from kinrow.arena.entrants import files_read_by
+    from kinrow.arena.recording import RecordsFile
+    from kinrow.arena.streaming import Match
+    from kinrow.common.limits import MAX_GAMES, MAX_WORKERS
+    from kinrow.common.text import argument, duration, elo_range, optional, whole
     from kinrow.games.names import find_game
+    from kinrow.runs.arguments import path
+    from kinrow.runs.observer import WarningObserver
+
+    game, elos = find_game(game), optional("sprt", elo_range, sprt)
+    usual = matches.DEFAULT_SPRT_GAMES if elos else matches.DEFAULT_GAMES
+    games = optional("games", whole, games, 1, MAX_GAMES) or usual
+    workers = optional("workers", whole, workers, 1, MAX_WORKERS)
+    openings, records = optional("openings", path, openings), optional("records", path, records)
+    book = None if openings is None else matches.read_book(openings, game, WarningObserver().warn)
+    plies = optional("opening_plies", whole, opening_plies)
+    batch = matches.match_batch(game, games, argument("seed", whole, seed), plies, book)
+    seconds = optional("move_time", duration, move_time)
+    players = matches.match_player(a, game, seconds), matches.match_player(b, game, seconds)
+    inputs = [name for each in players for name in files_read_by(each)] + [openings or ""]
+    file = None
+    if records is not None:
+        file = argument("records", RecordsFile, Path(records), game, games, filter(None, inputs))
+    played = Match(game, players, batch, elos, file)
+    with file or nullcontext(), matches.match_pool(workers, players=players) as pool:
+        played.play(pool)
+    return played.result()
+
+
+def self_play(
+    game: str | Game,
+    player: object,
+    games: int = 1000,
+    seed: int = 0,
+    *,
+    opening_plies: int | None = None,
+    workers: int | None = None,
+    out: str | PathLike[str] | None = None,
+) -> Dataset:
+    """Every position of a player's games against itself, with what its search found there.
+
+    With `out`, the rows go to that .npz file as they come, and the result is mapped from it.
+    """
+    from pathlib import Path
+
+    from kinrow.arena.match import opening_length
+    from kinrow.common.limits import MAX_GAMES, MAX_WORKERS
+    from kinrow.common.text import argument, optional, whole
+    from kinrow.games.names import find_game
+    from kinrow.native.play import Batch
+    from kinrow.players.names import any_player
+    from kinrow.rl.self_play import play_dataset
+    from kinrow.runs.arguments import path
 
     game = find_game(game)
     games, seed = argument("games", whole, games, 1, MAX_GAMES), argument("seed", whole, seed)
-    if opening_plies is not None:
-        opening_plies = argument("opening_plies", whole, opening_plies)
-    if workers is not None:
-        workers = argument("workers", whole, workers, 1, MAX_WORKERS)
-    batch = match_batch(game, games, seed, opening_plies)
-    seconds = None if move_time is None else argument("move_time", duration, move_time)
-    players = contestant(a, game, seconds), contestant(b, game, seconds)
-    with match_pool(workers, players=players) as pool:
-        return play_match(game, *players, batch, pool)
+    plies = opening_length(game, optional("opening_plies", whole, opening_plies))
+    batch = Batch(seed, 0, games, plies, plies, paired=False)
+    workers = optional("workers", whole, workers, 1, MAX_WORKERS)
+    file = None if out is None else Path(argument("out", path, out)).expanduser()
+    return play_dataset(any_player(player, game), batch, workers, file)
+
+
+def dataset(file: str | PathLike[str]) -> Dataset:
+    """The arrays of a file from `self_play` or `kinrow records --to npz`, mapped and not read."""
+    from pathlib import Path
+
+    from kinrow.common.text import argument
+    from kinrow.formats.npz import open_dataset
+    from kinrow.runs.arguments import path
+
+    return open_dataset(Path(argument("file", path, file)).expanduser())
+
+
+def table(source: object) -> list[dict[str, Any]]:
+    """Flat rows for `pandas.DataFrame`: one for a match's result, one for each round of a run or a
+    sweep, and one for each player in a tournament's result. It takes a list of those too."""
+    from kinrow.runs.tables import flat_rows
+
+    return flat_rows(source)
 
 
 def run(
@@ -91,31 +229,36 @@ def run(
     A sweep needs an `index`. A signal stops the run, and is then passed on to the caller's own
     handler, so Ctrl-C raises KeyboardInterrupt as usual.
     """
-    import json
     import signal
     from functools import partial
 
-    from kinrow.batch.observer import WarningObserver
-    from kinrow.batch.plans import plan_runs
-    from kinrow.batch.pools import open_pool
-    from kinrow.batch.runner import Runner
-    from kinrow.batch.stopping import Stopper
-    from kinrow.core.limits import MAX_WORKERS
-    from kinrow.core.text import argument, duration, whole
+    from kinrow.common.limits import MAX_WORKERS
+    from kinrow.common.text import argument, duration, switch, whole
+    from kinrow.runs import arguments
+    from kinrow.runs.observer import WarningObserver
+    from kinrow.runs.plans import plan_runs
+    from kinrow.runs.pools import open_pool
+    from kinrow.runs.runner import Runner
+    from kinrow.runs.stopping import Stopper
     from kinrow.ui.report import refresh_report
 
-    overrides = [
-        f"{key}={json.dumps(value, default=str, ensure_ascii=False)}"
-        for key, value in (settings or {}).items()
-    ]
-    plan, *others = plan_runs(job, overrides, out, index)
+    job = argument("job", arguments.path, job)
+    overrides = argument("settings", arguments.overrides, settings or {})
+    restart = argument("restart", switch, restart or False)
+    if out is not None:
+        out = argument("out", arguments.path, out)
+    if scheduler is not None:
+        scheduler = argument("scheduler", arguments.address, scheduler)
+    if index is not None:
+        index = argument("index", whole, index)
+    plan, *others = plan_runs(job, overrides, out, index, resuming=not restart)
     if others:
         raise InputError(f"{job} is a sweep; give an index from 0 to {len(others)}")
     if workers is not None:
         workers = argument("workers", whole, workers, 1, MAX_WORKERS)
     with Stopper(None if max_time is None else argument("max_time", duration, max_time)) as stopper:
         runner = Runner(plan, stopper, WarningObserver())
-        status = runner.run(partial(open_pool, plan.job, workers, scheduler), restart)
+        status = runner.run(partial(open_pool, plan, workers, scheduler), restart)
     if stopper.signal:
         signal.raise_signal(stopper.signal)
     else:

@@ -4,8 +4,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from kinrow.cli.output import emit
-from kinrow.core.disk import write_text
-from kinrow.core.errors import InputError
+from kinrow.common.errors import InputError
+from kinrow.common.outputs import check_output, is_standard_output, is_stream, write_output
 from kinrow.formats.forest_xml import forest_to_xml, read_forest
 from kinrow.games.names import find_game
 from kinrow.models import files
@@ -19,10 +19,12 @@ def export_command(arguments: Namespace) -> None:
             f"{arguments.model} is a {model.kind} model; the XML holds trees that vote, which a "
             "forest with leaves: id3 has"
         )
-    if out.suffix.lower() != ".xml":
+    check_output(out, [arguments.model])
+    if out.suffix.lower() != ".xml" and not is_stream(out):
         raise InputError(f"{out}: name a file that ends in .xml")
-    write_text(out, forest_to_xml(model))
-    emit(arguments, {"xml": str(out)}, [f"Wrote {out}"])
+    write_output(out, forest_to_xml(model))
+    if not is_standard_output(out):
+        emit(arguments, {"xml": str(out)}, [f"Wrote {out}"])
 
 
 def import_command(arguments: Namespace) -> None:

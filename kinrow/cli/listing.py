@@ -5,14 +5,17 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from kinrow.batch.job import learner_kinds
-from kinrow.batch.plans import shipped_jobs
 from kinrow.cli.output import emit
-from kinrow.core.fields import Settings
-from kinrow.core.text import Option
+from kinrow.common.fields import Alias, Settings
+from kinrow.common.text import Option
+from kinrow.common.user_code import registered_learners
 from kinrow.games.names import game_kinds
 from kinrow.players.names import PLAYERS
 from kinrow.players.options import SEARCH_OPTIONS
+from kinrow.players.user import EVALUATOR_OPTIONS
+from kinrow.protocols.names import PROTOCOLS
+from kinrow.runs.job import learner_kinds
+from kinrow.runs.plans import shipped_jobs
 from kinrow.ui.words import table_lines
 
 Entry = tuple[str, str, dict[str, dict[str, Any]]]  # name, summary, options
@@ -27,10 +30,10 @@ def _settings(section: Settings, prefix: str = "") -> Iterator[tuple[str, dict[s
         if isinstance(value := getattr(section, name), Settings):
             yield from _settings(value, f"{prefix}{name}.")
         else:
-            yield (
-                prefix + name,
-                {"default": value, "help": " ".join((field.description or "").split())},
-            )
+            option = {"default": value, "help": " ".join((field.description or "").split())}
+            yield prefix + name, option
+            for alias in (each for each in field.metadata if isinstance(each, Alias)):
+                yield prefix + alias.name, option | {"alias_of": prefix + name}
 
 
 def _entries(what: str) -> list[Entry]:
@@ -41,12 +44,21 @@ def _entries(what: str) -> list[Entry]:
         return [
             *built_in,
             ("PATH", "a model file, or a run's best", _described(SEARCH_OPTIONS)),
-            ("gtp:COMMAND", "an outside engine for Go or Othello", {}),
-            ("gomocup:COMMAND", "an outside engine for Gomoku", {}),
+            *(
+                (f"{name}:COMMAND", f"an outside engine; {protocol.scope}", {})
+                for name, protocol in PROTOCOLS.items()
+                if protocol.client
+            ),
+            ("python:MODULE.NAME", "your own class", _described(EVALUATOR_OPTIONS)),
         ]
     if what == "learners":
         kinds = learner_kinds().items()
-        return [(name, k.summary, dict(_settings(k.settings_type()))) for name, k in kinds]
+        built_in = [(name, k.summary, dict(_settings(k.settings_type()))) for name, k in kinds]
+        return built_in + [
+            (name, f"an installed package's: {', '.join(named)}", {})
+            for name, named in registered_learners().items()
+            if name not in learner_kinds()
+        ]
     return [
         (name, path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "), {})
         for name, path in shipped_jobs().items()
@@ -65,6 +77,7 @@ def list_command(arguments: Namespace) -> None:
                 option["help"],
             ]
             for key, option in options.items()
+            if "alias_of" not in option
         ]
         shared_with_next = number + 1 < len(entries) and entries[number + 1][2] == options
         lines = [headings[number], *([] if shared_with_next else table_lines(rows))]

@@ -1,31 +1,67 @@
 """The `kinrow` command: runs one subcommand, and turns its failure into a message and a status."""
 
+import codecs
 import contextlib
 import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import TextIO
 
-from kinrow.cli.parser import build_parser
-from kinrow.core.errors import KinrowError
+from kinrow.cli.parser import argument_warnings, parse_arguments
+from kinrow.common.errors import KinrowError
+from kinrow.common.user_code import diverted_prints
+
+
+def _escape(error: UnicodeError) -> tuple[str, int]:
+    """A byte of a path that is not UTF-8 is shown as that byte, not as Python's stand-in for it."""
+    assert isinstance(error, UnicodeEncodeError)
+    escaped = error.object[error.start : error.end].encode("ascii", "backslashreplace")
+    return escaped.decode().replace("\\udc", "\\x"), error.end
+
+
+def _prepare_streams() -> None:
+    """A closed standard stream becomes /dev/null. Otherwise the next file that is opened would get
+    its descriptor, and with it the output of child processes."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, os.O_RDWR)  # the lowest free one, so the closed one
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, os.fdopen(descriptor, mode))
+    codecs.register_error("kinrow.escape", _escape)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="kinrow.escape")
+
+
+def _flush_or_discard(stream: TextIO) -> None:
+    """Python flushes again as it exits, and would report a failure there with status 120."""
+    try:
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _say(message: object) -> None:
+    with contextlib.suppress(OSError):
+        print(f"kinrow: {message}", file=sys.stderr)
 
 
 def _fail(message: object, status: int) -> int:
-    with contextlib.suppress(OSError):
-        print(f"kinrow: {message}", file=sys.stderr)
+    _say(message)
     return status
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    # BLAS starts a thread a core when NumPy is imported, and kinrow would never use them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+def _run(argv: Sequence[str] | None) -> int:
     try:
-        arguments = build_parser().parse_args(argv)
+        arguments = parse_arguments(argv)
+        for warning in argument_warnings(arguments):
+            _say(f"warning: {warning}")
         module, function = arguments.handler
-        status: int | None = getattr(import_module(f"kinrow.cli.{module}"), function)(arguments)
+        command = getattr(import_module(f"kinrow.cli.{module}"), function)
+        with diverted_prints():
+            status: int | None = command(arguments)
         sys.stdout.flush()
     except KinrowError as error:
         return _fail(error, error.exit_status)
@@ -33,9 +69,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("stopped by Ctrl-C", 130)
     except MemoryError:
         return _fail("out of memory; use fewer workers or smaller settings", 1)
-    except BrokenPipeError:  # as under `| head`; Python would complain again as it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # as under `| head`
         return 1
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else error, 1)
     return status or 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # BLAS starts a thread a core when NumPy is imported, and kinrow would never use them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _prepare_streams()
+    try:
+        return _run(argv)
+    finally:
+        _flush_or_discard(sys.stdout)
+        _flush_or_discard(sys.stderr)

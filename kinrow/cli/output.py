@@ -2,34 +2,39 @@
 
 import csv
 import io
-import json
 from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from kinrow.core.disk import write_text
-from kinrow.core.errors import InputError
+from kinrow.common.errors import InputError
+from kinrow.common.json_text import to_json
+from kinrow.common.outputs import check_output, is_standard_output, write_output
+from kinrow.common.text import argument
 
 
 def emit(arguments: Namespace, record: Mapping[str, Any], lines: Iterable[str]) -> None:
     if getattr(arguments, "csv", None) == "-":
         return
     if arguments.json:
-        print(json.dumps(record), flush=True)
-    elif not arguments.quiet:
-        for line in lines:
-            print(line, flush=True)
+        print(to_json(record), flush=True)
+    elif not arguments.quiet:  # in one write, which `head -1` cannot cut short
+        print("".join(f"{line}\n" for line in lines), end="", flush=True)
 
 
-def check_csv(arguments: Namespace) -> None:
-    """Before the work, so that none is wasted."""
-    if arguments.csv == "-" and arguments.json:
-        raise InputError("--csv and --json both want standard output; give --csv a FILE")
-    if arguments.csv not in (None, "-"):
-        path = Path(arguments.csv)
-        if path.is_dir() or not path.parent.is_dir() or path.suffix.lower() in (".npz", ".yaml"):
-            raise InputError(f"--csv {path}: name a CSV file in a folder that exists")
+def check_csv(arguments: Namespace, inputs: Iterable[str | Path] = ()) -> None:
+    """Call it before the work, so that none is wasted."""
+    if arguments.csv is None:
+        return
+    path = Path(arguments.csv)
+    if arguments.csv != "-":
+        if path.suffix.lower() in (".npz", ".yaml"):
+            raise InputError(f"--csv {path}: name a CSV file, not a model or a job")
+        argument("--csv", check_output, path, inputs)
+    if arguments.csv == "-" or is_standard_output(path):
+        arguments.csv = "-"
+        if arguments.json:
+            raise InputError("--csv and --json both want standard output; give --csv a FILE")
 
 
 def _cell(value: object) -> object:
@@ -50,4 +55,4 @@ def emit_csv(arguments: Namespace, rows: Sequence[Mapping[str, Any]]) -> None:
     if arguments.csv == "-":
         print(table.getvalue(), end="")
     else:
-        write_text(Path(arguments.csv), table.getvalue())
+        write_output(Path(arguments.csv), table.getvalue())

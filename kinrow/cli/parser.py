@@ -2,16 +2,24 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
-from kinrow.core import text
-from kinrow.core.errors import InputError
-from kinrow.core.limits import MAX_GAMES, MAX_WORKERS
+from kinrow.common import text
+from kinrow.common.errors import InputError
+from kinrow.common.limits import MAX_GAMES, MAX_WORKERS
 from kinrow.version import VERSION
 
 _GAME = "as in gomoku:10, connect4 or mnk:6x5,k=4; see `kinrow list games`"
 _PLAYER = "as in heuristic:depth=4 or runs/gomoku10:time=100ms; see `kinrow list players`"
+
+# By command: flags that would do nothing without another.
+_NEEDS = {
+    "eval": {"games": "against", "openings": "against", "opening_plies": "against"},
+    "play": {"port": "web", "json": "web"},
+    "engine": {"json": "executable"},
+}
+_MAY_BE_EMPTY = ("moves", "player_options")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -26,7 +34,7 @@ class _Parser(argparse.ArgumentParser):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *unused: Any, **named: Any) -> None:
-        from kinrow.core.native import code_path
+        from kinrow.native.library import code_path
 
         print(f"kinrow {VERSION} ({code_path()})")
         parser.exit()
@@ -40,13 +48,6 @@ def _reading(read: Callable[..., Any], *bounds: Any) -> Callable[[str], Any]:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return convert
-
-
-def _elo_range(value: str) -> tuple[float, float]:
-    ends = [text.real(end, -1000, 1000) for end in value.split(",")]
-    if len(ends) != 2 or ends[0] >= ends[1]:
-        raise InputError("give two Elo differences, the lower first, as in 0,10")
-    return ends[0], ends[1]
 
 
 def _add_job(parser: argparse.ArgumentParser) -> None:
@@ -130,13 +131,14 @@ def _add_match_commands(command: Command) -> None:
     _add_games(match)
     match.add_argument(
         "--sprt",
-        type=_reading(_elo_range),
+        type=_reading(text.elo_range),
         metavar="ELO0,ELO1",
-        help="play until A's lead is known to be nearer one of these, or for at most --games",
+        help="play until A's lead in logistic Elo is known to be nearer one of these, or for at "
+        "most --games",
     )
     match.add_argument("--records", metavar="FILE", help=".sgf, .psq, .pgn, .wtb, or else moves")
 
-    evaluate = command("eval", "matches", "score a model, or a run's checkpoints")
+    evaluate = command("eval", "evaluation", "score a model, or a run's checkpoints")
     add = evaluate.add_argument
     add("model", metavar="DIR|MODEL")
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
@@ -183,10 +185,15 @@ def _add_position_commands(command: Command) -> None:
 def _add_exchange_commands(command: Command) -> None:
     records = command("records", "records", "replay and check game records, or convert them")
     add = records.add_argument
-    add("files", nargs="+", metavar="FILE", help="SGF, PSQ, PGN, WTHOR or lists of moves")
+    add(
+        "files", nargs="+", metavar="FILE", help="SGF, PSQ, PGN, GGF, WTHOR, RIF, GIB or move lists"
+    )
     add("--game", help="for lists of moves that do not name theirs, and PSQ's rule")
     add(
-        "--to", type=str.lower, choices=["sgf", "psq", "pgn", "wthor", "moves"], help="convert them"
+        "--to",
+        type=str.lower,
+        choices=["sgf", "psq", "pgn", "ggf", "wthor", "moves", "npz"],
+        help="convert them",
     )
     add("--out", metavar="FILE", help="for the converted games (default: standard output)")
     _add_csv(records)
@@ -224,7 +231,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary)
-        sub.set_defaults(handler=(module, f"{name}_command"))
+        sub.set_defaults(handler=(module, f"{name}_command"), needs=_NEEDS.get(name, {}))
         sub.add_argument("--json", action="store_true", help="print one JSON object a line")
         sub.add_argument("--quiet", action="store_true", help="print only problems, and any JSON")
         return sub
@@ -236,3 +243,18 @@ def build_parser() -> argparse.ArgumentParser:
     listing = command("list", "listing", "what exists, with options and defaults")
     listing.add_argument("what", type=str.lower, choices=["games", "players", "learners", "jobs"])
     return parser
+
+
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    return build_parser().parse_args(argv)
+
+
+def argument_warnings(arguments: argparse.Namespace) -> Iterator[str]:
+    """About arguments that are probably mistakes. Scripts pass them, so they are not refused."""
+    given = vars(arguments)
+    for name, value in given.items():
+        if value == "" and name not in _MAY_BE_EMPTY:  # as from a shell variable that is not set
+            yield f"the argument for {name} is empty"
+    for name, other in arguments.needs.items():
+        if given[name] and not given[other]:
+            yield f"--{name.replace('_', '-')} does nothing without --{other}"

@@ -6,9 +6,9 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from kinrow.cli.output import emit
-from kinrow.core import text
-from kinrow.core.rules import MAX_DEPTH
+from kinrow.common import text
 from kinrow.games.names import find_game
+from kinrow.native.rules import MAX_DEPTH
 from kinrow.players.names import find_player
 
 

@@ -1,19 +1,22 @@
 """run, check, status and report."""
 
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from kinrow.batch.folder import RunFolder
-from kinrow.batch.plans import Plan, plan_runs
-from kinrow.batch.pools import open_pool
-from kinrow.batch.runner import Runner
-from kinrow.batch.status import RunStatus, differing_settings, read_status, run_folders
-from kinrow.batch.stopping import Stopper
 from kinrow.cli.output import check_csv, emit, emit_csv
-from kinrow.core.errors import BusyError, InputError, KinrowError
+from kinrow.common.errors import BusyError, InputError, KinrowError
+from kinrow.runs.aliases import with_both_names
+from kinrow.runs.base import failure_reason
+from kinrow.runs.folder import RunFolder
+from kinrow.runs.job import job_synonyms, learner_aliases
+from kinrow.runs.plans import Plan, plan_runs
+from kinrow.runs.pools import check_pool, open_pool
+from kinrow.runs.runner import Runner
+from kinrow.runs.status import RunStatus, differing_settings, read_status, run_folders
+from kinrow.runs.stopping import Stopper
 from kinrow.ui import words
 from kinrow.ui.progress import display
 from kinrow.ui.report import refresh_report, write_report
@@ -21,63 +24,81 @@ from kinrow.ui.words import table_lines
 
 
 def _run_one(arguments: Namespace, plan: Plan, stopper: Stopper) -> RunStatus:
-    pool = partial(open_pool, plan.job, arguments.workers, arguments.scheduler)
+    pool = partial(open_pool, plan, arguments.workers, arguments.scheduler)
+    with display(arguments.quiet) as observer:
+        status = Runner(plan, stopper, observer).run(pool, arguments.restart)
+        if not stopper.signal:
+            refresh_report(plan.folder, observer)
+        return status
+
+
+def _emit_failure(arguments: Namespace, plan: Plan, reason: str) -> None:
+    failed = replace(read_status(RunFolder(plan.folder)), status="failed", reason=reason)
+    emit(arguments, asdict(failed), [])
+
+
+def _run_alone(arguments: Namespace, plan: Plan, stopper: Stopper) -> int:
     try:
-        with display(arguments.quiet) as observer:
-            status = Runner(plan, stopper, observer).run(pool, arguments.restart)
-            if not stopper.signal:
-                refresh_report(plan.folder, observer)
-            return status
-    except (InputError, BusyError):
-        raise
+        status = _run_one(arguments, plan, stopper)
     except KinrowError as error:
-        failed = asdict(read_status(RunFolder(plan.folder)))
-        emit(arguments, failed | {"status": "failed", "reason": str(error)}, [])
+        if not isinstance(error, InputError | BusyError):
+            _emit_failure(arguments, plan, str(error))
         raise
+    emit(arguments, asdict(status), words.status_lines(status) + words.next_steps(status, plan.job))
+    return 0
 
 
 def _run_sweep(arguments: Namespace, plans: list[Plan], stopper: Stopper) -> int:
-    """A run that another process has is passed over, so several starts can share a sweep."""
+    """A run that fails does not hold up the rest. One that another process has is passed over, so
+    several starts can share a sweep."""
+    problems, exit_status = display(quiet=True), 0
     for plan in plans:
-        Runner(plan, stopper, display(quiet=True)).check(arguments.restart)
-    exit_status = 0
+        Runner(plan, stopper, problems).check(arguments.restart)
+        check_pool(plan, arguments.workers, arguments.scheduler)
     for plan in plans:
         try:
-            emit(arguments, asdict(_run_one(arguments, plan, stopper)), [])
+            status = _run_one(arguments, plan, stopper)
         except BusyError as error:
-            display(quiet=True).warn(str(error))
-            exit_status = error.exit_status
+            problems.warn(str(error))
+            exit_status = exit_status or error.exit_status
+        except Exception as error:  # one learner's bug, or its lack of memory, is its own too
+            problems.warn(f"{plan.folder} failed: {failure_reason(error)}")
+            _emit_failure(arguments, plan, failure_reason(error))
+            exit_status = 1
+        else:
+            emit(arguments, asdict(status), [])
         if stopper.stopped:
             break
     folders = [RunFolder(plan.folder) for plan in plans]
     if not stopper.signal:
-        refresh_report(plans[0].folder.parent, display(quiet=True))
+        refresh_report(plans[0].folder.parent, problems)
     if not (arguments.json or arguments.quiet):
-        print(*_sweep_lines([each for each in folders if each.job_file.exists()]), sep="\n")
+        print(*_sweep_lines([each for each in folders if each.holds_run()]), sep="\n")
     return exit_status
 
 
 def run_command(arguments: Namespace) -> int:
     with Stopper(arguments.max_time) as stopper:
-        plans = plan_runs(arguments.job, arguments.set, arguments.out, arguments.index)
-        exit_status = 0
+        plans = plan_runs(
+            arguments.job, arguments.set, arguments.out, arguments.index, not arguments.restart
+        )
         if len(plans) > 1:
             exit_status = _run_sweep(arguments, plans, stopper)
         else:
-            status = _run_one(arguments, plans[0], stopper)
-            lines = words.status_lines(status) + words.next_steps(status, plans[0].job)
-            emit(arguments, asdict(status), lines)
-    return stopper.stopped.exit_status if stopper.stopped else exit_status
+            exit_status = _run_alone(arguments, plans[0], stopper)
+    return (stopper.stopped.exit_status if stopper.stopped else 0) or exit_status
 
 
 def check_command(arguments: Namespace) -> None:
     plans = plan_runs(arguments.job, arguments.set, index=arguments.index)
     for plan in plans:
-        plan.check()
+        plan.check(display(quiet=True))
+        plan.check_slurm()
     job = plans[0].job
     if len(plans) > 1:
         job = job.model_copy(update={"sweep": plans[0].sweep})
-    emit(arguments, job.model_dump(), [job.as_yaml().rstrip()])
+    record = with_both_names(job.model_dump(), learner_aliases(job.kind))
+    emit(arguments, record, [job.as_yaml().rstrip()])
 
 
 def _sweep_lines(folders: list[RunFolder]) -> list[str]:
@@ -93,7 +114,9 @@ def _sweep_lines(folders: list[RunFolder]) -> list[str]:
         )
     lines = table_lines(rows)
     for folder, status in zip(folders, statuses, strict=True):
-        if status.standings:
+        if status.status == "failed":
+            lines.append(f"run {folder.path.name} failed: {status.reason}")
+        elif status.standings:
             lines += [
                 "",
                 f"run {folder.path.name}",
@@ -119,16 +142,18 @@ def status_command(arguments: Namespace) -> None:
     check_csv(arguments)
     path = Path(arguments.dir)
     folders = run_folders(path)
-    statuses = list(map(read_status, folders))
+    rows = []
     if folders[0].path == path:
-        settings: list[dict[str, Any]] = [{}]
-        emit(arguments, asdict(statuses[0]), words.status_lines(statuses[0]))
-    else:
-        settings = differing_settings(folders)
-        for number, (status, own) in enumerate(zip(statuses, settings, strict=True)):
-            lines = [] if number else _sweep_lines(folders)
-            emit(arguments, asdict(status) | {"settings": own}, lines)
-    emit_csv(arguments, list(map(_flat_status, statuses, settings)))
+        status = read_status(folders.pop(0))
+        beside = ["", f"{path} also holds a sweep:"] if folders else []
+        emit(arguments, asdict(status), words.status_lines(status) + beside)
+        rows.append(_flat_status(status, {}))
+    for folder, own in zip(folders, differing_settings(folders), strict=True):
+        status, lines = read_status(folder), _sweep_lines(folders) if folder is folders[0] else []
+        others = {job_synonyms()[key]: own[key] for key in own if key in job_synonyms()}
+        emit(arguments, asdict(status) | {"settings": own | others}, lines)
+        rows.append(_flat_status(status, own))
+    emit_csv(arguments, rows)
 
 
 def report_command(arguments: Namespace) -> None:

@@ -9,11 +9,11 @@ from typing import Any
 from kinrow.arena.match import match_pool
 from kinrow.arena.solving import Limits, in_waves, solve_lines, solve_state
 from kinrow.cli.output import emit
-from kinrow.core.errors import InputError
-from kinrow.core.solver import Solver
-from kinrow.formats.positions import position_lines
+from kinrow.common.errors import InputError
+from kinrow.formats.positions import read_positions
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
+from kinrow.native.solver import Solver
 from kinrow.ui.progress import display
 from kinrow.ui.words import counted
 
@@ -27,18 +27,21 @@ def _words(found: Mapping[str, Any]) -> str:
 
 
 def _solve_file(arguments: Namespace, game: Game, limits: Limits) -> None:
-    lines, faults = position_lines(Path(arguments.positions)), 0
+    lines, faults = read_positions(Path(arguments.positions), game, display(quiet=True).warn), 0
     with display(arguments.quiet) as watcher, match_pool(arguments.workers) as pool:
-        waves = in_waves(pool, solve_lines, [line.text for line in lines], game, limits)
+        waves = in_waves(pool, solve_lines, lines, game, limits)
         for line, found in zip(lines, (each for wave in waves for each in wave), strict=True):
             if "error" in found:
                 faults += 1
                 watcher.warn(f"{line}: {found['error']}")
                 continue
-            stated = found.pop("stated")
-            if None not in (stated, found["score"]) and stated != found["score"]:
-                watcher.warn(f"{line}: it gives {stated:+d}, but the score is {found['score']:+d}")
-            emit(arguments, {"line": line.number} | found, [f"line {line.number}: {_words(found)}"])
+            if dispute := found.pop("dispute"):
+                watcher.warn(f"{line}: {dispute}")
+            emit(
+                arguments,
+                {"line": line.line} | found,
+                [f"{line.unit} {line.line}: {_words(found)}"],
+            )
     if faults:
         raise InputError(f"{arguments.positions}: {counted(faults, 'line')} could not be solved")
 

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
-_MOST_POINTS = 400  # of a line; a longer one is thinned
+_MAX_POINTS = 400  # of a line; a longer one is subsampled
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "kinrow",
@@ -27,7 +27,7 @@ class Line(NamedTuple):
 
 class Chart(NamedTuple):
     title: str
-    across: str
+    x_label: str
     lines: list[Line]
     scale: str = "linear"  # or log, or percent
 
@@ -41,7 +41,7 @@ class Chart(NamedTuple):
             figure = Figure(figsize=(4.6, 2.8))
             axes, handles = figure.add_axes((0.13, 0.16, 0.84, 0.8)), []
             for _, points in self.lines:
-                stride = math.ceil(len(points) / _MOST_POINTS)
+                stride = math.ceil(len(points) / _MAX_POINTS)
                 x, y, *band = zip(*points[::-stride], strict=True)
                 handles += axes.plot(x, y, marker="o" if len(x) < 30 else "", markersize=3)
                 if band and len(x) == 1:
@@ -49,7 +49,7 @@ class Chart(NamedTuple):
                 elif band:
                     low, high = band
                     axes.fill_between(x, low, high, color=handles[-1].get_color(), alpha=0.2, lw=0)
-            axes.set_xlabel(self.across)
+            axes.set_xlabel(self.x_label)
             axes.xaxis.set_major_formatter(ticker.EngFormatter(sep=""))
             axes.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, min_n_ticks=1))
             if self.scale == "log":

@@ -5,9 +5,9 @@ import sys
 import time
 from typing import Any, Self
 
-from kinrow.batch.observer import Observer
-from kinrow.batch.status import RunStatus
-from kinrow.core.text import spoken_duration
+from kinrow.common.text import spoken_duration
+from kinrow.runs.observer import Observer
+from kinrow.runs.status import RunStatus
 from kinrow.ui.words import percent, work_done
 
 _PLAIN_SECONDS = 30.0  # between lines that bring no new score
@@ -30,6 +30,9 @@ class Display(Observer):
 
     def warn(self, message: str) -> None:
         self._print(f"kinrow: warning: {message}")
+
+    def show(self, share: float, text: str) -> None:
+        """The share of the work that is done, and a line about it. Only a terminal shows them."""
 
 
 class PlainDisplay(Display):
@@ -81,6 +84,7 @@ class LiveDisplay(PlainDisplay):
         )
         self._task = self._bar.add_task("", total=1)
         self._drawn = time.monotonic()
+        self._counts_tasks = True  # until the caller gives a share of its own
 
     def __exit__(self, *exception: object) -> None:
         with contextlib.suppress(OSError):
@@ -92,19 +96,27 @@ class LiveDisplay(PlainDisplay):
                 line, markup=False, highlight=False, emoji=False, soft_wrap=True
             )
 
-    def tick(self, done: int, total: int) -> None:
-        if self._last_line is None:  # no run has spoken, so the tasks are all the work
-            self._bar.update(self._task, completed=done / max(total, 1))
+    def _redraw(self) -> None:
         if time.monotonic() - self._drawn > _REFRESH_SECONDS:
             self._drawn = time.monotonic()
             with contextlib.suppress(OSError):
                 self._bar.start()
                 self._bar.refresh()
 
+    def tick(self, done: int, total: int) -> None:
+        if self._counts_tasks:
+            self._bar.update(self._task, completed=done / max(total, 1))
+        self._redraw()
+
+    def show(self, share: float, text: str) -> None:
+        self._counts_tasks = False
+        self._bar.update(self._task, completed=share, description=text)
+        self._redraw()
+
     def update(self, status: RunStatus, scored: bool) -> None:
         if scored or self._last_line is None:
             super().update(status, scored)
-        self._bar.update(self._task, completed=status.progress, description=_line(status, False))
+        self.show(status.progress, _line(status, False))
 
 
 def display(quiet: bool) -> Display:

@@ -11,20 +11,23 @@ from typing import Any
 
 import numpy as np
 
-from kinrow.batch.folder import RunFolder
-from kinrow.batch.status import differing_settings, read_status, run_folders
-from kinrow.core.disk import write_text
-from kinrow.core.errors import InputError, KinrowError
+from kinrow.common.disk import write_text
+from kinrow.common.errors import InputError, KinrowError
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
+from kinrow.games.state import State
 from kinrow.models.files import read_header
+from kinrow.runs.folder import RunFolder
+from kinrow.runs.ownership import is_own_report
+from kinrow.runs.status import differing_settings, read_status, run_folders
 from kinrow.ui import words
 from kinrow.ui.charts import Chart, Line
 from kinrow.ui.templates import board_layout, render
 from kinrow.workers.tasks import Watcher
 
-_MOST_DRAWN = 24  # runs whose shapes and games are shown; all are in the tables and charts
-_LOSSES = re.compile(r"error|cost|fitness|entries")
+_MAX_DRAWN = 24  # runs whose shapes and games are shown; all are in the tables and charts
+_LOSSES = re.compile(r"error|cost|loss|fitness|entries")
+_SCORE_SETTINGS = ("evaluate.player", "evaluate.opening_plies", "evaluate.move_time")
 
 
 class _Run:
@@ -37,6 +40,13 @@ class _Run:
         self.layout = board_layout(self.game)
         self.status = read_status(folder)
         self.metrics = folder.metrics()
+        self._changes = manifest.changes if (manifest := folder.manifest()) else []
+
+    def curve_name(self, opponent: str, number: int) -> str:
+        """A change in what a score means starts a new curve."""
+        keys = (f"opponent {opponent}", *_SCORE_SETTINGS)
+        since = [c.after_round for c in self._changes if c.key in keys and c.after_round < number]
+        return f"{self.name}, as changed after round {max(since)}" if since else self.name
 
     def shapes(self) -> list[dict[str, Any]]:
         """Each of the best model's shapes, on a board just large enough."""
@@ -57,15 +67,17 @@ class _Run:
     def samples(self) -> list[dict[str, Any]]:
         try:
             return [
-                _stepped(self.game, g) for g in json.loads(self.folder.samples_file.read_bytes())
+                _replay(self.game, g) for g in json.loads(self.folder.samples_file.read_bytes())
             ]
         except (OSError, ValueError, KeyError, TypeError):
             return []
 
 
-def _stepped(game: Game, sample: dict[str, Any]) -> dict[str, Any]:
+def _replay(game: Game, sample: dict[str, Any]) -> dict[str, Any]:
     """A game as its first board, and the cells that each move changed."""
     state = game.start(sample["seed"])
+    if diagram := sample.get("start"):
+        state = State(game, game.rules.arrange(np.array(diagram["board"]), diagram["to_move"]))
     start = board = state.board().ravel()
     steps = []
     for move in sample["moves"]:
@@ -84,11 +96,13 @@ def _training_charts(runs: Sequence[_Run]) -> Iterator[Chart]:
         by_opponent, by_metric = defaultdict(list), defaultdict(list)
         for row in run.metrics:
             for name, result in row.get("scores", {}).items():
-                by_opponent[name].append((row["games"], result["score"], *result["interval"]))
+                point = (row["games"], result["score"], *result["interval"])
+                by_opponent[name, run.curve_name(name, row["round"])].append(point)
             for name in filter(_LOSSES.search, row):
-                by_metric[name].append((row["games"], row[name]))
-        for name, points in by_opponent.items():
-            scores[name].append(Line(run.name, points))
+                if row[name] is not None:
+                    by_metric[name].append((row["games"], row[name]))
+        for (name, curve), points in by_opponent.items():
+            scores[name].append(Line(curve, points))
         for name, values in by_metric.items():
             kind = "cost" if "cost" in name else "error" if "error" in name else name.split("_")[-1]
             losses[kind].append(Line(name if len(runs) == 1 else f"{run.name}: {name}", values))
@@ -126,18 +140,26 @@ def _search_charts(runs: Sequence[_Run]) -> Iterator[Chart]:
 def write_report(folders: list[RunFolder], out: Path) -> None:
     runs = list(map(_Run, folders, differing_settings(folders)))
     charts = [*_training_charts(runs), *_search_charts(runs)]
-    page = render("report.html", runs=runs, charts=charts, words=words, most_drawn=_MOST_DRAWN)
+    page = render("report.html", runs=runs, charts=charts, words=words, max_drawn=_MAX_DRAWN)
     write_text(out, page.encode(errors="replace").decode())
 
 
+def _is_current(report: Path, folders: list[RunFolder]) -> bool:
+    changed = max(folder.status_file.stat().st_mtime_ns for folder in folders)
+    is_newer = report.exists() and report.stat().st_mtime_ns >= changed
+    return is_newer and report.read_bytes().rstrip().endswith(b"</html>")
+
+
 def refresh_report(path: Path, watcher: Watcher) -> None:
-    """Writes the report of a run or a sweep, if it is out of date. A failure is only a warning."""
-    out, folders = path / "report.html", []
+    """Writes the report of a run or a sweep, if it is out of date. A failure is only a warning,
+    and a file of that name that is the user's is left alone."""
+    out, folders = RunFolder(path).report_file, []
     with contextlib.suppress(InputError):
         folders = [folder for folder in run_folders(path) if folder.status_file.exists()]
+    if out.exists() and not is_own_report(out):
+        return
     try:
-        changed = max((folder.status_file.stat().st_mtime_ns for folder in folders), default=0)
-        if folders and (not out.exists() or out.stat().st_mtime_ns < changed):
+        if folders and not _is_current(out, folders):
             write_report(folders, out)
     except (KinrowError, OSError) as error:
         watcher.warn(f"the report was not written: {error}")

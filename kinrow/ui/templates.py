@@ -1,16 +1,21 @@
 """Fills in the pages, which share a style and the script that draws a board."""
 
+from functools import cache
 from typing import Any
 
 from kinrow.games.base import Game
 
 
-def render(page: str, **values: Any) -> str:
+@cache
+def _pages() -> Any:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     loader = PackageLoader("kinrow.ui", "pages")
-    pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    return pages.get_template(page).render(**values)
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+
+
+def render(page: str, **values: Any) -> str:
+    return str(_pages().get_template(page).render(**values))
 
 
 def board_layout(game: Game) -> dict[str, Any]:

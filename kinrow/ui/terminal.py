@@ -4,8 +4,8 @@ import numpy as np
 from rich.console import Console
 from rich.text import Text
 
-from kinrow.core.errors import InputError
-from kinrow.core.native import Array
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
 from kinrow.games.base import State
 from kinrow.players.player import Player
 

@@ -10,21 +10,22 @@ from flask import Flask, Response, abort, request
 from pydantic import BaseModel, Field, ValidationError
 from werkzeug.serving import BaseWSGIServer, make_server
 
-from kinrow.core.errors import InputError, KinrowError
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError, KinrowError
 from kinrow.games.base import State
 from kinrow.players.player import Player
 from kinrow.ui.templates import board_layout, render
 
 HOST = "127.0.0.1"
-_USUAL = "as given"
-_VALUING_SECONDS = 2.0  # for all of a position's moves
-_POLICY = (
+_DEFAULT_LEVEL = "as given"
+_ANALYSIS_SECONDS = 2.0  # for all of a position's moves
+_CONTENT_POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
     "connect-src 'self'; img-src data:; frame-ancestors 'none'"
 )
 
 
-class _Question(BaseModel):
+class _Request(BaseModel):
     moves: list[str] = Field(max_length=10_000)
     action: Literal["show", "reply", "undo"]
     seed: int
@@ -36,30 +37,37 @@ class _Question(BaseModel):
 def _levels(player: Player) -> dict[str, Player]:
     settings, tree = player.settings, player.settings.method in ("mcts", "playouts")
     quick = replace(settings, depth=1, seconds=0, nodes=100 * tree)
-    levels = {"careless": replace(quick, epsilon=0.3), "quick": quick, _USUAL: settings}
+    levels = {"careless": replace(quick, epsilon=0.3), "quick": quick, _DEFAULT_LEVEL: settings}
     players = {name: player.with_settings(each) for name, each in levels.items()}
     unbounded = player.with_settings(replace(settings, seconds=0, epsilon=0, open_ended=True))
     return players | {f"{seconds} s a move": unbounded.within(seconds) for seconds in (1, 5)}
 
 
 def _move_values(state: State, player: Player) -> list[float | None]:
-    """What the player makes of each legal move, for the side that would play it."""
+    """The player's value of each legal move, for the side that would play it."""
     moves, settings = state.legal_moves(), player.settings
     if settings.method in ("random", "lookup"):
         return [None] * len(moves)
-    nearer = replace(settings, depth=max(settings.depth - 1, 1), epsilon=0, open_ended=False)
-    judge, values = player.with_settings(nearer).within(_VALUING_SECONDS / len(moves)), []
+    shallower = replace(settings, depth=max(settings.depth - 1, 1), epsilon=0, open_ended=False)
+    evaluator, values = player.with_settings(shallower).within(_ANALYSIS_SECONDS / len(moves)), []
     for move in moves:
         after = state.copy()
         after.play(move)
-        value = np.sign(after.score()) if after.over else judge.analyze(after).value
+        value = np.sign(after.score()) if after.over else evaluator.analyze(after).value
         values.append(
             float(value if state.to_move == (0 if after.over else after.to_move) else -value)
         )
     return list(values)
 
 
-class _Table:
+def _occupied(state: State) -> Array:
+    """Whether each cell holds a piece of either player."""
+    return np.isin(state.board().ravel(), (1, 2))
+
+
+class _Positions:
+    """Answers the page's requests."""
+
     def __init__(self, player: Player, first_moves: int) -> None:
         self.game = player.game
         self.levels = _levels(player)
@@ -73,7 +81,7 @@ class _Table:
                 return earlier
         return None
 
-    def answer(self, asked: _Question) -> dict[str, Any]:
+    def answer(self, asked: _Request) -> dict[str, Any]:
         if asked.strength not in self.levels:
             raise InputError(f"the strengths are: {', '.join(self.levels)}")
         player, state = (
@@ -95,7 +103,7 @@ class _Table:
         return {
             "moves": state.moves,
             "cells": cells.tolist(),
-            "last": np.flatnonzero((before.board().ravel() % 3 == 0) & (cells % 3 != 0)).tolist(),
+            "last": np.flatnonzero(_occupied(state) & ~_occupied(before)).tolist(),
             "legal": [
                 {"name": self.game.write_move(m), "path": self.game.move_path(m), "value": value}
                 for m, value in zip(moves, values, strict=True)
@@ -109,7 +117,7 @@ class _Table:
 
 
 def make_app(state: State, player: Player, person: int) -> Flask:
-    app, table = Flask(__name__, static_folder=None), _Table(player, len(state.moves))
+    app, positions = Flask(__name__, static_folder=None), _Positions(player, len(state.moves))
     app.config.update(TRUSTED_HOSTS=[HOST, "localhost"], MAX_CONTENT_LENGTH=1 << 18)
     setting = {"layout": board_layout(state.game), "moves": state.moves, "person": person}
     setting |= {"seed": str(player.seed)}
@@ -122,22 +130,23 @@ def make_app(state: State, player: Player, person: int) -> Flask:
             abort(403)
 
     @app.after_request
-    def confine(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = _POLICY
+    def add_security_headers(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = _CONTENT_POLICY
         response.headers["X-Content-Type-Options"] = "nosniff"
         return response
 
     @app.get("/")
-    def page() -> str:
-        names = {"game": state.game.name, "player": player.name, "usual_level": _USUAL}
-        return render("play.html", **names, levels=list(table.levels), setting=setting)
+    def page() -> bytes:
+        names = {"game": state.game.name, "player": player.name, "usual_level": _DEFAULT_LEVEL}
+        html = render("play.html", **names, levels=list(positions.levels), setting=setting)
+        return html.encode(errors="backslashreplace")  # a model's path need not be UTF-8
 
     @app.post("/position")
     def position() -> tuple[dict[str, Any], int]:
         if not request.is_json:
             abort(415)
         try:
-            return table.answer(_Question.model_validate_json(request.get_data())), 200
+            return positions.answer(_Request.model_validate_json(request.get_data())), 200
         except (InputError, ValidationError) as error:
             return {"error": str(error)}, 400
 

@@ -1,16 +1,20 @@
 """Results as sentences."""
 
 import math
+import os
 import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from kinrow.arena.grading import Grade
-from kinrow.arena.sprt import Sprt
-from kinrow.arena.statistics import MatchResult, Tally
-from kinrow.batch.job import Job
-from kinrow.batch.status import RunStatus
-from kinrow.core.text import spoken_duration
+from kinrow.arena.referee import Chooser, fault_lines
+from kinrow.arena.statistics import MatchResult, Sprt, Tally, elo
+from kinrow.common.text import spoken_duration
+from kinrow.common.user_code import PREFIX, registered_name
+from kinrow.players.player import Player
+from kinrow.protocols.client import EngineClient
+from kinrow.runs.job import Job, learner_kinds
+from kinrow.runs.status import RunStatus
 
 
 def counted(number: int, noun: str) -> str:
@@ -41,15 +45,25 @@ def _record(tally: Tally | MatchResult) -> str:
     return f"{tally.wins:,} won, {tally.draws:,} drawn, {tally.losses:,} lost"
 
 
+def _move_time(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"
+
+
 def match_lines(a: str, b: str, result: MatchResult) -> list[str]:
-    return [
+    partial = "; partial, as the match was stopped" * result.partial
+    lines = [
         f"{a} against {b}: {score_with_interval(result.score, result.interval)}, "
-        f"Elo {result.elo:+.0f}",
+        f"Elo {result.elo:+.0f}{partial}",
         f"  {counted(result.games, 'game')}: {_record(result)}",
         f"  as first: {_record(result.as_first)}; as second: {_record(result.as_second)}",
         f"  {counted(result.distinct_games, 'distinct game')}, {result.plies:,} plies, "
         f"{spoken_duration(result.seconds)}",
-    ] + [
+    ]
+    if result.move_seconds:
+        lines.append(
+            f"  mean time a move: {' against '.join(map(_move_time, result.move_seconds))}"
+        )
+    return lines + [
         f"  {counted(number, 'game')} {how}"
         for number, how in (
             (result.forfeits, "ended by forfeit"),
@@ -59,13 +73,47 @@ def match_lines(a: str, b: str, result: MatchResult) -> list[str]:
     ]
 
 
+def _clock_warnings(player: Chooser, seconds: float, clock: float) -> list[str]:
+    """A built-in search keeps to its clock, or stops sooner by a limit that its name gives."""
+    is_engine = isinstance(player, EngineClient)
+    is_solver = isinstance(player, Player) and player.settings.method == "perfect"
+    used = f"{getattr(player, 'name', '')} took {_move_time(seconds)} a move"
+    if is_engine and seconds < clock / 4:
+        advice = "it may ignore the clock, or have a limit of its own"
+        return [f"{used}, far less than its {_move_time(clock)}; {advice}"]
+    if (is_engine or is_solver) and seconds > 1.5 * clock:
+        return [f"{used}, far more than its {_move_time(clock)}"]
+    return []
+
+
+def match_warnings(
+    players: Sequence[Chooser], result: MatchResult, move_time: float | None
+) -> list[str]:
+    """Reasons to doubt a match's result."""
+    warnings = fault_lines(result.endings)
+    if result.distinct_games < result.games / 10 and not result.forfeits:
+        warnings.append(
+            f"only {result.distinct_games:,} of the {result.games:,} games are distinct; "
+            "more --opening-plies would vary them"
+        )
+    for player, seconds in zip(players, result.move_seconds or (), strict=False):
+        if move_time and seconds:
+            warnings += _clock_warnings(player, seconds, move_time)
+    return warnings
+
+
+def running_line(games: int, score: float, test: Sprt | None) -> str:
+    line = f"{counted(games, 'game')}: {percent(score)}, Elo {elo(score, games):+.0f}"
+    return f"{line}, LLR {test.llr:+.2f}" if test else line
+
+
 def sprt_line(test: Sprt) -> str:
     verdict = {
         "H1": f"H1 is accepted: the lead is nearer {test.elo1:+g} Elo than {test.elo0:+g}",
         "H0": f"H0 is accepted: the lead is nearer {test.elo0:+g} Elo than {test.elo1:+g}",
-        None: "undecided when the games ran out",
+        None: "undecided after these games",
     }[test.accepted]
-    return f"  SPRT: {verdict} (LLR {test.llr:+.2f}, bounds ±{test.bounds[1]:.2f})"
+    return f"  SPRT: {verdict} (logistic Elo; LLR {test.llr:+.2f}, bounds ±{test.bounds[1]:.2f})"
 
 
 def grade_lines(player: str, grade: Grade) -> list[str]:
@@ -139,6 +187,19 @@ def status_lines(status: RunStatus) -> list[str]:
     return lines + score_lines(status.scores)
 
 
+def _shell_word(word: str) -> str:
+    if word.isprintable():
+        return shlex.quote(word)
+    escaped = os.fsencode(word).decode("latin-1").encode("unicode_escape").decode()
+    return "$'" + escaped.replace("'", "\\'") + "'"
+
+
+def shell_command(words: Sequence[str]) -> str:
+    """A line to paste into a shell. What cannot be printed, as in a path that is not UTF-8, is
+    spelt as its bytes."""
+    return " ".join(map(_shell_word, words))
+
+
 def next_steps(status: RunStatus, job: Job) -> list[str]:
     if status.status != "finished":
         return ["Run the same command again to carry on."]
@@ -147,8 +208,12 @@ def next_steps(status: RunStatus, job: Job) -> list[str]:
     folder = status.dir if "/" in status.dir and status.dir[0] != "-" else f"./{status.dir}"
     options = f":{job.evaluate.player}" if job.evaluate.player else ""
     player, rival = folder + options, "heuristic" + options
+    if job.kind not in learner_kinds():  # a user's, whose options are not the heuristic's
+        rival = "heuristic"
+        if not registered_name(job.kind):
+            player += f"{',' if options else ':'}learner={job.kind.removeprefix(PREFIX)}"
     return [
         "Next, play it or measure it further:",
-        "  " + shlex.join(["kinrow", "play", job.game, player, "--web"]),
-        "  " + shlex.join(["kinrow", "match", job.game, player, rival, "--games", "200"]),
+        "  " + shell_command(["kinrow", "play", job.game, player, "--web"]),
+        "  " + shell_command(["kinrow", "match", job.game, player, rival, "--games", "200"]),
     ]

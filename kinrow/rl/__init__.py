@@ -1,0 +1,1 @@
+"""What users' own methods build on: environments, their adapters, and data sets."""

@@ -1,0 +1,68 @@
+"""The vector environment."""
+
+import threading
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
+from kinrow.common.machine import available_memory
+from kinrow.common.text import argument, whole
+from kinrow.games.base import Game, State
+from kinrow.native.env import MAX_GAMES, Games, TimeStep, bytes_needed
+
+
+class VectorEnv:
+    """Many games, stepped together. Make one with `kinrow.env`."""
+
+    def __init__(self, game: Game, count: int, seed: int) -> None:
+        self.game = game
+        self.count = argument("count", whole, count, 1, MAX_GAMES)
+        if (needed := bytes_needed(game.rules, self.count)) > (memory := available_memory()):
+            raise InputError(
+                f"{self.count:,} games of {game} need {needed / 1e9:.1f} GB, and there are "
+                f"{memory / 1e9:.1f} GB; give a smaller count"
+            )
+        self._chance = np.random.default_rng(argument("seed", whole, seed))
+        self._games = Games(game.rules, self.count)
+        self._started = False
+        self._busy = threading.Lock()  # C runs without the interpreter's lock
+
+    def __repr__(self) -> str:
+        return f"kinrow.env({self.game.name!r}, count={self.count})"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("an environment cannot be copied or pickled; make one in each process")
+
+    @property
+    def seeds(self) -> Array:
+        """Of each game in progress: `game.start(seed)` with the same actions is the same game."""
+        return self._games.seeds.copy()
+
+    def reset(self, seed: int | None = None) -> TimeStep:
+        """Starts every game again. A seed makes this as a new environment with that seed."""
+        if seed is not None:
+            self._chance = np.random.default_rng(argument("seed", whole, seed))
+        with self._busy:
+            self._started = True
+            return self._games.reset(self._chance.integers(2**64, size=self.count, dtype=np.uint64))
+
+    def step(self, actions: ArrayLike) -> TimeStep:
+        """One action for each game. If any is illegal, raises ValueError and changes no game."""
+        given = np.asarray(actions)
+        if given.shape != (self.count,) or given.dtype.kind not in "iu":
+            raise InputError(
+                f"the actions are {given.dtype} of shape {given.shape}; "
+                f"give whole numbers of shape ({self.count},), one for each game"
+            )
+        with self._busy:
+            if not self._started:
+                raise InputError("call reset() before the first step()")
+            result = self._games.step(np.ascontiguousarray(given, np.int64))
+            if isinstance(result, TimeStep):
+                return result
+            state = State(self.game, self._games.position(result))
+        reason = argument(f"game {result}", state.refusal, int(given[result]))
+        raise InputError(f"game {result}: {reason}")
