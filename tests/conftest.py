@@ -1,8 +1,12 @@
+import gc
+import os
 import signal
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from kinrow.common.machine import available_cores
 from tests.support import Shell
 
 settings.register_profile(
@@ -17,6 +21,20 @@ settings.load_profile("kinrow")
 
 # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Each test has an empty cache folder, in which matplotlib would index the fonts all over again.
+os.environ.setdefault("MPLCONFIGDIR", str(Path(__file__).parents[1] / ".pytest_cache/matplotlib"))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a process or a timer."""
+    return min(available_cores() + 1, 8)
+
+
+def pytest_collection_finish():
+    """What is imported by now lasts, so the collector need not go through it again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

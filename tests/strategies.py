@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import kinrow
-from kinrow.models.network import Blueprint, Form, NetworkModel
+from kinrow.models.network import NetworkLayout, NetworkModel, NetworkSpec
 from kinrow.models.patterns import PatternModel, VoteModel
 from kinrow.models.shapes import Geometry
 from tests.reference.ants import Ants
@@ -87,6 +87,14 @@ def mnk_positions(draw, **limits):
     return walk(game, draw(seeds), draw(st.integers(0, min(game.width * game.height, 90))))
 
 
+def opened(name, plies=8):
+    game = kinrow.game(name)
+    state, opener = game.start(), kinrow.player("heuristic:depth=1,epsilon=0.5", game, seed=1)
+    for _ in range(plies):
+        state.play(opener.choose(state))
+    return state
+
+
 def random_shapes(game, chance, count=3, most=5):
     cells = [(x, y) for x in range(min(game.width, 4)) for y in range(min(game.height, 4))]
     sizes = chance.integers(1, min(most, len(cells)) + 1, count)
@@ -102,7 +110,9 @@ def random_patterns(game, seed, fixed=False, features=True):
     playable = getattr(game, "gravity", False) and seed % 2 == 1
     geometry = Geometry(game, random_shapes(game, chance), fixed, features, playable)
     steps = chance.integers(-200, 201, (game.rules.phases, geometry.weight_count))
-    return PatternModel(geometry, (steps[:, geometry.twins()] / PatternModel.scale).astype("f4"))
+    return PatternModel(
+        geometry, (steps[:, geometry.canonical_entries()] / PatternModel.scale).astype("f4")
+    )
 
 
 def random_votes(game, seed):
@@ -113,7 +123,9 @@ def random_votes(game, seed):
 
 
 def random_network(game, seed, **changes):
-    form = Form("sides", True, (12, 5), "leaky", "sigmoid", rates_moves=False, by_colour=True)
-    blueprint = Blueprint(game, replace(form, **changes))
-    weights = np.random.default_rng(seed).normal(0, 0.15, (blueprint.sets, blueprint.size))
-    return NetworkModel(blueprint, weights.astype(np.float32))
+    spec = NetworkSpec(
+        "sides", True, (12, 5), "leaky", "sigmoid", policy_head=False, by_colour=True
+    )
+    layout = NetworkLayout(game, replace(spec, **changes))
+    weights = np.random.default_rng(seed).normal(0, 0.15, (layout.sets, layout.size))
+    return NetworkModel(layout, weights.astype(np.float32))

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -15,9 +16,20 @@ import numpy as np
 import pytest
 
 from kinrow.cli.main import main
+from kinrow.workers.tasks import Watcher
 
 KINROW = [sys.executable, "-m", "kinrow"]
 FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def manual_blocks(page, language):
+    text = (Path(__file__).parents[1] / "docs" / page).read_text()
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+class Warnings(Watcher, list):
+    def warn(self, message):
+        self.append(message)
 
 
 def reference_files(pattern):

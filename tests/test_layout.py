@@ -1,28 +1,108 @@
+"""The rules of the architecture that a program can check."""
+
 import ast
+import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import kinrow
+from kinrow.games.names import game_kinds
 
+PACKAGE = Path(kinrow.__file__).parent
+CSRC = Path(__file__).parents[1] / "csrc"
+FAMILIES = {path.parent.name for path in CSRC.glob("games/*/capabilities.h")}
+GAME_WORDS = {"mnk", "kinarow", "gomoku", "connect4", "connect6", "tictactoe", "gravity"}
+GAME_WORDS |= {"othello", "reversi", "go", "ant", "ants", "food"}
+C_LAYERS = ["kinrow.h", "base", "games", "eval", "search", "play", "training"]
+C_LAYERS += ["family.h", "family.c", "handles.c", "python"]
 LAYERS = [
-    "core",
+    "common",
+    "native",
     "games",
     "models",
     "formats",
     "players",
+    "protocols",
     "workers",
     "arena",
+    "rl",
+    "training",
     "learners",
-    "batch",
-    "serving",
+    "runs",
     "ui",
     "cli",
 ]
 
 
 def test_imports_point_one_way():
-    for path in Path(kinrow.__file__).parent.glob("*/*.py"):
-        allowed = [*LAYERS[: LAYERS.index(path.parent.name) + 1], "version"]
+    for path in PACKAGE.glob("*/**/*.py"):
+        layer = path.relative_to(PACKAGE).parts[0]
+        allowed = [*LAYERS[: LAYERS.index(layer) + 1], "version"]
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("kinrow."):
                 assert node.module.split(".")[1] in allowed, f"{path} imports {node.module}"
-                assert "_native" not in node.module or path.name == "native.py"
+                assert "_native" not in node.module or path.name == "library.py"
+
+
+def c_files():
+    return {path.relative_to(CSRC): path.read_text() for path in CSRC.rglob("*.[ch]")}
+
+
+def family_of(path):
+    return path.parts[1] if path.parts[0] == "games" and len(path.parts) > 2 else None
+
+
+def words_of(text):
+    """In lower case, with snake_case and CamelCase names both whole and in their parts."""
+    parts = re.findall(r"[A-Z]?[a-z0-9]+|[A-Z0-9]+", text) + re.findall(r"[A-Za-z0-9]+", text)
+    return {part.lower() for part in parts}
+
+
+def test_includes_point_one_way_and_have_no_cycle():
+    files = c_files()
+    graph = {p: set(map(Path, re.findall(r'#include "(.+)"', text))) for p, text in files.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(files)
+    for path, headers in graph.items():
+        for header in headers:
+            assert C_LAYERS.index(header.parts[0]) <= C_LAYERS.index(path.parts[0]), (path, header)
+            assert family_of(header) in (None, family_of(path)), (path, header)
+
+
+def test_shared_c_names_no_game():
+    for path, text in c_files().items():
+        if not family_of(path):
+            assert not words_of(text) & (GAME_WORDS - {"go"}), path
+            assert not re.search(r"\bGo\b|k-in-a-row|Connect Four|komi", text), path
+
+
+def test_the_search_names_no_kind_of_evaluator():
+    kinds = [path.parent.name for path in CSRC.glob("eval/*/evaluator.h")]
+    assert len(kinds) >= 5
+    spellings = ["(?<!trans)" + kind.replace("_", ".?") for kind in kinds]
+    names = "|".join([*spellings, "pattern", "network", "tuple"])
+    for path, text in c_files().items():
+        if path.parts[0] == "search":
+            assert not re.findall(names, text.replace("history heuristic", ""), re.I), path
+
+
+def games_named(tree):
+    """In identifiers, imports, and strings that begin as a game's name does. Prose may name any."""
+    for node in ast.walk(tree):
+        for field in ("id", "attr", "arg", "name", "module"):
+            if isinstance(name := getattr(node, field, None), str):
+                yield from words_of(name) & GAME_WORDS
+                yield from {name} & {f"kinrow.games.{family}" for family in FAMILIES}
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            yield from {node.value.partition(":")[0]} & {*game_kinds(), *FAMILIES}
+
+
+# A format or protocol that was made for certain games may name them.
+GAMES_OWN = ["formats/dialects/*", "protocols/ants.py", "protocols/gomocup/*", "protocols/names.py"]
+GAMES_OWN += [f"formats/{name}.py" for name in ("ggf", "gib", "psq", "rif", "wthor")]
+
+
+def test_shared_python_names_no_game():
+    own = [f"games/{family}.py" for family in FAMILIES] + GAMES_OWN
+    shared = set(PACKAGE.rglob("*.py")) - {path for glob in own for path in PACKAGE.glob(glob)}
+    for path in shared:
+        assert not set(games_named(ast.parse(path.read_text()))), path

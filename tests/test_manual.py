@@ -1,32 +1,32 @@
 """The examples in the manual work."""
 
-import re
 from pathlib import Path
 
 import pytest
 
-from tests.support import SMALL_JOB, write_job
-
-DOCS = Path(__file__).parents[1] / "docs"
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
+from tests.support import SMALL_JOB, manual_blocks, write_job
 
 
 def test_the_python_example():
-    (example,) = blocks("commands.md", "python")
+    (example,) = manual_blocks("commands.md", "python")
     exec(example, {})
     assert Path("runs/a/best.npz").exists()
+
+
+@pytest.mark.parametrize(("number", "least"), [(0, 0.75), (1, 0.85)])
+def test_the_examples_of_a_policy_and_an_evaluator_play_well(number, least):
+    names = {}
+    exec(manual_blocks("own-methods.md", "python")[number], names)
+    assert names["result"].score > least
 
 
 @pytest.mark.parametrize(
     "job",
     [
-        blocks("jobs.md", "yaml")[0],
-        SMALL_JOB + blocks("jobs.md", "yaml")[1],
-        blocks("jobs.md", "yaml")[2],
-        SMALL_JOB + blocks("clusters.md", "yaml")[0],
+        manual_blocks("jobs.md", "yaml")[0],
+        SMALL_JOB + manual_blocks("jobs.md", "yaml")[1],
+        manual_blocks("jobs.md", "yaml")[2],
+        SMALL_JOB + manual_blocks("clusters.md", "yaml")[0],
     ],
 )
 def test_the_job_examples(shell, job):

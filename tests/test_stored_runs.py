@@ -2,11 +2,14 @@
 
 import json
 import shutil
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import kinrow
-from tests.support import FIXTURES, metrics
+from tests.runs.support import skip_slow_output
+from tests.support import FIXTURES, arrays, metrics
 
 EXPECTED = json.loads((FIXTURES / "format1/expected.json").read_text())
 
@@ -24,7 +27,8 @@ def test_a_format_1_model_scores_as_it_did(name):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_a_format_1_run_reports_and_carries_on(shell, name):
+def test_a_format_1_run_reports_and_carries_on(shell, name, monkeypatch):
+    skip_slow_output(monkeypatch, charts=name == "supervised")
     shutil.copytree(FIXTURES / "format1" / name, "run")
     status = shell.json("status", "run")
     assert (status["status"], status["rounds"]) == ("finished", 1)
@@ -35,8 +39,52 @@ def test_a_format_1_run_reports_and_carries_on(shell, name):
     assert len(metrics("run")) == 2
 
 
-def test_a_format_1_tournament_reports_and_carries_on(shell):
+def scores(status):
+    kept = ("player", "score", "interval", "games", "distinct_games", "nodes")
+    return [{key: row[key] for key in kept} for row in status["standings"]]
+
+
+def test_a_format_1_tournament_reports_and_carries_on(shell, monkeypatch):
+    skip_slow_output(monkeypatch)
     shutil.copytree(FIXTURES / "format1/tournament", "run")
+    before = arrays("run/results.npz")
     assert [each["score"] for each in shell.json("status", "run")["standings"]] == [1, 0]
-    longer = shell.json("run", "run/job.yaml", "--out", "run", "--set", "tournament.games=4")
-    assert longer["games"] == 4
+    for games in (4, 6):  # the second start reads what the first has converted
+        more = f"--set=tournament.games={games}"
+        longer = shell.json("run", "run/job.yaml", "--out", "run", more)
+        assert longer["games"] == longer["standings"][0]["games"] == games
+    for name in ("winners", "digests"):
+        assert Path(f"run/parts/{name}.part").read_bytes().startswith(before[name][1])
+
+
+def test_a_format_1_tournament_of_several_pairings_converts_whole(shell, monkeypatch):
+    skip_slow_output(monkeypatch)
+    shutil.copytree(FIXTURES / "format2", ".", dirs_exist_ok=True)
+    shutil.copytree("tournament", "old", ignore=shutil.ignore_patterns("parts", "kinrow.json"))
+    with np.load("old/results.npz") as file:
+        stored = dict(file)
+    header = {"format": 1, "progress": json.loads(stored["header"].tobytes())["progress"]}
+    stored["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    for name, dtype in (("winners", np.int8), ("digests", np.uint64)):
+        stored[name] = np.fromfile(f"tournament/parts/{name}.part", dtype).reshape(4, 3).T
+    np.savez("old/results.npz", **stored)
+    converted, native = (
+        shell.json("run", f"{run}/job.yaml", "--out", run, "--set=tournament.games=6")
+        for run in ("old", "tournament")
+    )
+    assert scores(converted) == scores(native)
+    for name in ("parts/winners.part", "parts/digests.part"):
+        assert Path("old", name).read_bytes() == Path("tournament", name).read_bytes()
+
+
+def test_format_2_runs_carry_on_and_know_their_models(shell, monkeypatch):
+    skip_slow_output(monkeypatch)
+    shutil.copytree(FIXTURES / "format2", ".", dirs_exist_ok=True)
+    tournament = ["run", "tournament/job.yaml", "--out", "tournament", "--quiet"]
+    before = scores(shell.json("status", "tournament"))
+    Path("tournament/status.json").unlink()
+    assert scores(shell.json(*tournament)) == before
+    assert shell(*tournament, "--set=tournament.games=6") == (0, "", "")
+    longer = ["--set=budget.rounds=2", "--set=evaluate.against=[]"]
+    assert shell.json("run", "table/job.yaml", "--out", "table", *longer)["games"] == 10
+    assert "table changed since" in shell.refusal(*tournament, "--set=tournament.games=8")

@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.arena.statistics import elo, half_points, interval
+from kinrow.arena.distinct import DistinctCounter
+from kinrow.arena.statistics import Scoreboard, elo, half_points, summarise
+from kinrow.native.play import Records
+from tests.arena.intervals import interval
 
 
 def timeless(result):
@@ -55,6 +58,37 @@ def test_the_interval_covers_the_truth(pairs, odds):
     assert covered / 600 > 0.93
 
 
+@pytest.mark.parametrize("passes", [1, 2, 10])
+def test_the_interval_is_honest_when_a_book_is_played_again(passes):
+    """Each book is 40 of all the openings, over which the two players are even."""
+    chance, game, covered = np.random.default_rng(5), kinrow.game("connect4"), 0
+    digests = np.tile(np.arange(80), passes)
+    for winners in chance.integers(0, 2, (300, 80)):
+        scoreboard = Scoreboard(game, from_book=True)
+        scoreboard.add(Records(np.tile(winners, passes), digests, digests))
+        low, high = scoreboard.result(0).interval
+        covered += low <= 0.5 <= high
+    assert covered / 300 > 0.93
+
+
+def test_a_score_is_the_same_however_its_games_arrive():
+    chance, game = np.random.default_rng(2), kinrow.game("connect4")
+    columns = chance.integers(-1, 2, 101), chance.integers(7, 42, 101), chance.integers(0, 30, 101)
+    scoreboard = Scoreboard(game)
+    for part in zip(*(np.split(each, [1, 2, 5, 50, 77]) for each in columns), strict=True):
+        scoreboard.add(Records(*part))
+    assert scoreboard.result(0) == summarise(game, Records(*columns), 0)
+
+
+@pytest.mark.parametrize(("distinct", "error"), [(1, 0), (4096, 0), (100_000, 0.06)])
+def test_distinct_games_are_counted_exactly_and_past_a_limit_nearly(distinct, error):
+    counter = DistinctCounter(limit=4096)
+    digests = np.random.default_rng(1).integers(0, 2**63, distinct)
+    for part in np.array_split(np.tile(digests, 5), 7):
+        counter.add(part)
+    assert counter.count() == pytest.approx(distinct, rel=error, abs=0)
+
+
 def test_openings_that_decide_both_games_narrow_the_interval():
     low, high = interval(half_points(np.zeros(1000, np.int8)), 1000)  # the first player always wins
     assert 0.49 < low < 0.5 < high < 0.51
@@ -77,6 +111,16 @@ def test_a_python_player_takes_part():
     assert result.score < 0.2
     assert result.distinct_games > 10
     assert timeless(result) == timeless(kinrow.match("connect4", Leftmost(), "heuristic", 20, 1))
+
+
+def test_a_number_from_a_python_player_is_a_move_with_a_warning():
+    class Numbers:
+        def choose(self, state):
+            return int(state.legal_moves()[0])
+
+    with pytest.warns(UserWarning, match="Numbers.choose returned a number"):
+        result = kinrow.match("connect4", Numbers(), "random", games=4)
+    assert timeless(result) == timeless(kinrow.match("connect4", Leftmost(), "random", games=4))
 
 
 def test_a_python_player_that_cheats_is_named():

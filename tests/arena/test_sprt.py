@@ -1,28 +1,69 @@
 import numpy as np
 import pytest
 
-from kinrow.arena.sprt import Sprt
-from kinrow.core.play import Records
+from kinrow.arena.sprt import SequentialTest
+from kinrow.native.play import Records
 
 
-def simulated_verdict(test, elo, draws, chance):
-    """The side that begins has an edge that differs from opening to opening."""
-    score = 1 / (1 + 10 ** (-elo / 400))
-    edges = np.outer(chance.uniform(-0.15, 0.15, 4000), [1, -1]).ravel()
-    luck = chance.random(len(edges))
-    points = (luck < score + edges - draws / 2).astype(int) + (luck < score + edges + draws / 2)
+def verdict(bounds, winners, digests, step=200, from_book=False):
+    test, games = SequentialTest(*bounds, from_book), 0
+    while games < len(winners) and not test.state.accepted:
+        part = slice(games, games + step)
+        games += test.add(Records(winners[part], None, digests[part]))
+    return test.state, games
+
+
+def as_winners(points):
     seats = np.arange(len(points)) % 2
-    winners = np.where(points == 1, -1, np.where(points == 2, seats, 1 - seats))
-    return test.judge(Records(winners, None, np.arange(len(points))))[0].accepted
+    return np.where(points == 1, -1, np.where(points == 2, seats, 1 - seats))
+
+
+def expected_score(elo):
+    return 1 / (1 + 10 ** (-elo / 400))
+
+
+def simulated_winners(elo, draws, chance):
+    """The side that begins has an edge that differs from opening to opening."""
+    edges = expected_score(elo) + np.outer(chance.uniform(-0.15, 0.15, 4000), [1, -1]).ravel()
+    luck = chance.random(len(edges))
+    return as_winners((luck < edges - draws / 2).astype(int) + (luck < edges + draws / 2))
 
 
 @pytest.mark.parametrize("draws", [0, 0.4])
 @pytest.mark.parametrize(("elo", "wrong"), [(0, "H1"), (30, "H0")])
 def test_its_error_rates_are_as_promised(elo, wrong, draws):
-    chance = np.random.default_rng(7)
-    verdicts = [simulated_verdict(Sprt(0, 30), elo, draws, chance) for _ in range(500)]
+    chance, digests = np.random.default_rng(7), np.arange(8000)
+    matches = (simulated_winners(elo, draws, chance) for _ in range(500))
+    verdicts = [verdict((0, 30), winners, digests, 600)[0].accepted for winners in matches]
     assert None not in verdicts
     assert 0.02 < verdicts.count(wrong) / len(verdicts) < 0.07
+
+
+@pytest.mark.parametrize(("elo", "wrong"), [(20, "H1"), (60, "H0")])
+def test_the_error_rates_hold_when_most_games_repeat(elo, wrong):
+    """The players draw one and the same game, unless B blunders into a new one."""
+    chance, verdicts = np.random.default_rng(3), []
+    for _ in range(200):
+        blunders = chance.random(4000) < 2 * expected_score(elo) - 1
+        digests = blunders * np.arange(1, 4001)
+        verdicts.append(verdict((20, 60), as_winners(1 + blunders), digests, 600)[0].accepted)
+    assert verdicts.count(wrong) <= 10
+    assert verdicts.count(None) <= 10
+
+
+def test_a_rare_blunder_is_not_taken_for_a_large_lead(shell):
+    match = "match connect4 heuristic:depth=2 heuristic:depth=2,epsilon=0.004 --opening-plies=0"
+    for seed in range(2):
+        played = shell.json(*match.split(), "--sprt=30,50", "--workers=1", "--seed", seed)
+        assert played["sprt"]["accepted"] == "H0"
+
+
+def test_the_cut_into_batches_changes_nothing():
+    chance = np.random.default_rng(1)
+    winners, digests = simulated_winners(60, 0.2, chance), chance.integers(0, 150, 8000)
+    (one, games), *others = (verdict((0, 60), winners, digests, step) for step in (1, 7, 8000))
+    assert one.accepted and games % 2 == 0
+    assert others == [(one, games)] * 2
 
 
 def test_a_match_stops_when_it_is_decided_whatever_the_workers(shell):
@@ -34,5 +75,13 @@ def test_a_match_stops_when_it_is_decided_whatever_the_workers(shell):
 
 
 def test_copies_of_one_pair_decide_nothing():
-    records = Records(np.tile([0, 1], 5000), None, np.tile([1, 2], 5000))
-    assert Sprt(0, 30).judge(records)[0].accepted is None
+    assert verdict((0, 30), np.tile([0, 1], 5000), np.tile([1, 2], 5000))[0].accepted is None
+
+
+def test_playing_a_book_again_adds_no_evidence():
+    winners, digests = simulated_winners(0, 0, np.random.default_rng(2))[:60], np.arange(60)
+    once, often = (
+        verdict((0, 10), np.tile(winners, n), np.tile(digests, n), from_book=True)[0]
+        for n in (1, 20)
+    )
+    assert often.llr == pytest.approx(once.llr)

@@ -1,11 +1,22 @@
 import argparse
 import inspect
 
-from kinrow.core.machine import available_cores
-from kinrow.core.native import code_path
-from tests.benchmarks import connect4, engines, go, othello, search, speed, strength, unattended
+from kinrow.common.machine import available_cores
+from kinrow.native.library import code_path
+from tests.benchmarks import (
+    connect4,
+    engines,
+    go,
+    othello,
+    release,
+    rl,
+    search,
+    speed,
+    strength,
+    unattended,
+)
 
-MODULES = [speed, strength, unattended, othello, go, connect4, search, engines]
+MODULES = [speed, strength, unattended, othello, go, connect4, search, engines, rl, release]
 GROUPS = {module.__name__.rpartition(".")[2]: module.ROWS for module in MODULES}
 ROWS = {row.__name__.replace("_", "-"): row for rows in GROUPS.values() for row in rows}
 

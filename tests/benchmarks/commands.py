@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import kinrow
-from kinrow.batch.plans import plan_runs
+from kinrow.runs.plans import plan_runs
 from tests.support import KINROW, children
 
 

@@ -5,10 +5,10 @@ import time
 from functools import cache
 
 import kinrow
-from kinrow.arena.grading import Exam
+from kinrow.arena.grading import Grader
 from kinrow.arena.statistics import share_interval
-from kinrow.core.solver import Solver
-from kinrow.formats.positions import position_lines
+from kinrow.formats.positions import read_positions
+from kinrow.native.solver import Solver
 from kinrow.workers.tasks import InlinePool
 from tests.benchmarks.commands import command, job_line, json_lines, match
 from tests.games.test_mnk import positions_by_ply
@@ -68,22 +68,22 @@ def bitbully():
         yield f"{name}: {own:.2f} s, BitBully {peer:.2f} s, ratio {peer / own:.1f}"
 
 
-class BookExam(Exam):
+class BookGrader(Grader):
     """The right moves come from BitBully, whose opening book saves hours on the hardest set."""
 
     def __init__(self):
         import bitbully
 
         paths = reference_files("connect4/Test_*")
-        super().__init__(GAME, [line for path in paths for line in position_lines(path)])
+        super().__init__(GAME, [line for p in paths for line in read_positions(p, GAME, print)])
         judge = bitbully.BitBully()
-        for text in self._texts[len(self._answers) :]:
-            scores = judge.score_all_moves(their_board(text.split()[0]))
+        for line in self._lines[len(self._best_moves) :]:
+            scores = judge.score_all_moves(their_board("".join(line.moves)))
             least = min(max(scores.values()), 1) if max(scores.values()) >= 0 else -99
-            self._answers.append(sorted(move for move in scores if scores[move] >= least))
+            self._best_moves.append(sorted(move for move in scores if scores[move] >= least))
 
 
-exam = cache(BookExam)
+exam = cache(BookGrader)
 
 
 def grade_line(player):

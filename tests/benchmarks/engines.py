@@ -3,7 +3,7 @@
 from collections import Counter
 
 from tests.benchmarks.commands import command, score_line
-from tests.players.test_outside import GNU_GO, own_engine
+from tests.protocols.test_clients import GNU_GO, own_engine
 
 
 def agreement():

@@ -6,7 +6,7 @@ from statistics import median
 import kinrow
 from tests.benchmarks.commands import command, job_line, match, trained
 from tests.benchmarks.speed import REPEATS, random_game_line
-from tests.players.test_outside import GNU_GO
+from tests.protocols.test_clients import GNU_GO
 
 FROM_THE_START = "--opening-plies=0"
 

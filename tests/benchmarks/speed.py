@@ -7,7 +7,7 @@ import time
 from statistics import fmean, median
 from unittest.mock import patch
 
-from kinrow.core.native import code_paths
+from kinrow.native.library import code_paths
 from tests.benchmarks.commands import command, job_line, own_games, trained, watched_run
 from tests.support import arrays
 

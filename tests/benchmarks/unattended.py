@@ -6,13 +6,13 @@ import time
 from functools import partial
 from pathlib import Path
 
-from kinrow.batch.observer import Observer
-from kinrow.batch.plans import plan_runs
-from kinrow.batch.runner import Runner
-from kinrow.batch.stopping import Stopper
+from kinrow.runs.observer import Observer
+from kinrow.runs.plans import plan_runs
+from kinrow.runs.runner import Runner
+from kinrow.runs.stopping import Stopper
 from kinrow.workers.pool import ProcessPool
-from tests.batch.kills import run_under_fire
 from tests.benchmarks.commands import command, trained, watched_run
+from tests.runs.kills import run_under_fire
 from tests.support import Shell, outcome, saved_rounds
 
 

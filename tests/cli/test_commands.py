@@ -1,5 +1,7 @@
 import csv
 import io
+import os
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -7,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import kinrow
-from kinrow.core.native import code_paths
 from kinrow.models import files
+from kinrow.native.library import code_paths
 from tests.strategies import random_patterns
 from tests.support import KINROW, write_job
 
@@ -77,8 +79,16 @@ def test_list(shell, what, shown):
 
 
 def test_eval(shell):
-    shell.json("run", write_job(), "--set", "budget.rounds=5", "--out", "=run")
-    command = ["eval", "=run", "--games", 10, "--against", "random", "heuristic:depth=4"]
+    shell.json("run", write_job(), "--set", "budget.rounds=5", "--out", "=run", "--workers=1")
+    command = [
+        "eval",
+        "=run",
+        "--games=10",
+        "--workers=1",
+        "--against",
+        "random",
+        "heuristic:depth=4",
+    ]
     records = shell(*command, "--every", 2, "--json", "--csv", "scores.csv").records()
     assert [(r["round"], r["against"]) for r in records] == [
         (number, name) for number in (2, 4, 5) for name in command[-2:]
@@ -87,12 +97,19 @@ def test_eval(shell):
     rows = list(csv.DictReader(Path("scores.csv").read_text().splitlines()))
     assert [float(row["interval_low"]) for row in rows] == [r["interval"][0] for r in records]
     assert rows[0]["model"] == "'=run/checkpoints/000002.npz"
+    assert "mnk:6,k=4, not othello" in shell.refusal(*command, "--every=1", "--game=othello")
     assert len(shell(*command, "--csv").out.splitlines()) == 3
 
     assert shell(*command[:-1], "--fail-under", 0.6, "--quiet") == (0, "", "")
     failed = shell(*command, "--fail-under", 0.95, "--player-options", "depth=1")
     assert failed.status == 1
     assert "against heuristic:depth=4, below --fail-under 0.95" in failed.err
+
+
+@pytest.mark.parametrize("name", ["mcts", "mcts:epsilon=0.5"])
+def test_eval_gives_its_options_to_any_player(shell, name):
+    options = "--game=tictactoe --against random --games=2 --workers=1 --player-options=sims=5"
+    assert shell.json("eval", name, *options.split())["model"].endswith("sims=5")
 
 
 @pytest.mark.parametrize(
@@ -140,6 +157,7 @@ def test_eval(shell):
         ("run job.yaml --workers 2 --scheduler tcp://127.0.0.1:1", "give one"),
         ("status nowhere", "there is no such folder"),
         ("eval model.npz --against random --every 2", "--every needs a run directory"),
+        ("eval random --game go --against random --player-options depth=3", "option 'depth'"),
         ("eval model.npz --against random --fail-under 60", "from 0 to 1"),
         ("eval model.npz --against random --csv model.npz", "name a CSV file"),
     ],
@@ -148,6 +166,33 @@ def test_bad_input(shell, command, message):
     write_job()
     files.save(Path("model.npz"), random_patterns(kinrow.game("gomoku:7"), 1), {})
     assert message in shell.refusal(*command.split())
+
+
+@pytest.mark.parametrize(
+    ("command", "warning"),
+    [
+        (
+            "eval random --game connect4 --positions late.txt --games 9 --workers 1",
+            "--games does nothing without --against",
+        ),
+        ("match go:5 random random --games 2 --records=", "the argument for records is empty"),
+        ("match go:5 random random --games 2 --openings=", "the argument for openings is empty"),
+        ("play go:5 random --port 8000", "--port does nothing without --web"),
+        ("engine go:5 random --json", "--json does nothing without --executable"),
+    ],
+)
+def test_an_argument_that_does_nothing_gets_a_warning(shell, monkeypatch, command, warning):
+    Path("late.txt").write_text("6124463611232265641367433421\n")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path.cwd()))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO()))
+    finished = shell(*command.split())
+    assert (finished.status, finished.err) == (0, f"kinrow: warning: {warning}\n")
+
+
+def test_a_path_that_is_not_utf8_is_shown_by_its_bytes(shell):
+    name = os.fsdecode(b"caf\xe9")
+    assert "caf\\xe9" in shell.refusal("status", name)
+    assert shell("engine", "gomoku", "random", "--executable", name).out == "Wrote caf\\xe9\n"
 
 
 def test_the_version_names_the_code_path(shell, monkeypatch):
@@ -166,3 +211,15 @@ def test_help_imports_nothing_heavy():
     shown = subprocess.run(command, capture_output=True, text=True)
     assert "kinrow run gomoku10" in shown.stdout
     assert not any(name in shown.stderr for name in ("numpy", "pydantic", "rich", "yaml"))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "match tictactoe random random --records games --workers 2 >&- 2>&- && test -s games",
+        "engine go:5 random <&-",
+    ],
+)
+def test_closed_standard_streams(command):
+    done = subprocess.run(f"{shlex.join(KINROW)} {command}", shell=True, capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")

@@ -9,6 +9,7 @@ import pytest
 import kinrow
 from kinrow.formats.record import Record
 from kinrow.formats.records import FORMATS, read_records
+from kinrow.formats.replay import SetUp, Turn
 from tests.reference.go import Go
 from tests.support import reference_files
 
@@ -19,7 +20,10 @@ FORMS = [
     ("psq", "gomoku:9"),
     ("psq", "gomoku:7,rule=exact"),
     ("pgn", "othello"),
+    ("pgn", "gomoku:9x7,rule=exact"),
     ("wthor", "othello"),
+    ("ggf", "othello"),
+    ("sgf", "othello"),
     *(("moves", game) for game in ("ants", "connect4", "connect6:8", "go:4", "othello")),
 ]
 
@@ -36,7 +40,7 @@ def random_games(name, count=3):
 
 
 def written(form, records):
-    return FORMATS[form].joined(list(map(FORMATS[form].write, records)))
+    return FORMATS[form].header(len(records), None) + b"".join(map(FORMATS[form].write, records))
 
 
 def read(data, name="games"):
@@ -53,7 +57,7 @@ def test_what_is_written_reads_back_however_it_is_saved(form, game):
     records = random_games(game)
     data = written(form, records)
     assert essence(read(data)) == essence(records)
-    if form not in ("wthor", "moves"):
+    if form not in ("wthor", "moves", "ggf"):  # GGF cannot hold a square bracket
         assert read(data)[0].names == NAMES
     if form != "wthor":
         text = data.decode().replace("\r", "")
@@ -96,6 +100,19 @@ def test_damage_gives_an_error_and_never_a_crash(form, game):
     assert errors
 
 
+@pytest.mark.parametrize("name", ["othello", "go:3", "ants", "connect6:7"])
+def test_the_quick_replay_equals_the_careful_one(name):
+    """An empty set-up changes nothing, but rules out the quick way."""
+    for played in random_games(name, 12):
+        game = played.game
+        turns = [t for t in played.turns if t.move != "pass" or not game.passes_unwritten]
+        for given in (turns, [Turn(turn.move) for turn in turns], [*turns, turns[0]]):
+            pair = [Record(game, given, each, seed=played.seed) for each in ([], [SetUp(0, {})])]
+            quick, careful = essence(record.replay() for record in pair)
+            assert quick == careful
+            assert quick[1][: len(played.turns)] == played.turns
+
+
 def test_one_bad_record_does_not_stop_the_others(shell):
     good = "(;SZ[9]PB[=cmd];B[aa];W[bb](;B[cc];W[tt])(;B[dd]))"
     Path("a.sgf").write_text(good + "(;SZ[9];B[aa];W[aa])" + good)
@@ -128,7 +145,8 @@ def test_a_match_keeps_records_that_convert(shell):
     games = shell("records", "a.txt", "--json").records()
     assert sum(game["winner"] == n % 2 for n, game in enumerate(games)) == result["wins"]
     assert sum(game["moves"] for game in games) == result["plies"]
-    assert "SGF holds Go and Gomoku" in shell.refusal(*match, "--records", "a.sgf")
+    assert "PSQ does not hold 'othello'" in shell.refusal(*match, "--records", "a.psq")
+    assert "does not write" in shell.refusal(*match, "--records", "a.rif")
 
 
 def test_tournament_othello_games_replay_to_their_scores():
@@ -146,12 +164,16 @@ def test_tournament_othello_games_replay_to_their_scores():
 
 
 def test_gomocup_games_have_the_result_in_their_name():
+    winners = {"1": 0, "2": 1, "0": None}
     for path in reference_files("gomoku/*_*x*/*.psq"):
         (record,) = read_records(path)
-        assert (record.error, record.winner) == (None, {"1": 0, "2": 1, "0": None}[path.stem[-1]])
+        assert (record.error, record.warnings) == (None, [])
+        assert record.stated.winner == record.board_winner == winners[path.stem[-1]]
+        assert FORMATS["psq"].write(record) == path.read_bytes()
     for path in reference_files("gomoku/illegal_move_endings/*"):
         (record,) = read_records(path)
         assert re.match(rf"move {len(record.turns) + 1}: .*occupied", record.error)
+        assert record.winner == winners[path.stem[-1]]
 
 
 def test_server_games_read_unless_they_repeat_a_position():

@@ -9,9 +9,9 @@ import pytest
 
 import kinrow
 from kinrow.arena.games import play_batch
-from kinrow.core.play import Batch
 from kinrow.games.names import game_kinds
 from kinrow.models.shapes import Geometry
+from kinrow.native.play import Batch
 
 SMALLER = {
     "mnk": "mnk:6x5,k=4,p=2,q=3",
@@ -95,3 +95,53 @@ def test_a_search_beats_random(game, name):
 def test_the_usual_shapes_fit(game):
     shapes, fixed = game.default_shapes()
     assert len(Geometry(game, tuple(map(tuple, shapes)), fixed).layout().offsets) > 0
+
+
+def random_game(game, seed):
+    """Each position of a random game that is not over."""
+    chance, state = random.Random(seed), game.start(seed)
+    while not state.over:
+        yield state
+        state.play(chance.choice(state.legal_moves()))
+
+
+def test_each_legal_move_has_its_own_action(game):
+    for state in (state for seed in range(5) for state in random_game(game, seed)):
+        actions = state.position.actions()
+        assert len(set(actions)) == len(state.legal_moves())
+        assert all(0 <= action < game.rules.actions for action in actions)
+
+
+def test_an_observation_is_for_the_side_to_move(game):
+    for state in random_game(game, 1):
+        own, opponent, colour, *others = state.position.observation()
+        assert (own == (state.board() == 1 + state.to_move)).all()
+        assert (opponent == (state.board() == 2 - state.to_move)).all()
+        assert (colour == (state.to_move == 0)).all()
+        assert len(others) == game.rules.planes - 3
+
+
+def test_a_symmetry_turns_one_legal_game_into_another(game):
+    """A symmetry need not keep the start as it is, and then there is no game to compare."""
+    for cells, actions in zip(*game.rules.images(), strict=True):
+        assert sorted(cells) == list(range(game.width * game.height))
+        assert sorted(actions) == list(range(game.rules.actions))
+        chance, state, image = random.Random(2), game.start().position, game.start().position
+        if (image.board().ravel()[cells] != state.board().ravel()).any():
+            continue
+        while not state.view().over:
+            turned = image.observation().reshape(game.rules.planes, -1)[:, cells]
+            assert (turned.ravel() == state.observation().ravel()).all()
+            assert sorted(image.actions()) == sorted(actions[state.actions()])
+            place = chance.randrange(len(state.moves()))
+            image.play(image.moves()[image.actions().index(actions[state.actions()[place]])])
+            state.play(state.moves()[place])
+        assert image.view() == state.view()
+
+
+def test_positions_that_look_different_hash_differently(game):
+    looks = {}
+    for state in (state for seed in range(8) for state in random_game(game, seed)):
+        look = state.position.observation().tobytes()
+        assert looks.setdefault(state.position.hash(), look) == look
+    assert len(looks) > 20

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import kinrow
 from kinrow.formats.records import read_records
-from kinrow.games.sitting import Sitting
+from kinrow.games.session import GameSession
 from tests.reference.go import Go, wins_by_passing
 from tests.strategies import go_games, go_positions, play_and_take_back, seeds
 from tests.support import choices, reference_files
@@ -87,13 +87,13 @@ def test_finished_games_replay_to_their_recorded_margins():
 
 
 def refusal(record, move, player):
-    sitting = Sitting(record.game)
+    session = GameSession(record.game)
     for set_up in record.set_ups:
-        sitting.set_up(set_up.stones)
+        session.set_up(set_up.stones)
     for turn in record.turns:
-        sitting.play(*turn)
+        session.play(*turn)
     try:
-        sitting.play(move, player)
+        session.play(move, player)
     except ValueError as error:
         return str(error)
     return "legal"

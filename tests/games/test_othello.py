@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import kinrow
-from kinrow.core.play import Transcripts, replay
+from kinrow.native.play import Transcripts, replay
 from tests.reference.othello import Othello, merit
 from tests.strategies import othello_positions, play_and_take_back, seeds
 from tests.support import choices
@@ -22,7 +22,7 @@ def test_a_feature_counts_the_discs_that_would_survive():
     first_slot, moves = 172, GAME.split_moves("e6f4e3f6g5d6e7f5c5")  # the last takes every disc
     numbers = np.array([GAME.read_move(move) for move in moves], np.int32)
     game = Transcripts(np.array([len(moves)], np.int32), np.zeros(1, np.uint64), numbers)
-    seen = replay(GAME.rules, game, before=True, survey=True)
+    seen = replay(GAME.rules, game, before=True, features=True)
     for ply, features in enumerate(np.split(seen.features, np.cumsum(seen.feature_counts)[:-1])):
         state = GAME.after(" ".join(moves[:ply]))
         boards = [GAME.after(" ".join([*moves[:ply], m])).board() for m in state.legal_moves()]

@@ -1,22 +1,18 @@
 """What must hold for every learner, in each of its main forms."""
 
-from pathlib import Path
+from collections import namedtuple
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_limits
 
 import kinrow
-from kinrow.batch.document import parse
-from kinrow.batch.job import learner_kinds, read_job
-from kinrow.batch.training import play_round
-from kinrow.core.play import Records
-from kinrow.learners import qnet
-from kinrow.learners.base import Round
 from kinrow.models import files
+from kinrow.native.play import Records
 from kinrow.players.names import model_player
+from kinrow.runs.job import learner_kinds
+from kinrow.training import self_play
 from kinrow.workers.pool import ProcessPool
-from kinrow.workers.tasks import InlinePool
+from tests.learners.support import everything, new_learner, train
 
 FOREST = "kind: forest, population: 3, woods: 3, cells: 4, max_cells: 5, self_play: {games: 200}"
 TREES = (
@@ -59,19 +55,7 @@ FORMS = [
 ]
 
 
-def new_learner(game, settings):
-    text = f"{{game: '{game}', learner: {{{settings}}}, budget: {{rounds: 1}}}}"
-    return read_job(parse(text, "test")).new_learner()
-
-
-def train(learner, rounds, pool=None):
-    with threadpool_limits(1):  # as the runner does: BLAS adds in another order with more
-        return [play_round(learner, Round(1, number), pool or InlinePool()) for number in rounds]
-
-
-def everything(learner):
-    arrays = learner.state() | learner.model().arrays()
-    return learner.model().header(), {name: array.tobytes() for name, array in arrays.items()}
+Straight = namedtuple("Straight", "form learner checkpoint reports after_three_rounds")
 
 
 def test_every_learner_has_a_form_here():
@@ -80,30 +64,41 @@ def test_every_learner_has_a_form_here():
     }
 
 
-@pytest.mark.parametrize(("game", "settings"), FORMS)
-def test_a_learner_resumes_exactly_on_any_pool(game, settings):
-    straight, first, second = (new_learner(game, settings) for _ in range(3))
-    reports = train(straight, [1, 2, 3])
-    train(first, [1])
-    files.save(Path("checkpoint.npz"), first.model(), {}, first.state())
-    saved = files.load(Path("checkpoint.npz"), with_state=True)
-    second.restore(saved.model, saved.state)
+@pytest.fixture(scope="module", params=FORMS, ids=" ".join)
+def straight(request, tmp_path_factory):
+    """Three rounds, with a checkpoint of the first. Both tests of a form carry on from them."""
+    learner, checkpoint = new_learner(*request.param), tmp_path_factory.mktemp("form") / "1.npz"
+    reports = train(learner, [1])
+    files.save(checkpoint, learner.model(), {}, learner.state())
+    reports += train(learner, [2, 3])
+    return Straight(request.param, learner, checkpoint, reports, everything(learner))
+
+
+@pytest.fixture(scope="module")
+def pool():
     with ProcessPool(3) as pool:
-        assert train(second, [2, 3], pool) == reports[1:]
-    assert everything(second) == everything(straight)
+        yield pool
+
+
+def test_a_learner_resumes_exactly_on_any_pool(straight, pool):
+    resumed, saved = new_learner(*straight.form), files.load(straight.checkpoint, with_state=True)
+    resumed.restore(saved.model, saved.state)
+    assert train(resumed, [2, 3], pool) == straight.reports[1:]
+    pool.end_round()
+    assert everything(resumed) == straight.after_three_rounds
     assert all(
-        report.games > 0 and np.isfinite([*report.metrics.values()]).all() for report in reports
+        report.games > 0 and np.isfinite([*report.metrics.values()]).all()
+        for report in straight.reports
     )
 
-    heir = new_learner(game, settings)
+    heir = new_learner(*straight.form)
     heir.start_from(saved.model)
-    assert train(heir, [1]) != reports[:1]
+    assert train(heir, [1]) != straight.reports[:1]
 
 
-@pytest.mark.parametrize(("game", "settings"), FORMS)
-def test_a_learner_learns(game, settings):
-    learner = new_learner(game, settings)
-    train(learner, range(1, 9))
+def test_a_learner_learns(straight):
+    learner, game = straight.learner, straight.learner.game
+    train(learner, range(4, 9))
     player = model_player(learner.model(), "depth=1,quiescence=off")
     untrained, model = "random", learner.model()
     if model.searches:  # a search sees a win in one by itself
@@ -113,7 +108,7 @@ def test_a_learner_learns(game, settings):
     assert kinrow.match(game, player, untrained, games=400, workers=1).interval[0] > 0.6
 
 
-def test_the_store_keeps_the_window_around_each_last_move_and_is_bounded():
+def test_the_buffer_keeps_the_window_around_each_last_move_and_is_bounded():
     learner = new_learner("mnk:6,k=4", TREES)
     train(learner, [1])
     assert len(learner.state()["results"]) == 605
@@ -137,21 +132,23 @@ def test_the_store_keeps_the_window_around_each_last_move_and_is_bounded():
 
 
 def test_selection_keeps_the_fittest_unless_it_is_random():
-    def advantage(selection):
-        reports = train(new_learner("mnk:6,k=4", f"{TREES}, selection: {selection}"), range(1, 25))
-        return [report.metrics["fitness"] - report.metrics["mean_fitness"] for report in reports]
+    def champion_is_below_the_mean(selection):
+        learner = new_learner("mnk:6,k=4", f"{TREES}, selection: {selection}")
+        metrics = (train(learner, [number])[0].metrics for number in range(1, 25))
+        return any(each["fitness"] < each["mean_fitness"] for each in metrics)
 
-    assert min(advantage("best")) >= 0 > min(advantage("random"))
+    assert not champion_is_below_the_mean("best")
+    assert champion_is_below_the_mean("random")
 
 
 def test_a_q_learners_opponents_take_turns_across_rounds(monkeypatch):
-    met, play_batch = [], qnet.play_batch
+    met, play_batch = [], self_play.play_batch
 
     def noting(player, opponent, *rest, **options):
         met.append(opponent.name)
         return play_batch(player, opponent, *rest, **options)
 
-    monkeypatch.setattr(qnet, "play_batch", noting)
+    monkeypatch.setattr(self_play, "play_batch", noting)
     settings = "kind: qnet, games: 3, batch: 2, opponent: [self, random, max-flips]"
     train(new_learner("othello", settings), [1, 2, 3])
     assert met == ["qnet", "random", "max-flips"] * 2

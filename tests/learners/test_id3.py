@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kinrow.learners.id3 import grow_tree, train_tree
+from kinrow.learners.forest.id3 import grow_tree, train_tree
 from kinrow.models.shapes import digits
 from tests.strategies import seeds
 

@@ -1,18 +1,22 @@
 from collections import defaultdict
+from functools import partial
 
 import pytest
 
 import kinrow
-from kinrow.core.play import Batch, replay
-from kinrow.learners.labels import kept_out, label_games
+from kinrow.native.play import Batch, replay
+from kinrow.training.labels import held_out
+from kinrow.training.self_play import SelfPlay
+from kinrow.training.targets import lambda_targets
 from tests.support import metrics, write_job
 
 
 def test_a_position_kept_out_is_never_learnt_from_in_any_game_or_symmetry():
     game, sides = kinrow.game("tictactoe"), defaultdict(set)
-    course = label_games(kinrow.player("perfect:epsilon=0.5", game), Batch(1, 0, 500))
-    boards, known = replay(game.rules, course.games, boards=True).boards, course.targets**2 >= 0
-    for board, mark in zip(boards[known], kept_out(course, 0.3)[known], strict=True):
+    labeller = kinrow.player("perfect:epsilon=0.5", game)
+    dataset = SelfPlay(labeller, None, partial(lambda_targets, decay=0)).play(Batch(1, 0, 500))
+    boards, known = replay(game.rules, dataset.games, boards=True).boards, dataset.targets**2 >= 0
+    for board, mark in zip(boards[known], held_out(dataset, 0.3)[known], strict=True):
         sides[min(map(tuple, board[game.cell_images]))].add(bool(mark))
     assert all(len(marks) == 1 for marks in sides.values())
     assert 0.15 < sum(map(any, sides.values())) / len(sides) < 0.45

@@ -1,17 +1,24 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import kinrow
-from kinrow.core.play import Batch
-from kinrow.core.tuples import TupleRule, train_tuples
+from kinrow.arena.games import play_batch
+from kinrow.learners.tuples import update_weights
 from kinrow.models import files
 from kinrow.models.patterns import PatternModel
 from kinrow.models.shapes import Geometry
+from kinrow.native.play import Batch, replay
+from kinrow.native.search import MAX_SCORE
+from kinrow.native.tuples import TupleRule, train_tuples
 from kinrow.players.names import model_player
-from tests.learners.test_conformance import new_learner, train
-from tests.strategies import random_patterns
+from kinrow.training.targets import lambda_returns
+from tests.learners.support import new_learner, train
+from tests.strategies import mnk_games, random_patterns, random_shapes, seeds
 
 
 def test_the_steps_of_one_game_by_hand():
@@ -28,6 +35,59 @@ def test_the_steps_of_one_game_by_hand():
     expected[[1, 3], 1] = 0.25 + 0.1 * 0.997 * error, error, -error
     assert tally == pytest.approx((value**2, 1))
     assert learnt == pytest.approx(expected)
+
+
+def model_of(geometry, weights):
+    first, second = weights[..., 0].T
+    return PatternModel(geometry, np.stack([first, second[geometry.colour_swap()]]))
+
+
+def entries_of(geometry, boards):
+    """[board, placement]. A placement's unused cells are -1, which reads a 0 here."""
+    layout, contents = geometry.layout(), np.pad(geometry.contents(boards), [(0, 0), (0, 1)])
+    powers = geometry.base ** np.arange(layout.cells.shape[1])
+    return layout.offsets + contents[:, layout.cells] @ powers
+
+
+@settings(max_examples=40)
+@given(
+    mnk_games(sides=(3, 6), turns=2),
+    seeds,
+    st.sampled_from(["depth=1,epsilon=0.3", "depth=2,epsilon=0.1"]),
+    st.builds(TupleRule, st.floats(0, 2), st.floats(0, 1), st.floats(0.5, 1)),
+)
+def test_the_c_learns_as_numpy_states_it(reference, seed, options, rule):
+    game = kinrow.game(replace(reference, gravity=True).name)
+    chance = np.random.default_rng(seed)
+    geometry = Geometry(game, random_shapes(game, chance, most=4), fixed=True, playable=True)
+    weights = np.zeros((geometry.entry_count, 2, 3), np.float32)
+    weights[..., 0] = chance.normal(0, 0.2, weights.shape[:2])
+
+    def train_in_c(weights, first, count):
+        strategy = model_player(PatternModel.blank(geometry), options).strategy
+        train_tuples(game.rules, strategy, weights, rule, Batch(seed, first, count))
+
+    at_once, one_by_one = weights.copy(), weights.copy()
+    train_in_c(at_once, 0, 4)
+    for number in range(4):
+        train_in_c(one_by_one, number, 1)
+    assert (at_once == one_by_one).all()
+
+    for number in range(4):
+        player = model_player(model_of(geometry, weights), options)
+        records = play_batch(player, player, Batch(seed, number, 1), keep_moves=True)
+        movers, margins, boards, *_ = replay(
+            game.rules, records.transcripts, before=True, boards=True
+        )
+        proven = abs(records.scores) > MAX_SCORE
+        values = np.where(proven, np.sign(records.scores), np.tanh(records.scores / player.scale))
+        returns = lambda_returns(
+            records.plies, values * (1 - 2 * movers), records.from_search, margins, *rule[1:]
+        )
+        expected = weights.copy()
+        update_weights(expected, entries_of(geometry, boards), movers, returns, rule.rate)
+        train_in_c(weights, 2 * number + 1, 1)  # the random stream that play_batch gave the game
+        np.testing.assert_allclose(weights, expected, atol=2e-3)
 
 
 def test_it_learns_a_small_game_as_the_solver_plays_it():
@@ -49,10 +109,25 @@ def test_a_model_is_taken_over_as_it_is():
     assert loaded.weights == pytest.approx(model.weights)
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "kind: tuples, tuples: 9",
+        "kind: tuples, cells: 6",
+        "kind: patterns, placement: shared",
+        "kind: patterns, features: off",
+    ],
+)
+def test_a_setting_that_a_model_taken_over_would_override_is_refused(settings):
+    model = random_patterns(kinrow.game("connect4"), 1, fixed=True)
+    with pytest.raises(kinrow.InputError, match=f"learner.{settings.split()[2][:-1]} "):
+        new_learner("connect4", settings).start_from(model)
+
+
 def test_what_does_not_fit_is_refused():
     with pytest.raises(kinrow.InputError, match="it needs a game with gravity"):
         new_learner("gomoku", "kind: tuples")
     plain, playable = (random_patterns(kinrow.game("connect4"), seed) for seed in (0, 1))
-    for settings, model in (("kind: tuples", plain), ("kind: forest, woods: 3", playable)):
+    for text, model in (("kind: tuples", plain), ("kind: forest, woods: 3", playable)):
         with pytest.raises(kinrow.InputError, match="playable cells"):
-            new_learner("connect4", settings).start_from(model)
+            new_learner("connect4", text).start_from(model)

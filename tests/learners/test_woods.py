@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import kinrow
-from kinrow.learners.woods import MUTATIONS, Nursery, Wood, crossed
-from kinrow.models.shapes import extent, twins
+from kinrow.learners.forest.woods import MUTATIONS, Wood, WoodFactory, crossover
+from kinrow.models.shapes import canonical_entries, extent
 from tests.strategies import mnk_games, seeds
 
 origins = st.sampled_from(["lines", "scattered", "snakes"])
@@ -15,35 +15,35 @@ origins = st.sampled_from(["lines", "scattered", "snakes"])
 def test_mutations_keep_a_wood_within_its_bounds(reference, seed, fixed, origin, cells):
     game, chance = kinrow.game(reference.name), np.random.default_rng(seed)
     window = (min(4, game.width), min(4, game.height))
-    nursery = Nursery(game, fixed, False, window, cells, 6, origin)
-    wood = nursery.new_wood(chance)
+    factory = WoodFactory(game, fixed, False, window, cells, 6, origin)
+    wood = factory.new_wood(chance)
     for how in chance.choice(MUTATIONS, 12):
         table = chance.normal(size=(2, 1, 3 ** len(wood.shape)))
-        wood = nursery.mutated(Wood(wood.shape, table), how, chance)
-        assert len(nursery.geometry((wood,)).layout().offsets) > 0
+        wood = factory.mutated(Wood(wood.shape, table), how, chance)
+        assert len(factory.geometry((wood,)).layout().offsets) > 0
         assert len(wood.shape) <= 6
         assert all(np.array(extent(wood.shape)) <= window)
         if wood.table is not None:
-            assert (wood.table == wood.table[..., twins(game, wood.shape, fixed)]).all()
+            assert (wood.table == wood.table[..., canonical_entries(game, wood.shape, fixed)]).all()
 
 
 def test_what_each_mutation_does_to_a_line():
-    nursery = Nursery(kinrow.game("gomoku:10"), False, False, (7, 7), 4, 8, "lines")
+    factory = WoodFactory(kinrow.game("gomoku:10"), False, False, (7, 7), 4, 8, "lines")
     line, chance = Wood(((0, 0), (1, 1), (2, 2), (3, 3))), np.random.default_rng(1)
-    sizes = {how: len(nursery.mutated(line, how, chance).shape) for how in MUTATIONS}
+    sizes = {how: len(factory.mutated(line, how, chance).shape) for how in MUTATIONS}
     assert sizes == {"replace": 4, "add": 5, "extend": 5, "move": 4, "drop": 3}
-    assert sorted(nursery.mutated(line, "extend", chance).shape) == [(i, i) for i in range(5)]
+    assert sorted(factory.mutated(line, "extend", chance).shape) == [(i, i) for i in range(5)]
 
 
 def test_an_added_cell_makes_no_difference_at_first():
-    nursery = Nursery(kinrow.game("gomoku:10"), True, False, (7, 7), 3, 8, "lines")
+    factory = WoodFactory(kinrow.game("gomoku:10"), True, False, (7, 7), 3, 8, "lines")
     parent = Wood(((0, 3), (1, 3), (1, 2)), np.arange(27.0).reshape(1, 1, 27))
-    child = nursery.mutated(parent, "add", np.random.default_rng(1))
+    child = factory.mutated(parent, "add", np.random.default_rng(1))
     assert child.table.ravel() == pytest.approx(np.tile(np.arange(27), 3))
 
 
 def test_a_child_draws_on_both_parents():
     mother, father = (tuple(Wood(((0, 0),)) for _ in range(40)) for _ in range(2))
-    child = crossed(mother, father, np.random.default_rng(1))
+    child = crossover(mother, father, np.random.default_rng(1))
     assert 10 < sum(wood in mother for wood in child) < 30
     assert all(wood in mother + father for wood in child)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.core.errors import KinrowError
-from kinrow.core.patterns import Layout, Patterns
+from kinrow.common.errors import KinrowError
 from kinrow.models import files
+from kinrow.native.patterns import Layout, Patterns
 from tests.strategies import random_patterns, random_votes
 
 GAME = kinrow.game("gomoku:7")
@@ -28,6 +28,14 @@ def test_a_model_for_another_game_is_refused_by_name():
     files.save(PATH, random_patterns(GAME, 1), {})
     with pytest.raises(kinrow.InputError, match="is a model for gomoku:7, not gomoku:8"):
         kinrow.player("model.npz", "gomoku:8")
+
+
+def test_a_sweeps_folder_is_refused_with_a_run_to_give_instead():
+    for member in ("10", "2"):
+        Path("sweep", member).mkdir(parents=True)
+        files.save(Path("sweep", member, "best.npz"), random_patterns(GAME, 1), {})
+    with pytest.raises(kinrow.InputError, match=r"holds a sweep; .* such as sweep/2"):
+        kinrow.player("sweep", GAME)
 
 
 def rewrite(header=None, **arrays):

@@ -1,7 +1,5 @@
 """The searches on the families other than k-in-a-row, and what they share with it."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,15 +7,16 @@ from hypothesis import strategies as st
 
 import kinrow
 from kinrow.arena.games import play_batch
-from kinrow.core.native import code_paths
-from kinrow.core.play import Batch
-from kinrow.core.search import MAX_SCORE, Searcher, Strategy
+from kinrow.native.library import code_paths
+from kinrow.native.play import Batch
+from kinrow.native.search import MAX_SCORE
 from kinrow.players.names import model_player
 from tests.reference import ants, go, othello
 from tests.reference.search import WIN
 from tests.strategies import (
     ants_positions,
     go_positions,
+    opened,
     othello_positions,
     random_network,
     random_patterns,
@@ -107,56 +106,6 @@ def test_the_full_search_changes_no_value_without_quiescence(position, depth):
         assert score(full, state) == score(ordered, state)
 
 
-def opened(name, plies=8):
-    game = kinrow.game(name)
-    state, opener = game.start(), kinrow.player("heuristic:depth=1,epsilon=0.5", game, seed=1)
-    for _ in range(plies):
-        state.play(opener.choose(state))
-    return state
-
-
-@pytest.mark.parametrize("name", GAMES)
-@pytest.mark.parametrize("method", ["ordered", "full"])
-def test_threads_find_the_same_value(name, method):
-    """The searcher is made directly, so that it has its threads however few the cores."""
-    state = opened(name, 4)
-    player = kinrow.player(f"heuristic:depth=4,search={method},quiescence=off", state.game)
-    team = Searcher(state.game.rules, Strategy(replace(player.strategy.settings, threads=4), None))
-    for seed in range(3):
-        assert team.choose(state.position, seed).score == score(player, state)
-
-
-@pytest.mark.parametrize("name", GAMES)
-@pytest.mark.parametrize("options", ["depth=3", "time=5ms", "search=mcts,sims=200"])
-def test_threads_share_a_model(name, options):
-    state = opened(name, 4)
-    for model in (random_patterns(state.game, 1), random_network(state.game, 1)):
-        strategy = model_player(model, options).strategy
-        threaded = Strategy(replace(strategy.settings, threads=3), strategy.evaluator)
-        found = Searcher(state.game.rules, threaded).choose(state.position, 0)
-        assert found.move in state.position.moves()
-
-
-NODES = {
-    ("gomoku:10", "depth=5"): 130934,
-    ("gomoku:10", "depth=6,reductions=on"): 2634,
-    ("connect4", "depth=10"): 29905,
-    ("connect6:9", "depth=4"): 17219,
-    ("othello", "depth=7"): 13121,
-    ("othello", "depth=8,reductions=on"): 6992,
-    ("go:7", "depth=4"): 6996,
-    ("ants", "depth=11"): 335655,
-    ("ants", "depth=7,search=ordered,quiescence=16"): 30811,
-}
-
-
-@pytest.mark.parametrize(("name", "options"), NODES)
-def test_the_node_count_changes_only_on_purpose(name, options):
-    state = opened(name, 6)
-    found = kinrow.player(f"heuristic:{options}", state.game).analyze(state)
-    assert found.nodes == NODES[name, options]
-
-
 K_IN_A_ROW = ["gomoku:10", "gomoku:20,rule=exact", "connect4", "connect6:9"]
 
 
@@ -169,11 +118,11 @@ def test_every_code_path_plays_the_same_games(name, monkeypatch):
         monkeypatch.setenv("KINROW_SIMD", path)
         game = kinrow.game(name)
         models = [random_patterns(game, 1), random_network(game, 1)]
-        models += [random_network(game, 2, rates_moves=True, activation="arctan")]
+        models += [random_network(game, 2, policy_head=True, activation="arctan")]
         players = [model_player(model, "depth=1") for model in models]
         if name in K_IN_A_ROW:
             players += [model_player(m, "depth=2") for m in (models[0], random_votes(game, 1))]
-        if game.guides_playouts:
+        if "playouts" in game.search_options:
             players.append(model_player(models[1], "playouts=guided,sims=10"))
         players += [kinrow.player(n, game) for n in ("heuristic", "random", "mcts:sims=30")]
         games = [play_batch(p, p, Batch(1, 0, 2, 3, 3), keep_moves=True) for p in players]

@@ -3,13 +3,16 @@
 import os
 import subprocess
 import sys
+from itertools import product
 
 import pytest
+
+import kinrow
 
 SCRIPT = """
 import gc, sys
 import kinrow
-from kinrow.core.solver import Solver
+from kinrow.native.solver import Solver
 from kinrow.games.base import _rules
 
 def use():
@@ -34,3 +37,11 @@ def test_a_game_may_be_freed_before_its_players_and_solvers(player):
     words = [sys.executable, "-c", SCRIPT, player]
     done = subprocess.run(words, env=scribbling, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout, done.stderr) == (0, "1\n", "")
+
+
+def test_a_player_fits_a_state_however_many_games_were_made_between_them():
+    player = kinrow.player("heuristic", "gomoku:9")
+    player.choose(player.game.start())
+    for width, height in product(range(3, 21), repeat=2):
+        kinrow.game(f"mnk:{width}x{height},k=3")
+    assert player.choose(kinrow.game("gomoku:9").start())

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import kinrow
-from kinrow.core.search import Searcher, Strategy
 from kinrow.models.network import NetworkModel
+from kinrow.native.search import Searcher, Strategy
 from kinrow.players.names import model_player
 from tests.strategies import random_network
 
@@ -16,7 +16,7 @@ GUIDED = "playouts=guided,sims="
 def test_playouts_alone_find_good_moves():
     game = kinrow.game("go:5,komi=0.5")
     network = random_network(game, 1)
-    blank = NetworkModel(network.blueprint, 0 * network.weights)
+    blank = NetworkModel(network.layout, 0 * network.weights)
     players = [model_player(blank, options) for options in (f"{GUIDED}200", "sims=200")]
     assert kinrow.match(game, *players, games=20, workers=1).wins >= 18
 

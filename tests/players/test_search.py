@@ -135,3 +135,18 @@ def test_equal_moves_are_chosen_at_random():
     game = kinrow.game("tictactoe")
     player = kinrow.player("heuristic:depth=9,search=alphabeta", game)
     assert len({player.choose(game.start()) for _ in range(80)}) == 9
+
+
+@pytest.mark.parametrize(
+    ("name", "seconds", "is_brief"),
+    [
+        ("heuristic", 0, True),
+        ("heuristic:depth=20", 0, False),
+        ("heuristic:depth=20", 0.05, True),
+        ("mcts:sims=100000", 0, False),
+        ("perfect", 0.05, False),
+    ],
+)
+def test_only_a_search_that_must_end_soon_is_deaf_to_ctrl_c(name, seconds, is_brief):
+    player = kinrow.player(name, "connect4")
+    assert (player.within(seconds) if seconds else player).settings.is_brief == is_brief

@@ -3,7 +3,7 @@
 import pytest
 
 import kinrow
-from kinrow.core.solver import Solver
+from kinrow.native.solver import Solver
 
 
 def random_positions(game, plies, count):

@@ -1,8 +1,21 @@
 """The rules of Go, by flood fill."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 COLUMNS = "abcdefghjklmnopqrst"
+
+
+@cache
+def _points(width):
+    return {f"{COLUMNS[x]}{y + 1}": (x, y) for y in range(width) for x in range(width)}
+
+
+@cache
+def _neighbours(width, point):
+    x, y = point
+    near = [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)]
+    return [each for each in near if min(each) >= 0 and max(each) < width]
 
 
 @dataclass(frozen=True)
@@ -23,13 +36,10 @@ class Go:
         return self.width
 
     def points(self):
-        sides = range(self.width)
-        return {f"{COLUMNS[x]}{y + 1}": (x, y) for y in sides for x in sides}
+        return _points(self.width)
 
     def neighbours(self, point):
-        x, y = point
-        near = [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)]
-        return [each for each in near if min(each) >= 0 and max(each) < self.width]
+        return _neighbours(self.width, point)
 
     def region(self, stones, point):
         """The points joined to one that hold what it does, and what lies next to them."""
@@ -69,13 +79,12 @@ class Go:
         return int(self.score() < 0) if self.over and self.score() else None
 
     def score(self):
-        total = -self.komi
-        for point in self.points().values():
-            if point in self.stones:
-                total += 1 - 2 * self.stones[point]
-            else:
-                borders = self.region(self.stones, point)[1]
-                total += (0 in borders) - (1 in borders)
+        total = sum(1 - 2 * owner for owner in self.stones.values()) - self.komi
+        empty = set(self.points().values()) - self.stones.keys()
+        while empty:
+            inside, borders = self.region(self.stones, empty.pop())
+            total += len(inside) * ((0 in borders) - (1 in borders))
+            empty -= inside
         return total
 
     def board(self):

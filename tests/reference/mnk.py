@@ -1,8 +1,15 @@
 """The rules of (m, n, k, p, q) games."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 DIRECTIONS = [(1, 0), (0, 1), (1, 1), (1, -1)]
+
+
+@cache
+def _names(width, height):
+    letters = "abcdefghijklmnopqrstuvwxyz"
+    return {(x, y): letters[x] + str(y + 1) for y in range(height) for x in range(width)}
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Mnk:
         return {None: 0, 0: 1, 1: -1}[self.winner]
 
     def cells(self):
-        return [(x, y) for y in range(self.height) for x in range(self.width)]
+        return list(_names(self.width, self.height))
 
     def board(self):
         owners = dict(self.stones)
@@ -60,7 +67,8 @@ class Mnk:
         free = [cell for cell in self.cells() if cell not in owners]
         if self.gravity:
             return {str(x + 1): (x, y) for x, y in free if y == 0 or (x, y - 1) in owners}
-        return {"abcdefghijklmnopqrstuvwxyz"[x] + str(y + 1): (x, y) for x, y in free}
+        names = _names(self.width, self.height)
+        return {names[cell]: cell for cell in free}
 
     def legal_moves(self):
         return [] if self.over else list(self.targets())

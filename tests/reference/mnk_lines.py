@@ -1,6 +1,8 @@
 """The threats of a k-in-a-row position, and the heuristic, phase and features built on them."""
 
 from collections import Counter
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from tests.reference.mnk import DIRECTIONS
@@ -12,23 +14,29 @@ class Window(NamedTuple):
     empty: frozenset
 
 
+@cache
+def runs(width, height, k):
+    """Each run of k cells, and of k - 1 with a cell at each end: its line, whether it is the open
+    kind, its cells, those ends, and the cells just beyond."""
+    cells, found = set(product(range(width), range(height))), []
+    for (x, y), (dx, dy) in product(cells, DIRECTIONS):
+        at = {i: (x + i * dx, y + i * dy) for i in range(-2, k + 1)}
+        for is_open, length in ((False, k), (True, k - 1)):
+            inside = frozenset(at[i] for i in range(length))
+            ends = {at[-1], at[length]} if is_open else set()
+            if inside | ends <= cells:
+                line = (dx, dy, x * dy - y * dx)
+                found.append((line, is_open, inside, ends, {at[-1 - is_open], at[k]}))
+    return found
+
+
 def windows(state, player):
-    """Each run of k cells, and of k - 1 between two empty cells, that the player could fill."""
-    owners, cells = dict(state.stones), set(state.cells())
-    for x, y in cells:
-        for dx, dy in DIRECTIONS:
-            at = {i: (x + i * dx, y + i * dy) for i in range(-2, state.k + 1)}
-            for is_open, length in ((False, state.k), (True, state.k - 1)):
-                inside = [at[i] for i in range(length)]
-                ends = [at[-1], at[length]] if is_open else []
-                beyond = [at[-1 - is_open], at[state.k]]
-                if (
-                    all(cell in cells and owners.get(cell, player) == player for cell in inside)
-                    and all(cell in cells and cell not in owners for cell in ends)
-                    and not (state.exact and any(owners.get(cell) == player for cell in beyond))
-                ):
-                    empty = frozenset(cell for cell in inside if cell not in owners)
-                    yield Window((dx, dy, x * dy - y * dx), is_open, empty)
+    """The runs that the player could fill. An open one has both of its ends empty."""
+    own = {cell for cell, owner in state.stones if owner == player}
+    other = {cell for cell, owner in state.stones if owner != player}
+    for line, is_open, inside, ends, beyond in runs(state.width, state.height, state.k):
+        if not (inside & other or ends & own or ends & other or (state.exact and beyond & own)):
+            yield Window(line, is_open, inside - own)
 
 
 class Threats:
@@ -58,7 +66,7 @@ class Threats:
         )
 
 
-WORTH = {  # tempo, the mover's weights, the waiter's
+WORTH = {  # tempo, the mover's weights, the opponent's
     "gomoku": (
         -315,
         ((0, 85, 85, 20), (0, 70, 35), 370, 200, 185),
@@ -81,9 +89,9 @@ def heuristic(state):
     mover, left = state.to_move, state.stones_left
     own, other = Threats(state, mover), Threats(state, 1 - mover)
     style = "gravity" if state.gravity else "several" if state.p > 1 else "gomoku"
-    tempo, as_mover, as_waiter = WORTH[style]
-    lines = tempo + own.worth(*as_mover) - other.worth(*as_waiter)
-    swapped = tempo + other.worth(*as_mover) - own.worth(*as_waiter)
+    tempo, as_mover, as_opponent = WORTH[style]
+    lines = tempo + own.worth(*as_mover) - other.worth(*as_opponent)
+    swapped = tempo + other.worth(*as_mover) - own.worth(*as_opponent)
     sure = left == 1 or (left == 2 and not state.gravity)  # that no win this turn is missed
     if own.playable(1):
         return lines + 95000

@@ -1,4 +1,5 @@
 import contextlib
+import os
 import threading
 
 import pytest
@@ -15,6 +16,20 @@ QUESTION = {
     "values": True,
     "person": 0,
 }
+
+# Clicks whatever is on top at each target's centre, as the driver would, without its round trips.
+CLICK_TO_THE_END = """
+const done = arguments[0], timer = setInterval(() => {
+  const state = document.body.dataset.state;
+  if (state === "over") return clearInterval(timer), done();
+  if (state === "waiting") return;
+  const target = document.querySelector(".target, #pass:enabled");
+  target.scrollIntoView({block: "center"});
+  const {x, y, width, height} = target.getBoundingClientRect();
+  const onTop = document.elementFromPoint(x + width / 2, y + height / 2);
+  onTop.dispatchEvent(new MouseEvent("click", {bubbles: true}));
+}, 2);
+"""
 
 
 def app(name, moves=""):
@@ -54,8 +69,8 @@ def text(browser, name):
 @pytest.mark.parametrize("name", ["connect4", "gomoku:9", "othello", "go:3"])
 def test_a_whole_game_by_clicks(browser, name):
     with page(browser, name):
-        while click(browser, ".target, #pass:enabled") != "over":
-            pass
+        click(browser, ".target")
+        browser.execute_async_script(CLICK_TO_THE_END)
         state = kinrow.game(name).after(text(browser, "moves"))
         assert state.over
         assert text(browser, "message").startswith(
@@ -100,6 +115,13 @@ def test_only_its_own_page_is_answered(changes, status):
     """Flask's test client calls the application directly, with no socket."""
     client = app("tictactoe").test_client()
     assert client.post("/position", **{"json": QUESTION} | changes).status_code == status
+
+
+def test_a_players_name_need_not_be_utf8():
+    player = kinrow.player("random", "tictactoe")
+    player.name = os.fsdecode(b"caf\xe9/best.npz")
+    served = make_app(player.game.start(), player, 0).test_client().get("/")
+    assert (served.status_code, "/best.npz" in served.text) == (200, True)
 
 
 def test_it_serves_no_files():

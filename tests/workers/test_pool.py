@@ -3,19 +3,16 @@ import signal
 import time
 from pathlib import Path
 
+import multiprocess
 import pytest
 from threadpoolctl import threadpool_info
 
-from kinrow.core.errors import InputError, KinrowError
-from kinrow.core.shared import Shared
+import kinrow
+from kinrow.common.errors import InputError, KinrowError
+from kinrow.common.shared import Shared
 from kinrow.workers.pool import ProcessPool
-from kinrow.workers.tasks import Task, Watcher
-from tests.support import children
-
-
-class Warnings(Watcher, list):
-    def warn(self, message):
-        self.append(message)
+from kinrow.workers.tasks import InlinePool, Task
+from tests.support import Warnings, children
 
 
 def slow_square(number):
@@ -75,7 +72,7 @@ def test_results_come_in_task_order_and_no_worker_is_left():
     [("SIGKILL", "ended by signal 9"), ("SIGSTOP", "did no work"), ("sleep", "did no work")],
 )
 def test_a_dead_or_hung_worker_is_replaced(how, warning, monkeypatch):
-    monkeypatch.setenv("KINROW_HANG_TIME", "1s")
+    monkeypatch.setenv("KINROW_HANG_TIME", "600ms")
     with ProcessPool(2, warnings := Warnings()) as pool:
         tasks = [Task(slow_square, 2), Task(fail_once, how), Task(slow_square, 3)]
         assert pool.run(tasks) == [4, "done", 9]
@@ -84,14 +81,14 @@ def test_a_dead_or_hung_worker_is_replaced(how, warning, monkeypatch):
 
 
 def test_a_long_task_is_not_a_hung_one(monkeypatch):
-    monkeypatch.setenv("KINROW_HANG_TIME", "1500ms")
+    monkeypatch.setenv("KINROW_HANG_TIME", "900ms")
     with ProcessPool(1, warnings := Warnings()) as pool:
-        assert pool.run([Task(spin, 2.5)]) == ["done"]
+        assert pool.run([Task(spin, 1.3)]) == ["done"]
     assert warnings == []
 
 
 def test_a_frozen_worker_cannot_block_a_large_message(monkeypatch):
-    monkeypatch.setenv("KINROW_HANG_TIME", "1s")
+    monkeypatch.setenv("KINROW_HANG_TIME", "600ms")
     with ProcessPool(1) as pool:
         os.kill(pool.run([Task(os.getpid)])[0], signal.SIGSTOP)
         assert pool.run([Task(bytes.upper, b"x" * 5_000_000)]) == [b"X" * 5_000_000]
@@ -109,6 +106,15 @@ def test_a_failing_task_reports_its_error(error, status):
     assert failure.value.exit_status == status
 
 
+def match_wins(workers):
+    return kinrow.match("tictactoe", "random", "random", 40, workers=workers).wins
+
+
+def test_a_match_starts_workers_inside_a_worker_of_another_pool():
+    with multiprocess.get_context("fork").Pool(1) as theirs, ProcessPool(1) as ours:
+        assert theirs.map(match_wins, [2]) == ours.run([Task(match_wins, 2)]) == [match_wins(1)]
+
+
 def test_a_shared_value_travels_once_a_round():
     with ProcessPool(2) as pool:
         for number in range(1, 4):
@@ -116,3 +122,12 @@ def test_a_shared_value_travels_once_a_round():
             assert pool.run(tasks) + pool.run(tasks) == [number] * 20
             assert len(Path("arrivals").read_text()) == 2 * number
             pool.end_round()
+
+
+@pytest.mark.parametrize("make", [InlinePool, lambda: ProcessPool(2)])
+def test_a_stream_gives_results_in_order_and_takes_tasks_as_it_needs_them(make):
+    numbers = iter(range(10_000))
+    with make() as pool:
+        results = pool.stream(Task(abs, -number) for number in numbers)
+        assert [next(results) for _ in range(40)] == list(range(40))
+    assert next(numbers) < 100

@@ -1,0 +1,8 @@
+import pytest
+
+from tests.runs.support import skip_slow_output
+
+
+@pytest.fixture(autouse=True)
+def _quick_runs(monkeypatch):
+    skip_slow_output(monkeypatch)

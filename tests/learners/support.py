@@ -1,0 +1,42 @@
+"""Makes learners and runs their rounds, with no run directory."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+from threadpoolctl import ThreadpoolController
+
+from kinrow.runs.document import parse
+from kinrow.runs.job import read_job
+from kinrow.runs.training import play_round
+from kinrow.training.rounds import Round
+from kinrow.workers.tasks import InlinePool
+
+_libraries = cache(ThreadpoolController)
+
+
+def job_text(game, settings, budget="rounds: 1"):
+    return f"{{game: '{game}', learner: {{{settings}}}, budget: {{{budget}}}}}"
+
+
+def new_learner(game, settings):
+    return read_job(parse(job_text(game, settings), "test")).new_learner()
+
+
+def train(learner, rounds, pool=None, games_left=None):
+    def play():
+        return [
+            play_round(learner, Round(1, number, games_left=games_left), pool or InlinePool())
+            for number in rounds
+        ]
+
+    with _libraries().limit(limits=1):  # as the runner does: BLAS adds in another order with more
+        if pool:
+            return play()
+        # Off the main thread, a call into C needs no thread of its own to listen for signals.
+        with ThreadPoolExecutor(1) as other:
+            return other.submit(play).result()
+
+
+def everything(learner):
+    arrays = learner.state() | learner.model().arrays()
+    return learner.model().header(), {name: array.tobytes() for name, array in arrays.items()}

@@ -1,0 +1,76 @@
+"""A stop during a scoring, and damage to files that a run can make again."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from kinrow.common import disk
+from kinrow.runs.stopping import Stopper
+from kinrow.runs.training import TrainingRun
+from tests.runs.support import write_job
+from tests.support import arrays, metrics, outcome, saved_rounds
+
+
+def interrupt_scoring(patch, number, interruption):
+    score = TrainingRun._score
+
+    def interrupted(run, model, round_number, purpose):
+        if round_number == number:
+            interruption()
+        return score(run, model, round_number, purpose)
+
+    patch.setattr(TrainingRun, "_score", interrupted)
+
+
+def test_a_stop_in_a_scoring_keeps_the_round_and_a_start_that_saves_nothing_says_so(
+    shell, finished, monkeypatch
+):
+    late, check = [], Stopper.check
+
+    def check_late(stopper):
+        if late:
+            stopper._own_deadline = late.pop()
+        check(stopper)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Stopper, "check", check_late)
+        interrupt_scoring(patch, 2, lambda: late.append(0))
+        assert shell("run", write_job(), "--quiet") == (0, "", "")
+        assert shell.json("status", "runs/job")["rounds"] == len(metrics("runs/job")) == 2
+        again = shell("run", "job.yaml", "--quiet")
+    assert (again.status, "this start saved nothing" in again.err) == (0, True)
+    assert shell.json("run", "job.yaml")["scores"] == shell.json("status", finished)["scores"]
+    assert outcome("runs/job") == outcome(finished)
+
+
+def test_a_crash_in_a_scoring_keeps_the_round(shell, finished, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        interrupt_scoring(patch, 4, sys.exit)
+        shell("run", write_job())
+    assert (saved_rounds("runs/job")[-1], len(metrics("runs/job"))) == (4, 3)
+    shell.json("run", "job.yaml")
+    assert outcome("runs/job") == outcome(finished)
+
+
+@pytest.mark.parametrize(
+    "name", ["best.npz", "latest.npz", "status.json", "samples.json", "report.html"]
+)
+def test_a_finished_run_mends_a_truncated_file(shell, run, finished, name):
+    os.truncate(run / name, 200)
+    mended = shell("run", "job.yaml", "--json")
+    assert ("was damaged" in mended.err) == name.endswith(".npz")
+    assert mended.records()[0]["scores"] == shell.json("status", finished)["scores"]
+    assert outcome(run) == outcome(finished)
+    assert (run / "samples.json").read_text() == (finished / "samples.json").read_text()
+    assert (run / "report.html").read_text().endswith("</html>")
+
+
+def test_large_models_share_a_file_until_one_is_replaced(shell, finished, monkeypatch):
+    monkeypatch.setattr(disk, "_LINKED_BYTES", 0)
+    shell.json("run", write_job(), "--set=budget.rounds=2")
+    assert Path("runs/job/best.npz").samefile("runs/job/latest.npz")
+    shell.json("run", "job.yaml")
+    for name in ("best.npz", "latest.npz"):
+        assert arrays(Path("runs/job", name)) == arrays(finished / name)

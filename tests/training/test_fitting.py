@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import kinrow
+from kinrow.arena.games import play_batch
+from kinrow.native.play import Batch, Transcripts
+from kinrow.players.names import model_player
+from kinrow.training.dataset import Dataset
+from kinrow.training.fit_patterns import PatternPass
+from kinrow.training.self_play import Episodes
+from kinrow.training.targets import lambda_returns, lambda_targets, q_lambda_returns
+from tests.reference.mnk import Mnk
+from tests.strategies import mnk_games, random_patterns, seeds
+
+
+def minibatch_and_model(reference, seed, fixed):
+    model = random_patterns(kinrow.game(reference.name), seed, fixed)
+    player = model_player(model, "depth=1")
+    records = play_batch(player, player, Batch(seed, 0, 3, paired=False), keep_moves=True)
+    targets = np.ones(len(records.moves))
+    targets[np.cumsum(records.plies) - 1] = np.nan
+    return model, records, Dataset(model.game, records.transcripts, targets).minibatches(3)[0]
+
+
+@settings(max_examples=40)
+@given(mnk_games(sides=(3, 7)), seeds, st.booleans())
+@example(Mnk(13, 13, 9), 1, False)  # games long enough to be replayed in several stretches
+@example(Mnk(7, 6, 4, gravity=True), 1, True)  # with playable cells
+def test_numpy_sums_what_the_search_sums(reference, seed, fixed):
+    model, records, minibatches = minibatch_and_model(reference, seed, fixed)
+    forward, searcher, expected = PatternPass(model.geometry), model_player(model, "").searcher, []
+    for moves in np.split(records.moves, np.cumsum(records.plies)[:-1]):
+        position = model.game.start().position
+        for move in moves[:-1]:
+            position.play(move)
+            expected.append(searcher.evaluate(position) / model.scale)
+    sums = forward.sums(model.weights.take(forward.load(minibatches)))
+    assert sorted(sums) == pytest.approx(sorted(expected), abs=1e-4)
+
+
+@settings(max_examples=40)
+@given(mnk_games(sides=(3, 7)), seeds, st.booleans())
+def test_the_gradient_is_the_numerical_one(reference, seed, fixed):
+    model, _, minibatches = minibatch_and_model(reference, seed, fixed)
+    forward, chance = PatternPass(model.geometry), np.random.default_rng(seed)
+    used, errors = forward.load(minibatches), chance.normal(size=len(minibatches.targets))
+    gradient = forward.gradient(errors)
+    for place in chance.integers(len(used), size=10):
+        nudged = forward.sums((used == used[place]).astype(np.float32))  # sums are linear
+        assert gradient[place] == pytest.approx(errors @ nudged, abs=1e-2)
+
+
+def test_lambda_returns_by_hand():
+    plies, values, final = np.array([3]), np.array([-0.2, -0.4, -0.8]), np.array([-1.0])
+    returns = lambda_returns(plies, values, np.array([1, 1, 1]), final, 0.5)
+    assert returns == pytest.approx([-0.425, -0.65, -0.9])
+    returns = lambda_returns(plies, values, np.array([1, 0, 1]), final, 0.5)
+    assert returns == pytest.approx([-0.2, np.nan, -0.9], nan_ok=True)
+
+
+def test_a_target_is_for_the_side_to_move_after_each_move():
+    episodes = Episodes(kinrow.player("perfect", "mnk:4x3,k=3"), None, Batch(1, 0, 1))
+    *targets, last = lambda_targets(episodes, 0.5)
+    assert targets == [(-1) ** ply for ply in range(1, len(targets) + 1)]  # the first player wins
+    assert np.isnan(last)
+
+
+@settings(max_examples=30)
+@given(st.lists(st.integers(1, 9), min_size=1, max_size=5), st.floats(0, 1), seeds)
+def test_the_matrix_form_of_the_return_equals_the_recursion(lengths, decay, seed):
+    chance, plies = np.random.default_rng(seed), np.array(lengths)
+    values, finals = chance.uniform(-0.9, 0.9, plies.sum()), chance.uniform(-1, 1, len(plies))
+    following = np.roll(lambda_returns(plies, values, np.ones(len(values)), finals, decay), -1)
+    following[np.cumsum(plies) - 1] = finals
+    chains = np.repeat(np.arange(len(plies)), plies)
+    assert q_lambda_returns(chains, values, finals, decay) == pytest.approx(following, abs=1e-5)
+
+
+def test_a_dataset_is_cut_into_minibatches_seen_by_the_side_to_move():
+    game, nan = kinrow.game("tictactoe"), np.nan
+    plies, moves = np.array([2, 1, 1, 1, 1], np.int32), np.array([4, 0, 1, 2, 3, 8], np.int32)
+    first, last = Dataset(
+        game,
+        Transcripts(plies, np.zeros(5, np.uint64), moves),
+        np.array([0.1, 0.2, 0.3, nan, nan, 0.6]),
+    ).minibatches(2)
+    assert (first.games.tolist(), sorted(first.targets)) == ([0, 0, 1], [0.1, 0.2, 0.3])
+    assert first.boards[first.targets == 0.2][0].tolist() == [2, 0, 0, 0, 1, 0, 0, 0, 0]
+    assert last.boards.tolist() == [[0, 0, 0, 0, 0, 0, 0, 0, 2]]
+
+
+def test_against_an_opponent_only_own_moves_get_targets():
+    """With lambda 1 and no random moves of its own, each is the game's result."""
+    game = kinrow.game("othello")
+    player, opponent = (
+        model_player(random_patterns(game, 1), "depth=1"),
+        kinrow.player("random", game),
+    )
+    batch = Batch(1, 3, 4, paired=False)
+    episodes = Episodes(player, opponent, batch)
+    winners, plies, *_ = episodes.records
+    each_game = np.split(lambda_targets(episodes, 1), np.cumsum(plies)[:-1])
+    for number, (targets, winner) in enumerate(zip(each_game, winners, strict=True), 3):
+        seat = number % 2  # a pass is a ply, so the sides alternate
+        assert np.isnan(targets[1 - seat :: 2]).all()
+        assert set(targets[seat:40:2]) == {{seat: -1, 1 - seat: 1}.get(winner, 0)}

@@ -1,0 +1,110 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import kinrow
+from kinrow.learners.forest.leaves import FinalWindows
+from kinrow.models import files
+from kinrow.models.chunks import split_chunks
+from kinrow.native.play import Transcripts
+from kinrow.training import replay_buffer
+from kinrow.training.dataset import Dataset
+from kinrow.training.replay_buffer import ReplayBuffer
+from tests.runs.support import skip_slow_output
+from tests.strategies import random_patterns
+from tests.support import outcome, write_job
+
+JOB = """\
+game: tictactoe
+learner: {kind: supervised, games: 20, buffer_size: 90, network: {hidden: 4}}
+budget: {rounds: 1}
+checkpoints: {keep: 2}
+evaluate: {against: []}
+"""
+
+
+@pytest.fixture(autouse=True)
+def _small_chunks(monkeypatch):
+    monkeypatch.setattr(replay_buffer, "CHUNK_BYTES", 2000)
+    skip_slow_output(monkeypatch)
+
+
+def numbered(first, count):
+    """Games of 200 bytes, whose results say which they are."""
+    return FinalWindows(
+        np.zeros((count, 1, 199), np.int8), np.arange(first, first + count, dtype=np.int8)
+    )
+
+
+@settings(max_examples=50)
+@given(st.integers(1, 60), st.lists(st.tuples(st.integers(1, 15), st.booleans()), max_size=8))
+def test_it_holds_the_newest_games_and_its_state_little_else(capacity, rounds):
+    buffer, played = ReplayBuffer(numbered(0, 0), capacity), 0
+    for count, restored in rounds:
+        before = split_chunks(buffer.state())[1]
+        buffer.add([numbered(played, count)])
+        played += count
+        state = buffer.state()
+        if restored:
+            buffer = ReplayBuffer(numbered(0, 0), capacity)
+            buffer.restore(state)
+        assert buffer.games.results.tolist() == list(range(played))[-capacity:]
+        tail, chunks = split_chunks(state)
+        written = [tail, *(chunk for name, chunk in chunks.items() if name not in before)]
+        assert sum(len(each["results"]) for each in written) < count + 10
+        assert sum(len(each["results"]) for each in (tail, *chunks.values())) < capacity + 25
+
+
+def test_chunks_with_the_same_games_are_both_kept():
+    buffer = ReplayBuffer(numbered(0, 0), 100)
+    for _ in range(3):
+        buffer.add([numbered(0, 10)])
+    assert len(buffer.read(buffer.state())) == 30
+
+
+def run(folder, rounds):
+    kinrow.run(write_job(JOB), folder, settings={"budget.rounds": rounds}, workers=1)
+    return {path: path.stat() for path in Path(folder, "checkpoints/buffer").iterdir()}
+
+
+def listed(path):
+    return files.read_header(path).get("chunks", [])
+
+
+def test_a_run_writes_each_chunk_once_and_removes_those_out_of_use():
+    before, after = run("run", 6), run("run", 7)
+    assert before.keys() & after.keys()
+    assert all(before[path].st_ino == after[path].st_ino for path in before.keys() & after.keys())
+    left = run("run", 20)
+    in_use = {name for path in Path("run/checkpoints").glob("*.npz") for name in listed(path)}
+    assert in_use <= {path.stem for path in left}
+    assert len(left) <= len(in_use) + 2 < 12
+
+
+@pytest.mark.parametrize("harm", [Path.unlink, lambda path: path.write_bytes(b"PK")])
+def test_a_lost_chunk_is_made_again_from_an_earlier_checkpoint(harm):
+    run("whole", 8)
+    run("run", 6)
+    harm(Path("run/checkpoints/buffer", listed(Path("run/checkpoints/000006.npz"))[-1] + ".npz"))
+    run("run", 7)
+    run("run", 8)
+    assert outcome("run")[0] == outcome("whole")[0]
+    assert not Path("run/checkpoints/000007.damaged").exists()
+
+
+def test_a_header_cannot_name_a_file_outside_the_buffers_folder():
+    files.save(Path("a.npz"), random_patterns(kinrow.game("tictactoe"), 1), {"chunks": ["../a"]})
+    with pytest.raises(files.DamagedFileError, match="list of chunks"):
+        files.load(Path("a.npz"), with_state=True)
+
+
+@pytest.mark.parametrize(("plies", "moves"), [([2], [4, 4]), ([1], [9]), ([3, -1], [0, 1])])
+def test_games_that_cannot_have_been_played_are_refused(plies, moves):
+    game = kinrow.game("tictactoe")
+    games = Transcripts(np.int32(plies), np.zeros(len(plies), np.uint64), np.int32(moves))
+    state = Dataset(game, games, np.zeros(len(moves), np.float32)).arrays()
+    with pytest.raises(kinrow.InputError, match="its replay buffer holds"):
+        ReplayBuffer(Dataset.empty(game), 5).restore(state)

@@ -1,0 +1,227 @@
+"""The `slurm` section and the manual's script, against mocks of Slurm's commands."""
+
+import json
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+from kinrow.common.errors import InputError, KinrowError
+from kinrow.runs.plans import plan_runs
+from kinrow.workers import slurm_jobs
+from kinrow.workers.slurm_jobs import WORKER_NAME, SlurmJobs
+from tests.runs.support import JOB, write_job
+from tests.support import Warnings, finish, manual_blocks, outcome, saved_rounds, wait_for
+from tests.workers.mock_slurm import MockSlurm
+
+SECTION = "slurm={cores: 2, memory: 1G}"
+
+
+@pytest.fixture
+def slurm(monkeypatch):
+    monkeypatch.setattr(slurm_jobs, "POLL_SECONDS", (0, 0))
+    return MockSlurm(monkeypatch)
+
+
+def batch_script(*settings):
+    job_type = pytest.importorskip("dask_jobqueue.slurm").SLURMJob
+    (plan,) = plan_runs(write_job(), [SECTION, *(f"slurm.{each}" for each in settings)])
+    arguments = plan.job.slurm.cluster_arguments()
+    del arguments["scheduler_options"]
+    return job_type("tcp://127.0.0.1:1", **arguments).job_script()
+
+
+def test_the_request_becomes_an_sbatch_header():
+    script = batch_script("cores=16", "partition=long,gpu", "directives=[--qos=low]")
+    for part in ("-p long,gpu", "--cpus-per-task=16", "--qos=low", "--nthreads 1", "--nworkers 16"):
+        assert part in script
+
+
+@pytest.mark.parametrize(
+    ("setting", "directive"),
+    [
+        ("time=90", "-t 01:30:00"),
+        ("time=2-6", "-t 54:00:00"),
+        ("time=2-6:15", "-t 54:15:00"),
+        ("time=1-02:00:30", "-t 26:01:00"),
+        ("time=90s", "-t 00:02:00"),
+        ("time=1.5h", "-t 01:30:00"),
+        ("memory=3000", "--mem=3000M"),
+        ("memory=48G", "--mem=48G"),
+        ("memory=48gb", "--mem=48G"),
+        ("memory=1.5 GiB", "--mem=1536M"),
+        ("memory=2T", "--mem=2048G"),
+        ("memory=0", "--mem=0G"),
+    ],
+)
+def test_times_and_sizes_mean_what_they_do_to_sbatch(setting, directive):
+    assert f"#SBATCH {directive}\n" in batch_script(setting)
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("time=1.5", "has no unit"),
+        ("time=120.0", "has no unit"),
+        ("time=12:30", "could be hours or minutes"),
+        ("memory=plenty", "is not a size"),
+        ("memory=64000000000", "a bare number is megabytes"),
+        ('partition="a\\nb"', "is not a name"),
+        ("account=a --qos=high", "is not a name"),
+        ("interface=lo;date", "is not a name"),
+        ('directives=["--qos=a\\ndate"]', "on one line"),
+        ("directives=[date]", "is not an option"),
+    ],
+)
+def test_a_wrong_section_is_refused_before_anything_is_written(shell, setting, message):
+    for command in ("check", "run"):
+        refusal = shell.refusal(command, write_job(), "--set", SECTION, f"--set=slurm.{setting}")
+        assert f"slurm.{setting.partition('=')[0]}: " in refusal
+        assert message in refusal
+    assert not Path("runs").exists()
+
+
+@pytest.mark.parametrize("time", ["150", "100s"])
+def test_what_check_prints_means_the_same_time(shell, time):
+    job = [write_job(), "--set", SECTION, "--set", f"slurm.time={time}"]
+    record = shell.json("check", *job)
+    assert record["slurm"]["time"] == {"150": 9000, "100s": 100}[time]
+    for printed in (shell("check", *job).out, json.dumps(record)):
+        assert shell.json("check", write_job(printed, "again.yaml")) == record
+
+
+def test_a_section_that_an_earlier_kinrow_stored_still_resumes(shell):
+    stored = (
+        "slurm: {jobs: 1, cores: 1, memory: lots, time: 7200.0, partition: a b, account: null,"
+        " interface: null, directives: []}\n"
+    )
+    job = [write_job(JOB + stored), "--workers", 1, "--set=budget.rounds=1"]
+    assert plan_runs("job.yaml")[0].job.slurm.walltime() == "02:00:00"
+    shell.json("run", *job)
+    assert shell.json("run", *job, "--set=budget.rounds=2")["rounds"] == 2
+
+
+def started(count):
+    jobs = SlurmJobs(f"worker --name {WORKER_NAME}", warnings := Warnings())
+    jobs.start(count)
+    return jobs, warnings
+
+
+def test_a_request_that_slurm_refuses_is_reported(slurm):
+    slurm.write("refusal", "sbatch: error: invalid partition")
+    with pytest.raises(InputError, match=r"cannot be submitted: sbatch: error: invalid partition$"):
+        started(1)
+
+
+def test_failed_jobs_are_reported_and_the_last_one_fails_the_run(slurm):
+    jobs, warnings = started(2)
+    jobs.supervise(["kinrow-2-0"])
+    slurm.set_state(1, "FAILED", "NonZeroExitCode")
+    slurm.write("details", "   Requeue=1 ExitCode=127:0\n   StdErr=my log")
+    Path("my log").write_text("chatter\n" * 1000 + "python: not found\n")
+    jobs.supervise(["kinrow-2-0"])
+    (warning,) = warnings
+    assert "job 1 ended as FAILED before a worker connected (exit status 127)" in warning
+    assert warning.endswith("python: not found")
+    slurm.set_state(2, "OUT_OF_MEMORY")
+    with pytest.raises(KinrowError, match=r"job 2 ended as OUT_OF_MEMORY \("):
+        jobs.supervise([])
+    assert slurm.submitted() == 2
+
+
+@pytest.mark.parametrize(
+    ("state", "reason", "message"),
+    [("CANCELLED", "None", "ended as CANCELLED"), ("PENDING", "InvalidQOS", "never start.*QOS")],
+)
+def test_a_job_that_is_cancelled_or_can_never_start_is_not_replaced(slurm, state, reason, message):
+    jobs, _ = started(1)
+    slurm.set_state(1, state, reason)
+    with pytest.raises(KinrowError, match=message):
+        jobs.supervise([])
+    assert (slurm.submitted(), slurm.read("scancel.log")) == (1, "1" * (state == "PENDING"))
+
+
+def test_a_job_that_vanishes_fails_but_a_silent_controller_is_waited_for(slurm, monkeypatch):
+    monkeypatch.setattr(slurm_jobs, "UNLISTED_SECONDS", 0)
+    jobs, warnings = started(1)
+    slurm.forget(1)
+    slurm.write("outage", "Unable to contact slurm controller")
+    jobs.supervise([])
+    jobs.supervise([])
+    assert len(warnings) == 1
+    slurm.write("outage", "slurm_load_jobs error: Invalid job id specified")
+    with pytest.raises(KinrowError, match="left the queue before a worker connected"):
+        jobs.supervise([])
+
+
+def test_jobs_that_run_out_of_time_are_replaced_while_tasks_finish(slurm):
+    jobs, warnings = started(1)
+    for job, state in enumerate(["TIMEOUT", "PREEMPTED", "NODE_FAIL", "TIMEOUT"], 1):
+        jobs.tasks_done += 1
+        slurm.set_state(job, state)
+        jobs.supervise([])
+    assert (slurm.read("5.sh"), warnings) == ("worker --name kinrow-5", [])
+    for job in (5, 6):
+        slurm.set_state(job, "TIMEOUT")
+        jobs.supervise([])
+    slurm.set_state(7, "TIMEOUT")
+    with pytest.raises(KinrowError, match=r"3 jobs in a row have finished no task; raise slurm"):
+        jobs.supervise([])
+
+
+def test_a_run_outlives_its_first_job_and_gives_the_local_model(shell, slurm):
+    pytest.importorskip("dask_jobqueue")
+    job = [write_job(), "--set=budget.rounds=3", "--set=evaluate.games=2", "--quiet"]
+    run = shell.start("run", *job, "--set=slurm={cores: 1, memory: 1G, interface: lo}")
+    wait_for(slurm.submitted)
+    first = shell.start("slurm/1.sh", program=["bash"])
+    wait_for(lambda: saved_rounds("runs/job"))
+    os.killpg(first.pid, signal.SIGKILL)
+    slurm.set_state(1, "TIMEOUT")
+    wait_for(lambda: slurm.submitted() == 2)
+    shell.start("slurm/2.sh", program=["bash"])
+    assert shell("run", *job, "--out", "local", "--workers", 1).status == 0
+    assert finish(run) == (0, "", "")
+    assert outcome("runs/job") == outcome("local")
+    assert slurm.read("scancel.log") == "2"
+
+
+# It ends as kinrow does: with 75 on a signal, or with the status that the test gives it.
+STAND_IN = """#!/bin/bash
+trap 'exit 75' USR1 TERM
+echo "$@" >arguments
+until [ -s status ]; do sleep 0.01; done
+exit "$(cat status)"
+"""
+
+
+@pytest.mark.parametrize(
+    ("event", "status", "requests"),
+    [
+        ("time limit", 75, "requeue 40_3"),
+        ("scancel", 75, ""),
+        ("finished", 0, ""),
+        ("failed", 1, ""),
+        ("held by another process", 75, ""),
+    ],
+)
+def test_the_manual_s_script_requeues_one_task_and_only_for_time(
+    shell, slurm, event, status, requests
+):
+    Path(".venv/bin").mkdir(parents=True)
+    Path(".venv/bin/kinrow").write_text(STAND_IN)
+    Path(".venv/bin/kinrow").chmod(0o755)
+    Path("train.sbatch").write_text(manual_blocks("clusters.md", "bash")[0])
+    # One task of an array has the array's own id.
+    ids = {"SLURM_JOB_ID": "40", "SLURM_ARRAY_JOB_ID": "40", "SLURM_ARRAY_TASK_ID": "3"}
+    script = shell.start("train.sbatch", program=["bash"], env=os.environ | ids)
+    wait_for(lambda: Path("arguments").exists() and Path("arguments").read_text())
+    if event == "time limit":
+        script.send_signal(signal.SIGUSR1)
+    elif event == "scancel":
+        os.killpg(script.pid, signal.SIGTERM)
+    else:
+        Path("status").write_text(str(status))
+    assert (finish(script).status, slurm.read("scontrol.log")) == (status, requests)
+    assert Path("arguments").read_text().endswith("--index 3\n")
