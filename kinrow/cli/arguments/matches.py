@@ -1,0 +1,68 @@
+"""The commands that play matches."""
+
+import argparse
+from typing import Any
+
+from kinrow.cli.arguments.shared import (
+    GAME,
+    PLAYER,
+    Command,
+    add_csv,
+    add_seed,
+    add_workers,
+    needs,
+    reading,
+)
+from kinrow.common import text
+from kinrow.common.limits import MAX_GAMES
+
+
+def _add_games(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    games = reading(text.whole, 1, MAX_GAMES)
+    add("--games", type=games, metavar="N", help="default 100")
+    add("--openings", metavar="FILE", help="one on each line, taken in turn for each pair of games")
+    add("--move-time", type=reading(text.duration), metavar="T", help="a clock for both players")
+    add(
+        "--opening-plies",
+        type=reading(text.whole),
+        metavar="K",
+        help="random moves that start each pair of games (default: as suits the game)",
+    )
+    add_seed(parser)
+    add_workers(parser)
+
+
+def add_commands(command: Command) -> None:
+    match = command("match", "matches", "play A against B")
+    match.add_argument("game", metavar="GAME", help=GAME)
+    match.add_argument("a", metavar="A", help=PLAYER)
+    match.add_argument("b", metavar="B")
+    _add_games(match)
+    match.add_argument(
+        "--sprt",
+        type=reading(text.elo_range),
+        metavar="ELO0,ELO1",
+        help="play until A's lead in logistic Elo is known to be nearer one of these, or for at "
+        "most --games",
+    )
+    match.add_argument("--records", metavar="FILE", help=".sgf, .psq, .pgn, .wtb, or else moves")
+
+    evaluate = command("eval", "evaluation", "score a model, or a run's checkpoints")
+    add = evaluate.add_argument
+    add("model", metavar="DIR|MODEL")
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    add("--against", **several, metavar="PLAYER", help=PLAYER)
+    add("--positions", **several, metavar="FILE", help="grade its moves in these by perfect play")
+    add("--game", help="score any player of this game, not only a model")
+    add("--player-options", default="", metavar="OPTIONS", help="the model's, as in depth=4")
+    add("--every", type=reading(text.whole, 1), metavar="N", help="every Nth kept checkpoint")
+    add(
+        "--fail-under",
+        type=reading(text.real, 0, 1),
+        metavar="SCORE",
+        help="exit 1 if the last model scores less against any opponent, or on the positions",
+    )
+    _add_games(evaluate)
+    add_csv(evaluate)
+    needs(evaluate, games="against", openings="against", opening_plies="against")
