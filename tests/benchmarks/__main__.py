@@ -1,23 +1,15 @@
 import argparse
 import inspect
+import pkgutil
+from importlib import import_module
 
 from kinrow.common.machine import available_cores
 from kinrow.native.library import code_path
-from tests.benchmarks import (
-    connect4,
-    engines,
-    go,
-    othello,
-    release,
-    rl,
-    search,
-    speed,
-    strength,
-    unattended,
-)
+from tests import benchmarks
 
-MODULES = [speed, strength, unattended, othello, go, connect4, search, engines, rl, release]
-GROUPS = {module.__name__.rpartition(".")[2]: module.ROWS for module in MODULES}
+NAMES = [found.name for found in pkgutil.iter_modules(benchmarks.__path__)]
+MODULES = {name: import_module(f"tests.benchmarks.{name}") for name in NAMES if name[0] != "_"}
+GROUPS = {name: module.ROWS for name, module in MODULES.items() if hasattr(module, "ROWS")}
 ROWS = {row.__name__.replace("_", "-"): row for rows in GROUPS.values() for row in rows}
 
 parser = argparse.ArgumentParser(
