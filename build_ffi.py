@@ -37,7 +37,7 @@ if "-g" not in os.environ.get("CFLAGS", ""):
 # The families and kernels are compiled once for each path. kr_path_name picks one at run time.
 PATHS: dict[str, list[str]] = {"portable": []}
 if sysconfig.get_platform().endswith("x86_64"):
-    PATHS["avx2"] = ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-mtune=haswell"]
+    PATHS["avx2"] = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-mtune=haswell"]
 
 ffi = FFI()
 for interface in INTERFACES:

@@ -25,11 +25,11 @@ static const struct {
 
 const char *kr_path_name(int rank) {
 #ifdef KR_HAS_AVX2_PATH
-    /* The same features as the compiler flags in build_ffi.py. Every CPU that has them has LZCNT.
-     */
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt") && rank-- == 0)
-        return "avx2";
+    /* The features that build_ffi.py compiles for. Every CPU that has them has LZCNT. */
+    bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                    __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
+                    __builtin_cpu_supports("popcnt");
+    if (has_avx2 && rank-- == 0) return "avx2";
 #endif
     return rank == 0 ? "portable" : NULL;
 }
