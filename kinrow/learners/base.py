@@ -13,7 +13,7 @@ from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model
 from kinrow.training.checks import Unused
 from kinrow.training.dataset import Dataset
-from kinrow.training.inputs import Inputs
+from kinrow.training.inputs import DEFAULT_CORES, Inputs
 from kinrow.training.replay_buffer import ReplayBuffer
 from kinrow.training.rounds import Round, Steps
 from kinrow.training.trainers import Trainer
@@ -49,6 +49,10 @@ class Learner(ABC, Generic[S]):
         self.game = game
         self.settings = settings
         self.inputs = inputs
+
+    def scaled(self, count: int) -> int:
+        """A round's games, samples or shards for the job's `cores`, from those in the settings."""
+        return math.ceil(count * self.inputs.cores / DEFAULT_CORES)
 
     @abstractmethod
     def memory(self) -> int:
