@@ -18,6 +18,7 @@ from kinrow.models.base import Arrays, Model
 from kinrow.players.names import find_player
 from kinrow.players.player import Player
 from kinrow.players.user import UserPlayer
+from kinrow.training.inputs import DEFAULT_CORES
 
 MODULE = "module "  # begins the name of the digest of a user's module
 
@@ -34,6 +35,7 @@ def model_digest(model: Model) -> str:
 class JobInputs:
     def __init__(self, game: Game) -> None:
         self._game = game
+        self.cores = DEFAULT_CORES  # the job's
         self.digests: dict[str, str] = {}  # by the name that the job gives
 
     def note_player(self, player: object) -> None:

@@ -22,9 +22,12 @@ from kinrow.learners.user import UserLearner, user_learner_type
 from kinrow.runs.aliases import Aliases, aliases_of, synonyms, with_current_names
 from kinrow.runs.document import Document, Key
 from kinrow.runs.inputs import JobInputs
+from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.workers.slurm import SlurmSettings
 
 S = TypeVar("S", bound=Settings)
+
+MAX_CORES = 4096
 
 # They say where a job runs and what it keeps, not what it computes, so a run may change them.
 INCIDENTAL = ("name", "revision", "checkpoints", "slurm")
@@ -66,6 +69,7 @@ class Job(Settings):
     revision: Annotated[int, count(1, 10**9)] = 1
     game: Annotated[Text, AfterValidator(lambda name: find_game(name).name)]
     seed: Annotated[int, count(0, MAX_SEED)] = 0
+    cores: Annotated[int, count(1, MAX_CORES)] = DEFAULT_CORES  # that the recipe is cut for
     learner: dict[str, Any] | None = None  # its kind, and its settings with every default
     tournament: TournamentSettings | None = None
     start_from: Text | None = None
@@ -87,11 +91,12 @@ class Job(Settings):
     def new_learner(self, inputs: JobInputs | None = None) -> Learner[Any]:
         settings = dict(self.learner or {})
         name, game = settings.pop("kind"), find_game(self.game)
+        inputs = inputs or JobInputs(game)
+        inputs.cores = self.cores
         if not (kind := learner_kinds().get(name)):
-            inputs = inputs or JobInputs(game)
             inputs.note_code(user_learner_type(name))
             return UserLearner(name, game, settings, inputs)
-        return kind(game, kind.settings_type(**settings), inputs or JobInputs(game))
+        return kind(game, kind.settings_type(**settings), inputs)
 
     def threads(self) -> int:
         """The most that any player asks for, wherever in the job its options stand."""
