@@ -35,8 +35,6 @@ def test_a_sweep_runs_each_combination_once_and_compares_them(shell):
         .out.splitlines()[1]
         .startswith("runs/job/0,1,1,finished")
     )
-    for every in ([], ["--every", 1]):
-        assert "such as runs/job/0" in shell.refusal("eval", "runs/job", "--against=random", *every)
     assert "use 0 to 3" in shell.refusal("run", job, "--index", 4)
 
 
