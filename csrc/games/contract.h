@@ -183,6 +183,20 @@ GAME_API int node_features(Node *node, int16_t *features);
 /* What the move just played changed, numbered as if the first player were to move; or RECOUNT. */
 GAME_API int node_feature_changes(const Node *node, Term *terms);
 
+/* Input planes for a convolutional network, beside the observation's. The constant CELL_FEATURES
+ * counts them, and is at most 16. */
+#ifndef GAME_HAS_CELL_FEATURES
+#define GAME_HAS_CELL_FEATURES 0
+#endif
+GAME_API void node_cell_features(Node *node, uint16_t *cells); /* a bit a plane, for the mover */
+
+/* A player may own empty cells, which a convolutional network learns as a side target. By default a
+ * cell belongs to the piece on it. */
+#ifndef GAME_HAS_TERRITORY
+#define GAME_HAS_TERRITORY 0
+#endif
+GAME_API void state_owners(const State *state, int8_t *cells); /* numbered as by state_board */
+
 /* Immediate wins and forced replies, which quiescence follows. */
 #ifndef GAME_HAS_TACTICS
 #define GAME_HAS_TACTICS 0

@@ -85,6 +85,15 @@ KR_INLINE int node_features(Node *node, int16_t *features) { return 0; }
 KR_INLINE int node_feature_changes(const Node *node, Term *terms) { return RECOUNT; }
 #endif
 
+#if !GAME_HAS_CELL_FEATURES
+enum { CELL_FEATURES = 0 };
+KR_INLINE void node_cell_features(Node *node, uint16_t *cells) {}
+#endif
+
+#if !GAME_HAS_TERRITORY
+KR_INLINE void state_owners(const State *state, int8_t *cells) { state_board(state, cells); }
+#endif
+
 #if !GAME_HAS_TACTICS
 KR_INLINE Tactics node_tactics(const Node *node, int32_t *moves) {
     return (Tactics){UNFORCED, 0, 0};
