@@ -130,10 +130,10 @@ static int family_solve(kr_solver *solver, const kr_state *state, int32_t low, i
 }
 
 static int family_choose(kr_searcher *searcher, const kr_state *state, uint64_t seed,
-                         const kr_stop *stop, kr_choice *choice) {
+                         const kr_request *request, const kr_stop *stop, kr_choice *choice) {
     if (family_over(state)) return KR_GAME_OVER;
     Random random = random_stream(seed, 0);
-    return searcher_choose(searcher, (const State *)state, &random, stop, choice);
+    return searcher_answer(searcher, (const State *)state, request, &random, stop, choice);
 }
 
 static int family_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *score) {

@@ -36,7 +36,7 @@ struct Family {
     int (*searcher_new)(const kr_game *game, const kr_player *player, kr_searcher **searcher);
     void (*searcher_free)(kr_searcher *searcher);
     int (*searcher_choose)(kr_searcher *searcher, const kr_state *state, uint64_t seed,
-                           const kr_stop *stop, kr_choice *choice);
+                           const kr_request *request, const kr_stop *stop, kr_choice *choice);
     int (*searcher_evaluate)(kr_searcher *searcher, const kr_state *state, int32_t *score);
     int (*searcher_visits)(const kr_searcher *searcher, uint32_t *visits);
 

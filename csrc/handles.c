@@ -174,9 +174,9 @@ int kr_searcher_new(const kr_game *game, const kr_player *player, kr_searcher **
 void kr_searcher_free(kr_searcher *searcher) { of_handle(searcher)->searcher_free(searcher); }
 
 int kr_searcher_choose(kr_searcher *searcher, const kr_state *state, uint64_t seed,
-                       const kr_stop *stop, kr_choice *choice) {
+                       const kr_request *request, const kr_stop *stop, kr_choice *choice) {
     if (!belong_together(searcher, state)) return KR_BAD_ARGUMENT;
-    return of_handle(searcher)->searcher_choose(searcher, state, seed, stop, choice);
+    return of_handle(searcher)->searcher_choose(searcher, state, seed, request, stop, choice);
 }
 
 int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *score) {

@@ -187,17 +187,39 @@ typedef struct {
     int64_t nodes;
     int64_t helper_nodes; /* those of them that other threads searched */
     int64_t deferred;     /* moves that a thread put off because another had them */
+    int64_t visits;       /* of this move, in a tree search */
     int32_t pv_length;
     int32_t pv[KR_MAX_PLY]; /* the principal variation */
 } kr_choice;
+
+/* A search's best moves so far, the best first. Any thread may read them while it runs. */
+typedef struct kr_variations kr_variations;
+kr_variations *kr_variations_new(int most);
+void kr_variations_free(kr_variations *variations);
+int kr_variations_read(kr_variations *variations, kr_choice *choices); /* gives the count */
+
+/* What is left of a player's time for the game, in seconds. */
+typedef struct {
+    double remaining;
+    double increment;    /* added after each move */
+    int32_t moves_to_go; /* until more time is given; 0 if it must last the game */
+} kr_clock;
+
+/* What one search is asked beside the player's settings, whose limits still hold. */
+typedef struct {
+    const kr_clock *clock;     /* or NULL */
+    double seconds;            /* the most for this move; 0 for no limit */
+    kr_variations *variations; /* NULL, or where to put as many of the best moves as it holds */
+} kr_request;
 
 typedef struct kr_searcher kr_searcher;
 int kr_searcher_new(const kr_game *game, const kr_player *player, kr_searcher **searcher);
 void kr_searcher_free(kr_searcher *searcher);
 /* The choice depends on the position and the seed alone, unless the budget is a time, or the player
- * has several threads or reuses its tree. */
+ * has several threads or reuses its work. After KR_STOPPED it is the best found, except by
+ * KR_PERFECT. */
 int kr_searcher_choose(kr_searcher *searcher, const kr_state *state, uint64_t seed,
-                       const kr_stop *stop, kr_choice *choice);
+                       const kr_request *request, const kr_stop *stop, kr_choice *choice);
 /* The evaluator's own score for the side to move, with no search. */
 int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *score);
 
@@ -267,7 +289,8 @@ typedef struct {
     int32_t paired;                   /* 0 gives every game an opening of its own */
     /* Openings to take in turn, before any random plies. A short one ends with KR_NO_MOVE. */
     int32_t book_count, book_plies;
-    const int32_t *book; /* [book_count][book_plies] */
+    const int32_t *book;     /* [book_count][book_plies] */
+    double clock, increment; /* seconds for each side, and after each move; a clock of 0 is none */
 } kr_batch;
 
 /* What a player's searches cost. */
@@ -277,14 +300,15 @@ typedef struct {
 } kr_effort;
 
 typedef struct {
-    int8_t *winners;     /* [count]: the seat, of which 0 moves first */
-    int32_t *plies;      /* [count] */
-    uint64_t *digests;   /* [count], of the moves */
-    int32_t *moves;      /* NULL, or room for count * max_plies; games follow on without gaps */
-    int32_t *scores;     /* as moves: the search's score for the mover */
-    int8_t *from_search; /* as moves: 0 for a random move, whose score means nothing */
-    uint64_t *seeds;     /* [count], with moves: what each game was started with */
-    kr_effort *efforts;  /* NULL, or one for each player, to be added to */
+    int8_t *winners;      /* [count]: the seat, of which 0 moves first */
+    int32_t *plies;       /* [count] */
+    uint64_t *digests;    /* [count], of the moves */
+    int32_t *moves;       /* NULL, or room for count * max_plies; games follow on without gaps */
+    int32_t *scores;      /* as moves: the search's score for the mover */
+    int8_t *from_search;  /* as moves: 0 for a random move, whose score means nothing */
+    uint64_t *seeds;      /* [count], with moves: what each game was started with */
+    kr_effort *efforts;   /* NULL, or one for each player, to be added to */
+    int8_t *lost_on_time; /* [count], with a clock: 1 where the loser ran out of time */
 } kr_records;
 
 int kr_play_games(const kr_game *game, const kr_player *players, const kr_batch *batch,

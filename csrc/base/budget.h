@@ -9,15 +9,17 @@ enum { POLL_NODES = 256 };
 typedef struct {
     int64_t nodes, next_poll;
     bool halted;
-    int64_t limit;   /* of nodes; 0 for none */
-    double deadline; /* 0 for none */
+    int64_t limit;             /* of nodes; 0 for none */
+    double started, deadline;  /* both 0 without a time limit */
+    double target;             /* on a game clock, the seconds that a usual move deserves; else 0 */
+    kr_variations *variations; /* or NULL */
     const kr_stop *stop;
     const kr_stop *pass_done; /* raised by another thread of the same search; may be NULL */
 } Budget;
 
 static inline Budget budget_of(int64_t nodes, double seconds, const kr_stop *stop) {
-    return (Budget){
-        .limit = nodes, .deadline = seconds > 0 ? clock_seconds() + seconds : 0, .stop = stop};
+    double now = seconds > 0 ? clock_seconds() : 0;
+    return (Budget){.limit = nodes, .started = now, .deadline = now + seconds, .stop = stop};
 }
 
 KR_NOINLINE void budget_poll(Budget *budget) {

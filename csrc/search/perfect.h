@@ -2,6 +2,7 @@
 #pragma once
 
 #include "games/game.h"
+#include "search/variations.h"
 
 struct kr_solver {
     Handle handle;
@@ -39,40 +40,66 @@ static int solve_exactly(kr_solver *exact, const State *state, int32_t low, int3
     return !budget.halted ? KR_OK : stop_requested(stop) ? KR_STOPPED : KR_OUT_OF_TIME;
 }
 
-/* Gives 1 if a move gets `score`, 0 if it gets less, or a failure. */
-static int keeps_score(kr_solver *exact, State *state, int32_t move, int32_t score,
-                       const kr_stop *stop, kr_choice *choice) {
+/* A move's score for its mover, or the nearest to it from `low` to `high`. */
+static int solve_move(kr_solver *exact, State *state, int32_t move, int32_t low, int32_t high,
+                      const kr_stop *stop, kr_solution *solution) {
     int mover = state_view(state).to_move;
     state_play(state, move);
     bool same = state_view(state).to_move == mover;
-    int32_t low = same ? score - 1 : -score;
-    kr_solution reply;
-    int status = solve_exactly(exact, state, low, low + 1, 0, stop, &reply);
+    int status =
+        solve_exactly(exact, state, same ? low : -high, same ? high : -low, 0, stop, solution);
     state_undo(state);
-    if (status != KR_OK) return status;
-    choice->nodes += reply.nodes;
-    return (same ? reply.score : -reply.score) == score;
+    if (!same) solution->score = -solution->score;
+    return status;
+}
+
+/* Solves every move. Of equal ones, the first is chosen. */
+static int rank_perfectly(kr_solver *exact, State *state, const int32_t *moves, int count,
+                          kr_variations *variations, const kr_stop *stop, kr_choice *choice) {
+    int64_t nodes = 0;
+    for (int i = 0, shown = 0; i < count; i++) {
+        kr_solution found;
+        int status =
+            solve_move(exact, state, moves[i], -KR_SOLVER_SCORES, KR_SOLVER_SCORES, stop, &found);
+        if (status != KR_OK) return status;
+        nodes += found.nodes;
+        kr_choice line = {.move = moves[i],
+                          .score = score_by_margin(found.score),
+                          .depth = 1,
+                          .pv_length = 1,
+                          .pv = {moves[i]}};
+        kr_choice *lines = variations_open(variations);
+        shown = insert_by_score(lines, shown, variations->most, &line);
+        *choice = lines[0];
+        variations_close(variations, shown);
+    }
+    choice->nodes = nodes;
+    return KR_OK;
 }
 
 /* Any of the best moves, in a game that is not over. */
 KR_NOINLINE int choose_perfectly(kr_solver *exact, const State *state, Random *random,
-                                 const kr_stop *stop, kr_choice *choice) {
+                                 kr_variations *variations, const kr_stop *stop,
+                                 kr_choice *choice) {
     if (!can_solve(state)) return KR_TOO_LARGE;
-    kr_solution best;
-    int status = solve_exactly(exact, state, -KR_SOLVER_SCORES, KR_SOLVER_SCORES, 0, stop, &best);
-    if (status != KR_OK) return status;
     State copy = *state;
-    choice->score = score_by_margin(best.score);
-    choice->nodes = best.nodes;
-    choice->depth = 1;
     int32_t moves[MAX_MOVES];
     int count = state_moves(state, moves);
     shuffle(random, moves, count);
-    for (int i = 0; i < count && status == 0; i++) {
-        choice->move = moves[i];
-        status = moves[i] == best.move
-                     ? 1
-                     : keeps_score(exact, &copy, moves[i], best.score, stop, choice);
+    if (variations_wanted(variations, count) > 1)
+        return rank_perfectly(exact, &copy, moves, count, variations, stop, choice);
+
+    kr_solution best;
+    int status = solve_exactly(exact, state, -KR_SOLVER_SCORES, KR_SOLVER_SCORES, 0, stop, &best);
+    if (status != KR_OK) return status;
+    choice->score = score_by_margin(best.score);
+    choice->nodes = best.nodes;
+    choice->depth = 1;
+    for (int i = 0; i < count && (choice->move = moves[i]) != best.move; i++) {
+        kr_solution found;
+        status = solve_move(exact, &copy, moves[i], best.score - 1, best.score, stop, &found);
+        choice->nodes += found.nodes;
+        if (status != KR_OK || found.score == best.score) break;
     }
-    return status < 0 ? status : KR_OK;
+    return status;
 }

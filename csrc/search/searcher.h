@@ -5,6 +5,7 @@
 #include "search/alphabeta/alphabeta.h"
 #include "search/mcts/mcts.h"
 #include "search/perfect.h"
+#include "search/time_management.h"
 
 struct kr_searcher {
     Handle handle;
@@ -65,15 +66,29 @@ static int searcher_new(const kr_game *game, const kr_player *player, kr_searche
     return status;
 }
 
+static double shorter_limit(double one, double other) {
+    return one > 0 && other > 0 ? fmin(one, other) : fmax(fmax(one, other), 0);
+}
+
 /* What each thread may spend. */
-static Budget thread_budget(const kr_player *player, const kr_stop *stop) {
+static Budget thread_budget(const kr_player *player, const State *state, const kr_request *request,
+                            const kr_stop *stop) {
+    Allowance allowance = request->clock ? allowance_of(request->clock, state) : (Allowance){0, 0};
+    /* A tree search has no passes to finish, and only ever stops early. */
+    double most =
+        is_tree_search(player) ? fmin(1.3 * allowance.target, allowance.most) : allowance.most;
+    double seconds = shorter_limit(shorter_limit(player->seconds, request->seconds), most);
     int64_t nodes = player->nodes ? (player->nodes - 1) / player->threads + 1 : 0;
-    return budget_of(nodes, player->seconds, stop);
+    Budget budget = budget_of(nodes, seconds, stop);
+    budget.target = allowance.target;
+    budget.variations = request->variations;
+    return budget;
 }
 
 /* The game must not be over. */
-KR_NOINLINE int searcher_choose(kr_searcher *searcher, const State *state, Random *random,
-                                const kr_stop *stop, kr_choice *choice) {
+KR_NOINLINE int searcher_answer(kr_searcher *searcher, const State *state,
+                                const kr_request *request, Random *random, const kr_stop *stop,
+                                kr_choice *choice) {
     const kr_player *player = &searcher->player;
     int status = KR_OK;
     memset(choice, 0, offsetof(kr_choice, pv));
@@ -81,15 +96,24 @@ KR_NOINLINE int searcher_choose(kr_searcher *searcher, const State *state, Rando
     if (player->method == KR_RANDOM || random_chance(random, player->epsilon))
         choice->move = state_random_move(state, random, player->style);
     else if (searcher->exact)
-        status = choose_perfectly(searcher->exact, state, random, stop, choice);
+        status =
+            choose_perfectly(searcher->exact, state, random, request->variations, stop, choice);
     else if (searcher->mcts)
-        mcts_search(searcher->mcts, state, thread_budget(player, stop), random, choice);
+        mcts_search(searcher->mcts, state, thread_budget(player, state, request, stop), random,
+                    choice);
     else
-        alphabeta_search(searcher->alphabeta, state, thread_budget(player, stop), random, choice);
+        alphabeta_search(searcher->alphabeta, state, thread_budget(player, state, request, stop),
+                         random, choice);
     choice->pv[0] = choice->move;
     if (stop_requested(stop)) return KR_STOPPED;
     ASSERT(status != KR_OK || !state_refusal(state, choice->move));
     return status;
+}
+
+KR_INLINE int searcher_choose(kr_searcher *searcher, const State *state, Random *random,
+                              const kr_stop *stop, kr_choice *choice) {
+    static const kr_request NOTHING_MORE;
+    return searcher_answer(searcher, state, &NOTHING_MORE, random, stop, choice);
 }
 
 static int searcher_evaluate(kr_searcher *searcher, const State *state, int32_t *score) {

@@ -69,14 +69,15 @@ def pointer(array: Array) -> Any:
     return ffi.from_buffer(_TYPES[f"{array.dtype.kind}{array.itemsize}"] + "[]", array)
 
 
-def interruptible(call: Callable[[Any], int]) -> int:
+def interruptible(call: Callable[[Any], int], is_enough: Callable[[], bool] | None = None) -> int:
     """Runs `call(stop)`, a long C call, so that Ctrl-C ends it at once.
 
     Python runs signal handlers only in the main thread and only between bytecodes, so the call
-    goes to a second thread while the main one waits, ready to raise the stop flag.
+    goes to a second thread while the main one waits, ready to raise the stop flag. Meanwhile it
+    asks `is_enough`, whose yes also ends the call, and is no error.
     """
     deaf = signal.getsignal(signal.SIGINT) == signal.SIG_IGN  # as a worker is
-    if deaf or threading.current_thread() is not threading.main_thread():
+    if not is_enough and (deaf or threading.current_thread() is not threading.main_thread()):
         return check(call(ffi.NULL))
     stop = owned(lib.kr_stop_new(), lib.kr_stop_free)
     outcome: list[int | Exception] = []
@@ -92,8 +93,11 @@ def interruptible(call: Callable[[Any], int]) -> int:
     thread = threading.Thread(target=work, daemon=True)
     try:
         thread.start()
-        while not done.wait(0.1):  # a signal that lands on another thread does not end a wait
-            pass
+        # A signal that lands on another thread does not end a wait, so each is short.
+        while not done.wait(0.02 if is_enough else 0.1):
+            if is_enough and is_enough():
+                lib.kr_stop_request(stop)
+                done.wait()
     except BaseException:
         lib.kr_stop_request(stop)
         if thread.ident:
@@ -101,4 +105,4 @@ def interruptible(call: Callable[[Any], int]) -> int:
         raise
     if isinstance(outcome[0], Exception):
         raise outcome[0]
-    return check(outcome[0])
+    return check(lib.KR_OK if outcome[0] == lib.KR_STOPPED else outcome[0])

@@ -1,6 +1,7 @@
 """The handle to a search."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -92,13 +93,31 @@ class Choice(NamedTuple):
     pv: list[int]
     helper_nodes: int
     deferred: int
+    visits: int
 
     @staticmethod
     def of(choice: Any) -> "Choice":
         """From a kr_choice."""
         pv = list(choice.pv[0 : choice.pv_length])
-        sharing = (choice.helper_nodes, choice.deferred)
-        return Choice(choice.move, choice.score, choice.depth, choice.nodes, pv, *sharing)
+        counts = (choice.helper_nodes, choice.deferred, choice.visits)
+        return Choice(choice.move, choice.score, choice.depth, choice.nodes, pv, *counts)
+
+
+class Clock(NamedTuple):
+    """What is left of a player's time for the game, in seconds."""
+
+    remaining: float
+    increment: float = 0.0  # added after each move
+    moves_to_go: int = 0  # until more time is given; 0 if it must last the game
+
+
+class Request(NamedTuple):
+    """What one search is asked beside the player's settings, whose limits still hold."""
+
+    clock: Clock | None = None
+    seconds: float = 0.0  # the most for this move; 0 for no limit
+    top: int = 1  # how many of the best moves to give
+    watch: Callable[[list[Choice]], bool] | None = None  # sees them so far; True ends the search
 
 
 class Searcher:
@@ -111,17 +130,52 @@ class Searcher:
         self._busy = threading.Lock()  # C runs without the GIL, in this searcher's one workspace
 
     def choose(self, position: Position, seed: int) -> Choice:
-        choice = ffi.new("kr_choice *")
+        return self._search(position, seed, {}, None)
+
+    def best_moves(self, position: Position, seed: int, request: Request) -> list[Choice]:
+        """The choice, and then the next best moves, as far as the method can rank them."""
+        clock = ffi.new("kr_clock *", tuple(request.clock)) if request.clock else ffi.NULL
+        fields = {"clock": clock, "seconds": request.seconds}
+        if request.top == 1 and not request.watch:
+            return [self._search(position, seed, fields, None)]
+        most = min(request.top, self._rules.actions)
+        variations = owned(lib.kr_variations_new(most), lib.kr_variations_free)
+        lines = ffi.new("kr_choice[]", most)
+
+        def read() -> list[Choice]:
+            return [Choice.of(lines[i]) for i in range(lib.kr_variations_read(variations, lines))]
+
+        def is_enough() -> bool:
+            return bool(request.watch and (so_far := read()) and request.watch(so_far))
+
+        can_end_early = request.watch and self._strategy.settings.method != "perfect"
+        fields["variations"] = variations
+        choice = self._search(position, seed, fields, is_enough if can_end_early else None)
+        ranked = read()
+        if not ranked or (most == 1 and not ranked[0].visits):
+            return [choice]  # it may be from a pass that was cut short, and so newer
+        return [line._replace(nodes=choice.nodes) for line in ranked]
+
+    def _search(
+        self,
+        position: Position,
+        seed: int,
+        fields: dict[str, Any],
+        is_enough: Callable[[], bool] | None,
+    ) -> Choice:
+        choice, request = ffi.new("kr_choice *"), ffi.new("kr_request *", fields)
         copy = position.copy()
 
         def search(stop: Any) -> int:
-            return int(lib.kr_searcher_choose(self._handle, copy.handle, seed, stop, choice))
+            return int(
+                lib.kr_searcher_choose(self._handle, copy.handle, seed, request, stop, choice)
+            )
 
         with self._busy:
             if self._is_brief:  # starting a thread would take longer than many such searches
                 check(search(ffi.NULL))
             else:
-                interruptible(search)
+                interruptible(search, is_enough)
         return Choice.of(choice)
 
     def visits(self) -> Array:

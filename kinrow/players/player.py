@@ -2,6 +2,7 @@
 
 import copy
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -14,7 +15,19 @@ from kinrow.common.machine import available_cores
 from kinrow.games.base import Game, State
 from kinrow.models.base import Model
 from kinrow.native.rules import MAX_DEPTH
-from kinrow.native.search import MAX_MARGIN, MAX_SCORE, WIN, Searcher, SearchSettings, Strategy
+from kinrow.native.search import (
+    MAX_MARGIN,
+    MAX_SCORE,
+    WIN,
+    Choice,
+    Clock,
+    Request,
+    Searcher,
+    SearchSettings,
+    Strategy,
+)
+
+_ENDLESS = 1e7  # seconds
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,17 @@ class Analysis:
     nodes: int
     seconds: float
     ends_in: int | None  # plies until the forced win or loss, where the search counts them
+
+
+@dataclass(frozen=True)
+class Variation:
+    """One of a search's best moves."""
+
+    analysis: Analysis  # its nodes and seconds are the whole search's
+    visits: int  # of this move in a tree search; 0 in any other
+
+
+Watch = Callable[[list[Variation]], bool]
 
 
 def next_seed(seed: int) -> int:
@@ -74,6 +98,10 @@ class Player:
             settings = replace(settings, depth=MAX_DEPTH, nodes=0, reductions=True)
         return self.with_settings(settings)
 
+    def unhurried(self) -> Self:
+        """The same player, for searches that `think` will limit or end."""
+        return self.within(_ENDLESS)
+
     def with_settings(self, settings: SearchSettings) -> Self:
         twin = copy.copy(self)
         twin.settings = settings
@@ -103,12 +131,36 @@ class Player:
             raise InputError(f"player {self.name} is for {self.game}, not {state.game}")
 
     def analyze(self, state: State) -> Analysis:
+        return self.think(state)[0].analysis
+
+    def think(
+        self,
+        state: State,
+        top: int = 1,
+        clock: Clock | None = None,
+        seconds: float = 0.0,
+        watch: Watch | None = None,
+    ) -> list[Variation]:
+        """Up to `top` of the best moves, the best first, within the clock and `seconds`.
+
+        A long search shows `watch` its moves so far, many times a second, and ends on a True.
+        """
         self.check_game(state)
         searcher = self.searcher
         started = time.perf_counter()
-        choice = searcher.choose(state.position, self.seed)
-        seconds = time.perf_counter() - started
+
+        def variations(choices: list[Choice]) -> list[Variation]:
+            spent = time.perf_counter() - started
+            return [Variation(self._analysis(choice, spent), choice.visits) for choice in choices]
+
+        watcher = (lambda choices: watch(variations(choices))) if watch else None
+        found = searcher.best_moves(
+            state.position, self.seed, Request(clock, seconds, top, watcher)
+        )
         self.seed = next_seed(self.seed)
+        return variations(found)
+
+    def _analysis(self, choice: Choice, seconds: float) -> Analysis:
         return Analysis(
             move=self.game.write_move(choice.move),
             value=float(self.values(np.array(choice.score))),

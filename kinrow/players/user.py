@@ -13,7 +13,7 @@ from kinrow.games.base import Game, State
 from kinrow.native.mcts import MAX_LEAVES, MAX_TREES
 from kinrow.native.search import SearchSettings
 from kinrow.players.options import EPSILON, MCTS_OPTIONS
-from kinrow.players.player import Analysis, Player
+from kinrow.players.player import Analysis, Player, Variation
 from kinrow.players.user_search import UserSearcher
 
 DEFAULT_SIMULATIONS = 200
@@ -103,6 +103,9 @@ class ChoosingPlayer(UserPlayer):
     @property
     def searcher(self) -> Any:
         raise InputError(f"player {self.name} only chooses moves; this needs a search")
+
+    def think(self, state: State, *limits: Any, **named: Any) -> list[Variation]:
+        return [Variation(self.analyze(state), 0)]
 
     def analyze(self, state: State) -> Analysis:
         self.check_game(state)

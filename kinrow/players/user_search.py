@@ -12,9 +12,11 @@ from kinrow.common.errors import KinrowError
 from kinrow.common.user_code import call_user
 from kinrow.native.mcts import BatchEvaluator, MctsBatch
 from kinrow.native.rules import Position, Rules
-from kinrow.native.search import Choice, Searcher, SearchSettings, Strategy
+from kinrow.native.search import Choice, Request, Searcher, SearchSettings, Strategy
 
 _MAX_SIMULATIONS = 10**9  # stands for no limit
+_USUAL_MOVES = 25  # that a clock must last
+_LEAST_SECONDS = 1e-4
 _MAX_VALUE = 1.001  # a little over 1, for rounding
 
 
@@ -67,8 +69,17 @@ class UserSearcher:
     def choose(self, position: Position, seed: int) -> Choice:
         return self.choose_many([position], [seed])[0][0]
 
+    def best_moves(self, position: Position, seed: int, request: Request) -> list[Choice]:
+        """Only the best. Of a game clock it takes a fixed share."""
+        limits = [self._seconds, request.seconds]
+        if clock := request.clock:
+            share = clock.remaining / min(clock.moves_to_go or _USUAL_MOVES, _USUAL_MOVES)
+            limits.append(max(min(share + clock.increment, clock.remaining / 2), _LEAST_SECONDS))
+        seconds = min(filter(None, limits), default=0.0)
+        return [self.choose_many([position], [seed], seconds)[0][0]]
+
     def choose_many(
-        self, positions: Sequence[Position], seeds: Sequence[int]
+        self, positions: Sequence[Position], seeds: Sequence[int], seconds: float = 0.0
     ) -> list[tuple[Choice, Array]]:
         """Each one's choice, and the visits of each action. There are at most `trees`."""
         with self._busy:
@@ -77,7 +88,7 @@ class UserSearcher:
             if batch is None or self._batch_trees < len(positions):
                 self._batch_trees = len(positions)
                 batch = MctsBatch(self._rules, self._settings, len(positions), self._leaves)
-            results = batch.search(positions, seeds, self._checked, self._seconds)
+            results = batch.search(positions, seeds, self._checked, seconds or self._seconds)
             self._batch = batch
         for place, seed in enumerate(seeds if self._epsilon else ()):
             if np.random.default_rng(seed).random() < self._epsilon:

@@ -1,7 +1,8 @@
-/* Iterative deepening, aspiration windows, and the choice among equal moves. */
+/* Iterative deepening, aspiration windows, the choice among equal moves, and when to stop. */
 #pragma once
 
 #include "search/alphabeta/root.h"
+#include "search/variations.h"
 
 enum {
     BLUNDER_MOVES = 8,     /* a blunder is any of the first so many */
@@ -29,7 +30,8 @@ static void clear_tables(SearchThread *threads, int count) {
 static int list_root_moves(Search *search, int depth, Random *random, int32_t *moves) {
     int method = search->player.method;
     set_horizon(search, depth);
-    int count = method == KR_FULL ? tactics_within(search, depth, moves).count : 0;
+    bool wants_one = variations_wanted(search->budget.variations, MAX_MOVES) == 1;
+    int count = method == KR_FULL && wants_one ? tactics_within(search, depth, moves).count : 0;
     if (!count) count = node_moves(&search->position.node, moves);
     shuffle(random, moves, count);
     if (method == KR_ORDERED || method == KR_FULL) {
@@ -73,6 +75,49 @@ static void search_with_aspiration(ThreadPool *pool, int depth, int32_t guess) {
     }
 }
 
+/* MultiPV. After a whole pass, finds each next best move by a pass without the better ones, and
+ * shows them all. Says whether each has a forced result. */
+static bool show_variations(ThreadPool *pool, int depth) {
+    SearchThread *threads = (SearchThread *)pool->items;
+    Pass *pass = &threads->pass, whole = *pass;
+    kr_variations *variations = threads->search.budget.variations;
+    int wanted = variations_wanted(variations, whole.count), found = 0;
+    kr_choice *lines = malloc((size_t)wanted * sizeof *lines);
+    bool forced = true;
+    while (lines && pass->finished) {
+        pass->choice.depth = depth;
+        forced &= abs(pass->choice.score) > KR_MAX_SCORE;
+        memcpy(whole.moves + found, pass->moves, (size_t)pass->count * sizeof *pass->moves);
+        found = insert_by_score(lines, found, wanted, &pass->choice);
+        if (found == wanted) break;
+        memmove(pass->moves, pass->moves + 1, (size_t)--pass->count * sizeof *pass->moves);
+        pass->alpha = -INFINITE, pass->beta = INFINITE;
+        search_root(pool);
+    }
+    if (found == wanted) {
+        for (int i = 0; i < pool->item_count; i++)
+            whole.choice.nodes += threads[i].search.budget.nodes;
+        for (int i = 0; i < found; i++) lines[i].nodes = whole.choice.nodes;
+        memcpy(variations_open(variations), lines, (size_t)found * sizeof *lines);
+        variations_close(variations, found);
+        whole.choice.nodes = 0;
+    }
+    free(lines);
+    *pass = whole;
+    return forced;
+}
+
+/* On a game clock, whether to begin no more passes. The next would take about as long as all so
+ * far. A move that has lasted many passes gets less time, and one whose score is falling more. */
+static bool has_thought_enough(const Search *search, const Pass *pass, int stable_passes,
+                               int32_t fall) {
+    if (!search->budget.target) return false;
+    if (pass->count == 1) return true;
+    double share = stable_passes >= 4 ? 0.45 : stable_passes >= 2 ? 0.65 : 1.0;
+    if (fall > search->player.scale / 12) share *= 1.6;
+    return clock_seconds() - search->budget.started > share * search->budget.target;
+}
+
 /* `plies` is the depth that the player may reach. */
 static void deepen(ThreadPool *pool, int plies, Random *random, kr_choice *choice) {
     SearchThread *threads = (SearchThread *)pool->items;
@@ -93,11 +138,18 @@ static void deepen(ThreadPool *pool, int plies, Random *random, kr_choice *choic
     best->pv_length = 1;
     /* Scores swing from odd depths to even ones, so the guess comes from two passes back. */
     int32_t guesses[2] = {0, 0};
-    int depth = player->method == KR_FULL || player->nodes || player->seconds > 0 ? 1 : last;
-    for (; depth <= last && !search->budget.halted; depth = next_depth(search, depth, last)) {
-        search_with_aspiration(pool, depth, guesses[depth % 2]);
-        if (pass->finished) best->depth = depth;
-        if (abs(guesses[depth % 2] = best->score) > KR_MAX_SCORE) break;
+    bool by_steps = player->method == KR_FULL || player->nodes || search->budget.deadline;
+    for (int depth = by_steps ? 1 : last, stable_passes = 0;
+         depth <= last && !search->budget.halted; depth = next_depth(search, depth, last)) {
+        int32_t guess = guesses[depth % 2], earlier_move = best->move;
+        search_with_aspiration(pool, depth, guess);
+        if (!pass->finished) break;
+        best->depth = depth;
+        guesses[depth % 2] = best->score;
+        stable_passes = best->move == earlier_move ? stable_passes + 1 : 0;
+        bool forced = search->budget.variations ? show_variations(pool, depth)
+                                                : abs(best->score) > KR_MAX_SCORE;
+        if (forced || has_thought_enough(search, pass, stable_passes, guess - best->score)) break;
     }
     memcpy(choice, best, offsetof(kr_choice, pv) + (size_t)best->pv_length * sizeof(int32_t));
 }
