@@ -14,6 +14,7 @@ from kinrow.models.base import Arrays, Model
 from kinrow.training.checks import Unused
 from kinrow.training.dataset import Dataset
 from kinrow.training.inputs import DEFAULT_CORES, Inputs
+from kinrow.training.pipeline import Pipeline
 from kinrow.training.replay_buffer import ReplayBuffer
 from kinrow.training.rounds import Round, Steps
 from kinrow.training.trainers import Trainer
@@ -58,6 +59,10 @@ class Learner(ABC, Generic[S]):
     def memory(self) -> int:
         """Roughly the most bytes that one process will need."""
 
+    def full_round(self) -> int:
+        """The first round that fills the job's cores. A projection of speed starts from it."""
+        return 1
+
     def unused_settings(self) -> Iterable[Unused]:
         """Those that cannot act, given the game and the other settings."""
         return ()
@@ -89,10 +94,10 @@ class Learner(ABC, Generic[S]):
 
 
 class TrainerLearner(Learner[S]):
-    """A learner whose state is one trainer's, and perhaps a replay buffer's."""
+    """A learner whose state is one trainer's, and perhaps the games that it keeps."""
 
     _trainer: Trainer[Model]
-    _buffer: ReplayBuffer[Dataset] | None = None
+    _buffer: ReplayBuffer[Dataset] | Pipeline | None = None
 
     def model(self) -> Model:
         return self._trainer.model()

@@ -1,6 +1,6 @@
 """The `linenet` learner: a line network learns the values and the moves that its own search finds.
 
-The fit takes one core. It runs beside the round's games, so it learns from those of earlier rounds.
+The fit runs beside the round's games, so it learns from those of earlier rounds.
 """
 
 import math
@@ -10,6 +10,7 @@ from typing import Annotated
 
 import numpy as np
 
+from kinrow.common.arrays import Array
 from kinrow.common.fields import (
     Alias,
     Probability,
@@ -29,7 +30,7 @@ from kinrow.training.optimisers import OptimiserSettings, TrainState, WeightAver
 from kinrow.training.play_settings import SelfPlaySettings
 from kinrow.training.replay_buffer import ReplayBuffer
 from kinrow.training.rounds import Round, Steps
-from kinrow.workers.tasks import Task
+from kinrow.training.shards import ParallelSettings, Width, beside
 
 
 class LineSettings(Settings):
@@ -45,13 +46,15 @@ class LineSettings(Settings):
     policy_weight: Annotated[float, number(0, 100), Alias("moves")] = 0.1
     """the weight of the policy loss, where that of the value loss is 1"""
     optimiser: OptimiserSettings = OptimiserSettings(learning_rate=0.004, decay_rounds=20)
+    parallel: ParallelSettings = ParallelSettings()
 
 
 @np.errstate(over="ignore", invalid="ignore")  # the caller checks for divergence
 def _fit(
     start: TrainState, dataset: Dataset, settings: LineSettings, rate: float
-) -> tuple[TrainState, dict[str, float | None]]:
-    """One epoch, with the weights averaged over its later half."""
+) -> tuple[TrainState, Array]:
+    """One epoch, with the weights averaged over its later half. Gives the totals of the two losses
+    too, and then how many positions had each."""
     layout, state, totals = LineLayout(dataset.game), start.copy(), np.zeros(4)
     steps, average = (
         math.ceil(len(dataset) / settings.batch_size),
@@ -72,8 +75,7 @@ def _fit(
         if step >= steps // 2:
             average.add(state.weights)
     state.weights[:] = average.mean()
-    error, loss = (total / n if n else None for total, n in totals.reshape(2, 2).T.tolist())
-    return state, {"error": error, "policy_loss": loss, "surprise": loss}  # and by its older name
+    return state, totals
 
 
 class LineLearner(TrainerLearner[LineSettings]):
@@ -92,7 +94,7 @@ class LineLearner(TrainerLearner[LineSettings]):
             settings.self_play.check(game)
             if settings.self_play.other_player(inputs):
                 raise SettingError("opponent", "a line network learns its own moves; use self")
-        self._buffer = ReplayBuffer(Dataset.empty(game), settings.buffer_size)
+        self._buffer = ReplayBuffer(Dataset.empty(game), self.scaled(settings.buffer_size))
 
     def unused_settings(self) -> Iterator[Unused]:
         yield from self.settings.self_play.unused(self.game)
@@ -103,23 +105,36 @@ class LineLearner(TrainerLearner[LineSettings]):
     def memory(self) -> int:
         settings, plies = self.settings, self.game.rules.max_plies
         games = 3 * settings.buffer_size + settings.samples + settings.self_play.games
-        return (8 * games + 40_000 * settings.batch_size) * plies
+        return (8 * self.scaled(games) + 40_000 * settings.batch_size) * plies
+
+    def full_round(self) -> int:
+        return self.settings.parallel.full_round(self.inputs.cores)
+
+    def _learn(self, games: Dataset, this: Round, width: Width) -> Steps[Array]:
+        settings = self.settings
+        if self._buffer:  # it is sized for rounds of full width
+            games = games.newest(width.scaled(settings.buffer_size))
+        sample = games.part(this.random.integers(len(games), size=width.scaled(settings.samples)))
+        rate = settings.optimiser.rate_in(this.number)
+        shards = sample.shards(width.shards)
+        return np.sum((yield from self._trainer.fit_shards(_fit, shards, settings, rate)), 0)
 
     def play_round(self, this: Round) -> Steps[Report]:
         settings, trainer, buffer = self.settings, self._trainer, self._buffer
         trainer.initialise(this)
         play = settings.self_play.model_copy(update={"margin": 0})  # an older run may have one
-        self_play, batch = play.in_round(trainer.model(), None, this)
+        width = settings.parallel.width(self.inputs.cores, this.number)
+        self_play, batch = play.in_round(trainer.model(), None, this, width)
         self_play = replace(self_play, balanced_openings=settings.balanced_openings)
-        games, playing = buffer.games, self_play.tasks(batch)
-        if not games:  # the first fit has to wait for the first games
-            games, playing = Dataset.join((yield playing)), []
-        sample = games.part(this.random.integers(len(games), size=settings.samples))
-        rate = settings.optimiser.rate_in(this.number)
-        fitting = Task(_fit, trainer.train_state, sample, settings, rate)
-        (state, metrics), *played = yield [fitting, *playing]
-        trainer.update(state)
-        buffer.add(played or [games])
+        playing = self_play.dataset(batch)
+        if buffer:
+            totals, played = yield from beside(self._learn(buffer.games, this, width), playing)
+        else:  # the first fit has to wait for the first games
+            played = yield from playing
+            totals = yield from self._learn(played, this, width)
+        buffer.add([played])
+        error, loss = (total / n if n else None for total, n in totals.reshape(2, 2).T.tolist())
+        metrics = {"error": error, "policy_loss": loss, "surprise": loss}  # and by its older name
         return Report(batch.count, metrics)
 
 

@@ -1,24 +1,28 @@
 """The `patterns` learner: an n-tuple network of given shapes, fitted to self-play."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
 from kinrow.training.checks import Unused, about
 from kinrow.training.fit_patterns import PatternTrainer, ShapeSettings
 from kinrow.training.inputs import Inputs
+from kinrow.training.pipeline import Pipeline, PipelineSettings
 from kinrow.training.play_settings import SelfPlaySettings
 from kinrow.training.rounds import Round, Steps
 
 
 class PatternSettings(ShapeSettings):
     self_play: SelfPlaySettings = SelfPlaySettings()
+    parallel: PipelineSettings = PipelineSettings()
 
 
 class PatternLearner(TrainerLearner[PatternSettings]):
     summary = "tables of weights for given shapes, fitted to self-play"
     settings_type = PatternSettings
     _trainer: PatternTrainer
+    _buffer: Pipeline
 
     def __init__(self, game: Game, settings: PatternSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
@@ -26,18 +30,25 @@ class PatternLearner(TrainerLearner[PatternSettings]):
             settings.self_play.check(game)
             self._opponent = settings.self_play.other_player(inputs)
         self._trainer = PatternTrainer(game, settings)
+        self._buffer = Pipeline(game, settings.parallel, inputs.cores)
 
     def unused_settings(self) -> Iterator[Unused]:
         return self.settings.self_play.unused(self.game)
 
     def memory(self) -> int:
-        return self._trainer.memory() + self.settings.self_play.memory(self.game)
+        width = self.settings.parallel.full_width(self.inputs.cores)
+        return self._trainer.memory(width.shards) + self.settings.self_play.memory(self.game, width)
+
+    def full_round(self) -> int:
+        return self.settings.parallel.full_round(self.inputs.cores)
 
     def play_round(self, this: Round) -> Steps[Report]:
-        self_play, batch = self.settings.self_play.in_round(self.model(), self._opponent, this)
-        dataset = yield from self_play.dataset(batch)
-        error = yield from self._trainer.fit(dataset, this)
-        return Report(len(dataset), {"error": error})
+        settings = self.settings
+        width = settings.parallel.width(self.inputs.cores, this.number)
+        self_play, batch = settings.self_play.in_round(self.model(), self._opponent, this, width)
+        fit = partial(self._trainer.fit, this=this, shards=width.shards)
+        error = yield from self._buffer.round(self_play.dataset(batch), fit)
+        return Report(batch.count, {"error": error})
 
 
 LEARNERS = {"patterns": PatternLearner}

@@ -26,10 +26,12 @@ from kinrow.models.network import NetworkModel
 from kinrow.players.options import search_settings
 from kinrow.players.player import Player
 from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.dataset import Dataset
 from kinrow.training.fit_network import DescentSettings, NetworkTrainer, mean_cost
 from kinrow.training.inputs import Inputs
 from kinrow.training.layers import NetworkSettings
 from kinrow.training.optimisers import OptimiserSettings
+from kinrow.training.pipeline import Pipeline, PipelineSettings
 from kinrow.training.rounds import Round, Steps
 from kinrow.training.self_play import Episodes, SelfPlay, training_batch, training_player
 from kinrow.training.targets import lambda_targets, one_step_targets, outcome_targets
@@ -87,18 +89,21 @@ class ValueSettings(Settings):
     frozen: Frozen = Frozen()
     opening_plies: Annotated[int, count(0, 1000)] = 4
     """a game starts with up to this many random moves"""
+    parallel: PipelineSettings = PipelineSettings()
 
 
 class ValueLearner(TrainerLearner[ValueSettings]):
     summary = "a value network, fitted to the games that it plays"
     settings_type = ValueSettings
     _trainer: NetworkTrainer
+    _buffer: Pipeline
 
     def __init__(self, game: Game, settings: ValueSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
         with about("network"):
             self._layout = settings.network.layout(game, "sigmoid", policy_head=False)
         self._trainer = NetworkTrainer(self._layout)
+        self._buffer = Pipeline(game, settings.parallel, inputs.cores)
         for key, options in (
             ("player", settings.player),
             ("frozen.player", settings.frozen.player),
@@ -125,8 +130,13 @@ class ValueLearner(TrainerLearner[ValueSettings]):
     def memory(self) -> int:
         settings, rules = self.settings, self.game.rules
         positions = 2 * settings.descent.batch_size + 1024 + rules.max_plies
-        played = 20 * (settings.games + settings.test_games) * rules.max_plies
-        return played + 80 * self._layout.size + 12 * positions * sum(self._layout.units)
+        played = 20 * self.scaled(settings.games + settings.test_games) * rules.max_plies
+        shards = settings.parallel.full_width(self.inputs.cores).shards
+        weights = (48 + 32 * shards) * self._layout.size
+        return played + weights + 12 * positions * sum(self._layout.units)
+
+    def full_round(self) -> int:
+        return self.settings.parallel.full_round(self.inputs.cores)
 
     def _opponent(self, this: Round) -> Player | None:
         if self._opponent_kind != "frozen":
@@ -140,18 +150,24 @@ class ValueLearner(TrainerLearner[ValueSettings]):
     def play_round(self, this: Round) -> Steps[Report]:
         settings, trainer = self.settings, self._trainer
         trainer.initialise(this)
-        before = trainer.model()
-        player, targets = training_player(before, settings.player), settings.targets
-        self_play = SelfPlay(player, self._opponent(this), targets.rule(), targets.subsample)
-        games = this.within_budget(settings.games + settings.test_games)
+        width = settings.parallel.width(self.inputs.cores, this.number)
+        player, targets = training_player(trainer.model(), settings.player), settings.targets
+        self_play = SelfPlay(
+            player, self._opponent(this), targets.rule(), targets.subsample, cores=width.cores
+        )
+        games = this.within_budget(width.scaled(settings.games + settings.test_games))
         batch = training_batch(self.game, games, settings.opening_plies, this)
-        played = yield from self_play.dataset(batch)
-        tests = games * settings.test_games // (settings.games + settings.test_games)
-        train, test = map(played.part, np.split(np.arange(games), [games - tests]))
+        fit = partial(self._fit, this=this, shards=width.shards)
+        return Report(games, (yield from self._buffer.round(self_play.dataset(batch), fit)))
 
-        metrics = {
-            "cost": (yield from trainer.fit(train, settings.descent, settings.optimiser, this))
-        }
+    def _fit(self, played: Dataset, this: Round, shards: int) -> Steps[dict[str, float | None]]:
+        settings, trainer, games = self.settings, self._trainer, len(played)
+        before, train, test = trainer.model(), played, played
+        if settings.test_games:
+            tests = games * settings.test_games // (settings.games + settings.test_games)
+            train, test = map(played.part, np.split(np.arange(games), [games - tests]))
+        cost = yield from trainer.fit(train, settings.descent, settings.optimiser, this, shards)
+        metrics = {"cost": cost}
         if settings.optimiser.adaptive:
             scale = trainer.train_state.rate_scale.mean()
             metrics["rate"] = settings.optimiser.rate_in(this.number) * scale
@@ -162,7 +178,7 @@ class ValueLearner(TrainerLearner[ValueSettings]):
                 for when, model in (("before", before), ("after", trainer.model()))
             }
             metrics |= zip(tasks, (yield list(tasks.values())), strict=True)
-        return Report(games, metrics)
+        return metrics
 
     def state(self) -> Arrays:
         return super().state() | ({} if self._frozen is None else {"frozen": self._frozen})

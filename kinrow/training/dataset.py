@@ -83,6 +83,13 @@ class Dataset(Shared):
         games = Transcripts(plies[first:], seeds[first:], moves[skipped:])
         return replace(self, games=games, targets=self.targets[skipped:])
 
+    def shards(self, count: int) -> list[Self]:
+        """So many runs of games, as equal as can be; fewer if there are fewer games."""
+        if count == 1 or len(self) <= 1:
+            return [self]
+        cuts = np.unique(np.arange(1, count) * len(self) // count)
+        return [replace(self, games=g, targets=t) for g, t in self._split(cuts[cuts > 0])]
+
     def masked(self, kept: Array) -> Self:
         """The same games, with targets only for these moves."""
         return replace(self, targets=np.where(kept, self.targets, np.float32("nan")))
@@ -113,8 +120,10 @@ class Dataset(Shared):
 
     def pieces(self, size: int) -> Iterator[tuple[Transcripts, Array]]:
         """So many games at a time, with their targets."""
+        return self._split(np.arange(size, len(self), size))
+
+    def _split(self, cuts: Array) -> Iterator[tuple[Transcripts, Array]]:
         plies, seeds, moves = self.games
-        cuts = np.arange(size, len(plies), size)
         ends = np.cumsum(plies)[cuts - 1]
         parts = np.split(plies, cuts), np.split(seeds, cuts), np.split(moves, ends)
         return zip(map(Transcripts, *parts), np.split(self.targets, ends), strict=True)

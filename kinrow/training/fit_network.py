@@ -14,8 +14,8 @@ from kinrow.training.dataset import Dataset
 from kinrow.training.layers import NetworkPass, augment, rows_by_side, xavier_weights
 from kinrow.training.optimisers import OptimiserSettings, TrainState
 from kinrow.training.rounds import Round, Steps
+from kinrow.training.shards import mean_measured
 from kinrow.training.trainers import DenseTrainer
-from kinrow.workers.tasks import Task
 
 _SIGMOID = ACTIVATIONS["sigmoid"]
 
@@ -84,9 +84,9 @@ def network_error(model: NetworkModel, dataset: Dataset) -> float | None:
 
 @np.errstate(over="ignore", invalid="ignore")  # the caller checks for divergence
 def fit_network(
-    layout: NetworkLayout,
     start: TrainState,
     dataset: Dataset,
+    layout: NetworkLayout,
     descent: DescentSettings,
     optimiser: OptimiserSettings,
     rate: float,
@@ -126,12 +126,14 @@ class NetworkTrainer(DenseTrainer[NetworkModel]):
         return NetworkModel(self.layout, self.train_state.weights)
 
     def fit(
-        self, dataset: Dataset, descent: DescentSettings, optimiser: OptimiserSettings, this: Round
+        self,
+        dataset: Dataset,
+        descent: DescentSettings,
+        optimiser: OptimiserSettings,
+        this: Round,
+        shards: int = 1,
     ) -> Steps[float | None]:
         """One epoch of a value network, and its mean cost."""
-        settings = (descent, optimiser, optimiser.rate_in(this.number))
-        task = Task(fit_network, self.layout, self.train_state, dataset, *settings)
-        fitted: tuple[TrainState, float | None] = (yield [task])[0]
-        state, cost = fitted
-        self.update(state)
-        return cost
+        settings = (self.layout, descent, optimiser, optimiser.rate_in(this.number))
+        costs = yield from self.fit_shards(fit_network, dataset.shards(shards), *settings)
+        return mean_measured(costs)

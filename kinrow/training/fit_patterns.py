@@ -17,6 +17,7 @@ from kinrow.training.checks import about
 from kinrow.training.dataset import Dataset, Minibatch
 from kinrow.training.optimisers import WeightAverage, adagrad_step, inverse_time_decay
 from kinrow.training.rounds import Round, Steps
+from kinrow.training.shards import mean_measured
 from kinrow.training.trainers import Trainer
 from kinrow.workers.tasks import Task
 
@@ -172,6 +173,41 @@ def fit_patterns(
     return Fitted(weights.take(tied), moments.take(tied), _mean(squares[len(squares) // 2 :]))
 
 
+class _Changes(NamedTuple):
+    """What a shard did to the weights that it used, of each tied set only the first."""
+
+    places: Array
+    weights: Array
+    moments: Array
+    error: float | None
+
+
+def _fit_shard(
+    model: PatternModel, moments: Array, dataset: Dataset, batch_size: int, rate: float
+) -> _Changes:
+    fitted = fit_patterns(model, moments, dataset, batch_size, rate)
+    is_first = model.geometry.canonical_entries() == np.arange(model.geometry.weight_count)
+    places = np.flatnonzero((fitted.moments != moments) & is_first).astype(np.int32)
+    pairs = ((fitted.weights, model.weights), (fitted.moments, moments))
+    by_weight, by_moment = (new.take(places) - old.take(places) for new, old in pairs)
+    return _Changes(places, by_weight, by_moment, fitted.error)
+
+
+def _merged(model: PatternModel, moments: Array, shards: list[_Changes]) -> Fitted:
+    """A weight takes the mean change of the shards that used it, so a rare one is not diluted."""
+    weight_sums, moment_sums, users = np.zeros((3, moments.size), np.float32)
+    for shard in shards:
+        np.add.at(weight_sums, shard.places, shard.weights)
+        np.add.at(moment_sums, shard.places, shard.moments)
+        np.add.at(users, shard.places, np.float32(1))
+    tied, users = model.geometry.canonical_entries(), np.maximum(users, 1)
+    weights, moments = (
+        old + (sums / users).reshape(old.shape).take(tied, axis=1)
+        for old, sums in ((model.weights, weight_sums), (moments, moment_sums))
+    )
+    return Fitted(weights, moments, mean_measured(shard.error for shard in shards))
+
+
 def pattern_error(model: PatternModel, dataset: Dataset, batch_size: int) -> float | None:
     """The mean squared error of the values; None if there are no positions to measure it on."""
     forward, squares = PatternPass(model.geometry), []
@@ -187,15 +223,17 @@ class PatternTrainer(Trainer[PatternModel]):
         self._model = settings.blank_model(game)
         self._moments = np.zeros_like(self._model.weights)
 
-    def memory(self) -> int:
-        return 100 * self._model.weights.size
+    def memory(self, shards: int = 1) -> int:
+        return (94 + 6 * shards) * self._model.weights.size
 
-    def fit(self, dataset: Dataset, this: Round) -> Steps[float | None]:
+    def fit(self, dataset: Dataset, this: Round, shards: int = 1) -> Steps[float | None]:
         """One epoch, and its error as in Fitted."""
+        start, parts = (self._model, self._moments), dataset.shards(shards)
         steps = (self._settings.fit.batch_size, self._settings.fit.rate_in(this.number))
-        fitted: Fitted = (yield [Task(fit_patterns, self._model, self._moments, dataset, *steps)])[
-            0
-        ]
+        if len(parts) == 1:
+            fitted: Fitted = (yield [Task(fit_patterns, *start, dataset, *steps)])[0]
+        else:
+            fitted = _merged(*start, (yield [Task(_fit_shard, *start, p, *steps) for p in parts]))
         self._model = PatternModel(self._model.geometry, fitted.weights)
         self._moments = fitted.moments
         return fitted.error

@@ -80,6 +80,8 @@ class TrainState(NamedTuple):
 
     @classmethod
     def mean(cls, states: Sequence[Self]) -> Self:
+        if len(states) == 1:
+            return states[0]
         return cls(*(np.mean(arrays, 0) for arrays in zip(*states, strict=True)))
 
     def optimiser_arrays(self) -> Arrays:

@@ -14,7 +14,10 @@ from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round
 from kinrow.training.self_play import SelfPlay, training_batch, training_player
+from kinrow.training.shards import TWO_CORES, Width
 from kinrow.training.targets import lambda_targets
+
+_MOVE_BYTES = 32
 
 
 class WarmUp(Settings):
@@ -63,16 +66,17 @@ class SelfPlaySettings(Settings):
             return None if self.opponent.lower() == "self" else inputs.player(self.opponent)
 
     def in_round(
-        self, model: Model, opponent: Player | None, this: Round
+        self, model: Model, opponent: Player | None, this: Round, width: Width = TWO_CORES
     ) -> tuple[SelfPlay, Batch]:
         stage = self.warm_up if this.number <= self.warm_up.rounds else self
         player = training_player(model, stage.player, self.blunder_rate)
         targets = partial(lambda_targets, decay=self.trace_decay, margin_scale=self.margin)
-        batch = training_batch(
-            model.game, this.within_budget(stage.games), self.opening_plies, this
-        )
-        return SelfPlay(player, opponent, targets), batch
+        games = this.within_budget(width.scaled(stage.games))
+        batch = training_batch(model.game, games, self.opening_plies, this)
+        return SelfPlay(player, opponent, targets, cores=width.cores), batch
 
-    def memory(self, game: Game) -> int:
-        games = max(self.games, self.warm_up.games * bool(self.warm_up.rounds))
-        return games * game.rules.max_plies * (game.width * game.height + 100)
+    def memory(self, game: Game, width: Width = TWO_CORES) -> int:
+        """The parent holds a few copies of a round's moves, and a shard its games' positions."""
+        games = width.scaled(max(self.games, self.warm_up.games * bool(self.warm_up.rounds)))
+        by_move = max(_MOVE_BYTES, (game.width * game.height + 100) // width.shards)
+        return games * game.rules.max_plies * by_move

@@ -14,11 +14,13 @@ from kinrow.native.play import Batch, Book, Positions, replay
 from kinrow.players.names import model_player
 from kinrow.players.player import Player
 from kinrow.training.dataset import Dataset
+from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.training.openings import balanced_opening
 from kinrow.training.rounds import Round, Steps
 from kinrow.workers.tasks import Task
 
 _TASKS = 256  # that a round is cut into, where the two limits below allow
+_TASKS_PER_CORE = 8  # on many cores, so that few of them wait for the last task
 _MIN_TASK_GAMES, _MAX_TASK_GAMES = 10, 1000
 
 
@@ -68,6 +70,7 @@ class SelfPlay:
     targets: Callable[[Episodes], Array]
     subsample: float = 1  # the share of the targets that are kept
     balanced_openings: float = 0  # the share of the tasks whose games start from one
+    cores: float = DEFAULT_CORES  # that the games are cut for
 
     def play(self, batch: Batch) -> Dataset:
         random = np.random.default_rng([batch.seed, batch.first])
@@ -82,7 +85,8 @@ class SelfPlay:
         return Dataset(self.player.game, episodes.records.transcripts, targets)
 
     def tasks(self, batch: Batch, task_games: int | None = None) -> list[Task]:
-        size = task_games or min(max(_MIN_TASK_GAMES, batch.count // _TASKS), _MAX_TASK_GAMES)
+        even = batch.count // max(_TASKS, int(_TASKS_PER_CORE * self.cores))
+        size = task_games or min(max(_MIN_TASK_GAMES, even), _MAX_TASK_GAMES)
         return [Task(SelfPlay.play, self, part) for part in split(batch, size)]
 
     def dataset(self, batch: Batch, task_games: int | None = None) -> Steps[Dataset]:

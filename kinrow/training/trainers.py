@@ -1,6 +1,7 @@
 """A trainer holds a model that is being trained, with its optimiser's state."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -8,8 +9,10 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.models.base import Arrays, Model
 from kinrow.training.optimisers import TrainState
-from kinrow.training.rounds import Round
+from kinrow.training.rounds import Round, Steps
+from kinrow.workers.tasks import Task
 
+T = TypeVar("T")
 M_co = TypeVar("M_co", bound=Model, covariant=True)
 
 
@@ -55,6 +58,15 @@ class DenseTrainer(Trainer[M_co]):
     def update(self, train_state: TrainState) -> None:
         train_state.check_divergence()
         self._train_state = train_state
+
+    def fit_shards(
+        self, fit: Callable[..., tuple[TrainState, T]], shards: Sequence[object], *arguments: object
+    ) -> Steps[list[T]]:
+        """Runs `fit(train_state, shard, *arguments)` for each shard, and takes the mean of the
+        states that they give. Returns what else each gave."""
+        fitted = yield [Task(fit, self.train_state, shard, *arguments) for shard in shards]
+        self.update(TrainState.mean([state for state, _ in fitted]))
+        return [result for _, result in fitted]
 
     def state(self) -> Arrays:
         return self.train_state.optimiser_arrays()

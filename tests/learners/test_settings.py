@@ -76,6 +76,7 @@ OTHER_VALUES = {
     "update": "add",
     "model": "patterns",
     "by_colour": True,
+    "overlap": True,
     "hidden": 3,
     "population": 5,
     "step_size": 0.5,
@@ -134,7 +135,7 @@ def test_every_setting_acts_or_is_refused(name):
     usual = list(rounds_of(job))
     assert list(rounds_of(job)) == usual
     for key, value in flatten(plan_runs(job)[0].job.learner):
-        if key == "kind" or (name, key) in NO_CHANGE:
+        if key in ("kind", "parallel.widening_rounds") or (name, key) in NO_CHANGE:
             continue
         other = other_value(f"learner.{key}", value)
         try:

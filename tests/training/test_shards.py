@@ -1,0 +1,93 @@
+"""A fit in shards, beside the next games, in a round that is cut for the job's cores."""
+
+import numpy as np
+import pytest
+
+from kinrow.models import files
+from kinrow.runs.document import parse
+from kinrow.runs.job import read_job
+from kinrow.training.rounds import Round
+from kinrow.training.shards import ParallelSettings, beside
+from kinrow.workers.pool import ProcessPool
+from kinrow.workers.tasks import InlinePool, Task
+from tests.learners.support import everything, job_text, new_learner, train
+
+WIDENING = "parallel: {widening_rounds: 2}"
+FORMS = [
+    ("othello", f"kind: patterns, shapes: a1 b1 c1, self_play: {{games: 10}}, {WIDENING}"),
+    ("go:5", f"kind: valuenet, games: 10, network: {{hidden: 4}}, {WIDENING}"),
+    (
+        "mnk:5,k=4",
+        f"kind: linenet, samples: 10, buffer_size: 15, {WIDENING}, "
+        "self_play: {games: 10, player: depth=1}",
+    ),
+]
+
+
+def wide_learner(game, settings, cores):
+    text = job_text(game, settings).replace("{", f"{{cores: {cores}, ", 1)
+    return read_job(parse(text, "test")).new_learner()
+
+
+class NotingPool(InlinePool):
+    def run(self, tasks):
+        self.timings.append([task.function.__name__ for task in tasks])
+        return super().run(tasks)
+
+
+def test_steps_run_side_by_side_and_each_gets_its_own_results():
+    def steps(*lists):
+        results = []
+        for numbers in lists:
+            results += yield [Task(int, number) for number in numbers]
+        return results
+
+    both, asked, results = beside(steps([1, 2], [], [3]), steps([4])), [], None
+    with pytest.raises(StopIteration) as end:
+        while True:
+            asked.append(results := [task() for task in both.send(results)])
+    assert (asked, end.value.value) == ([[1, 2, 4], [], [3]], ([1, 2, 3], [4]))
+
+
+def test_rounds_widen_geometrically_to_the_cores():
+    settings = ParallelSettings(widening_rounds=5)
+    widths = [settings.width(64, number) for number in range(1, 8)]
+    assert [round(width.cores) for width in widths] == [2, 4, 8, 16, 32, 64, 64]
+    assert (widths[0], widths[-1], settings.full_round(64)) == ((2, 1), (64, 16), 6)
+    assert (settings.width(2, 1), settings.width(1, 1).scaled(10)) == ((2, 1), 5)
+
+
+@pytest.mark.parametrize("form", FORMS, ids=lambda form: form[1][:14])
+def test_a_wide_round_fits_beside_its_games_and_resumes_exactly_on_any_pool(form, tmp_path):
+    learner, noting = wide_learner(*form, cores=32), NotingPool()
+    reports = train(learner, [1, 2])
+    files.save(tmp_path / "2.npz", learner.model(), {}, learner.state())
+    reports += train(learner, [3, 4], noting)
+    assert [report.games for report in reports] == [10, 40, 160, 160]
+    assert [[name == "play" for name in names] for names in noting.timings] == [
+        [False] * 8 + [True] * 16
+    ] * 2
+
+    resumed, saved = wide_learner(*form, cores=32), files.load(tmp_path / "2.npz", with_state=True)
+    resumed.restore(saved.model, saved.state)
+    with ProcessPool(3) as pool:
+        assert train(resumed, [3, 4], pool) == reports[2:]
+    assert everything(resumed) == everything(learner)
+
+
+def test_a_weight_takes_the_mean_change_of_the_shards_that_used_it():
+    def fitted(games, shards=1):
+        trainer = new_learner(*FORMS[0])._trainer
+        steps = trainer.fit(games, Round(1, 1), shards)
+        with pytest.raises(StopIteration):
+            steps.send([task() for task in next(steps)])
+        return trainer.model().weights, trainer.state()["moments"] > 0
+
+    (playing,) = next(new_learner(*FORMS[0]).play_round(Round(1, 1)))
+    games = playing()
+    weights, used = map(np.array, zip(*map(fitted, games.shards(3)), strict=True))
+    assert set(used.sum(0).ravel()) == {0, 1, 2, 3}
+    expected = (weights * used).sum(0) / np.maximum(used.sum(0), 1)
+    np.testing.assert_allclose(fitted(games, 3)[0], expected, atol=1e-6)
+    assert [len(shard) for shard in games.shards(3)] == [3, 3, 4]
+    assert [len(shard) for shard in games.shards(50)] == [1] * 10
