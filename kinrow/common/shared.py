@@ -5,7 +5,8 @@ from typing import Any
 class Shared:
     """A large value that never changes and that many tasks use, such as a model.
 
-    A pool sends it to each worker once a round, however deep in a task's arguments it lies.
+    A pool sends it to each worker once, however deep in a task's arguments it lies, and drops it
+    after a list of tasks that does not use it, or at the end of the round.
     Cached properties stay behind, so each worker builds its own C handles, once.
     """
 

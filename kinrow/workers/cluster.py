@@ -6,6 +6,7 @@ import logging
 import pickle
 import time
 import uuid
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Future, wait
 from functools import cache
@@ -35,7 +36,7 @@ def _use_one_thread() -> None:
 def _run(version: str, packed: bytes, keys: list[int], *shared: Shared) -> Outcome:
     if version != VERSION:  # it joined since the last check
         name = distributed.get_worker().name
-        return Outcome(None, _version_error(name, VERSION, version), 0.0)
+        return Outcome(None, _version_error(name, VERSION, version))
     _use_one_thread()
     return run_packed(packed, dict(zip(keys, shared, strict=True)))
 
@@ -61,6 +62,7 @@ class DaskPool(Pool):
         """Late, so that a run that is refused or has nothing to do asks for no workers."""
         for name in ("distributed", "distributed.client", "tornado", "tornado.application"):
             logging.getLogger(name).setLevel(logging.CRITICAL)  # faults surface as errors
+        warnings.filterwarnings("ignore", "Sending large graph")  # see _submit
         address = self._cluster
         if isinstance(address, SlurmSettings):
             address = self._start_slurm_workers(address)
@@ -94,6 +96,7 @@ class DaskPool(Pool):
         if time.monotonic() < self._next_check:
             return
         workers = self._client.scheduler_info(n_workers=-1)["workers"]
+        self.size = max(len(workers), 1)
         if new := [address for address in workers if address not in self._checked]:
             # A function of ours could not be loaded by a worker that has no kinrow.
             answers = self._client.run(metadata.version, "kinrow", workers=new, on_error="return")
@@ -164,9 +167,9 @@ class DaskPool(Pool):
                     raise error
         return [future.result() for future in futures]
 
-    def end_round(self) -> None:
-        super().end_round()
-        self._shared.clear()
+    def _drop_unused(self) -> None:
+        super()._drop_unused()
+        self._shared = {key: self._shared[key] for key in self._packer.payloads}
 
     def close(self) -> None:
         self._shared.clear()

@@ -9,6 +9,7 @@ from typing import Any
 
 from kinrow.common.errors import KinrowError
 from kinrow.common.text import argument, duration
+from kinrow.workers.payloads import PayloadFiles
 from kinrow.workers.process import Worker
 from kinrow.workers.tasks import Outcome, Pool, Task, Watcher
 
@@ -31,6 +32,7 @@ class ProcessPool(Pool):
         self.size = size
         self._hang_time = _hang_time()
         self._workers: list[Worker] = []
+        self._files = PayloadFiles()
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
         return self._results(list(self._outcomes(iter(tasks), len(tasks), len(tasks))))
@@ -56,9 +58,7 @@ class ProcessPool(Pool):
                     started[number := given + len(started)] = task
                 else:
                     break
-                packed, keys = self._packer.pack(started[number])
-                worker = idle.pop() if idle else self._start_worker()
-                worker.assign(number, packed, {key: self._packer.payloads[key] for key in keys})
+                self._assign(idle.pop() if idle else self._start_worker(), number, started[number])
             if not started:
                 return
             ready, waited = self._wait()
@@ -68,6 +68,15 @@ class ProcessPool(Pool):
                 del started[given]
                 yield finished.pop(given)
                 given += 1
+
+    def _assign(self, worker: Worker, number: int, task: Task) -> None:
+        packed, keys = self._packer.pack(task)
+        payloads = self._packer.payloads
+        new = {key: self._files.offer(key, payloads[key]) for key in self._to_send(worker, keys)}
+        worker.assign(number, packed, new, payloads)
+
+    def _to_send(self, worker: Worker, keys: set[int]) -> set[int]:
+        return keys - worker.known
 
     def _collect(
         self,
@@ -134,11 +143,11 @@ class ProcessPool(Pool):
             )
         self.watcher.warn(f"{fault}; its task will run again")
 
-    def end_round(self) -> None:
-        super().end_round()
-        for worker in self._workers:
-            worker.known.clear()
+    def _drop_unused(self) -> None:
+        super()._drop_unused()
+        self._files.keep_only(self._packer.payloads)
 
     def close(self) -> None:
         while self._workers:
             self._workers.pop().end()
+        self._files.keep_only(())

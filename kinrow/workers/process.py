@@ -14,14 +14,16 @@ import struct
 import threading
 import time
 from collections import deque
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, cast
 
 import multiprocess
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from kinrow.common.machine import Activity
-from kinrow.workers.tasks import Outcome, run_packed
+from kinrow.workers.payloads import MAX_FILES, load_file
+from kinrow.workers.tasks import Outcome, Timing, run_packed
 
 _LENGTH = struct.Struct("<Q")
 _CPU_SECONDS = struct.Struct("d")
@@ -50,6 +52,28 @@ def _keep_freed_memory() -> None:
     np.empty(30 << 20, np.uint8)
 
 
+def _receive(pipe: socket.socket, size: int) -> bytearray:
+    data = bytearray(size)
+    rest = memoryview(data)
+    while rest:
+        if not (received := pipe.recv_into(rest)):
+            raise EOFError
+        rest = rest[received:]
+    return data
+
+
+def _receive_task(pipe: socket.socket, shared: dict[int, Any]) -> bytes:
+    """Brings the shared values up to date. Descriptors come with a message's first byte."""
+    start, descriptors, *_ = socket.recv_fds(pipe, _LENGTH.size, MAX_FILES)
+    (length,) = _LENGTH.unpack(start + _receive(pipe, _LENGTH.size - len(start)))
+    dropped, payloads, in_files, packed = pickle.loads(_receive(pipe, length))
+    for key in dropped:
+        del shared[key]
+    shared |= {key: pickle.loads(payload) for key, payload in payloads.items()}
+    shared |= zip(in_files, map(load_file, descriptors), strict=True)
+    return cast(bytes, packed)
+
+
 def _serve(pipe: socket.socket, parent: int, heartbeat: mmap.mmap) -> None:
     for number in _PARENTS_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
@@ -59,18 +83,16 @@ def _serve(pipe: socket.socket, parent: int, heartbeat: mmap.mmap) -> None:
     threadpool_limits(1)
     _keep_freed_memory()
     shared: dict[int, Any] = {}
-    with pipe.makefile("rb") as incoming, contextlib.suppress(OSError, EOFError, struct.error):
+    reported = time.process_time()
+    with contextlib.suppress(OSError, EOFError):
         while True:
-            (length,) = _LENGTH.unpack(incoming.read(_LENGTH.size))
-            body = incoming.read(length)
-            if len(body) < length:
-                break
-            forget, payloads, packed = pickle.loads(body)
-            if forget:
-                shared.clear()
-            shared |= {key: pickle.loads(payload) for key, payload in payloads.items()}
-            for part in _frame(run_packed(packed, shared)):
+            packed = _receive_task(pipe, shared)
+            transfer = time.process_time() - reported  # with the sending of the last result
+            outcome = run_packed(packed, shared)
+            reported = time.process_time()
+            for part in _frame(outcome._replace(timing=Timing(outcome.timing.work, transfer))):
                 pipe.sendall(part)
+            del outcome
 
 
 class Worker:
@@ -79,6 +101,7 @@ class Worker:
         self.task: int | None = None
         self.known: set[int] = set()  # keys of the shared values that it holds
         self._outgoing: deque[memoryview] = deque()
+        self._descriptors: list[int] = []  # to go with the next byte
         self._incoming = bytearray()
         self._heartbeat = mmap.mmap(-1, _CPU_SECONDS.size)
         self._cpu_seconds = 0.0
@@ -101,10 +124,17 @@ class Worker:
         self.pipe.setblocking(False)
         self.pid: int = self._process.pid
 
-    def assign(self, number: int, packed: bytes, payloads: dict[int, bytes]) -> None:
-        new = {key: payload for key, payload in payloads.items() if key not in self.known}
-        self._outgoing += map(memoryview, _frame((not self.known, new, packed)))
-        self.known |= new.keys()
+    def assign(
+        self, number: int, packed: bytes, new: Mapping[int, bytes | int], live: Collection[int]
+    ) -> None:
+        """`new` has the pickles of the shared values that it lacks, or their files' descriptors.
+        It drops those that are not `live`."""
+        dropped = {key for key in self.known if key not in live}
+        files = {key: each for key, each in new.items() if isinstance(each, int)}
+        payloads = {key: each for key, each in new.items() if key not in files}
+        self._outgoing += map(memoryview, _frame((dropped, payloads, list(files), packed)))
+        self._descriptors = list(files.values())
+        self.known = (self.known - dropped) | new.keys()
         self.task = number
         self._idle_seconds = 0.0
 
@@ -116,8 +146,12 @@ class Worker:
         """Moves what bytes it can, and gives the outcome once whole. OSError means it has died."""
         with contextlib.suppress(BlockingIOError):
             while self._outgoing:
-                rest = self._outgoing[0][self.pipe.send(self._outgoing[0]) :]
-                self._outgoing.popleft()
+                if self._descriptors:
+                    sent = socket.send_fds(self.pipe, [self._outgoing[0]], self._descriptors)
+                    self._descriptors = []
+                else:
+                    sent = self.pipe.send(self._outgoing[0])
+                rest = self._outgoing.popleft()[sent:]
                 if rest:
                     self._outgoing.appendleft(rest)
             while chunk := self.pipe.recv(1 << 18):

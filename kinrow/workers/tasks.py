@@ -1,11 +1,12 @@
 """Tasks, their serialisation, and the interface of every pool."""
 
 import io
+import os
 import pickle
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import count, islice
 from typing import Any, NamedTuple, Self
 
 from kinrow.common.errors import InputError, KinrowError
@@ -24,10 +25,17 @@ class Task:
         return self.function(*self.arguments)
 
 
+class Timing(NamedTuple):
+    """A worker's CPU seconds for one task."""
+
+    work: float = 0.0
+    transfer: float = 0.0  # on receiving shared values and sending results
+
+
 class Outcome(NamedTuple):
     result: Any
-    error: KinrowError | None
-    seconds: float  # of CPU
+    error: KinrowError | None = None
+    timing: Timing = Timing()
 
 
 class Packer:
@@ -35,7 +43,16 @@ class Packer:
 
     def __init__(self) -> None:
         self.payloads: dict[int, bytes] = {}
-        self._values: list[Shared] = []  # held, so that no other value gets the same id
+        # By id. Each value is held, so that no other gets that id. A key is never used again.
+        self._keys: dict[int, tuple[int, Shared]] = {}
+        self._new_keys = count()
+        self._used: set[int] = set()
+
+    def drop_unused(self) -> None:
+        """Drops the values that no task has used since the last call."""
+        self._keys = {name: held for name, held in self._keys.items() if held[0] in self._used}
+        self.payloads = {key: self.payloads[key] for key in self._used}
+        self._used = set()
 
     def pack(self, task: Task) -> tuple[bytes, set[int]]:
         keys: set[int] = set()
@@ -43,11 +60,14 @@ class Packer:
         def key_of(value: object) -> int | None:
             if not isinstance(value, Shared):
                 return None
-            if id(value) not in self.payloads:
-                self.payloads[id(value)] = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-                self._values.append(value)
-            keys.add(id(value))
-            return id(value)
+            if id(value) not in self._keys:
+                key = next(self._new_keys)
+                self.payloads[key] = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+                self._keys[id(value)] = key, value
+            key, _ = self._keys[id(value)]
+            keys.add(key)
+            self._used.add(key)
+            return key
 
         class Pickler(pickle.Pickler):
             persistent_id = staticmethod(key_of)
@@ -58,20 +78,26 @@ class Packer:
         return packed.getvalue(), keys
 
 
+def _cpu_seconds() -> float:
+    """With those of the outside engines that have ended."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
 def run_packed(packed: bytes, shared: Mapping[int, Shared]) -> Outcome:
     class Unpickler(pickle.Unpickler):
         persistent_load = staticmethod(shared.__getitem__)
 
-    started, file = time.process_time(), io.BytesIO(packed)
+    started, file = _cpu_seconds(), io.BytesIO(packed)
     try:
         add_module_folders(pickle.load(file))
-        return Outcome(Unpickler(file).load()(), None, time.process_time() - started)
+        return Outcome(Unpickler(file).load()(), None, Timing(_cpu_seconds() - started))
     except InputError as error:
-        return Outcome(None, InputError(str(error)), 0.0)
+        return Outcome(None, InputError(str(error)))
     except KinrowError as error:
-        return Outcome(None, KinrowError(str(error)), 0.0)
+        return Outcome(None, KinrowError(str(error)))
     except Exception as error:  # not every exception can be pickled, but its text can
-        return Outcome(None, KinrowError(f"a task failed: {type(error).__name__}: {error}"), 0.0)
+        return Outcome(None, KinrowError(f"a task failed: {type(error).__name__}: {error}"))
 
 
 class Watcher:
@@ -89,7 +115,8 @@ class Pool(ABC):
 
     def __init__(self, watcher: Watcher | None = None) -> None:
         self.watcher = Watcher() if watcher is None else watcher
-        self.timings: list[list[float]] = []  # this round's: CPU seconds of each task of each run
+        self.timings: list[list[Timing]] = []  # this round's: of each task of each run
+        self.worker_seconds = 0.0  # of CPU, in all runs so far
         self._packer = Packer()
 
     @abstractmethod
@@ -105,11 +132,18 @@ class Pool(ABC):
 
     def end_round(self) -> None:
         """Forgets the shared values, here and on the workers."""
-        self._packer = Packer()
+        self._packer.drop_unused()
+        self._drop_unused()
         self.timings = []
 
+    def _drop_unused(self) -> None:
+        self._packer.drop_unused()
+
     def _results(self, outcomes: Sequence[Outcome]) -> list[Any]:
-        self.timings.append([outcome.seconds for outcome in outcomes])
+        if outcomes:
+            self.timings.append([outcome.timing for outcome in outcomes])
+            self.worker_seconds += sum(map(sum, self.timings[-1]))
+            self._drop_unused()
         return [outcome.result for outcome in outcomes]
 
     def close(self) -> None:  # noqa: B027 (a pool may have nothing to release)

@@ -34,7 +34,7 @@ class TimedPool(ProcessPool):
 
     def run(self, tasks):
         results = super().run(tasks)
-        self._stages.append(self.timings[-1])
+        self._stages += [list(map(sum, self.timings[-1]))] if tasks else []
         return results
 
 

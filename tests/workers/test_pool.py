@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import time
@@ -10,6 +11,7 @@ from threadpoolctl import threadpool_info
 import kinrow
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.shared import Shared
+from kinrow.workers import payloads
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.tasks import InlinePool, Task
 from tests.support import Warnings, children
@@ -131,3 +133,36 @@ def test_a_stream_gives_results_in_order_and_takes_tasks_as_it_needs_them(make):
         results = pool.stream(Task(abs, -number) for number in numbers)
         assert [next(results) for _ in range(40)] == list(range(40))
     assert next(numbers) < 100
+
+
+def held_parcels():
+    gc.collect()
+    return sorted(each.content[0] for each in gc.get_objects() if isinstance(each, Parcel))
+
+
+def size_of(*parcels):
+    return sum(len(parcel.content) for parcel in parcels)
+
+
+@pytest.mark.parametrize("size", [10, 100_000])
+def test_a_shared_value_that_is_no_longer_used_is_dropped(size):
+    with ProcessPool(1) as pool:
+        pool.run([Task(os.getpid)])  # forks before there is any parcel
+        before = len(os.listdir("/proc/self/fd"))  # noqa: PTH208
+        for number in range(5):
+            assert pool.run([Task(size_of, Parcel(bytes([number]) * size))]) == [size]
+        assert pool.run([Task(held_parcels)]) == [[4]]
+        assert pool.run([Task(held_parcels)]) == [[]]
+        assert len(os.listdir("/proc/self/fd")) == before  # noqa: PTH208
+
+
+def test_large_values_arrive_when_there_are_no_files_for_them(monkeypatch):
+    def refuse():
+        raise OSError
+
+    parcels = [Parcel(bytes(70_000)) for _ in range(payloads.MAX_FILES + 2)]
+    with ProcessPool(1) as pool:
+        assert pool.run([Task(size_of, *parcels)]) == [size_of(*parcels)]
+        pool.end_round()
+        monkeypatch.setattr(payloads, "_unnamed_file", refuse)
+        assert pool.run([Task(size_of, parcels[0])]) == [70_000]
