@@ -6,6 +6,7 @@
 #include "base/threads.h"
 #include "search/mcts/leaves.h"
 #include "search/mcts/reuse.h"
+#include "search/mcts/variations.h"
 
 typedef struct {
     kr_player player;
@@ -13,6 +14,8 @@ typedef struct {
     ThreadPool pool;
     TreeThread threads[];
 } Mcts;
+
+static const double SHOWING_SECONDS = 0.05; /* between two updates of the variations */
 
 /* Whether the most visited move would stay so even if another got all the time that is left. */
 static bool is_settled(const TreeThread *thread) {
@@ -24,7 +27,8 @@ static bool is_settled(const TreeThread *thread) {
         next = max_int(next, min_int(most, visits));
         most = max_int(most, visits);
     }
-    double left = thread->budget.deadline - clock_seconds(), spent = thread->player->seconds - left;
+    double now = clock_seconds();
+    double left = thread->budget.deadline - now, spent = now - thread->budget.started;
     return (most - next) * spent > (double)thread->budget.nodes * thread->player->threads * left;
 }
 
@@ -33,14 +37,21 @@ static void grow_tree(void *item) {
     TreeThread *thread = item;
     const TreeNode *root = thread->tree->nodes;
     Budget *budget = &thread->budget;
+    double next_showing = 0;
     do {
         if (simulate(thread))
             budget->nodes++;
         else
             sched_yield(); /* in case the thread that holds the leaf is waiting for this core */
         budget_poll(budget);
-        /* Only a guide's simulations are slow enough to be worth this check. */
-        if (has_guide(thread->tree) && budget->nodes && is_settled(thread)) break;
+        if (budget->variations && clock_seconds() >= next_showing) {
+            show_tree_variations(thread->tree, thread->player->scale, thread->deepest,
+                                 budget->variations);
+            next_showing = clock_seconds() + SHOWING_SECONDS;
+        }
+        /* Only a guide's simulations are slow enough to be worth this check each time. */
+        bool checks = has_guide(thread->tree) || (budget->target && budget->nodes % 32 == 0);
+        if (checks && budget->nodes && is_settled(thread)) break;
     } while (!budget->halted && !LOAD(root->proof) && LOAD(root->visits) < INT32_MAX);
 }
 
@@ -79,6 +90,7 @@ static void mcts_search(Mcts *mcts, const State *state, Budget budget, Random *r
     set_root(&mcts->tree, state, player, &mcts->threads->position.node);
     for (TreeThread *thread = mcts->threads; thread < mcts->threads + player->threads; thread++) {
         thread->budget = budget;
+        if (thread != mcts->threads) thread->budget.variations = NULL;
         thread->random = random_stream(random_bits(random), 0);
         thread->deepest = 1;
         if (has_guide(&mcts->tree)) guide_reset(&thread->guide);
@@ -94,4 +106,6 @@ static void mcts_search(Mcts *mcts, const State *state, Budget budget, Random *r
         choice->depth = max_int(choice->depth, mcts->threads[i].deepest);
     }
     choice->helper_nodes = choice->nodes - mcts->threads->budget.nodes;
+    if (budget.variations)
+        show_tree_variations(&mcts->tree, player->scale, choice->depth, budget.variations);
 }

@@ -129,9 +129,8 @@ static TreeNode *best_child(Fork fork) {
     return best;
 }
 
-/* Fills in the move, the score and the principal variation. The root must have been expanded. */
-static void report_tree(const Tree *tree, int32_t scale, kr_choice *choice) {
-    TreeNode *node = best_child(fork_of(tree, tree->nodes));
+/* Fills in the move, the score and the principal variation of one of the root's children. */
+static void report_move(const Tree *tree, TreeNode *node, int32_t scale, kr_choice *choice) {
     float value = tree_value(node);
     choice->move = choice->pv[0] = node->move;
     choice->score = LOAD(node->proof) ? score_by_margin((int)value)
@@ -141,6 +140,11 @@ static void report_tree(const Tree *tree, int32_t scale, kr_choice *choice) {
         if (!LOAD((node = best_child(fork))->visits)) break;
         choice->pv[choice->pv_length++] = node->move;
     }
+}
+
+/* The root must have been expanded. */
+static void report_tree(const Tree *tree, int32_t scale, kr_choice *choice) {
+    report_move(tree, best_child(fork_of(tree, tree->nodes)), scale, choice);
 }
 
 /* The visits of the root's children, by action. */
