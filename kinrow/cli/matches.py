@@ -29,12 +29,17 @@ from kinrow.ui.words import (
 )
 
 
-def batch_from(arguments: Namespace, game: Game, default_games: int = DEFAULT_GAMES) -> Batch:
+def batch_from(arguments: Namespace, game: Game) -> Batch:
     book = None
     if arguments.openings:
         book = read_book(arguments.openings, game, display(quiet=True).warn)
-    games = arguments.games or default_games
+    games = arguments.games or (DEFAULT_SPRT_GAMES if arguments.sprt else DEFAULT_GAMES)
     return match_batch(game, games, arguments.seed, arguments.opening_plies, book)
+
+
+def result_lines(a: str, b: str, result: MatchResult) -> list[str]:
+    lines = match_lines(a, b, result)
+    return [*lines, sprt_line(result.sprt)] if result.sprt else lines
 
 
 def _show_progress(match: Match, watcher: Display) -> None:
@@ -76,7 +81,7 @@ def _records_file(arguments: Namespace, batch: Batch, a: Entrant, b: Entrant) ->
 
 def match_command(arguments: Namespace) -> None:
     game = find_game(arguments.game)
-    batch = batch_from(arguments, game, DEFAULT_SPRT_GAMES if arguments.sprt else DEFAULT_GAMES)
+    batch = batch_from(arguments, game)
     a, b = (
         find_entrant(name, game, arguments.move_time, keep_running=True)
         for name in (arguments.a, arguments.b)
@@ -87,9 +92,7 @@ def match_command(arguments: Namespace) -> None:
 
     def report(result: MatchResult) -> None:
         fields = {"game": game.name, "a": a.name, "b": b.name} | result.json_fields()
-        lines = match_lines(a.name, b.name, result)
-        if result.sprt:
-            lines.append(sprt_line(result.sprt))
+        lines = result_lines(a.name, b.name, result)
         try:
             with contextlib.redirect_stdout(sys.stderr if records_on_stdout else sys.stdout):
                 emit(arguments, fields, lines)

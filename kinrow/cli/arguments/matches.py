@@ -17,10 +17,18 @@ from kinrow.common import text
 from kinrow.common.limits import MAX_GAMES
 
 
-def _add_games(parser: argparse.ArgumentParser) -> None:
+def _add_games(parser: argparse.ArgumentParser, seed: bool = True) -> None:
+    """What every command that plays a match takes."""
     add = parser.add_argument
     games = reading(text.whole, 1, MAX_GAMES)
-    add("--games", type=games, metavar="N", help="default 100")
+    add("--games", type=games, metavar="N", help="default 100, or with a test 100,000")
+    add(
+        "--sprt",
+        type=reading(text.elo_range),
+        metavar="ELO0,ELO1",
+        help="play until the first player's lead in logistic Elo is known to be nearer one of "
+        "these, or for at most --games",
+    )
     add("--openings", metavar="FILE", help="one on each line, taken in turn for each pair of games")
     add("--move-time", type=reading(text.duration), metavar="T", help="a clock for both players")
     add(
@@ -29,7 +37,8 @@ def _add_games(parser: argparse.ArgumentParser) -> None:
         metavar="K",
         help="random moves that start each pair of games (default: as suits the game)",
     )
-    add_seed(parser)
+    if seed:
+        add_seed(parser)
     add_workers(parser)
 
 
@@ -39,18 +48,11 @@ def add_commands(command: Command) -> None:
     match.add_argument("a", metavar="A", help=PLAYER)
     match.add_argument("b", metavar="B")
     _add_games(match)
-    match.add_argument(
-        "--sprt",
-        type=reading(text.elo_range),
-        metavar="ELO0,ELO1",
-        help="play until A's lead in logistic Elo is known to be nearer one of these, or for at "
-        "most --games",
-    )
     match.add_argument("--records", metavar="FILE", help=".sgf, .psq, .pgn, .wtb, or else moves")
 
-    evaluate = command("eval", "evaluation", "score a model, or a run's checkpoints")
+    evaluate = command("eval", "evaluation", "score models, runs, sweeps or checkpoints")
     add = evaluate.add_argument
-    add("model", metavar="DIR|MODEL")
+    add("models", nargs="+", metavar="DIR|MODEL", help="a model file, a run or a sweep")
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
     add("--against", **several, metavar="PLAYER", help=PLAYER)
     add("--positions", **several, metavar="FILE", help="grade its moves in these by perfect play")
@@ -61,8 +63,8 @@ def add_commands(command: Command) -> None:
         "--fail-under",
         type=reading(text.real, 0, 1),
         metavar="SCORE",
-        help="exit 1 if the last model scores less against any opponent, or on the positions",
+        help="exit 1 if any run's last model scores less against any opponent, or on the positions",
     )
     _add_games(evaluate)
     add_csv(evaluate)
-    needs(evaluate, games="against", openings="against", opening_plies="against")
+    needs(evaluate, **dict.fromkeys(("games", "sprt", "openings", "opening_plies"), "against"))
