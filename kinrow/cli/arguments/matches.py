@@ -68,3 +68,13 @@ def add_commands(command: Command) -> None:
     _add_games(evaluate)
     add_csv(evaluate)
     needs(evaluate, **dict.fromkeys(("games", "sprt", "openings", "opening_plies"), "against"))
+
+    promote = command("promote", "promotion", "replace a champion by a model that proves stronger")
+    add = promote.add_argument
+    add("candidate", metavar="CANDIDATE", help="a model file, or a run for its best model")
+    add("champion", metavar="CHAMPION", help="the model file to replace, or to make")
+    add("--player-options", default="", metavar="OPTIONS", help="both models', as in depth=4")
+    _add_games(promote, seed=False)
+    add("--seed", type=reading(text.whole), metavar="S", help="default: one from the two models")
+    promote.set_defaults(sprt=(0.0, 10.0))
+    promote.epilog = "The test is --sprt 0,10 by default. The status is 0 if it promotes, else 1."
