@@ -6,13 +6,17 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from kinrow.common import text
 from kinrow.common.errors import InputError, quoted
-from kinrow.games.base import Cell, Game, GameKind, SearchOption, Size
+from kinrow.games.base import Cell, Game, GameKind, SearchOption, Size, State
 from kinrow.native.patterns import MAX_SHAPE
 
 MAX_SIDE = 26
 MAX_TURN = 8
+# With their numbers in the C core, which are those of Gomocup's protocol.
+RULES = {"freestyle": 0, "exact": 1, "renju": 4, "caro": 9, "caro-overline": 8}
 
 
 @dataclass(frozen=True)
@@ -58,15 +62,20 @@ class KInARow(Game):
         self.k = variant.k
         self.gravity = variant.gravity
         self.look = "slots" if variant.gravity else "lines"
-        self.exact = variant.rule == "exact"
+        self.rule = variant.rule
+        self.sides_differ = self.rule == "renju"
         self.is_gomoku_like = (variant.p, variant.q, variant.gravity) == (1, 1, False)
         self.stacks_stones = variant.gravity
         self.centre_offsets = not variant.gravity
         self.winning_line = self.k if self.is_gomoku_like else None
         self.is_gomoku = self.is_gomoku_like and self.k == 5
+        if self.rule == "renju" and not self.is_gomoku:
+            raise InputError("rule=renju needs k=5, one stone a turn and no gravity")
+        if self.rule.startswith("caro") and not self.is_gomoku_like:
+            raise InputError(f"rule={self.rule} needs one stone a turn and no gravity")
         self.protocols = ("gomocup",) if self.is_gomoku else ()
         self.record_formats = ("psq", "sgf", "pgn", "moves") if self.is_gomoku else ("moves",)
-        options = (self.k, variant.p, variant.q, int(self.gravity), int(self.exact))
+        options = (self.k, variant.p, variant.q, int(self.gravity), RULES[self.rule])
         super().__init__(name, "mnk", (width, height, *options))
         # On a tiny board, or with a short line, a random opening would decide the game.
         self.opening_plies = 3 if width * height >= 25 and self.k >= 4 else 0
@@ -74,6 +83,12 @@ class KInARow(Game):
     def search_defaults(self, method: str) -> dict[str, int]:
         roomy = max(self.width, self.height) > 6 and not self.gravity
         return {"radius": 2} if roomy and method in ("full", "mcts", "playouts") else {}
+
+    def forbidden_cells(self, state: State) -> list[int]:
+        """The empty cells where the side to move may not play, as Black may not in renju."""
+        if self.rule != "renju" or state.over:
+            return []
+        return np.flatnonzero((state.board().ravel() == 0) & ~state.legal_mask()).tolist()
 
     def split_moves(self, moves: str) -> list[str]:
         words = super().split_moves(moves)
@@ -118,6 +133,9 @@ class KInARow(Game):
 
 def _make(name: str, default: Variant, size: Size | None, options: dict[str, Any]) -> Game:
     variant = replace(default, size=size or default.size, **options)
+    if name in ("gomoku", "renju"):  # so that each of their games has one name
+        name = "renju" if variant.rule == "renju" else "gomoku"
+        default = replace(default, rule="renju" if name == "renju" else "freestyle")
     parts = []
     for key, value in asdict(variant).items():
         if value == getattr(default, key):
@@ -137,8 +155,9 @@ _OPTIONS = {
     ),
     "gravity": text.Option(text.switch, "on: stones fall down their column (default off)"),
     "rule": text.Option(
-        partial(text.one_of, choices=("freestyle", "exact")),
-        "freestyle (default), or exact: a longer line does not win",
+        partial(text.one_of, choices=tuple(RULES)),
+        "freestyle (default); exact: a longer line does not win; renju: Black has forbidden "
+        "points; caro: exact, and not blocked at both ends; caro-overline: a longer line wins too",
     ),
 }
 
@@ -149,6 +168,7 @@ GAMES = {
         ("tictactoe", "3x3, k=3", Variant((3, 3), 3)),
         ("connect4", "7x6, k=4, gravity=on", Variant((7, 6), 4, gravity=True)),
         ("gomoku", "15x15, k=5", Variant((15, 15), 5)),
+        ("renju", "15x15, k=5, rule=renju", Variant((15, 15), 5, rule="renju")),
         ("connect6", "19x19, k=6, p=2, q=1", Variant((19, 19), 6, p=2)),
     ]
 }

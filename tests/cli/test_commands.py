@@ -122,7 +122,7 @@ def test_eval_gives_its_options_to_any_player(shell, name):
         ("perft gomoku:4 1", "5 in a row cannot fit on 4x4"),
         ("perft gomoku:big 1", "'big' is not a size"),
         ("perft gomoku:9,rul=exact 1", "unknown option 'rul'; did you mean 'rule'?"),
-        ("perft gomoku:rule=renju 1", "choose from: freestyle, exact"),
+        ("perft gomoku:rule=pente 1", "choose from: freestyle, exact"),
         ("perft mnk:5 1", "give a size and k"),
         ("perft mnk:5,k=3,k=4 1", "given twice"),
         ("perft mnk:5,k=3,p=0 1", "option p: '0' is not a whole number from 1 to 8"),

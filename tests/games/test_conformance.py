@@ -16,6 +16,7 @@ from kinrow.native.play import Batch
 SMALLER = {
     "mnk": "mnk:6x5,k=4,p=2,q=3",
     "gomoku": "gomoku:9,rule=exact",
+    "renju": "renju:9",
     "connect6": "connect6:9",
     "go": "go:6",
 }

@@ -61,8 +61,7 @@ def test_othello_over_gtp_takes_a_forced_pass_or_none():
         ("RECTSTART 6,9|TURN 6,0", "ERROR 6,0 is off the board"),
         ("START 15|TURN 1,1|TURN 1,1", "ERROR 1,1 is occupied"),
         ("START 15|TURN 1,1|TAKEBACK 1,1|RESTART|END|ABOUT", "OK"),
-        ("START 15|INFO rule 4|BEGIN", "ERROR rule 4 is not supported; 0 is freestyle and 1 exact"),
-        ("SWAP2BOARD", "UNKNOWN command 'SWAP2BOARD'"),
+        ("FLY", "UNKNOWN command 'FLY'"),
     ],
 )
 def test_gomocup(script, last):

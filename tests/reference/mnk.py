@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-DIRECTIONS = [(1, 0), (0, 1), (1, 1), (1, -1)]
+from tests.reference.mnk_renju import DIRECTIONS, is_forbidden, row_through
 
 
 @cache
@@ -23,10 +23,14 @@ class Mnk:
     exact: bool = False
     stones: tuple = ()  # ((x, y), player), in the order played
     winner: int | None = None
+    renju: bool = False
+    caro: bool = False
 
     @property
     def name(self):
         rule = "exact" if self.exact else "freestyle"
+        if self.renju or self.caro:
+            rule = "renju" if self.renju else "caro" if self.exact else "caro-overline"
         return (
             f"mnk:{self.width}x{self.height},k={self.k},p={self.p},q={self.q},"
             f"gravity={self.gravity},rule={rule}"
@@ -49,7 +53,29 @@ class Mnk:
 
     @property
     def over(self):
-        return self.winner is not None or len(self.stones) == self.width * self.height
+        full = len(self.stones) == self.width * self.height
+        return self.winner is not None or full or (self.renju and not any(self._allowed()))
+
+    def is_exact_for(self, player):
+        return self.exact or (self.renju and player == 0)
+
+    def _allowed(self):
+        """The empty cells that are not forbidden to the mover."""
+        owners, cells = dict(self.stones), _names(self.width, self.height)
+        has_fouls = self.renju and self.to_move == 0
+        for cell in cells:
+            if cell not in owners and not (has_fouls and is_forbidden(owners, cells, cell)):
+                yield cell
+
+    def wins_at(self, cell, player):
+        owners = dict(self.stones) | {cell: player}
+        for direction in DIRECTIONS:
+            row, ends = row_through(owners, cell, direction)
+            if len(row) == self.k and not (self.caro and all(end in owners for end in ends)):
+                return True
+            if len(row) > self.k and not self.is_exact_for(player):
+                return True
+        return False
 
     def score(self):
         return {None: 0, 0: 1, 1: -1}[self.winner]
@@ -63,8 +89,7 @@ class Mnk:
 
     def targets(self):
         """The cell of each legal move."""
-        owners = dict(self.stones)
-        free = [cell for cell in self.cells() if cell not in owners]
+        owners, free = dict(self.stones), list(self._allowed())
         if self.gravity:
             return {str(x + 1): (x, y) for x, y in free if y == 0 or (x, y - 1) in owners}
         names = _names(self.width, self.height)
@@ -74,14 +99,10 @@ class Mnk:
         return [] if self.over else list(self.targets())
 
     def play(self, move):
-        (x, y), player, owners = self.targets()[move], self.to_move, dict(self.stones)
-        winner = None
-        for dx, dy in DIRECTIONS:
-            length = 1
-            for way in (1, -1):
-                step = way
-                while owners.get((x + step * dx, y + step * dy)) == player:
-                    length, step = length + 1, step + way
-            if length == self.k or (length > self.k and not self.exact):
-                winner = player
-        return replace(self, stones=(*self.stones, ((x, y), player)), winner=winner)
+        cell, player = self.targets()[move], self.to_move
+        winner = player if self.wins_at(cell, player) else None
+        after = replace(self, stones=(*self.stones, (cell, player)), winner=winner)
+        if self.renju and winner is None and after.over:  # Black can only pass, if that
+            empty = set(self.cells()) - set(dict(after.stones))
+            return replace(after, winner=1 if any(after.wins_at(c, 1) for c in empty) else None)
+        return after

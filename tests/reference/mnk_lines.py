@@ -5,7 +5,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from tests.reference.mnk import DIRECTIONS
+from tests.reference.mnk_renju import DIRECTIONS
 
 
 class Window(NamedTuple):
@@ -35,7 +35,9 @@ def windows(state, player):
     own = {cell for cell, owner in state.stones if owner == player}
     other = {cell for cell, owner in state.stones if owner != player}
     for line, is_open, inside, ends, beyond in runs(state.width, state.height, state.k):
-        if not (inside & other or ends & own or ends & other or (state.exact and beyond & own)):
+        too_long = state.is_exact_for(player) and beyond & own
+        closed = state.caro and (beyond & other if is_open else beyond <= other)
+        if not (inside & other or ends & own or ends & other or too_long or closed):
             yield Window(line, is_open, inside - own)
 
 
@@ -85,6 +87,16 @@ WORTH = {  # tempo, the mover's weights, the opponent's
 }
 
 
+def _cannot_stop_five(state, other):
+    if not (state.renju or state.caro):
+        return len(other.playable(1)) > state.stones_left
+    wins, opponent = other.cells(1), 1 - state.to_move
+    return bool(wins) and all(
+        any(win != cell and state.play(move).wins_at(win, opponent) for win in wins)
+        for move, cell in state.targets().items()
+    )
+
+
 def heuristic(state):
     mover, left = state.to_move, state.stones_left
     own, other = Threats(state, mover), Threats(state, 1 - mover)
@@ -97,7 +109,7 @@ def heuristic(state):
         return lines + 95000
     if sure and left == 2 and own.playable(2):
         return lines + 90000
-    if sure and len(other.playable(1)) > left:
+    if sure and _cannot_stop_five(state, other):
         return lines - 100000 + 5000 * (left + 1)
     if style == "gravity":
         mine = sum(530 if y % 2 == mover else 70 for _, y in own.cells(1))
@@ -105,9 +117,9 @@ def heuristic(state):
     if style == "several":
         return lines
     threes = len(other.lines(1, True))
-    if sure and other.playable(1):
+    if sure and other.cells(1):
         return 675 - swapped - (5300 if threes else 0)
-    if own.lines(1, True):
+    if own.cells(1, True) & set(state.targets().values()):
         return lines + 85000
     if threes > 1:
         return lines - (1300 if own.cells(2) else 7300)

@@ -22,7 +22,7 @@ typedef struct {
 } Columns;
 
 KR_INLINE bool fits_columns(const Game *game) {
-    return game->gravity && game->k == 4 && game->p == 1 && game->q == 1 && !game->exact &&
+    return game->gravity && game->k == 4 && game->p == 1 && game->q == 1 && !game->rule &&
            game->width * (game->height + 1) <= 64 && game->width <= MAX_COLUMNS &&
            game->height < 20;
 }

@@ -2,15 +2,15 @@
  * decide a game given whose turn it is. */
 #pragma once
 
-#include "games/mnk/moves.h"
+#include "games/mnk/tactics.h"
 
 enum {
     DECIDED = 100000,
     A_PLY_LATER = 5000,
     /* What the opponent may have. */
     FOUR_AND_THREE = 5300,
-    DOUBLE_THREE = 7300,
-    DOUBLE_THREE_AGAINST_FOURS = 1300, /* the mover's fours may break it up */
+    TWO_THREES = 7300,
+    TWO_THREES_AGAINST_FOURS = 1300, /* the mover's fours may break it up */
     /* What the mover gets back for having to answer. */
     BLOCKED_FOUR = 675,
     BLOCKED_THREE = 275,
@@ -57,10 +57,9 @@ static int32_t node_heuristic(Node *node) {
     int opposing_threes = line_total(node, opponent, OPEN_THREES);
     if (tactics.verdict == FORCED) /* the mover spends its turn on the block */
         return BLOCKED_FOUR - lines_for(node, opponent) - (opposing_threes ? FOUR_AND_THREE : 0);
-    if (line_total(node, mover, OPEN_THREES)) return lines + DECIDED - A_PLY_LATER * 3;
+    if (legal_threat_moves(node, MAKES_OPEN_FOUR, moves)) return lines + DECIDED - A_PLY_LATER * 3;
     if (opposing_threes > 1)
-        return lines -
-               (has_threat(node, mover, NEEDS_TWO) ? DOUBLE_THREE_AGAINST_FOURS : DOUBLE_THREE);
+        return lines - (has_threat(node, mover, NEEDS_TWO) ? TWO_THREES_AGAINST_FOURS : TWO_THREES);
     if (opposing_threes) /* the mover must answer, so the opponent partly keeps the move */
         return BLOCKED_THREE + (7 * lines - 9 * lines_for(node, opponent)) / 16;
     return lines;

@@ -1,7 +1,5 @@
-/* Which k-in-a-row moves the search tries, in what order, and which of them are forced. */
+/* Which k-in-a-row moves the search tries, and in what order. */
 #pragma once
-
-#include <stdlib.h>
 
 #include "games/mnk/threats.h"
 
@@ -44,7 +42,9 @@ static int node_moves(const Node *node, int32_t *moves) {
         uint32_t row = cells_in_reach(node, y) & game->lines[y].cells & ~occupied(&node->state, y);
         for (; row; row &= row - 1) moves[count++] = y * game->width + __builtin_ctz(row);
     }
-    return count;
+    if (!has_forbidden_points(&node->state)) return count;
+    count = drop_forbidden(game, node->state.stones, moves, count);
+    return count ? count : state_moves(&node->state, moves);
 }
 
 /* Scores a move by the threats that it makes and blocks on its four lines. */
@@ -62,61 +62,4 @@ static void node_rank_moves(const Node *node, const int32_t *moves, int count, i
             lines += node->threats[own_lines->line[d]] >> own_lines->bit[d] & 1;
         ranks[i] = (int32_t)lanes_sum(lines * weights);
     }
-}
-
-KR_INLINE Tactics node_tactics(const Node *node, int32_t *moves) {
-    const Game *game = game_of(&node->state);
-    int mover = node_mover(node), left = game->stones_left[node->state.plies];
-    if (threat_moves(node, mover, NEEDS_ONE, moves)) return (Tactics){WON, 1, 1};
-    /* Past here, the mover must be known to have no win within its turn. */
-    if (left > 2 || (left == 2 && game->gravity)) return (Tactics){UNFORCED, 0, 0};
-    if (left == 2 && threat_moves(node, mover, NEEDS_TWO, moves)) return (Tactics){WON, 2, 1};
-    int count = threat_moves(node, !mover, NEEDS_ONE, moves);
-    if (count) return (Tactics){count > left ? LOST : FORCED, left + 1, count};
-    if (game->p > 1 && !game->gravity && (count = threat_moves(node, !mover, NEEDS_TWO, moves)))
-        return (Tactics){FORCED, left + 2, count};
-    return (Tactics){UNFORCED, 0, 0};
-}
-
-/* Open threes: the mover's wins, and the opponent's must be spoilt or outrun with fours. */
-KR_INLINE Tactics node_deep_tactics(const Node *node, int32_t *moves) {
-    const Game *game = game_of(&node->state);
-    int mover = node_mover(node);
-    if (!is_gomoku_like(game) || game->stones_left[node->state.plies] > 1)
-        return (Tactics){UNFORCED, 0, 0};
-    if (threat_moves(node, mover, MAKES_OPEN_FOUR, moves)) return (Tactics){WON, 3, 1};
-    if (!has_threat(node, !mover, MAKES_OPEN_FOUR)) return (Tactics){UNFORCED, 0, 0};
-    uint32_t seen[SEEN_WORDS] = {0};
-    int count = add_threat_cells(node, !mover, NEEDS_TWO, seen, moves, 0);
-    return (Tactics){FORCED, 4, add_threat_cells(node, mover, NEEDS_TWO, seen, moves, count)};
-}
-
-KR_INLINE bool share_a_window(const Game *game, int cell, int other) {
-    int dx = abs(column_of(game, cell) - column_of(game, other));
-    int dy = abs(row_of(game, cell) - row_of(game, other));
-    return (dx == dy || !dx || !dy) && max_int(dx, dy) < game->k;
-}
-
-/* Moves that threaten to win next turn. Once an attack has begun, each must build on the last:
- * unrelated fours in every order cost several times the nodes and seldom add a win. With several
- * stones a turn the replies are too many to follow, so there are none. */
-KR_INLINE int node_forcing_moves(Node *node, int past_horizon, int32_t *moves) {
-    const Game *game = game_of(&node->state);
-    if (game->p > 1 || game->stones_left[node->state.plies] > 1) return 0;
-    int mover = node_mover(node), count = threat_moves(node, mover, NEEDS_TWO, moves), kept = 0;
-    if (!game->gravity) {
-        if (past_horizon < 2) return count;
-        int last = node->state.history[node->state.plies - 2];
-        for (int i = 0; i < count; i++)
-            if (share_a_window(game, last, moves[i])) moves[kept++] = moves[i];
-        return kept;
-    }
-    for (int i = 0; i < count; i++) { /* the cell that would win may be out of reach */
-        int32_t wins[MAX_MOVES];
-        node_play(node, moves[i]);
-        node_prepare(node);
-        if (threat_moves(node, mover, NEEDS_ONE, wins)) moves[kept++] = moves[i];
-        node_undo(node);
-    }
-    return kept;
 }

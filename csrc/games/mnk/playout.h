@@ -4,13 +4,13 @@
 #include "games/mnk/columns.h"
 #include "games/mnk/node.h"
 
-/* Any game: draws from a shrinking list of the legal moves. */
+/* Any game but renju: draws from a shrinking list of the legal moves. */
 static int playout_on_lines(const State *start, Random *random, MoveLog *log) {
     const Game *game = game_of(start);
-    uint32_t stones[MAX_LINES][2];
+    LineStones stones;
     uint8_t heights[MAX_SIDE];
     int32_t moves[MAX_MOVES];
-    memcpy(stones, start->stones, (size_t)game->first_line[4] * sizeof *stones);
+    copy_stones(game, stones, start->stones);
     memcpy(heights, start->heights, sizeof heights);
     for (int ply = start->plies, count = state_moves(start, moves); count; ply++) {
         uint32_t pick = random_below(random, (uint32_t)count);
@@ -44,7 +44,19 @@ static int playout_on_bitboard(const State *start, Random *random, MoveLog *log)
     return KR_NOBODY;
 }
 
+KR_NOINLINE int playout_of_renju(const State *start, Random *random, MoveLog *log) {
+    State state;
+    copy_state(&state, start);
+    while (!state_over(&state)) {
+        int32_t move = state_random_move(&state, random, KR_UNIFORM);
+        log_move(log, move);
+        state_play(&state, move);
+    }
+    return state.winner;
+}
+
 static int state_playout(const State *start, Random *random, MoveLog *log) {
+    if (game_of(start)->rule == RENJU) return playout_of_renju(start, random, log);
     /* Local copies stay in registers. */
     Random local_random = *random;
     MoveLog local = *log;

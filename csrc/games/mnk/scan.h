@@ -28,6 +28,18 @@ KR_INLINE void lengthen(Lanes *windows, Lanes own, Lanes unblocked, int i) {
     windows[0] &= own;
 }
 
+/* Where only k in a row wins, a window beside an own stone could only make a longer line. In caro
+ * a window between two opposing stones is dead, and an open one is not sure to win if such a stone
+ * lies past either end. */
+KR_INLINE void drop_spoilt_windows(const Game *game, Scan *scan, Lanes own, int k) {
+    Lanes other = lanes_swap_halves(own) & (game->rule & CARO ? ~0u : 0);
+    uint32_t first = game->spare[0] ? 0 : ~0u, second = game->spare[1] ? 0 : ~0u;
+    own &= (Lanes){first, first, first, first, second, second, second, second};
+    Lanes spoilt = own << 1 | own >> k | (other << 1 & other >> k), past_ends = own | other;
+    for (int n = 0; n <= MAX_NEED; n++) scan->windows[n] &= ~spoilt;
+    for (int n = 0; n < MAX_NEED; n++) scan->open[n] &= ~(past_ends << 2 | past_ends >> k);
+}
+
 KR_INLINE Scan scan_lines(const State *state, const LineGroup *group, int k) {
     const Game *game = game_of(state);
     const uint8_t *line = group->line;
@@ -41,11 +53,9 @@ KR_INLINE Scan scan_lines(const State *state, const LineGroup *group, int k) {
     for (int n = 1; n <= MAX_NEED; n++) scan.windows[n] = unblocked;
     for (int i = 1; i < k - 1; i++) lengthen(scan.windows, own, unblocked, i);
     Lanes ends = scan.empty << 1 & scan.empty >> (k - 1);
-    if (game->exact) ends &= ~(own << 2 | own >> k);
     for (int n = 0; n < MAX_NEED; n++) scan.open[n] = scan.windows[n] & ends;
     lengthen(scan.windows, own, unblocked, k - 1);
-    if (game->exact) /* a window beside an own stone could only make a longer line */
-        for (int n = 0; n <= MAX_NEED; n++) scan.windows[n] &= ~(own << 1 | own >> k);
+    if (game->rule != FREESTYLE) drop_spoilt_windows(game, &scan, own, k);
     return scan;
 }
 

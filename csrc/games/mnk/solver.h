@@ -45,7 +45,7 @@ static void solver_solve(Solver *solver, const State *state, int low, int high, 
 
 static bool state_is_small(const State *state) {
     const Game *game = game_of(state);
-    bool plain = game->p == 1 && game->q == 1 && !game->exact;
+    bool plain = game->p == 1 && game->q == 1 && game->rule == FREESTYLE;
     int most = fits_columns(game) ? 42 : game->gravity ? 30 : plain ? 36 : 20;
     return game->area - state->plies <= most;
 }

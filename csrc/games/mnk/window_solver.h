@@ -22,7 +22,7 @@ typedef struct {
     uint64_t cells;
     int window_count, symmetries;
     uint64_t windows[MAX_WINDOWS];
-    uint64_t beyond[MAX_WINDOWS]; /* where a further stone would spoil an exact line */
+    uint64_t flanks[MAX_WINDOWS]; /* the cell past each end, where the board has one */
     uint8_t images[8][64];
     WindowEntry *entries;
     int bits; /* of the number of pairs of them */
@@ -45,9 +45,9 @@ static void list_windows(WindowSolver *solver, const Game *game) {
         uint64_t run = bit(game->k) - 1;
         for (; run <= line->cells; run <<= 1) {
             if (run & ~(uint64_t)line->cells) continue;
-            uint64_t reach = game->exact ? (run << 1 | run >> 1) & line->cells : run;
+            uint64_t reach = (run << 1 | run >> 1) & line->cells;
             for (; reach; reach &= reach - 1)
-                (reach & -reach & run ? solver->windows : solver->beyond)[solver->window_count] |=
+                (reach & -reach & run ? solver->windows : solver->flanks)[solver->window_count] |=
                     bit(line->origin + lowest_bit(reach) * line->step);
             solver->window_count++;
         }
@@ -57,7 +57,7 @@ static void list_windows(WindowSolver *solver, const Game *game) {
 static bool window_solver_init(WindowSolver *solver, const Game *game, size_t bytes) {
     solver->bits = highest_bit(bytes / (2 * sizeof(WindowEntry)));
     solver->game = game;
-    solver->monotone = game->p == 1 && game->q == 1 && !game->exact && !game->gravity;
+    solver->monotone = game->p == 1 && game->q == 1 && !game->rule && !game->gravity;
     solver->cells = ~0ull >> (64 - game->area);
     solver->symmetries = count_bits((uint64_t)symmetries_of(game)); /* they are the first so many */
     for (int symmetry = 0; symmetry < solver->symmetries; symmetry++)
@@ -81,11 +81,15 @@ typedef struct {
 enum { WHOLE = MAX_SIDE };
 
 /* Adds each live window's weight, times `factor`, to its empty cells' `weights`. */
-KR_INLINE Potential weigh_windows(const WindowSolver *solver, uint64_t own, uint64_t other,
+KR_INLINE Potential weigh_windows(const WindowSolver *solver, const uint64_t stones[2], int player,
                                   uint64_t factor, uint64_t *weights) {
+    uint64_t own = stones[player], other = stones[!player];
+    uint64_t too_long = solver->game->spare[player] ? 0 : own;
+    bool caro = solver->game->rule & CARO;
     Potential potential = {0, 0};
     for (int i = 0; i < solver->window_count; i++) {
-        if (solver->windows[i] & other || solver->beyond[i] & own) continue;
+        if (solver->windows[i] & other || solver->flanks[i] & too_long) continue;
+        if (caro && count_bits(solver->flanks[i] & other) == 2) continue;
         uint64_t missing = solver->windows[i] & ~own, weight = bit(WHOLE - count_bits(missing));
         potential.total += weight;
         if (weight == bit(WHOLE - 1)) potential.wins |= missing;
@@ -119,6 +123,17 @@ KR_INLINE int heaviest(uint64_t cells, const uint64_t *weights) {
     return best;
 }
 
+/* Those of some empty cells that renju allows to Black. */
+KR_NOINLINE uint64_t allowed_cells(const Game *game, uint64_t black, uint64_t white,
+                                   uint64_t cells) {
+    LineStones stones = {0};
+    for (uint64_t rest = black | white; rest; rest &= rest - 1)
+        toggle_lines(game, stones, lowest_bit(rest), white & rest & -rest ? WHITE : BLACK);
+    for (uint64_t rest = cells; rest; rest &= rest - 1)
+        if (is_forbidden(game, stones, lowest_bit(rest))) cells ^= rest & -rest;
+    return cells;
+}
+
 /* Nobody has won yet. At the root, `cell` gets a move that gives the mover its way, if any does. */
 static bool attacker_wins(WindowSolver *solver, Images *images, int plies, int *cell) {
     const Game *game = solver->game;
@@ -133,8 +148,8 @@ static bool attacker_wins(WindowSolver *solver, Images *images, int plies, int *
     uint64_t own = images->stones[0][mover], other = images->stones[0][!mover], weights[64] = {0};
     uint64_t moves = solver->cells & ~(own | other);
     if (game->gravity) moves &= (own | other) << game->width | (bit(game->width) - 1);
-    Potential ours = weigh_windows(solver, own, other, 1 + attacks, weights);
-    Potential theirs = weigh_windows(solver, other, own, 2 - attacks, weights);
+    Potential ours = weigh_windows(solver, images->stones[0], mover, 1 + attacks, weights);
+    Potential theirs = weigh_windows(solver, images->stones[0], !mover, 2 - attacks, weights);
     if (ours.wins & moves) {
         if (cell) *cell = lowest_bit(ours.wins & moves);
         return attacks;
@@ -142,7 +157,10 @@ static bool attacker_wins(WindowSolver *solver, Images *images, int plies, int *
     /* Erdos and Selfridge: below this weight, the defender can block every window. */
     uint64_t needed = !solver->monotone ? 1 : attacks ? bit(WHOLE - 1) : bit(WHOLE);
     if (!cell && (attacks ? ours : theirs).total < needed) return false;
-    if (last_stone && theirs.wins & moves) moves &= theirs.wins;
+    if (game->rule == RENJU && mover == BLACK && !(moves = allowed_cells(game, own, other, moves)))
+        return !attacks && theirs.wins;
+    /* In caro, a stone beside a window may stop it too. */
+    if (last_stone && theirs.wins & moves && !(game->rule & CARO)) moves &= theirs.wins;
 
     bool wins = !attacks;
     for (bool first = true; moves && wins != attacks; first = false) {

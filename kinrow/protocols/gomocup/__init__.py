@@ -1,12 +1,12 @@
 """The Gomocup protocol, for Gomoku. Points are `x,y` from 0."""
 
 from kinrow.games.base import Game
-from kinrow.games.mnk import KInARow
+from kinrow.games.mnk import RULES, KInARow
 
 UNLIMITED = 2**31 - 1  # milliseconds
-RULES = ("freestyle", "exact")  # by their numbers in `INFO rule`
 
 
 def rule_number(game: Game) -> int:
+    """For `INFO rule`."""
     assert isinstance(game, KInARow)
-    return int(game.exact)
+    return RULES[game.rule]

@@ -1,15 +1,13 @@
 """Turns the stones of a BOARD command, which may be listed in any order, into a position."""
 
-from itertools import chain, zip_longest
+import random
 
 import numpy as np
 
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game, State
-from kinrow.protocols.gomocup import RULES, rule_number
 
-_DIRECTIONS = [(1, 0), (0, 1), (1, 1), (1, -1)]
-_LINE = 5
+_ORDERS = 100  # that are tried
 
 
 def _add_fillers(game: Game, own: list[int], other: list[int]) -> None:
@@ -24,33 +22,39 @@ def _add_fillers(game: Game, own: list[int], other: list[int]) -> None:
         (own if len(own) < len(other) else other).append(int(distances.min(axis=0).argmax()))
 
 
-def _leaves_five(points: dict[tuple[int, int], int], x: int, y: int) -> bool:
-    """Whether taking this stone away leaves exactly five in a row beside it."""
-    for dx, dy in _DIRECTIONS:
-        for sign in (1, -1):
-            run = 0
-            while (x + sign * dx * (run + 1), y + sign * dy * (run + 1)) in points:
-                run += 1
-            if run == _LINE:
-                return True
-    return False
-
-
-def _order_for_overlines(cells: list[int], width: int) -> list[int]:
-    """One side's stones, in an order in which a longer line is never exactly five on the way,
-    since that would end the game. It is found backwards, by taking stones away."""
-    points, taken = {divmod(cell, width): cell for cell in cells}, list[int]()
-    while safe := next((p for p in reversed(points) if not _leaves_five(points, *p)), None):
-        taken.append(points.pop(safe))
-    return [*points.values(), *reversed(taken)]
+def _play_in_turn(state: State, sides: list[list[int]]) -> int | None:
+    """Puts off each stone that is forbidden for now, or would end the game. Gives one that could
+    be put off no longer."""
+    position, waiting = state.position, [side.copy() for side in sides]
+    while cells := waiting[state.to_move]:
+        for cell in cells:
+            if position.refusal(cell):
+                continue
+            state.step(cell)
+            if not state.over:
+                cells.remove(cell)
+                break
+            state.undo()
+        else:
+            return cells[0]
+    return None
 
 
 def position_of(game: Game, own: list[int], other: list[int]) -> State:
-    """A position with stones on these cells, and the side of `own` to move."""
+    """A position with stones on these cells, and the side of `own` to move.
+
+    They are played in their given order if the rules allow. But an overline may be exactly five on
+    the way, a five unblocked, or a point forbidden, and then other orders are tried.
+    """
     own, other = own.copy(), other.copy()
+    if game.sides_differ and not 0 <= len(other) - len(own) <= 1:
+        raise InputError(f"the sides have not taken turns, so who is Black in {game} is unclear")
     _add_fillers(game, own, other)
-    sides = [other, own] if len(other) > len(own) else [own, other]
-    if RULES[rule_number(game)] == "exact":
-        sides = [_order_for_overlines(side, game.width) for side in sides]
-    cells = (cell for cell in chain(*zip_longest(*sides)) if cell is not None)
-    return game.after(" ".join(map(game.write_move, cells)))
+    sides, chance = [other, own] if len(other) > len(own) else [own, other], random.Random(0)
+    for _ in range(_ORDERS):
+        if (stuck := _play_in_turn(state := game.start(), sides)) is None:
+            return state
+        for side in sides:
+            chance.shuffle(side)
+            side.sort(key=stuck.__ne__)
+    raise InputError("the game is over, or no order of legal moves leads to these stones")

@@ -8,14 +8,17 @@ from dataclasses import replace
 from itertools import islice, takewhile
 
 from kinrow.common.errors import InputError, quoted
+from kinrow.games.mnk import RULES
 from kinrow.games.names import find_game
-from kinrow.protocols.gomocup import RULES, UNLIMITED, rule_number
+from kinrow.protocols.gomocup import UNLIMITED, rule_number
 from kinrow.protocols.gomocup.board import position_of
 from kinrow.protocols.serving import ServedPlayer, time_share
 from kinrow.version import VERSION
 
 # INFO's keys, and their fields in Limits.
 _LIMITS = {"max_depth": "depth", "max_node": "nodes", "max_memory": "memory"}
+# By `INFO rule`, a sum of bits. The exact rule's adds nothing to renju's.
+_RULES = {number: name for name, number in RULES.items()} | {5: "renju"}
 
 
 def _numbers(text: str, count: int) -> list[int]:
@@ -78,7 +81,7 @@ class GomocupServer:
         return f"UNKNOWN command {quoted(command)}"
 
     def _select_game(self, width: int, height: int) -> None:
-        rule = RULES[self._rule & 1]
+        rule = _RULES.get(self._rule, "freestyle")
         self._served.switch_to(find_game(f"gomoku:{width}x{height},rule={rule}"))
         self._game = self._served.player.game
 
@@ -116,8 +119,9 @@ class GomocupServer:
 
     def _move(self) -> str:
         started = time.monotonic()
-        if self._rule not in (0, 1):
-            raise InputError(f"rule {self._rule} is not supported; 0 is freestyle and 1 exact")
+        if self._rule not in _RULES:
+            known = ", ".join(f"{number} {name}" for name, number in RULES.items())
+            raise InputError(f"rule {self._rule} is not supported; choose from: {known}")
         self._select_game(self._game.width, self._game.height)
         own, other = ([c for c, ours in self._stones.items() if ours == side] for side in (1, 0))
         state = position_of(self._game, own, other)
