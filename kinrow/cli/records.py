@@ -37,7 +37,7 @@ def _fields(file: str, number: int, record: Record) -> dict[str, Any]:
         "file": file,
         "number": number,
         "game": record.game.name if record.game else None,
-        "moves": len(record.turns),
+        "moves": len(record.written_turns),
         "winner": record.winner,
         "score": record.score,
         "finished": record.finished,
@@ -53,7 +53,7 @@ def _fields(file: str, number: int, record: Record) -> dict[str, Any]:
 
 
 def _words(record: Record) -> str:
-    parts = [str(record.game), counted(len(record.turns), "move")]
+    parts = [str(record.game), counted(len(record.written_turns), "move")]
     if record.winner is not None:
         parts.append(f"won by {PLAYERS[record.winner]}")
     else:

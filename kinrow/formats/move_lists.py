@@ -49,7 +49,7 @@ def write(record: Record) -> bytes:
         except InputError:
             raise InputError(f"a list of moves cannot hold set-up stones in {game}") from None
         words.append(f"board={diagram}")
-    words += [turn.move for turn in record.turns]
+    words += [turn.move for turn in record.written_turns]
     implied = record.finished and stated.is_decided and stated.winner == record.board_winner
     if stated.is_given and (game.can_be_cut_short or not implied):
         words.append(f"winner={'draw' if stated.drawn else str(stated.winner).lower()}")

@@ -128,7 +128,7 @@ def _tags(record: Record, game: Game) -> dict[str, str]:
 def write(record: Record) -> bytes:
     game = record.checked_game("PGN", holds_start=True)
     tags = _tags(record, game)
-    moves = [move for move, _ in record.turns if move != "pass"]
+    moves = [move for move, _ in record.written_turns if move != "pass"]
     if game.passes_unwritten:  # as the WTHOR base has them
         moves = [move.upper() for move in moves]
     escaped = {

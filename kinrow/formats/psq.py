@@ -18,12 +18,13 @@ from kinrow.formats.record import Record
 from kinrow.formats.replay import Turn
 from kinrow.formats.results import Result
 from kinrow.games.base import Game
+from kinrow.games.mnk import RULES
 
 _HEADER = re.compile(r"piskvorky\s+(\d{1,9}\s*x\s*\d{1,9})", re.ASCII | re.IGNORECASE)
 _MOVE = re.compile(r"(-?\d{1,9})\s*+,\s*+(-?\d{1,9})\s*+(?:,\s*+(-?\d*+)[-\d\s,]*+)?", re.ASCII)
 _DAMAGED_MOVE = re.compile(r"[-\d\s]*+,([-\d\s]*+,|\s*+\d)")  # where only names should be
 _CLOSING = re.compile(r"(-1|[012])\s*,\s*(.*)")
-_TOURNAMENTS = {"freestyle": "Freestyle", "exact": "Standard", "renju": "Renju", "caro": "Caro"}
+_TOURNAMENTS = {rule: rule.capitalize() for rule in RULES} | {"exact": "Standard"}
 
 
 def _opening_length(times: list[str]) -> int:
@@ -63,14 +64,10 @@ def _board_decides(record: Record, number: str) -> bool:
     millisecond, the opening seems longer than it was, which swaps 1 and 2.
     """
     times = record.verbatim["times"].split()
-    if record.game is None or record.board_winner is None or not record.disagrees_with_board:
+    if record.foul or record.board_winner is None or not record.disagrees_with_board:
         return False
     if number == "0":
         return set(times) == {"0"}
-    if gomoku.rule_of(record) == "renju" and record.board_winner == 0:
-        exact = gomoku.game_under(f"{record.game.width}x{record.game.height}", "exact")
-        if not Record(exact, record.turns).replay().finished:  # so Black lost by an overline
-            return False
     return _opening_length(times) > 0
 
 
@@ -117,12 +114,11 @@ def _points(game: Game) -> dict[str, str]:
 
 def write(record: Record) -> bytes:
     game, outcome = record.checked_game("PSQ"), record.outcome
-    times = (
-        record.verbatim["times"].split() if record.source == "psq" else ["0"] * len(record.turns)
-    )
+    turns = record.written_turns
+    times = record.verbatim["times"].split() if record.source == "psq" else ["0"] * len(turns)
     points = _points(game)
     lines = [f"Piskvorky {game.width}x{game.height}, 11:11, 0"]
-    lines += [f"{points[move]},{time}" for (move, _), time in zip(record.turns, times, strict=True)]
+    lines += [f"{points[move]},{time}" for (move, _), time in zip(turns, times, strict=False)]
     # A name must not read as a move, a header or the end.
     names = (one_line(name) or "?" for name in record.names)
     lines += [

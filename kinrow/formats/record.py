@@ -13,6 +13,7 @@ from kinrow.formats.results import Result
 from kinrow.games.base import Game
 
 PLAYERS = ("the first player", "the second player")
+_FORBIDDEN = "is illegal: it is forbidden"  # how the rules refuse a move that loses the game
 
 
 @dataclass
@@ -33,6 +34,7 @@ class Record:
     warnings: list[str] = field(default_factory=list)
     # The rest is what a replay finds.
     error: str | None = None
+    foul: Turn | None = None  # a forbidden move after the legal turns, which lost the game
     finished: bool = False
     board_winner: int | None = None  # by the rules
     score: float | None = None
@@ -43,6 +45,10 @@ class Record:
     @classmethod
     def of_moves(cls, game: Game, moves: Iterable[str], seed: int = 0) -> "Record":
         return cls(game, list(map(Turn, moves)), seed=seed)
+
+    @property
+    def written_turns(self) -> list[Turn]:
+        return [*self.turns, self.foul] if self.foul else self.turns
 
     @property
     def result(self) -> str:
@@ -84,16 +90,25 @@ class Record:
         """Fills in the findings. The turns become the legal ones, with unwritten passes added."""
         if self.game is None or self.error:
             return self
-        found = replay(self.game, self.seed, self.turns, self.set_ups, self.repetition)
-        self.turns, self.error = found.turns, found.error
+        written = self.written_turns
+        found = replay(self.game, self.seed, written, self.set_ups, self.repetition)
+        self.turns, self.error, self.foul = found.turns, found.error, None
         self.start, self.regular = found.start, found.regular
         view, board = found.state.position.view(), found.state.board()
         self.finished = view.over and not self.error
         self.board_winner = view.winner if self.finished else None
+        if self.error and _FORBIDDEN in self.error:
+            self._lose_by_foul(self.error, written[len(self.turns) :], view.to_move)
         self.score = view.score if self.game.has_points else None
         self.empty_cells = board.size - int(np.count_nonzero((board == 1) | (board == 2)))
         self._compare_result_with_board(board)
         return self
+
+    def _lose_by_foul(self, reason: str, unplayed: list[Turn], player: int) -> None:
+        self.foul, self.error = Turn(unplayed[0].move, player), None
+        self.finished, self.board_winner = True, 1 - player
+        rest = "; the moves after it are left out" * (len(unplayed) > 1)
+        self.warnings.append(f"{reason.replace(_FORBIDDEN, 'is forbidden')}, and loses{rest}")
 
     def _compare_result_with_board(self, board: Array) -> None:
         stated = self.stated

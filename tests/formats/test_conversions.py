@@ -190,7 +190,7 @@ def test_an_undeclared_encoding_is_guessed_and_named(names, encoding):
 def test_a_loss_by_overline_stays_a_loss(forms):
     record = converted(one(f"(;GM[4]RU[4]PB[x]PW[y]RE[W+1]{OVERLINE})"), *forms)
     assert (record.winner, record.names, record.info["rules"]) == (1, ("x", "y"), "renju")
-    assert "disagree" in record.warnings[0]
+    assert not record.disagrees_with_board
 
 
 def test_psq_and_sgf_show_the_same_board():
@@ -235,11 +235,6 @@ def test_a_result_that_was_not_understood_stays_so(game, form):
 
 def test_pgn_values_with_backslashes():
     assert one('[Black "a\\" ] b"]\n[White "c\\"]\ne6').names == ('a" ] b', "c\\")
-
-
-def test_caro_is_named():
-    assert "caro" in one(psq([*race([1, 2, 3, 4, 5]), (15, 15)], "2,Caro")).error
-    assert "caro" in one(psq(race([1, 2]), "2,Caro")).warnings[0]
 
 
 @pytest.mark.parametrize("form", ["pgn", "ggf", "sgf", "wthor", "moves"])

@@ -15,11 +15,13 @@ from kinrow.games.names import find_game
 
 # The numbers are those of Gomocup's INFO rule.
 _RULES = {
-    "caro": "caro|^[89]$",
+    "caro-overline": "caro-overline|^8$",
+    "caro": "caro|^9$",
     "renju": "renju|^4$",
     "exact": "exact|standard|^1$",
     "freestyle": "free|fastgame|^0$",
 }
+_SIMPLE_RULES = ("freestyle", "exact")
 _PLAYOK_NUMBER = "61"  # in the tag GameType, before the board's size
 _SWAP_MARKS = ("black", "white", "--")
 
@@ -30,9 +32,10 @@ def rule_in(text: str) -> str:
 
 
 def rule_of(record: Record) -> str:
-    played = "exact" if isinstance(record.game, KInARow) and record.game.exact else "freestyle"
+    """A record keeps the rule that it names, though the user has it replayed by a simpler one."""
+    played = record.game.rule if isinstance(record.game, KInARow) else "freestyle"
     named = rule_in(record.info.get("rules", ""))
-    return named if named in ("renju", "caro") else played
+    return named if played in _SIMPLE_RULES and named not in ("", *_SIMPLE_RULES) else played
 
 
 def _rule_to_write(record: Record) -> str:
@@ -43,28 +46,21 @@ def _rule_to_write(record: Record) -> str:
 
 
 def game_under(size: str, rule: str, given: Game | None = None) -> Game:
-    """The nearest game that kinrow plays. The rule of a game that the user gave comes first."""
-    exact = given.exact if isinstance(given, KInARow) else rule in ("exact", "caro")
-    return find_game(f"gomoku:{size},rule={'exact' if exact else 'freestyle'}")
+    """The rule of a game that the user gave comes first."""
+    rule = given.rule if isinstance(given, KInARow) else rule or "freestyle"
+    return find_game(f"gomoku:{size},rule={rule}")
 
 
 def replay(record: Record, rule_is_fixed: bool = False) -> Record:
-    """A game that goes on past an overline was played under the exact rule."""
-    game, named = record.game, rule_in(record.info.get("rules", ""))
-    found = replace(record, warnings=[*record.warnings]).replay()
-    goes_on = "the game is over" in (found.error or "")
-    if game and goes_on and not rule_is_fixed:
+    """A freestyle game that goes on past an overline was played under the exact rule."""
+    game, found = record.game, replace(record, warnings=[*record.warnings]).replay()
+    is_open = isinstance(game, KInARow) and game.rule == "freestyle" and not rule_is_fixed
+    if game and is_open and "the game is over" in (found.error or ""):
         record.game = game_under(f"{game.width}x{game.height}", "exact")
         if len(record.replay().turns) > len(found.turns):
-            found, goes_on = record, "the game is over" in (record.error or "")
-            if named == "freestyle":
-                found.warnings.append("it says freestyle, but play goes on past an overline")
-    if named == "caro" and goes_on:
-        found.error = f"its rule is caro, which kinrow does not play; {found.error}"
-    elif named == "caro":
-        found.warnings.append(f"its rule is caro, which kinrow does not play; read as {found.game}")
-    elif named == "renju" and found.disagrees_with_board:
-        found.warnings[-1] += " (its rule is renju, whose forbidden moves are not checked)"
+            if rule_in(record.info.get("rules", "")) == "freestyle":
+                record.warnings.append("it says freestyle, but play goes on past an overline")
+            return record
     return found
 
 
