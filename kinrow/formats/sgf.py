@@ -183,7 +183,7 @@ def write(record: Record) -> bytes:
     assert game is not None
     dialect = next(each for each in DIALECTS if each.holds(game))
     points = _points(dialect, game)
-    nodes = [[f"{'BW'[player or 0]}[{points[move]}]"] for move, player in record.turns]
+    nodes = [[f"{'BW'[player or 0]}[{points[move]}]"] for move, player in record.written_turns]
     nodes.append([])
     for set_up in reversed(record.set_ups):
         nodes[min(set_up.before, len(record.turns))].insert(0, _set_up_node(dialect, game, set_up))
