@@ -174,7 +174,8 @@ def arrays(path):
 
 def outcome(folder):
     """All that a run computed, which is everything but its times."""
-    lines = [{k: v for k, v in line.items() if k != "seconds"} for line in metrics(folder)]
+    times = ("seconds", "cpu_seconds")
+    lines = [{k: v for k, v in line.items() if k not in times} for line in metrics(folder)]
     return arrays(Path(folder, "latest.npz")), arrays(Path(folder, "best.npz")), lines
 
 

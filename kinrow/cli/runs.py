@@ -127,6 +127,7 @@ def _sweep_lines(folders: list[RunFolder]) -> list[str]:
 
 def _flat_status(status: RunStatus, settings: dict[str, Any]) -> dict[str, Any]:
     row = {"dir": status.dir, **settings, **asdict(status)}
+    row["elo_low"], row["elo_high"] = row.pop("elo_interval") or (None, None)
     for standing in row.pop("standings"):
         kept = ("elo", "score", "nodes", "depth", "move_seconds", "longest_move_seconds")
         row |= {f"{key} {standing['player']}": standing[key] for key in kept}

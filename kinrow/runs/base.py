@@ -1,8 +1,10 @@
 """The base of training and tournament runs: it writes their status and their sample games."""
 
 import contextlib
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -49,9 +51,11 @@ class Run(ABC):
         manifest, self._folder, self._lock, self._pool, self._observer = context
         self._job = manifest.job
         before = read_status(self._folder)
-        self._progress = Progress(before.rounds, before.games, before.seconds, before.best_round)
+        totals = before.rounds, before.games, before.seconds
+        self._progress = Progress(*totals, before.best_round, cpu_seconds=before.cpu_seconds)
         self._scores, self._standings = before.scores, before.standings
         self.saved_work = False  # in this start
+        self._clock_start = self._cpu_start = 0.0
 
     @abstractmethod
     def _play(self) -> None:
@@ -74,6 +78,18 @@ class Run(ABC):
                     "once that is fixed, the same command carries on from there"
                 ) from None
             raise
+
+    def _cpu_seconds(self) -> float:
+        return time.process_time() + self._pool.worker_seconds
+
+    def _start_clocks(self) -> None:
+        """From the totals that were saved."""
+        self._clock_start = time.monotonic() - self._progress.seconds
+        self._cpu_start = self._cpu_seconds() - self._progress.cpu_seconds
+
+    def _timed(self, progress: Progress) -> Progress:
+        seconds, cpu = time.monotonic() - self._clock_start, self._cpu_seconds() - self._cpu_start
+        return replace(progress, seconds=seconds, cpu_seconds=cpu)
 
     def _advance(self, saved: Progress) -> None:
         self._progress, self.saved_work = saved, True
@@ -100,6 +116,8 @@ class Run(ABC):
             scores=self._scores,
             reason=reason,
             standings=self._standings,
+            cpu_seconds=progress.cpu_seconds,
+            **(progress.ratings[-1].fields() if progress.ratings else {}),
         )
         self._lock.confirm()
         write_status(self._folder, status)

@@ -16,6 +16,7 @@ from kinrow.learners.base import Learner
 from kinrow.models import files
 from kinrow.models.base import Model
 from kinrow.runs.folder import Progress, RunFolder
+from kinrow.runs.ladder import Rating, anchor_round
 from kinrow.workers.tasks import Watcher
 
 NEWEST_KEPT = 3
@@ -26,6 +27,12 @@ class OpenRound(NamedTuple):
 
     metrics: dict[str, Any]
     scoring_due: bool
+    rating_due: bool = False
+
+    def is_closed_by(self, line: dict[str, Any]) -> bool:
+        is_scored = "scores" in line or not self.scoring_due
+        is_rated = "elo" in line or not self.rating_due
+        return line.get("round") == self.metrics["round"] and is_scored and is_rated
 
 
 def kept_rounds(rounds: list[int], keep: int, best: int) -> set[int]:
@@ -71,9 +78,25 @@ class Checkpoints:
     def best_model(self) -> Model:
         return files.load_model(self._folder.best_file)
 
+    def anchor(self, progress: Progress) -> tuple[Rating, Model] | None:
+        """For the newest round to play. If that is lost, the latest rated model that is not."""
+        wanted = anchor_round(progress.ratings, progress.rounds)
+        checkpoints = self._folder.checkpoints()
+        for rating in sorted(progress.ratings, key=lambda r: (r.round != wanted, -r.round)):
+            with contextlib.suppress(InputError, KeyError):
+                return rating, files.load(checkpoints[rating.round]).model
+        if progress.ratings:
+            self._watcher.warn(
+                "the checkpoints of the rated rounds are all lost or damaged, so the Elo starts "
+                f"again from 0 at round {progress.rounds}"
+            )
+        return None
+
     def prune(self, keep: int, progress: Progress) -> None:
         checkpoints = self._folder.checkpoints()
-        for number in checkpoints.keys() - kept_rounds([*checkpoints], keep, progress.best_round):
+        kept = kept_rounds([*checkpoints], keep, progress.best_round)
+        kept.add(anchor_round(progress.ratings, progress.rounds + 1))
+        for number in checkpoints.keys() - kept:
             with contextlib.suppress(OSError):
                 checkpoints[number].unlink()
 
@@ -109,11 +132,16 @@ class Checkpoints:
         line = self._folder.truncate_metrics(progress.rounds)
         if played is None:
             return progress, None
-        if line.get("round") != progress.rounds or (played.scoring_due and "scores" not in line):
+        if not played.is_closed_by(line):
             self._folder.truncate_metrics(progress.rounds - 1)
             return progress, played
-        best = {key: line[key] for key in ("best_round", "best_score") if key in line}
-        return replace(progress, seconds=max(progress.seconds, line["seconds"]), **best), None
+        if "elo" in line:
+            earlier = progress.ratings if "elo_match" in line else ()
+            progress = replace(progress, ratings=(*earlier, Rating.of_line(line)))
+        later = {
+            key: line[key] for key in ("best_round", "best_score", "cpu_seconds") if key in line
+        }
+        return replace(progress, seconds=max(progress.seconds, line["seconds"]), **later), None
 
     def _mend(self, path: Path, number: int, source: files.Saved) -> None:
         if (found := saved_round(path)) == number:
@@ -140,6 +168,7 @@ def _restore(path: Path, learner: Learner[Any]) -> tuple[files.Saved, Progress, 
     saved = files.load(path, with_state=True)
     try:
         progress = Progress(**saved.header["progress"])
+        progress = replace(progress, ratings=tuple(Rating(*each) for each in progress.ratings))
         # In format 1 a checkpoint was written last, after the round's scoring and metrics.
         stored = saved.header.get("open_round")
         played = OpenRound(**stored) if stored else None

@@ -13,6 +13,7 @@ from kinrow.common.json_text import from_json, to_json
 from kinrow.models.files import read_header
 from kinrow.runs.document import read_document
 from kinrow.runs.job import Job, read_job
+from kinrow.runs.ladder import Rating
 from kinrow.runs.manifest import Manifest
 
 
@@ -23,6 +24,12 @@ class Progress:
     seconds: float = 0.0
     best_round: int = 0
     best_score: float | None = None  # None until a round has been scored
+    cpu_seconds: float = 0.0  # of all processes
+    ratings: tuple[Rating, ...] = ()
+
+    def times(self) -> dict[str, float]:
+        """For a line of metrics."""
+        return {"seconds": round(self.seconds, 3), "cpu_seconds": round(self.cpu_seconds, 3)}
 
 
 class RunFolder:

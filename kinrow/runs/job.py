@@ -11,7 +11,7 @@ from pydantic import AfterValidator, ValidationError
 
 from kinrow.arena.tournament import PlayerNames, TournamentSettings
 from kinrow.common.errors import InputError, quoted, unknown
-from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, count
+from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, choice, count
 from kinrow.common.limits import MAX_GAMES
 from kinrow.common.plugins import discover
 from kinrow.common.text import MAX_SEED
@@ -44,6 +44,11 @@ class Budget(Settings):
         return max((amount / limit for amount, limit in used if limit), default=0)
 
 
+class EloSettings(Settings):
+    games: Annotated[int, count(0, MAX_GAMES)] | None = None  # of each rating; 0 for no ratings
+    player: PlayerOptions = ""
+
+
 class Evaluation(Settings):
     against: PlayerNames = ["random", "heuristic"]
     report: PlayerNames = []  # scored too, but with no say in which model is the best
@@ -52,6 +57,8 @@ class Evaluation(Settings):
     player: PlayerOptions = ""
     opening_plies: Annotated[int, count(0, 1000)] | None = None
     move_time: Duration | None = None
+    elo: EloSettings = EloSettings()
+    best_by: Annotated[str, choice("score", "elo")] = "score"  # see `with_default_best_by`
 
 
 class Checkpoints(Settings):
@@ -237,3 +244,14 @@ def read_job(document: Document, stored: bool = False) -> Job:
     if not any(job.budget.model_dump().values()):
         raise document.error(("budget",), "give at least one of rounds, games and time")
     return job.model_copy(update={"learner": _learner_section(job.learner or {}, document, stored)})
+
+
+def with_default_best_by(job: Job, document: Document, begun: Job | None) -> Job:
+    """A job that names no judges chooses its best model by Elo. But a run that has `begun` to
+    choose by the score against the same players, as all did before there was an Elo, goes on."""
+    written, evaluation = document.data.get("evaluate") or {}, job.evaluate
+    if job.tournament or "best_by" in written or ("against" in written and evaluation.against):
+        return job
+    if begun and (begun.evaluate.best_by, begun.evaluate.against) == ("score", evaluation.against):
+        return job
+    return job.model_copy(update={"evaluate": evaluation.model_copy(update={"best_by": "elo"})})

@@ -60,4 +60,5 @@ class Manifest:
     def evaluation_changed_after(self) -> int:
         """The last round that may have been scored in another way than now, or 0."""
         keys = ("evaluate.", "opponent ")
-        return max((c.after_round for c in self.changes if c.key.startswith(keys)), default=0)
+        changes = [c for c in self.changes if not c.key.startswith("evaluate.elo.")]
+        return max((c.after_round for c in changes if c.key.startswith(keys)), default=0)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,7 @@ from kinrow.players.player import Player
 from kinrow.runs.document import Document, read_document
 from kinrow.runs.folder import RunFolder
 from kinrow.runs.inputs import JobInputs
-from kinrow.runs.job import Job, modernised, read_heading, read_job
+from kinrow.runs.job import Job, modernised, read_heading, read_job, with_default_best_by
 from kinrow.runs.learner_checks import check_learner
 from kinrow.runs.overrides import sweep_members, with_overrides
 from kinrow.runs.revisions import stored_revision
@@ -106,15 +106,20 @@ class Plan:
             learner.prepare()
         return learner
 
+    def _check_options(self, learner: Learner[Any], options: str) -> None:
+        if isinstance(learner, UserLearner):
+            model_player(learner.model(), options, learner=self.job.kind)
+        else:
+            read = search_settings if learner.searches else lookup_settings
+            read(learner.game, options, "the player")
+
     def opponents(self, learner: Learner[Any], inputs: JobInputs) -> list[Entrant]:
         """The players that the run is scored against, once all of `evaluate` is checked."""
         evaluation, game, opponents = self.job.evaluate, learner.game, []
         with self._about("evaluate", "player"):
-            if isinstance(learner, UserLearner):
-                model_player(learner.model(), evaluation.player, learner=self.job.kind)
-            else:
-                read = search_settings if learner.searches else lookup_settings
-                read(game, evaluation.player, "the player")
+            self._check_options(learner, evaluation.player)
+        with self._about("evaluate", "elo", "player"):
+            self._check_options(learner, evaluation.elo.player)
         with self._about("evaluate", "opening_plies"):
             openings = match_batch(game, 0, 0, evaluation.opening_plies)
             opening_state(game, openings, 0)
@@ -189,6 +194,12 @@ class Plan:
             self.entrants(inputs, watcher)
 
 
+def _begun_job(folder: RunFolder) -> Job | None:
+    with suppress(InputError, OSError):  # the resume check will give the reason
+        return folder.job() if folder.holds_run() else None
+    return None
+
+
 def plan_runs(
     job: str | os.PathLike[str],
     overrides: Sequence[str] = (),
@@ -213,7 +224,9 @@ def plan_runs(
         folder = folder / str(number) if sweep else folder
         stored = stored_revision(RunFolder(folder), heading, member) if resuming else None
         member = modernised(stored or member)
-        plans.append(Plan(read_job(member), folder, member, sweep, written if stored else None))
+        begun = _begun_job(RunFolder(folder)) if resuming else None
+        planned = with_default_best_by(read_job(member), member, begun)
+        plans.append(Plan(planned, folder, member, sweep, written if stored else None))
     if index is None:
         return plans
     if not sweep:

@@ -29,6 +29,10 @@ class RunStatus:
     scores: dict[str, dict[str, Any]] = field(default_factory=dict)
     reason: str | None = None  # why it stopped or failed
     standings: list[dict[str, Any]] = field(default_factory=list)  # of a tournament, the best first
+    cpu_seconds: float = 0.0  # of all processes
+    # Of the latest round that was rated, against the run's first model.
+    elo: float | None = None
+    elo_interval: list[float] | None = None
 
 
 def write_status(folder: RunFolder, status: RunStatus) -> None:

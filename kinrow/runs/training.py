@@ -1,33 +1,23 @@
-"""The rounds of one run: each is played, saved, and then scored when that is due."""
+"""The rounds of one run: each is played, saved, and then scored and rated when that is due."""
 
 import contextlib
-import time
 from dataclasses import replace
-from statistics import fmean
 from typing import Any
 
 from kinrow.arena.entrants import Entrant
-from kinrow.arena.match import match_batch, play_records
-from kinrow.arena.recording import as_records
-from kinrow.arena.referee import fault_lines
-from kinrow.arena.statistics import summarise
 from kinrow.common.errors import KinrowError
-from kinrow.formats.record import Record
 from kinrow.learners.base import Learner, Report
 from kinrow.models.base import Model
-from kinrow.players.names import model_player
-from kinrow.players.player import Player
 from kinrow.runs.base import Run, RunContext
 from kinrow.runs.checkpoints import Checkpoints, OpenRound
 from kinrow.runs.folder import Progress
+from kinrow.runs.ladder import Rating, is_rated, rating_games
+from kinrow.runs.scoring import FINAL_SCORING, SCORING, TRAINING, Scorer
 from kinrow.training.rounds import Round
 from kinrow.version import VERSION
-from kinrow.workers.tasks import InlinePool, Pool
+from kinrow.workers.tasks import Pool
 
-_TRAINING, _SCORING, _FINAL_SCORING = range(3)  # each has seeds of its own
-_MAX_RECORDED_GAMES = 50_000  # games of a final scoring whose moves are kept, for a few samples
-
-Scores = dict[str, dict[str, Any]]  # by opponent
+Line = dict[str, Any]  # of metrics
 
 
 def play_round(learner: Learner[Any], this: Round, pool: Pool) -> Report:
@@ -47,10 +37,11 @@ class TrainingRun(Run):
     ) -> None:
         super().__init__(context)
         self._learner = learner
-        self._opponents = opponents
+        self._scorer = Scorer(self._job, opponents, self._pool)
         self._checkpoints = Checkpoints(self._folder, self._observer)
-        self._clock_start = 0.0
         self._changed_after = context.manifest.evaluation_changed_after()
+        self._rates = self._job.evaluate.elo.games != 0
+        self._best_by_elo = self._job.evaluate.best_by == "elo"
 
     def _play(self) -> None:
         self._progress, played = self._checkpoints.resume(self._learner)
@@ -59,36 +50,46 @@ class TrainingRun(Run):
         if self._changed_after >= self._progress.rounds:
             self._scores = {}
         self._report_status("running")
-        self._clock_start = time.monotonic() - self._progress.seconds
+        self._start_clocks()
         if played:
             self._close_round(played)
         while self._spent(self._progress) < 1:
             self._close_round(self._play_round())
-        self._scores = self._score(self._best_model(), self._progress.rounds, _FINAL_SCORING)
-
-    def _seconds(self) -> float:
-        return time.monotonic() - self._clock_start
+        best, number = self._best_model(), self._progress.rounds
+        self._scores, samples = self._scorer.score(best, number, FINAL_SCORING)
+        if samples:
+            self._save_samples(samples)
 
     def _best_model(self) -> Model:
         is_newest = self._progress.best_round == self._progress.rounds
         return self._learner.model() if is_newest else self._checkpoints.best_model()
+
+    def _newest_is_best(self, progress: Progress) -> bool:
+        """Whether nothing has been measured that could choose another."""
+        if self._best_by_elo:
+            return not (self._rates and progress.ratings)
+        return progress.best_score is None
 
     def _play_round(self) -> OpenRound:
         """Plays the next round and saves its checkpoint."""
         job, before = self._job, self._progress
         number = before.rounds + 1
         games_left = job.budget.games - before.games if job.budget.games else None
-        this = Round(job.seed, number, _TRAINING, games_left)
-        report = play_round(self._learner, this, self._pool)
+        report = play_round(
+            self._learner, Round(job.seed, number, TRAINING, games_left), self._pool
+        )
         if report.warning:
             self._observer.warn(report.warning)
-        games, seconds = before.games + report.games, self._seconds()
-        progress = replace(before, rounds=number, games=games, seconds=seconds)
-        if progress.best_score is None:
+        progress = self._timed(replace(before, rounds=number, games=before.games + report.games))
+        if self._newest_is_best(progress):
             progress = replace(progress, best_round=number)
-        totals = {"round": number, "games": games, "seconds": round(seconds, 3)}
-        due = number % job.evaluate.every == 0 or self._spent(progress) >= 1
-        played = OpenRound({**totals, **report.metrics}, due and bool(self._opponents))
+        is_last = self._spent(progress) >= 1
+        played = OpenRound(
+            {"round": number, "games": progress.games, **progress.times(), **report.metrics},
+            scoring_due=bool(self._scorer.opponents)
+            and (is_last or number % job.evaluate.every == 0),
+            rating_due=self._rates and (is_last or is_rated(number) or not progress.ratings),
+        )
         origin = {"learner": job.kind, "seed": job.seed, "round": number, "kinrow": VERSION}
         self._lock.confirm()
         self._checkpoints.save(self._learner, progress, origin, played)
@@ -96,73 +97,70 @@ class TrainingRun(Run):
         return played
 
     def _close_round(self, played: OpenRound) -> None:
-        """Scores the newest round if that is due, and writes its line of metrics."""
+        """Measures the newest round if that is due, and writes its line of metrics."""
         line, progress = played.metrics, self._progress
-        scores: Scores = {}
-        if played.scoring_due and self._opponents:
+        if played.scoring_due or played.rating_due:
             self._report_status("running")
             try:
-                scores, progress = self._score_round()
+                progress, measured = self._measure(played)
             except KinrowError:  # stopped or failed; the next start adds the scores to this line
                 with contextlib.suppress(KinrowError):
                     self._lock.confirm()
                     self._folder.append_metrics(line)
                 raise
-            line = line | {"seconds": round(progress.seconds, 3), "scores": scores}
-            if progress.best_score is not None:
-                line |= {"best_round": progress.best_round, "best_score": progress.best_score}
+            line = line | progress.times() | measured
         self._lock.confirm()
         self._folder.append_metrics(line)
         if progress.best_round != self._progress.best_round:
             self._checkpoints.make_latest_best()
         self._advance(progress)
-        self._scores = scores or self._scores
+        self._scores = line.get("scores", self._scores)
         self._checkpoints.prune(self._job.checkpoints.keep, progress)
-        self._report_status("running", scored=bool(scores))
+        self._report_status("running", scored="scores" in line or "elo" in line)
         self._pool.end_round()
 
-    def _score_round(self) -> tuple[Scores, Progress]:
-        progress = self._progress
-        if progress.best_score is not None and progress.best_round <= self._changed_after:
+    def _measure(self, played: OpenRound) -> tuple[Progress, Line]:
+        """The last round is both scored and rated, even if it is one of those that uses up a
+        budget of time."""
+        progress, line = self._progress, Line()
+        for _ in range(2):
+            is_due = played.rating_due or self._spent(progress) >= 1
+            if is_due and self._rates and "elo" not in line:
+                progress = self._timed(self._rate_round(progress, line))
+            is_due = played.scoring_due or self._spent(progress) >= 1
+            if is_due and self._scorer.opponents and "scores" not in line:
+                progress = self._timed(self._score_round(progress, line))
+        if "scores" in line and progress.best_score is not None:
+            line |= {"best_round": progress.best_round, "best_score": progress.best_score}
+        if "elo" in line:
+            line["best_round"] = progress.best_round
+        return progress, line
+
+    def _rate_round(self, progress: Progress, line: Line) -> Progress:
+        number, evaluation = progress.rounds, self._job.evaluate
+        rating = Rating(number)
+        earlier: tuple[Rating, ...] = ()
+        if found := self._checkpoints.anchor(progress):
+            (anchor, model), earlier = found, progress.ratings
+            games = evaluation.elo.games or rating_games(number, progress.games, evaluation.games)
+            result = self._scorer.match(self._learner.model(), model, number, games)
+            rating = anchor.after_match(number, result)
+            line["elo_match"] = {"round": anchor.round, "games": games, "score": result.score}
+        line |= rating.fields()
+        to_beat = [each.elo for each in earlier if each.round == progress.best_round]
+        if self._best_by_elo and all(rating.elo >= each for each in to_beat):
+            progress = replace(progress, best_round=number)
+        return replace(progress, ratings=(*earlier, rating))
+
+    def _score_round(self, progress: Progress, line: Line) -> Progress:
+        scorer = self._scorer
+        if progress.best_score is not None and self._progress.best_round <= self._changed_after:
             # `evaluate` has changed, so the best model is measured again before it is compared.
-            again = self._score(self._best_model(), progress.best_round, _SCORING)
-            progress = replace(progress, best_score=self._deciding_score(again))
-        scores = self._score(self._learner.model(), progress.rounds, _SCORING)
-        mean, self._changed_after = self._deciding_score(scores), 0
-        if mean is not None and mean >= (progress.best_score or 0):
-            progress = replace(progress, best_round=progress.rounds, best_score=mean)
-        return scores, replace(progress, seconds=self._seconds())
-
-    def _deciding_score(self, scores: Scores) -> float | None:
-        deciding = {each.name for each in self._opponents[: len(self._job.evaluate.against)]}
-        own = [result["score"] for name, result in scores.items() if name in deciding]
-        return fmean(own) if own else None
-
-    def _scoring_pool(self, model: Model, opponent: Entrant) -> Pool:
-        """Games with no search take less time than sending a table of moves to the workers."""
-        is_random = isinstance(opponent, Player) and opponent.settings.method == "random"
-        return InlinePool(self._pool.watcher) if is_random and not model.searches else self._pool
-
-    def _score(self, model: Model, number: int, purpose: int) -> Scores:
-        evaluation, seeds = self._job.evaluate, Round(self._job.seed, number, purpose)
-        player = model_player(model, evaluation.player, learner=self._job.kind)
-        game, scores = model.game, {}
-        if evaluation.move_time:
-            player = player.within(evaluation.move_time)
-        samples: list[Record] = []
-        keep_moves = purpose == _FINAL_SCORING and evaluation.games <= _MAX_RECORDED_GAMES
-        for opponent in self._opponents:
-            batch = match_batch(game, evaluation.games, seeds.seed(), evaluation.opening_plies)
-            pool = self._scoring_pool(model, opponent)
-            played = play_records(game, player, opponent, batch, pool, keep_moves)
-            result = summarise(game, played, 0)
-            for line in fault_lines(result.endings):
-                self._observer.warn(line)
-            kept = ["score", "interval", "games", "wins", "draws", "losses", "distinct_games"]
-            kept += ["forfeits"] * bool(result.forfeits)
-            scores[opponent.name] = {name: getattr(result, name) for name in kept}
-            if keep_moves:
-                samples += as_records(game, (player.name, opponent.name), played.first(2))
-        if samples:
-            self._save_samples(samples)
-        return scores
+            again, _ = scorer.score(self._best_model(), self._progress.best_round, SCORING)
+            progress = replace(progress, best_score=scorer.deciding_score(again))
+        line["scores"], _ = scorer.score(self._learner.model(), progress.rounds, SCORING)
+        mean, self._changed_after = scorer.deciding_score(line["scores"]), 0
+        if mean is None or mean < (progress.best_score or 0):
+            return progress
+        best_round = progress.best_round if self._best_by_elo else progress.rounds
+        return replace(progress, best_round=best_round, best_score=mean)

@@ -8,7 +8,7 @@ from typing import Any, Self
 from kinrow.common.text import spoken_duration
 from kinrow.runs.observer import Observer
 from kinrow.runs.status import RunStatus
-from kinrow.ui.words import percent, work_done
+from kinrow.ui.words import brief_elo, percent, work_done
 
 _PLAIN_SECONDS = 30.0  # between lines that bring no new score
 _SCORED_SECONDS = 5.0
@@ -56,6 +56,8 @@ class PlainDisplay(Display):
 
 def _line(status: RunStatus, scored: bool) -> str:
     parts = [work_done(status)]
+    if status.elo is not None and status.elo_interval:
+        parts.insert(0, f"Elo {brief_elo(status.elo, status.elo_interval)}")
     if scored:
         parts += [f"{percent(got['score'])} against {name}" for name, got in status.scores.items()]
     if status.seconds_left:

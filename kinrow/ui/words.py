@@ -41,6 +41,10 @@ def score_with_interval(score: float, interval: tuple[float, float]) -> str:
     return brief_score(score, interval, "95% interval ")
 
 
+def brief_elo(rating: float, interval: Sequence[float], label: str = "") -> str:
+    return f"{round(rating):+} ({label}{round(interval[0]):+} to {round(interval[1]):+})"
+
+
 def _record(tally: Tally | MatchResult) -> str:
     return f"{tally.wins:,} won, {tally.draws:,} drawn, {tally.losses:,} lost"
 
@@ -142,9 +146,8 @@ def standing_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     """A heading, and a row for each player. Nodes, depth and time are means over its moves."""
     rows = [["", "player", "Elo (95%)", "score", "games", "nodes", "depth", "ms a move", "longest"]]
     for rank, row in enumerate(standings, 1):
-        low, high = row["elo_interval"]
         forfeits = f" ({row['forfeits']:,} forfeited)" if row["forfeits"] else ""
-        rows.append([str(rank), row["player"], f"{row['elo']:+.0f} ({low:+.0f} to {high:+.0f})"])
+        rows.append([str(rank), row["player"], brief_elo(row["elo"], row["elo_interval"])])
         rows[-1] += [percent(row["score"]), f"{row['games']:,}{forfeits}", f"{row['nodes']:,.0f}"]
         rows[-1] += [f"{row['depth']:.1f}"]
         rows[-1] += [f"{1000 * row[key]:,.2f}" for key in ("move_seconds", "longest_move_seconds")]
@@ -174,6 +177,9 @@ def status_lines(status: RunStatus) -> list[str]:
     if not finished and status.seconds_left is not None:
         left = spoken_duration(status.seconds_left)
         lines.append(f"{status.progress:.0%} of the budget is spent; about {left} of work is left.")
+    if status.elo is not None and status.elo_interval and status.rounds > 1:
+        rating = brief_elo(status.elo, status.elo_interval, "95% interval ")
+        lines.append(f"Elo against the run's first model: {rating}.")
     if status.model:
         lines.append(f"Best model: {status.model}, from round {status.best_round}.")
     if status.standings:

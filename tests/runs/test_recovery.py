@@ -7,21 +7,21 @@ from pathlib import Path
 import pytest
 
 from kinrow.common import disk
+from kinrow.runs.scoring import Scorer
 from kinrow.runs.stopping import Stopper
-from kinrow.runs.training import TrainingRun
 from tests.runs.support import write_job
 from tests.support import arrays, metrics, outcome, saved_rounds
 
 
 def interrupt_scoring(patch, number, interruption):
-    score = TrainingRun._score
+    score = Scorer.score
 
-    def interrupted(run, model, round_number, purpose):
+    def interrupted(scorer, model, round_number, purpose):
         if round_number == number:
             interruption()
-        return score(run, model, round_number, purpose)
+        return score(scorer, model, round_number, purpose)
 
-    patch.setattr(TrainingRun, "_score", interrupted)
+    patch.setattr(Scorer, "score", interrupted)
 
 
 def test_a_stop_in_a_scoring_keeps_the_round_and_a_start_that_saves_nothing_says_so(

@@ -1,0 +1,65 @@
+"""A run's Elo against its own earlier models, which keeps rising where a fixed opponent is beaten
+every time.
+
+A rated model plays one anchor: the model of the last round whose number is a power of two. The
+models between two anchors thus meet the same opponent, and errors add up over only as many matches
+as the run has doubled in length. Nothing here looks at the budget, so a run that is extended is
+rated as a longer one would have been.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Self
+
+from kinrow.arena.statistics import MatchResult, elo
+
+_FIRST_ROUNDS = 10  # which are all rated
+_TRAINING_GAMES_EACH = 200  # a rating has a game for every so many; in all, that is about 5%
+_MIN_GAMES, _MAX_GAMES = 64, 2000
+_ANCHOR_WEIGHT = 3  # an anchor's error is in every later rating, so it plays more
+
+
+class Rating(NamedTuple):
+    round: int
+    elo: float = 0.0
+    low: float = 0.0  # the 95% interval of the lead over the first rated model
+    high: float = 0.0
+
+    @classmethod
+    def of_line(cls, line: Mapping[str, Any]) -> Self:
+        return cls(line["round"], line["elo"], *line["elo_interval"])
+
+    def fields(self) -> dict[str, Any]:
+        return {"elo": self.elo, "elo_interval": [self.low, self.high]}
+
+    def after_match(self, number: int, result: MatchResult) -> "Rating":
+        """Of the round that has played this anchor. The matches are independent, so on each side
+        the margins add as squares."""
+        low, high = (elo(score, result.games) for score in result.interval)
+        rating = self.elo + result.elo
+        below = math.hypot(self.elo - self.low, result.elo - low)
+        above = math.hypot(self.high - self.elo, high - result.elo)
+        return Rating(number, *(round(x, 1) for x in (rating, rating - below, rating + above)))
+
+
+def is_rated(number: int) -> bool:
+    """The first ten rounds, and then four in each doubling: 12, 14, 16, 20, 24, 28, 32, 40, ..."""
+    return number <= _FIRST_ROUNDS or number % (1 << (number.bit_length() - 3)) == 0
+
+
+def anchor_round(ratings: Sequence[Rating], number: int) -> int:
+    """For the model of that round; 0 if none has been rated. The first rating of a run that was
+    begun without them may be of any round."""
+    power = 1 << max((number - 1).bit_length() - 1, 0)
+    earlier = [rating.round for rating in ratings if rating.round <= power]
+    return max(earlier, default=ratings[0].round if ratings else 0)
+
+
+def rating_games(number: int, training_games: int, scoring_games: int) -> int:
+    """In whole pairs. A job that scores with very few games is rated with as few."""
+    games = max(training_games // _TRAINING_GAMES_EACH, min(scoring_games, _MIN_GAMES))
+    return (
+        2
+        * math.ceil(min(games, _MAX_GAMES) / 2)
+        * (_ANCHOR_WEIGHT if number.bit_count() == 1 else 1)
+    )

@@ -1,0 +1,85 @@
+"""The games that measure a run's model against the job's opponents, or an earlier model."""
+
+import contextlib
+from statistics import fmean
+from typing import Any
+
+from kinrow.arena.entrants import Entrant
+from kinrow.arena.match import match_batch, play_records
+from kinrow.arena.recording import as_records
+from kinrow.arena.referee import fault_lines
+from kinrow.arena.statistics import MatchResult, summarise
+from kinrow.common.errors import InputError
+from kinrow.formats.record import Record
+from kinrow.models.base import Model
+from kinrow.players.names import model_player
+from kinrow.players.player import Player
+from kinrow.runs.job import Job
+from kinrow.training.rounds import Round
+from kinrow.workers.tasks import InlinePool, Pool
+
+TRAINING, SCORING, FINAL_SCORING, _RATING = range(4)  # each has seeds of its own
+_MAX_RECORDED_GAMES = 50_000  # games of a final scoring whose moves are kept, for a few samples
+_CHEAP_SEARCHES = ("depth=1", "sims=16")  # of these, a model is rated with the first that it takes
+
+Scores = dict[str, dict[str, Any]]  # by opponent
+
+
+def _searches(player: Entrant) -> bool:
+    return not (isinstance(player, Player) and player.settings.method in ("random", "lookup"))
+
+
+def cheap_player(model: Model, job: Job) -> Player:
+    """With `evaluate.elo.player`, or else with hardly any search."""
+    if not job.evaluate.elo.player:
+        for options in _CHEAP_SEARCHES:
+            with contextlib.suppress(InputError):
+                return model_player(model, options, learner=job.kind)
+    return model_player(model, job.evaluate.elo.player, learner=job.kind)
+
+
+class Scorer:
+    def __init__(self, job: Job, opponents: list[Entrant], pool: Pool) -> None:
+        self._job = job
+        self.opponents = opponents
+        self._pool = pool
+
+    def _pool_for(self, *players: Entrant) -> Pool:
+        """Games with no search take less time than sending a table of moves to the workers."""
+        return self._pool if any(map(_searches, players)) else InlinePool(self._pool.watcher)
+
+    def score(self, model: Model, number: int, purpose: int) -> tuple[Scores, list[Record]]:
+        """A final scoring also gives a few of its games."""
+        evaluation, seeds = self._job.evaluate, Round(self._job.seed, number, purpose)
+        player = model_player(model, evaluation.player, learner=self._job.kind)
+        game, scores = model.game, {}
+        if evaluation.move_time:
+            player = player.within(evaluation.move_time)
+        samples: list[Record] = []
+        keep_moves = purpose == FINAL_SCORING and evaluation.games <= _MAX_RECORDED_GAMES
+        for opponent in self.opponents:
+            batch = match_batch(game, evaluation.games, seeds.seed(), evaluation.opening_plies)
+            pool = self._pool_for(player, opponent)
+            played = play_records(game, player, opponent, batch, pool, keep_moves)
+            result = summarise(game, played, 0)
+            for line in fault_lines(result.endings):
+                self._pool.watcher.warn(line)
+            kept = ["score", "interval", "games", "wins", "draws", "losses", "distinct_games"]
+            kept += ["forfeits"] * bool(result.forfeits)
+            scores[opponent.name] = {name: getattr(result, name) for name in kept}
+            if keep_moves:
+                samples += as_records(game, (player.name, opponent.name), played.first(2))
+        return scores, samples
+
+    def deciding_score(self, scores: Scores) -> float | None:
+        """The mean against the judges."""
+        judges = {each.name for each in self.opponents[: len(self._job.evaluate.against)]}
+        own = [result["score"] for name, result in scores.items() if name in judges]
+        return fmean(own) if own else None
+
+    def match(self, model: Model, anchor: Model, number: int, games: int) -> MatchResult:
+        """Always from random openings, since two models would otherwise play one game."""
+        game, seed = model.game, Round(self._job.seed, number, _RATING).seed()
+        new, old = (cheap_player(each, self._job) for each in (model, anchor))
+        batch = match_batch(game, games, seed, self._job.evaluate.opening_plies or None)
+        return summarise(game, play_records(game, new, old, batch, self._pool_for(new, old)), 0)
