@@ -185,10 +185,11 @@ def write(record: Record) -> bytes:
     points = _points(dialect, game)
     nodes = [[f"{'BW'[player or 0]}[{points[move]}]"] for move, player in record.written_turns]
     nodes.append([])
-    for set_up in reversed(record.set_ups):
+    set_ups = [SetUp(0, dict.fromkeys(game.handicap, 1), 1)] * bool(game.handicap) + record.set_ups
+    for set_up in reversed(set_ups):
         nodes[min(set_up.before, len(record.turns))].insert(0, _set_up_node(dialect, game, set_up))
     root = _root(record, dialect, game)
-    if record.set_ups and record.set_ups[0].before == 0:  # where other programs look for it
+    if set_ups and set_ups[0].before == 0:  # where other programs look for it
         root += nodes[0].pop(0)
     body = [f";{node}" for group in nodes for node in group]
     lines = ["".join(body[first : first + 12]) for first in range(0, len(body), 12)]

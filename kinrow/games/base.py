@@ -57,6 +57,7 @@ class Game(ABC):
     winning_line: int | None = None  # its length, if the sides take turns to fill any empty cell
     can_set_up = False  # whether a game can start from any board
     komi: float | None = None  # points given to the second player, in a game that has any
+    handicap: tuple[int, ...] = ()  # the cells of stones that the first player starts with
     free_turn_order = False  # whether records and controllers may move either side at any time
     scored_by_agreement = False  # whether people stop before the final board shows the result
 
@@ -107,6 +108,18 @@ class Game(ABC):
                 raise InputError(f"move {number}: {error}") from None
         return state
 
+    def with_terms(self, komi: float | None, handicap: int = 0) -> "Game":
+        """The same board with another komi and number of handicap stones."""
+        if komi != self.komi or handicap:
+            raise InputError(f"{self} has no komi or handicap")
+        return self
+
+    def has_rules_of(self, other: "Game") -> bool:
+        """Whether the two differ in no more than komi and handicap."""
+        if self.komi is None or other.komi is None:
+            return self == other
+        return self.with_terms(0) == other.with_terms(0)
+
     def read_diagram(self, line: str) -> State | None:
         """The position that a line draws, in a game that has such a form."""
         return None
@@ -155,6 +168,10 @@ class Game(ABC):
     def move_path(self, move: int) -> list[int]:
         """The cells that a person clicks to make a move; if stones stack, any in that column."""
         return [move] if move < self.width * self.height else []
+
+    def forbidden_cells(self, state: State) -> list[int]:
+        """Empty cells that a board marks, since the rules forbid them to the side to move."""
+        return []
 
     def column_labels(self) -> list[str]:
         return [chr(ord("a") + column) for column in range(self.width)]

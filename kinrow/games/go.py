@@ -28,6 +28,21 @@ SEARCH_OPTIONS = {
 }
 
 
+def handicap_cells(side: int, count: int) -> tuple[int, ...]:
+    """The star points, as GTP's fixed_handicap and Tygem place the stones."""
+    most = 0 if side < 7 else 9 if side % 2 and side > 7 else 4
+    if count == 1 or count > most:
+        allowed = f"; give 2 to {most}" * bool(most)
+        raise InputError(f"a handicap of {count:,} has no fixed places on {side}x{side}{allowed}")
+    low, middle = 3 if side >= 12 else 2, side // 2
+    high = side - 1 - low
+    corners = [(low, low), (high, high), (low, high), (high, low)]
+    edges = [(low, middle), (high, middle), (middle, low), (middle, high)]
+    has_centre = count >= 5 and count % 2 == 1
+    points = (corners + edges)[: count - has_centre] + [(middle, middle)] * has_centre
+    return tuple(row * side + column for column, row in points)
+
+
 class Go(Game):
     komi: float
     protocols = ("gtp",)
@@ -39,14 +54,19 @@ class Go(Game):
     free_turn_order = True
     scored_by_agreement = True  # dead stones stay on the board
 
-    def __init__(self, side: int, komi: float) -> None:
+    def __init__(self, side: int, komi: float, handicap: int = 0) -> None:
         parts = [str(side)] * (side != MAX_SIDE) + [f"komi={komi:g}"] * (komi != USUAL_KOMI)
+        parts += [f"handicap={handicap}"] * bool(handicap)
+        self.handicap = handicap_cells(side, handicap)
         name = f"go:{','.join(parts)}" if parts else "go"
-        super().__init__(name, "go", (side, round(2 * komi)))
+        super().__init__(name, "go", (side, round(2 * komi), *self.handicap))
         self.komi = komi
         self.pass_move = side * side
         self.opening_plies = 2 if side >= 7 else 0
         self.heuristic_scale = 200 * side
+
+    def with_terms(self, komi: float | None, handicap: int = 0) -> Game:
+        return Go(self.width, _komi(str(komi)), handicap)
 
     def read_move(self, move: str) -> int:
         if move == "pass":
@@ -80,13 +100,18 @@ def _make(size: Size | None, options: dict[str, Any]) -> Game:
         raise InputError(
             f"size {width}x{height} is impossible; the board is square, from 2 to {MAX_SIDE}"
         )
-    return Go(width, options.get("komi", USUAL_KOMI))
+    return Go(width, options.get("komi", USUAL_KOMI), options.get("handicap", 0))
 
 
 GAMES = {
     "go": GameKind(
         "19x19; sizes 2 to 19",
-        {"komi": text.Option(_komi, f"points added to White's area (default {USUAL_KOMI})")},
+        {
+            "komi": text.Option(_komi, f"points added to White's area (default {USUAL_KOMI})"),
+            "handicap": text.Option(
+                text.whole, "2 to 9 black stones on the star points; White then begins (default 0)"
+            ),
+        },
         _make,
     )
 }

@@ -168,11 +168,23 @@ def model_path(path: Path) -> Path:
     raise InputError(f"{path} holds no model yet; give a run that has finished a round, or a file")
 
 
+class OtherGameError(InputError):
+    def __init__(self, path: Path, own: Game, wanted: Game) -> None:
+        super().__init__(path, own, wanted)
+        self.own = own
+
+    def __str__(self) -> str:
+        path, own, wanted = self.args
+        return (
+            f"{path} is a model for {own}, not {wanted}; "
+            f"use it with {own}, or train one for {wanted}"
+        )
+
+
 def load_model(path: Path, game: Game | None = None) -> Model:
     model = load(model_path(path)).model
-    if game is not None and model.game != game:
-        raise InputError(
-            f"{path} is a model for {model.game}, not {game}; "
-            f"use it with {model.game}, or train one for {game}"
-        )
-    return model
+    if game is None or model.game == game:
+        return model
+    if game.handicap and game.has_rules_of(model.game):
+        return model.for_game(game)
+    raise OtherGameError(path, model.game, game)

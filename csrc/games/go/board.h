@@ -30,6 +30,8 @@ struct Game {
     int16_t point_of[MAX_AREA], cell_of[MAX_POINTS];
     uint64_t keys[MAX_POINTS][2];
     PatternTables patterns;
+    int handicap;
+    uint8_t first_board[MAX_AREA]; /* by cell: Black's handicap stones */
 };
 
 typedef struct {

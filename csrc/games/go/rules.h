@@ -1,6 +1,7 @@
 /* The rules of Go: area scoring, positional superko, no suicide.
  *
- * Options: the side, and the komi in half points.
+ * Options: the side, the komi in half points, and then the cell of each handicap stone. White moves
+ * first if there are any.
  * A move is a cell, row * side + column with row 0 at the bottom, or the area for a pass. */
 #pragma once
 
@@ -12,6 +13,7 @@ enum {
     FEWEST_PLIES = 200, /* or at this many if that is more */
     MAX_PLIES = PLIES_A_POINT * MAX_AREA,
     MAX_SLOTS = 8192,
+    MAX_HANDICAP = 9,
     OWNED_FEATURES = PATTERN_KINDS + PATTERN_PAIRS + 108 /* see features.h */
 };
 
@@ -30,11 +32,18 @@ struct State {
 KR_INLINE const Game *game_of(const State *state) { return (const Game *)state->base.game; }
 
 static int game_init(Game *game, const int32_t *options, int count) {
-    if (count != 2 || !within(options[0], 2, MAX_SIDE) || !within(options[1], -1000, 1000))
+    if (!within(count, 2, 2 + MAX_HANDICAP) || !within(options[0], 2, MAX_SIDE) ||
+        !within(options[1], -1000, 1000))
         return KR_BAD_ARGUMENT;
     int side = game->side = options[0], row = side + 1;
     game->half_komi = options[1];
     game->area = side * side;
+    game->handicap = count - 2;
+    for (int i = 2; i < count; i++) {
+        if (!within(options[i], 0, game->area - 1) || game->handicap >= game->area)
+            return KR_BAD_ARGUMENT;
+        game->first_board[options[i]] = BLACK;
+    }
     game->points = (side + 2) * row + 1;
     game->words = (game->points + 63) / 64;
     memcpy(game->steps, (int[]){row, row + 1, 1, 1 - row, -row, -row - 1, -1, row - 1},
@@ -123,8 +132,8 @@ static bool restart(State *state) {
 
 static void state_start(State *state, const Game *game, uint64_t seed) {
     (void)seed;
-    state->first_mover = 0;
-    memset(state->set_up, EMPTY, (size_t)game->area);
+    state->first_mover = game->handicap > 0;
+    memcpy(state->set_up, game->first_board, (size_t)game->area);
     restart(state);
 }
 

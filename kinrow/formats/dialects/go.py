@@ -8,7 +8,7 @@ from kinrow.formats.dialects.base import Dialect, Fields
 from kinrow.formats.record import Record
 from kinrow.formats.replay import Repetition, SetUp
 from kinrow.games.base import Game
-from kinrow.games.go import Go
+from kinrow.games.go import Go, handicap_cells
 from kinrow.games.names import find_game
 
 _KO_RULES: dict[str, Repetition] = {
@@ -19,18 +19,7 @@ _UNUSUAL_KOMI = 30
 
 
 def handicap_stones(game: Game, count: int) -> SetUp:
-    """On the star points, as GTP's fixed_handicap and Tygem place them."""
-    side = game.width
-    most = 0 if side < 7 else 9 if side % 2 and side > 7 else 4
-    if count > most:
-        raise InputError(f"its handicap of {count:,} has no fixed places on {side}x{side}")
-    low, middle = 3 if side >= 12 else 2, side // 2
-    high = side - 1 - low
-    corners = [(low, low), (high, high), (low, high), (high, low)]
-    edges = [(low, middle), (high, middle), (middle, low), (middle, high)]
-    has_centre = count >= 5 and count % 2 == 1
-    points = (corners + edges)[: count - has_centre] + [(middle, middle)] * has_centre
-    return SetUp(0, {row * side + column: 1 for column, row in points})
+    return SetUp(0, dict.fromkeys(handicap_cells(game.width, count), 1))
 
 
 def game_with_komi(record: Record, size: str, komi: float) -> Game:
@@ -84,9 +73,12 @@ class GoDialect(Dialect):
         return game_with_komi(record, size or "19", _komi(record, root))
 
     def sgf_root(self, record: Record, game: Game) -> dict[str, str]:
-        """A game that comes from no record was played by kinrow's rules, which are Chinese."""
-        rules = record.info.get("rules", "" if record.source else "Chinese")
-        return {"KM": f"{game.komi:g}", "RU": rules, "HA": record.info.get("handicap", "")}
+        """A game that comes from no record was played by kinrow's rules, which are Chinese,
+        except that White gets no points for a handicap."""
+        own = "Tromp-Taylor" if game.handicap else "Chinese"
+        rules = record.info.get("rules", "" if record.source else own)
+        handicap = record.info.get("handicap", str(len(game.handicap) or ""))
+        return {"KM": f"{game.komi:g}", "RU": rules, "HA": handicap}
 
     def sgf_row(self, game: Game, row: int) -> int:
         return game.height - 1 - row
