@@ -17,6 +17,7 @@ class GameSession:
         self.game = game
         self.state = game.start(seed)
         self.played: list[tuple[str, int]] = []  # each move and its player
+        self.prisoners = [0, 0]  # taken by each player, in a game with `free_turn_order`
         self._boards = {self.state.board().tobytes()}
         self._restarted = False
 
@@ -49,6 +50,7 @@ class GameSession:
             skips = self.game.passes_unwritten and move.strip().lower() != "pass"
             player = self.state.to_move ^ (skips and self.state.legal_moves() == ["pass"])
         state = self.turn_of(player)
+        before = state.board().tobytes() if self.game.free_turn_order else b""
         state.play(move)
         if self.game.free_turn_order:
             board = state.board().tobytes()
@@ -59,6 +61,7 @@ class GameSession:
                     f"{quoted(move)} is illegal: it is a repetition of an earlier position"
                 )
             self._boards.add(board)
+            self.prisoners[player] += before.count(2 - player) - board.count(2 - player)
             self._restarted = restarted
         elif state is not self.state:
             self.played.append(("pass", 1 - player))

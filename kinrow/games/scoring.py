@@ -1,0 +1,139 @@
+"""The end of a game that is `scored_by_agreement`: which stones are dead, and who then leads.
+
+A board here is [row, column], and a set of cells is a flat mask. A lead is the first player's.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from kinrow.common.arrays import Array
+from kinrow.native.ownership import ownership
+
+_PLAYOUTS = 400
+# A chain's hold is its owner's mean ownership of it. Playouts defend an open territory badly, so
+# a chain in doubt is dead too if the opponent has walled it in: both players have passed.
+_DEAD_HOLD = -0.5
+_DOUBTFUL_HOLD = 0.2
+_WALL = 5  # stones
+_CLAIMED, _CONCEDED = 0.1, 0.5  # the ownership at which a point counts as settled, to win and lose
+_SIGNS = np.array([0, 1, -1])  # by a cell's content
+
+
+class Counting(NamedTuple):
+    """How a set of rules counts. By default it is by area, with nothing for a handicap."""
+
+    by_territory: bool = False  # prisoners count, and stones on the board do not
+    free_stones: int | None = None  # White gets a point for each handicap stone beyond these
+
+    @staticmethod
+    def named(rules: str) -> "Counting":
+        """From the name that a record or a server gives its rules."""
+        return next((c for sign, c in _NAMED.items() if re.match(sign, rules.lower())), Counting())
+
+    def compensation(self, handicap: int) -> int:
+        if self.free_stones is None or handicap < 2:
+            return 0
+        return handicap - self.free_stones
+
+
+_NAMED = {
+    "jap|jp|kor|kr|日本|한국": Counting(by_territory=True),
+    "chin|cn|中国": Counting(free_stones=0),
+    "aga|bga|french": Counting(free_stones=1),
+}
+
+
+def regions(board: Array) -> Iterator[tuple[list[int], set[int]]]:
+    """The cells of each chain and of each empty region, and the cells next to it."""
+    cells, width = board.ravel().tolist(), board.shape[1]
+    seen: set[int] = set()
+    for first in range(board.size):
+        if first in seen:
+            continue
+        seen.add(first)
+        inside, border = [first], set()
+        for cell in inside:
+            beside = [cell - 1] * (cell % width > 0) + [cell + 1] * (cell % width < width - 1)
+            for near in (*beside, cell - width, cell + width):
+                if 0 <= near < board.size and cells[near] != cells[first]:
+                    border.add(near)
+                elif 0 <= near < board.size and near not in seen:
+                    seen.add(near)
+                    inside.append(near)
+        yield inside, border
+
+
+@dataclass(frozen=True)
+class Count:
+    """A board with its dead stones marked."""
+
+    board: Array
+    dead: Array
+
+    @cached_property
+    def owners(self) -> Array:
+        """By cell, 1 or 2 for the player whose living stone or territory it is, and else 0."""
+        living = np.where(self.dead, 0, self.board.ravel())
+        owners = living.copy()
+        for inside, border in regions(living.reshape(self.board.shape)):
+            if not living[inside[0]] and len(colours := set(living[list(border)])) == 1:
+                owners[inside] = colours.pop()
+        return owners
+
+    @property
+    def area_lead(self) -> int:
+        return int(_SIGNS[self.owners].sum())
+
+    def lead(self, counting: Counting, komi: float, handicap: int, prisoners_lead: int) -> float:
+        """The prisoners are those taken during play."""
+        if not counting.by_territory:
+            return self.area_lead - komi - counting.compensation(handicap)
+        # A living stone is no territory, and a dead one is a prisoner: each costs its owner one.
+        return self.area_lead - int(_SIGNS[self.board].sum()) + prisoners_lead - komi
+
+
+@dataclass(frozen=True)
+class Verdict(Count):
+    """A count whose dead stones were judged by playouts."""
+
+    ownership: Array  # by cell, from 1 for the first player to -1 for the second
+    unclaimed: Array  # whether most playouts leave the cell to neither
+
+    @staticmethod
+    def of(board: Array) -> "Verdict":
+        first, second = ownership(board, _PLAYOUTS)
+        owned, cells, holds = first - second, board.ravel(), np.ones(board.size)
+        for chain, _ in regions(board):
+            if cells[chain[0]]:
+                holds[chain] = _SIGNS[cells[chain[0]]] * owned[chain].mean()
+        dead, doubtful = holds < _DEAD_HOLD, holds < _DOUBTFUL_HOLD
+        for colour in (1, 2):
+            left = np.where(dead | (doubtful & (cells == colour)), 0, cells)
+            for inside, border in regions(left.reshape(board.shape)):
+                wall = list(border)
+                is_walled = len(wall) >= _WALL and (left[wall] == 3 - colour).all()
+                if not left[inside[0]] and is_walled and holds[wall].mean() > _DOUBTFUL_HOLD:
+                    dead[inside] |= cells[inside] == colour
+        return Verdict(board, dead, owned, first + second < 0.5)
+
+    @property
+    def in_seki(self) -> Array:
+        """The living stones that touch a point which the playouts leave to neither side."""
+        cells, found = self.board.ravel(), np.zeros(self.board.size, bool)
+        shared = self.unclaimed & (self.owners == 0)
+        for inside, border in regions(self.board):
+            found[inside] = cells[inside[0]] and shared[list(border)].any()
+        return found & ~self.dead
+
+    def ends_the_game(self, player: int, komi: float) -> bool:
+        """Whether a player may as well pass: the borders are closed, and the points that are left
+        cannot raise its result."""
+        lead = (self.area_lead - komi) * (1 - 2 * player)
+        settled = _SIGNS[self.owners] * self.ownership >= (_CLAIMED if lead > 0 else _CONCEDED)
+        open_points = int((~settled).sum())
+        return open_points <= len(self.board) and abs(lead) > open_points
