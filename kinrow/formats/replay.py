@@ -1,6 +1,6 @@
 """Plays a record's turns by the rules, with its set-up stones and under its own ko rule."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -75,13 +75,14 @@ def _replay_plainly(game: Game, seed: int, turns: Sequence[Turn]) -> Replay | No
     return Replay(state, played)
 
 
-class _Replayer:
+class Replayer:
     """The way that takes any record, and says what is wrong with it."""
 
     def __init__(self, game: Game, seed: int, repetition: Repetition) -> None:
         self.session = GameSession(game, seed)
         self.start: SetUp | None = None
         self.regular = True
+        self.turns_played = 0  # by `steps`
         self._repetition = repetition
         self._history: dict[bytes, list[int]] = {}  # by board, the turns played from it
 
@@ -110,6 +111,21 @@ class _Replayer:
             self.session.play(*turn)
         else:
             self._play_with_repeats(turn)
+
+    def steps(self, turns: Sequence[Turn], set_ups: Sequence[SetUp]) -> Iterator[Turn | None]:
+        """Plays a whole record. It pauses before each turn, and with None at the end."""
+        waiting = list(reversed(set_ups))
+        for turn in (*turns, None):
+            while waiting and waiting[-1].before <= self.turns_played:
+                self.set_up(waiting.pop())
+            yield turn
+            if turn:
+                self.play(turn)
+                self.turns_played += 1
+
+    def play_all(self, turns: Sequence[Turn], set_ups: Sequence[SetUp]) -> None:
+        for _ in self.steps(turns, set_ups):
+            pass
 
     def _play_with_repeats(self, turn: Turn) -> None:
         """The game's own rules forbid every repeated board, so they are made to forget the past."""
@@ -143,15 +159,10 @@ def replay(
         return Replay(game.start(seed), [], too_long)
     if not set_ups and (found := _replay_plainly(game, seed, turns)):
         return found
-    replayer, waiting = _Replayer(game, seed, repetition), list(reversed(set_ups))
-    fault, number = None, 0
+    replayer, fault = Replayer(game, seed, repetition), None
     try:
-        for number in range(len(turns) + 1):
-            while waiting and waiting[-1].before <= number:
-                replayer.set_up(waiting.pop())
-            if number < len(turns):
-                replayer.play(turns[number])
+        replayer.play_all(turns, set_ups)
     except InputError as error:
-        fault = f"move {number + 1}: {str(error).partition('; legal moves')[0]}"
+        fault = f"move {replayer.turns_played + 1}: {str(error).partition('; legal moves')[0]}"
     played = [Turn(*each) for each in replayer.session.played]
     return Replay(replayer.session.state, played, fault, replayer.start, replayer.regular)

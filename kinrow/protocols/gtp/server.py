@@ -4,40 +4,34 @@ import math
 import re
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
+from pathlib import Path
 
 from kinrow.common.errors import InputError
 from kinrow.common.text import real, whole
+from kinrow.formats.records import read_records
+from kinrow.formats.replay import Repetition
+from kinrow.games.base import State
 from kinrow.games.names import find_game
-from kinrow.games.session import GameSession
+from kinrow.games.scoring import Counting, regions
+from kinrow.protocols.gtp.board import Board
+from kinrow.protocols.gtp.clock import GtpClock
 from kinrow.protocols.serving import ServedPlayer, time_share
 from kinrow.version import VERSION
 
 _COLOURS = {"b": 0, "black": 0, "w": 1, "white": 1}
+_OTHER_NAMES = {"reversi": "Othello"}  # of games; Quarry has used both
+_KGS_RULES: dict[str, Repetition] = {
+    "chinese": "positional",
+    "japanese": "simple",
+    "aga": "situational",
+    "new_zealand": "situational",
+}
+_ANY = -1  # in place of a number of arguments: it takes all that there are
 
 
 class _Failure(Exception):
     """Its text is the protocol's error message."""
-
-
-@dataclass
-class _Clock:
-    """Canadian byo-yomi: main time, and then periods in which to play so many stones."""
-
-    left: float = math.inf
-    period: float = 0
-    period_stones: int = 0
-    stones: int = 0  # left to play in this period; 0 during main time
-
-    def spend(self, seconds: float) -> None:
-        """For a controller that does not say how much time is left."""
-        self.left -= seconds
-        if self.stones:
-            self.stones -= 1
-            if not self.stones:
-                self.left, self.stones = self.period, self.period_stones
-        elif self.left <= 0 and self.period_stones:
-            self.left, self.stones = self.period + self.left, self.period_stones
 
 
 def _colour(word: str) -> int:
@@ -46,12 +40,20 @@ def _colour(word: str) -> int:
     return _COLOURS[word.lower()]
 
 
+def _vertex(move: str) -> str:
+    return move if move == "pass" else move.upper()
+
+
 class GtpServer:
     def __init__(self, served: ServedPlayer) -> None:
         self._served = served
-        self._game = served.player.game
-        self._timing: tuple[float, float, int] = (math.inf, 0, 0)
-        self._clear_board()
+        game = served.player.game
+        self._game_name = game.identity[0].capitalize()
+        self._use(Board(game.with_terms(game.komi)))
+        self._set_clocks(GtpClock())
+        # A server that names its rules lets the players agree on the dead stones. Others may count
+        # them as alive, so they must be captured.
+        self._leaves_dead_stones = False
         self._commands: dict[str, tuple[int, Callable[..., str | None]]] = {
             "protocol_version": (0, lambda: "2"),
             "name": (0, lambda: "kinrow"),
@@ -59,17 +61,34 @@ class GtpServer:
             "known_command": (1, lambda name: str(name in self._commands).lower()),
             "list_commands": (0, lambda: "\n".join(self._commands)),
             "quit": (0, lambda: None),
+            "list_games": (0, lambda: self._game_name),
+            "set_game": (1, self._set_game),
             "boardsize": (1, self._boardsize),
             "clear_board": (0, self._clear_board),
             "komi": (1, self._komi),
+            "loadsgf": (_ANY, self._loadsgf),
             "play": (2, self._play),
             "genmove": (1, self._genmove),
+            "reg_genmove": (1, lambda colour: _vertex(self._choose(_colour(colour)))),
             "undo": (0, self._undo),
-            "time_settings": (3, self._time_settings),
-            "time_left": (3, self._time_left),
+            "time_settings": (3, lambda *words: self._set_clocks(GtpClock.canadian(*words))),
+            "kgs-time_settings": (_ANY, lambda *words: self._set_clocks(GtpClock.named(*words))),
+            "kata-time_settings": (_ANY, lambda *words: self._set_clocks(GtpClock.named(*words))),
+            "time_left": (3, lambda colour, *words: self._clocks[_colour(colour)].set(*words)),
             "final_score": (0, self._final_score),
             "showboard": (0, self._showboard),
         }
+        if game.scored_by_agreement:
+            self._commands |= {
+                "fixed_handicap": (1, self._fixed_handicap),
+                "place_free_handicap": (1, self._place_free_handicap),
+                "set_free_handicap": (_ANY, self._set_free_handicap),
+                "final_status_list": (1, self._final_status_list),
+                "kgs-genmove_cleanup": (1, lambda colour: self._genmove(colour, cleans_up=True)),
+                "kgs-rules": (1, self._kgs_rules),
+                "kgs-game_over": (0, lambda: None),
+                "kgs-chat": (1, self._kgs_chat),
+            }
 
     def serve(self, lines: Iterable[str]) -> Iterator[str]:
         for line in lines:
@@ -91,63 +110,144 @@ class GtpServer:
         if len(words) <= count:
             raise _Failure("syntax error")
         try:
-            return command(*words[1 : count + 1])
+            return command(*words[1 : None if count == _ANY else count + 1])
         except InputError:
             raise _Failure("syntax error") from None
 
-    def _switch(self, side: int, komi: float | None, failure: str) -> None:
-        name = f"{self._game.identity[0]}:{side}" + ("" if komi is None else f",komi={komi}")
+    # ---- Setting up ----
+
+    def _use(self, board: Board, failure: str = "the player cannot play that game") -> None:
         try:
-            self._served.switch_to(find_game(name))
+            _ = board.session  # replays the moves
+            self._served.switch_to(board.game)
         except InputError:
             raise _Failure(failure) from None
-        self._game = self._served.player.game
+        self._board = board
+
+    def _set_clocks(self, timing: GtpClock) -> None:
+        self._timing, self._clocks = timing, [replace(timing), replace(timing)]
+
+    def _set_game(self, name: str) -> None:
+        if _OTHER_NAMES.get(name.lower(), name.capitalize()) != self._game_name:
+            raise _Failure("unsupported game")
 
     def _boardsize(self, side: str) -> None:
-        self._switch(whole(side), self._game.komi, "unacceptable size")
-        self._clear_board()
+        name = f"{self._game_name}:{whole(side)}"
+        try:
+            game = find_game(name).with_terms(self._board.stated.komi)
+        except InputError:
+            raise _Failure("unacceptable size") from None
+        self._use(replace(self._board.cleared(), stated=game), "unacceptable size")
+        self._set_clocks(self._timing)
 
     def _clear_board(self) -> None:
-        self._session = GameSession(self._game)
-        self._reset_clocks()
-
-    def _reset_clocks(self) -> None:
-        self._clocks = [_Clock(*self._timing), _Clock(*self._timing)]
-        for clock in self._clocks:
-            clock.spend(0)
-
-    def _replay(self, moves: list[tuple[str, int]]) -> None:
-        self._session = GameSession(self._game)
-        for move, player in moves:
-            self._session.play(move, player)
+        self._use(self._board.cleared())
+        self._set_clocks(self._timing)
 
     def _komi(self, points: str) -> None:
         """Any komi must be taken. Between two whole numbers, all give the same winners."""
-        komi = min(max(real(points, -1e9, 1e9), -500), 500)
-        if self._game.komi is not None:
-            komi = komi if komi == int(komi) else math.floor(komi) + 0.5
-            self._switch(self._game.width, komi, "unacceptable komi")
-            self._replay(self._session.played)
+        komi, game = min(max(real(points, -1e9, 1e9), -500), 500), self._board.stated
+        if game.komi is not None:
+            game = game.with_terms(komi if komi == int(komi) else math.floor(komi) + 0.5)
+            self._use(replace(self._board, stated=game), "unacceptable komi")
+
+    def _kgs_rules(self, name: str) -> None:
+        if (repetition := _KGS_RULES.get(name.lower())) is None:
+            raise _Failure("unknown rules")
+        board = replace(self._board, counting=Counting.named(name), repetition=repetition)
+        self._use(board, "the game so far breaks those rules")
+        self._leaves_dead_stones = True
+
+    def _kgs_chat(self, kind: str) -> str:
+        if kind != "private":
+            raise _Failure("it does not chat during a game")
+        return f"I am kinrow {VERSION}, a program. I play, but cannot chat."
+
+    def _loadsgf(self, name: str = "", move_number: str | None = None, *unused: str) -> None:
+        """The position before that move, or at the end."""
+        if not name:
+            raise _Failure("syntax error")
+        count = None if move_number is None else max(whole(move_number) - 1, 0)
+        try:
+            record = next(read_records(Path(name), self._board.stated))
+        except InputError:
+            raise _Failure("cannot load file") from None
+        game, is_enough = record.game, count is not None and 0 < count <= len(record.turns)
+        if (
+            not game
+            or type(game) is not type(self._board.stated)
+            or (record.error and not is_enough)
+        ):
+            raise _Failure("cannot load file")
+        rules, handicap = record.info.get("rules"), int(record.info.get("handicap", 0))
+        counting = Counting.named(rules) if rules else self._board.counting
+        board = Board(game, counting, record.repetition, handicap, record.set_ups, record.turns)
+        self._use(
+            board.first_turns(len(board.turns) if count is None else count), "cannot load file"
+        )
+
+    # ---- Handicaps ----
+
+    def _place(self, cells: list[int], failure: str) -> str:
+        game = self._board.stated
+        if self._board.session.state.board().any():
+            raise _Failure("board not empty")
+        if not 2 <= len(set(cells)) == len(cells) < game.width * game.height:
+            raise _Failure(failure)
+        self._use(self._board.with_handicap(cells))
+        return self._vertices(cells)
+
+    def _vertices(self, cells: Iterable[int]) -> str:
+        return " ".join(_vertex(self._board.game.write_move(cell)) for cell in cells)
+
+    def _fixed_handicap(self, stones: str) -> str:
+        count, game = whole(stones), self._board.stated
+        try:
+            cells = game.with_terms(game.komi, count).handicap
+        except InputError:
+            cells = ()
+        return self._place(list(cells), "invalid number of stones")
+
+    def _place_free_handicap(self, stones: str) -> str:
+        count = min(whole(stones), self._board.game.width**2)
+        return self._place(self._board.free_handicap_cells(count), "invalid number of stones")
+
+    def _set_free_handicap(self, *vertices: str) -> None:
+        game = self._board.game
+        try:
+            cells = [game.move_path(game.read_move(each.lower()))[0] for each in vertices]
+        except (InputError, IndexError):  # a pass has no cell
+            cells = []
+        self._place(cells, "bad vertex list")
+
+    # ---- Playing ----
 
     def _play(self, colour: str, move: str) -> None:
         player = _colour(colour)
         if not re.fullmatch(r"pass|[a-z]\d{1,2}", move.lower()):
             raise _Failure("syntax error")
         try:
-            self._session.play(move, player)
+            self._board.play(move.lower(), player)
         except InputError:
-            if move.lower() != "pass" or not self._session.state.over:
-                raise _Failure("illegal move") from None
+            raise _Failure("illegal move") from None
 
-    def _genmove(self, colour: str) -> str:
-        player, started = _colour(colour), time.monotonic()
+    def _turn_of(self, player: int) -> State:
         try:
-            state = self._session.turn_of(player)
+            return self._board.session.turn_of(player)
         except InputError as error:
             raise _Failure(error) from None
+
+    def _choose(self, player: int, cleans_up: bool = False) -> str:
+        board, state, clock = self._board, self._turn_of(player), self._clocks[player]
         if state.over:
             return "pass"
-        clock = self._clocks[player]
+        may_end = self._leaves_dead_stones and board.turns[-1:] == [("pass", 1 - player)]
+        if (
+            may_end
+            and not cleans_up
+            and board.verdict().ends_the_game(player, board.game.komi or 0)
+        ):
+            return "pass"
         if clock.stones:
             seconds = clock.left / clock.stones
         else:
@@ -156,33 +256,39 @@ class GtpServer:
             move = self._served.choose(state, seconds)
         except InputError as error:
             raise _Failure(error) from None
-        try:
-            self._session.play(move, player)
-        except InputError:  # it repeats a position from before a move out of turn
-            self._session.play(move := "pass", player)
-        clock.spend(time.monotonic() - started)
-        return move if move == "pass" else move.upper()
+        if not board.allows(move, player):
+            move = "pass"
+        return board.capturing_move(state) if cleans_up and move == "pass" else move
+
+    def _genmove(self, colour: str, cleans_up: bool = False) -> str:
+        player, started = _colour(colour), time.monotonic()
+        move = self._choose(player, cleans_up)
+        self._board.play(move, player)
+        self._clocks[player].spend(time.monotonic() - started)
+        return _vertex(move)
 
     def _undo(self) -> None:
-        if not self._session.played:
+        if not self._board.turns:
             raise _Failure("cannot undo")
-        self._replay(self._session.played[:-1])
+        self._use(self._board.first_turns(len(self._board.turns) - 1))
 
-    def _time_settings(self, main: str, period: str, stones: str) -> None:
-        seconds, each, count = real(main, 0, 1e12), real(period, 0, 1e12), whole(stones)
-        unlimited = (each > 0 and not count) or not seconds + each
-        self._timing = (math.inf, 0, 0) if unlimited else (seconds, each, count * (each > 0))
-        self._reset_clocks()
-
-    def _time_left(self, colour: str, seconds: str, stones: str) -> None:
-        clock = self._clocks[_colour(colour)]
-        clock.left, clock.stones = max(real(seconds, -1e12, 1e12), 0), whole(stones)
+    # ---- The result ----
 
     def _final_score(self) -> str:
-        score = self._session.state.score()
-        return f"{'BW'[score < 0]}+{abs(score):g}" if score else "0"
+        lead = self._board.lead()
+        return f"{'BW'[lead < 0]}+{abs(lead):g}" if lead else "0"
+
+    def _final_status_list(self, status: str) -> str:
+        """A chain on each line."""
+        verdict = self._board.verdict()
+        alive = (verdict.board.ravel() > 0) & ~verdict.dead & ~verdict.in_seki
+        listed = {"alive": alive, "dead": verdict.dead, "seki": verdict.in_seki}.get(status.lower())
+        if listed is None:
+            raise _Failure("syntax error")
+        chains = (sorted(cells) for cells, _ in regions(verdict.board) if listed[cells[0]])
+        return "\n".join(map(self._vertices, chains))
 
     def _showboard(self) -> str:
-        board = self._session.state.board()
-        rows = board if self._game.first_row_on_top else board[::-1]
+        board = self._board.session.state.board()
+        rows = board if self._board.game.first_row_on_top else board[::-1]
         return "".join("\n" + " ".join(".XO"[content] for content in row) for row in rows)

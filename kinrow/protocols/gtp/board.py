@@ -1,0 +1,111 @@
+"""The game that a GTP controller has set up."""
+
+import contextlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from kinrow.common.errors import InputError
+from kinrow.formats.replay import Repetition, Replayer, SetUp, Turn
+from kinrow.games.base import Game, State
+from kinrow.games.scoring import Counting, Verdict, regions
+from kinrow.games.session import GameSession
+
+
+@dataclass
+class Board:
+    """To change its terms, make another with `dataclasses.replace`."""
+
+    stated: Game  # with the controller's komi, and an empty board
+    counting: Counting = field(default_factory=lambda: Counting.named("chinese"))
+    repetition: Repetition = "positional"
+    handicap: int = 0
+    set_ups: list[SetUp] = field(default_factory=list)
+    turns: list[Turn] = field(default_factory=list)
+
+    @cached_property
+    def game(self) -> Game:
+        """The one to search. It counts by area, so its komi has what the handicap is worth."""
+        if self.stated.komi is None or not self.handicap:
+            return self.stated
+        by_territory = self.counting.by_territory
+        extra = self.handicap if by_territory else self.counting.compensation(self.handicap)
+        return self.stated.with_terms(min(self.stated.komi + extra, 500))
+
+    @cached_property
+    def _replayer(self) -> Replayer:
+        replayer = Replayer(self.game, 0, self.repetition)
+        replayer.play_all(self.turns, self.set_ups)
+        return replayer
+
+    @property
+    def session(self) -> GameSession:
+        return self._replayer.session
+
+    def cleared(self) -> "Board":
+        return replace(self, handicap=0, set_ups=[], turns=[])
+
+    def with_handicap(self, cells: list[int]) -> "Board":
+        stones = SetUp(0, dict.fromkeys(cells, 1), 1)
+        return replace(self, handicap=len(cells), set_ups=[stones], turns=[])
+
+    def first_turns(self, count: int) -> "Board":
+        set_ups = [each for each in self.set_ups if each.before <= count]
+        return replace(self, set_ups=set_ups, turns=self.turns[:count])
+
+    def play(self, move: str, player: int) -> None:
+        """An illegal move changes nothing."""
+        played = self.session.played
+        try:
+            self._replayer.play(Turn(move, player))
+        except InputError:
+            if self.repetition != "positional":  # the attempt has cost the replayer its history
+                del self._replayer
+            raise
+        self.turns = self.turns + [Turn(*each) for each in played[len(self.turns) :]]
+
+    def allows(self, move: str, player: int) -> bool:
+        """Of a move that is legal in its state, which does not know the positions from before a
+        move out of turn."""
+        if self._replayer.regular and self.session.turn_of(player) is self.session.state:
+            return True
+        try:
+            replace(self).play(move, player)
+        except InputError:
+            return False
+        return True
+
+    def verdict(self) -> Verdict:
+        return Verdict.of(self.session.state.board())
+
+    def lead(self) -> float:
+        """The first player's, once the dead stones are off the board."""
+        if self.stated.komi is None or not self.stated.scored_by_agreement:
+            return self.session.state.score()
+        first, second = self.session.prisoners
+        return self.verdict().lead(self.counting, self.stated.komi, self.handicap, first - second)
+
+    def capturing_move(self, state: State) -> str:
+        """A move against the dead stones of the side that is not to move; `pass` if it has none."""
+        verdict, cells, legal = self.verdict(), state.board().ravel(), state.position.moves()
+        for chain, border in regions(verdict.board):
+            if verdict.dead[chain[0]] and cells[chain[0]] == 2 - state.to_move:
+                for move in map(state.game.write_move, sorted(border.intersection(legal))):
+                    if self.allows(move, state.to_move):
+                        return move
+        return "pass"
+
+    def free_handicap_cells(self, count: int) -> list[int]:
+        """The fixed places while they last, and then the points with the most room around them."""
+        game, cells = self.stated, []
+        for fixed in range(2, min(count, 9) + 1):
+            with contextlib.suppress(InputError):
+                cells = list(game.with_terms(game.komi, fixed).handicap)
+        points = np.indices((game.height, game.width)).reshape(2, -1).T
+        room = 1.5 * np.minimum(points + 1, game.width - points).min(axis=1)
+        for number in range(count):
+            if number == len(cells):
+                cells.append(int(room.argmax()))
+            room = np.minimum(room, np.hypot(*(points - points[cells[number]]).T))
+        return cells

@@ -1,0 +1,150 @@
+"""GTP as boards and servers use it."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import kinrow
+from kinrow.protocols.gtp.clock import GtpClock
+from tests.games.test_scoring import ONE_DEAD_STONE, SEKI, stones
+from tests.protocols.test_servers import talk
+
+
+def set_up(picture):
+    return "|".join(f"play {colour} {move}" for colour, move in stones(picture))
+
+
+@pytest.mark.parametrize(
+    ("script", "answers"),
+    [
+        ("fixed_handicap 2|undo|play w c3", "= C3 G7|? cannot undo|? illegal move"),
+        ("fixed_handicap 2|clear_board|play w c3", "= C3 G7|=|="),
+        ("fixed_handicap 2|komi 0.5|play w a1|undo|play w c3", "= C3 G7|=|=|=|? illegal move"),
+        (
+            "fixed_handicap 1|fixed_handicap 10",
+            "? invalid number of stones|? invalid number of stones",
+        ),
+        ("fixed_handicap x|place_free_handicap 81", "? syntax error|? invalid number of stones"),
+        (
+            "play b a1|fixed_handicap 2|set_free_handicap b2 c2",
+            "=|? board not empty|? board not empty",
+        ),
+        (
+            "set_free_handicap a1 A1|set_free_handicap a1 pass",
+            "? bad vertex list|? bad vertex list",
+        ),
+        ("set_free_handicap a1|set_free_handicap a1 z9", "? bad vertex list|? bad vertex list"),
+        ("set_free_handicap A1 j9|play w j9", "=|? illegal move"),
+        ("place_free_handicap 3", "= C3 G7 C7"),
+        ("play b c3|play w g7|final_status_list dead|final_score", "=|=|=|= W+6.5"),
+        ("list_games|set_game Go|set_game Othello", "= Go|=|? unsupported game"),
+        ("kgs-rules ing|kgs-game_over|final_status_list lost", "? unknown rules|=|? syntax error"),
+        ("kgs-time_settings byoyomi 60|kgs-time_settings none", "? syntax error|="),
+        (
+            "loadsgf|loadsgf nowhere.sgf|loadsgf .",
+            "? syntax error|? cannot load file|? cannot load file",
+        ),
+    ],
+)
+def test_commands(script, answers):
+    assert talk("go:9", script) == answers.split("|")
+
+
+def test_othello_names_its_game_and_offers_no_handicap():
+    script = "list_games|set_game Othello|set_game Reversi|set_game Go|known_command fixed_handicap"
+    assert talk("othello", script) == ["= Othello", "=", "=", "? unsupported game", "= false"]
+
+
+def test_fixed_handicaps_are_gnu_gos():
+    if not (program := shutil.which("gnugo") or shutil.which("gnugo", path="/usr/games")):
+        pytest.skip("gnugo is not installed")
+    cases = [(side, count) for side in range(7, 20) for count in range(2, 11)]
+    script = "|".join(f"boardsize {side}|fixed_handicap {count}" for side, count in cases)
+    theirs = subprocess.run(
+        [program, "--mode", "gtp"],
+        input=script.replace("|", "\n") + "\n",
+        text=True,
+        capture_output=True,
+    ).stdout.split("\n\n")
+
+    def placed(answers):
+        return [sorted(each.split()) if each[0] == "=" else None for each in answers[1::2]]
+
+    assert placed(talk("go", script, "random")) == placed(theirs)
+
+
+@pytest.mark.parametrize("count", [2, 9, 10, 30, 80])
+def test_a_free_handicap_has_as_many_stones_as_were_asked_for(count):
+    placed, board = talk("go:9", f"place_free_handicap {count}|showboard")
+    assert len(set(placed.split()[1:])) == board.count("X") == count
+
+
+@pytest.mark.parametrize(
+    ("rules", "score"),
+    [
+        ("name", "B+75.5"),
+        ("kgs-rules aga", "B+76.5"),
+        ("kgs-rules new_zealand", "B+80.5"),
+        ("kgs-rules japanese", "B+75.5"),
+    ],
+)
+def test_a_handicap_is_counted_by_the_rules(rules, score):
+    assert talk("go:9", f"{rules}|komi 0.5|fixed_handicap 5|final_score")[-1] == f"= {score}"
+
+
+def test_dead_stones_and_seki_are_listed_and_scored():
+    asked = "final_status_list dead|final_status_list seki|final_score"
+    assert talk("go:7", f"{set_up(ONE_DEAD_STONE)}|{asked}")[-3:] == ["= B4", "=", "= B+0.5"]
+    dead, seki, _ = talk("go:7", f"{set_up(SEKI)}|{asked}")[-3:]
+    assert (dead, sorted(map(len, map(str.split, seki[2:].split("\n"))))) == ("=", [3, 8])
+
+
+def test_dead_stones_are_left_only_where_a_server_will_remove_them():
+    ending = f"{set_up(ONE_DEAD_STONE)}|komi 0.5|play w pass"
+    assert talk("go:7", f"{ending}|genmove b")[-1] != "= pass"
+    assert talk("go:7", f"kgs-rules chinese|{ending}|genmove b")[-1] == "= pass"
+    opening = "kgs-rules chinese|komi -5|play b d4|play w c3|play b pass|genmove w"
+    assert talk("go:7", opening)[-1] != "= pass"
+
+
+@pytest.mark.parametrize("player", ["heuristic:depth=1", "smart-random"])
+def test_a_cleanup_captures_the_dead_stones_before_it_passes(player):
+    ending = f"kgs-rules chinese|{set_up(ONE_DEAD_STONE)}|komi -40|play w pass"
+    answers = talk("go:7", ending + "|kgs-genmove_cleanup b|play w pass" * 4, player)
+    assert "= pass" not in answers
+
+
+def test_japanese_rules_allow_a_repetition_that_is_no_simple_ko():
+    moves = map("play {} {}".format, "bw" * 4, ["a1", "b2", "a2", "b1", "a1", "a2", "a1", "b2"])
+    cycle = "|".join(["boardsize 2", *moves])
+    assert talk("go:5", cycle)[-2] == "? illegal move"
+    assert set(talk("go:5", f"kgs-rules japanese|{cycle}")) == {"="}
+
+
+def test_loadsgf_gives_the_position_before_a_move():
+    Path("game.sgf").write_text("(;SZ[5]KM[0.5]HA[2]AB[bb][dd];W[cc];B[aa];W[ee])")
+    Path("othello.sgf").write_text("(;GM[2])")
+    script = "loadsgf game.sgf 2|showboard|loadsgf game.sgf|loadsgf othello.sgf|undo|showboard"
+    answers = talk("go:9", script)
+    assert [answer.count("X") + answer.count("O") for answer in answers] == [0, 3, 0, 0, 0, 4]
+    assert answers[3] == "? cannot load file"
+
+
+def test_reg_genmove_leaves_the_board_alone():
+    move, board = talk("go:5", "reg_genmove b|showboard")
+    assert move[2:].lower() in kinrow.game("go:5").start().legal_moves()
+    assert "X" not in board
+
+
+def test_a_game_with_a_handicap_is_served_from_an_empty_board():
+    assert talk("go:9,handicap=2", "fixed_handicap 2") == ["= C3 G7"]
+
+
+def test_japanese_overtime_gives_each_move_a_whole_period():
+    clock = GtpClock.named("byoyomi", "0", "30", "5")
+    clock.set("30", "5")
+    assert (clock.left, clock.stones) == (30, 1)
+    clock.spend(20)
+    assert (clock.left, clock.stones) == (30, 1)
