@@ -12,6 +12,9 @@ typedef struct {
     int32_t *scores;
     int8_t *from_search;
     kr_effort *efforts[2]; /* by seat, or NULL */
+    kr_clock *clocks;      /* by seat, or NULL */
+    int winner;            /* the seat, once the game has ended */
+    bool lost_on_time;
 } LiveGame;
 
 static void count_effort(kr_effort *effort, const kr_choice *choice, double seconds) {
@@ -28,17 +31,27 @@ static int play_to_the_end(LiveGame *live, kr_searcher *const seats[2], const kr
         kr_choice choice;
         int seat = state_seat(live->state, view.to_move);
         kr_effort *effort = live->efforts[seat];
-        double started = effort ? clock_seconds() : 0;
-        int status = searcher_choose(seats[seat], live->state, &live->random, stop, &choice);
-        if (effort) count_effort(effort, &choice, clock_seconds() - started);
-        if (status == KR_OK) status = state_try(live->state, choice.move);
+        kr_clock *clock = live->clocks ? &live->clocks[seat] : NULL;
+        double started = effort || clock ? clock_seconds() : 0;
+        int status = searcher_answer(seats[seat], live->state, &(kr_request){.clock = clock},
+                                     &live->random, stop, &choice);
         if (status != KR_OK) return status;
+        double seconds = effort || clock ? clock_seconds() - started : 0;
+        if (effort) count_effort(effort, &choice, seconds);
+        if (clock && (live->lost_on_time = seconds > clock->remaining)) {
+            live->winner = 1 - seat;
+            return KR_OK;
+        }
+        if (clock) clock->remaining += clock->increment - seconds;
+        if ((status = state_try(live->state, choice.move)) != KR_OK) return status;
         if (live->log.moves) {
             live->scores[view.plies] = choice.score;
             live->from_search[view.plies] = choice.depth > 0;
         }
         log_move(&live->log, choice.move);
     }
+    int winner = state_view(live->state).winner;
+    live->winner = winner == KR_NOBODY ? winner : state_seat(live->state, winner);
     return KR_OK;
 }
 
@@ -75,11 +88,13 @@ static int play_batch(State *state, kr_searcher *const searchers[2], const kr_ba
             kr_searcher *const seats[2] = {searchers[number % 2], searchers[1 - number % 2]};
             for (int seat = 0; seat < 2 && records->efforts; seat++)
                 live.efforts[seat] = &records->efforts[(number + seat) % 2];
+            kr_clock full = {.remaining = batch->clock, .increment = batch->increment};
+            kr_clock clocks[2] = {full, full};
+            if (batch->clock > 0) live.clocks = clocks;
             if ((status = play_to_the_end(&live, seats, stop)) != KR_OK) return status;
-            int winner = state_view(state).winner;
-            records->winners[i] =
-                (int8_t)(winner == KR_NOBODY ? winner : state_seat(state, winner));
+            records->winners[i] = (int8_t)live.winner;
         }
+        if (records->lost_on_time) records->lost_on_time[i] = live.lost_on_time;
         records->plies[i] = live.log.plies;
         records->digests[i] = live.log.digest;
     }
@@ -92,11 +107,11 @@ static int play_games(const kr_game *game, const kr_player *players, const kr_ba
     kr_searcher *searchers[2] = {NULL, NULL};
     State *state = state_new(game);
     int status = state ? KR_OK : KR_NO_MEMORY;
-    /* One searcher can serve both sides, unless it keeps a tree from move to move. */
-    int distinct =
-        (players->reuse && is_tree_search(players)) || memcmp(players, players + 1, sizeof *players)
-            ? 2
-            : 1;
+    /* One searcher can serve both sides, unless it keeps a tree from move to move, or would let one
+     * side use what the other found on its own clock. */
+    bool can_share = !(players->reuse && is_tree_search(players)) && !(batch->clock > 0) &&
+                     !memcmp(players, players + 1, sizeof *players);
+    int distinct = can_share ? 1 : 2;
     for (int i = 0; i < distinct && status == KR_OK; i++)
         status = searcher_new(game, &players[i], &searchers[i]);
     searchers[1] = searchers[distinct - 1];

@@ -18,7 +18,7 @@ static bool is_valid_batch(const kr_game *game, const kr_batch *batch) {
     return within(batch->first, 0, INT64_MAX / 4) && batch->count >= 0 &&
            within(batch->min_opening, 0, batch->max_opening) &&
            batch->max_opening < game->info.max_plies && batch->book_count >= 0 &&
-           batch->book_plies >= 0;
+           batch->book_plies >= 0 && batch->clock >= 0 && batch->increment >= 0;
 }
 
 static int follow_book(State *state, const kr_batch *batch, int64_t number, MoveLog *log) {

@@ -4,6 +4,7 @@ import os
 
 from kinrow.common.errors import quoted
 from kinrow.common.text import argument
+from kinrow.common.time_control import TimeControl
 from kinrow.games.base import Game
 from kinrow.players.names import engine_protocol, find_player
 from kinrow.players.player import Player
@@ -11,12 +12,19 @@ from kinrow.protocols.client import EngineClient
 from kinrow.protocols.names import engine_client
 
 Entrant = Player | EngineClient
+Timing = float | TimeControl | None  # seconds for each move, or a clock for the whole game
+
+
+def with_timing(entrant: Entrant, timing: Timing) -> Entrant:
+    if isinstance(timing, TimeControl):
+        return entrant.unhurried() if isinstance(entrant, Player) else entrant.on_clock(timing)
+    return entrant.within(timing) if timing else entrant
 
 
 def find_entrant(
     name: "str | os.PathLike[str] | Player",
     game: Game,
-    move_time: float | None = None,
+    timing: Timing = None,
     keep_running: bool = False,
 ) -> Entrant:
     """An outside engine is started and greeted, to see that it can play."""
@@ -25,8 +33,7 @@ def find_entrant(
         found = argument(f"player {quoted(name)}", engine_client, protocol, str(name).strip(), game)
     else:
         found = find_player(name, game)
-    if move_time:
-        found = found.within(move_time)
+    found = with_timing(found, timing)
     if isinstance(found, EngineClient):
         found.start()
         if not keep_running:

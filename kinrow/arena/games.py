@@ -3,8 +3,11 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from kinrow.arena.entrants import Entrant
-from kinrow.arena.referee import Chooser, close_engines, referee_batch
+from kinrow.arena.referee import close_engines, referee_batch
+from kinrow.arena.seats import OUT_OF_TIME, Chooser, Ending
 from kinrow.formats.books import needs_referee
 from kinrow.games.base import Game
 from kinrow.native.play import Batch, Records, play_games
@@ -17,9 +20,14 @@ def run_games(
     game: Game, a: Chooser, b: Chooser, batch: Batch, keep_moves: bool, keep_efforts: bool
 ) -> Records:
     """Engines are left running, for the next call."""
-    if type(a) is Player and type(b) is Player and not needs_referee(batch):
-        return play_games(game.rules, (a.strategy, b.strategy), batch, keep_moves, keep_efforts)
-    return referee_batch(game, a, b, batch, keep_moves)
+    if type(a) is not Player or type(b) is not Player or needs_referee(batch) or batch.swap2:
+        return referee_batch(game, a, b, batch, keep_moves)
+    played = play_games(game.rules, (a.strategy, b.strategy), batch, keep_moves, keep_efforts)
+    endings = np.empty(len(played.lost_on_time), object)
+    for index in np.flatnonzero(played.lost_on_time).tolist():
+        loser = (b, a)[(batch.first + index + int(played.winners[index])) % 2]
+        endings[index] = Ending("time", loser.name, OUT_OF_TIME)
+    return played._replace(endings=endings)
 
 
 def play_batch(

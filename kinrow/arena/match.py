@@ -5,15 +5,18 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import cast
 
-from kinrow.arena.entrants import Entrant, find_entrant
+from kinrow.arena.entrants import Entrant, Timing, find_entrant
 from kinrow.arena.games import batch_tasks
-from kinrow.arena.referee import Chooser, referee_batch
+from kinrow.arena.referee import referee_batch
+from kinrow.arena.seats import Chooser
 from kinrow.common.errors import InputError
 from kinrow.common.machine import available_cores, worker_count
+from kinrow.common.time_control import TimeControl
 from kinrow.formats.openings import read_openings
 from kinrow.games.base import Game
 from kinrow.native.play import Batch, Book, Records
 from kinrow.players.player import Player
+from kinrow.players.swap2 import check_swap2
 from kinrow.players.user import UserPlayer, user_player
 from kinrow.workers.tasks import InlinePool, Pool, Watcher
 
@@ -34,11 +37,29 @@ def opening_length(game: Game, plies: int | None) -> int:
 
 
 def match_batch(
-    game: Game, games: int, seed: int, opening_plies: int | None, book: Book | None = None
+    game: Game,
+    games: int,
+    seed: int,
+    opening_plies: int | None,
+    book: Book | None = None,
+    time_control: TimeControl | None = None,
+    swap2: bool = False,
 ) -> Batch:
     """With a book, random plies follow its openings only if they are asked for."""
-    plies = opening_length(game, (opening_plies or 0) if book else opening_plies)
-    return Batch(seed, 0, games, plies, plies, book=book)
+    if swap2:
+        check_swap2(game)
+        if book or opening_plies:
+            raise InputError(
+                "under swap2 the players make the opening; give no book or random plies"
+            )
+    plies = opening_length(game, (opening_plies or 0) if book or swap2 else opening_plies)
+    return Batch(seed, 0, games, plies, plies, book=book, time_control=time_control, swap2=swap2)
+
+
+def one_timing(move_time: float | None, time_control: TimeControl | None) -> Timing:
+    if move_time and time_control:
+        raise InputError("give a time for each move or a clock for the whole game, not both")
+    return time_control or move_time
 
 
 def read_book(path: str, game: Game, warn: Callable[[str], None]) -> Book:
@@ -48,13 +69,13 @@ def read_book(path: str, game: Game, warn: Callable[[str], None]) -> Book:
     return book
 
 
-def match_player(player: object, game: Game, move_time: float | None = None) -> Chooser:
+def match_player(player: object, game: Game, timing: Timing = None) -> Chooser:
     """An outside engine is left running, for the match to use and close."""
     if isinstance(player, str | os.PathLike | Player):
-        return find_entrant(player, game, move_time, keep_running=True)
+        return find_entrant(player, game, timing, keep_running=True)
     if callable(getattr(player, "choose", None)):
         return cast(Chooser, player)
-    return find_entrant(user_player(player, game), game, move_time)
+    return find_entrant(user_player(player, game), game, timing)
 
 
 def match_pool(

@@ -60,6 +60,7 @@ class MatchResult:
     partial: bool = False  # whether the match was stopped before its end
     # Each player's mean time for a move, in a match with a clock or an outside engine.
     move_seconds: tuple[float, float] | None = field(default=None, compare=False)
+    time_losses: int = 0  # of either player; they count as forfeits too
     sprt: Sprt | None = None
 
     def json_fields(self) -> dict[str, Any]:
@@ -180,6 +181,7 @@ class Scoreboard:
         if self._distinct_pairs:
             observations = min(distinct, self._distinct_pairs.count() + len(unpaired))
         wins, draws, losses = self._by_seat.sum(axis=0).tolist()
+        kinds = [ending["kind"] for ending in self._endings]
         return MatchResult(
             games=self.games,
             wins=wins,
@@ -191,7 +193,8 @@ class Scoreboard:
             as_first=Tally(*self._by_seat[0].tolist()),
             as_second=Tally(*self._by_seat[1].tolist()),
             distinct_games=distinct,
-            forfeits=sum(ending["kind"] == "forfeit" for ending in self._endings),
+            forfeits=kinds.count("forfeit") + kinds.count("time"),
+            time_losses=kinds.count("time"),
             endings=self._endings,
             plies=self._plies,
             seconds=seconds,

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from kinrow.arena.games import run_games
 from kinrow.arena.match import can_pickle
 from kinrow.arena.recording import RecordsFile, played_games
-from kinrow.arena.referee import Chooser, check_openings, close_engines, engines_among
+from kinrow.arena.referee import check_openings, close_engines, engines_among
+from kinrow.arena.seats import Chooser
 from kinrow.arena.sprt import SequentialTest
 from kinrow.arena.statistics import MatchResult, Scoreboard
 from kinrow.games.base import Game
@@ -92,7 +93,8 @@ class Match:
         self._records = records
         a, b = (str(getattr(player, "name", "")) for player in players)
         record_format = records.format if records else None
-        self._setup = _Setup(game, players, (a, b), record_format, bool(sprt), _is_timed(players))
+        is_timed = bool(batch.time_control) or _is_timed(players)
+        self._setup = _Setup(game, players, (a, b), record_format, bool(sprt), is_timed)
         self._task_games = 1
         self._seconds = 0.0
 

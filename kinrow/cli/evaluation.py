@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from kinrow.arena.entrants import Entrant, files_read_by, find_entrant
+from kinrow.arena.entrants import Entrant, files_read_by, find_entrant, with_timing
 from kinrow.arena.grading import Grader
 from kinrow.arena.match import match_pool
 from kinrow.arena.statistics import MatchResult
 from kinrow.arena.streaming import Match
 from kinrow.cli.interrupts import Interrupts
-from kinrow.cli.matches import batch_from, play_and_report, result_lines
+from kinrow.cli.matches import batch_from, play_and_report, result_lines, timing_from
 from kinrow.cli.output import check_csv, emit, emit_csv
 from kinrow.cli.subjects import Subject, find_subjects, players_of
 from kinrow.common.errors import InputError, KinrowError
@@ -50,7 +50,7 @@ class _Evaluation:
         self._is_brief = arguments.every or len(subjects) > 1  # a line for each result
         game = first.game
         self._batch = batch_from(arguments, game)
-        self._opponents = [find_entrant(n, game, arguments.move_time) for n in arguments.against]
+        self._opponents = [find_entrant(n, game, timing_from(arguments)) for n in arguments.against]
         inputs = [path for player in (first, *self._opponents) for path in files_read_by(player)]
         inputs += [*arguments.models, *arguments.positions, *filter(None, [arguments.openings])]
         check_csv(arguments, inputs)
@@ -76,7 +76,12 @@ class _Evaluation:
             record = names | {"against": "perfect play"} | asdict(grade)
             self._emit(record, grade_lines(player.name, grade))
         for opponent in self._opponents:
-            match = Match(player.game, (player, opponent), self._batch, arguments.sprt)
+            match = Match(
+                player.game,
+                (with_timing(player, arguments.tc), opponent),
+                self._batch,
+                arguments.sprt,
+            )
             play_and_report(
                 arguments, match, interrupts, partial(self._report, names, player, opponent)
             )

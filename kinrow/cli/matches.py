@@ -7,8 +7,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from kinrow.arena.entrants import Entrant, files_read_by, find_entrant
-from kinrow.arena.match import DEFAULT_GAMES, DEFAULT_SPRT_GAMES, match_batch, match_pool, read_book
+from kinrow.arena.entrants import Entrant, Timing, files_read_by, find_entrant
+from kinrow.arena.match import (
+    DEFAULT_GAMES,
+    DEFAULT_SPRT_GAMES,
+    match_batch,
+    match_pool,
+    one_timing,
+    read_book,
+)
 from kinrow.arena.recording import RecordsFile
 from kinrow.arena.statistics import MatchResult
 from kinrow.arena.streaming import Match
@@ -22,6 +29,7 @@ from kinrow.games.names import find_game
 from kinrow.native.play import Batch
 from kinrow.ui.progress import Display, display
 from kinrow.ui.words import (
+    counted,
     match_lines,
     match_warnings,
     running_line,
@@ -34,11 +42,18 @@ def batch_from(arguments: Namespace, game: Game) -> Batch:
     if arguments.openings:
         book = read_book(arguments.openings, game, display(quiet=True).warn)
     games = arguments.games or (DEFAULT_SPRT_GAMES if arguments.sprt else DEFAULT_GAMES)
-    return match_batch(game, games, arguments.seed, arguments.opening_plies, book)
+    plies = arguments.opening_plies
+    return match_batch(game, games, arguments.seed, plies, book, arguments.tc, arguments.swap2)
+
+
+def timing_from(arguments: Namespace) -> Timing:
+    return one_timing(arguments.move_time, arguments.tc)
 
 
 def result_lines(a: str, b: str, result: MatchResult) -> list[str]:
     lines = match_lines(a, b, result)
+    if result.time_losses:
+        lines.append(f"  {counted(result.time_losses, 'game')} lost on time")
     return [*lines, sprt_line(result.sprt)] if result.sprt else lines
 
 
@@ -83,7 +98,7 @@ def match_command(arguments: Namespace) -> None:
     game = find_game(arguments.game)
     batch = batch_from(arguments, game)
     a, b = (
-        find_entrant(name, game, arguments.move_time, keep_running=True)
+        find_entrant(name, game, timing_from(arguments), keep_running=True)
         for name in (arguments.a, arguments.b)
     )
     records = _records_file(arguments, batch, a, b) if arguments.records else None

@@ -10,7 +10,7 @@ from kinrow.arena.entrants import Entrant, find_entrant
 from kinrow.arena.statistics import MatchResult
 from kinrow.arena.streaming import Match
 from kinrow.cli.interrupts import Interrupts
-from kinrow.cli.matches import batch_from, play_and_report, result_lines
+from kinrow.cli.matches import batch_from, play_and_report, result_lines, timing_from
 from kinrow.cli.output import emit
 from kinrow.common.errors import InputError
 from kinrow.models.files import model_path
@@ -45,7 +45,7 @@ class _Challenge:
 
     def _player_of(self, snapshot: Snapshot) -> Entrant:
         player = model_player(snapshot.model, self._arguments.player_options, str(snapshot.path))
-        return find_entrant(player, self._game, self._arguments.move_time)
+        return find_entrant(player, self._game, timing_from(self._arguments))
 
     def meet(self, holder: Snapshot | None, interrupts: Interrupts) -> _Verdict:
         self._fields, self._lines = {}, []

@@ -30,11 +30,15 @@ class PlayedGames:
     def __len__(self) -> int:
         return len(self.records.winners)
 
+    def _is_swapped(self, index: int) -> bool:
+        return self.batch.swap2 and bool(self.records.swapped[index])
+
     def as_records(self) -> Iterator[Record]:
         refereed = self.early_losses or len(self.records.endings) or needs_referee(self.batch)
         quick = self and not refereed and self.records.plies.all()
         for index, record in enumerate(self._played_out() if quick else self._replayed()):
-            record.names = self.names[::-1] if (self.batch.first + index) % 2 else self.names
+            is_reversed = (self.batch.first + index) % 2 != self._is_swapped(index)
+            record.names = self.names[::-1] if is_reversed else self.names
             yield record
 
     def _replayed(self) -> Iterator[Record]:
@@ -46,7 +50,8 @@ class PlayedGames:
                 record.set_ups = [SetUp.of_state(book.start(game, row))]
             winner = int(self.records.winners[index])
             if index in self.early_losses and winner != NOBODY:
-                record.stated = Result(winner=winner, reason=self.early_losses[index])
+                colour = winner ^ self._is_swapped(index)
+                record.stated = Result(winner=colour, reason=self.early_losses[index])
             yield record.replay()
 
     def _played_out(self) -> Iterator[Record]:

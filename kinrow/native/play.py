@@ -8,6 +8,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.shared import Shared
+from kinrow.common.time_control import TimeControl
 from kinrow.native.library import check, ffi, interruptible, lib, pointer
 from kinrow.native.rules import Rules
 from kinrow.native.search import Strategy
@@ -33,10 +34,15 @@ class Batch:
     max_opening: int = 0
     paired: bool = True
     book: Book | None = None
+    time_control: TimeControl | None = None
+    swap2: bool = False  # which only Python referees
 
     def struct(self) -> Any:
         """Points into the book, so it must not outlive that."""
-        fields = {name: value for name, value in vars(self).items() if name != "book"}
+        plain = ("seed", "first", "count", "min_opening", "max_opening", "paired")
+        fields = {name: getattr(self, name) for name in plain}
+        if self.time_control:
+            fields["clock"], fields["increment"] = self.time_control
         if self.book:
             count, plies = self.book.moves.shape
             fields |= {"book_count": count, "book_plies": plies, "book": pointer(self.book.moves)}
@@ -73,6 +79,8 @@ class Records(NamedTuple):
     seeds: Array = np.empty(0, np.uint64)
     efforts: Array = np.empty((0, 2), EFFORT)  # [batch, player]
     endings: Array = np.empty(0, object)  # where Python referees: an Ending or None for each game
+    lost_on_time: Array = np.empty(0, np.int8)  # where the C core keeps the clocks
+    swapped: Array = np.empty(0, np.int8)  # after swap2: whether seat 0 has the second colour
 
     @property
     def transcripts(self) -> Transcripts:
@@ -104,13 +112,27 @@ def play_games(
     records = ffi.new("kr_records *", [pointer(array) for array in wanted])
     if keep_efforts:
         records.efforts = ffi.from_buffer("kr_effort[]", efforts)
+    lost_on_time = np.zeros(batch.count if batch.time_control else 0, np.int8)
+    if batch.time_control:
+        records.lost_on_time = pointer(lost_on_time)
     structs = ffi.new("kr_player[2]", [player.fields() for player in players])
     interruptible(
         lambda stop: lib.kr_play_games(rules.handle, structs, batch.struct(), stop, records)
     )
     played = int(by_game[1].sum())
     moves, scores, from_search = (array[:played].copy() for array in by_move)
-    return Records(by_game[0], by_game[1], by_game[2], moves, scores, from_search, seeds, efforts)
+    winners, plies, digests = by_game
+    return Records(
+        winners,
+        plies,
+        digests,
+        moves,
+        scores,
+        from_search,
+        seeds,
+        efforts,
+        lost_on_time=lost_on_time,
+    )
 
 
 def draw_opening(rules: Rules, batch: Batch, number: int) -> tuple[int, list[int]]:

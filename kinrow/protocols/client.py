@@ -5,18 +5,24 @@ import math
 import os
 import shlex
 import shutil
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Self
 
 from kinrow.common.errors import InputError, KinrowError, quoted
 from kinrow.common.shared import Shared
 from kinrow.common.text import argument, duration
+from kinrow.common.time_control import TimeControl
 from kinrow.games.base import Game, State
+from kinrow.native.search import Clock
+from kinrow.players.swap2 import ANSWERS
 from kinrow.protocols.process import EngineFault, EngineProcess, EngineTimeout
 
 ANSWER_TIMEOUT = 60.0  # seconds, with no clock
 COMMAND_TIMEOUT = 15.0  # with a clock, for an answer that is not a move
+_LATE_ANSWER = 1.0  # waited for after a game clock runs out, to save starting the engine again
 RESIGN = "resign"
 
 
@@ -34,6 +40,16 @@ def with_stderr(reason: object, stderr: str) -> str:
     return f"{reason}{ending}"
 
 
+def _after(state: State, moves: list[str]) -> State:
+    after = state.copy()
+    try:
+        for move in moves:
+            after.play(move)
+    except InputError as error:
+        raise EngineFault(f"its move {str(error).partition(';')[0]}") from None
+    return after
+
+
 class EngineClient(Shared, ABC):
     """Its process starts when it is first needed, and again after a fault. `close` ends it.
 
@@ -46,6 +62,9 @@ class EngineClient(Shared, ABC):
         self.name = name
         self.game = game
         self.move_time: float | None = None
+        self.time_control: TimeControl | None = None
+        self.thinking_seconds = 0.0  # in its last turn, from each request for a move to the answer
+        self._clock: Clock | None = None  # during its turn
         self._process: EngineProcess | None = None
         self._loading = False  # whether the process has yet to set up its first game
         self._known: list[str] | None = None  # the moves on its board, once it has a game
@@ -74,6 +93,11 @@ class EngineClient(Shared, ABC):
     def within(self, seconds: float) -> Self:
         twin = copy.copy(self)
         twin.move_time = seconds
+        return twin
+
+    def on_clock(self, control: TimeControl) -> Self:
+        twin = copy.copy(self)
+        twin.move_time, twin.time_control = None, control
         return twin
 
     def close(self, politely: bool = True) -> None:
@@ -122,26 +146,40 @@ class EngineClient(Shared, ABC):
                     reason = with_stderr(fault, fault.stderr)
                     raise KinrowError(f"{quoted(self.name)} no longer starts: {reason}") from None
 
-    def choose(self, state: State) -> str:
+    @contextmanager
+    def _turn(self, clock: Clock | None) -> Iterator[None]:
+        self._clock, self.thinking_seconds = clock, 0.0
+        try:
+            yield
+        except BaseException as error:
+            self._kill(error)
+            raise
+        finally:
+            self._clock = None
+
+    def choose(self, state: State, clock: Clock | None = None) -> str:
         """A legal move, or `resign`. Raises EngineFault, and then the process has been ended."""
         if state.over:
             raise InputError("the game is over, so there is no move to make")
         if self._known is None or state.moves[: len(self._known)] != self._known:
             self.begin_game()
         known, self._known = len(self._known or ()), None
-        try:
+        with self._turn(clock):
             move = self._move(state, known)
             if move != RESIGN:
-                after = state.copy()
-                try:
-                    after.play(move)
-                except InputError as error:
-                    raise EngineFault(f"its move {str(error).partition(';')[0]}") from None
-                self._known = after.moves
-        except BaseException as error:
-            self._kill(error)
-            raise
+                self._known = _after(state, [move]).moves
         return move
+
+    def swap2_turn(self, state: State, clock: Clock | None = None) -> list[str]:
+        """As `players.swap2.swap2_turn`. The game must have begun. Raises as `choose` does."""
+        with self._turn(clock):
+            stones, allowed = self._swap2(state), ANSWERS[len(state.moves)]
+            if len(stones) not in allowed:
+                raise EngineFault(
+                    f"it placed {len(stones)} stones after {len(state.moves)}, which swap2 forbids"
+                )
+            _after(state, stones)
+        return stones
 
     def end_game(self, state: State) -> str | None:
         """Gives the engine's own result, where it names another winner than the rules do."""
@@ -152,22 +190,26 @@ class EngineClient(Shared, ABC):
         """Sends the text, and gives the first line that is an answer. Engines also print banners
         and search logs, which are passed over."""
         assert self._process
-        self._process.send(text, self._timeout(for_move))
-        stray = ""
+        started, stray = time.perf_counter(), ""
         try:
+            self._process.send(text, self._timeout(for_move))
             while not is_answer(line := self._process.line()):
                 stray = line
         except EngineTimeout as timeout:
             if stray:
                 raise EngineTimeout(f"{timeout}; its last line was {quoted(stray)}") from None
             raise
+        finally:
+            self.thinking_seconds += (time.perf_counter() - started) * for_move
         return line
 
     def _timeout(self, for_move: bool) -> float:
         if self._loading:
             return self._start_timeout
+        if self._clock and for_move:
+            return max(self._clock.remaining - self.thinking_seconds, 0) + _LATE_ANSWER
         if self.move_time is None:
-            return ANSWER_TIMEOUT
+            return COMMAND_TIMEOUT if self.time_control else ANSWER_TIMEOUT
         return 2 * math.ceil(self.move_time) + 1 if for_move else COMMAND_TIMEOUT
 
     @abstractmethod
@@ -181,3 +223,6 @@ class EngineClient(Shared, ABC):
     @abstractmethod
     def _move(self, state: State, known: int) -> str:
         """The engine has the first `known` moves of the state on its board."""
+
+    def _swap2(self, state: State) -> list[str]:
+        raise EngineFault("its protocol has no swap2")

@@ -7,7 +7,8 @@ import gymnasium
 import numpy as np
 
 from kinrow.arena.match import match_player, opening_length
-from kinrow.arena.referee import Chooser, chosen_move, close_engines
+from kinrow.arena.referee import close_engines
+from kinrow.arena.seats import Chooser, chosen_move
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.formats.books import opening_state

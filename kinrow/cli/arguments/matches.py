@@ -15,6 +15,7 @@ from kinrow.cli.arguments.shared import (
 )
 from kinrow.common import text
 from kinrow.common.limits import MAX_GAMES
+from kinrow.common.time_control import time_control
 
 
 def _add_games(parser: argparse.ArgumentParser, seed: bool = True) -> None:
@@ -30,7 +31,15 @@ def _add_games(parser: argparse.ArgumentParser, seed: bool = True) -> None:
         "these, or for at most --games",
     )
     add("--openings", metavar="FILE", help="one on each line, taken in turn for each pair of games")
-    add("--move-time", type=reading(text.duration), metavar="T", help="a clock for both players")
+    timing = parser.add_mutually_exclusive_group().add_argument
+    timing("--move-time", type=reading(text.duration), metavar="T", help="for each side's moves")
+    timing(
+        "--tc",
+        type=reading(time_control),
+        metavar="T+INCREMENT",
+        help="each side's clock for the whole game, in seconds, as in 40+0.4",
+    )
+    add("--swap2", action="store_true", help="the players open by Gomoku's swap2 rule")
     add(
         "--opening-plies",
         type=reading(text.whole),
@@ -67,7 +76,8 @@ def add_commands(command: Command) -> None:
     )
     _add_games(evaluate)
     add_csv(evaluate)
-    needs(evaluate, **dict.fromkeys(("games", "sprt", "openings", "opening_plies"), "against"))
+    for_matches = ("games", "sprt", "openings", "opening_plies", "tc", "swap2")
+    needs(evaluate, **dict.fromkeys(for_matches, "against"))
 
     promote = command("promote", "promotion", "replace a champion by a model that proves stronger")
     add = promote.add_argument

@@ -15,7 +15,15 @@ PAUSE = 0.005  # seconds; Rapfi drops a command that comes at once after its mov
 ERROR_GRACE = 1.0  # seconds in which an OK may still follow an ERROR at the start
 
 _MOVE = re.compile(r"(SUGGEST\s*)?(-?\d{1,9})\s*,\s*(-?\d{1,9})", re.ASCII | re.IGNORECASE)
+_SWAP2_ANSWER = re.compile(
+    r"SWAP|UNKNOWN.*SWAP2.*|(-?\d{1,9}\s*,\s*-?\d{1,9}(\s+|$))+", re.A | re.I
+)
 _OK_OR_ERROR = re.compile(r"OK$|ERROR|UNKNOWN", re.IGNORECASE)
+
+
+def _milliseconds(seconds: float) -> int:
+    """At least 1, since 0 can mean no limit."""
+    return min(max(int(1000 * seconds + 1e-6), 1), UNLIMITED - 1)
 
 
 class GomocupClient(EngineClient):
@@ -70,13 +78,39 @@ class GomocupClient(EngineClient):
         assert found
         return bool(found[1]), int(found[2]), int(found[3])
 
+    def _settings(self) -> list[str]:
+        settings = {"rule": rule_number(self.game)}
+        if control := self.time_control:  # the increment is an extension, from Yixin-Board
+            settings |= dict.fromkeys(
+                ("timeout_turn", "timeout_match"), _milliseconds(control.seconds)
+            )
+            settings["time_increment"] = round(1000 * control.increment)
+        else:
+            settings |= {"timeout_turn": _milliseconds(self.move_time or 0), "timeout_match": 0}
+        return [f"INFO {key} {value}" for key, value in settings.items()]
+
+    def _time_left(self) -> str:
+        return (
+            f"INFO time_left {_milliseconds(self._clock.remaining) if self._clock else UNLIMITED}"
+        )
+
+    def _move_at(self, x: int, y: int) -> str:
+        if not (0 <= x < self.game.width and 0 <= y < self.game.height):
+            raise EngineFault(f"its move '{x},{y}' is illegal: it is no point of the board")
+        return self.game.write_move(y * self.game.width + x)
+
+    def _swap2(self, state: State) -> list[str]:
+        """No stone counts as known afterwards, so its first move is asked for with BOARD."""
+        board = ["SWAP2BOARD", *map(self._point, state.moves), "DONE"]
+        answer = self._command(
+            [*self._settings(), self._time_left(), *board], _SWAP2_ANSWER.fullmatch
+        )
+        if answer.upper().startswith("UNKNOWN"):
+            raise Refusal(f"it refused SWAP2BOARD: {quoted(answer)}")
+        return [self._move_at(int(x), int(y)) for _, x, y in _MOVE.findall(answer)]
+
     def _move(self, state: State, known: int) -> str:
-        lines = []
-        if not known:
-            limit = max(round(1000 * (self.move_time or 0)), 1)
-            settings = {"rule": rule_number(self.game), "timeout_turn": limit, "timeout_match": 0}
-            lines = [f"INFO {key} {value}" for key, value in settings.items()]
-        lines.append(f"INFO time_left {UNLIMITED}")
+        lines = [*([] if known else self._settings()), self._time_left()]
         if not state.moves:
             lines.append("BEGIN")
         elif len(state.moves) == known + 1:
@@ -88,6 +122,4 @@ class GomocupClient(EngineClient):
         suggested, x, y = self._ask_point(lines)
         if suggested:
             _, x, y = self._ask_point([f"PLAY {x},{y}"])
-        if not (0 <= x < self.game.width and 0 <= y < self.game.height):
-            raise EngineFault(f"its move '{x},{y}' is illegal: it is no point of the board")
-        return self.game.write_move(y * self.game.width + x)
+        return self._move_at(x, y)

@@ -4,6 +4,7 @@ import math
 import re
 
 from kinrow.common.errors import quoted
+from kinrow.common.time_control import TimeControl
 from kinrow.games.base import State
 from kinrow.protocols.client import EngineClient, Refusal
 from kinrow.protocols.process import EngineFault
@@ -17,6 +18,7 @@ class GtpClient(EngineClient):
 
     quit_command = "quit\n"
     _takes_time_left = False
+    _takes_fractions = False  # of a second
 
     def _command(self, command: str, for_move: bool = False) -> str:
         """The first line of the response, which is all that these commands have."""
@@ -36,7 +38,9 @@ class GtpClient(EngineClient):
         self._command("clear_board")
         if self.game.komi is not None:
             self._command(f"komi {self.game.komi:g}")
-        if self.move_time:
+        if self.time_control:
+            self._set_game_clock(self.time_control)
+        elif self.move_time:
             self._set_clock(math.ceil(self.move_time))
 
     def _reuse_process(self) -> bool:
@@ -52,6 +56,14 @@ class GtpClient(EngineClient):
         if not self._takes_time_left:
             self._optional(f"time_settings 0 {seconds} 1")
 
+    def _set_game_clock(self, control: TimeControl) -> None:
+        """GTP has only whole seconds and no increment, so KataGo's extension is tried first. An
+        engine without it learns of each increment from `time_left`."""
+        fischer = f"kata-time_settings fischer {control.seconds:.3f} {control.increment:.3f}"
+        self._takes_fractions = self._optional(fischer) is not None
+        if not self._takes_fractions:
+            self._optional(f"time_settings {max(int(control.seconds), 1)} 0 0")
+
     def _send_moves(self, state: State, known: int) -> None:
         for ply, move in enumerate(state.moves[known:], known):
             if move != "pass" or not self.game.passes_unwritten:
@@ -62,7 +74,10 @@ class GtpClient(EngineClient):
         if self.game.passes_unwritten and state.legal_moves() == ["pass"]:
             return "pass"
         colour = "bw"[state.to_move]
-        if self.move_time and self._takes_time_left:
+        if clock := self._clock:
+            left = f"{clock.remaining:.3f}" if self._takes_fractions else int(clock.remaining)
+            self._optional(f"time_left {colour} {left} 0")
+        elif self.move_time and self._takes_time_left:
             self._optional(f"time_left {colour} {math.ceil(self.move_time)} 1")
         return self._command(f"genmove {colour}", for_move=True)
 

@@ -1,0 +1,122 @@
+"""One side of a refereed game: it asks its player for moves, and keeps its clock."""
+
+import contextlib
+import inspect
+import time
+import warnings
+from collections.abc import Iterator
+from numbers import Integral
+from typing import Any, NamedTuple, Protocol, cast
+
+from kinrow.common.arrays import Array
+from kinrow.common.time_control import TimeControl
+from kinrow.games.base import State
+from kinrow.native.search import Clock
+from kinrow.players.lockstep import Playing, Request
+from kinrow.players.player import Player, next_seed
+from kinrow.players.swap2 import swap2_turn
+from kinrow.players.user import ChoosingPlayer, EvaluatingPlayer
+from kinrow.protocols.client import RESIGN, EngineClient
+from kinrow.protocols.process import EngineFault
+
+OUT_OF_TIME = "its clock ran out"
+_SWAP2_SHARE = 0.1  # of its clock, for each of a built-in player's turns
+
+
+class Chooser(Protocol):
+    def choose(self, state: State) -> str: ...
+
+
+class Ending(NamedTuple):
+    """How a game ended, if not simply by the rules."""
+
+    kind: str  # forfeit, time, resignation or dispute
+    player: str
+    reason: str
+    stderr: str = ""  # after a forfeit, the end of the engine's standard error
+
+
+class Loss(Exception):
+    """A seat has lost before the end of the game."""
+
+    def __init__(self, seat: "Seat", kind: str, reason: str, stderr: str = "") -> None:
+        self.seat = seat
+        name = getattr(seat.player, "name", type(seat.player).__name__)
+        self.ending = Ending(kind, name, reason, stderr)
+
+
+def chosen_move(player: Chooser, state: State, clock: Clock | None = None) -> str:
+    """A number is read as a move's text, which in Connect Four is not the action of that number."""
+    takes_clock = clock and "clock" in inspect.signature(player.choose).parameters
+    timing = {"clock": clock} if takes_clock else {}
+    move: Any = player.choose(state.copy(), **timing)  # it may try moves on the copy
+    if isinstance(move, Integral):
+        warnings.warn(
+            f"{type(player).__name__}.choose returned a number, which is read as a move and not "
+            "as an action; for an action, return state.move(action)",
+            stacklevel=1,
+        )
+    return cast(str, move)
+
+
+class Seat:
+    def __init__(
+        self, player: Chooser, seed: int, effort: Array, control: TimeControl | None
+    ) -> None:
+        self.player = player
+        self._seed = seed  # of its next turn
+        self._effort = effort
+        self._clock = Clock(*control) if control else None
+        if control and isinstance(player, Player) and not isinstance(player, ChoosingPlayer):
+            _ = player.searcher  # its tables are made before the clock runs
+
+    @contextlib.contextmanager
+    def _turn(self) -> Iterator[int]:
+        """Gives the turn's seed, and charges its time. Raises Loss."""
+        seed, self._seed = self._seed, next_seed(self._seed)
+        started, fault = time.perf_counter(), None
+        try:
+            yield seed
+        except EngineFault as error:
+            fault = error
+        seconds, effort = time.perf_counter() - started, self._effort
+        if isinstance(self.player, EngineClient):
+            seconds = self.player.thinking_seconds
+        effort["moves"] += 1
+        effort["seconds"] += seconds
+        effort["longest"] = max(effort["longest"], seconds)
+        if clock := self._clock:
+            if seconds > clock.remaining:
+                raise Loss(self, "time", OUT_OF_TIME, fault.stderr if fault else "")
+            self._clock = clock._replace(remaining=clock.remaining - seconds + clock.increment)
+        if fault:
+            raise Loss(self, "forfeit", str(fault), fault.stderr)
+
+    def move(self, state: State) -> Playing[str]:
+        player, nodes, depth = self.player, 0, 0
+        with self._turn() as seed:
+            if isinstance(player, EvaluatingPlayer) and not self._clock:
+                choice, _ = yield Request(player, state.position, seed)
+                move, nodes, depth = state.game.write_move(choice.move), choice.nodes, choice.depth
+            elif isinstance(player, Player):
+                player.seed = seed
+                found = player.think(state, clock=self._clock)[0].analysis
+                move, nodes, depth = found.move, found.nodes, found.depth
+            elif isinstance(player, EngineClient):
+                move = player.choose(state, self._clock)
+            else:
+                move = chosen_move(player, state, self._clock)
+        self._effort["nodes"] += nodes
+        self._effort["depths"] += depth
+        if isinstance(player, EngineClient) and move == RESIGN:
+            raise Loss(self, "resignation", "it resigned")
+        return move
+
+    def swap2_turn(self, state: State) -> list[str]:
+        player, clock = self.player, self._clock
+        with self._turn() as seed:
+            if isinstance(player, EngineClient):
+                return player.swap2_turn(state, clock)
+            assert isinstance(player, Player)
+            player.seed = seed
+            return swap2_turn(player, state, clock.remaining * _SWAP2_SHARE if clock else None)
