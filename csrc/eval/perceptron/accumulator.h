@@ -91,6 +91,27 @@ KR_INLINE bool update_first_layer(PerceptronAccumulator *accumulator, int ply, i
     return true;
 }
 
+/* As add_block, for a layer whose every input counts. `rows` begins with the bias. */
+KR_INLINE void dense_block(Floats *to, const Floats *rows, int stride, const float *inputs,
+                           int count, int block) {
+    Floats sums[8];
+    for (int i = 0; i < block; i++) sums[i] = rows[i];
+    for (int input = 0; input < count; input++) {
+        rows += stride;
+        for (int i = 0; i < block; i++) sums[i] += inputs[input] * rows[i];
+    }
+    for (int i = 0; i < block; i++) to[i] = sums[i];
+}
+
+KR_INLINE void sum_dense_rows(Floats *to, const Floats *rows, int vectors, const float *inputs,
+                              int count) {
+    int i = 0;
+    for (; i + 8 <= vectors; i += 8) dense_block(to + i, rows + i, vectors, inputs, count, 8);
+    for (; i + 4 <= vectors; i += 4) dense_block(to + i, rows + i, vectors, inputs, count, 4);
+    for (; i + 2 <= vectors; i += 2) dense_block(to + i, rows + i, vectors, inputs, count, 2);
+    if (i < vectors) dense_block(to + i, rows + i, vectors, inputs, count, 1);
+}
+
 /* The activations of the last hidden layer, from a ply whose sums are made. */
 static inline void run_hidden_layers(const PerceptronAccumulator *accumulator, int ply, int mover,
                                      Floats *hidden) {
@@ -98,16 +119,10 @@ static inline void run_hidden_layers(const PerceptronAccumulator *accumulator, i
     const kr_network_spec *spec = &network->spec;
     activate(spec->activation, sums_at(accumulator, ply, mover), hidden, network->vectors[0]);
     for (int layer = 1; layer < spec->layer_count - 1; layer++) {
-        const Floats *rows = network->layers[mover][layer];
-        int vectors = network->vectors[layer];
         Floats sums[MAX_VECTORS];
-        for (int i = 0; i < vectors; i++) sums[i] = rows[i];
-        for (int input = 0; input < spec->units[layer - 1]; input++) {
-            float amount = hidden[input / 8][input % 8];
-            rows += vectors;
-            for (int i = 0; i < vectors; i++) sums[i] += amount * rows[i];
-        }
-        activate(spec->activation, sums, hidden, vectors);
+        sum_dense_rows(sums, network->layers[mover][layer], network->vectors[layer],
+                       (const float *)hidden, spec->units[layer - 1]);
+        activate(spec->activation, sums, hidden, network->vectors[layer]);
     }
 }
 
