@@ -3,28 +3,12 @@
 #pragma once
 
 #include "games/observation.h"
+#include "search/mcts/pausing.h"
 #include "search/mcts/reuse.h"
-#include "search/mcts/simulation.h"
 
 enum { MAX_BURST = 512 }; /* simulations of one tree in one call, which keeps the call brief */
 
 static const float LOGIT_LIMIT = 1e4f; /* so that an infinite logit still gives a softmax */
-
-typedef struct {
-    Tree tree;
-    Random random;
-    int64_t simulations; /* begun in this search */
-    int deepest;
-    bool halted;
-} BatchedTree;
-
-/* A simulation that waits for its leaf's value. */
-typedef struct {
-    Tree *tree;
-    Path path;
-    Fork fork; /* its count is 0 if the leaf cannot be expanded, and wants only a value */
-    int mover;
-} PausedSimulation;
 
 struct kr_mcts_batch {
     Handle handle;
@@ -95,38 +79,6 @@ static void batch_halt(kr_mcts_batch *batch) {
     for (int i = 0; i < batch->tree_count; i++) batch->trees[i].halted = true;
 }
 
-typedef enum { COMPLETED, PAUSED, COLLIDED } Progress;
-
-/* Takes a simulation as far as it can go without an evaluator. The position is left at its leaf. */
-static Progress begin_simulation(BatchedTree *own, Position *position, PausedSimulation *paused) {
-    Tree *tree = paused->tree = &own->tree;
-    paused->path.length = 0;
-    TreeNode *leaf = descend(tree, position, &paused->path);
-    paused->fork = (Fork){.parent = leaf};
-    paused->mover = node_mover(&position->node);
-
-    if (position->ply && !LOAD(leaf->proof)) prove_by_result(&position->node, leaf);
-    if (!LOAD(leaf->proof) && can_expand(tree, position)) {
-        if (!claim_leaf(tree, leaf)) {
-            abandon(tree, &paused->path);
-            return COLLIDED;
-        }
-        int32_t moves[MAX_MOVES];
-        paused->fork = expand(tree, &position->node, leaf, &own->random, moves);
-    }
-    own->simulations++;
-    own->deepest = max_int(own->deepest, position->ply);
-    if (LOAD(leaf->proof)) {
-        back_up(tree, &paused->path, tree_value(leaf));
-    } else if (position->ply && node_is_terminal(&position->node)) { /* chance has the last word */
-        int winner = node_playout(&position->node, &own->random, KR_UNIFORM);
-        back_up(tree, &paused->path, value_of_winner(winner, leaf->player));
-    } else {
-        return PAUSED;
-    }
-    return COMPLETED;
-}
-
 static int child_action(const kr_mcts_batch *batch, Fork fork, int child) {
     return move_action((const Game *)batch->handle.game, fork.children[child].move);
 }
@@ -155,7 +107,7 @@ static int batch_collect(kr_mcts_batch *batch, int8_t *observations, int8_t *mas
         for (int i = 0; i < MAX_BURST && batch->paused_count < end && is_searching(batch, own);
              i++) {
             Progress progress =
-                begin_simulation(own, position, &batch->paused[batch->paused_count]);
+                begin_simulation(own, position, NULL, &batch->paused[batch->paused_count]);
             if (progress == PAUSED) {
                 describe_leaf(batch, observations, masks);
                 batch->paused_count++;
@@ -189,14 +141,9 @@ static int batch_resume(kr_mcts_batch *batch, int count, const float *logits, co
         Fork fork = paused->fork;
         ByChild own_logits;
         pad_with_zeros(&own_logits, fork.count);
-        float value = clamp_float(values[row], 1);
         for (int i = 0; i < fork.count; i++)
             own_logits.of[i] = clamp_float(logits[child_action(batch, fork, i)], LOGIT_LIMIT);
-        if (fork.count) {
-            set_heads(fork, &own_logits, value);
-            publish_children(fork);
-        }
-        back_up(paused->tree, &paused->path, paused->mover == fork.parent->player ? value : -value);
+        finish_simulation(paused, &own_logits, clamp_float(values[row], 1));
     }
     batch->paused_count = 0;
     return KR_OK;

@@ -87,6 +87,13 @@ KR_INLINE void extend_path(const Tree *tree, Path *path, TreeNode *node) {
     if (tree->concurrent) atomic_fetch_add_explicit(&node->virtual_losses, 1, memory_order_relaxed);
 }
 
+KR_INLINE void step_down(const Tree *tree, Position *position, Path *path, TreeNode *child) {
+    extend_path(tree, path, child);
+    node_prepare(&position->node);
+    ASSERT(node_is_candidate(&position->node, child->move) || tree->uses_tactics);
+    position_play(position, child->move);
+}
+
 /* Goes down from the end of a path, or from the root if it is empty, to a leaf or a proven node.
  * The position follows. */
 KR_NOINLINE TreeNode *descend(const Tree *tree, Position *position, Path *path) {
@@ -94,10 +101,7 @@ KR_NOINLINE TreeNode *descend(const Tree *tree, Position *position, Path *path) 
     for (TreeNode *node = leaf_of(path);;) {
         Fork fork = fork_of(tree, node);
         if (!fork.count || LOAD(node->proof)) return node;
-        extend_path(tree, path, node = select_child(tree, fork));
-        node_prepare(&position->node);
-        ASSERT(node_is_candidate(&position->node, node->move) || tree->uses_tactics);
-        position_play(position, node->move);
+        step_down(tree, position, path, node = select_child(tree, fork));
     }
 }
 
