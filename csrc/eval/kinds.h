@@ -7,3 +7,4 @@
 #include "eval/ntuples/evaluator.h"
 #include "eval/perceptron/evaluator.h"
 #include "eval/position_table/evaluator.h"
+#include "eval/resnet/evaluator.h"

@@ -1,0 +1,45 @@
+/* Checks and copies the weights of a residual network. */
+#include "eval/resnet/model.h"
+
+#include <string.h>
+
+#include "base/pages.h"
+
+static bool fills_lanes(int32_t count) {
+    return within(count, 1, 1024) && count % KR_RESNET_LANES == 0;
+}
+
+static int64_t weight_count(const kr_resnet *spec) {
+    int64_t channels = spec->channels;
+    int64_t block = (channels + 2 * (TILE_POINTS * channels + 1)) * channels;
+    return (TILE_POINTS * spec->inputs + 1) * channels + spec->blocks * block +
+           (channels + 1) * spec->head + (2 * KR_RESNET_POOLED + 1) * KR_RESNET_HIDDEN +
+           (KR_RESNET_HIDDEN + 1) * spec->outputs;
+}
+
+static bool is_valid(const kr_resnet *spec) {
+    return spec->width > 0 && spec->height > 0 &&
+           (int64_t)spec->width * spec->height <= KR_MAX_CELLS && within(spec->inputs, 8, 64) &&
+           fills_lanes(spec->channels) && spec->channels <= KR_RESNET_MAX_CHANNELS &&
+           within(spec->blocks, 0, KR_RESNET_MAX_BLOCKS) && fills_lanes(spec->head) &&
+           fills_lanes(spec->outputs) &&
+           within(spec->policy_planes, 1, spec->head - 1 - KR_RESNET_POOLED) &&
+           within((int64_t)spec->actions - cell_actions(spec), 0, spec->outputs - VALUE_OUTPUTS) &&
+           spec->margin_weight >= 0 && spec->margin_weight <= 1 &&
+           spec->weight_count == weight_count(spec);
+}
+
+static void free_model(kr_model *model) { aligned_free(model); }
+
+int kr_resnet_new(const kr_resnet *spec, kr_model **out) {
+    if (!is_valid(spec)) return KR_BAD_ARGUMENT;
+    size_t bytes = (size_t)spec->weight_count * sizeof(float);
+    Resnet *network = aligned_new(sizeof *network + bytes);
+    if (!network) return KR_NO_MEMORY;
+    network->base =
+        (kr_model){"resnet", free_model, .policy = LOGITS, .policy_unit = RESNET_LOGIT_UNIT};
+    network->spec = *spec;
+    network->spec.weights = memcpy(network->weights, spec->weights, bytes);
+    *out = &network->base;
+    return KR_OK;
+}

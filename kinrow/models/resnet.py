@@ -1,0 +1,162 @@
+"""Residual convolutional networks, which give a policy, a value and the owner of each cell."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from math import prod
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
+from kinrow.games.base import Game, State
+from kinrow.models.base import Arrays, Model, checked
+from kinrow.native.resnet import (
+    HIDDEN,
+    LANES,
+    MAX_BLOCKS,
+    MAX_CHANNELS,
+    POOLED,
+    SCALE,
+    Resnet,
+    encode,
+    input_count,
+    transformed,
+)
+
+VALUE_OUTPUTS = 2  # the result and the margin
+_LEAD_UNIT = 8  # the input for a komi of the whole board
+_LARGEST_LEAD = 4.0
+
+
+class ResnetSpec(NamedTuple):
+    channels: int
+    blocks: int
+    features: bool
+    margin_weight: float  # the margin's share of the value that a search sees
+
+
+def lead_input(game: Game) -> float:
+    """The first player's start in points, as the network is told it. It is a share of the board, so
+    that it compares with the mean of the cells' owners at any size."""
+    lead = -(game.komi or 0) * _LEAD_UNIT / (game.width * game.height)
+    return min(max(lead, -_LARGEST_LEAD), _LARGEST_LEAD)
+
+
+def _whole_lanes(count: int) -> int:
+    return count + -count % LANES
+
+
+class ResnetLayout:
+    """Where a network's weights lie. csrc/eval/resnet/interface.h describes the layers."""
+
+    def __init__(self, game: Game, spec: ResnetSpec) -> None:
+        self.game, self.spec, self.area = game, spec, game.width * game.height
+        self.inputs = input_count(game.rules, spec.features)
+        self.by_column = game.stacks_stones
+        self.policy_planes = max(game.actions // self.area, 1)
+        self.cell_actions = game.width if self.by_column else self.area * self.policy_planes
+        self.head = _whole_lanes(1 + self.policy_planes + POOLED)
+        self.outputs = _whole_lanes(VALUE_OUTPUTS + game.actions - self.cell_actions)
+
+        channels = spec.channels
+        layers = [("stem", (9, self.inputs, channels))]
+        for block in range(spec.blocks):
+            layers += [(f"pooling{block}", (channels, channels))]
+            layers += [(f"{name}{block}", (9, channels, channels)) for name in ("first", "second")]
+        layers += [("head", (channels, self.head)), ("hidden", (2 * POOLED, HIDDEN))]
+        self.shapes: dict[str, tuple[int, ...]] = {}  # in the order that the C core reads
+        for name, shape in [*layers, ("outputs", (HIDDEN, self.outputs))]:
+            self.shapes[name] = shape
+            if not name.startswith("pooling"):
+                self.shapes[f"{name}_bias"] = shape[-1:]
+
+        # The blocks' filters lie first, since they have an optimiser of their own.
+        self.filters = [n for n, shape in layers[1:] if len(shape) == 3]
+        self.filter_size = len(self.filters) * 9 * channels**2
+        self._places, self.size = {}, 0
+        for name in dict.fromkeys([*self.filters, *self.shapes]):
+            self._places[name] = slice(self.size, self.size + prod(self.shapes[name]))
+            self.size = self._places[name].stop
+
+    def parts(self, weights: Array) -> Arrays:
+        """Views by name."""
+        return {n: weights[self._places[n]].reshape(shape) for n, shape in self.shapes.items()}
+
+
+class ResnetModel(Model):
+    """`weights` is one float32 array of all the parts."""
+
+    kind = "resnet"
+    scale = SCALE
+    usual_search = "mcts"
+    fits_other_boards = True
+
+    def __init__(self, game: Game, spec: ResnetSpec, weights: Array) -> None:
+        self.game = game
+        self.spec = spec
+        self.weights = weights
+
+    @cached_property
+    def layout(self) -> ResnetLayout:
+        return ResnetLayout(self.game, self.spec)
+
+    @cached_property
+    def evaluator(self) -> Resnet:
+        parts = self.layout.parts(self.weights).values()
+        weights = np.concatenate([transformed(p) if p.ndim == 3 else p for p in parts], axis=None)
+        names = ("inputs", "head", "outputs", "policy_planes", "by_column")
+        sizes = {name: getattr(self.layout, name) for name in names} | self.spec._asdict()
+        return Resnet(self.game.rules, weights, lead=lead_input(self.game), **sizes)
+
+    def ownership(self, state: State) -> Array:
+        """[row, column]: who will hold each cell, from 1 for the first player to -1 for the second.
+        It is the mean over the board's symmetries."""
+        game, images = self.game, self.game.cell_images
+        inputs = encode(state.position, self.spec.features)[np.argsort(images)]
+        owners = np.take_along_axis(self.evaluator.predict(inputs).owners, images, 1)
+        for_mover: Array = np.tanh(owners).mean(0).reshape(game.height, game.width)
+        return -for_mover if state.to_move else for_mover
+
+    def for_game(self, game: Game) -> Self:
+        if _kind_of(game) != _kind_of(self.game):
+            return super().for_game(game)
+        return type(self)(game, self.spec, self.weights)
+
+    def header(self) -> dict[str, Any]:
+        return {"network": self.spec._asdict()}
+
+    def arrays(self) -> Arrays:
+        return {"weights": self.weights}
+
+    @classmethod
+    def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
+        spec = _read_spec(header.get("network"))
+        weights = checked(arrays, "weights", np.float32, (ResnetLayout(game, spec).size,))
+        return cls(game, spec, np.ascontiguousarray(weights))
+
+
+def _kind_of(game: Game) -> tuple[object, ...]:
+    """What must be the same for a network's inputs and outputs to mean the same."""
+    layout = ResnetLayout(game, ResnetSpec(LANES, 0, False, 0))
+    policy = layout.by_column, layout.policy_planes, layout.outputs
+    return game.identity[0], game.winning_line, game.rules.planes, policy
+
+
+def _read_spec(fields: Any) -> ResnetSpec:
+    match fields:
+        case {
+            "channels": int(channels),
+            "blocks": int(blocks),
+            "features": bool(features),
+            "margin_weight": int(weight) | float(weight),
+        } if (
+            channels in range(LANES, MAX_CHANNELS + 1, LANES)
+            and 0 <= blocks <= MAX_BLOCKS
+            and 0 <= weight <= 1
+        ):
+            return ResnetSpec(channels, blocks, features, weight)
+    raise InputError("its header does not describe a residual network")
+
+
+MODELS = {ResnetModel.kind: ResnetModel}

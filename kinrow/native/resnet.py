@@ -1,0 +1,171 @@
+"""The handle to a residual network, its self-play, and the convolutions of its training."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kinrow.common.arrays import Array
+from kinrow.native.library import check, ffi, interruptible, lib, pointer
+from kinrow.native.model import Evaluator
+from kinrow.native.play import Batch, Transcripts
+from kinrow.native.rules import Position, Rules
+
+LANES: int = lib.KR_RESNET_LANES
+POOLED: int = lib.KR_RESNET_POOLED
+HIDDEN: int = lib.KR_RESNET_HIDDEN
+MAX_CHANNELS: int = lib.KR_RESNET_MAX_CHANNELS
+MAX_BLOCKS: int = lib.KR_RESNET_MAX_BLOCKS
+SCALE: int = lib.KR_RESNET_SCALE
+SIDE_INPUT: int = lib.KR_SIDE_INPUT
+EXAMPLE: int = lib.KR_EXAMPLE
+FOLLOWED: int = lib.KR_FOLLOWED
+
+# G of csrc/eval/resnet/winograd.h, and its form for filters [9] and their transforms [25].
+_G = np.array([[3, 0, 0], [-3, -3, -3], [-1, 1, -1], [1, 2, 4], [0, 0, 6]]) / 6
+_TRANSFORM = np.kron(_G, _G).astype(np.float32)
+
+
+def _calls(rules: Rules) -> Any:
+    return lib.kr_alphazero_of(rules.handle)
+
+
+def _aligned(*shape: int) -> Array:
+    """float32, starting on a cache line, so that no vector spans two."""
+    size = int(np.prod(shape))
+    block = np.empty(size + 16, np.float32)
+    start = -block.ctypes.data % 64 // 4
+    return block[start : start + size].reshape(shape)
+
+
+def transformed(filters: Array) -> Array:
+    """[9, input, output], row by row, as the [25, input, output] that the C core takes."""
+    out = _aligned(25, *filters.shape[1:])
+    np.matmul(_TRANSFORM, filters.reshape(9, -1), out=out.reshape(25, -1))
+    return out
+
+
+def input_count(rules: Rules, features: bool) -> int:
+    return int(_calls(rules).input_count(rules.handle, features))
+
+
+def encode(position: Position, features: bool) -> Array:
+    """int8 [cell, input]."""
+    rules = position.rules
+    inputs = np.empty((rules.width * rules.height, input_count(rules, features)), np.int8)
+    check(_calls(rules).encode(position.handle, features, pointer(inputs)))
+    return inputs
+
+
+class Examples(NamedTuple):
+    """As kr_examples."""
+
+    inputs: Array
+    legal: Array
+    owners: Array
+
+
+def examples(rules: Rules, features: bool, games: Transcripts, wanted: Array) -> Examples:
+    """Of the positions before the moves that `wanted`, an int8 for each, marks."""
+    count, area = int(wanted.sum()), rules.width * rules.height
+    shapes = (area, input_count(rules, features)), (rules.actions,), (area,)
+    rows = Examples(*(np.empty((count, *shape), np.int8) for shape in shapes))
+    transcripts = ffi.new("kr_transcripts *", [len(games.plies), *map(pointer, (*games, wanted))])
+    out = ffi.new("kr_examples *", [pointer(array) for array in rows])
+    check(_calls(rules).examples(rules.handle, features, transcripts, out))
+    return rows
+
+
+class Prediction(NamedTuple):
+    """A row for each position, for its side to move."""
+
+    logits: Array  # [action]
+    values: Array  # [2]: the result and the margin, each from -1 to 1
+    owners: Array  # [cell], before their tanh
+
+
+class Searches(NamedTuple):
+    """Games, and the search of each move, as kr_self_play_records but with no gaps."""
+
+    games: Transcripts
+    values: Array
+    flags: Array
+    policies: Array  # only of the examples
+    counts: Array
+
+
+class Resnet(Evaluator):
+    """From the fields of kr_resnet."""
+
+    def __init__(self, rules: Rules, weights: Array, **spec: float) -> None:
+        board = {"width": rules.width, "height": rules.height, "actions": rules.actions}
+        fields = board | spec | {"weight_count": weights.size, "weights": pointer(weights)}
+        super().__init__(lib.kr_resnet_new, ffi.new("kr_resnet *", fields))
+        self._rules = rules
+        self._input_shape = (rules.width * rules.height, spec["inputs"])
+
+    def predict(self, inputs: Array) -> Prediction:
+        """`inputs` are int8 [position, cell, input]."""
+        rules, count = self._rules, len(inputs)
+        if inputs.shape[1:] != self._input_shape:
+            raise ValueError(f"a position's inputs are {self._input_shape}, not {inputs.shape[1:]}")
+        widths = rules.actions, 2, inputs.shape[1]
+        out = Prediction(*(np.empty((count, width), np.float32) for width in widths))
+        call = _calls(rules).predict
+        check(call(rules.handle, self.handle, pointer(inputs), count, *map(pointer, out)))
+        return out
+
+    def self_play(self, settings: Mapping[str, Any], batch: Batch) -> Searches:
+        """`settings` are the fields of kr_self_play."""
+        rules, shape = self._rules, (batch.count, self._rules.max_plies)
+        moves, values, flags = (np.zeros(shape, dtype) for dtype in ("i4", "f4", "u1"))
+        policies = np.zeros((*shape, rules.actions), np.uint8)
+        plies, seeds = np.zeros(batch.count, np.int32), np.zeros(batch.count, np.uint64)
+        counts = np.zeros(2, np.int64)
+        arrays = moves, values, flags, policies, plies, seeds, counts
+        records = ffi.new("kr_self_play_records *", [pointer(array) for array in arrays])
+        given = rules.handle, self.handle, ffi.new("kr_self_play *", settings), batch.struct()
+        interruptible(lambda stop: _calls(rules).self_play(*given, stop, records))
+        played = np.arange(rules.max_plies) < plies[:, None]
+        games = Transcripts(plies, seeds, moves[played])
+        return Searches(games, values[played], flags[played], policies[flags & EXAMPLE > 0], counts)
+
+
+class Convolutions:
+    """3x3, of float32 planes [position, cell, channel] with filters [9, input, output]."""
+
+    def __init__(self, rules: Rules) -> None:
+        self._calls = _calls(rules)
+        self._board = rules.width, rules.height
+
+    def _layer(self, planes: Array, out: Array, **others: Array | None) -> Any:
+        layer = ffi.new("kr_convolution *", [len(out), *self._board, planes.shape[2], out.shape[2]])
+        for name, array in (others | {"in": planes, "out": out}).items():
+            if array is not None:
+                setattr(layer, name, pointer(array))
+        return layer
+
+    def apply(
+        self,
+        planes: Array,
+        filters: Array,
+        biases: Array,
+        residual: Array | None = None,
+        gate: Array | None = None,
+    ) -> Array:
+        """ReLU of the sum; or with a `gate`, the sum where that is positive and 0 elsewhere.
+        `biases` may have a row for each position."""
+        out = _aligned(*planes.shape[:2], filters.shape[2])
+        rows = np.empty((len(out), out.shape[2]), np.float32)
+        rows[:] = biases
+        filters = transformed(filters)
+        layer = self._layer(planes, out, filters=filters, biases=rows, residual=residual, gate=gate)
+        check(self._calls.convolve(layer))
+        return out
+
+    def filter_gradient(self, planes: Array, by_sums: Array) -> Array:
+        """From a layer's input, and the gradient by its sums."""
+        gradient = _aligned(25, planes.shape[2] * by_sums.shape[2])
+        check(self._calls.filter_gradient(self._layer(planes, by_sums), pointer(gradient)))
+        by_filters: Array = _TRANSFORM.T @ gradient
+        return by_filters.reshape(9, planes.shape[2], -1)
