@@ -7,6 +7,7 @@
 #include "play/games.h"
 #include "play/replay.h"
 #include "search/mcts/batch.h"
+#include "training/alphazero/calls.h"
 #include "training/table.h"
 #include "training/tuples.h"
 
@@ -188,4 +189,5 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .replay = replay_games,
     .table_train = train_tables,
     .tuples_train = train_tuples,
+    .alphazero = &ALPHAZERO,
 };

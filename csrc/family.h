@@ -3,6 +3,7 @@
 #pragma once
 
 #include "games/types.h"
+#include "training/alphazero/interface.h"
 #include "training/interface.h"
 
 struct Family {
@@ -68,6 +69,7 @@ struct Family {
     int (*tuples_train)(const kr_game *game, const kr_player *player, kr_tuple_weight *weights,
                         const kr_tuple_rule *rule, const kr_batch *batch, const kr_stop *stop,
                         kr_tuple_loss *loss);
+    const kr_alphazero *alphazero;
 };
 
 #define FAMILY_SYMBOL(name, path) ON_PATH(JOIN(kr_family_, name), path)

@@ -267,3 +267,5 @@ int kr_tuples_train(const kr_game *game, const kr_player *player, kr_tuple_weigh
                     kr_tuple_loss *loss) {
     return game->family->tuples_train(game, player, weights, rule, batch, stop, loss);
 }
+
+const kr_alphazero *kr_alphazero_of(const kr_game *game) { return game->family->alphazero; }

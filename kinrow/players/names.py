@@ -92,7 +92,8 @@ def model_player(model: Model, options: str, name: str = "model", learner: str =
         from kinrow.players.user_model import user_model_player  # late, since pydantic is slow
 
         return user_model_player(model, options, full_name, learner)
-    read = search_settings if model.searches else lookup_settings
+    searching = partial(search_settings, method=model.usual_search)
+    read = searching if model.searches else lookup_settings
     settings = read(model.game, options, f"player {quoted(full_name)}")
     return Player(full_name, model.game, settings, model)
 

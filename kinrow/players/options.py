@@ -111,6 +111,8 @@ def search_settings(
     """`method` and `depth` are the player's defaults."""
     own = {key: owned.option for key, owned in game.search_options.items()}
     given = text.read_options(options, SEARCH_OPTIONS | own, owner)
+    if method == "mcts" and given.keys() & {"depth", "quiescence", "extend", "reductions"}:
+        method = "full"
     method = given.get("search", "mcts" if "sims" in given else method)
     _refuse_misfits(game, given, method, owner)
     full, tree = method == "full", method == "mcts"
