@@ -8,12 +8,12 @@ import pytest
 
 import kinrow
 from kinrow.arena.games import play_batch
+from kinrow.models.line_pass import CellHistory, LinePass, initial_weights
 from kinrow.models.lines import TOTAL_UNIT, LineLayout, LineModel
 from kinrow.native.library import code_paths
 from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT
 from kinrow.native.play import Batch
 from kinrow.players.names import model_player
-from kinrow.training.fit_lines import CellHistory, LinePass, initial_weights
 from kinrow.training.openings import balanced_opening
 
 GAMES = ["gomoku:11x7", "mnk:6,k=4", "tictactoe", "mnk:7x1,k=3"]
