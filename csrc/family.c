@@ -8,6 +8,7 @@
 #include "play/replay.h"
 #include "search/mcts/batch.h"
 #include "training/alphazero/calls.h"
+#include "training/qnet/games.h"
 #include "training/table.h"
 #include "training/tuples.h"
 
@@ -190,4 +191,5 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .table_train = train_tables,
     .tuples_train = train_tuples,
     .alphazero = &ALPHAZERO,
+    .qnet_train = train_qnet,
 };

@@ -5,6 +5,7 @@
 #include "games/types.h"
 #include "training/alphazero/interface.h"
 #include "training/interface.h"
+#include "training/qnet/interface.h"
 
 struct Family {
     size_t game_size, state_size;
@@ -70,6 +71,7 @@ struct Family {
                         const kr_tuple_rule *rule, const kr_batch *batch, const kr_stop *stop,
                         kr_tuple_loss *loss);
     const kr_alphazero *alphazero;
+    int (*qnet_train)(const kr_game *game, const kr_qnet_task *task, const kr_stop *stop);
 };
 
 #define FAMILY_SYMBOL(name, path) ON_PATH(JOIN(kr_family_, name), path)

@@ -269,3 +269,6 @@ int kr_tuples_train(const kr_game *game, const kr_player *player, kr_tuple_weigh
 }
 
 const kr_alphazero *kr_alphazero_of(const kr_game *game) { return game->family->alphazero; }
+int kr_qnet_train(const kr_game *game, const kr_qnet_task *task, const kr_stop *stop) {
+    return game->family->qnet_train(game, task, stop);
+}
