@@ -54,6 +54,7 @@ def family_of(path):
 
 def words_of(text):
     """In lower case, with snake_case and CamelCase names both whole and in their parts."""
+    text = text.replace("moves_to_go", "")  # a clock's, and no game
     parts = re.findall(r"[A-Z]?[a-z0-9]+|[A-Z0-9]+", text) + re.findall(r"[A-Za-z0-9]+", text)
     return {part.lower() for part in parts}
 
