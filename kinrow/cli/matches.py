@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from kinrow.arena.entrants import Entrant, Timing, files_read_by, find_entrant
 from kinrow.arena.match import (
@@ -27,6 +28,7 @@ from kinrow.common.text import argument
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.native.play import Batch
+from kinrow.runs.match_folder import MatchFolder, describe_match
 from kinrow.ui.progress import Display, display
 from kinrow.ui.words import (
     counted,
@@ -35,6 +37,7 @@ from kinrow.ui.words import (
     running_line,
     sprt_line,
 )
+from kinrow.workers.tasks import Watcher
 
 
 def batch_from(arguments: Namespace, game: Game) -> Batch:
@@ -85,13 +88,31 @@ def play_and_report(
             report(result)
 
 
-def _records_file(arguments: Namespace, batch: Batch, a: Entrant, b: Entrant) -> RecordsFile:
+def _records_file(arguments: Namespace, game: Game, games: int, inputs: list[Any]) -> RecordsFile:
     path = Path(arguments.records)
-    inputs = [*files_read_by(a), *files_read_by(b), *filter(None, [arguments.openings])]
-    records = argument("--records", RecordsFile, path, a.game, batch.count, inputs)
+    records = argument("--records", RecordsFile, path, game, games, filter(None, inputs))
     if arguments.json and is_standard_output(path):
         raise InputError("--records and --json both want standard output; give --records a file")
     return records
+
+
+def _report(
+    arguments: Namespace, a: Entrant, b: Entrant, folder: MatchFolder | None, result: MatchResult
+) -> None:
+    fields = {"game": a.game.name, "a": a.name, "b": b.name} | result.json_fields()
+    lines = result_lines(a.name, b.name, result)
+    if folder and result.partial:
+        lines.append("Run the same command again to carry on.")
+    records_on_stdout = arguments.records and is_standard_output(Path(arguments.records))
+    try:
+        with contextlib.redirect_stdout(sys.stderr if records_on_stdout else sys.stdout):
+            emit(arguments, fields, lines)
+    except BrokenPipeError:
+        print(*lines, sep="\n", file=sys.stderr)
+        raise
+    finally:
+        if folder:
+            folder.save_result(fields)
 
 
 def match_command(arguments: Namespace) -> None:
@@ -101,19 +122,16 @@ def match_command(arguments: Namespace) -> None:
         find_entrant(name, game, timing_from(arguments), keep_running=True)
         for name in (arguments.a, arguments.b)
     )
-    records = _records_file(arguments, batch, a, b) if arguments.records else None
-    match = Match(game, (a, b), batch, arguments.sprt, records)
-    records_on_stdout = records and is_standard_output(Path(arguments.records))
-
-    def report(result: MatchResult) -> None:
-        fields = {"game": game.name, "a": a.name, "b": b.name} | result.json_fields()
-        lines = result_lines(a.name, b.name, result)
-        try:
-            with contextlib.redirect_stdout(sys.stderr if records_on_stdout else sys.stdout):
-                emit(arguments, fields, lines)
-        except BrokenPipeError:
-            print(*lines, sep="\n", file=sys.stderr)
-            raise
-
-    with records or contextlib.nullcontext(), Interrupts() as interrupts:
-        play_and_report(arguments, match, interrupts, report)
+    inputs = [*files_read_by(a), *files_read_by(b), arguments.openings]
+    folder = records = None
+    with contextlib.ExitStack() as stack:
+        if arguments.out:
+            description = describe_match(game, (a, b), batch, arguments.move_time)
+            folder = MatchFolder(Path(arguments.out), description, Watcher())
+            stack.enter_context(folder.opened())
+            inputs += folder.files
+        if arguments.records:
+            records = _records_file(arguments, game, batch.count, inputs)
+        match = Match(game, (a, b), batch, arguments.sprt, records, folder and folder.journal)
+        with records or contextlib.nullcontext(), Interrupts() as interrupts:
+            play_and_report(arguments, match, interrupts, partial(_report, arguments, a, b, folder))

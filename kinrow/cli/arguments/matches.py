@@ -58,6 +58,9 @@ def add_commands(command: Command) -> None:
     match.add_argument("b", metavar="B")
     _add_games(match)
     match.add_argument("--records", metavar="FILE", help=".sgf, .psq, .pgn, .wtb, or else moves")
+    match.add_argument(
+        "--out", metavar="DIR", help="save the match here, or carry on the one there"
+    )
 
     evaluate = command("eval", "evaluation", "score models, runs, sweeps or checkpoints")
     add = evaluate.add_argument
