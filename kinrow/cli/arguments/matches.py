@@ -91,3 +91,20 @@ def add_commands(command: Command) -> None:
     add("--seed", type=reading(text.whole), metavar="S", help="default: one from the two models")
     promote.set_defaults(sprt=(0.0, 10.0))
     promote.epilog = "The test is --sprt 0,10 by default. The status is 0 if it promotes, else 1."
+
+    openings = command("openings", "openings", "make distinct openings that a player finds even")
+    add = openings.add_argument
+    add("game", metavar="GAME", help=GAME)
+    add("player", metavar="PLAYER", help=PLAYER)
+    add("--count", type=reading(text.whole, 1, 10**6), default=100, metavar="N", help="default 100")
+    add("--plies", type=reading(text.whole, 1), metavar="K", help="default: as suits the game")
+    add(
+        "--margin",
+        type=reading(text.real, 0, 1),
+        default=0.1,
+        metavar="VALUE",
+        help="how far from 0 an opening's value may be, where 1 is a win (default 0.1)",
+    )
+    add("--out", metavar="FILE", help="default: standard output")
+    add_seed(openings)
+    add_workers(openings)
