@@ -32,12 +32,18 @@ class RecordsFile:
     """A regular file is left with whole games only. An old one stays until a game has ended."""
 
     def __init__(
-        self, path: Path, game: Game, planned: int, inputs: Iterable[str | Path] = ()
+        self,
+        path: Path,
+        game: Game,
+        planned: int,
+        inputs: Iterable[str | Path] = (),
+        make_folder: bool = False,
     ) -> None:
         """Raises InputError for a place or a format that will not do, before any game is spent."""
         if path.suffix.lower() in (".npz", ".yaml"):
             raise InputError("name a file for the records, not a model or a job")
-        check_output(path, inputs)
+        missing = [each for each in path.parents if make_folder and not os.path.lexists(each)]
+        check_output(missing[-1] if missing else path, inputs)
         self.format = format_for_match(path, game)
         self._path = path
         self._planned = planned
@@ -61,6 +67,7 @@ class RecordsFile:
         self._file.raw.close()  # without a flush: only a failed write leaves anything buffered
 
     def _open(self) -> io.BufferedWriter:
+        self._path.parent.mkdir(parents=True, exist_ok=True)
         return cast(io.BufferedWriter, open_in_place(self._path))
 
     def write(self, encoded: bytes, games: int) -> None:

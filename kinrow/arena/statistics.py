@@ -13,6 +13,7 @@ from kinrow.native.play import EFFORT, Records
 from kinrow.native.rules import NOBODY
 
 Z_95 = 1.959964  # 95%, two-sided
+FORFEITS = ("forfeit", "time")  # the kinds of ending that count as one
 PAIR_SCORES = np.linspace(0, 1, 5)
 # Pseudo-counts of pairs that score 0 to 4. As Agresti and Coull do for a proportion, z^2 are added,
 # half won and half lost, so that identical results do not give a variance of 0.
@@ -193,7 +194,7 @@ class Scoreboard:
             as_first=Tally(*self._by_seat[0].tolist()),
             as_second=Tally(*self._by_seat[1].tolist()),
             distinct_games=distinct,
-            forfeits=kinds.count("forfeit") + kinds.count("time"),
+            forfeits=sum(map(kinds.count, FORFEITS)),
             time_losses=kinds.count("time"),
             endings=self._endings,
             plies=self._plies,

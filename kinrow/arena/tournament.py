@@ -8,10 +8,28 @@ from pydantic import AfterValidator
 
 from kinrow.arena.digest_set import DigestSet
 from kinrow.arena.distinct import pair_digests
+from kinrow.arena.patterns import expand_patterns
 from kinrow.arena.ratings import ratings
-from kinrow.arena.statistics import PAIR_SCORES, capped, counts_interval, half_points, pair_points
+from kinrow.arena.statistics import (
+    FORFEITS,
+    PAIR_SCORES,
+    capped,
+    counts_interval,
+    half_points,
+    pair_points,
+)
 from kinrow.common.arrays import Array
-from kinrow.common.fields import ONE_OR_MORE, Duration, PlayerOptions, Settings, Text, choice, count
+from kinrow.common.fields import (
+    ONE_OR_MORE,
+    Duration,
+    PlayerOptions,
+    Settings,
+    Switch,
+    Text,
+    choice,
+    count,
+)
+from kinrow.common.time_control import time_control
 from kinrow.models.base import Arrays, checked
 from kinrow.native.play import EFFORT, Records
 from kinrow.players.names import usual_spelling
@@ -30,14 +48,17 @@ _Games = Annotated[int, count(1, MAX_GAMES), AfterValidator(_round_up_to_even)]
 
 
 class TournamentSettings(Settings):
-    players: PlayerNames
+    players: Annotated[PlayerNames, AfterValidator(expand_patterns)]
     form: Annotated[str, choice("round-robin", "gauntlet")] = "round-robin"
     games: _Games = 100
     games_a_round: _Games = 20
     options: PlayerOptions = ""
     move_time: Duration | None = None
+    tc: Annotated[Text, AfterValidator(lambda given: str(time_control(given)))] | None = None
+    swap2: Switch = False
     opening_plies: Annotated[int, count(0, 1000)] | None = None
     openings: Text | None = None
+    records: Text | None = None
     train_first: Text | None = None
 
     def pairings(self) -> list[tuple[int, int]]:
@@ -87,8 +108,9 @@ class Results:
                 for name in ("moves", "nodes", "depths", "seconds"):
                     total[name] += efforts[name].sum()
                 total["longest"] = max(total["longest"], efforts["longest"].max())
-            for ending in filter(None, records.endings):
-                self.forfeits[self._names.index(ending.player)] += ending.kind == "forfeit"
+            for points, ending in zip(half_points(records.winners), records.endings, strict=False):
+                if ending and ending.kind in FORFEITS:
+                    self.forfeits[pairing[points // 2]] += 1
         games = Games(
             np.array([records.winners for records in played], np.int8).T,
             np.array([records.digests for records in played], np.uint64).T,
