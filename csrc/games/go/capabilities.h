@@ -11,6 +11,8 @@
 #define GAME_RANKS_MOVES 1
 #define GAME_HAS_FEATURES 1
 #define GAME_UPDATES_FEATURES 1
+#define GAME_HAS_CELL_FEATURES 1
+#define GAME_HAS_TERRITORY 1
 #define GAME_GUIDES_TREES 1
 
 #include "games/contract.h"
