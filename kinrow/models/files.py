@@ -187,4 +187,7 @@ def load_model(path: Path, game: Game | None = None) -> Model:
         return model
     if game.handicap and game.has_rules_of(model.game):
         return model.for_game(game)
+    if model.fits_other_boards:
+        with contextlib.suppress(InputError):
+            return model.for_game(game)
     raise OtherGameError(path, model.game, game)
