@@ -41,6 +41,7 @@ def pytest_collection_finish():
 def _own_folder_and_environment(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "4")  # tiny jobs would warn of more workers
     for name in ("SLURM_JOB_END_TIME", "KINROW_SIMD", "KINROW_HANG_TIME"):
         monkeypatch.delenv(name, raising=False)
 

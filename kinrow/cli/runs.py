@@ -1,24 +1,30 @@
 """run, check, status and report."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import asdict, replace
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from kinrow.cli.output import check_csv, emit, emit_csv
+from kinrow.cli.projection import project_command
 from kinrow.common.errors import BusyError, InputError, KinrowError
+from kinrow.common.machine import worker_count
 from kinrow.runs.aliases import with_both_names
-from kinrow.runs.base import failure_reason
 from kinrow.runs.folder import RunFolder
 from kinrow.runs.job import job_synonyms, learner_aliases
+from kinrow.runs.members import Ending, MemberProcesses, ending, members_at_once
+from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan, plan_runs
 from kinrow.runs.pools import check_pool, open_pool
 from kinrow.runs.runner import Runner
 from kinrow.runs.status import RunStatus, differing_settings, read_status, run_folders
 from kinrow.runs.stopping import Stopper
 from kinrow.ui import words
-from kinrow.ui.progress import display
+from kinrow.ui.progress import MemberDisplay, display
 from kinrow.ui.report import refresh_report, write_report
 from kinrow.ui.words import table_lines
 
@@ -48,27 +54,61 @@ def _run_alone(arguments: Namespace, plan: Plan, stopper: Stopper) -> int:
     return 0
 
 
+def _members_at_once(arguments: Namespace, plans: list[Plan], workers: int) -> int:
+    is_local = arguments.workers or not (arguments.scheduler or any(p.job.slurm for p in plans))
+    return members_at_once(plans, workers) if is_local else 1
+
+
+def _sweep_endings(
+    arguments: Namespace, plans: list[Plan], stopper: Stopper
+) -> Iterator[tuple[Plan, Ending]]:
+    """In order, until the sweep is stopped. All the runs are checked before the first begins."""
+    pending = []
+    for plan in plans:
+        pending += [plan] * Runner(plan, stopper, display(quiet=True)).check(arguments.restart)
+        check_pool(plan, arguments.workers, arguments.scheduler)
+    workers = worker_count(arguments.workers, max(plan.job.threads() for plan in plans))
+    if (at_once := _members_at_once(arguments, pending, workers)) == 1:
+        for plan in takewhile(lambda _: not stopper.stopped, plans):
+            yield plan, ending(partial(_run_one, arguments, plan, stopper))
+        return
+
+    def run_member(plan: Plan, share: int, observer: Observer) -> RunStatus:
+        pool = partial(open_pool, plan, share, None)
+        return Runner(plan, stopper, observer).run(pool, arguments.restart)
+
+    shares = dict.fromkeys((str(plan.folder) for plan in pending), 0.0)
+    with display(arguments.quiet) as whole:
+        members = MemberProcesses(
+            run_member, stopper, lambda plan: MemberDisplay(whole, str(plan.folder), shares)
+        )
+        with closing(members.endings(pending, at_once, workers)) as endings:
+            for plan in plans:
+                if str(plan.folder) in shares:
+                    if not (result := next(endings, None)):
+                        break
+                    if isinstance(result, RunStatus) and not stopper.signal:
+                        refresh_report(plan.folder, whole)
+                    yield plan, result
+                else:
+                    yield plan, ending(partial(_run_one, arguments, plan, stopper))
+        stopper.warn_if_nothing_saved(plans[0].folder.parent, whole)
+
+
 def _run_sweep(arguments: Namespace, plans: list[Plan], stopper: Stopper) -> int:
     """A run that fails does not hold up the rest. One that another process has is passed over, so
     several starts can share a sweep."""
     problems, exit_status = display(quiet=True), 0
-    for plan in plans:
-        Runner(plan, stopper, problems).check(arguments.restart)
-        check_pool(plan, arguments.workers, arguments.scheduler)
-    for plan in plans:
-        try:
-            status = _run_one(arguments, plan, stopper)
-        except BusyError as error:
-            problems.warn(str(error))
-            exit_status = exit_status or error.exit_status
-        except Exception as error:  # one learner's bug, or its lack of memory, is its own too
-            problems.warn(f"{plan.folder} failed: {failure_reason(error)}")
-            _emit_failure(arguments, plan, failure_reason(error))
-            exit_status = 1
+    for plan, result in _sweep_endings(arguments, plans, stopper):
+        if isinstance(result, RunStatus):
+            emit(arguments, asdict(result), [])
+        elif isinstance(result, BusyError):
+            problems.warn(str(result))
+            exit_status = exit_status or result.exit_status
         else:
-            emit(arguments, asdict(status), [])
-        if stopper.stopped:
-            break
+            problems.warn(f"{plan.folder} failed: {result}")
+            _emit_failure(arguments, plan, str(result))
+            exit_status = 1
     folders = [RunFolder(plan.folder) for plan in plans]
     if not stopper.signal:
         refresh_report(plans[0].folder.parent, problems)
@@ -79,6 +119,9 @@ def _run_sweep(arguments: Namespace, plans: list[Plan], stopper: Stopper) -> int
 
 def run_command(arguments: Namespace) -> int:
     with Stopper(arguments.max_time) as stopper:
+        if arguments.project_cores:
+            project_command(arguments, stopper)
+            return 0
         plans = plan_runs(
             arguments.job, arguments.set, arguments.out, arguments.index, not arguments.restart
         )

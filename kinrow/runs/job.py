@@ -27,7 +27,7 @@ from kinrow.workers.slurm import SlurmSettings
 
 S = TypeVar("S", bound=Settings)
 
-MAX_CORES = 4096
+MAX_CORES = 1_000_000
 
 # They say where a job runs and what it keeps, not what it computes, so a run may change them.
 INCIDENTAL = ("name", "revision", "checkpoints", "slurm")

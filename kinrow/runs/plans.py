@@ -30,6 +30,7 @@ from kinrow.runs.job import Job, modernised, read_heading, read_job, with_defaul
 from kinrow.runs.learner_checks import check_learner
 from kinrow.runs.overrides import sweep_members, with_overrides
 from kinrow.runs.revisions import stored_revision
+from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.workers.tasks import Watcher
 
 _OPENINGS_TRIED = 100
@@ -91,9 +92,12 @@ class Plan:
             learner = self.job.new_learner(inputs)
             needed, available = learner.memory(), available_memory()
             if needed > available:
+                wide = self.job.cores > DEFAULT_CORES
+                smaller = f"lower cores from {self.job.cores:,}, or " * wide
                 raise InputError(
                     f"these settings need about {needed / 2**30:,.1f} GB of memory, and the limit "
-                    f"here is {available / 2**30:,.1f} GB; make the model or the rounds smaller"
+                    f"here is {available / 2**30:,.1f} GB; {smaller}make the model, the "
+                    "rounds or the replay buffer smaller"
                 )
         if not fresh:
             return learner

@@ -56,14 +56,15 @@ class Runner(Watcher):
     def warn(self, message: str) -> None:
         self._observer.warn(message)
 
-    def check(self, restart: bool = False) -> None:
-        """Raises what `run` would for bad input, and does nothing else."""
+    def check(self, restart: bool = False) -> bool:
+        """Whether there is work to do. Raises what `run` would for bad input."""
         if self._is_finished(restart):
-            return
+            return False
         if self._plan.prerequisite():
             self._plan.check(Watcher())
         else:
             self._prepare(restart, Watcher())
+        return True
 
     def run(self, open_pool: Callable[[Watcher], Pool], restart: bool = False) -> RunStatus:
         """Starts the job or carries it on. Bad input is found before anything is written."""
@@ -87,11 +88,8 @@ class Runner(Watcher):
                 status = read_status(self._folder)
             except Stopped as stop:
                 status = replace(read_status(self._folder), status="stopped", reason=str(stop))
-        if self._stopper.stopped and not self._stopper.saved_work:
-            self.warn(
-                f"this start saved nothing: {status.dir} was stopped ({status.reason}) before it "
-                "could finish a round or a scoring. Give it more time, or make those shorter"
-            )
+        if not self._stopper.is_shared:
+            self._stopper.warn_if_nothing_saved(status.dir, self)
         return status
 
     def _prepare(self, restart: bool, watcher: Watcher) -> _Prepared:

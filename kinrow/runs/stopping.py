@@ -13,6 +13,7 @@ from types import FrameType
 from typing import Any, Self
 
 from kinrow.common.errors import KinrowError
+from kinrow.workers.tasks import Watcher
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2, signal.SIGHUP)
 _SLURM_MARGIN = 30.0  # seconds
@@ -41,6 +42,7 @@ class Stopper:
         self.signal: signal.Signals | None = None
         self.stopped: Stopped | None = None
         self.saved_work = False  # whether any run has, since this was made
+        self.is_shared = False  # with other processes, so that `saved_work` is not the whole story
         self._own_deadline = time.monotonic() + (max_time or math.inf)
         self._slurm_deadline = time.monotonic() + _slurm_seconds_left()
         self._handlers: dict[signal.Signals, Any] = {}
@@ -58,6 +60,13 @@ class Stopper:
 
     def _note(self, number: int, frame: FrameType | None) -> None:
         self.signal = self.signal or signal.Signals(number)
+
+    def warn_if_nothing_saved(self, folder: object, watcher: Watcher) -> None:
+        if self.stopped and not self.saved_work:
+            watcher.warn(
+                f"this start saved nothing: {folder} was stopped ({self.stopped}) before it "
+                "could finish a round or a scoring. Give it more time, or make those shorter"
+            )
 
     def check(self) -> None:
         if self.signal == signal.SIGINT:

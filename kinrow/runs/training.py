@@ -1,6 +1,7 @@
 """The rounds of one run: each is played, saved, and then scored and rated when that is due."""
 
 import contextlib
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -15,9 +16,19 @@ from kinrow.runs.ladder import Rating, is_rated, rating_games
 from kinrow.runs.scoring import FINAL_SCORING, SCORING, TRAINING, Scorer
 from kinrow.training.rounds import Round
 from kinrow.version import VERSION
+from kinrow.workers.schedule import RoundTimes, project
 from kinrow.workers.tasks import Pool
 
 Line = dict[str, Any]  # of metrics
+_MANY_WORKERS = 8
+_LEAST_EFFICIENCY = 0.25  # speed-up for each worker
+
+
+def advice(limit: str, job_cores: int, cores: int) -> str:
+    """For a job that does not fill so many cores."""
+    if limit != "parent" and job_cores < cores:
+        return f"It is cut for {job_cores} cores; for a new run, set cores: {cores} in the job"
+    return "Use fewer cores, or fill them with a sweep of several seeds"
 
 
 def play_round(learner: Learner[Any], this: Round, pool: Pool) -> Report:
@@ -42,6 +53,7 @@ class TrainingRun(Run):
         self._changed_after = context.manifest.evaluation_changed_after()
         self._rates = self._job.evaluate.elo.games != 0
         self._best_by_elo = self._job.evaluate.best_by == "elo"
+        self._workers_checked = False
 
     def _play(self) -> None:
         self._progress, played = self._checkpoints.resume(self._learner)
@@ -72,7 +84,7 @@ class TrainingRun(Run):
 
     def _play_round(self) -> OpenRound:
         """Plays the next round and saves its checkpoint."""
-        job, before = self._job, self._progress
+        job, before, cpu_start = self._job, self._progress, time.process_time()
         number = before.rounds + 1
         games_left = job.budget.games - before.games if job.budget.games else None
         report = play_round(
@@ -94,7 +106,21 @@ class TrainingRun(Run):
         self._lock.confirm()
         self._checkpoints.save(self._learner, progress, origin, played)
         self._advance(progress)
+        if is_last or number > self._learner.full_round():
+            self._check_workers(RoundTimes(self._pool.timings, time.process_time() - cpu_start))
         return played
+
+    def _check_workers(self, times: RoundTimes) -> None:
+        """Once a start, warns if most of them have nothing to do."""
+        workers = self._pool.size
+        if self._workers_checked or workers < _MANY_WORKERS:
+            return
+        self._workers_checked = True
+        if (found := project([(times, 1)], workers)).speed_up < _LEAST_EFFICIENCY * workers:
+            self._observer.warn(
+                f"this job runs only about {max(found.speed_up, 1):.1f} times as fast on its "
+                f"{workers} workers as on one. {advice(found.limit, self._job.cores, workers)}"
+            )
 
     def _close_round(self, played: OpenRound) -> None:
         """Measures the newest round if that is due, and writes its line of metrics."""

@@ -3,6 +3,7 @@
 import contextlib
 import sys
 import time
+from statistics import fmean
 from typing import Any, Self
 
 from kinrow.common.text import spoken_duration
@@ -119,6 +120,28 @@ class LiveDisplay(PlainDisplay):
         if scored or self._last_line is None:
             super().update(status, scored)
         self.show(status.progress, _line(status, False))
+
+
+class MemberDisplay(PlainDisplay):
+    """For one of a sweep's runs that go at once. `shares` has each one's progress, by folder."""
+
+    def __init__(self, whole: Display, folder: str, shares: dict[str, float]) -> None:
+        super().__init__()
+        self._whole, self._folder, self._shares = whole, folder, shares
+
+    def _print(self, line: str) -> None:
+        self._whole.note(self._named(line))
+
+    def _named(self, line: str) -> str:
+        return line if self._folder in line else f"{self._folder}: {line}"
+
+    def warn(self, message: str) -> None:
+        self._whole.warn(self._named(message))
+
+    def update(self, status: RunStatus, scored: bool) -> None:
+        super().update(status, scored)
+        self._shares[self._folder] = status.progress
+        self._whole.show(fmean(self._shares.values()), self._named(_line(status, False)))
 
 
 def display(quiet: bool) -> Display:

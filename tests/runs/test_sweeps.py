@@ -1,3 +1,6 @@
+import json
+import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -5,9 +8,12 @@ import pytest
 import kinrow
 from kinrow.common.errors import KinrowError
 from kinrow.runs import training
+from kinrow.runs.members import members_at_once
+from kinrow.runs.plans import plan_runs
 from kinrow.runs.training import play_round
+from tests.forking import fork_kinrow
 from tests.runs.support import JOB, write_job
-from tests.support import contents
+from tests.support import contents, finish, metrics, outcome, wait_for
 
 SWEEP = JOB.replace("rounds: 4", "rounds: 1") + "sweep:\n  seed: [1, 2]\n  learner.woods: [1, 3]\n"
 
@@ -81,3 +87,40 @@ def test_a_run_and_a_sweep_in_one_folder_are_both_shown(shell, order):
 def test_a_sweep_s_own_file_in_its_folder_does_not_hide_it(shell):
     shell("run", write_job(SWEEP), "--out", ".", "--index", 3, "--workers=1")
     assert shell.json("status", ".")["dir"] == "3"
+
+
+def test_members_that_run_at_once_give_the_same_runs_in_order(shell):
+    job = ["run", write_job(SWEEP), "--set=sweep.seed=[1]", "--json"]
+    ended = shell(*job, "--workers=2")
+    assert [record["dir"] for record in ended.records()] == ["runs/job/0", "runs/job/1"]
+    shell(*job, "--workers=1", "--out=single")
+    pids = {json.loads(Path(f"runs/job/{n}/status.json").read_text())["pid"] for n in (0, 1)}
+    assert len(pids - {os.getpid()}) == 2
+    assert all(outcome(f"runs/job/{n}") == outcome(f"single/{n}") for n in (0, 1))
+    assert Path("runs/job/1/report.html").exists()
+
+
+def test_members_run_at_once_only_where_that_is_fair_and_fits(monkeypatch):
+    plans = plan_runs(write_job(SWEEP))
+    assert [members_at_once(plans, workers) for workers in (1, 3, 64)] == [1, 3, 4]
+    assert members_at_once(plan_runs("job.yaml", ["budget.time=1m"]), 64) == 1
+    needed = plans[1].job.new_learner().memory()
+    monkeypatch.setattr("kinrow.runs.members.available_memory", lambda: 5 * needed)
+    assert members_at_once(plans, 64) == 2
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 75), (signal.SIGKILL, -9)])
+def test_members_end_with_their_sweep(shell, number, status):
+    job = [write_job(SWEEP), "--set=budget.rounds=10000", "--workers=2", "--quiet"]
+    sweep = fork_kinrow(shell, "run", *job)
+    wait_for(lambda: metrics("runs/job/0") and metrics("runs/job/1"))
+    sweep.send_signal(number)
+    assert finish(sweep) == (status, "", "")  # the pipes close when every process has ended
+    assert [each["status"] for each in shell("status", "runs/job", "--json").records()] == [
+        "stopped"
+    ] * 2
+
+
+def test_a_sweep_that_is_stopped_before_any_round_says_so_once(shell):
+    ended = shell("run", write_job(SWEEP), "--workers=2", "--max-time=1ms", "--quiet")
+    assert (ended.status, ended.err.count("saved nothing")) == (0, 1)

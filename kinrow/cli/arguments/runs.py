@@ -1,6 +1,7 @@
 """The commands that run jobs and show their results."""
 
 import argparse
+from functools import partial
 
 from kinrow.cli.arguments.shared import (
     Command,
@@ -27,6 +28,12 @@ def add_commands(command: Command) -> None:
     add("--max-time", type=reading(text.duration), metavar="T", help="stop after, say, 50m")
     add("--restart", action="store_true", help="set the old run aside and start again")
     add("--scheduler", metavar="ADDRESS", help="send the tasks to this Dask scheduler")
+    add(
+        "--project-cores",
+        type=reading(partial(text.whole, low=1, high=1_000_000)),
+        metavar="N",
+        help="only time a few rounds, and print the speed-up that they allow on N cores",
+    )
 
     _add_job(command("check", "runs", "validate a job, and print it with every default"))
 
