@@ -1,7 +1,6 @@
 """One side of a refereed game: it asks its player for moves, and keeps its clock."""
 
 import contextlib
-import inspect
 import time
 import warnings
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from kinrow.players.lockstep import Playing, Request
 from kinrow.players.player import Player, next_seed
 from kinrow.players.swap2 import swap2_turn
 from kinrow.players.user import ChoosingPlayer, EvaluatingPlayer
+from kinrow.players.user_clock import told_of
 from kinrow.protocols.client import RESIGN, EngineClient
 from kinrow.protocols.process import EngineFault
 
@@ -47,9 +47,7 @@ class Loss(Exception):
 
 def chosen_move(player: Chooser, state: State, clock: Clock | None = None) -> str:
     """A number is read as a move's text, which in Connect Four is not the action of that number."""
-    takes_clock = clock and "clock" in inspect.signature(player.choose).parameters
-    timing = {"clock": clock} if takes_clock else {}
-    move: Any = player.choose(state.copy(), **timing)  # it may try moves on the copy
+    move: Any = told_of(clock, player.choose)(state.copy())  # it may try moves on the copy
     if isinstance(move, Integral):
         warnings.warn(
             f"{type(player).__name__}.choose returned a number, which is read as a move and not "

@@ -37,7 +37,6 @@ from kinrow.ui.words import (
     running_line,
     sprt_line,
 )
-from kinrow.workers.tasks import Watcher
 
 
 def batch_from(arguments: Namespace, game: Game) -> Batch:
@@ -112,7 +111,7 @@ def _report(
         raise
     finally:
         if folder:
-            folder.save_result(fields)
+            folder.save_result(result)
 
 
 def match_command(arguments: Namespace) -> None:
@@ -127,7 +126,7 @@ def match_command(arguments: Namespace) -> None:
     with contextlib.ExitStack() as stack:
         if arguments.out:
             description = describe_match(game, (a, b), batch, arguments.move_time)
-            folder = MatchFolder(Path(arguments.out), description, Watcher())
+            folder = MatchFolder(Path(arguments.out), description)
             stack.enter_context(folder.opened())
             inputs += folder.files
         if arguments.records:

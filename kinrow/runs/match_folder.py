@@ -8,6 +8,7 @@ from typing import Any
 
 from kinrow.arena.journal import Journal
 from kinrow.arena.seats import Chooser
+from kinrow.arena.statistics import MatchResult
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
@@ -52,12 +53,12 @@ def describe_match(
 
 
 class MatchFolder:
-    def __init__(self, path: Path, description: dict[str, Any], watcher: Watcher) -> None:
+    def __init__(self, path: Path, description: dict[str, Any]) -> None:
         self._path = path
         self._description = description
         self._match_file = path / "match.json"
         self._result_file = path / "result.json"
-        self._lock = RunLock(path, watcher)
+        self._lock = RunLock(path, Watcher())
         self.journal = Journal(path / "games.journal", self._lock.confirm)
 
     @property
@@ -78,7 +79,9 @@ class MatchFolder:
             self.journal.path.touch()
             yield
 
-    def save_result(self, fields: dict[str, Any]) -> None:
+    def save_result(self, result: MatchResult) -> None:
+        fields = {key: self._description["settings"][key] for key in ("game", "a", "b")}
+        fields |= result.json_fields()
         self._lock.confirm()
         write_text(self._result_file, to_json(fields, indent=1) + "\n")
 
