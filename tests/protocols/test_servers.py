@@ -85,10 +85,10 @@ def test_an_overline_is_no_win_under_the_exact_rule_however_it_is_listed(points,
 
 
 def last_search(monkeypatch, player, infos):
-    found, analyze = [], Player.analyze
-    monkeypatch.setattr(Player, "analyze", lambda *a: found.append(analyze(*a)) or found[-1])
+    found, think = [], Player.think
+    monkeypatch.setattr(Player, "think", lambda *a: found.append(think(*a)) or found[-1])
     talk("gomoku:9", "|".join([*(f"INFO {info}" for info in infos.split("|")), "TURN 4,4"]), player)
-    return found[-1]
+    return found[-1][0].analysis
 
 
 @pytest.mark.parametrize(
@@ -112,10 +112,8 @@ def test_gomocup_limits_the_nodes(monkeypatch, player):
 
 
 def test_gomocup_leaves_a_search_what_the_process_leaves_of_max_memory(monkeypatch):
-    given, choose = [], Player.choose
-    monkeypatch.setattr(
-        Player, "choose", lambda *a: given.append(a[0].settings.memory) or choose(*a)
-    )
+    given, think = [], Player.think
+    monkeypatch.setattr(Player, "think", lambda *a: given.append(a[0].settings.memory) or think(*a))
     limits = [1, 8 << 30, 0]
     script = "|".join(f"RESTART|INFO max_memory {limit}|TURN 4,4" for limit in limits)
     assert all("ERROR" not in answer for answer in talk("gomoku:9", script, "mcts:sims=50"))
