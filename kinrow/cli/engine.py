@@ -4,8 +4,11 @@ import secrets
 import shlex
 import sys
 from argparse import Namespace
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
+from functools import partial
+from io import TextIOWrapper
 from pathlib import Path
+from typing import cast
 
 from kinrow.cli.output import emit
 from kinrow.common.errors import InputError
@@ -19,6 +22,12 @@ from kinrow.protocols.names import default_protocol
 from kinrow.protocols.serving import ServedPlayer, command_lines, read_address
 
 _SCRIPT = "#!/bin/sh\n# Written by kinrow engine.\n"
+
+
+def _log(arguments: Namespace, line: str) -> None:
+    if not arguments.quiet:
+        with suppress(OSError):
+            print(line, file=sys.stderr, flush=True)
 
 
 def _write_executable(arguments: Namespace, player: Player) -> None:
@@ -36,6 +45,7 @@ def _write_executable(arguments: Namespace, player: Player) -> None:
     for flag in ("connect", "move_time", "seed"):
         if (value := getattr(arguments, flag)) is not None:
             words.append(f"--{flag.replace('_', '-')}={value}")
+    words += ["--quiet"] * arguments.quiet
     # A user's module may be in the current folder.
     enter = f"cd {shlex.quote(str(Path.cwd()))} || exit\n" * isinstance(player, UserPlayer)
     write_output(path, f"{_SCRIPT}{enter}exec {shlex.join(words)}\n")
@@ -55,13 +65,15 @@ def engine_command(arguments: Namespace) -> None:
     address = arguments.connect and argument("--connect", read_address, arguments.connect)
     player = find_player(arguments.player, game)
     player.seed = secrets.randbits(64) if arguments.seed is None else arguments.seed
-    served = ServedPlayer(player, arguments.move_time)
+    write = partial(print, end="", file=sys.stdout, flush=True)
+    served = ServedPlayer(player, arguments.move_time, write, partial(_log, arguments))
     if arguments.executable:
         _write_executable(arguments, player)
     elif protocol.agent:
         protocol.agent(served).play(address)
     elif protocol.server:
-        answers = sys.stdout
+        # Python closes sys.stdin as it exits, and aborts if a thread is still waiting to read it.
+        commands = cast(TextIOWrapper, sys.stdin).detach()
         with redirect_stdout(sys.stderr):  # a user's player may print from threads of its own
-            for answer in protocol.server(served).serve(command_lines(sys.stdin.buffer)):
-                print(answer, end="", file=answers, flush=True)
+            for answer in protocol.server(served).serve(command_lines(commands)):
+                write(answer)

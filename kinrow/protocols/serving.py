@@ -3,25 +3,26 @@
 import math
 import mmap
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
 from kinrow.common.errors import InputError, quoted
 from kinrow.games.base import Game, State
+from kinrow.native.search import Clock
 from kinrow.players.player import Player
+from kinrow.players.thinking import Thinking
 
 DEFAULT_PORT = 6001  # of `--connect`
 MAX_LINE = 65536  # bytes; the rest of a longer line is dropped
 _OVERHEAD = 0.02  # seconds a move, for the pipes and the manager
-_STEP = 1.25  # allowances are rounded down to its powers, so that a search's memory can be kept
 _UNTIMED_SECONDS = 30.0  # for a limit that comes with no clock; managers send depths such as 100
 _MAX_NODES = 10**9
 MIN_SEARCH_MEMORY = 4 << 20  # bytes; the exact solver needs so much
 _SPARE_MEMORY = 4 << 20  # for stacks, and what else a search needs beside its tables
 _USUAL_MEMORY = 64 << 20  # of the process, where the system does not say
-_TREE_SEARCHES = ("mcts", "playouts")  # which have no depth, and count simulations as nodes
+TREE_SEARCHES = ("mcts", "playouts")  # which have no depth, and count simulations as nodes
 _NO_SEARCH = ("random", "lookup", "perfect")
 
 
@@ -70,25 +71,37 @@ def _search_memory(player: Player, limit: int) -> int:
     return min(max(limit - used - _SPARE_MEMORY, MIN_SEARCH_MEMORY), 1 << 62)
 
 
-def _limited(player: Player, seconds: float, limits: Limits) -> Player:
+def _limited(player: Player, is_timed: bool, limits: Limits) -> Player:
     """A player keeps its own limits, and one that has none searches up to the manager's."""
     method = player.settings.method
-    depth = limits.depth if method not in (*_TREE_SEARCHES, *_NO_SEARCH) else 0
+    depth = limits.depth if method not in (*TREE_SEARCHES, *_NO_SEARCH) else 0
     nodes = min(limits.nodes, _MAX_NODES) if method not in _NO_SEARCH else 0
-    if seconds == math.inf and player.settings.open_ended and (depth or nodes):
-        seconds = _UNTIMED_SECONDS
-    settings = (player.within(seconds) if seconds < math.inf else player).settings
+    if is_timed:
+        player = player.unhurried()
+    elif player.settings.open_ended and (depth or nodes):
+        player = player.within(_UNTIMED_SECONDS)
+    settings = player.settings
     depth, nodes = _least(settings.depth, depth), _least(settings.nodes, nodes)
     memory = _search_memory(player, limits.memory)
     return player.with_settings(replace(settings, depth=depth, nodes=nodes, memory=memory))
 
 
 class ServedPlayer:
-    def __init__(self, player: Player, move_time: float | None) -> None:
+    """`write` sends text to the manager at once, ahead of the answer that is being worked on, and
+    `log` writes a line where a protocol has no place for it."""
+
+    def __init__(
+        self,
+        player: Player,
+        move_time: float | None,
+        write: Callable[[str], None] = lambda text: None,
+        log: Callable[[str], None] = lambda line: None,
+    ) -> None:
         self._original = self.player = self._current = player
+        self.write, self.log = write, log
         self.limits = Limits()
         self._move_time = move_time or math.inf
-        self._made_for: tuple[float, Limits] | None = None  # the time and limits of `_current`
+        self._made_for: tuple[bool, Limits] | None = None  # the arguments that made `_current`
 
     def switch_to(self, game: Game) -> None:
         """Raises InputError, and changes nothing, if the player cannot play it."""
@@ -96,13 +109,31 @@ class ServedPlayer:
             self.player = self._current = self._original.for_game(game)
             self._made_for = None
 
-    def choose(self, state: State, seconds: float = math.inf) -> str:
-        allowed = min(self._move_time, max(0.9 * seconds - _OVERHEAD, 0.001))
-        if allowed < self._move_time:
-            allowed = _STEP ** math.floor(math.log(allowed, _STEP))
-        if (allowed, self.limits) != self._made_for:
-            seed, self._made_for = self._current.seed, (allowed, self.limits)
+    def _player(self, is_timed: bool) -> Player:
+        if (is_timed, self.limits) != self._made_for:
+            seed, self._made_for = self._current.seed, (is_timed, self.limits)
             self._current = self.player  # frees the last search's tables before more are made
-            self._current = _limited(self.player, allowed, self.limits)
+            self._current = _limited(self.player, is_timed, self.limits)
             self._current.seed = seed
-        return self._current.choose(state)
+        return self._current
+
+    def choose(
+        self,
+        state: State,
+        seconds: float = math.inf,
+        clock: Clock | None = None,
+        thinking: Thinking | None = None,
+    ) -> str:
+        """`seconds` is the most for this move, and `clock` is for the rest of the game."""
+        allowed = min(self._move_time, max(0.9 * seconds - _OVERHEAD, 0.001))
+        if clock:
+            clock = clock._replace(remaining=max(clock.remaining - _OVERHEAD, 0.001))
+        player = self._player(is_timed=allowed < math.inf or clock is not None)
+        allowed = allowed if allowed < math.inf else 0.0
+        if not thinking:
+            return player.think(state, 1, clock, allowed)[0].analysis.move
+        return thinking.follow(player, state, clock, allowed)[0].analysis.move
+
+    def ponder(self, state: State, thinking: Thinking) -> None:
+        """Searches until `thinking` has had enough, or the player's own limits are reached."""
+        thinking.follow(self._player(is_timed=True), state)

@@ -1,6 +1,8 @@
 """GTP as boards and servers use it."""
 
+import re
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -8,6 +10,8 @@ import pytest
 
 import kinrow
 from kinrow.protocols.gtp.clock import GtpClock
+from kinrow.protocols.gtp.server import GtpServer
+from kinrow.protocols.serving import ServedPlayer
 from tests.games.test_scoring import ONE_DEAD_STONE, SEKI, stones
 from tests.protocols.test_servers import talk
 
@@ -148,3 +152,49 @@ def test_japanese_overtime_gives_each_move_a_whole_period():
     assert (clock.left, clock.stones) == (30, 1)
     clock.spend(20)
     assert (clock.left, clock.stones) == (30, 1)
+
+
+INFO = r"info move ([A-J]\d|pass) visits \d+ winrate \d+ order \d+ pv( [A-J]\d| pass)+"
+
+
+@pytest.mark.parametrize("player", ["mcts", "heuristic"])
+def test_analysis_goes_on_until_the_next_command(shell, player):
+    engine = shell.start("engine", "go:9", player, stdin=subprocess.PIPE)
+
+    def send(line):
+        print(line, file=engine.stdin, flush=True)
+
+    send("3 lz-analyze w interval 2 maxmoves 3")
+    assert engine.stdout.readline() == "=3\n"
+    lines = [engine.stdout.readline() for _ in range(3)]
+    assert all(re.fullmatch(f"{INFO}( {INFO}){{0,2}}\n", line) for line in lines), lines
+    send("name")
+    while (line := engine.stdout.readline()) != "\n":
+        assert line.startswith("info move")
+    assert [engine.stdout.readline() for _ in range(2)] == ["= kinrow\n", "\n"]
+    send("lz-analyze 1")
+    assert engine.stdout.readline() == "=\n"
+    engine.send_signal(signal.SIGINT)
+    assert (engine.wait(), engine.stderr.read()) == (130, "kinrow: stopped by Ctrl-C\n")
+
+
+def test_a_move_comes_with_its_analysis_or_a_line_in_the_log():
+    written, logged = [], []
+    served = ServedPlayer(
+        kinrow.player("mcts:sims=300", "go:9"), None, written.append, logged.append
+    )
+    for answer in GtpServer(served).serve(
+        ["lz-genmove_analyze b 50", "lz-analyze avoid", "genmove w"]
+    ):
+        written.append(answer)
+    form = rf"=\n(({INFO} ?)+\n)+play [A-J]\d\n\n\? syntax error\n\n= (?P<move>[A-J]\d)\n\n"
+    move = re.fullmatch(form, "".join(written))["move"]
+    assert re.fullmatch(
+        rf"depth \d+ value [+-]0\.\d+ nodes 30\d time \S+ line {move}.*", logged[-1]
+    )
+
+
+def test_an_increment_is_left_to_the_search():
+    clock, state = GtpClock.named("fischer", "2", "0.02"), kinrow.game("go:9").start()
+    clock.spend(0.52)
+    assert clock.allowance(state)[1][:2] == pytest.approx((1.5, 0.02))

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from kinrow.common.errors import InputError
 from kinrow.common.text import real, whole
+from kinrow.games.base import State
+from kinrow.native.search import Clock
+from kinrow.protocols.serving import time_share
 
 
 def _seconds(word: str) -> float:
@@ -54,6 +57,14 @@ class GtpClock:
         """From the arguments of time_left."""
         left, count = max(real(seconds, -1e12, 1e12), 0), whole(stones)
         self.left, self.stones = left, min(count, 1) if self.counts_periods else count
+
+    def allowance(self, state: State) -> tuple[float, Clock | None]:
+        """The most seconds for the next move, or else a clock for the search to manage."""
+        if self.stones:
+            return self.left / self.stones, None
+        if self.period_stones or self.left == math.inf:
+            return time_share(self.left, state) + self.period / max(self.period_stones, 1), None
+        return math.inf, Clock(self.left, self.increment)
 
     def spend(self, seconds: float) -> None:
         """For a controller that does not say how much time is left."""

@@ -3,7 +3,7 @@
 import math
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,12 +14,14 @@ from kinrow.formats.replay import Repetition
 from kinrow.games.base import State
 from kinrow.games.names import find_game
 from kinrow.games.scoring import Counting, regions
+from kinrow.players.player import Variation
+from kinrow.players.thinking import Thinking, thinking_line
+from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, Lookahead, info_line, vertex
 from kinrow.protocols.gtp.board import Board
 from kinrow.protocols.gtp.clock import GtpClock
-from kinrow.protocols.serving import ServedPlayer, time_share
+from kinrow.protocols.serving import TREE_SEARCHES, ServedPlayer
 from kinrow.version import VERSION
 
-_COLOURS = {"b": 0, "black": 0, "w": 1, "white": 1}
 _OTHER_NAMES = {"reversi": "Othello"}  # of games; Quarry has used both
 _KGS_RULES: dict[str, Repetition] = {
     "chinese": "positional",
@@ -35,13 +37,9 @@ class _Failure(Exception):
 
 
 def _colour(word: str) -> int:
-    if word.lower() not in _COLOURS:
+    if word.lower() not in COLOURS:
         raise _Failure("syntax error")
-    return _COLOURS[word.lower()]
-
-
-def _vertex(move: str) -> str:
-    return move if move == "pass" else move.upper()
+    return COLOURS[word.lower()]
 
 
 class GtpServer:
@@ -54,6 +52,8 @@ class GtpServer:
         # A server that names its rules lets the players agree on the dead stones. Others may count
         # them as alive, so they must be captured.
         self._leaves_dead_stones = False
+        self._input = Lookahead(())
+        self._unsent = ""  # the start of the answer, unless analysis has already sent it
         self._commands: dict[str, tuple[int, Callable[..., str | None]]] = {
             "protocol_version": (0, lambda: "2"),
             "name": (0, lambda: "kinrow"),
@@ -68,8 +68,10 @@ class GtpServer:
             "komi": (1, self._komi),
             "loadsgf": (_ANY, self._loadsgf),
             "play": (2, self._play),
-            "genmove": (1, self._genmove),
-            "reg_genmove": (1, lambda colour: _vertex(self._choose(_colour(colour)))),
+            "genmove": (1, lambda colour: self._genmove(_colour(colour))),
+            "reg_genmove": (1, lambda colour: vertex(self._choose(_colour(colour)))),
+            "lz-genmove_analyze": (_ANY, self._genmove_analyze),
+            "lz-analyze": (_ANY, self._analyze),
             "undo": (0, self._undo),
             "time_settings": (3, lambda *words: self._set_clocks(GtpClock.canadian(*words))),
             "kgs-time_settings": (_ANY, lambda *words: self._set_clocks(GtpClock.named(*words))),
@@ -84,22 +86,25 @@ class GtpServer:
                 "place_free_handicap": (1, self._place_free_handicap),
                 "set_free_handicap": (_ANY, self._set_free_handicap),
                 "final_status_list": (1, self._final_status_list),
-                "kgs-genmove_cleanup": (1, lambda colour: self._genmove(colour, cleans_up=True)),
+                "kgs-genmove_cleanup": (1, lambda colour: self._genmove(_colour(colour), True)),
                 "kgs-rules": (1, self._kgs_rules),
                 "kgs-game_over": (0, lambda: None),
                 "kgs-chat": (1, self._kgs_chat),
             }
 
     def serve(self, lines: Iterable[str]) -> Iterator[str]:
-        for line in lines:
+        self._input = Lookahead(lines)
+        for line in self._input:
             words = re.sub(r"[\x00-\x08\x0a-\x1f\x7f]", "", line).partition("#")[0].split()
             number = words.pop(0) if words and words[0].isascii() and words[0].isdigit() else ""
             if not (words or number):
                 continue
+            self._unsent = f"={number} "
             try:
-                yield f"={number} {self._run(words) or ''}\n\n"
+                answer = self._run(words) or ""
+                yield f"{self._unsent}{answer}\n\n" if self._unsent or answer else "\n"
             except _Failure as failure:
-                yield f"?{number} {failure}\n\n"
+                yield f"?{number} {failure}\n\n" if self._unsent else "\n"
             if words[:1] == ["quit"]:
                 return
 
@@ -198,7 +203,7 @@ class GtpServer:
         return self._vertices(cells)
 
     def _vertices(self, cells: Iterable[int]) -> str:
-        return " ".join(_vertex(self._board.game.write_move(cell)) for cell in cells)
+        return " ".join(vertex(self._board.game.write_move(cell)) for cell in cells)
 
     def _fixed_handicap(self, stones: str) -> str:
         count, game = whole(stones), self._board.stated
@@ -237,8 +242,10 @@ class GtpServer:
         except InputError as error:
             raise _Failure(error) from None
 
-    def _choose(self, player: int, cleans_up: bool = False) -> str:
-        board, state, clock = self._board, self._turn_of(player), self._clocks[player]
+    def _choose(
+        self, player: int, cleans_up: bool = False, thinking: Thinking | None = None
+    ) -> str:
+        board, state = self._board, self._turn_of(player)
         if state.over:
             return "pass"
         may_end = self._leaves_dead_stones and board.turns[-1:] == [("pass", 1 - player)]
@@ -248,29 +255,59 @@ class GtpServer:
             and board.verdict().ends_the_game(player, board.game.komi or 0)
         ):
             return "pass"
-        if clock.stones:
-            seconds = clock.left / clock.stones
-        else:
-            seconds = time_share(clock.left, state) + clock.period / max(clock.period_stones, 1)
+        seconds, clock = self._clocks[player].allowance(state)
         try:
-            move = self._served.choose(state, seconds)
+            move = self._served.choose(state, seconds, clock, thinking or Thinking(self._log))
         except InputError as error:
             raise _Failure(error) from None
         if not board.allows(move, player):
             move = "pass"
         return board.capturing_move(state) if cleans_up and move == "pass" else move
 
-    def _genmove(self, colour: str, cleans_up: bool = False) -> str:
-        player, started = _colour(colour), time.monotonic()
-        move = self._choose(player, cleans_up)
+    def _genmove(
+        self, player: int, cleans_up: bool = False, thinking: Thinking | None = None
+    ) -> str:
+        started = time.monotonic()
+        move = self._choose(player, cleans_up, thinking)
         self._board.play(move, player)
         self._clocks[player].spend(time.monotonic() - started)
-        return _vertex(move)
+        return vertex(move)
 
     def _undo(self) -> None:
         if not self._board.turns:
             raise _Failure("cannot undo")
         self._use(self._board.first_turns(len(self._board.turns) - 1))
+
+    # ---- Analysis ----
+
+    def _log(self, variations: list[Variation]) -> None:
+        self._served.log(thinking_line(variations[0].analysis, vertex))
+
+    def _begin_analysis(self, words: Sequence[str]) -> tuple[int, Thinking]:
+        asked = AnalysisRequest.read(words)
+        player = self._board.session.state.to_move if asked.player is None else asked.player
+        self._turn_of(player)  # it can fail only until the answer has begun
+        self._served.write(self._unsent.rstrip() + "\n")
+        self._unsent = ""
+        return player, Thinking(
+            lambda found: self._served.write(info_line(found)), asked.interval, asked.top
+        )
+
+    def _genmove_analyze(self, *words: str) -> str:
+        player, thinking = self._begin_analysis(words)
+        if self._served.player.settings.method not in TREE_SEARCHES:
+            thinking = replace(thinking, top=1)  # ranking more moves would weaken this one
+        return f"play {self._genmove(player, thinking=thinking)}"
+
+    def _analyze(self, *words: str) -> None:
+        """The answer lasts until the next line of input."""
+        player, thinking = self._begin_analysis(words)
+        state, arrived = self._turn_of(player), self._input.await_line()
+        try:
+            self._served.ponder(state, replace(thinking, is_enough=arrived.is_set))
+        except InputError as error:
+            self._served.log(str(error))
+        arrived.wait()
 
     # ---- The result ----
 
