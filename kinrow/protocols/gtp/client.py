@@ -38,6 +38,8 @@ class GtpClient(EngineClient):
         self._command("clear_board")
         if self.game.komi is not None:
             self._command(f"komi {self.game.komi:g}")
+        for cell in self.game.handicap:  # an engine told of a handicap may add it to the komi
+            self._command(f"play b {self.game.write_move(cell)}")
         if self.time_control:
             self._set_game_clock(self.time_control)
         elif self.move_time:
@@ -65,7 +67,7 @@ class GtpClient(EngineClient):
             self._optional(f"time_settings {max(int(control.seconds), 1)} 0 0")
 
     def _send_moves(self, state: State, known: int) -> None:
-        for ply, move in enumerate(state.moves[known:], known):
+        for ply, move in enumerate(state.moves[known:], known + bool(self.game.handicap)):
             if move != "pass" or not self.game.passes_unwritten:
                 self._command(f"play {'bw'[ply % 2]} {move}")
 
