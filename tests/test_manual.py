@@ -25,7 +25,7 @@ def test_the_examples_of_a_policy_and_an_evaluator_play_well(number, least):
     [
         manual_blocks("jobs.md", "yaml")[0],
         SMALL_JOB + manual_blocks("jobs.md", "yaml")[1],
-        manual_blocks("jobs.md", "yaml")[2],
+        manual_blocks("matches.md", "yaml")[0],
         SMALL_JOB + manual_blocks("clusters.md", "yaml")[0],
     ],
 )
