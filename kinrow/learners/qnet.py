@@ -1,17 +1,19 @@
 """The `qnet` learner: Q-learning with a network that has an output for each move, after
 Björkqvist and Wester.
 
-A step plays a few games in C, and then makes all of their updates at once. Each step needs the one
-before, so a round is one task, or one for each replica.
+A step plays a few games in C, and then makes all of their updates at once; `qnet_online` updates
+after every move instead. Each step needs the one before, so a round is a task for each replica.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
 
 from kinrow.arena.games import split
+from kinrow.common.arrays import Array
 from kinrow.common.fields import (
     ONE_OR_MORE,
     Alias,
@@ -26,12 +28,14 @@ from kinrow.common.fields import (
 )
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
+from kinrow.learners.qnet_online import learn_online
 from kinrow.models.network import ACTIVATIONS, OUTPUT_ACTIVATIONS, NetworkLayout, NetworkModel
 from kinrow.native.network import OUTPUT_MASK, UNIT
 from kinrow.native.play import Batch
+from kinrow.native.qnet import QRule
 from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
-from kinrow.training.checks import about
+from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.fit_network import NetworkTrainer
 from kinrow.training.inputs import Inputs
 from kinrow.training.layers import NetworkPass, NetworkSettings, augment, rows_by_side
@@ -59,15 +63,24 @@ class Softmax(Settings):
 
 class QSettings(Settings):
     network: NetworkSettings = NetworkSettings()
+    initial_range: Annotated[float, number(0, 100)] | None = None
+    """the first weights and biases are uniform within this of 0; default Glorot and Bengio's"""
     output: Annotated[str, choice(*OUTPUT_ACTIVATIONS[1:])] = "bipolar"
     """the activation of the outputs: bipolar or arctan"""
     optimiser: OptimiserSettings = OptimiserSettings()
     games: Annotated[int, count(1, 10**9)] = 10_000
     """games a round, for each replica"""
+    online: Switch = False
+    """update after every move, as published, and not after each batch of games"""
+    add_reward: Switch = False
+    """online: a game's last Q grows by step_size x the reward, and does not move towards it"""
+    colour_games: Annotated[int, count(1, 10**15)] = 1
+    """online: against an opponent, the games in a row with one colour"""
     batch_size: Annotated[int, count(1, 1024), Alias("batch")] = 16
     """games a step; their gradients are summed"""
     replicas: Annotated[int, count(1, 1024)] = 1
-    """copies that learn separately for a round, each on a core, and are then averaged"""
+    """copies that learn separately for a round, each on a core, and are then averaged; for 2
+    cores, and more in proportion to the job's"""
     opponent: Annotated[list[Text], ONE_OR_MORE] = ["self"]
     """self, or a player's name; in a list, each is the opponent for one step, in turn"""
     softmax: Softmax = Softmax()
@@ -88,6 +101,24 @@ class _Replica:
     layout: NetworkLayout
     settings: QSettings
     opponents: list[Player | None]  # None is the network itself
+    count: int  # of replicas
+
+    def train_online(
+        self, start: TrainState, games: Batch, number: int
+    ) -> tuple[TrainState, list[float]]:
+        """Plays round `number`. Games are numbered through the run, for the softmax and colours."""
+        settings, softmax = self.settings, self.settings.softmax
+        rule = QRule(
+            rate=settings.optimiser.rate_in(number),
+            momentum=settings.optimiser.momentum,
+            step_size=settings.step_size,
+            adds_reward=settings.add_reward,
+            softmax=softmax.inverse_temperature,
+            softmax_rise=self.count / (softmax.annealing_games or np.inf),
+            colour_games=settings.colour_games,
+        )
+        numbered = replace(games, first=(number - 1) * settings.games)
+        return learn_online(self.layout, start, rule, self.opponents[0], numbered)
 
     @np.errstate(over="ignore", invalid="ignore")  # each step checks for divergence
     def train(self, start: TrainState, games: Batch, number: int) -> tuple[TrainState, list[float]]:
@@ -95,7 +126,7 @@ class _Replica:
         settings, state, errors = self.settings, start.copy(), []
         rate = settings.optimiser.rate_in(number)
         for step, batch in enumerate(split(games, settings.batch_size)):
-            played = ((number - 1) * settings.games + batch.first) * settings.replicas
+            played = ((number - 1) * settings.games + batch.first) * self.count
             search = SearchSettings("alphabeta", softmax=settings.softmax.after(played))
             model = NetworkModel(self.layout, state.weights)
             turn = (number - 1) * math.ceil(settings.games / settings.batch_size) + step
@@ -136,6 +167,33 @@ class _Replica:
         return squares / len(actions) if len(actions) else None
 
 
+class _UniformStart(NetworkTrainer):
+    def __init__(self, layout: NetworkLayout, limit: float) -> None:
+        super().__init__(layout)
+        self._limit = limit
+
+    def _initial_weights(self, random: np.random.Generator) -> Array:
+        shape = (self.layout.sets, self.layout.size)
+        return random.uniform(-self._limit, self._limit, shape).astype(np.float32)
+
+
+def _check_online(settings: QSettings) -> None:
+    """It takes the plain method alone."""
+    optimiser, network = settings.optimiser, settings.network
+    for key, is_met, value in (
+        ("network.hidden", len(network.hidden) == 1, "one layer"),
+        ("network.features", not network.features, "off"),
+        ("optimiser.method", optimiser.method == "sgd", "sgd"),
+        ("optimiser.weight_decay", not optimiser.weight_decay, "0"),
+        ("opponent", len(settings.opponent) == 1, "one player, or self"),
+        ("trace_decay", not settings.trace_decay, "0"),
+        ("margin", not settings.margin, "0"),
+        ("symmetries", not settings.symmetries, "off"),
+    ):
+        if not is_met:
+            raise SettingError(key, f"with online: on, it must be {value}")
+
+
 class QLearner(TrainerLearner[QSettings]):
     summary = "Q-learning, with a network that has an output for each move"
     settings_type = QSettings
@@ -145,7 +203,11 @@ class QLearner(TrainerLearner[QSettings]):
         super().__init__(game, settings, inputs)
         with about("network"):
             self._layout = settings.network.layout(game, settings.output, policy_head=True)
-        self._trainer = NetworkTrainer(self._layout)
+        if settings.initial_range is None:
+            self._trainer = NetworkTrainer(self._layout)
+        else:
+            self._trainer = _UniformStart(self._layout, settings.initial_range)
+        self._replicas = self.scaled(settings.replicas)
         with about("optimiser"):
             settings.optimiser.refuse_adaptive()
         if not settings.opponent:
@@ -155,24 +217,36 @@ class QLearner(TrainerLearner[QSettings]):
                 None if name.lower() == "self" else inputs.player(name)
                 for name in settings.opponent
             ]
+        if settings.online:
+            _check_online(settings)
+
+    def unused_settings(self) -> Iterator[Unused]:
+        if not self.settings.online:
+            yield from unused_with("online", "off", "add_reward", "colour_games")
+            return
+        yield from unused_with("online", "on", "batch_size")
+        if self._opponents == [None]:
+            yield from unused_with("opponent", "self", "colour_games")
 
     def memory(self) -> int:
         positions = self.settings.batch_size * self.game.rules.max_plies
-        copies = 8 + 6 * self.settings.replicas
+        copies = 8 + 6 * self._replicas
         return 4 * copies * 2 * self._layout.size + 12 * positions * sum(self._layout.units)
 
     def play_round(self, this: Round) -> Steps[Report]:
         settings, trainer = self.settings, self._trainer
         trainer.initialise(this)
-        games = this.within_budget(settings.games * settings.replicas)
-        shares = [len(range(first, games, settings.replicas)) for first in range(settings.replicas)]
+        count = self._replicas
+        games = this.within_budget(settings.games * count)
+        shares = [len(range(first, games, count)) for first in range(count)]
         batches = [training_batch(self.game, n, settings.opening_plies, this) for n in shares if n]
-        replica, start = _Replica(self._layout, settings, self._opponents), trainer.train_state
-        results = yield [Task(_Replica.train, replica, start, b, this.number) for b in batches]
+        replica = _Replica(self._layout, settings, self._opponents, count)
+        train = _Replica.train_online if settings.online else _Replica.train
+        results = yield [Task(train, replica, trainer.train_state, b, this.number) for b in batches]
         trainer.update(TrainState.mean([state for state, _ in results]))
 
         errors = [np.mean(steps) for _, steps in results if steps]
-        played = (this.number - 1) * settings.games * settings.replicas + games
+        played = (this.number - 1) * settings.games * count + games
         error = float(np.mean(errors)) if errors else None
         return Report(games, {"error": error, "softmax": settings.softmax.after(played)})
 

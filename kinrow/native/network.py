@@ -11,7 +11,7 @@ MAX_UNITS: int = lib.KR_MAX_UNITS
 OUTPUT_MASK: int = lib.KR_OUTPUT_MASK
 UNIT: int = lib.KR_NETWORK_UNIT
 
-_ACTIVATIONS = {
+ACTIVATION_CODES = {
     "sigmoid": lib.KR_SIGMOID,
     "bipolar": lib.KR_BIPOLAR,
     "arctan": lib.KR_ARCTAN,
@@ -31,6 +31,6 @@ class Network(Evaluator):
         has_action_values: bool,
         weights: Array,
     ) -> None:
-        codes = [_ACTIVATIONS[name] for name in activations]
+        codes = [ACTIVATION_CODES[name] for name in activations]
         spec = ffi.new("kr_network_spec *", (*inputs, len(units), units, *codes, has_action_values))
         super().__init__(lib.kr_network_new, spec, pointer(weights), weights.size)

@@ -42,3 +42,5 @@ typedef struct {
     kr_qnet_loss *loss; /* which is added to */
     int32_t *moves;     /* NULL, or [game][max_plies] for the moves played */
 } kr_qnet_task;
+
+int kr_qnet_train(const kr_game *game, const kr_qnet_task *task, const kr_stop *stop);
