@@ -1,11 +1,13 @@
 # Björkqvist and Wester's Othello Q-learner in self-play, as published; theirs took 6 hours or more.
 #
-# It runs on one core. The study updates the network after every move; here a step sums the updates
-# of 8 games, and momentum goes from step to step. The study leaves the first weights out: they are
-# Xavier's. Its other network has inputs: colours, hidden: 40, and activation and output: bipolar.
+# The network is updated after every move, so it runs on one core. The study leaves these out, so
+# they are our choice: the first weights are Glorot and Bengio's, and one network plays and learns
+# both sides. docs/studies.md has what other choices give. The study's other networks have
+# inputs: colours, hidden: 40, or activation and output: bipolar.
 #
-# Here it takes roughly an hour. For a quicker look, lower budget.games.
+# Here it takes about 20 minutes. For a quicker look, lower budget.games.
 name: published-othello-selfplay
+revision: 2
 game: othello
 seed: 1
 learner:
@@ -19,12 +21,13 @@ learner:
   opponent: self
   opening_plies: 0
   symmetries: off
-  batch_size: 8
+  online: on
   games: 100_000
 budget:
   games: 10_000_000
 evaluate:
-  against: [random, max-flips, max-stable]
+  against: [max-stable]
+  report: [max-flips, random]
   player: depth=1
   opening_plies: 10
   every: 1

@@ -1,9 +1,11 @@
 # Björkqvist and Wester's Othello Q-learner, trained against their strongest opponent as published.
 #
-# Our choices are those of othello-selfplay.yaml. The network plays each colour in turn.
+# Our choices are those of othello-selfplay.yaml. The network is Black for the first half of the
+# games, and White for the second.
 #
-# It takes roughly half an hour on one core. For a quicker look, lower budget.games.
+# It takes about 7 minutes on one core. For a quicker look, lower budget.games.
 name: published-othello-vs-stable
+revision: 2
 game: othello
 seed: 1
 learner:
@@ -17,12 +19,14 @@ learner:
   opponent: max-stable
   opening_plies: 0
   symmetries: off
-  batch_size: 8
+  online: on
+  colour_games: 2_500_000
   games: 100_000
 budget:
   games: 5_000_000
 evaluate:
-  against: [random, max-flips, max-stable]
+  against: [max-stable]
+  report: [max-flips, random]
   player: depth=1
   opening_plies: 10
   every: 1
