@@ -3,9 +3,9 @@
 # The study leaves these out, so they are our choice: the inputs, the network's size, the first rate
 # and the number of rounds. Of its several recipes this is the plainest: outcomes against the
 # near-random player. Its others are `targets.form: td`, and `opponent: frozen`. Its look-ahead is
-# the player options depth=2,extend=17,search=alphabeta.
+# the player options depth=1,extend=17,search=alphabeta.
 #
-# It takes about four minutes on one core.
+# It takes about three minutes on one core.
 name: published-go9
 game: go:9
 seed: 1
