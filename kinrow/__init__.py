@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from os import PathLike
     from typing import Any
 
-    from kinrow.arena.referee import Chooser
+    from kinrow.arena.seats import Chooser
     from kinrow.arena.statistics import MatchResult
     from kinrow.formats.npz import Dataset
     from kinrow.games.base import Game
@@ -123,11 +123,14 @@ def match(
     sprt: str | tuple[float, float] | None = None,
     openings: str | PathLike[str] | None = None,
     records: str | PathLike[str] | None = None,
+    tc: str | float | tuple[float, float] | None = None,
+    swap2: bool = False,
+    out: str | PathLike[str] | None = None,
 ) -> MatchResult:
     """Plays `a` against `b`, as `kinrow match` does. Each is anything that `player` takes, a
     player, or an outside engine's name. By default there are 100 games, or with `sprt` up to
     100,000."""
-    from contextlib import nullcontext
+    from contextlib import ExitStack
     from pathlib import Path
 
     from kinrow.arena import match as matches
@@ -135,9 +138,11 @@ def match(
     from kinrow.arena.recording import RecordsFile
     from kinrow.arena.streaming import Match
     from kinrow.common.limits import MAX_GAMES, MAX_WORKERS
-    from kinrow.common.text import argument, duration, elo_range, optional, whole
+    from kinrow.common.text import argument, duration, elo_range, optional, switch, whole
+    from kinrow.common.time_control import time_control
     from kinrow.games.names import find_game
     from kinrow.runs.arguments import path
+    from kinrow.runs.match_folder import MatchFolder, describe_match
     from kinrow.runs.observer import WarningObserver
 
     game, elos = find_game(game), optional("sprt", elo_range, sprt)
@@ -147,16 +152,29 @@ def match(
     openings, records = optional("openings", path, openings), optional("records", path, records)
     book = None if openings is None else matches.read_book(openings, game, WarningObserver().warn)
     plies = optional("opening_plies", whole, opening_plies)
-    batch = matches.match_batch(game, games, argument("seed", whole, seed), plies, book)
+    control, swap2 = optional("tc", time_control, tc), argument("swap2", switch, swap2 or False)
+    seed, out = argument("seed", whole, seed), optional("out", path, out)
+    batch = matches.match_batch(game, games, seed, plies, book, control, swap2)
     seconds = optional("move_time", duration, move_time)
-    players = matches.match_player(a, game, seconds), matches.match_player(b, game, seconds)
+    timing = matches.one_timing(seconds, control)
+    players = matches.match_player(a, game, timing), matches.match_player(b, game, timing)
     inputs = [name for each in players for name in files_read_by(each)] + [openings or ""]
-    file = None
-    if records is not None:
-        file = argument("records", RecordsFile, Path(records), game, games, filter(None, inputs))
-    played = Match(game, players, batch, elos, file)
-    with file or nullcontext(), matches.match_pool(workers, players=players) as pool:
-        played.play(pool)
+    folder = file = None
+    with ExitStack() as stack:
+        if out is not None:
+            folder = MatchFolder(Path(out), describe_match(game, players, batch, seconds))
+            stack.enter_context(folder.opened())
+            inputs += map(str, folder.files)
+        if records is not None:
+            file = argument(
+                "records", RecordsFile, Path(records), game, games, filter(None, inputs)
+            )
+            stack.enter_context(file)
+        played = Match(game, players, batch, elos, file, folder and folder.journal)
+        with matches.match_pool(workers, players=players) as pool:
+            played.play(pool)
+        if folder:
+            folder.save_result(played.result())
     return played.result()
 
 

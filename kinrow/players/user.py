@@ -11,9 +11,10 @@ from kinrow.common.errors import InputError, KinrowError, quoted
 from kinrow.common.user_code import PREFIX, call_user, load_named
 from kinrow.games.base import Game, State
 from kinrow.native.mcts import MAX_LEAVES, MAX_TREES
-from kinrow.native.search import SearchSettings
+from kinrow.native.search import Clock, SearchSettings
 from kinrow.players.options import EPSILON, MCTS_OPTIONS
 from kinrow.players.player import Analysis, Player, Variation
+from kinrow.players.user_clock import told_of
 from kinrow.players.user_search import UserSearcher
 
 DEFAULT_SIMULATIONS = 200
@@ -104,15 +105,18 @@ class ChoosingPlayer(UserPlayer):
     def searcher(self) -> Any:
         raise InputError(f"player {self.name} only chooses moves; this needs a search")
 
-    def think(self, state: State, *limits: Any, **named: Any) -> list[Variation]:
-        return [Variation(self.analyze(state), 0)]
+    def think(
+        self, state: State, top: int = 1, clock: Clock | None = None, *limits: Any, **named: Any
+    ) -> list[Variation]:
+        return [Variation(self._ask(state, clock), 0)]
 
-    def analyze(self, state: State) -> Analysis:
+    def _ask(self, state: State, clock: Clock | None) -> Analysis:
         self.check_game(state)
         started, after = time.perf_counter(), state.copy()
         if state.over:
             raise InputError("the game is over, so there is no move to make")
-        move = call_user(f"player {quoted(self.name)}: choose", self.own.choose, state.copy())
+        choose = told_of(clock, self.own.choose)
+        move = call_user(f"player {quoted(self.name)}: choose", choose, state.copy())
         if not isinstance(move, str):  # in Connect Four, action 3 would be played as column 3
             raise KinrowError(
                 f"player {quoted(self.name)}: choose returned {type(move).__name__}; return a move "
