@@ -29,6 +29,7 @@ LAYERS = [
     "training",
     "learners",
     "runs",
+    "studies",
     "ui",
     "cli",
 ]
