@@ -46,9 +46,15 @@ def test_each_answer_gives_its_colours(shell, opener, other, opener_colour, move
     ],
 )
 def test_a_wrong_answer_forfeits(shell, answer, reason):
-    result, record = play(shell, scripted(THREE), scripted(answer))
+    result, record = play(shell, scripted(THREE), scripted(answer, answer))
     assert (result["wins"], record.result) == (1, "B+Forfeit")
     assert reason in result["endings"][0]["reason"]
+
+
+def test_an_engine_that_saw_an_empty_board_is_sent_the_owners_too(shell):
+    result, _ = play(shell, scripted(THREE), scripted("1,1 2,2 4,4", "SWAP"))
+    assert result["endings"] == []
+    assert "SWAP2BOARD 0,6,2 6,6,1 3,6,2 DONE" in " ".join(commands())
 
 
 def test_a_forfeit_after_a_swap_is_recorded_by_colour(shell):

@@ -99,9 +99,19 @@ class GomocupClient(EngineClient):
             raise EngineFault(f"its move '{x},{y}' is illegal: it is no point of the board")
         return self.game.write_move(y * self.game.width + x)
 
+    def _owned_points(self, state: State) -> list[str]:
+        owners = (1 + (ply + state.to_move) % 2 for ply in range(len(state.moves)))
+        return list(map("{},{}".format, map(self._point, state.moves), owners))
+
     def _swap2(self, state: State) -> list[str]:
         """No stone counts as known afterwards, so its first move is asked for with BOARD."""
-        board = ["SWAP2BOARD", *map(self._point, state.moves), "DONE"]
+        stones = self._ask_swap2(list(map(self._point, state.moves)))
+        if state.moves and len(stones) == 3:  # Rapfi sees no stone that comes without its owner
+            return self._ask_swap2(self._owned_points(state))
+        return stones
+
+    def _ask_swap2(self, points: list[str]) -> list[str]:
+        board = ["SWAP2BOARD", *points, "DONE"]
         answer = self._command(
             [*self._settings(), self._time_left(), *board], _SWAP2_ANSWER.fullmatch
         )
@@ -116,9 +126,7 @@ class GomocupClient(EngineClient):
         elif len(state.moves) == known + 1:
             lines.append(f"TURN {self._point(state.moves[-1])}")
         else:
-            owners = (1 + (ply + state.to_move) % 2 for ply in range(len(state.moves)))
-            stones = map("{},{}".format, map(self._point, state.moves), owners)
-            lines += ["BOARD", *stones, "DONE"]
+            lines += ["BOARD", *self._owned_points(state), "DONE"]
         suggested, x, y = self._ask_point(lines)
         if suggested:
             _, x, y = self._ask_point([f"PLAY {x},{y}"])
