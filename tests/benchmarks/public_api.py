@@ -39,6 +39,13 @@ def play(game, name, games):
     return time.perf_counter() - started, wins
 
 
+def on_cpu(function, *arguments):
+    """As one of the above, but in CPU seconds."""
+    started = time.process_time()
+    work = globals()[function](*arguments)[1]
+    return time.process_time() - started, work
+
+
 if __name__ == "__main__":
     for line in sys.stdin:
         function, *arguments = json.loads(line)

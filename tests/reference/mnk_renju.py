@@ -4,19 +4,14 @@ and `cells` is the set of the board's."""
 DIRECTIONS = [(1, 0), (0, 1), (1, 1), (1, -1)]
 
 
-def _along(cell, direction, steps):
-    return cell[0] + steps * direction[0], cell[1] + steps * direction[1]
-
-
 def row_through(stones, cell, direction):
     """The unbroken row of one colour through a stone, and the cell past each of its ends."""
-    row, ends = {cell}, []
-    for way in (1, -1):
-        steps = way
-        while stones.get(_along(cell, direction, steps)) == stones[cell]:
-            row.add(_along(cell, direction, steps))
-            steps += way
-        ends.append(_along(cell, direction, steps))
+    row, ends, colour = {cell}, [], stones[cell]
+    for dx, dy in (direction, (-direction[0], -direction[1])):
+        x, y = cell
+        while stones.get((x := x + dx, y := y + dy)) == colour:
+            row.add((x, y))
+        ends.append((x, y))
     return row, ends
 
 
@@ -38,8 +33,8 @@ def _fours(stones, cells, cell, direction):
 
 def _is_three(stones, cells, cell, direction):
     for added, after in _additions(stones, cells, cell, direction):
-        fours = _fours(after, cells, cell, direction)
-        straight = len(fours) == 2 and fours[0] == fours[1]
+        in_a_row = len(row_through(after, cell, direction)[0])
+        straight = in_a_row == 4 and len(_fours(after, cells, cell, direction)) == 2
         if straight and judge(stones, cells, added) is None:
             return True
     return False
