@@ -21,10 +21,11 @@ from kinrow.common.fields import (
 )
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
+from kinrow.models.line_pass import CellHistory, LinePass
 from kinrow.models.lines import LineLayout
 from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.dataset import Dataset
-from kinrow.training.fit_lines import CellHistory, LinePass, LineTrainer
+from kinrow.training.fit_lines import LineTrainer
 from kinrow.training.inputs import Inputs
 from kinrow.training.optimisers import OptimiserSettings, TrainState, WeightAverage
 from kinrow.training.play_settings import SelfPlaySettings
