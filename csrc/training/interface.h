@@ -7,6 +7,15 @@
 
 typedef struct kr_tracer kr_tracer; /* follows a layout's entries through a run of boards */
 
+/* Boards in the order of play, each with its game's number and the table's column that scores it.
+ */
+typedef struct {
+    int32_t count;
+    const int8_t *cells; /* [count][cell], as in kr_state_board */
+    const int32_t *games;
+    const int8_t *columns;
+} kr_boards;
+
 typedef struct {
     /* A scatter-add: to[numbers[i][j]] += rows[i]. */
     int (*add_rows)(float *to, int64_t to_count, const int32_t *numbers, int numbers_a_row,
@@ -21,6 +30,13 @@ typedef struct {
     int64_t (*tracer_run)(const kr_tracer *tracer, const int8_t *boards, const int32_t *bases,
                           int32_t board_count, int64_t *counts, int64_t *before, int64_t *after,
                           int64_t capacity);
+
+    /* Each board's sum of weights, from a table [entry][width] whose width is a multiple of 8. */
+    int (*tracer_sums)(const kr_tracer *tracer, const kr_boards *boards, const float *table,
+                       int width, float *sums);
+    /* Adds the gradient of the sum of `errors` times those sums to such a table. */
+    int (*tracer_gradient)(const kr_tracer *tracer, const kr_boards *boards, const float *errors,
+                           int width, float *gradient);
 } kr_kernels;
 
 const kr_kernels *kr_kernels_of(const char *path); /* NULL if this CPU cannot run that path */

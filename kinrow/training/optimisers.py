@@ -121,15 +121,20 @@ class TrainState(NamedTuple):
 
 
 def adagrad_step(
-    weights: Array, moments: Array, gradient: Array, rate: float
+    weights: Array,
+    moments: Array,
+    gradient: Array,
+    rate: float,
+    min_scale: float = _MIN_WEIGHT_SCALE,
+    decay: float = _MOMENT_DECAY,
 ) -> tuple[Array, Array]:
     """The new weights and moments, after a step of AdaGrad in proportion to each weight's size.
 
     A few weights of a table must reach 3 or more, while hundreds of others are active together in
     every position, and would swing its value wildly if they took steps of the same size.
     """
-    moments = _MOMENT_DECAY * moments + gradient * gradient
-    scale = rate * (_MIN_WEIGHT_SCALE + np.abs(weights))
+    moments = decay * moments + gradient * gradient
+    scale = rate * (min_scale + np.abs(weights))
     return weights + scale * gradient / np.sqrt(moments + _MOMENT_FLOOR), moments
 
 
