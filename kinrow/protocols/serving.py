@@ -117,6 +117,12 @@ class ServedPlayer:
             self._current.seed = seed
         return self._current
 
+    def allowance(self, seconds: float, has_clock: bool = False) -> tuple[Player, float]:
+        """The player under the manager's limits, and how much of `seconds` it may use, or 0."""
+        allowed = min(self._move_time, max(0.9 * seconds - _OVERHEAD, 0.001))
+        is_limited = allowed < math.inf
+        return self._player(is_timed=is_limited or has_clock), allowed if is_limited else 0.0
+
     def choose(
         self,
         state: State,
@@ -125,11 +131,9 @@ class ServedPlayer:
         thinking: Thinking | None = None,
     ) -> str:
         """`seconds` is the most for this move, and `clock` is for the rest of the game."""
-        allowed = min(self._move_time, max(0.9 * seconds - _OVERHEAD, 0.001))
+        player, allowed = self.allowance(seconds, clock is not None)
         if clock:
             clock = clock._replace(remaining=max(clock.remaining - _OVERHEAD, 0.001))
-        player = self._player(is_timed=allowed < math.inf or clock is not None)
-        allowed = allowed if allowed < math.inf else 0.0
         if not thinking:
             return player.think(state, 1, clock, allowed)[0].analysis.move
         return thinking.follow(player, state, clock, allowed)[0].analysis.move
