@@ -32,6 +32,11 @@ def add_commands(command: Command) -> None:
     add("--positions", metavar="FILE", help="one on each line: moves, or an FFO diagram")
     add("--time", type=duration, metavar="T", help="give up on a position after, say, 10s")
     add("--max-time", type=duration, metavar="T", help="give up on all that are left after this")
+    add(
+        "--wld", action="store_true", help="only win, loss or draw, which is quicker than the score"
+    )
+    threads = reading(text.whole, 1, 256)
+    add("--threads", type=threads, default=1, metavar="N", help="for each Othello position")
     play.add_argument("--second", action="store_true", help="let the player begin")
     play.add_argument("--web", action="store_true", help="play in a browser")
     port = reading(text.whole, 0, 65535)
