@@ -107,10 +107,8 @@ static int play_games(const kr_game *game, const kr_player *players, const kr_ba
     kr_searcher *searchers[2] = {NULL, NULL};
     State *state = state_new(game);
     int status = state ? KR_OK : KR_NO_MEMORY;
-    /* One searcher can serve both sides, unless it keeps a tree from move to move, or would let one
-     * side use what the other found on its own clock. */
-    bool can_share = !(players->reuse && is_tree_search(players)) && !(batch->clock > 0) &&
-                     !memcmp(players, players + 1, sizeof *players);
+    /* One searcher can serve both sides, unless it keeps its work from move to move. */
+    bool can_share = !players->reuse && !memcmp(players, players + 1, sizeof *players);
     int distinct = can_share ? 1 : 2;
     for (int i = 0; i < distinct && status == KR_OK; i++)
         status = searcher_new(game, &players[i], &searchers[i]);
