@@ -71,6 +71,15 @@ def match(game, a, b, games, *more):
     return score_line(" ".join(map(str, [a, "against", b, *more])), result)
 
 
+def even_openings(game, count=100):
+    """The flag for a book that the heuristic finds even, so that no model has a say in it."""
+    path = Path("runs", f"openings-{game.replace(':', '')}-{count}.txt")
+    if not path.exists():
+        path.parent.mkdir(exist_ok=True)
+        json_lines("openings", game, "heuristic:depth=4", f"--count={count}", f"--out={path}")
+    return f"--openings={path}"
+
+
 def job_line(job):
     """Runs a shipped job from nothing. An earlier run is set aside."""
     run = watched_run(job, "--restart")

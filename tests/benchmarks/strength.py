@@ -2,7 +2,7 @@
 
 import os
 
-from tests.benchmarks.commands import command, job_line, match, trained
+from tests.benchmarks.commands import command, even_openings, job_line, match, trained
 
 
 def against_heuristic(run):
@@ -24,8 +24,9 @@ def gomoku_timed():
     words = [f"--set={each}" for each in [*settings, "evaluate.against=[]"]]
     lines = command("run", "gomoku15", *words, "--out=runs/gomoku10-lines")
     yield f"the line network: {lines['seconds']:.0f} s"
+    book = even_openings("gomoku:10", 200)
     for run in (trained("gomoku10"), lines["dir"]):
-        yield match("gomoku:10", run, "heuristic", 400, "--move-time=10ms")
+        yield match("gomoku:10", run, "heuristic", 400, "--move-time=10ms", book)
 
 
 def evolution():
@@ -49,12 +50,12 @@ def tictactoe():
 
 def on_the_clock(opponent, own_time="100ms"):
     given = os.environ.get("KINROW_OPENINGS")
-    options = ["--move-time=100ms", *([f"--openings={given}"] if given else [])]
+    options = ["--move-time=100ms", f"--openings={given}" if given else even_openings("gomoku")]
     return match("gomoku", f"{trained('gomoku15')}:time={own_time}", opponent, 200, *options)
 
 
 def gomoku15():
-    """The tournament board's job against the heuristic. KINROW_OPENINGS may name a file of them."""
+    """The tournament board's job against the heuristic. KINROW_OPENINGS may name another book."""
     yield job_line("gomoku15")
     yield on_the_clock("heuristic")
 

@@ -1,0 +1,110 @@
+"""Clocks, opening books, swap2 and promotion."""
+
+import os
+import random
+import shutil
+import signal
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import kinrow
+from kinrow.formats.records import read_records
+from tests.benchmarks.commands import command, even_openings, score_line, trained
+from tests.protocols.test_clients import own_engine
+from tests.support import Shell, finish
+
+PLAYER = os.environ.get("KINROW_PLAYER", "heuristic")  # of Gomoku, with no limit of its own
+
+
+class FixedShare:
+    """The same search, which for each move takes a share of what is left, and the increment."""
+
+    def __init__(self, game, moves=20):
+        self._player = kinrow.player(PLAYER, game).unhurried()
+        self._moves = moves
+
+    def choose(self, state, clock):
+        seconds = min(clock.remaining / self._moves + clock.increment, clock.remaining / 2)
+        return self._player.think(state, seconds=seconds)[0].analysis.move
+
+
+def tenth(game):
+    return FixedShare(game, 10)
+
+
+def game_clock():
+    """200 games at 2+0.02 against fixed shares of the clock. KINROW_PLAYER may name the player."""
+    options = ["--tc=2+0.02", "--games=200", "--seed=2012", even_openings("gomoku")]
+    for label, opponent in (
+        ("a twentieth of the clock", f"python:{__name__}.FixedShare"),
+        ("a tenth of the clock", f"python:{__name__}.tenth"),
+        ("itself, in C", PLAYER),
+        ("itself, as a Gomocup engine", own_engine("gomocup", "gomoku", PLAYER)),
+    ):
+        result = command("match", "gomoku", PLAYER, opponent, *options)
+        late = Counter(each["player"] for each in result["endings"] if each["kind"] == "time")
+        yield f"{score_line(f'{PLAYER} against {label}', result)}; lost on time: {dict(late)}"
+
+
+def opening_balance():
+    """How often one colour wins both games of a pair, after each way of opening Gomoku."""
+    ways = {"random": "--opening-plies=3", "even": even_openings("gomoku"), "swap2": "--swap2"}
+    players = "heuristic:depth=4", "heuristic:depth=3"
+    with tempfile.TemporaryDirectory() as folder:
+        for name, way in ways.items():
+            path = Path(folder, "games.sgf")
+            words = [way, "--games=200", "--seed=2012", f"--records={path}"]
+            result = command("match", "gomoku", *players, *words)
+            winners = [record.winner for record in read_records(path)]
+            pairs = zip(winners[::2], winners[1::2], strict=True)
+            split = sum(one == other is not None for one, other in pairs)
+            yield (
+                f"{score_line(name, result)}; Black won {winners.count(0)} and White "
+                f"{winners.count(1)}; one colour won both games of {split} pairs"
+            )
+
+
+def _killed_promotions(shell, words, champion, before, after, seconds):
+    """What the champion's file holds after each of some KILLs, up to just past the usual end."""
+    chance, found = random.Random(1), Counter()
+    for _ in range(20):
+        champion.write_bytes(before)
+        process = shell.start(*words)
+        time.sleep(chance.uniform(0.3, 1.3) * seconds)
+        os.killpg(process.pid, signal.SIGKILL)
+        finish(process)
+        found[{before: "old", after: "new"}.get(champion.read_bytes(), "damaged")] += 1
+    return dict(found)
+
+
+def promotion():
+    """`promote` with a copy, a weaker model and a stronger one; killed; and two at once."""
+    kept = sorted(Path(trained("gomoku10"), "checkpoints").glob("*.npz"))
+    weak, middle, strong = kept[0], kept[len(kept) // 8], kept[-1]
+    with tempfile.TemporaryDirectory() as folder, Shell() as shell:
+        champion = Path(folder, "champion.npz")
+        options = [champion, "--workers=1", "--json"]
+        for label, candidate in (("a copy", middle), ("weaker", weak), ("stronger", strong)):
+            shutil.copy(middle, champion)
+            started = time.perf_counter()
+            done = finish(shell.start("promote", candidate, *options))
+            seconds, (record,) = time.perf_counter() - started, done.records()
+            games = record.get("games", 0)
+            yield f"{label}: status {done.status}, {record['reason']}, after {games} games"
+
+        contents = middle.read_bytes(), strong.read_bytes()
+        words = ["promote", strong, *options]
+        yield f"killed: {_killed_promotions(shell, words, champion, *contents, seconds)}"
+
+        ends = Counter()
+        for _ in range(5):
+            shutil.copy(weak, champion)
+            both = [shell.start("promote", each, *options) for each in (middle, strong)]
+            statuses = tuple(finish(process).status for process in both)
+            ends[statuses, champion.read_bytes() == contents[1]] += 1
+        yield f"two at once, by their statuses and whether the stronger is champion: {dict(ends)}"
+
+
+ROWS = [game_clock, opening_balance, promotion]
