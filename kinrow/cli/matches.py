@@ -131,6 +131,7 @@ def match_command(arguments: Namespace) -> None:
             inputs += folder.files
         if arguments.records:
             records = _records_file(arguments, game, batch.count, inputs)
-        match = Match(game, (a, b), batch, arguments.sprt, records, folder and folder.journal)
+        journal = folder.journal if folder else None
+        match = Match(game, (a, b), batch, arguments.sprt, records, journal)
         with records or contextlib.nullcontext(), Interrupts() as interrupts:
             play_and_report(arguments, match, interrupts, partial(_report, arguments, a, b, folder))
