@@ -89,7 +89,7 @@ class ResnetModel(Model):
 
     kind = "resnet"
     scale = SCALE
-    usual_search = "mcts"
+    usual_search = "search=mcts"
     fits_other_boards = True
 
     def __init__(self, game: Game, spec: ResnetSpec, weights: Array) -> None:
