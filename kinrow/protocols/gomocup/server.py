@@ -8,17 +8,22 @@ from dataclasses import replace
 from itertools import islice, takewhile
 
 from kinrow.common.errors import InputError, quoted
+from kinrow.games.base import State
 from kinrow.games.mnk import RULES
 from kinrow.games.names import find_game
+from kinrow.native.search import Clock
+from kinrow.players.swap2 import swap2_turn
+from kinrow.players.thinking import Thinking, thinking_line
 from kinrow.protocols.gomocup import UNLIMITED, rule_number
 from kinrow.protocols.gomocup.board import position_of
-from kinrow.protocols.serving import ServedPlayer, time_share
+from kinrow.protocols.serving import ServedPlayer
 from kinrow.version import VERSION
 
 # INFO's keys, and their fields in Limits.
 _LIMITS = {"max_depth": "depth", "max_node": "nodes", "max_memory": "memory"}
 # By `INFO rule`, a sum of bits. The exact rule's adds nothing to renju's.
 _RULES = {number: name for name, number in RULES.items()} | {5: "renju"}
+_SWAP2_SHARE = 0.1  # of the clock, for a turn of the opening
 
 
 def _numbers(text: str, count: int) -> list[int]:
@@ -35,6 +40,7 @@ class GomocupServer:
         self._rule = rule_number(game)
         self._stones: dict[int, bool] = {}  # by cell, in the order played: whether it is ours
         self._turn_time = self._match_time = self._time_left = math.inf
+        self._increment = 0.0
 
     def serve(self, lines: Iterable[str]) -> Iterator[str]:
         rest = filter(None, map(str.strip, lines))
@@ -66,12 +72,14 @@ class GomocupServer:
                 self._put(x, y, owner=2)
                 return self._move()
             case "BOARD":
-                listed = takewhile(lambda line: line.upper() != "DONE", rest)
-                stones = list(islice(listed, self._game.width * self._game.height + 1))
-                self._stones = {}
-                for stone in stones:
+                for stone in self._new_board(rest):
                     self._put(*_numbers(stone, 3))
                 return self._move()
+            case "SWAP2BOARD":
+                for number, stone in enumerate(stones := self._new_board(rest)):
+                    x, y = _numbers(stone, 2)
+                    self._put(x, y, owner=1 + (len(stones) - number) % 2)
+                return self._swap2()
             case "TAKEBACK":
                 if self._stones.pop(self._cell(*_numbers(argument, 2)), None) is None:
                     raise InputError("there is no stone there")
@@ -79,6 +87,11 @@ class GomocupServer:
             case "ABOUT":
                 return f'name="kinrow", version="{VERSION}"'
         return f"UNKNOWN command {quoted(command)}"
+
+    def _new_board(self, rest: Iterator[str]) -> list[str]:
+        """Clears the board, and gives the lines up to DONE."""
+        self._stones, listed = {}, takewhile(lambda line: line.upper() != "DONE", rest)
+        return list(islice(listed, self._game.width * self._game.height + 1))
 
     def _select_game(self, width: int, height: int) -> None:
         rule = _RULES.get(self._rule, "freestyle")
@@ -103,6 +116,8 @@ class GomocupServer:
             self._match_time = self._time_left = seconds or math.inf
         elif key == "time_left":
             self._time_left = seconds
+        elif key == "time_increment":
+            self._increment = seconds if seconds < math.inf else 0.0
         elif key in _LIMITS:
             limit = {_LIMITS[key]: max(int(value), 0)}
             self._served.limits = replace(self._served.limits, **limit)
@@ -117,17 +132,41 @@ class GomocupServer:
             raise InputError(f"{x},{y} is occupied" if owner in (1, 2) else "an owner is 1 or 2")
         self._stones[self._cell(x, y)] = owner == 1
 
-    def _move(self) -> str:
-        started = time.monotonic()
+    def _point(self, move: str) -> str:
+        y, x = divmod(self._game.read_move(move), self._game.width)
+        return f"{x},{y}"
+
+    def _position(self) -> State:
         if self._rule not in _RULES:
             known = ", ".join(f"{number} {name}" for name, number in RULES.items())
             raise InputError(f"rule {self._rule} is not supported; choose from: {known}")
         self._select_game(self._game.width, self._game.height)
         own, other = ([c for c, ours in self._stones.items() if ours == side] for side in (1, 0))
-        state = position_of(self._game, own, other)
-        seconds = min(self._turn_time, 3 * time_share(self._time_left, state))
-        move = self._served.choose(state, seconds - (time.monotonic() - started))
-        y, x = divmod(self._game.read_move(move), self._game.width)
-        self._put(x, y, 1)
+        return position_of(self._game, own, other)
+
+    def _move(self) -> str:
+        started, state = time.monotonic(), self._position()
+        spent, clock = time.monotonic() - started, None
+        if self._time_left < math.inf:
+            clock = Clock(self._time_left - spent, self._increment)
+        thinking = Thinking(
+            lambda moves: self._served.write(
+                f"MESSAGE {thinking_line(moves[0].analysis, self._point)}\r\n"
+            )
+        )
+        move = self._served.choose(state, self._turn_time - spent, clock, thinking)
+        self._stones[self._game.read_move(move)] = True
+        self._time_left += self._increment - (time.monotonic() - started)
+        return self._point(move)
+
+    def _swap2(self) -> str:
+        started, state = time.monotonic(), self._position()
+        seconds = min(self._turn_time, _SWAP2_SHARE * self._time_left)
+        player, seconds = self._served.allowance(seconds - (time.monotonic() - started))
+        moves = swap2_turn(player, state, seconds)
+        # Where the opponent is still to choose, a manager sends the board again. One that goes on
+        # with TURN instead has left this side Black.
+        cells, is_white = [*self._stones, *map(self._game.read_move, moves)], len(moves) == 1
+        self._stones = {cell: number % 2 == is_white for number, cell in enumerate(cells)}
         self._time_left -= time.monotonic() - started
-        return f"{x},{y}"
+        return " ".join(map(self._point, moves)) or "SWAP"
