@@ -20,8 +20,9 @@ _WALL = 3
 
 class LineCodes(NamedTuple):
     firsts: dict[tuple[int, int], int]  # each block's first entry, by the lengths of the arms
-    empty: Array  # [entry]: whether the middle cell is empty
-    features: Array  # [entry, player, 4]: its pattern and window features, then the opponent's
+    rows: Array  # [entry]: entries that have the same features share a row
+    empty: Array  # [row]: whether the middle cell is empty
+    features: Array  # [row, player, 4]: its pattern and window features, then the opponent's
     feature_count: int
 
 
@@ -64,7 +65,10 @@ def line_codes(k: int) -> LineCodes:
     features = np.stack([patterns, 1 + patterns.max() + windows], -1)
     half = 1 + int(features.max())
     features = np.concatenate([features, half + features[:, ::-1]], -1).astype(np.int32)
-    return LineCodes(firsts, cells[:, 0, k - 1] == 0, features, 2 * half)
+    keys = features[:, 0].astype(np.int64) @ (2 * half) ** np.arange(4)
+    _, examples, rows = np.unique(keys, return_index=True, return_inverse=True)
+    empty = cells[examples, 0, k - 1] == 0
+    return LineCodes(firsts, rows.astype(np.int32), empty, features[examples], 2 * half)
 
 
 @cache

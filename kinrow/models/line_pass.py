@@ -7,8 +7,8 @@ as whole boards. A position is the one before a move, and has that move's number
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.models.lines import TOTAL_UNIT, LineLayout
-from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT, CHANNELS, scatter_add
+from kinrow.models.lines import TOTAL_UNIT, LineLayout, LineWeights
+from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT, scatter_add
 from kinrow.native.play import Transcripts
 
 _TOP = CHANNEL_TOP / CHANNEL_UNIT
@@ -39,11 +39,12 @@ class CellHistory:
         steps[rows, lines & 3] = gains * (1 + self.movers[causes])
         np.cumsum(steps, axis=0, out=steps)
         steps += (layout.starts.repeat(count, 0) - steps[blank_rows]).take(owners, axis=0)
+        steps = layout.codes.rows.take(steps)
         self.empty = layout.codes.empty.take(steps[:, 0])
         seen = np.zeros(len(layout.codes.empty), bool)
         seen[steps] = True
         self.used = np.flatnonzero(seen)
-        self.entries = (np.cumsum(seen, dtype=np.int32) - 1).take(steps)  # places in `used`
+        self.rows = (np.cumsum(seen, dtype=np.int32) - 1).take(steps)  # places in `used`
 
         # A version is current from position `begins` until just before position `expires`.
         self.begins, self.expires = np.empty_like(order), np.tile(ends, area).take(owners)
@@ -56,7 +57,26 @@ class CellHistory:
 
 
 def _mover_first(channels: Array, movers: Array) -> Array:
-    return np.where(movers[:, None], np.roll(channels, CHANNELS, 1), channels)
+    return np.where(movers[:, None], np.roll(channels, channels.shape[1] // 2, 1), channels)
+
+
+class _ValueHead:
+    def __init__(self, side: LineWeights, inputs: Array) -> None:
+        self._side, self._activations = side, [inputs]
+        for layer in side.hidden:
+            self._activations.append(np.maximum(self._activations[-1] @ layer[1:] + layer[0], 0))
+        self.sums = self._activations[-1] @ side.output[1:] + side.output[0]
+
+    def back(self, errors: Array, gradients: LineWeights) -> Array:
+        """Fills in its layers' gradients, and gives that of its inputs."""
+        gradients.output[0], gradients.output[1:] = errors.sum(), errors @ self._activations[-1]
+        slopes = np.outer(errors, self._side.output[1:])
+        for depth, layer in reversed([*enumerate(self._side.hidden)]):
+            slopes *= self._activations[depth + 1] > 0
+            gradients.hidden[depth][0] = slopes.sum(0)
+            gradients.hidden[depth][1:] = self._activations[depth].T @ slopes
+            slopes = slopes @ layer[1:].T
+        return slopes
 
 
 class LinePass:
@@ -64,23 +84,24 @@ class LinePass:
 
     def __init__(self, layout: LineLayout, weights: Array, history: CellHistory) -> None:
         self._layout, self._history = layout, history
-        self._parts = parts = layout.parts(weights)
-        table, count = layout.table(parts, history.used), len(history.movers)
-        sums = table.take(history.entries[:, 0], axis=0)
+        sides = layout.sides(weights)
+        table, count = layout.table(sides, history.used), len(history.movers)
+        sums = table.take(history.rows[:, 0], axis=0)
         for direction in range(1, 4):
-            sums += table.take(history.entries[:, direction], axis=0)
+            sums += table.take(history.rows[:, direction], axis=0)
         self._channels = sums.clip(0, _TOP)
         self._active = self._channels == sums
 
         changes = np.diff(self._channels, axis=0)
         totals = scatter_add(changes, history.shown[1:], count + 1).cumsum(0)
-        self._inputs = TOTAL_UNIT * _mover_first(
-            totals[:-1] - totals[history.firsts], history.movers
-        )
-        self._hidden = np.maximum(self._inputs @ parts.hidden[1:] + parts.hidden[0], 0)
-        self.sums = self._hidden @ parts.output[1:] + parts.output[0]  # a value is their tanh
+        inputs = TOTAL_UNIT * _mover_first(totals[:-1] - totals[history.firsts], history.movers)
+        self._heads, self.sums = [], np.empty(count, np.float32)  # a value is the tanh of a sum
+        for number, side in enumerate(sides):
+            places = np.flatnonzero(history.movers % len(sides) == number)
+            self._heads.append((head := _ValueHead(side, inputs[places]), places))
+            self.sums[places] = head.sums
 
-        self._policy = np.stack([parts.policy, np.roll(parts.policy, CHANNELS)])
+        self._policy = layout.policies(sides)
         logits = (self._policy @ self._channels.T).clip(-_MAX_LOGIT, _MAX_LOGIT)
         self._unclipped = np.abs(logits) < _MAX_LOGIT
         self._exps = (np.exp(logits) * history.empty).astype(np.float64)  # [mover, version]
@@ -95,14 +116,15 @@ class LinePass:
 
     def gradient(self, errors: Array, policy_weights: Array) -> Array:
         """The gradient of `errors` @ `sums` - `policy_weights` @ `policy_losses`."""
-        history, parts, count = self._history, self._parts, len(errors)
-        gradient = np.empty(self._layout.size, np.float32)
-        gradients = self._layout.parts(gradient)
-        gradients.output[0], gradients.output[1:] = errors.sum(), errors @ self._hidden
-        by_unit = np.outer(errors, parts.output[1:]) * (self._hidden > 0)
-        gradients.hidden[0], gradients.hidden[1:] = by_unit.sum(0), self._inputs.T @ by_unit
-        suffix_sums = np.zeros((count + 1, 2 * CHANNELS), np.float32)
-        by_total = TOTAL_UNIT * _mover_first(by_unit @ parts.hidden[1:].T, history.movers)
+        history, layout, count = self._history, self._layout, len(errors)
+        channels = layout.spec.channels
+        by_side = np.zeros((len(self._heads), layout.set_size), np.float32)
+        gradients = [layout.parts(each) for each in by_side]
+        by_input = np.empty((count, 2 * channels), np.float32)
+        for (head, places), parts in zip(self._heads, gradients, strict=True):
+            by_input[places] = head.back(errors[places], parts)
+        suffix_sums = np.zeros((count + 1, 2 * channels), np.float32)
+        by_total = TOTAL_UNIT * _mover_first(by_input, history.movers)
         suffix_sums[:-1] = by_total[::-1].cumsum(0)[::-1]
         suffix_sums[:-1] -= suffix_sums[history.ends]
         by_channel = suffix_sums.take(history.shown, axis=0)
@@ -116,14 +138,19 @@ class LinePass:
         by_logit[history.movers, history.played] += policy_weights
         by_logit *= self._unclipped
         own, turned = by_logit @ self._channels
-        gradients.policy[:] = own + np.roll(turned, CHANNELS)
+        gradients[0].policy[:] = own
+        gradients[-1].policy[:] += np.roll(turned, channels)
         by_channel += by_logit.T @ self._policy
 
         by_channel *= self._active
-        by_entry = scatter_add(by_channel, history.entries, len(history.used)).reshape(-1, CHANNELS)
-        features = self._layout.codes.features[history.used]
-        gradients.features[:] = scatter_add(by_entry, features, len(gradients.features))
-        return gradient
+        by_row = scatter_add(by_channel, history.rows, len(history.used)).reshape(-1, channels)
+        total = len(gradients) * layout.codes.feature_count
+        by_feature = scatter_add(by_row, layout.features_of(history.used), total)
+        for parts, features in zip(gradients, np.split(by_feature, len(gradients)), strict=True):
+            parts.features[:] = features
+        if not layout.spec.by_colour:
+            return by_side.ravel()
+        return np.concatenate([by_side[0] + by_side[1], by_side[0] - by_side[1]])
 
 
 def initial_weights(layout: LineLayout, random: np.random.Generator) -> Array:
@@ -134,6 +161,6 @@ def initial_weights(layout: LineLayout, random: np.random.Generator) -> Array:
     parts.features[:] = 0.01
     windows = np.unique(layout.codes.features[..., 1::2])
     parts.features[windows] += random.normal(0, 0.05, parts.features[windows].shape)
-    for part in (parts.policy, parts.hidden[1:], parts.output[1:]):
-        part[:] = random.normal(0, 0.2, part.shape)
+    for part in (parts.policy, *(layer[1:] for layer in parts.hidden), parts.output[1:]):
+        part[:] = random.normal(0, 0.2 * (32 / len(part)) ** 0.5, part.shape)
     return weights

@@ -6,21 +6,23 @@ from kinrow.common.arrays import Array
 from kinrow.native.library import check, ffi, kernels, lib, pointer
 from kinrow.native.model import Evaluator
 
-CHANNELS: int = lib.KR_CHANNELS
+CHANNEL_COUNTS = range(lib.KR_CHANNEL_STEP, lib.KR_MAX_CHANNELS + 1, lib.KR_CHANNEL_STEP)
+UNIT_COUNTS = range(lib.KR_LINE_UNIT_STEP, lib.KR_LINE_MAX_UNITS + 1, lib.KR_LINE_UNIT_STEP)
+MAX_LAYERS: int = lib.KR_LINE_LAYERS
 CHANNEL_UNIT: int = lib.KR_CHANNEL_UNIT
 CHANNEL_TOP: int = lib.KR_CHANNEL_TOP
 TOUCHES: int = lib.KR_LINE_TOUCHES
-HIDDEN: int = lib.KR_LINE_HIDDEN
 SCALE: int = lib.KR_LINE_SCALE
 
 
 class Lines(Evaluator):
     """From the arrays of kr_line_weights."""
 
-    def __init__(self, **arrays: Array) -> None:
-        counts = {"cell_count": len(arrays["starts"]), "entry_count": len(arrays["table"])}
+    def __init__(self, channels: int, units: tuple[int, ...], **arrays: Array) -> None:
+        sizes = {"channels": channels, "units": units, "cell_count": len(arrays["starts"])}
+        sizes |= {"entry_count": len(arrays["rows"]), "row_count": len(arrays["table"])}
         pointers = {name: pointer(array) for name, array in arrays.items()}
-        super().__init__(lib.kr_lines_new, ffi.new("kr_line_weights *", counts | pointers))
+        super().__init__(lib.kr_lines_new, ffi.new("kr_line_weights *", sizes | pointers))
 
 
 def scatter_add(rows: Array, numbers: Array, count: int) -> Array:

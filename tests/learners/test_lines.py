@@ -1,5 +1,6 @@
 """Line networks: the C core and the training pass against a plain recount, and the gradient."""
 
+import json
 from functools import cache
 from itertools import islice, product
 
@@ -9,7 +10,7 @@ import pytest
 import kinrow
 from kinrow.arena.games import play_batch
 from kinrow.models.line_pass import CellHistory, LinePass, initial_weights
-from kinrow.models.lines import TOTAL_UNIT, LineLayout, LineModel
+from kinrow.models.lines import TOTAL_UNIT, LineLayout, LineModel, LineSpec
 from kinrow.native.library import code_paths
 from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT
 from kinrow.native.play import Batch
@@ -19,15 +20,21 @@ from kinrow.training.openings import balanced_opening
 GAMES = ["gomoku:11x7", "mnk:6,k=4", "tictactoe", "mnk:7x1,k=3"]
 
 
-def random_model(game, seed=0):
+SPECS = [LineSpec(32, (64, 32)), LineSpec(48, (32,), True), LineSpec(64, (128, 32, 96), True)]
+
+
+def random_model(game, seed=0, spec=None):
     """Its table needs no rounding, and many of its channels reach each limit."""
-    layout, random = LineLayout(kinrow.game(game)), np.random.default_rng(seed)
+    layout, random = LineLayout(kinrow.game(game), spec), np.random.default_rng(seed)
     weights = initial_weights(layout, random) / 4
     parts = layout.parts(weights)
     parts.features[:] = random.integers(-130, 170, parts.features.shape) / CHANNEL_UNIT
     parts.policy[:] = random.integers(-100, 100, parts.policy.shape) / CHANNEL_UNIT
-    parts.hidden[0], parts.output[0] = random.normal(0, 0.2, len(parts.hidden[0])), 0.1
-    return LineModel(layout.game, weights)
+    for layer in parts.hidden:
+        layer[0], parts.output[0] = random.normal(0, 0.2, layer[0].shape), 0.1
+    difference = weights[layout.set_size :]
+    difference[:] = random.integers(-4, 5, difference.shape) / CHANNEL_UNIT
+    return LineModel(layout.game, weights, spec)
 
 
 def random_games(game, count):
@@ -44,14 +51,15 @@ def states_of(game, games):
 
 
 def channels_of(model, board, mover):
-    layout, (height, width), k = LineLayout(model.game), board.shape, model.game.winning_line
+    layout = LineLayout(model.game, model.spec)
+    (height, width), k = board.shape, model.game.winning_line
     entries = []
     for y, x, (dx, dy) in product(range(height), range(width), [(1, 0), (0, 1), (1, 1), (1, -1)]):
         line = {n: (y + n * dy, x + n * dx) for n in range(1 - k, k)}
         line = {n: board[c] for n, c in line.items() if 0 <= c[0] < height and 0 <= c[1] < width}
         contents = sum(int(content) * 3**i for i, content in enumerate(line.values()))
         entries.append(layout.codes.firsts[-min(line), max(line)] + contents)
-    rows = layout.table(layout.parts(model.weights), np.array(entries))
+    rows = layout.table(layout.sides(model.weights), layout.codes.rows[entries])
     sums = rows.reshape(board.size, 4, 2, -1).sum(1)[:, [mover, 1 - mover]]
     return sums.reshape(board.size, -1).clip(0, CHANNEL_TOP / CHANNEL_UNIT)
 
@@ -63,18 +71,22 @@ def empty_channels(model, mover):
 
 def recount(model, state):
     """The position's sum, and each empty cell's logit."""
-    parts, board = LineLayout(model.game).parts(model.weights), state.position.board()
+    parts = LineLayout(model.game, model.spec).sides(model.weights)[-state.to_move]
+    board = state.position.board()
     channels = channels_of(model, board, state.to_move)
-    inputs = TOTAL_UNIT * (channels - empty_channels(model, state.to_move)).sum(0)
-    hidden = np.maximum(inputs @ parts.hidden[1:] + parts.hidden[0], 0)
+    hidden = TOTAL_UNIT * (channels - empty_channels(model, state.to_move)).sum(0)
+    for layer in parts.hidden:
+        hidden = np.maximum(hidden @ layer[1:] + layer[0], 0)
     logits = np.where(board.ravel(), -np.inf, channels @ parts.policy)
     return hidden @ parts.output[1:] + parts.output[0], logits
 
 
-@pytest.mark.parametrize("game", GAMES)
-def test_training_and_play_both_equal_a_recount(game):
-    model = random_model(game)
-    layout, games = LineLayout(model.game), random_games(model.game, 3)
+@pytest.mark.parametrize(
+    ("game", "spec"), [*product(GAMES, [None]), *product(["mnk:6x5,k=4"], SPECS)]
+)
+def test_training_and_play_both_equal_a_recount(game, spec):
+    model = random_model(game, spec=spec)
+    layout, games = LineLayout(model.game, spec), random_games(model.game, 3)
     forward = LinePass(layout, model.weights, CellHistory(layout, games))
     searcher = model_player(model, "depth=1").searcher
     for place, (state, move) in enumerate(states_of(model.game, games)):
@@ -98,9 +110,9 @@ def minimax(searcher, position, depth):
     return max(scores)
 
 
-@pytest.mark.parametrize("search", ["ordered", "full"])
-def test_a_search_keeps_the_network_in_step(search):
-    model, compared = random_model("mnk:5x4,k=4"), 0
+@pytest.mark.parametrize(("search", "spec"), [("ordered", None), ("full", SPECS[1])])
+def test_a_search_keeps_the_network_in_step(search, spec):
+    model, compared = random_model("mnk:5x4,k=4", spec=spec), 0
     searcher = model_player(model, f"depth=3,quiescence=off,search={search}").searcher
     for state, _ in states_of(model.game, random_games(model.game, 1)):
         if np.isfinite(score := minimax(searcher, state.position, 3)):
@@ -109,23 +121,25 @@ def test_a_search_keeps_the_network_in_step(search):
     assert compared >= 4
 
 
-def test_the_search_begins_with_the_best_rated_move():
-    model = random_model("mnk:6,k=5")
-    parts = LineLayout(model.game).parts(model.weights)
-    parts.output[:] = 0  # all moves tie, so the first is played
+@pytest.mark.parametrize("spec", [None, SPECS[1]])
+def test_the_search_begins_with_the_best_rated_move(spec):
+    model = random_model("mnk:6,k=5", spec=spec)
+    layout = LineLayout(model.game, spec)
+    for weights in model.weights.reshape(-1, layout.set_size):
+        layout.parts(weights).output[:] = 0  # all moves tie, so the first is played
     player = model_player(model, "depth=1,quiescence=off")
     for state, _ in islice(states_of(model.game, random_games(model.game, 1)), 8):
         logits = recount(model, state)[1]
         assert logits[model.game.read_move(player.choose(state))] > logits.max() - 0.002
 
 
-@pytest.mark.parametrize("size", [1, 1000])
-def test_every_code_path_plays_the_same_games_even_with_huge_weights(size, monkeypatch):
+@pytest.mark.parametrize(("size", "spec"), [(1, SPECS[0]), (1000, None)])
+def test_every_code_path_plays_the_same_games_even_with_huge_weights(size, spec, monkeypatch):
     played = []
     for path in code_paths():
         monkeypatch.setenv("KINROW_SIMD", path)
-        model = random_model("gomoku:9")
-        model = LineModel(model.game, size * model.weights)
+        model = random_model("gomoku:9", spec=spec)
+        model = LineModel(model.game, size * model.weights, spec)
         players = [model_player(model, each) for each in ("nodes=300,reductions=on", "sims=10")]
         games = play_batch(*players, Batch(1, 0, 2, 3, 3), keep_moves=True)
         played.append((games.moves.tolist(), games.scores.tolist()))
@@ -142,10 +156,13 @@ def test_a_position_and_its_images_are_judged_alike():
     assert len({searcher.evaluate(state.position) for state in states}) == 1
 
 
-@pytest.mark.parametrize("sharpness", [1, 8])  # the second takes some logits past their limit
-def test_the_gradient_is_the_slope(sharpness):
-    model, random = random_model("gomoku:9"), np.random.default_rng(3)
-    layout = LineLayout(model.game)
+# A sharpness of 8 takes some logits past their limit.
+@pytest.mark.parametrize(
+    ("sharpness", "spec"), [(1, None), (8, None), (1, LineSpec(32, (64, 32), True))]
+)
+def test_the_gradient_is_the_slope(sharpness, spec):
+    model, random = random_model("gomoku:9", spec=spec), np.random.default_rng(3)
+    layout = LineLayout(model.game, spec)
     history = CellHistory(layout, random_games(model.game, 3))
     errors, policy_weights = random.normal(size=(2, len(history.movers))).astype(np.float32)
     weights = model.weights + random.normal(0, 0.01, layout.size).astype(np.float32)
@@ -156,9 +173,10 @@ def test_the_gradient_is_the_slope(sharpness):
         forward = LinePass(layout, weights, history)
         return errors @ forward.sums.astype(float) - policy_weights @ forward.policy_losses
 
-    for part, slopes in enumerate(layout.parts(gradient)):
-        step, length = np.zeros_like(weights), np.linalg.norm(slopes)
-        layout.parts(step)[part][:] = 0.0002 * slopes / length
+    sets = map(layout.parts, np.arange(layout.size).reshape(-1, layout.set_size))
+    for part in (part for s in sets for part in (s.features, s.policy, *s.hidden, s.output)):
+        step, length = np.zeros_like(weights), np.linalg.norm(gradient[part])
+        step[part] = 0.0002 * gradient[part] / length
         slope = (total(weights + step) - total(weights - step)) / 0.0004
         assert slope == pytest.approx(length, rel=0.02)
 
@@ -188,3 +206,25 @@ def test_a_model_plays_other_sizes_and_rules_but_no_other_length():
     assert model.for_game(kinrow.game("gomoku:20,rule=exact")).evaluator
     with pytest.raises(kinrow.InputError, match="cannot play"):
         model.for_game(kinrow.game("mnk:9,k=4"))
+
+
+def test_a_model_file_keeps_the_size_of_its_network():
+    model = random_model("renju", spec=SPECS[1])
+    header = json.loads(json.dumps(model.header()))
+    assert LineModel.restore(model.game, header, model.arrays()).spec == SPECS[1]
+    sizes = {"channels": 48, "hidden": [32], "by_colour": True}
+    for wrong in ({"channels": 20}, {"channels": 48.0}, {"hidden": []}, {"hidden": 32}):
+        with pytest.raises(kinrow.InputError, match=r"channels|hidden"):
+            LineModel.restore(model.game, {"network": sizes | wrong}, model.arrays())
+
+
+def test_a_network_may_go_on_to_tell_the_colours_apart():
+    model, spec = random_model("gomoku"), LineSpec(by_colour=True)
+    state = model.game.after("h8 i9 g7")
+    scores = [
+        model_player(each, "depth=1").searcher.evaluate(state.position)
+        for each in (model, LineModel(model.game, model.weights_as(spec), spec))
+    ]
+    assert scores[0] == scores[1] != 0
+    with pytest.raises(kinrow.InputError, match="it has 16 channels"):
+        model.weights_as(SPECS[0])

@@ -1,7 +1,12 @@
-/* Runs a line network as a search places stones and takes them back.
+/* Keeps a line network's sums as a search places stones and takes them back.
  *
- * Updates are lazy. The board stays a stone behind the totals until the policy is asked for or
- * another stone follows, so a leaf writes nothing and has nothing to undo. */
+ * Nothing is overwritten. A stone gives each cell that it changes a new version, in that ply's own
+ * part of a stack, and each ply has a map from cells to their versions. So an undo only lowers a
+ * count. Both are made on demand: the versions for a value, the map for a policy or a further
+ * stone.
+ *
+ *     versions   | the root's cells | stone 1: its cell, its neighbours | stone 2 ...
+ */
 #pragma once
 
 #include <stdlib.h>
@@ -10,138 +15,126 @@
 #include "eval/line_network/model.h"
 #include "games/types.h"
 
-enum { MAX_LOGIT = 1 << 20 };
+enum {
+    STONE_VERSIONS = 1 + MAX_NEIGHBOURS,
+    MAX_VERSIONS = KR_MAX_CELLS + KR_MAX_PLY * STONE_VERSIONS,
+    MAP_CHUNK = 32 /* cells that are copied at once */
+};
+_Static_assert(MAX_VERSIONS <= UINT16_MAX, "a map holds 16-bit versions");
 
+/* Arrays by ply have the root at 0. */
 typedef struct {
-    int32_t of[BOTH_CHANNELS];
-} ChannelTotals;
-
-typedef struct {
-    const LineModel *lines;
-    LineBoard *board; /* after `applied` stones */
-    int applied, summed, noted;
+    int mapped, summed, noted; /* the plies that have a map, versions and totals, and a stone */
     CellChange stones[KR_MAX_PLY];
-    ChannelTotals totals[KR_MAX_PLY + 1]; /* [n]: after n stones, for n up to `summed` */
+    Entries entries[MAX_VERSIONS];
+    _Alignas(64) int32_t totals[KR_MAX_PLY + 1][2 * KR_MAX_CHANNELS];
+    uint16_t maps[KR_MAX_PLY + 1][(KR_MAX_CELLS / MAP_CHUNK + 1) * MAP_CHUNK];
+    _Alignas(64) Shorts sums[]; /* [version][vector] */
 } LineAccumulator;
 
-static inline bool line_accumulator_init(LineAccumulator *accumulator, const LineModel *lines) {
-    accumulator->lines = lines;
-    return (accumulator->board = aligned_alloc(64, sizeof(LineBoard)));
+/* Calls a function whose last argument is the number of vectors in a cell's channels. Each width
+ * gets code of its own, which keeps them in registers. */
+#define BY_WIDTH(lines, function, ...)                                                             \
+    ((lines)->blocks == 1   ? function(lines, __VA_ARGS__, BLOCK_VECTORS)                          \
+     : (lines)->blocks == 2 ? function(lines, __VA_ARGS__, 2 * BLOCK_VECTORS)                      \
+     : (lines)->blocks == 3 ? function(lines, __VA_ARGS__, 3 * BLOCK_VECTORS)                      \
+                            : function(lines, __VA_ARGS__, 4 * BLOCK_VECTORS))
+_Static_assert(MAX_BLOCKS == 4, "BY_WIDTH lists the widths");
+
+static inline LineAccumulator *line_accumulator_new(const LineModel *lines) {
+    size_t cell_bytes = (size_t)lines->blocks * BLOCK_VECTORS * sizeof(Shorts);
+    return aligned_alloc(64, sizeof(LineAccumulator) + MAX_VERSIONS * cell_bytes);
 }
 
-static inline void line_accumulator_destroy(LineAccumulator *accumulator) {
-    free(accumulator->board);
-}
-
-KR_INLINE void swap_entry(Channels *sum, const Channels *entry, ptrdiff_t step) {
-    for (int v = 0; v < CHANNEL_VECTORS; v++)
-        sum->vectors[v] += entry[step].vectors[v] - entry->vectors[v];
-}
-
-KR_INLINE void add_change(Channels *gains, const Channels *before, const Channels *after) {
-    for (int v = 0; v < CHANNEL_VECTORS; v++)
-        gains->vectors[v] += clipped_relu(after->vectors[v]) - clipped_relu(before->vectors[v]);
-}
-
-KR_INLINE void shift_line(const LineModel *lines, LineBoard *board, unsigned line, int step) {
-    swap_entry(&board->sums[line / 4], &lines->table[board->entries[line]], step);
-    board->entries[line] = (uint16_t)(board->entries[line] + step);
-}
-
-/* A negative `content` lifts the stone. */
-KR_NOINLINE void shift_lines(const LineModel *lines, LineBoard *board, int cell, int content) {
-    const CellUpdate *update = &lines->updates[cell];
-    for (int d = 0; d < 4; d++)
-        shift_line(lines, board, (unsigned)(4 * cell + d), update->own_gains[d] * content);
-    for (int n = 0, count = update->count; n < count; n++)
-        shift_line(lines, board, update->neighbours[n].line, update->neighbours[n].gain * content);
-}
-
-/* Adds to the totals what a stone would change. */
-KR_NOINLINE void add_stone(const LineAccumulator *accumulator, ChannelTotals *totals, int cell,
-                           int content) {
-    const Channels *table = accumulator->lines->table;
-    const CellUpdate *update = &accumulator->lines->updates[cell];
-    const LineBoard *board = accumulator->board;
-    Channels gains = {0}, sum = board->sums[cell];
-    for (int d = 0; d < 4; d++)
-        swap_entry(&sum, &table[board->entries[4 * cell + d]], update->own_gains[d] * content);
-    add_change(&gains, &board->sums[cell], &sum);
-    for (int n = 0; n < update->count; n++) {
-        Neighbour neighbour = update->neighbours[n];
-        const Channels *before = &board->sums[neighbour.line / 4];
-        Channels after;
-        for (int v = 0; v < CHANNEL_VECTORS; v++) after.vectors[v] = before->vectors[v];
-        swap_entry(&after, &table[board->entries[neighbour.line]], neighbour.gain * content);
-        add_change(&gains, before, &after);
-    }
-    for (int i = 0; i < BOTH_CHANNELS; i++) totals->of[i] += gains.of[i];
-}
-
-static inline void line_refresh(LineAccumulator *accumulator, const int8_t *cells) {
-    const LineModel *lines = accumulator->lines;
-    size_t count = (size_t)lines->cell_count;
-    memcpy(accumulator->board->sums, lines->empty.sums, count * sizeof(Channels));
-    memcpy(accumulator->board->entries, lines->empty.entries, 4 * count * sizeof(uint16_t));
-    accumulator->applied = accumulator->summed = accumulator->noted = 0;
-    accumulator->totals[0] = (ChannelTotals){0};
+KR_INLINE void count_root(const LineModel *lines, LineAccumulator *accumulator, int vectors) {
+    int32_t totals[2 * KR_MAX_CHANNELS];
+    for (int i = 0; i < vectors * SHORTS; i++) totals[i] = -lines->empty_totals[i];
     for (int cell = 0; cell < lines->cell_count; cell++) {
+        accumulator->maps[0][cell] = (uint16_t)cell;
+        count_cell(lines, accumulator->entries[cell], accumulator->sums + cell * vectors, totals,
+                   vectors);
+    }
+    memcpy(accumulator->totals[0], totals, (size_t)vectors * SHORTS * sizeof *totals);
+}
+
+KR_NOINLINE void line_refresh(const LineModel *lines, LineAccumulator *accumulator,
+                              const int8_t *cells) {
+    Entries *entries = accumulator->entries;
+    memcpy(entries, lines->starts, (size_t)lines->cell_count * sizeof *entries);
+    for (int cell = 0; cell < lines->cell_count; cell++) {
+        const CellUpdate *update = &lines->updates[cell];
         if (!cells[cell]) continue;
-        add_stone(accumulator, accumulator->totals, cell, cells[cell]);
-        shift_lines(lines, accumulator->board, cell, cells[cell]);
+        entries[cell] += update->own_gains * (Entries)cells[cell];
+        for (const Neighbour *n = update->neighbours; n < update->neighbours + update->count; n++)
+            entries[n->cell] += (Entries)(n->gain * cells[cell]) << n->shift;
     }
+    accumulator->mapped = accumulator->summed = accumulator->noted = 0;
+    BY_WIDTH(lines, count_root, accumulator);
 }
 
-/* Takes back the last stone that was put in `stones` and counted in `noted`. */
 KR_INLINE void line_undo_stone(LineAccumulator *accumulator) {
-    CellChange stone = accumulator->stones[--accumulator->noted];
+    accumulator->noted--;
     accumulator->summed = min_int(accumulator->summed, accumulator->noted);
-    if (accumulator->applied <= accumulator->noted) return;
-    accumulator->applied--;
-    shift_lines(accumulator->lines, accumulator->board, stone.cell, -stone.to);
+    accumulator->mapped = min_int(accumulator->mapped, accumulator->noted);
 }
 
-KR_INLINE void apply_summed(LineAccumulator *accumulator) {
-    if (accumulator->applied == accumulator->summed) return;
-    CellChange stone = accumulator->stones[accumulator->applied++];
-    shift_lines(accumulator->lines, accumulator->board, stone.cell, stone.to);
+/* Of the stone that is played at a ply. */
+KR_INLINE int first_version(const LineModel *lines, int ply) {
+    return lines->cell_count + ply * STONE_VERSIONS;
 }
 
-KR_INLINE const ChannelTotals *line_totals(LineAccumulator *accumulator) {
-    for (; accumulator->summed < accumulator->noted; accumulator->summed++) {
-        apply_summed(accumulator);
-        CellChange stone = accumulator->stones[accumulator->summed];
-        ChannelTotals *totals = &accumulator->totals[accumulator->summed + 1];
-        *totals = totals[-1];
-        add_stone(accumulator, totals, stone.cell, stone.to);
+/* Makes the versions and the totals of the next ply. This one must have its map. */
+KR_INLINE void sum_stone(const LineModel *lines, LineAccumulator *accumulator, int vectors) {
+    int ply = accumulator->summed++, first = first_version(lines, ply);
+    CellChange stone = accumulator->stones[ply];
+    const CellUpdate *update = &lines->updates[stone.cell];
+    const uint16_t *map = accumulator->maps[ply];
+    Entries *entries = accumulator->entries + first;
+    Shorts *sum = accumulator->sums + first * vectors, gains[MAX_BLOCKS * BLOCK_VECTORS];
+
+    const Shorts *old = accumulator->sums + map[stone.cell] * (size_t)vectors;
+    *entries = accumulator->entries[map[stone.cell]] + update->own_gains * (Entries)stone.to;
+    sum_rows(lines, *entries, sum, vectors);
+    for (int v = 0; v < vectors; v++) gains[v] = clipped_relu(sum[v]) - clipped_relu(old[v]);
+
+    for (const Neighbour *n = update->neighbours, *end = n + update->count; n < end; n++) {
+        size_t version = map[n->cell];
+        Entries before = accumulator->entries[version];
+        Entries after = before + ((Entries)(n->gain * stone.to) << n->shift);
+        const Shorts *removed = row_of_line(lines, before, n->shift, vectors);
+        const Shorts *added = row_of_line(lines, after, n->shift, vectors);
+        *++entries = after;
+        old = accumulator->sums + version * (size_t)vectors;
+        sum += vectors;
+        for (int v = 0; v < vectors; v++) {
+            Shorts was = old[v], is = was + added[v] - removed[v];
+            gains[v] += clipped_relu(is) - clipped_relu(was);
+            sum[v] = is;
+        }
     }
-    return &accumulator->totals[accumulator->noted];
+    int32_t *totals = accumulator->totals[ply + 1];
+    memcpy(totals, accumulator->totals[ply], (size_t)vectors * SHORTS * sizeof *totals);
+    add_channels(totals, gains, vectors);
 }
 
-KR_NOINLINE int32_t line_value_head(LineAccumulator *accumulator, int mover) {
-    const LineModel *lines = accumulator->lines;
-    const ChannelTotals *totals = line_totals(accumulator);
-    Floats sums[HIDDEN_VECTORS], products = {0};
-    memcpy(sums, lines->bias, sizeof sums);
-    for (int i = 0; i < BOTH_CHANNELS; i++) {
-        Floats input = __builtin_convertvector((FloatBits){0} + totals->of[i], Floats);
-        for (int v = 0; v < HIDDEN_VECTORS; v++) sums[v] += input * lines->hidden[mover][i][v];
+/* Gives the last ply that was summed its map. */
+KR_INLINE void map_summed(const LineModel *lines, LineAccumulator *accumulator) {
+    if (accumulator->mapped == accumulator->summed) return;
+    int ply = accumulator->mapped++, cell = accumulator->stones[ply].cell;
+    const CellUpdate *update = &lines->updates[cell];
+    uint16_t *map = accumulator->maps[ply + 1], version = (uint16_t)first_version(lines, ply);
+    for (int i = 0; i < lines->cell_count; i += MAP_CHUNK) {
+        memcpy(map + i, accumulator->maps[ply] + i, MAP_CHUNK * sizeof *map);
+        KEEP_SCALAR(i);
     }
-    for (int v = 0; v < HIDDEN_VECTORS; v++)
-        products += floats_pick(sums[v] > 0, sums[v], floats_of(0)) * lines->output[v];
-    float score = (floats_sum(products) + lines->output_bias) * KR_LINE_SCALE;
-    return (int32_t)floats_clamp(floats_of(score), -KR_MAX_SCORE, KR_MAX_SCORE)[0];
+    map[cell] = version;
+    for (int i = 0; i < update->count; i++) map[update->neighbours[i].cell] = ++version;
 }
 
-/* `cells` are empty. */
-KR_NOINLINE void line_policy_head(LineAccumulator *accumulator, int mover, const int32_t *cells,
-                                  int count, int32_t *logits) {
-    line_totals(accumulator);
-    apply_summed(accumulator);
-    for (int n = 0; n < count; n++) {
-        int32_t logit = clipped_dot(&accumulator->board->sums[cells[n]],
-                                    &accumulator->lines->policy_weights[mover]);
-        logit /= KR_CHANNEL_UNIT * KR_CHANNEL_UNIT / LOGIT_UNIT;
-        logits[n] = clamp_int(logit, -MAX_LOGIT, MAX_LOGIT);
+/* Brings the versions and the totals up to date. */
+KR_NOINLINE void line_update(const LineModel *lines, LineAccumulator *accumulator) {
+    while (accumulator->summed < accumulator->noted) {
+        map_summed(lines, accumulator);
+        BY_WIDTH(lines, sum_stone, accumulator);
     }
 }

@@ -2,50 +2,49 @@
 #pragma once
 
 #include "eval/evaluator.h"
-#include "eval/line_network/accumulator.h"
+#include "eval/line_network/heads.h"
 
 DECLARE_EVALUATOR(line_network);
 
 enum { line_network_applies = GAME_PLACES_STONES };
 
 struct line_network_evaluator {
-    LineAccumulator accumulator;
+    const LineModel *lines;
+    LineAccumulator *accumulator;
 };
 
 static int line_network_init(struct line_network_evaluator *self, const kr_model *model,
                              const kr_game *game) {
-    const LineModel *lines = (const LineModel *)model;
-    if (lines->cell_count != board_area(game)) return KR_BAD_ARGUMENT;
-    return line_accumulator_init(&self->accumulator, lines) ? KR_OK : KR_NO_MEMORY;
+    self->lines = (const LineModel *)model;
+    if (self->lines->cell_count != board_area(game)) return KR_BAD_ARGUMENT;
+    return (self->accumulator = line_accumulator_new(self->lines)) ? KR_OK : KR_NO_MEMORY;
 }
 
-static void line_network_destroy(struct line_network_evaluator *self) {
-    line_accumulator_destroy(&self->accumulator);
-}
+static void line_network_destroy(struct line_network_evaluator *self) { free(self->accumulator); }
 
 static void line_network_reset(struct line_network_evaluator *self, Node *node) {
     int8_t cells[KR_MAX_CELLS];
-    node_pieces(node, self->accumulator.lines->cell_count, cells);
-    line_refresh(&self->accumulator, cells);
+    node_pieces(node, self->lines->cell_count, cells);
+    line_refresh(self->lines, self->accumulator, cells);
 }
 
 KR_INLINE void line_network_push(struct line_network_evaluator *self, Node *node) {
-    node_changes(node, &self->accumulator.stones[self->accumulator.noted++]);
+    node_changes(node, &self->accumulator->stones[self->accumulator->noted++]);
 }
 
 KR_INLINE void line_network_pop(struct line_network_evaluator *self) {
-    line_undo_stone(&self->accumulator);
+    line_undo_stone(self->accumulator);
 }
 
 KR_INLINE int32_t line_network_value(struct line_network_evaluator *self, Node *node) {
-    return line_value_head(&self->accumulator, node_mover(node));
+    return line_value_head(self->lines, self->accumulator, node_mover(node));
 }
 
 KR_INLINE void line_network_policy(struct line_network_evaluator *self, Node *node,
                                    const int32_t *moves, int count, int32_t *scores) {
     int32_t cells[MAX_MOVES];
     for (int i = 0; i < count; i++) cells[i] = node_history_index(node, moves[i]);
-    line_policy_head(&self->accumulator, node_mover(node), cells, count, scores);
+    line_policy_head(self->lines, self->accumulator, node_mover(node), cells, count, scores);
 }
 
 WITHOUT_PREPARE(line_network)

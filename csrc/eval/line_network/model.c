@@ -4,11 +4,23 @@
 #include <stdlib.h>
 #include <string.h>
 
+static bool is_multiple(int number, int step, int most) {
+    return within(number, step, most) && number % step == 0;
+}
+
+static bool has_valid_sizes(const kr_line_weights *weights) {
+    for (int i = 0; i < KR_LINE_LAYERS && (!i || weights->units[i]); i++)
+        if (!is_multiple(weights->units[i], KR_LINE_UNIT_STEP, KR_LINE_MAX_UNITS)) return false;
+    return is_multiple(weights->channels, KR_CHANNEL_STEP, KR_MAX_CHANNELS) &&
+           within(weights->cell_count, 1, KR_MAX_CELLS) &&
+           within(weights->entry_count, 1, UINT16_MAX) && within(weights->row_count, 1, UINT16_MAX);
+}
+
 /* No board may take an entry out of the table. */
 static bool is_valid(const kr_line_weights *weights) {
-    if (!within(weights->cell_count, 1, KR_MAX_CELLS) ||
-        !within(weights->entry_count, 1, UINT16_MAX))
-        return false;
+    if (!has_valid_sizes(weights)) return false;
+    for (int entry = 0; entry < weights->entry_count; entry++)
+        if (!within(weights->rows[entry], 0, weights->row_count - 1)) return false;
     int line_count = 4 * weights->cell_count;
     int64_t highest[4 * KR_MAX_CELLS];
     for (int line = 0; line < line_count; line++)
@@ -29,39 +41,48 @@ static void lay_out_cell(LineModel *lines, const kr_line_weights *weights, int c
     const int32_t *touches = weights->touches + 2 * KR_LINE_TOUCHES * cell;
     CellUpdate *update = &lines->updates[cell];
     for (int d = 0; d < 4; d++) {
-        int entry = lines->empty.entries[4 * cell + d] = (uint16_t)weights->starts[4 * cell + d];
-        for (int i = 0; i < BOTH_CHANNELS; i++)
-            lines->empty.sums[cell].of[i] += lines->table[entry].of[i];
-        update->own_gains[d] = (uint16_t)touches[2 * d + 1];
+        lines->starts[cell] |= (Entries)weights->starts[4 * cell + d] << 16 * d;
+        update->own_gains |= (Entries)touches[2 * d + 1] << 16 * d;
     }
     for (int i = 4; i < KR_LINE_TOUCHES && touches[2 * i + 1]; i++)
         update->neighbours[update->count++] =
-            (Neighbour){(uint16_t)touches[2 * i], (uint16_t)touches[2 * i + 1]};
+            (Neighbour){(uint16_t)(touches[2 * i] / 4), (uint16_t)touches[2 * i + 1],
+                        (uint8_t)(touches[2 * i] % 4 * 16)};
+    Shorts sum[MAX_BLOCKS * BLOCK_VECTORS];
+    count_cell(lines, lines->starts[cell], sum, lines->empty_totals, lines->blocks * BLOCK_VECTORS);
 }
 
 static void free_model(kr_model *model) { free(model); }
 
 int kr_lines_new(const kr_line_weights *weights, kr_model **out) {
     if (!is_valid(weights)) return KR_BAD_ARGUMENT;
-    size_t table_size = (size_t)weights->entry_count * sizeof(Channels);
-    LineModel *lines = aligned_alloc(64, sizeof *lines + table_size);
+    size_t both = 2 * (size_t)weights->channels, hidden = 0, inputs = both;
+    int depth = 0;
+    for (; depth < KR_LINE_LAYERS && weights->units[depth];
+         inputs = (size_t)weights->units[depth++])
+        hidden += (1 + inputs) * (size_t)weights->units[depth];
+    size_t table_bytes = (size_t)weights->row_count * both * sizeof(int16_t);
+    LineModel *lines =
+        aligned_alloc(64, sizeof *lines + table_bytes + 2 * (hidden + inputs) * sizeof(float));
     if (!lines) return KR_NO_MEMORY;
     memset(lines, 0, sizeof *lines);
     lines->base =
         (kr_model){"line_network", free_model, .policy = LOGITS, .policy_unit = LOGIT_UNIT};
-    memcpy(lines->table, weights->table, table_size);
     lines->cell_count = weights->cell_count;
+    lines->blocks = weights->channels / KR_CHANNEL_STEP;
+    for (int i = 0; i < depth; i++) lines->units[i] = weights->units[i];
+    for (int i = 0; i < weights->entry_count; i++) lines->rows[i] = (uint16_t)weights->rows[i];
+    memcpy(lines->table, weights->table, table_bytes);
     for (int cell = 0; cell < weights->cell_count; cell++) lay_out_cell(lines, weights, cell);
-    for (int mover = 0; mover < 2; mover++)
-        for (int i = 0; i < BOTH_CHANNELS; i++) {
-            int input = i ^ mover * KR_CHANNELS;
-            lines->policy_weights[mover].of[i] = weights->policy[input];
-            memcpy(lines->hidden[mover][i], weights->hidden + (1 + input) * KR_LINE_HIDDEN,
-                   sizeof lines->bias);
-        }
-    memcpy(lines->bias, weights->hidden, sizeof lines->bias);
-    memcpy(lines->output, weights->output + 1, sizeof lines->output);
-    lines->output_bias = weights->output[0];
+    for (size_t mover = 0; mover < 2; mover++) {
+        const float *given = weights->layers + mover * (hidden + 1 + inputs);
+        float *layers = (float *)((char *)lines->table + table_bytes) + mover * (hidden + inputs);
+        memcpy(lines->policy[mover], weights->policy + mover * both, both * sizeof(int16_t));
+        memcpy(layers, given, hidden * sizeof(float));
+        memcpy(layers + hidden, given + hidden + 1, inputs * sizeof(float));
+        lines->output_bias[mover] = given[hidden];
+        lines->layers[mover] = layers;
+    }
     *out = &lines->base;
     return KR_OK;
 }
