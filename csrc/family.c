@@ -20,6 +20,7 @@ static int family_game_init(kr_game *game, const int32_t *options, int count) {
     if (!info->outputs) info->outputs = info->max_moves;
     if (!info->actions) info->actions = info->max_moves;
     info->symmetries |= NO_SYMMETRY;
+    info->shares_solver = GAME_SHARES_SOLVER;
     info->planes += SHARED_PLANES;
     ASSERT(status != KR_OK || (info->max_moves <= MAX_MOVES && board_area(game) <= KR_MAX_CELLS));
     return status;
@@ -122,10 +123,6 @@ static uint64_t family_perft(kr_state *state, int depth, const kr_stop *stop) {
 
 static bool family_is_small(const kr_state *state) { return can_solve((const State *)state); }
 
-static int family_solver_new(const kr_game *game, kr_solver **solver) {
-    return exact_solver_new(game, MAX_SOLVER_BYTES, solver);
-}
-
 static int family_solve(kr_solver *solver, const kr_state *state, int32_t low, int32_t high,
                         double seconds, const kr_stop *stop, kr_solution *solution) {
     return solve_exactly(solver, (const State *)state, low, high, seconds, stop, solution);
@@ -164,7 +161,7 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .state_hash = family_hash,
     .state_perft = family_perft,
     .state_is_small = family_is_small,
-    .solver_new = family_solver_new,
+    .solver_new = exact_solver_new,
     .solver_free = exact_solver_free,
     .solver_solve = family_solve,
     .searcher_new = searcher_new,

@@ -30,7 +30,7 @@ struct Family {
     uint64_t (*state_perft)(kr_state *state, int depth, const kr_stop *stop);
     bool (*state_is_small)(const kr_state *state);
 
-    int (*solver_new)(const kr_game *game, kr_solver **solver);
+    int (*solver_new)(const kr_game *game, const kr_player *advisor, kr_solver **solver);
     void (*solver_free)(kr_solver *solver);
     int (*solver_solve)(kr_solver *solver, const kr_state *state, int32_t low, int32_t high,
                         double seconds, const kr_stop *stop, kr_solution *solution);

@@ -153,8 +153,8 @@ static bool belong_together(const void *handle, const kr_state *state) {
     return ((const Handle *)handle)->game == state->game;
 }
 
-int kr_solver_new(const kr_game *game, kr_solver **solver) {
-    return game->family->solver_new(game, solver);
+int kr_solver_new(const kr_game *game, const kr_player *advisor, kr_solver **solver) {
+    return game->family->solver_new(game, advisor, solver);
 }
 
 void kr_solver_free(kr_solver *solver) { of_handle(solver)->solver_free(solver); }

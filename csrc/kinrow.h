@@ -61,10 +61,11 @@ typedef struct {
     int32_t features;  /* things that a position may have, each of which can be given a weight */
     int32_t outputs;   /* of a Q-network; a forced pass has none */
     int32_t heuristics;
-    int32_t solvable;   /* whether it has an exact solver */
-    int32_t actions;    /* action numbers, each of which names at most one move in a position */
-    int32_t planes;     /* of an observation */
-    int32_t symmetries; /* bit n is set if symmetry n leaves the rules unchanged */
+    int32_t solvable;      /* whether it has an exact solver */
+    int32_t shares_solver; /* whether that takes advice and threads, and serves any search */
+    int32_t actions;       /* action numbers, each of which names at most one move in a position */
+    int32_t planes;        /* of an observation */
+    int32_t symmetries;    /* bit n is set if symmetry n leaves the rules unchanged */
 } kr_game_info;
 
 typedef struct {
@@ -115,26 +116,6 @@ void kr_model_free(kr_model *model);
 
 enum { KR_SIGMOID, KR_BIPOLAR, KR_ARCTAN, KR_RELU, KR_LEAKY }; /* activations */
 
-/* ---- Exact solvers ---- */
-
-typedef struct {
-    int32_t score; /* for the side to move, on the game's own scale; its sign is the result */
-    int32_t move;  /* one that gets at least that score, or KR_NO_MOVE at the end of a game */
-    int64_t nodes;
-} kr_solution;
-
-enum { KR_SOLVER_SCORES = 127 }; /* none is beyond this, either way */
-
-typedef struct kr_solver kr_solver;
-int kr_solver_new(const kr_game *game, kr_solver **solver);
-void kr_solver_free(kr_solver *solver);
-/* Gives the nearest score to the true one from `low` to `high`: a narrow range is quicker. A score
- * of `low` comes with any move. `seconds` is 0 for no limit. */
-int kr_solver_solve(kr_solver *solver, const kr_state *state, int32_t low, int32_t high,
-                    double seconds, const kr_stop *stop, kr_solution *solution);
-/* Whether a position is small enough that a solve could end within hours. */
-int kr_state_is_small(const kr_state *state);
-
 /* ---- Search ---- */
 
 enum {
@@ -169,9 +150,11 @@ typedef struct {
     double seconds;     /* 0 for no limit */
     int32_t quiescence; /* off, on, or the deepest ply that it may reach */
     int32_t reductions; /* whether late moves are searched less deeply */
-    int32_t reuse;      /* whether a tree search keeps what applies of its last tree */
+    int32_t reuse;      /* whether a search keeps its last tree or table through a game */
     int32_t threads;
     int64_t memory; /* the most bytes that its tables and trees may take; 0 for no limit */
+    int64_t hash;   /* the bytes of its transposition table; 0 for a size that suits its limits */
+    int32_t solve;  /* the full search goes to the end when the solver is this many plies from it */
     int32_t style;  /* of random moves and playouts */
     double epsilon; /* the chance of a random move */
     double
@@ -225,6 +208,28 @@ int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *
 
 /* The visits of each action at the root of its last tree search. */
 int kr_searcher_visits(const kr_searcher *searcher, uint32_t *visits);
+
+/* ---- Exact solvers ---- */
+
+typedef struct {
+    int32_t score; /* for the side to move, on the game's own scale; its sign is the result */
+    int32_t move;  /* one that gets at least that score, or KR_NO_MOVE at the end of a game */
+    int64_t nodes;
+} kr_solution;
+
+enum { KR_SOLVER_SCORES = 127 }; /* none is beyond this, either way */
+
+typedef struct kr_solver kr_solver;
+/* The advisor's evaluator orders the moves and its threads share the work, if the game's solver can
+ * use them. Its `hash` and `memory` size the table. */
+int kr_solver_new(const kr_game *game, const kr_player *advisor, kr_solver **solver);
+void kr_solver_free(kr_solver *solver);
+/* Gives the nearest score to the true one from `low` to `high`: a narrow range is quicker. A score
+ * of `low` comes with any move. `seconds` is 0 for no limit. */
+int kr_solver_solve(kr_solver *solver, const kr_state *state, int32_t low, int32_t high,
+                    double seconds, const kr_stop *stop, kr_solution *solution);
+/* Whether a position is small enough that a solve could end within hours. */
+int kr_state_is_small(const kr_state *state);
 
 /* ---- Tree searches that pause ---- */
 

@@ -35,6 +35,10 @@ KR_INLINE Directions directions_splat(uint64_t set) { return (Directions){set, s
 KR_INLINE Directions keep_where_nonzero(Directions set, Directions test) {
     return set & ~(Directions)(test == 0);
 }
+/* Both numbers must be below 2^63. */
+KR_INLINE Directions keep_where_above(Directions set, Directions high, Directions low) {
+    return set & (Directions)_mm256_cmpgt_epi64((__m256i)high, (__m256i)low);
+}
 
 KR_INLINE uint64_t directions_union(Directions sets) {
     __m128i half =
@@ -48,5 +52,8 @@ typedef uint64_t Directions;
 KR_INLINE Directions directions_load(const uint64_t *each) { return *each; }
 KR_INLINE Directions directions_splat(uint64_t set) { return set; }
 KR_INLINE Directions keep_where_nonzero(Directions set, Directions test) { return test ? set : 0; }
+KR_INLINE Directions keep_where_above(Directions set, Directions high, Directions low) {
+    return high > low ? set : 0;
+}
 KR_INLINE uint64_t directions_union(Directions sets) { return sets; }
 #endif

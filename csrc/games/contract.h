@@ -241,7 +241,16 @@ GAME_API void solver_solve(Solver *solver, const State *state, int low, int high
                            kr_solution *solution);
 GAME_API bool state_is_small(const State *state); /* whether a solve could end within hours */
 
-enum { MIN_SOLVER_BYTES = 4 << 20, MAX_SOLVER_BYTES = 128 << 20 };
+enum { MIN_SOLVER_BYTES = 4 << 20, USUAL_SOLVER_BYTES = 128 << 20 };
+
+/* The solver takes advice, and threads can share its work. */
+#ifndef GAME_SHARES_SOLVER
+#define GAME_SHARES_SOLVER 0
+#endif
+GAME_API void solver_set_advisor(Solver *solver, Advisor advisor);
+/* A solver for one more thread, with the same table; or NULL. They are cleared together. If they
+ * solve one position at once they divide the work, and the first to finish has the answer. */
+GAME_API Solver *solver_fork(Solver *solver);
 
 /* Alpha-beta may call the solver. The constant SOLVER_LEAD says that a solve costs about as much
  * as a search of so many fewer plies. */
@@ -249,7 +258,7 @@ enum { MIN_SOLVER_BYTES = 4 << 20, MAX_SOLVER_BYTES = 128 << 20 };
 #define GAME_SOLVES_ENDGAMES 0
 #endif
 GAME_API bool uses_endgame_solver(const Game *game, const kr_player *player);
-GAME_API void solver_clear(Solver *solver);         /* comes before each search */
+GAME_API void solver_clear(Solver *solver);         /* comes before each search and each solve */
 GAME_API int node_plies_to_solve(const Node *node); /* the depth that a solve stands for */
 /* The score for the mover, as a search would give it in this window. */
 GAME_API int32_t node_solve(const Node *node, Solver *solver, int32_t alpha, int32_t beta,

@@ -129,6 +129,11 @@ KR_INLINE void solver_solve(Solver *solver, const State *state, int low, int hig
 KR_INLINE bool state_is_small(const State *state) { return false; }
 #endif
 
+#if !GAME_SHARES_SOLVER
+KR_INLINE void solver_set_advisor(Solver *solver, Advisor advisor) {}
+KR_INLINE Solver *solver_fork(Solver *solver) { return NULL; }
+#endif
+
 #if !GAME_SOLVES_ENDGAMES
 enum { SOLVER_LEAD = 0 };
 KR_INLINE bool uses_endgame_solver(const Game *game, const kr_player *player) { return false; }

@@ -87,6 +87,16 @@ KR_INLINE bool is_decisive(Tactics tactics) {
     return tactics.verdict == WON || tactics.verdict == LOST;
 }
 
+/* A search that helps a solver to order its moves. From the solver's root it follows `path`, and
+ * scores each of `moves` there for its mover, by a search of `depth` plies with that move. */
+typedef struct {
+    void (*score_moves)(void *search, const int32_t *path, int plies, const int32_t *moves,
+                        int count, int depth, int32_t *scores);
+    void *search; /* NULL for no advice */
+} Advisor;
+
+enum { ADVICE_UNIT = 1024, MAX_ADVICE = 8 * ADVICE_UNIT }; /* the unit stands for tanh(1) */
+
 /* Refusals that many games share. */
 #define OFF_BOARD "it is off the board"
 #define OCCUPIED "that cell is occupied"

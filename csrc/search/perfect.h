@@ -1,43 +1,109 @@
 /* The handle to a game's exact solver, and the player that follows it. */
 #pragma once
 
-#include "games/game.h"
+#include "base/threads.h"
+#include "search/alphabeta/advice.h"
 #include "search/variations.h"
+
+/* One thread of a solve. Only a solver that takes advice uses the search's position. */
+typedef struct {
+    Search search;
+    const State *state;
+    int32_t low, high;
+    kr_stop *solved; /* raised by the first thread to finish */
+    kr_solution solution;
+} SolverThread;
 
 struct kr_solver {
     Handle handle;
-    Solver *solver;
+    ThreadPool pool;
+    SolverThread threads[]; /* the first owns the tables */
 };
+
+enum { ADVICE_TABLE_BYTES = 1 << 20 };
 
 static bool can_solve(const State *state) {
     return state_game(state)->info.solvable && state_is_small(state);
 }
 
-static int exact_solver_new(const kr_game *game, size_t bytes, kr_solver **out) {
-    if (!game->info.solvable) return KR_TOO_LARGE;
-    kr_solver *exact = malloc(sizeof *exact);
-    if (!exact || !(exact->solver = solver_new((const Game *)game, bytes))) {
-        free(exact);
-        return KR_NO_MEMORY;
-    }
-    exact->handle = (Handle){game->family, game};
-    *out = exact;
-    return KR_OK;
+static void exact_solver_free(kr_solver *exact) {
+    for (int i = 0; i < exact->pool.item_count; i++) search_destroy(&exact->threads[i].search);
+    tt_destroy(&exact->threads->search.tt);
+    aligned_free(exact);
 }
 
-static void exact_solver_free(kr_solver *exact) {
-    solver_free(exact->solver);
-    free(exact);
+static void run_solver(void *item) {
+    SolverThread *thread = item;
+    Search *search = &thread->search;
+    thread->solution = (kr_solution){.move = KR_NO_MOVE};
+    solver_solve(search->solver, thread->state, thread->low, thread->high, &search->budget,
+                 &thread->solution);
+    if (!search->budget.halted) request_stop(thread->solved);
+}
+
+/* Of the advisor it takes the evaluator, the threads and the limits on memory. */
+static int exact_solver_new(const kr_game *game, const kr_player *advisor, kr_solver **out) {
+    if (!game->info.solvable) return KR_TOO_LARGE;
+    if (!within(advisor->threads, 1, KR_MAX_THREADS) || advisor->scale < 1 || advisor->hash < 0)
+        return KR_BAD_ARGUMENT;
+    int count = GAME_SHARES_SOLVER ? advisor->threads : 1;
+    kr_solver *exact = aligned_new(sizeof *exact + (size_t)count * sizeof(SolverThread));
+    if (!exact) return KR_NO_MEMORY;
+    exact->handle = (Handle){game->family, game};
+    pool_init(&exact->pool, run_solver, exact->threads, sizeof(SolverThread), count);
+
+    int64_t bytes =
+        min_int64(advisor->hash ? advisor->hash : USUAL_SOLVER_BYTES, memory_limit(advisor));
+    if (bytes < MIN_SOLVER_BYTES) bytes = MIN_SOLVER_BYTES;
+    Search *first = &exact->threads->search;
+    int status =
+        !GAME_SHARES_SOLVER || tt_init(&first->tt, ADVICE_TABLE_BYTES) ? KR_OK : KR_NO_MEMORY;
+    for (int i = 0; i < count && status == KR_OK; i++) {
+        Search *search = &exact->threads[i].search;
+        search->player = (kr_player){.method = KR_FULL,
+                                     .model = advisor->model,
+                                     .scale = advisor->scale,
+                                     .reductions = true};
+        if (!add_solver(search, first, game, (size_t)bytes))
+            status = KR_NO_MEMORY;
+        else if (GAME_SHARES_SOLVER)
+            status = position_init(&search->position, game, &search->player);
+    }
+    if (status == KR_OK)
+        *out = exact;
+    else
+        exact_solver_free(exact);
+    return status;
 }
 
 static int solve_exactly(kr_solver *exact, const State *state, int32_t low, int32_t high,
                          double seconds, const kr_stop *stop, kr_solution *solution) {
+    SolverThread *first = exact->threads, *end = first + exact->pool.item_count;
+    kr_stop solved = {false};
     Budget budget = budget_of(0, seconds, stop);
-    *solution = (kr_solution){.move = KR_NO_MOVE};
-    solver_solve(exact->solver, state, low, high, &budget, solution);
+    budget.pass_done = &solved;
+    if (GAME_SHARES_SOLVER) tt_clear(&first->search.tt);
+    for (SolverThread *thread = first; thread < end; thread++) {
+        thread->state = state, thread->low = low, thread->high = high, thread->solved = &solved;
+        Search *search = &thread->search;
+        search->budget = budget;
+        solver_clear(search->solver);
+        if (!GAME_SHARES_SOLVER) continue;
+        search->tt = first->search.tt;
+        clear_killers_and_history(search, KR_MAX_PLY - 1);
+        position_load(&search->position, state, &search->player);
+    }
+    pool_run(&exact->pool);
+    pool_join(&exact->pool);
+
+    int64_t nodes = 0;
+    for (const SolverThread *thread = first; thread < end; thread++) {
+        if (thread == first || !thread->search.budget.halted) *solution = thread->solution;
+        nodes += thread->search.budget.nodes;
+    }
     solution->score = clamp_int(solution->score, low, high);
-    solution->nodes = budget.nodes;
-    return !budget.halted ? KR_OK : stop_requested(stop) ? KR_STOPPED : KR_OUT_OF_TIME;
+    solution->nodes = nodes;
+    return stop_requested(&solved) ? KR_OK : stop_requested(stop) ? KR_STOPPED : KR_OUT_OF_TIME;
 }
 
 /* A move's score for its mover, or the nearest to it from `low` to `high`. */

@@ -21,7 +21,7 @@ KR_INLINE bool is_tree_search(const kr_player *player) {
 }
 
 static bool can_play(const kr_game *game, const kr_player *player) {
-    if (!(player->epsilon >= 0 && player->epsilon <= 1) || player->memory < 0 ||
+    if (!(player->epsilon >= 0 && player->epsilon <= 1) || player->memory < 0 || player->hash < 0 ||
         !within(player->style, KR_UNIFORM, KR_LIGHT))
         return false;
     if (player->method == KR_RANDOM || player->method == KR_PERFECT) return true;
@@ -40,13 +40,6 @@ static void searcher_free(kr_searcher *searcher) {
     free(searcher);
 }
 
-static size_t solver_bytes(const kr_player *player) {
-    int64_t bytes = memory_limit(player);
-    return bytes < MIN_SOLVER_BYTES   ? MIN_SOLVER_BYTES
-           : bytes > MAX_SOLVER_BYTES ? MAX_SOLVER_BYTES
-                                      : (size_t)bytes;
-}
-
 static int searcher_new(const kr_game *game, const kr_player *player, kr_searcher **out) {
     if (!can_play(game, player)) return KR_BAD_ARGUMENT;
     kr_searcher *searcher = malloc(sizeof *searcher);
@@ -54,7 +47,7 @@ static int searcher_new(const kr_game *game, const kr_player *player, kr_searche
     *searcher = (kr_searcher){.handle = {game->family, game}, .player = *player};
     int status = KR_OK;
     if (player->method == KR_PERFECT)
-        status = exact_solver_new(game, solver_bytes(player), &searcher->exact);
+        status = exact_solver_new(game, player, &searcher->exact);
     else if (is_tree_search(player))
         status = mcts_new(game, player, &searcher->mcts);
     else if (player->method != KR_RANDOM)
@@ -134,4 +127,5 @@ static int searcher_visits(const kr_searcher *searcher, uint32_t *visits) {
 /* Forgets all that could change a later move. */
 static void searcher_new_game(kr_searcher *searcher) {
     if (searcher->mcts) searcher->mcts->tree.has_root = false;
+    if (searcher->alphabeta) tt_clear(&searcher->alphabeta->threads->search.tt);
 }

@@ -34,6 +34,7 @@ class Rules:
         self.features: int = info.features
         self.outputs: int = info.outputs
         self.solvable = bool(info.solvable)
+        self.shares_solver = bool(info.shares_solver)
         self.actions: int = info.actions
         self.planes: int = info.planes
         self.observation_shape = (self.planes, self.height, self.width)

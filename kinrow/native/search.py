@@ -53,6 +53,8 @@ class SearchSettings:
     reuse: bool = False
     threads: int = 1
     memory: int = 0
+    hash: int = 0
+    solve: int = 0
     style: str = "random"
     softmax: float = -1.0
     game_options: tuple[int, ...] = ()

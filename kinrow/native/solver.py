@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from kinrow.native.library import check, ffi, interruptible, lib, owned
 from kinrow.native.rules import Position, Rules
+from kinrow.native.search import SearchSettings, Strategy
 
 WIDEST: int = lib.KR_SOLVER_SCORES
+_UNADVISED = Strategy(SearchSettings("full", scale=2500), None)  # but for the heuristic
 
 
 class Solution(NamedTuple):
@@ -15,13 +17,13 @@ class Solution(NamedTuple):
 
 
 class Solver:
-    """It keeps what it has found, so related positions are best given to the same one."""
+    """It may keep what it has found, so related positions are best given to the same one."""
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Rules, advisor: Strategy = _UNADVISED) -> None:
         out = ffi.new("kr_solver **")
-        check(lib.kr_solver_new(rules.handle, out))
+        check(lib.kr_solver_new(rules.handle, ffi.new("kr_player *", advisor.fields()), out))
         self._handle = owned(out[0], lib.kr_solver_free)
-        self._rules = rules  # the C solver points into it
+        self._rules, self._advisor = rules, advisor  # the C solver points into both
 
     def solve(
         self, position: Position, low: int = -WIDEST, high: int = WIDEST, seconds: float = 0

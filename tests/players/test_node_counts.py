@@ -9,31 +9,31 @@ from tests.strategies import opened
 from tests.support import FIXTURES
 
 HEURISTIC_NODES = {
-    ("gomoku:10", "depth=5"): 130934,
+    ("gomoku:10", "depth=5"): 132698,
     ("gomoku:10", "depth=6,reductions=on"): 2634,
     ("connect4", "depth=10"): 29905,
-    ("connect6:9", "depth=4"): 17219,
+    ("connect6:9", "depth=4"): 16288,
     ("othello", "depth=7"): 13121,
     ("othello", "depth=8,reductions=on"): 6992,
-    ("go:7", "depth=4"): 6996,
-    ("ants", "depth=11"): 335655,
+    ("go:7", "depth=4"): 6980,
+    ("ants", "depth=11"): 335612,
     ("ants", "depth=7,search=ordered,quiescence=16"): 30811,
 }
 
 # A stored run, the plies before the search, and its options: the move and the nodes.
 MODEL_NODES = {
     ("patterns", 2, "depth=9"): ("4", 11088),
-    ("tuples", 2, "depth=9"): ("1", 17112),
-    ("fitted-forest", 2, "depth=5"): ("d4", 6940),
+    ("tuples", 2, "depth=9"): ("1", 17104),
+    ("fitted-forest", 2, "depth=5"): ("d4", 6977),
     ("fitted-forest", 2, "depth=6,reductions=on"): ("b3", 871),
-    ("id3-forest", 2, "depth=5"): ("b3", 5347),
+    ("id3-forest", 2, "depth=5"): ("b3", 5234),
     ("othello-patterns", 6, "depth=6"): ("e3", 2048),
-    ("ants-patterns", 6, "depth=7"): ("d9-e8", 19388),
+    ("ants-patterns", 6, "depth=7"): ("d9-e8", 19382),
     ("valuenet", 2, "depth=5"): ("c2", 4994),
     ("supervised", 2, "depth=9"): ("2", 11612),
     ("qnet", 6, "depth=6"): ("e3", 1812),
     ("neuroevolution", 2, "depth=8"): ("5", 2788),
-    ("linenet", 0, "depth=4,quiescence=off"): ("a4", 1371),
+    ("linenet", 0, "depth=4,quiescence=off"): ("a4", 1247),
     ("linenet", 0, "depth=5"): ("b2", 1640),
     ("table", 2, "depth=1"): ("b1", 1),
 }

@@ -9,6 +9,7 @@
 #define GAME_RANKS_MOVES 1
 #define GAME_HAS_FEATURES 1
 #define GAME_HAS_SOLVER 1
+#define GAME_SHARES_SOLVER 1
 #define GAME_SOLVES_ENDGAMES 1
 
 #include "games/contract.h"

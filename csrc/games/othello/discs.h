@@ -1,14 +1,9 @@
-/* Moves, flips and stable discs, on a word for each player's discs.
- *
- * A square is 8 * row + column: a1 is bit 0, h1 bit 7 and h8 bit 63. A line runs in steps of 1, 8,
- * 7 or 9 bits, either way. On the AVX2 path each of those four has a lane of its own. */
+/* Moves, flips and stable discs, on a word for each player's discs. On the AVX2 path each of the
+ * four lines through a square has a lane of its own. */
 #pragma once
 
-#include "base/bits.h"
+#include "games/othello/squares.h"
 
-static const uint64_t CORNERS = 0x8100000000000081u;
-
-static const uint64_t LINE_STEPS[4] = {1, 8, 7, 9};
 /* A run that can be turned has no disc on the rim at either end of its line, so leaving those out
  * also keeps a shift from wrapping round to the next row. */
 static const uint64_t INNER[4] = {0x7e7e7e7e7e7e7e7eu, 0x00ffffffffffff00u, 0x7e7e7e7e7e7e7e7eu,
@@ -39,33 +34,33 @@ KR_INLINE uint64_t legal_squares(uint64_t own, uint64_t other) {
             runs_from(step, directions_splat(own), directions_load(INNER + direction) & other);
         ends |= directions_union(runs.up << step | runs.down >> step);
     }
-    return ends & ~(own | other);
+    return ends & SQUARES & ~(own | other);
 }
 
-/* The discs that a move on an empty square turns. */
+/* The discs that a move on an empty square turns. Along each ray the run ends at the nearest square
+ * that is not the opponent's. Going up that is the lowest bit, and going down the highest. */
 KR_INLINE uint64_t flips(uint64_t own, uint64_t other, int square) {
     uint64_t turned = 0;
     for (int direction = 0; direction < 4; direction += DIRECTION_LANES) {
         Directions step = directions_load(LINE_STEPS + direction);
-        Runs runs = runs_from(step, directions_splat(bit(square)),
-                              directions_load(INNER + direction) & other);
-        turned |= directions_union(keep_where_nonzero(runs.up, runs.up << step & own) |
-                                   keep_where_nonzero(runs.down, runs.down >> step & own));
+        Directions up = directions_load(RAYS[square].up + direction);
+        Directions down = directions_load(RAYS[square].down + direction);
+        Directions ends = up & ~other, up_run = (ends - 1) & ~ends & up;
+        Directions anchors = down & own, beyond = anchors | anchors >> step;
+        beyond |= beyond >> 2 * step;
+        beyond |= beyond >> 4 * step;
+        Directions down_run = down & ~beyond;
+        turned |= directions_union(keep_where_nonzero(up_run, ends & ~(ends - 1) & own) |
+                                   keep_where_above(down_run, anchors, down_run & ~other));
     }
     return turned;
 }
 
-/* A set with all its squares' neighbours. */
-KR_INLINE uint64_t with_neighbours(uint64_t set) {
-    set |= (set << 1 & 0xfefefefefefefefeu) | (set >> 1 & 0x7f7f7f7f7f7f7f7fu);
-    return set | set << 8 | set >> 8;
-}
-
 /* The squares where a line of each direction leaves the board, going up in bits and going down. */
-static const uint64_t LINE_ENDS[4][2] = {{0x8080808080808080u, 0x0101010101010101u},
-                                         {0xff00000000000000u, 0x00000000000000ffu},
-                                         {0xff01010101010101u, 0x80808080808080ffu},
-                                         {0xff80808080808080u, 0x01010101010101ffu}};
+static const uint64_t LINE_ENDS[4][2] = {{COLUMN(FAR), COLUMN(NEAR)},
+                                         {ROW(FAR), ROW(NEAR)},
+                                         {ROW(FAR) | COLUMN(NEAR), ROW(NEAR) | COLUMN(FAR)},
+                                         {ROW(FAR) | COLUMN(FAR), ROW(NEAR) | COLUMN(NEAR)}};
 
 /* The squares that nothing can outflank along a direction: its line is full, or ends there. */
 KR_INLINE uint64_t full_or_edge(uint64_t empty, int direction) {
@@ -97,7 +92,7 @@ KR_INLINE uint64_t safe_discs(uint64_t discs, const uint64_t unflankable[4], uin
 KR_INLINE uint64_t stable_discs(uint64_t own, uint64_t other, bool thorough) {
     uint64_t unflankable[4], ours = 0, theirs = 0, before;
     for (int direction = 0; direction < 4; direction++)
-        unflankable[direction] = full_or_edge(~(own | other), direction);
+        unflankable[direction] = full_or_edge(SQUARES & ~(own | other), direction);
     do {
         before = ours | theirs;
         ours = safe_discs(own, unflankable, ours, theirs);

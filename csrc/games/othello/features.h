@@ -17,13 +17,8 @@ enum {
 _Static_assert(SURVIVORS + FEW_DISCS < OWNED_FEATURES, "a player's features must fit its half");
 
 KR_INLINE int phase_of(Board board) {
-    return clamp_int((59 - count_bits(empty_squares(board))) / 10, 0, PHASES - 1);
-}
-
-/* The place in SQUARES_OF_KIND. */
-KR_INLINE int kind_of_square(int square) {
-    static const uint8_t QUARTER[4][4] = {{0, 1, 2, 3}, {1, 4, 5, 6}, {2, 5, 7, 8}, {3, 6, 8, 9}};
-    return QUARTER[min_int(square / 8, 7 - square / 8)][min_int(square % 8, 7 - square % 8)];
+    return clamp_int((CELLS - 5 - count_bits(empty_squares(board))) * PHASES / (CELLS - 4), 0,
+                     PHASES - 1);
 }
 
 /* The fewest discs that a move leaves to the opponent. Good play keeps few discs, and a model that

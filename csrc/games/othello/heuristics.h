@@ -3,14 +3,6 @@
 
 #include "games/othello/rules.h"
 
-enum { SQUARE_KINDS = 10 };
-
-/* The squares that symmetry makes alike: a1 b1 c1 d1, b2 c2 d2, c3 d3, d4. */
-static const uint64_t SQUARES_OF_KIND[SQUARE_KINDS] = {
-    0x8100000000000081u, 0x4281000000008142u, 0x2400810000810024u, 0x1800008181000018u,
-    0x0042000000004200u, 0x0024420000422400u, 0x0018004242001800u, 0x0000240000240000u,
-    0x0000182424180000u, 0x0000001818000000u};
-
 /* Van Eck and van Wezel's weights, and the Othello League's times 100. */
 static const int POSITIONAL_WEIGHTS[SQUARE_KINDS] = {100, -20, 10, 5, -50, -2, -2, -1, -1, -1};
 static const int LEAGUE_WEIGHTS[SQUARE_KINDS] = {100, -25, 10, 5, -25, 1, 1, 5, 2, 1};
@@ -28,7 +20,8 @@ KR_INLINE int32_t weighted_squares(Board board, const int weights[SQUARE_KINDS])
 
 /* Van Eck and van Wezel's players count discs from here on. */
 KR_INLINE bool is_endgame(Board board) {
-    return 5 * count_bits(~empty_squares(board)) >= 4 * 64 || !(empty_squares(board) & CORNERS);
+    return 5 * count_bits(board.own | board.other) >= 4 * CELLS ||
+           !(empty_squares(board) & CORNERS);
 }
 
 /* In units of 1/10,000, which keep any two of the fractions apart. */

@@ -54,7 +54,7 @@ KR_INLINE int node_changes(const Node *node, CellChange *changes) {
     for (uint64_t gained = now.other & ~before.own; gained; gained &= gained - 1) {
         int square = lowest_bit(gained);
         changes[count++] =
-            (CellChange){(int16_t)square, before.other >> square & 1 ? loser : 0, gainer};
+            (CellChange){(int16_t)cell_of(square), before.other >> square & 1 ? loser : 0, gainer};
     }
     return count;
 }
@@ -71,7 +71,7 @@ KR_INLINE int32_t node_result(const Node *node, int ply) {
 enum { SOLVER_LEAD = 8 };
 
 KR_INLINE bool uses_endgame_solver(const Game *game, const kr_player *player) {
-    return (void)game, player->depth > 1;
+    return (void)game, player->depth > 1 || player->solve;
 }
 
 KR_INLINE int node_plies_to_solve(const Node *node) {
@@ -81,7 +81,8 @@ KR_INLINE int node_plies_to_solve(const Node *node) {
 KR_INLINE int node_plies_left(const Node *node) { return 2 * node_plies_to_solve(node); }
 
 KR_INLINE bool node_is_candidate(const Node *node, int32_t move) {
-    return move == PASS ? !top(node)->legal : within(move, 0, 63) && top(node)->legal >> move & 1;
+    return move == PASS ? !top(node)->legal
+                        : within(move, 0, CELLS - 1) && top(node)->legal >> square_of(move) & 1;
 }
 
 KR_INLINE void node_board(const Node *node, int8_t *cells) {
@@ -100,8 +101,8 @@ static void node_rank_moves(const Node *node, const int32_t *moves, int count, i
             ranks[i] = 0;
             continue;
         }
-        uint64_t replies = moves_of(placed(top(node)->board, moves[i]));
-        ranks[i] = SQUARE_RANKS[kind_of_square(moves[i])] -
+        uint64_t replies = moves_of(placed(top(node)->board, square_of(moves[i])));
+        ranks[i] = SQUARE_RANKS[kind_of_square(square_of(moves[i]))] -
                    150 * (count_bits(replies) + 2 * count_bits(replies & CORNERS));
     }
 }

@@ -1,4 +1,4 @@
-/* The rules of Othello. It has no options. A move is a square, or PASS. */
+/* The rules of Othello. It has no options. A move is a cell, or PASS. */
 #pragma once
 
 #include <string.h>
@@ -7,9 +7,9 @@
 #include "games/othello/discs.h"
 
 enum {
-    PASS = 64,
-    MAX_MOVES = 64,
-    MAX_PLIES = 128, /* a pass before every move */
+    PASS = CELLS,
+    MAX_MOVES = CELLS,
+    MAX_PLIES = 2 * CELLS, /* a pass before every move */
     PHASES = 6,
     OWNED_FEATURES = 192 /* see features.h */
 };
@@ -33,8 +33,8 @@ struct State {
 
 static int game_init(Game *game, const int32_t *options, int count) {
     (void)options;
-    game->base.info = (kr_game_info){.width = 8,
-                                     .height = 8,
+    game->base.info = (kr_game_info){.width = SIDE,
+                                     .height = SIDE,
                                      .max_moves = MAX_MOVES,
                                      .max_plies = MAX_PLIES,
                                      .phases = PHASES,
@@ -48,7 +48,7 @@ static int game_init(Game *game, const int32_t *options, int count) {
 }
 
 KR_INLINE Board passed(Board board) { return (Board){board.other, board.own}; }
-KR_INLINE uint64_t empty_squares(Board board) { return ~(board.own | board.other); }
+KR_INLINE uint64_t empty_squares(Board board) { return SQUARES & ~(board.own | board.other); }
 KR_INLINE uint64_t moves_of(Board board) { return legal_squares(board.own, board.other); }
 KR_INLINE int disc_lead(Board board) { return count_bits(board.own) - count_bits(board.other); }
 
@@ -62,7 +62,7 @@ KR_INLINE Board placed(Board board, int square) {
 }
 
 KR_INLINE Board after_move(Board board, int32_t move) {
-    return move == PASS ? passed(board) : placed(board, move);
+    return move == PASS ? passed(board) : placed(board, square_of(move));
 }
 
 /* The mover's margin at the end, as tournaments count it: empty squares go to the winner. */
@@ -74,22 +74,23 @@ KR_INLINE int final_margin(Board board) {
 KR_INLINE int list_moves(uint64_t legal, int32_t *moves) {
     int count = 0;
     if (!legal) moves[count++] = PASS;
-    for (; legal; legal &= legal - 1) moves[count++] = lowest_bit(legal);
+    for (; legal; legal &= legal - 1) moves[count++] = cell_of(lowest_bit(legal));
     return count;
 }
 
 /* Each bit of a row in a byte of its own, the lowest first in memory. */
 KR_INLINE uint64_t bytes_of_row(uint64_t discs, int row) {
-    uint64_t spread = (discs >> 8 * row & 255) * 0x0101010101010101u & 0x8040201008040201u;
+    uint64_t spread =
+        (discs >> (8 * row + 9 * NEAR) & 255) * 0x0101010101010101u & 0x8040201008040201u;
     uint64_t bytes = (spread + 0x7f7f7f7f7f7f7f7fu) >> 7 & 0x0101010101010101u;
     return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(bytes) : bytes;
 }
 
 KR_INLINE void draw_board(Board board, int mover, int8_t *cells) {
     uint64_t first = mover ? board.other : board.own, second = mover ? board.own : board.other;
-    for (int row = 0; row < 8; row++) {
+    for (int row = 0; row < SIDE; row++) {
         uint64_t bytes = bytes_of_row(first, row) + 2 * bytes_of_row(second, row);
-        memcpy(cells + 8 * row, &bytes, sizeof bytes);
+        memcpy(cells + SIDE * row, &bytes, SIDE);
     }
 }
 
@@ -111,7 +112,7 @@ static void state_start(State *state, const Game *game, uint64_t seed) {
 static const char *state_arrange(State *state, const int8_t *cells, int to_move, int lead) {
     (void)lead;
     uint64_t discs[3] = {0};
-    for (int square = 0; square < 64; square++) discs[cells[square]] |= bit(square);
+    for (int cell = 0; cell < CELLS; cell++) discs[cells[cell]] |= bit(square_of(cell));
     start_from(state, (Board){discs[1 + to_move], discs[2 - to_move]}, to_move);
     return NULL;
 }
@@ -119,8 +120,8 @@ static const char *state_arrange(State *state, const int8_t *cells, int to_move,
 KR_INLINE const char *state_refusal(const State *state, int32_t move) {
     if (!within(move, 0, PASS)) return OFF_BOARD;
     if (move == PASS) return state->legal ? CANNOT_PASS : NULL;
-    if (!(empty_squares(board_of(state)) >> move & 1)) return OCCUPIED;
-    return state->legal >> move & 1 ? NULL : "it turns no disc";
+    if (!(empty_squares(board_of(state)) >> square_of(move) & 1)) return OCCUPIED;
+    return state->legal >> square_of(move) & 1 ? NULL : "it turns no disc";
 }
 
 KR_INLINE void state_play(State *state, int32_t move) {
@@ -136,13 +137,13 @@ KR_INLINE int state_moves(const State *state, int32_t *moves) {
 }
 
 /* Light moves take a corner when they can. */
-KR_INLINE int32_t random_square(uint64_t legal, Random *random, int style) {
+KR_INLINE int32_t random_cell(uint64_t legal, Random *random, int style) {
     if (style == KR_LIGHT && legal & CORNERS) legal &= CORNERS;
-    return nth_bit(legal, random_below(random, (uint32_t)count_bits(legal)));
+    return cell_of(nth_bit(legal, random_below(random, (uint32_t)count_bits(legal))));
 }
 
 static int32_t state_random_move(const State *state, Random *random, int style) {
-    return state->legal ? random_square(state->legal, random, style) : PASS;
+    return state->legal ? random_cell(state->legal, random, style) : PASS;
 }
 
 KR_INLINE int playout(Board board, int mover, Random *random, int style, MoveLog *log) {
@@ -150,7 +151,7 @@ KR_INLINE int playout(Board board, int mover, Random *random, int style, MoveLog
         uint64_t legal = moves_of(board);
         if (!legal && !moves_of(passed(board)))
             return winner_by_margin(disc_lead(board) * (1 - 2 * mover));
-        int32_t move = legal ? random_square(legal, random, style) : PASS;
+        int32_t move = legal ? random_cell(legal, random, style) : PASS;
         log_move(log, move);
         board = after_move(board, move);
     }

@@ -1,290 +1,253 @@
-/* The exact endgame solver. Scores are final margins, with empty squares given to the winner.
+/* The exact endgame solver. Null-window searches close in on the score, as in Plaat's MTD(f).
  *
- * Every search has the null window (alpha, alpha + 1). A score above alpha is a lower bound, and
- * any other an upper bound. The searches close in on the score as in Plaat's MTD(f). */
+ * Threads divide the work as in Weill's ABDADA: all of them search a node's first move, and each
+ * puts off a later one that another has claimed. */
 #pragma once
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "base/pages.h"
-#include "games/othello/heuristics.h"
+#include "games/othello/last_moves.h"
+#include "games/othello/solver_table.h"
 
 /* With this many empty squares or more, each costlier step pays for itself. */
 enum {
-    MOVEGEN_EMPTIES = 5,   /* listing the legal moves, and the stability cutoff */
-    SORTED_EMPTIES = 7,    /* fastest-first ordering, and the transposition table */
-    ETC_EMPTIES = 11,      /* enhanced transposition cutoffs */
-    PRESEARCH_EMPTIES = 15 /* ordering by a shallow search */
+    TABLE_EMPTIES = 9,   /* the transposition table */
+    ETC_EMPTIES = 11,    /* enhanced transposition cutoffs */
+    SHARED_EMPTIES = 12, /* claims, with several threads */
+    ADVISED_EMPTIES = 13 /* ordering by the advisor's search */
 };
-enum { SMALL_EMPTIES = 30, NO_SCORE = -65 };
+enum { SMALL_EMPTIES = SIDE < 8 ? CELLS : 30, SOLVER_CLAIMS = 4096 };
 
-typedef struct {
-    _Alignas(32) Board board;
-    uint32_t generation; /* of the solve that wrote it */
-    int8_t lower, upper;
-    uint8_t move, empties;
-} SolverEntry;
-
+/* One thread's. */
 struct Solver {
-    SolverEntry *entries; /* in buckets of two: the one with more empty squares, and the newest */
-    int bits;             /* of the number of buckets */
-    uint32_t generation;
+    SolverTable table;
+    _Atomic uint64_t *claims; /* the keys of positions being searched; NULL with one thread */
+    bool is_fork;             /* then the table and the claims are another's */
+    Advisor advisor;
     Budget *budget;
+    int plies;
+    int32_t path[MAX_PLIES]; /* the moves from the root to the node in hand */
 };
-
-static size_t table_bytes(const Solver *solver) { return 2 * sizeof(SolverEntry) << solver->bits; }
 
 static Solver *solver_new(const Game *game, size_t bytes) {
     (void)game;
     Solver *solver = calloc(1, sizeof *solver);
-    if (!solver) return NULL;
-    solver->bits = highest_bit(bytes / (2 * sizeof(SolverEntry)));
-    if ((solver->entries = pages_new(table_bytes(solver)))) return solver;
+    if (solver && solver_table_init(&solver->table, bytes)) return solver;
     free(solver);
     return NULL;
+}
+
+static Solver *solver_fork(Solver *solver) {
+    if (!solver->claims) solver->claims = calloc(SOLVER_CLAIMS, sizeof *solver->claims);
+    Solver *fork = solver->claims ? malloc(sizeof *fork) : NULL;
+    if (fork) *fork = *solver, fork->is_fork = true;
+    return fork;
 }
 
 static void solver_free(Solver *solver) {
-    pages_free(solver->entries, table_bytes(solver));
+    if (!solver->is_fork) {
+        pages_free(solver->table.entries, solver_table_bytes(&solver->table));
+        free(solver->claims);
+    }
     free(solver);
 }
 
-static void solver_clear(Solver *solver) {
-    if (++solver->generation) return;
-    memset(solver->entries, 0, table_bytes(solver));
-    solver->generation = 1;
-}
-
-KR_INLINE uint64_t board_key(Board board) {
-    uint64_t mixed = board.own * 0x9e3779b97f4a7c15u;
-    return mix64((mixed ^ mixed >> 32) + board.other);
-}
-
-KR_INLINE SolverEntry *bucket_for(const Solver *solver, Board board) {
-    return solver->entries + 2 * (board_key(board) >> (64 - solver->bits));
-}
-
-KR_INLINE SolverEntry *probe_entry(const Solver *solver, SolverEntry *bucket, Board board) {
-    for (SolverEntry *entry = bucket; entry < bucket + 2; entry++)
-        if (entry->board.own == board.own && entry->board.other == board.other &&
-            entry->generation == solver->generation)
-            return entry;
-    return NULL;
-}
-
-KR_INLINE void store_entry(Solver *solver, SolverEntry *bucket, Board board, int empties, int alpha,
-                           int score, int move) {
-    SolverEntry *entry = probe_entry(solver, bucket, board);
-    if (!entry) {
-        entry = bucket + (bucket->generation == solver->generation && bucket->empties > empties);
-        *entry = (SolverEntry){board, solver->generation, -64, 64, PASS, (uint8_t)empties};
-    }
-    if (score > alpha)
-        entry->lower = (int8_t)score, entry->move = (uint8_t)move;
-    else
-        entry->upper = (int8_t)score;
-}
-
-/* ---- The last few squares ---- */
-
-KR_INLINE int score_last(Board board, int square) {
-    int lead = 2 * count_bits(board.own) - 63;
-    uint64_t turned = flips(board.own, board.other, square);
-    if (turned) return lead + 2 * count_bits(turned) + 1;
-    turned = flips(board.other, board.own, square);
-    return turned ? lead - 2 * count_bits(turned) - 1 : lead > 0 ? lead + 1 : lead - 1;
-}
-
-/* Gives NO_SCORE if the mover must pass. */
-KR_INLINE int try_last_two(Board board, int alpha, int one, int two, int64_t *nodes) {
-    int best = NO_SCORE;
-    uint64_t turned = flips(board.own, board.other, one);
-    if (turned && (++*nodes, best = -score_last(flipped(board, one, turned), two)) > alpha)
-        return best;
-    if (!(turned = flips(board.own, board.other, two))) return best;
-    return ++*nodes, max_int(best, -score_last(flipped(board, two, turned), one));
-}
-
-KR_INLINE int search_last_two(Board board, int alpha, int64_t *nodes) {
-    int one = lowest_bit(empty_squares(board)), two = highest_bit(empty_squares(board));
-    int score = try_last_two(board, alpha, one, two, nodes);
-    if (score != NO_SCORE) return score;
-    score = try_last_two(passed(board), -alpha - 1, one, two, nodes);
-    return score != NO_SCORE ? -score : final_margin(board);
-}
-
-KR_INLINE uint64_t quadrant_of(int square) { return 0x0f0f0f0full << (square & 36); }
-
-/* Parity: whoever moves into a quadrant with an odd number of empty squares may have its last move.
- */
-KR_INLINE uint64_t odd_quadrants(uint64_t empty) {
-    uint64_t odd = 0;
-    for (int i = 0; i < 4; i++) {
-        uint64_t quadrant = quadrant_of(4 * (i & 1) + 16 * (i & 2));
-        odd |= count_bits(empty & quadrant) & 1 ? quadrant : 0;
-    }
-    return odd;
-}
-
-/* Whether the opponent has so many stable discs that alpha is out of reach; then gives the bound.
- */
-KR_INLINE bool stability_cutoff(Board board, int alpha, int empties, int *bound) {
-    if (alpha < 2 * empties - 4 || 64 - 2 * count_bits(board.other) > alpha) return false;
-    return (*bound = 64 - 2 * count_bits(stable_discs(board.other, board.own, false))) <= alpha;
-}
-
-/* From three empty squares up, in the order of parity and with no table. */
-static int search_shallow(Board board, int alpha, int empties, uint64_t odd, int64_t *nodes) {
-    int best = NO_SCORE;
-    if (empties >= MOVEGEN_EMPTIES && stability_cutoff(board, alpha, empties, &best)) return best;
-    uint64_t squares = empties >= MOVEGEN_EMPTIES
-                           ? moves_of(board)
-                           : empty_squares(board) & with_neighbours(board.other);
-    best = NO_SCORE;
-    while (squares) {
-        uint64_t first = squares & odd ? squares & odd : squares;
-        int square = lowest_bit(first & CORNERS ? first & CORNERS : first);
-        squares ^= bit(square);
-        uint64_t turned = flips(board.own, board.other, square);
-        if (!turned) continue;
-        ++*nodes;
-        Board next = flipped(board, square, turned);
-        int score = empties == 3 ? -search_last_two(next, -alpha - 1, nodes)
-                                 : -search_shallow(next, -alpha - 1, empties - 1,
-                                                   odd ^ quadrant_of(square), nodes);
-        if (score > alpha) return score;
-        best = max_int(best, score);
-    }
-    if (best != NO_SCORE) return best;
-    if (!moves_of(passed(board))) return final_margin(board);
-    return -search_shallow(passed(board), -alpha - 1, empties, odd, nodes);
-}
-
-/* ---- Further from the end ---- */
+static void solver_set_advisor(Solver *solver, Advisor advisor) { solver->advisor = advisor; }
+static void solver_clear(Solver *solver) { solver_table_clear(&solver->table); }
 
 typedef struct {
     Board board;
-    uint64_t replies;
-    int square, rank;
+    uint64_t replies, key;
+    int square;
 } Child;
 
-/* A short search by the heuristic, to order moves near the root. */
-static int presearch(Board board, int depth, int alpha, int beta) {
-    uint64_t legal = moves_of(board);
-    if (!depth || !legal) return tuned_score(board, legal);
-    for (; legal && alpha < beta; legal &= legal - 1)
-        alpha =
-            max_int(alpha, -presearch(placed(board, lowest_bit(legal)), depth - 1, -beta, -alpha));
-    return alpha;
-}
+/* A child's rank times PLACES, plus its place in the list. */
+typedef int32_t Ranked;
+enum { PLACES = 64 };
 
-/* The moves that leave the fewest replies are the quickest to refute, and often the best. */
-KR_INLINE int rank_child(const Child *child, int empties, uint64_t odd) {
-    uint64_t empty = empty_squares(child->board), square = bit(child->square);
+/* Fastest first: the moves that leave the fewest replies are the quickest to refute. */
+KR_INLINE int rank_child(const Child *child, uint64_t empty, uint64_t odd) {
     int rank = -128 * (count_bits(child->replies) + count_bits(child->replies & CORNERS));
     rank -= 20 * count_bits(with_neighbours(child->board.other) & empty);
-    rank += (square & CORNERS                                                 ? 130
-             : square & SQUARES_OF_KIND[4] & with_neighbours(empty & CORNERS) ? -100
-                                                                              : 0);
-    rank += square & odd ? 30 : 0;
-    if (empties < PRESEARCH_EMPTIES) return rank;
-    int depth = min_int((empties - PRESEARCH_EMPTIES) / 3 + 1, 5);
-    return rank - presearch(child->board, depth, -KR_MAX_SCORE, KR_MAX_SCORE) / 2;
+    return rank + 60 * (int)(CORNERS >> child->square & 1) + 30 * (int)(odd >> child->square & 1);
 }
 
-KR_INLINE Child take_best_child(Child *children, int count) {
-    int best = 0;
-    for (int i = 1; i < count; i++) best = children[i].rank > children[best].rank ? i : best;
-    Child child = children[best];
-    children[best] = children[count - 1];
-    return child;
+KR_NOINLINE void add_advice(Solver *solver, const Child *children, int count, int empties,
+                            Ranked *ranks) {
+    int32_t moves[MAX_MOVES] = {0}, scores[MAX_MOVES];
+    for (int i = 0; i < count; i++) moves[i] = cell_of(children[i].square);
+    Advisor advisor = solver->advisor;
+    int depth = min_int((empties - ADVISED_EMPTIES) / 3 + 1, 8);
+    advisor.score_moves(advisor.search, solver->path, solver->plies, moves, count, depth, scores);
+    for (int i = 0; i < count; i++)
+        ranks[i] += scores[i] * 300 * (2 + depth) / ADVICE_UNIT * PLACES;
 }
 
-static int search_deep(Solver *solver, Board board, uint64_t legal, int alpha, int empties,
-                       int *move);
-
-KR_INLINE int null_window_search(Solver *solver, Board board, uint64_t legal, int alpha,
-                                 int empties) {
-    int move;
-    count_node(solver->budget);
-    if (empties >= SORTED_EMPTIES) return search_deep(solver, board, legal, alpha, empties, &move);
-    uint64_t empty = empty_squares(board);
-    int64_t *nodes = &solver->budget->nodes;
-    if (empties > 2) return search_shallow(board, alpha, empties, odd_quadrants(empty), nodes);
-    if (empties == 2) return search_last_two(board, alpha, nodes);
-    return empties ? score_last(board, lowest_bit(empty)) : disc_lead(board);
+KR_INLINE const Child *take_best_child(const Child *children, Ranked *ranks, int count) {
+    int place = max_of(ranks, count) & (PLACES - 1);
+    ranks[place] = INT32_MIN;
+    return &children[place];
 }
 
-/* Tries the moves in `squares`, best first. */
-KR_INLINE int search_children(Solver *solver, Board board, uint64_t squares, int alpha, int empties,
-                              int *move) {
-    Child children[MAX_MOVES];
-    int count = 0, best = NO_SCORE;
-    for (; squares; squares &= squares - 1) {
-        Child *child = &children[count++];
+/* Gives how many there are. Only children that go in the table are given their keys. */
+KR_INLINE int list_children(const Solver *solver, Board board, uint64_t squares, bool keyed,
+                            Child *children, Ranked *ranks) {
+    uint64_t empty = empty_squares(board), odd = odd_quadrants(empty);
+    int count = 0;
+    for (; squares; squares &= squares - 1, count++) {
+        Child *child = &children[count];
         child->board = placed(board, child->square = lowest_bit(squares));
-        if (empties > SORTED_EMPTIES) __builtin_prefetch(bucket_for(solver, child->board));
+        if (keyed)
+            __builtin_prefetch(bucket_for(&solver->table, child->key = board_key(child->board)));
         child->replies = moves_of(child->board);
+        ranks[count] = rank_child(child, empty ^ bit(child->square), odd) * PLACES + count;
     }
-    for (int i = 0; i < count && empties >= ETC_EMPTIES; i++) {
-        Board next = children[i].board;
-        const SolverEntry *known = probe_entry(solver, bucket_for(solver, next), next);
-        if (known && -known->upper > alpha) return *move = children[i].square, -known->upper;
-    }
-    uint64_t odd = odd_quadrants(empty_squares(board));
-    for (int i = 0; i < count && count > 1; i++)
-        children[i].rank = rank_child(&children[i], empties, odd);
-    for (; count && best <= alpha && !solver->budget->halted; count--) {
-        Child child = take_best_child(children, count);
-        int score =
-            -null_window_search(solver, child.board, child.replies, -alpha - 1, empties - 1);
-        if (score > best) best = score, *move = child.square;
-    }
-    return best;
+    return count;
 }
 
-/* If the score is above alpha, `move` is one that gets it. */
-static int search_deep(Solver *solver, Board board, uint64_t legal, int alpha, int empties,
-                       int *move) {
+/* Between the last moves and the table. */
+static int search_sorted(Solver *solver, Board board, uint64_t legal, int alpha, int empties) {
     int best;
-    *move = PASS;
     if (stability_cutoff(board, alpha, empties, &best)) return best;
     if (!legal) {
         uint64_t replies = moves_of(passed(board));
-        return replies ? -null_window_search(solver, passed(board), replies, -alpha - 1, empties)
+        return replies ? -search_sorted(solver, passed(board), replies, -alpha - 1, empties)
                        : final_margin(board);
     }
-    SolverEntry *bucket = bucket_for(solver, board);
-    const SolverEntry *known = probe_entry(solver, bucket, board);
+    Child children[TABLE_EMPTIES];
+    Ranked ranks[TABLE_EMPTIES];
+    int count = list_children(solver, board, legal, false, children, ranks);
     best = NO_SCORE;
-    if (known) {
-        *move = known->move;
-        if (known->lower > alpha) return known->lower;
-        if (known->upper <= alpha) return known->upper;
+    for (int i = 0; i < count && best <= alpha; i++) {
+        const Child *child = take_best_child(children, ranks, count);
+        int64_t *nodes = &solver->budget->nodes;
+        ++*nodes;
+        best =
+            max_int(best, empties > SHALLOW_EMPTIES + 1
+                              ? -search_sorted(solver, child->board, child->replies, -alpha - 1,
+                                               empties - 1)
+                              : -search_shallow(child->board, -alpha - 1, SHALLOW_EMPTIES, nodes));
     }
-    if (*move != PASS) {
-        Board next = placed(board, *move);
-        legal ^= bit(*move);
-        best = -null_window_search(solver, next, moves_of(next), -alpha - 1, empties - 1);
-    }
-    if (best <= alpha)
-        best = max_int(best, search_children(solver, board, legal, alpha, empties, move));
-    if (!solver->budget->halted) store_entry(solver, bucket, board, empties, alpha, best, *move);
     return best;
 }
 
-/* Gives the score if it is between `low` and `high`, and otherwise a bound beyond that side. */
+static int search_deep(Solver *solver, const Child *node, int alpha, int empties, int *square);
+
+/* The score of a move for its mover. `empties` is the child's. */
+KR_INLINE int search_child(Solver *solver, const Child *child, int alpha, int empties) {
+    count_node(solver->budget);
+    if (empties <= SHALLOW_EMPTIES)
+        return -search_shallow(child->board, -alpha - 1, empties, &solver->budget->nodes);
+    if (empties < TABLE_EMPTIES)
+        return -search_sorted(solver, child->board, child->replies, -alpha - 1, empties);
+    int square;
+    solver->path[solver->plies++] = child->square == NO_SQUARE ? PASS : cell_of(child->square);
+    int score = -search_deep(solver, child, -alpha - 1, empties, &square);
+    solver->plies--;
+    return score;
+}
+
+KR_INLINE Child child_of(Board board, int square) {
+    return (Child){board, moves_of(board), board_key(board), square};
+}
+
+KR_INLINE bool settles(Bounds known, int alpha) {
+    return known.lower > alpha || known.upper <= alpha;
+}
+
+/* The moves after a node's first, among threads. It ends early if another settles the node. */
+KR_NOINLINE int share_children(Solver *solver, uint64_t key, const Child *children, Ranked *ranks,
+                               int count, int left, int alpha, int empties, int *square) {
+    const Child *queue[2 * MAX_MOVES];
+    int best = NO_SCORE;
+    for (int i = 0; i < left; i++) queue[i] = take_best_child(children, ranks, count);
+    for (int i = 0, end = left; i < end && best <= alpha && !solver->budget->halted; i++) {
+        Bounds known = probe_bounds(&solver->table, key);
+        if (settles(known, alpha))
+            return *square = known.square, known.lower > alpha ? known.lower : known.upper;
+        _Atomic uint64_t *claim = &solver->claims[queue[i]->key % SOLVER_CLAIMS];
+        if (i < left && LOAD(*claim) == queue[i]->key) {
+            queue[end++] = queue[i];
+            continue;
+        }
+        STORE(*claim, queue[i]->key);
+        int score = search_child(solver, queue[i], alpha, empties - 1);
+        STORE(*claim, 0);
+        if (score > best) best = score, *square = queue[i]->square;
+    }
+    return best;
+}
+
+/* Tries the moves in `squares`, best first. `best` is the score of any that was tried before. */
+KR_INLINE int search_children(Solver *solver, const Child *node, uint64_t squares, int alpha,
+                              int empties, int best, int *square) {
+    Child children[MAX_MOVES];
+    Ranked ranks[MAX_MOVES];
+    int count =
+        list_children(solver, node->board, squares, empties > TABLE_EMPTIES, children, ranks);
+    for (int i = 0; i < count && empties >= ETC_EMPTIES; i++) {
+        Bounds known = probe_bounds(&solver->table, children[i].key);
+        if (-known.upper > alpha) return *square = children[i].square, -known.upper;
+    }
+    if (empties >= ADVISED_EMPTIES && count > 1 && solver->advisor.search)
+        add_advice(solver, children, count, empties, ranks);
+    for (int left = count; left && best <= alpha && !solver->budget->halted; left--) {
+        if (solver->claims && empties >= SHARED_EMPTIES && best != NO_SCORE)
+            return max_int(best, share_children(solver, node->key, children, ranks, count, left,
+                                                alpha, empties, square));
+        const Child *child = take_best_child(children, ranks, count);
+        int score = search_child(solver, child, alpha, empties - 1);
+        if (score > best) best = score, *square = child->square;
+    }
+    return best;
+}
+
+/* If the score is above alpha, `square` is a move that gets it, or NO_SQUARE for a pass. */
+static int search_deep(Solver *solver, const Child *node, int alpha, int empties, int *square) {
+    int best;
+    *square = NO_SQUARE;
+    if (stability_cutoff(node->board, alpha, empties, &best)) return best;
+    if (!node->replies) {
+        Child next = child_of(passed(node->board), NO_SQUARE);
+        return next.replies ? search_child(solver, &next, alpha, empties)
+                            : final_margin(node->board);
+    }
+    Bounds known = probe_bounds(&solver->table, node->key);
+    *square = known.square;
+    if (settles(known, alpha)) return known.lower > alpha ? known.lower : known.upper;
+    uint64_t squares = node->replies;
+    best = NO_SCORE;
+    if (known.square != NO_SQUARE) {
+        Child next = child_of(placed(node->board, known.square), known.square);
+        squares ^= bit(known.square);
+        best = search_child(solver, &next, alpha, empties - 1);
+    }
+    if (best <= alpha) best = search_children(solver, node, squares, alpha, empties, best, square);
+    if (solver->budget->halted) return best;
+    if (best > alpha)
+        known.lower = (int8_t)best, known.square = (uint8_t)*square;
+    else
+        known.upper = (int8_t)best;
+    known.empties = (uint8_t)empties;
+    store_bounds(&solver->table, node->key, known);
+    return best;
+}
+
+/* Gives the score if it is between `low` and `high`, and otherwise a bound beyond that side. Its
+ * tests go out from a draw in growing steps until the score is bracketed, and then bisect. */
 static int solve_board(Solver *solver, Board board, int low, int high, int32_t *move) {
-    uint64_t legal = moves_of(board);
-    int lower = -64, upper = 64, score = 0, empties = count_bits(empty_squares(board));
-    *move = legal ? lowest_bit(legal) : PASS;
-    while (lower < upper && lower < high && upper > low && !solver->budget->halted) {
-        int found, alpha = score == lower ? score : score - 1;
+    Child root = child_of(board, NO_SQUARE);
+    int lower = -CELLS, upper = CELLS, score = 0, empties = count_bits(empty_squares(board));
+    *move = root.replies ? cell_of(lowest_bit(root.replies)) : PASS;
+    solver->plies = 0;
+    for (int step = 0; lower < upper && lower < high && upper > low && !solver->budget->halted;
+         step++) {
+        int square, alpha = score == lower ? score + step / 4 * 2 : score - 1 - step / 4 * 2;
+        if (lower > -CELLS && upper < CELLS) alpha = (lower + upper) / 2;
         alpha = clamp_int(alpha, max_int(low, lower), min_int(high, upper) - 1);
-        score = search_deep(solver, board, legal, alpha, empties, &found);
+        score = search_deep(solver, &root, alpha, empties, &square);
         if (score > alpha)
-            lower = score, *move = found;
+            lower = score, *move = square == NO_SQUARE ? PASS : cell_of(square);
         else
             upper = score;
     }
@@ -293,7 +256,6 @@ static int solve_board(Solver *solver, Board board, int low, int high, int32_t *
 
 static void solver_solve(Solver *solver, const State *state, int low, int high, Budget *budget,
                          kr_solution *solution) {
-    solver_clear(solver);
     solver->budget = budget;
     solution->score = state_view(state).over
                           ? final_margin(board_of(state))

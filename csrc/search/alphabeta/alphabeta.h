@@ -1,33 +1,32 @@
 /* An alpha-beta player: its threads and their memory, and one whole search. */
 #pragma once
 
+#include "search/alphabeta/advice.h"
 #include "search/alphabeta/deepening.h"
 #include "search/policy.h"
 
 typedef struct {
     ThreadPool pool;
+    kr_view last_root;
     SearchThread threads[]; /* the first owns the transposition table */
 } AlphaBeta;
 
 static void alphabeta_free(AlphaBeta *alphabeta) {
-    for (int i = 0; i < alphabeta->pool.item_count; i++) {
-        Search *search = &alphabeta->threads[i].search;
-        position_destroy(&search->position);
-        if (search->solver) solver_free(search->solver);
-    }
+    for (int i = 0; i < alphabeta->pool.item_count; i++)
+        search_destroy(&alphabeta->threads[i].search);
     tt_destroy(&alphabeta->threads->search.tt);
     aligned_free(alphabeta);
 }
 
-/* A small table stays in the cache, so it grows with the work: from 16 kB to 32 MB. */
-static int table_bits(const kr_player *player, int64_t spare_bytes) {
+/* Unless the player sizes it, the table grows with the work, since a small one stays in the cache:
+ * from 16 kB to 32 MB. */
+static size_t table_bytes_for(const kr_player *player, int64_t spare_bytes) {
     if (player->method != KR_FULL) return 0;
-    int bits = min_int(6 + 2 * max_int(player->depth, 2), 21);
-    double nodes = player->seconds > 0 ? player->seconds * 4e6 : 1e18;
-    if (player->nodes && (double)player->nodes < nodes) nodes = (double)player->nodes;
-    while (bits > 10 && ((double)(1 << bits) > nodes || (int64_t)tt_bytes(bits) > spare_bytes))
-        bits--;
-    return bits;
+    double nodes = ldexp(1, min_int(6 + 2 * max_int(player->depth, 2), 21));
+    if (player->seconds > 0) nodes = fmin(nodes, player->seconds * 4e6);
+    if (player->nodes) nodes = fmin(nodes, (double)player->nodes);
+    int64_t usual = (int64_t)fmax(nodes, 1024) * (int64_t)sizeof(TtSlot);
+    return (size_t)min_int64(player->hash ? player->hash : usual, spare_bytes);
 }
 
 static int alphabeta_new(const kr_game *game, const kr_player *player, AlphaBeta **out) {
@@ -39,20 +38,42 @@ static int alphabeta_new(const kr_game *game, const kr_player *player, AlphaBeta
     int64_t memory = memory_limit(player), solver_bytes = (int64_t)count * MIN_SOLVER_BYTES;
     bool solves = player->method == KR_FULL && player->quiescence && solver_bytes < memory &&
                   uses_endgame_solver((const Game *)game, player);
-    int bits = table_bits(player, memory - solves * solver_bytes);
-    int status = tt_init(&alphabeta->threads->search.tt, bits) ? KR_OK : KR_NO_MEMORY;
+    Search *first = &alphabeta->threads->search;
+    int status = tt_init(&first->tt, table_bytes_for(player, memory - solves * solver_bytes))
+                     ? KR_OK
+                     : KR_NO_MEMORY;
     for (int i = 0; i < count && status == KR_OK; i++) {
         Search *search = &alphabeta->threads[i].search;
         search->player = *player;
-        if (solves) search->solver = solver_new((const Game *)game, MIN_SOLVER_BYTES);
-        status = solves && !search->solver ? KR_NO_MEMORY
-                                           : position_init(&search->position, game, player);
+        status = solves && !add_solver(search, first, game, MIN_SOLVER_BYTES)
+                     ? KR_NO_MEMORY
+                     : position_init(&search->position, game, player);
     }
     if (status == KR_OK)
         *out = alphabeta;
     else
         alphabeta_free(alphabeta);
     return status;
+}
+
+/* So that a search owes nothing to earlier ones, except that with `reuse` the transposition table
+ * lasts while one side goes on through a game. Some evaluators depend on which side is searching.
+ */
+static void ready_tables(AlphaBeta *alphabeta, kr_view root) {
+    Search *first = &alphabeta->threads->search;
+    kr_view last = alphabeta->last_root;
+    if (first->player.reuse && root.to_move == last.to_move && root.plies > last.plies)
+        tt_age(&first->tt);
+    else
+        tt_clear(&first->tt);
+    alphabeta->last_root = root;
+    for (int i = 0; i < first->player.threads; i++) {
+        Search *search = &alphabeta->threads[i].search;
+        search->tt = first->tt;
+        clear_killers_and_history(search, search->solver ? KR_MAX_PLY - 1
+                                                         : search->player.depth + QUIESCENCE_PLIES);
+        if (search->solver) solver_clear(search->solver);
+    }
 }
 
 static void alphabeta_search(AlphaBeta *alphabeta, const State *state, Budget budget,
@@ -71,7 +92,10 @@ static void alphabeta_search(AlphaBeta *alphabeta, const State *state, Budget bu
     int plies = player->depth - model_plies;
     int32_t moves[MAX_MOVES];
     if (player->extend && state_moves(state, moves) < player->extend) plies += 2;
+    int solving = node_plies_to_solve(&first->position.node);
+    if (first->solver && solving <= player->solve) plies = max_int(plies, solving);
     if (plies) {
+        if (player->method == KR_FULL) ready_tables(alphabeta, state_view(state));
         deepen(&alphabeta->pool, plies, random, choice);
         pool_join(&alphabeta->pool);
     } else {

@@ -15,17 +15,6 @@ static void set_horizon(Search *search, int depth) {
     search->deepest_ply = quiescence == KR_QUIESCENCE_ON ? depth + QUIESCENCE_PLIES : quiescence;
 }
 
-/* So that a search owes nothing to earlier ones. */
-static void clear_tables(SearchThread *threads, int count) {
-    tt_clear(&threads->search.tt);
-    for (int i = 0; i < count; i++) {
-        Search *search = &threads[i].search;
-        search->tt = threads->search.tt;
-        clear_killers_and_history(search, search->player.depth + QUIESCENCE_PLIES);
-        if (search->solver) solver_clear(search->solver);
-    }
-}
-
 /* The first of several equally good moves is chosen, so they are shuffled. */
 static int list_root_moves(Search *search, int depth, Random *random, int32_t *moves) {
     int method = search->player.method;
@@ -124,7 +113,6 @@ static void deepen(ThreadPool *pool, int plies, Random *random, kr_choice *choic
     Search *search = &threads->search;
     const kr_player *player = &search->player;
     Pass *pass = &threads->pass;
-    if (player->method == KR_FULL) clear_tables(threads, pool->item_count);
     int last = min_int(plies, node_plies_left(&search->position.node));
     pass->count = list_root_moves(search, last, random, pass->moves);
     if (random_chance(random, player->blunder_rate)) {

@@ -30,6 +30,11 @@ typedef struct {
     int32_t pv[KR_MAX_PLY + 1][KR_MAX_PLY];
 } Search;
 
+static inline void search_destroy(Search *search) {
+    position_destroy(&search->position);
+    if (search->solver) solver_free(search->solver);
+}
+
 /* The window of one node, and the best of the moves tried there so far. */
 typedef struct {
     int32_t alpha, beta, score, move;

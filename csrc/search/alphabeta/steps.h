@@ -27,6 +27,8 @@ KR_INLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t a
     Position *position = &search->position;
     int mover = node_mover(&position->node);
     position_play(position, move);
+    if (depth > 0 && search->player.method == KR_FULL)
+        tt_prefetch(&search->tt, node_hash(&position->node));
     clear_pv(search);
     count_node(&search->budget);
 
@@ -234,7 +236,7 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
 
     /* Step 7. Transposition table store. */
     int32_t move = bound == UPPER_BOUND ? KR_NO_MOVE : best.move;
-    tt_store(&search->tt, key, ply, (TtEntry){move, best.score, depth, bound});
+    tt_store(&search->tt, key, ply, (TtEntry){move, best.score, entry.value, depth, bound});
     return best.score;
 }
 
