@@ -67,7 +67,7 @@ def test_includes_point_one_way_and_have_no_cycle():
     for path, headers in graph.items():
         for header in headers:
             assert C_LAYERS.index(header.parts[0]) <= C_LAYERS.index(path.parts[0]), (path, header)
-            assert family_of(header) in (None, family_of(path)), (path, header)
+            assert (family_of(path) or "").startswith(family_of(header) or ""), (path, header)
 
 
 def test_shared_c_names_no_game():

@@ -3,9 +3,12 @@ import pytest
 from hypothesis import given, settings
 
 import kinrow
+from kinrow.arena.solving import own_solver
 from kinrow.native.play import Transcripts, replay
-from tests.reference.othello import Othello, merit
-from tests.strategies import othello_positions, play_and_take_back, seeds
+from kinrow.native.search import MAX_SCORE, SearchSettings, Strategy
+from kinrow.native.solver import Solver
+from tests.reference.othello import Othello, SmallOthello, merit, solve
+from tests.strategies import othello_positions, play_and_take_back, seeds, walk
 from tests.support import choices
 
 GAME = kinrow.game("othello")
@@ -16,6 +19,31 @@ OPPONENTS = ["max-flips", "max-stable", "positional", "mobility", "league"]
 @given(seeds)
 def test_rules_match_the_reference(seed):
     play_and_take_back(Othello(), seed)
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_the_small_board_matches_the_reference(seed):
+    play_and_take_back(SmallOthello(), seed)
+    state, reference = walk(SmallOthello(), seed, 26)
+    assert own_solver(state.game).solve(state.position).score == solve(reference)
+
+
+@pytest.mark.parametrize(("start", "plies"), [(Othello(), 47), (SmallOthello(), 18)])
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_solver_agrees_with_a_plain_search_from_where_it_takes_advice(start, plies, threads):
+    for seed in range(2):
+        state = walk(start, seed, plies)[0]
+        judge = kinrow.player("heuristic:depth=30,search=ordered", state.game)
+        margin = judge.searcher.choose(state.position, 0).score
+        margin -= np.sign(margin) * MAX_SCORE
+        advisor = Strategy(SearchSettings("full", threads=threads, scale=2500, hash=1 << 22), None)
+        solver = Solver(state.game.rules, advisor)
+        found = solver.solve(state.position)
+        assert found.score == margin
+        assert solver.solve(state.position, -1, 1).score == np.sign(margin)
+        state.position.play(found.move)
+        assert solver.solve(state.position).score == -margin
 
 
 def test_a_feature_counts_the_discs_that_would_survive():

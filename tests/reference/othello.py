@@ -31,7 +31,8 @@ class Othello:
         return turned
 
     def places(self, player):
-        return [s for s in SQUARES if s not in self.discs and self.flips(s, player)]
+        squares = [(x, y) for y in range(self.height) for x in range(self.width)]
+        return [s for s in squares if s not in self.discs and self.flips(s, player)]
 
     @property
     def over(self):
@@ -45,7 +46,9 @@ class Othello:
         return sum(1 - 2 * owner for owner in self.discs.values())
 
     def board(self):
-        return [[self.discs.get((x, y), -1) + 1 for x in range(8)] for y in range(8)]
+        return [
+            [self.discs.get((x, y), -1) + 1 for x in range(self.width)] for y in range(self.height)
+        ]
 
     def legal_moves(self):
         return [] if self.over else list(map(square_name, self.places(self.to_move))) or ["pass"]
@@ -55,13 +58,20 @@ class Othello:
         if move != "pass":
             square = ("abcdefgh".index(move[0]), int(move[1]) - 1)
             gained = [square, *self.flips(square, self.to_move)]
-        return Othello(self.discs | dict.fromkeys(gained, self.to_move), 1 - self.to_move)
+        return type(self)(self.discs | dict.fromkeys(gained, self.to_move), 1 - self.to_move)
+
+
+@dataclass(frozen=True)
+class SmallOthello(Othello):
+    discs: dict = field(default_factory=lambda: {(2, 2): 1, (3, 3): 1, (3, 2): 0, (2, 3): 0})
+    name = "othello:6"
+    width = height = 6
 
 
 def final_margin(state):
     """For the side to move, with the empty squares given to the winner."""
     lead = state.score() * (1 - 2 * state.to_move)
-    return lead + (64 - len(state.discs)) * ((lead > 0) - (lead < 0))
+    return lead + (state.width**2 - len(state.discs)) * ((lead > 0) - (lead < 0))
 
 
 def solve(state):
