@@ -12,6 +12,7 @@ from kinrow.common.user_code import registered_learners
 from kinrow.games.names import game_kinds
 from kinrow.players.names import PLAYERS
 from kinrow.players.options import SEARCH_OPTIONS
+from kinrow.players.pretrained import PRETRAINED
 from kinrow.players.user import EVALUATOR_OPTIONS
 from kinrow.protocols.names import PROTOCOLS
 from kinrow.runs.job import learner_kinds
@@ -43,6 +44,7 @@ def _entries(what: str) -> list[Entry]:
         built_in = [(name, k.summary, _described(k.options)) for name, k in PLAYERS.items()]
         return [
             *built_in,
+            (PRETRAINED, "the model that comes with kinrow", _described(SEARCH_OPTIONS)),
             ("PATH", "a model file, or a run's best", _described(SEARCH_OPTIONS)),
             *(
                 (f"{name}:COMMAND", f"an outside engine; {protocol.scope}", {})

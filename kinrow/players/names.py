@@ -23,6 +23,7 @@ from kinrow.players.options import (
     search_settings,
 )
 from kinrow.players.player import Player
+from kinrow.players.pretrained import PRETRAINED, has_pretrained, pretrained_model
 from kinrow.players.user import is_user_name, named_user_player, user_player
 
 ENGINE_PREFIXES = ("gtp", "gomocup")  # the protocols that have a client
@@ -50,7 +51,7 @@ def _published(opponent: Opponent, game: Game, options: str, owner: str) -> Sear
     if opponent.heuristic is None:
         return replace(_random(game, options, owner), style="careful")
     # Plain alpha-beta alone leaves every tie to chance, as the studies do.
-    settings = search_settings(game, options, owner, "alphabeta", 1)
+    settings = search_settings(game, options, owner, "search=alphabeta", 1)
     return replace(settings, heuristic=opponent.heuristic, open_ended=False)
 
 
@@ -92,7 +93,10 @@ def model_player(model: Model, options: str, name: str = "model", learner: str =
         from kinrow.players.user_model import user_model_player  # late, since pydantic is slow
 
         return user_model_player(model, options, full_name, learner)
-    searching = partial(search_settings, method=model.usual_search)
+    usual = model.usual_search
+    searching = partial(
+        search_settings, usual=usual if "=" in usual or not usual else f"search={usual}"
+    )
     read = searching if model.searches else lookup_settings
     settings = read(model.game, options, f"player {quoted(full_name)}")
     return Player(full_name, model.game, settings, model)
@@ -122,6 +126,8 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
         )
     if is_user_name(name):
         return named_user_player(written, game)
+    if isinstance(name, str) and word.strip().lower() == PRETRAINED and not _exists(word):
+        return model_player(pretrained_model(game), options, PRETRAINED)
     if isinstance(name, str) and (kind := PLAYERS.get(word.strip().lower())):
         return Player(written, game, kind.settings(game, options, f"player {quoted(written)}"))
 
@@ -137,7 +143,14 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
             f"{quoted(written)} is an option, not a player; write NAME:key=value,key=value "
             "and, in a YAML list, put quotes around it"
         )
-    raise InputError(f"{unknown('player', word, PLAYERS)}, or give a model file or run directory")
+    raise InputError(
+        f"{unknown('player', word, [*PLAYERS, PRETRAINED])}, or give a model file or run directory"
+    )
+
+
+def default_player(game: Game) -> str:
+    """For a command that was given none."""
+    return PRETRAINED if has_pretrained(game) else "heuristic"
 
 
 def add_options(name: str, options: str) -> str:

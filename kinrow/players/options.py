@@ -6,6 +6,7 @@ from typing import Any
 
 from kinrow.common import text
 from kinrow.common.errors import InputError
+from kinrow.common.machine import available_memory
 from kinrow.common.plugins import discover
 from kinrow.games.base import Game, SearchOption
 from kinrow.native.rules import MAX_DEPTH
@@ -13,6 +14,7 @@ from kinrow.native.search import MAX_PLY, MAX_THREADS, QUIESCENCE_OFF, QUIESCENC
 
 DEFAULT_DEPTH = 2
 DEFAULT_SIMULATIONS = 1000
+_ALPHA_BETAS_OWN = {"depth", "quiescence", "extend", "reductions", "hash", "solve"}
 _LIMITS = {"depth", "time", "nodes", "sims"}
 _GAMES_OPTIONS: dict[str, SearchOption] = discover("kinrow.games", "SEARCH_OPTIONS")
 
@@ -24,6 +26,12 @@ def _quiescence(value: str) -> int:
         return QUIESCENCE_ON if text.switch(value) else QUIESCENCE_OFF
     except InputError as error:
         raise InputError(f"{error}, nor the deepest ply to reach") from None
+
+
+def _table_size(value: str) -> int:
+    if (size := text.size_in_bytes(value)) > (limit := available_memory()):
+        raise InputError(f"{value} does not fit; the limit of memory here is {limit >> 20:,}MB")
+    return size
 
 
 EPSILON = {
@@ -75,6 +83,13 @@ SEARCH_OPTIONS = {
     "extend": text.Option(
         partial(text.whole, low=0, high=1000), "two plies more with fewer legal moves than this"
     ),
+    "hash": text.Option(
+        _table_size, "full: its transposition table, as in 64MB (default: by its limits)"
+    ),
+    "solve": text.Option(
+        partial(text.whole, low=0, high=MAX_DEPTH),
+        "full: search to the end with this many empty cells or fewer, whatever the depth",
+    ),
     **{key: owned.option for key, owned in _GAMES_OPTIONS.items()},
     **_THREADS,
     **EPSILON,
@@ -84,8 +99,12 @@ SEARCH_OPTIONS = {
 def _refuse_misfits(game: Game, given: Mapping[str, Any], method: str, owner: str) -> None:
     fits = {
         "sims": (method == "mcts", "search=mcts"),
-        "reductions": (method == "full", "search=full"),
+        "solve": (
+            method == "full" and game.rules.shares_solver,
+            "search=full with an endgame solver",
+        ),
     }
+    fits |= dict.fromkeys(("reductions", "hash"), (method == "full", "search=full"))
     fits |= dict.fromkeys(("depth", "quiescence", "extend"), (method != "mcts", "other searches"))
     for key, owned in (_GAMES_OPTIONS | dict(game.search_options)).items():
         suits = key in game.search_options and method in (owned.methods or [method])
@@ -105,15 +124,27 @@ def _simulations(given: Mapping[str, Any]) -> int:
     return int(given.get("sims", given.get("nodes", usual)))
 
 
+def _method(given: Mapping[str, Any], usual: str) -> str:
+    if "sims" in given:
+        usual = "mcts"
+    elif usual == "mcts" and given.keys() & _ALPHA_BETAS_OWN:
+        usual = "full"
+    return str(given.get("search", usual))
+
+
 def search_settings(
-    game: Game, options: str, owner: str, method: str = "full", depth: int = DEFAULT_DEPTH
+    game: Game, options: str, owner: str, usual: str = "", depth: int = DEFAULT_DEPTH
 ) -> SearchSettings:
-    """`method` and `depth` are the player's defaults."""
-    own = {key: owned.option for key, owned in game.search_options.items()}
-    given = text.read_options(options, SEARCH_OPTIONS | own, owner)
-    if method == "mcts" and given.keys() & {"depth", "quiescence", "extend", "reductions"}:
-        method = "full"
-    method = given.get("search", "mcts" if "sims" in given else method)
+    """`usual` has the player's own options, which hold unless `options` asks for another search."""
+    known = SEARCH_OPTIONS | {key: owned.option for key, owned in game.search_options.items()}
+    given, own = (text.read_options(each, known, owner) for each in (options, usual))
+    if limits := own.keys() & _LIMITS:
+        raise InputError(
+            f"{owner}: {min(limits)} is a limit, which a model cannot carry; leave it out"
+        )
+    method = _method(given, _method(own, "full"))
+    if method == _method(own, "full"):
+        given = own | given
     _refuse_misfits(game, given, method, owner)
     full, tree = method == "full", method == "mcts"
     budgeted = "time" in given or "nodes" in given
@@ -126,6 +157,8 @@ def search_settings(
         epsilon=given.get("epsilon", 0.0),
         extend=given.get("extend", 0),
         reductions=given.get("reductions", full and "time" in given),
+        hash=given.get("hash", 0),
+        solve=given.get("solve", 0),
         game_options=_game_options(game, method, given),
         threads=given.get("threads", 1),
         open_ended=not given.keys() & _LIMITS,

@@ -1,0 +1,39 @@
+"""The models that come with kinrow. Each is named after the job that trained it."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+
+from kinrow.common.errors import InputError
+from kinrow.games.base import Game
+from kinrow.models.base import Model
+from kinrow.models.files import load_model
+
+PRETRAINED = "pretrained"
+FOLDER = Path(__file__).with_name("trained")
+
+
+@cache
+def _jobs() -> dict[str, str]:
+    """Each job, with a pattern for the names of the games that its model serves."""
+    return dict(json.loads(Path(__file__).with_name("pretrained.json").read_bytes()))
+
+
+def _job_for(game: Game) -> str | None:
+    return next((job for job, games in _jobs().items() if re.fullmatch(games, game.name)), None)
+
+
+def has_pretrained(game: Game) -> bool:
+    return (job := _job_for(game)) is not None and (FOLDER / f"{job}.npz").is_file()
+
+
+def pretrained_model(game: Game) -> Model:
+    job = _job_for(game)
+    if not has_pretrained(game):
+        advice = (
+            f"`kinrow run {job}` trains one" if job else "see `kinrow list jobs` for a job to adapt"
+        )
+        raise InputError(f"no pretrained player comes with kinrow for {game}; {advice}")
+    model = load_model(FOLDER / f"{job}.npz")
+    return model if model.game == game else model.for_game(game)
