@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 from kinrow.common.errors import InputError
 from kinrow.formats.lists.entries import Entry
 from kinrow.games.base import Game, State
-from kinrow.native.solver import Solver
+from kinrow.native.solver import WIDEST, Solver
+from kinrow.players.names import default_player, find_player
 from kinrow.workers.tasks import Pool, Task
 
 T = TypeVar("T")
@@ -20,6 +21,8 @@ _MAX_TASK_SIZE = 50  # positions
 class Limits(NamedTuple):
     each: float | None = None  # seconds for one position
     deadline: float | None = None  # for all, by time.time()
+    result_only: bool = False  # win, draw or loss, with no score
+    threads: int = 1
 
     def seconds(self) -> float:
         """For the next position; 0 for no limit."""
@@ -28,32 +31,41 @@ class Limits(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def own_solver(game: Game) -> Solver:
+def own_solver(game: Game, threads: int = 1) -> Solver:
     """One for each process: clearing a table takes longer than an easy position does. What is in
     the table changes how many nodes a solve takes, but never its score."""
-    return Solver(game.rules)
+    name = default_player(game) if game.rules.shares_solver else "heuristic"
+    return Solver(game.rules, find_player(f"{name}:threads={threads}", game).strategy)
+
+
+def _result(score: int) -> str:
+    return "win" if score > 0 else "loss" if score else "draw"
 
 
 def solve_state(solver: Solver, state: State, limits: Limits) -> dict[str, Any]:
     """The fields of `kinrow solve`. The first three are None if the time ran out."""
     started = time.perf_counter()
-    score, move, nodes = solver.solve(state.position, seconds=limits.seconds())
+    bound = 1 if limits.result_only else WIDEST
+    score, move, nodes = solver.solve(state.position, -bound, bound, limits.seconds())
     return {
-        "result": None if score is None else "win" if score > 0 else "loss" if score else "draw",
-        "score": score,
+        "result": None if score is None else _result(score),
+        "score": None if limits.result_only else score,
         "move": None if move is None else state.game.write_move(move),
         "nodes": nodes,
         "seconds": time.perf_counter() - started,
     }
 
 
-def _dispute(line: Entry, state: State, score: int | None) -> str | None:
+def _dispute(line: Entry, state: State, found: dict[str, Any]) -> str | None:
     """How the score or the result that a line gives differs from the solver's."""
-    if score is None:
+    score, result = found["score"], found["result"]
+    if result is None:
         return None
-    if line.score not in (None, score):
+    if line.score is not None and score not in (None, line.score):
         return f"it gives {line.score:+d}, but the score is {score:+d}"
-    winner = state.to_move ^ (score < 0) if score else None
+    if line.score is not None and _result(line.score) != result:
+        return f"it gives {line.score:+d}, but the result is a {result}"
+    winner = None if result == "draw" else state.to_move ^ (result == "loss")
     if line.is_solved and line.result.winner != winner:
         return f"it gives a {line.result.text} for the first player, but the solver does not"
     return None
@@ -61,12 +73,12 @@ def _dispute(line: Entry, state: State, score: int | None) -> str | None:
 
 def solve_lines(lines: Sequence[Entry], game: Game, limits: Limits) -> list[dict[str, Any]]:
     """A line that is no position gets an `error`, and the others a `dispute`, which may be None."""
-    solver, results = own_solver(game), []
+    solver, results = own_solver(game, limits.threads), []
     for line in lines:
         try:
             state = line.state()
             found = solve_state(solver, state, limits)
-            results.append(found | {"dispute": _dispute(line, state, found["score"])})
+            results.append(found | {"dispute": _dispute(line, state, found)})
         except InputError as error:
             results.append({"error": str(error)})
     return results
