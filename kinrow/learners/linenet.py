@@ -25,7 +25,7 @@ from kinrow.models.line_pass import CellHistory, LinePass
 from kinrow.models.lines import LineLayout
 from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.dataset import Dataset
-from kinrow.training.fit_lines import LineTrainer
+from kinrow.training.fit_lines import LineNetworkSettings, LineTrainer
 from kinrow.training.inputs import Inputs
 from kinrow.training.optimisers import OptimiserSettings, TrainState, WeightAverage
 from kinrow.training.play_settings import SelfPlaySettings
@@ -35,6 +35,7 @@ from kinrow.training.shards import ParallelSettings, Width, beside
 
 
 class LineSettings(Settings):
+    network: LineNetworkSettings = LineNetworkSettings()
     self_play: SelfPlaySettings = SelfPlaySettings(player="nodes=500,reductions=on,epsilon=0.01")
     balanced_openings: Annotated[Probability, Alias("even_openings")] = 0.5
     """the share of games that start from a cluster of stones which the model judges even"""
@@ -56,7 +57,8 @@ def _fit(
 ) -> tuple[TrainState, Array]:
     """One epoch, with the weights averaged over its later half. Gives the totals of the two losses
     too, and then how many positions had each."""
-    layout, state, totals = LineLayout(dataset.game), start.copy(), np.zeros(4)
+    layout = LineLayout(dataset.game, settings.network.spec(dataset.game))
+    state, totals = start.copy(), np.zeros(4)
     steps, average = (
         math.ceil(len(dataset) / settings.batch_size),
         WeightAverage(state.weights.shape),
@@ -87,8 +89,10 @@ class LineLearner(TrainerLearner[LineSettings]):
 
     def __init__(self, game: Game, settings: LineSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
+        with about("network"):
+            spec = settings.network.spec(game)
         with about("kind"):
-            self._trainer = LineTrainer(game)
+            self._trainer = LineTrainer(game, spec)
         with about("optimiser"):
             settings.optimiser.refuse_adaptive()
         with about("self_play"):
@@ -106,7 +110,9 @@ class LineLearner(TrainerLearner[LineSettings]):
     def memory(self) -> int:
         settings, plies = self.settings, self.game.rules.max_plies
         games = 3 * settings.buffer_size + settings.samples + settings.self_play.games
-        return (8 * self.scaled(games) + 40_000 * settings.batch_size) * plies
+        return (
+            8 * self.scaled(games) + 2500 * settings.network.channels * settings.batch_size
+        ) * plies
 
     def full_round(self) -> int:
         return self.settings.parallel.full_round(self.inputs.cores)
