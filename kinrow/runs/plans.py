@@ -3,16 +3,20 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from kinrow.arena.entrants import Entrant, find_entrant
-from kinrow.arena.match import match_batch
+from kinrow.arena.entrants import Entrant, files_read_by, find_entrant
+from kinrow.arena.match import match_batch, one_timing
+from kinrow.arena.patterns import is_pattern
+from kinrow.arena.recording import RecordsFile
+from kinrow.arena.referee import check_openings
 from kinrow.arena.tournament import MAX_GAMES, MAX_PLAYERS
 from kinrow.common.errors import InputError, quoted, unknown
 from kinrow.common.fields import SettingError
 from kinrow.common.machine import available_memory
+from kinrow.common.time_control import time_control
 from kinrow.common.user_code import add_module_folders, names_code
 from kinrow.formats.books import opening_state
 from kinrow.formats.openings import read_openings
@@ -153,8 +157,14 @@ class Plan:
         rules, game, entrants = self.job.tournament, find_game(self.job.game), []
         assert rules
         with self._about("tournament", "players"):
-            if not 2 <= len(rules.players) <= MAX_PLAYERS:
-                raise InputError(f"list 2 to {MAX_PLAYERS} players")
+            unmatched = list(filter(is_pattern, rules.players))
+            if unmatched and not untrained:
+                raise InputError(f"no model file or run matches {quoted(unmatched[0])}")
+            if not 2 <= len(rules.players) + len(unmatched) <= MAX_PLAYERS:
+                raise InputError(f"list 2 to {MAX_PLAYERS} players, not {len(rules.players)}")
+        with self._about("tournament", "tc"):
+            control = time_control(rules.tc) if rules.tc else None
+            timing = one_timing(rules.move_time, control)
         with self._about("tournament", "games"):
             if rules.games * len(rules.pairings()) > MAX_GAMES:
                 raise InputError(f"the limit is {MAX_GAMES:,} games in all")
@@ -165,9 +175,9 @@ class Plan:
                 if name in rules.players[:number]:
                     raise InputError(f"{quoted(name)} is listed twice")
                 full = with_options(name, rules.options)
-                if untrained and Path(full.partition(":")[0]) == untrained:
+                if untrained and Path(full.partition(":")[0]).is_relative_to(untrained):
                     full = "heuristic:" + full.partition(":")[2]
-                entrants.append(find_entrant(full, game, rules.move_time))
+                entrants.append(find_entrant(full, game, timing))
             inputs.note_player(entrants[-1])
         book = None
         if rules.openings:
@@ -175,12 +185,31 @@ class Plan:
                 book, faults = read_openings(inputs.note_file(rules.openings), game, watcher.warn)
                 if faults:
                     raise InputError(faults[0])
-        with self._about("tournament", "opening_plies"):
-            openings = match_batch(game, 0, 0, rules.opening_plies, book)
+        with self._about("tournament", "swap2" if rules.swap2 else "opening_plies"):
+            openings = match_batch(game, 0, 0, rules.opening_plies, book, control, rules.swap2)
+            check_openings(entrants, openings)
         for number, entrant in enumerate(entrants):
             with self._about("tournament", "players", number):
                 _check_can_play(entrant, openings)
         return entrants, openings
+
+    def records_file(self, entrants: list[Entrant]) -> RecordsFile | None:
+        """Each run of a sweep has its own, with its number in the name."""
+        rules = self.job.tournament
+        if not (rules and rules.records):
+            return None
+        path = Path(rules.records).expanduser()
+        inputs = [name for each in entrants for name in files_read_by(each)]
+        with self._about("tournament", "records"):
+            if self.sweep and path.name:
+                path = path.with_stem(f"{path.stem}-{self.folder.name}")
+            games = rules.games * len(rules.pairings())
+            inputs += filter(None, [rules.openings])
+            return RecordsFile(path, entrants[0].game, games, inputs, make_folder=True)
+
+    def with_trained_models(self) -> "Plan":
+        """After `train_first`, a tournament's patterns may match more files."""
+        return replace(self, job=read_job(self.document))
 
     def check_slurm(self) -> None:
         if self.job.slurm:
@@ -193,9 +222,9 @@ class Plan:
             self.opponents(self.learner(inputs, fresh, watcher), inputs)
         elif first := self.prerequisite():
             first.check(watcher, not first.folder.exists())
-            self.entrants(inputs, watcher, first.folder)
+            self.records_file(self.entrants(inputs, watcher, first.folder)[0])
         else:
-            self.entrants(inputs, watcher)
+            self.records_file(self.entrants(inputs, watcher)[0])
 
 
 def _begun_job(folder: RunFolder) -> Job | None:

@@ -79,6 +79,8 @@ class Runner(Watcher):
             trained = Runner(first, self._stopper, self._observer).run(open_pool)
             if trained.status != "finished":
                 return trained
+            self._plan = self._plan.with_trained_models()
+            self._job = self._plan.job
         prepared = self._prepare(restart, self)
         with open_pool(self) as pool, threadpool_limits(1):
             self._make_folder()
@@ -99,7 +101,8 @@ class Runner(Watcher):
         if self._job.tournament:
             # What is doubtful about the job is said as a run begins, not at every start.
             entrants, openings = self._plan.entrants(inputs, watcher if fresh else Watcher())
-            make_run = partial(TournamentRun, entrants=entrants, openings=openings)
+            records = self._plan.records_file(entrants)
+            make_run = partial(TournamentRun, entrants=entrants, openings=openings, records=records)
         else:
             learner = self._plan.learner(inputs, fresh, watcher)
             players = self._plan.opponents(learner, opponents)
