@@ -8,14 +8,20 @@
 
 /* For large tables that are read at random. With huge pages, a read misses the cache but seldom the
  * page table too. */
-static inline void *pages_new(size_t bytes) {
-    void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+static inline void *pages_map(size_t bytes, int flags) {
+    flags |= MAP_PRIVATE | MAP_ANONYMOUS;
+    void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
     if (pages == MAP_FAILED) return NULL;
 #ifdef MADV_HUGEPAGE
     madvise(pages, bytes, MADV_HUGEPAGE);
 #endif
     return pages;
 }
+
+static inline void *pages_new(size_t bytes) { return pages_map(bytes, 0); }
+
+/* For a table that may never grow to its limit: a page costs nothing until it is written. */
+static inline void *pages_reserve(size_t bytes) { return pages_map(bytes, MAP_NORESERVE); }
 
 static inline void pages_free(void *pages, size_t bytes) {
     if (pages) munmap(pages, bytes);

@@ -1,14 +1,14 @@
 /* Games between position tables, each learnt from when it ends.
  *
- * Nearly every look-up misses the cache, so a group of games advances a ply at a time, and their
- * next entries are fetched together. */
+ * Nearly every look-up misses the cache, so a group of games advances a ply at a time, and each
+ * one's next entry is fetched while the others move. */
 #pragma once
 
 #include "eval/position_table/lookup.h"
 #include "games/game.h"
 #include "training/interface.h"
 
-enum { GROUP = 16, LINES = 5 };
+enum { GROUP = 16, LINES = 6 }; /* a probe and an insertion are often several cache lines long */
 
 typedef struct {
     uint64_t key, legal; /* a bit for each move; both under the least symmetry */
@@ -20,7 +20,6 @@ typedef struct {
     PositionTable *seats[2];
     kr_view view;
     SymmetricKeys keys;
-    uintptr_t next_slot; /* only a hint, since a shard may move */
     Decision decisions[MAX_TABLE_CELLS];
 } TableGame;
 
@@ -60,15 +59,10 @@ static void play_table_move(TableGame *live, const kr_table_rule *rule, Random *
     add_to_keys(table, &live->keys, state_move_cell(live->state, move), player + 1);
     state_play(live->state, move);
     live->view = state_view(live->state);
-    live->next_slot = table_slot(live->seats[live->view.to_move],
-                                 live->keys.keys[least_symmetry(table, &live->keys)]);
-}
-
-/* Back to back, so that the page walks overlap too. A probe is often several cache lines long. */
-static void prefetch_group(const TableGame *games, int count) {
+    uintptr_t slot = table_slot(live->seats[live->view.to_move],
+                                live->keys.keys[least_symmetry(table, &live->keys)]);
     for (uintptr_t line = 0; line < LINES; line++)
-        for (int i = 0; i < count; i++)
-            __builtin_prefetch((const void *)(games[i].next_slot + 64 * line));
+        __builtin_prefetch((const void *)(slot + 64 * line));
 }
 
 static int best_weight(const int16_t *weights, uint64_t legal) {
@@ -102,7 +96,6 @@ static int update_tables(const TableGame *live, const kr_table_rule *rule) {
 static int play_group(TableGame *games, int count, const kr_table_rule *rule, Random *random,
                       int64_t results[3]) {
     for (int left = count; left;) {
-        prefetch_group(games, count);
         for (TableGame *live = games; live < games + count; live++) {
             if (live->view.over) continue;
             play_table_move(live, rule, random);
@@ -139,7 +132,6 @@ static int train_tables(const kr_game *game, kr_model *const models[2], const kr
             live->seats[0] = tables[opener], live->seats[1] = tables[!opener];
             live->view = state_view(live->state);
             live->keys = (SymmetricKeys){0};
-            live->next_slot = table_slot(live->seats[0], 0);
         }
         Random random = random_stream(batch->seed, (uint64_t)(first + done));
         status =
