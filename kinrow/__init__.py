@@ -170,7 +170,7 @@ def match(
                 "records", RecordsFile, Path(records), game, games, filter(None, inputs)
             )
             stack.enter_context(file)
-        played = Match(game, players, batch, elos, file, folder and folder.journal)
+        played = Match(game, players, batch, elos, file, folder.journal if folder else None)
         with matches.match_pool(workers, players=players) as pool:
             played.play(pool)
         if folder:
