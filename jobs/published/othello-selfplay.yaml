@@ -22,6 +22,7 @@ learner:
   opening_plies: 0
   symmetries: off
   online: on
+  add_reward: on         # as its algorithm 2 has it; the textbook's last update learns far less
   games: 100_000
 budget:
   games: 10_000_000

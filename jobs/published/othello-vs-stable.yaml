@@ -20,6 +20,7 @@ learner:
   opening_plies: 0
   symmetries: off
   online: on
+  add_reward: on
   colour_games: 2_500_000
   games: 100_000
 budget:
