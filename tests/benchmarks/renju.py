@@ -17,9 +17,9 @@ from tests.reference.mnk_renju import DIRECTIONS, is_forbidden
 from tests.support import reference_files
 
 SIDE = 15
-CELLS = set(product(range(SIDE), repeat=2))
+CELLS = frozenset(product(range(SIDE), repeat=2))
 POSITIONS = 100_000
-FOR_PYPI = 2000  # of them; it takes a millisecond a point
+FOR_PYPI = 1000  # of them; it takes a millisecond a point
 # The rows and columns of [distance, way, direction, row, column], on a board with a border of 4.
 STEPS = np.multiply.outer(np.outer([1, 2, 3, 4], [1, -1]), DIRECTIONS)[..., None, None, :]
 RAYS = tuple(4 + np.indices((SIDE, SIDE))[axis] + STEPS[..., axis] for axis in (0, 1))

@@ -3,13 +3,24 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-from tests.reference.mnk_renju import DIRECTIONS, is_forbidden, row_through
+from tests.reference.mnk_renju import DIRECTIONS, is_forbidden
 
 
 @cache
 def _names(width, height):
     letters = "abcdefghijklmnopqrstuvwxyz"
     return {(x, y): letters[x] + str(y + 1) for y in range(height) for x in range(width)}
+
+
+def row_through(stones, cell, direction):
+    """The unbroken row of one colour through a stone, and the cell past each of its ends."""
+    row, ends = {cell}, []
+    for dx, dy in (direction, (-direction[0], -direction[1])):
+        x, y = cell
+        while stones.get((x := x + dx, y := y + dy)) == stones[cell]:
+            row.add((x, y))
+        ends.append((x, y))
+    return row, ends
 
 
 @dataclass(frozen=True)
@@ -61,9 +72,9 @@ class Mnk:
 
     def _allowed(self):
         """The empty cells that are not forbidden to the mover."""
-        owners, cells = dict(self.stones), _names(self.width, self.height)
+        owners, cells = dict(self.stones), frozenset(self.cells())
         has_fouls = self.renju and self.to_move == 0
-        for cell in cells:
+        for cell in self.cells():
             if cell not in owners and not (has_fouls and is_forbidden(owners, cells, cell)):
                 yield cell
 
