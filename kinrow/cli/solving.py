@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from kinrow.arena.match import match_pool
-from kinrow.arena.solving import Limits, in_waves, solve_lines, solve_state
+from kinrow.arena.solving import Limits, in_waves, own_solver, solve_lines, solve_state
 from kinrow.cli.output import emit
 from kinrow.common.errors import InputError
+from kinrow.common.machine import worker_count
 from kinrow.formats.positions import read_positions
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
-from kinrow.native.solver import Solver
 from kinrow.ui.progress import display
 from kinrow.ui.words import counted
 
@@ -23,12 +23,14 @@ def _words(found: Mapping[str, Any]) -> str:
     if found["result"] is None:
         return f"not solved within the time limit; {work}"
     move = f", move {found['move']}" if found["move"] else ""
-    return f"{found['result']} for the side to move, score {found['score']:+d}{move}; {work}"
+    score = "" if found["score"] is None else f", score {found['score']:+d}"
+    return f"{found['result']} for the side to move{score}{move}; {work}"
 
 
 def _solve_file(arguments: Namespace, game: Game, limits: Limits) -> None:
     lines, faults = read_positions(Path(arguments.positions), game, display(quiet=True).warn), 0
-    with display(arguments.quiet) as watcher, match_pool(arguments.workers) as pool:
+    workers = worker_count(arguments.workers, limits.threads)
+    with display(arguments.quiet) as watcher, match_pool(workers) as pool:
         waves = in_waves(pool, solve_lines, lines, game, limits)
         for line, found in zip(lines, (each for wave in waves for each in wave), strict=True):
             if "error" in found:
@@ -49,14 +51,19 @@ def _solve_file(arguments: Namespace, game: Game, limits: Limits) -> None:
 def solve_command(arguments: Namespace) -> None:
     game = find_game(arguments.game)
     game.check_solvable()
-    limits = Limits(arguments.time, arguments.max_time and time.time() + arguments.max_time)
+    if arguments.threads > 1 and not game.rules.shares_solver:
+        raise InputError(
+            f"--threads: the solver of {game} has one thread; use --workers for a file"
+        )
+    deadline = arguments.max_time and time.time() + arguments.max_time
+    limits = Limits(arguments.time, deadline, arguments.wld, arguments.threads)
     if arguments.positions:
         if arguments.moves:
             raise InputError("give --moves or --positions, not both")
         _solve_file(arguments, game, limits)
         return
     state = game.read_diagram(arguments.moves) or game.after(arguments.moves)
-    if not (any(limits) or state.position.is_small()):
+    if not (limits.seconds() or state.position.is_small()):
         display(quiet=True).warn("this position may never be solved; --max-time sets a limit")
-    found = solve_state(Solver(game.rules), state, limits)
+    found = solve_state(own_solver(game, limits.threads), state, limits)
     emit(arguments, found, [_words(found)])
