@@ -95,7 +95,7 @@ class AnyOthello(Game):
 
 
 class Othello(AnyOthello):
-    protocols = ("gtp",)
+    protocols = ("gtp", "nboard")
     record_formats = ("pgn", "wthor", "ggf", "sgf", "moves")
     opening_plies = 6
     shapes = _SHAPES
