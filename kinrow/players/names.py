@@ -93,10 +93,7 @@ def model_player(model: Model, options: str, name: str = "model", learner: str =
         from kinrow.players.user_model import user_model_player  # late, since pydantic is slow
 
         return user_model_player(model, options, full_name, learner)
-    usual = model.usual_search
-    searching = partial(
-        search_settings, usual=usual if "=" in usual or not usual else f"search={usual}"
-    )
+    searching = partial(search_settings, usual=model.usual_search)
     read = searching if model.searches else lookup_settings
     settings = read(model.game, options, f"player {quoted(full_name)}")
     return Player(full_name, model.game, settings, model)
