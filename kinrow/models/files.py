@@ -92,6 +92,8 @@ def _load_chunks(checkpoint: Path, names: object) -> dict[str, Arrays]:
 def save(path: Path, model: Model, extra: Mapping[str, Any], state: Arrays | None = None) -> None:
     header = {"format": FORMAT, "game": model.game.name, "kind": model.kind}
     header |= {**model.header(), **extra}
+    if model.usual_search:
+        header["search"] = model.usual_search
     state, chunks = split_chunks(state or {})
     if chunks:
         _save_chunks(path, chunks)
@@ -139,6 +141,7 @@ def load(path: Path, with_state: bool = False) -> Saved:
         model = kinds[kind].restore(find_game(game), header, arrays)
     except InputError as error:
         raise DamagedFileError(path, error) from None
+    model.usual_search = str(header.get("search", model.usual_search))
     state = {name.removeprefix(_STATE): a for name, a in arrays.items() if name.startswith(_STATE)}
     if with_state:
         state = join_chunks(state, _load_chunks(path, header.get("chunks", [])))
