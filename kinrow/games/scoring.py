@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
+from kinrow.games.base import State
 from kinrow.native.ownership import ownership
 
 _PLAYOUTS = 400
@@ -89,6 +90,14 @@ class Count:
     def area_lead(self) -> int:
         return int(_SIGNS[self.owners].sum())
 
+    def toggled(self, cell: int) -> "Count":
+        """With the chain on a cell dead if it was alive, and alive if it was dead."""
+        dead = self.dead.copy()
+        for inside, _ in regions(self.board):
+            if cell in inside and self.board.flat[cell]:
+                dead[inside] = not dead[cell]
+        return Count(self.board, dead)
+
     def lead(self, counting: Counting, komi: float, handicap: int, prisoners_lead: int) -> float:
         """The prisoners are those taken during play."""
         if not counting.by_territory:
@@ -137,3 +146,11 @@ class Verdict(Count):
         settled = _SIGNS[self.owners] * self.ownership >= (_CLAIMED if lead > 0 else _CONCEDED)
         open_points = int((~settled).sum())
         return open_points <= len(self.board) and abs(lead) > open_points
+
+
+def accepts_pass(state: State) -> bool:
+    """Whether a player should answer a pass with its own, and leave dead stones to be agreed."""
+    game = state.game
+    if not game.scored_by_agreement or state.over or state.moves[-1:] != ["pass"]:
+        return False
+    return Verdict.of(state.board()).ends_the_game(state.to_move, game.komi or 0)

@@ -3,7 +3,9 @@
 from functools import cache
 from typing import Any
 
-from kinrow.games.base import Game
+import numpy as np
+
+from kinrow.games.base import Game, State
 
 
 @cache
@@ -18,6 +20,16 @@ def render(page: str, **values: Any) -> str:
     return str(_pages().get_template(page).render(**values))
 
 
+def side_names(game: Game) -> list[str]:
+    return ["Red", "Yellow"] if game.look == "slots" else ["Black", "White"]
+
+
+def new_pieces(before: State, after: State) -> list[int]:
+    """The cells that have a piece, and had none."""
+    had, has = (np.isin(state.board().ravel(), (1, 2)) for state in (before, after))
+    return [int(cell) for cell in np.flatnonzero(has & ~had)]
+
+
 def board_layout(game: Game) -> dict[str, Any]:
     return {
         "look": game.look,
@@ -25,5 +37,5 @@ def board_layout(game: Game) -> dict[str, Any]:
         "height": game.height,
         "firstRowOnTop": game.first_row_on_top,
         "columns": game.column_labels(),
-        "sides": ["Red", "Yellow"] if game.look == "slots" else ["Black", "White"],
+        "sides": side_names(game),
     }

@@ -7,6 +7,7 @@ from rich.text import Text
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.games.base import State
+from kinrow.games.scoring import Verdict, accepts_pass
 from kinrow.players.player import Player
 
 _MARKS = [(".", "dim"), ("X", "bold red"), ("O", "bold blue"), ("*", "green")]
@@ -41,16 +42,28 @@ class TerminalGame:
         while True:
             before = self._state.board()
             while not self._state.over and self._state.to_move != self._person:
-                move = self._opponent.choose(self._state)
+                move = "pass" if accepts_pass(self._state) else self._opponent.choose(self._state)
                 self._state.play(move)
                 say(f"{self._opponent.name} plays {move}")
             say(draw_board(self._state, before))
             if self._state.over:
-                endings = {None: "A draw.", self._person: "You win.", 1 - self._person: "You lose."}
-                say(endings[self._state.winner])
+                self._announce_result()
                 return
             if not self._take_turn():
                 return
+
+    def _announce_result(self) -> None:
+        game, winner = self._state.game, self._state.winner
+        if game.scored_by_agreement:
+            verdict = Verdict.of(self._state.board())
+            lead = verdict.area_lead - (game.komi or 0)
+            winner = int(lead < 0) if lead else None
+            dead = " ".join(game.write_move(int(cell)) for cell in np.flatnonzero(verdict.dead))
+            self._console.print(
+                f"Dead stones: {dead or 'none'}. X's area less O's and komi: {lead:+g}"
+            )
+        endings = {None: "A draw.", self._person: "You win.", 1 - self._person: "You lose."}
+        self._console.print(endings[winner])
 
     def _take_turn(self) -> bool:
         """Asks until the position has changed. False if the person has left."""

@@ -5,6 +5,7 @@ import threading
 import pytest
 
 import kinrow
+from kinrow.games.scoring import Verdict
 from kinrow.ui.web import make_app, open_server
 from tests.support import wait_for
 
@@ -46,7 +47,12 @@ def page(browser, name, moves=""):
         browser.get(f"http://127.0.0.1:{server.port}/")
         settle(browser)
         yield
-        assert browser.get_log("browser") == []
+        errors = [each for each in browser.get_log("browser") if "400" not in each["message"]]
+        assert errors == []
+        assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+        browser.execute_script("request++; localStorage.clear(); sessionStorage.clear()")
+        browser.get("about:blank")
+        browser.get_log("browser")
     finally:
         server.shutdown()
 
@@ -72,9 +78,12 @@ def test_a_whole_game_by_clicks(browser, name):
         click(browser, ".target")
         browser.execute_async_script(CLICK_TO_THE_END)
         state = kinrow.game(name).after(text(browser, "moves"))
+        lead = state.score()
+        if state.game.scored_by_agreement:
+            lead = Verdict.of(state.board()).area_lead - state.game.komi
         assert state.over
         assert text(browser, "message").startswith(
-            {0: "You win", 1: "You lose", None: "A draw"}[state.winner]
+            "You win" if lead > 0 else "You lose" if lead else "A draw"
         )
         assert len(browser.find_elements("css selector", ".stone")) == (state.board() > 0).sum()
 
@@ -89,7 +98,7 @@ def test_an_ant_jumps_square_by_square(browser):
 def test_undo_values_and_changing_sides(browser):
     with page(browser, "tictactoe", "a1 b1 a2 b2"):
         click(browser, "#values")
-        assert "100" in [each.text for each in browser.find_elements("css selector", ".value")]
+        assert "100%" in [each.text for each in browser.find_elements("css selector", ".value")]
         click(browser, ".target")
         assert text(browser, "message") == "You lose."
         click(browser, "#undo")

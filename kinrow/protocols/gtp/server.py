@@ -13,7 +13,7 @@ from kinrow.formats.records import read_records
 from kinrow.formats.replay import Repetition
 from kinrow.games.base import State
 from kinrow.games.names import find_game
-from kinrow.games.scoring import Counting, regions
+from kinrow.games.scoring import Counting, accepts_pass, regions
 from kinrow.players.player import Variation
 from kinrow.players.thinking import Thinking, thinking_line
 from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, Lookahead, info_line, vertex
@@ -248,12 +248,7 @@ class GtpServer:
         board, state = self._board, self._turn_of(player)
         if state.over:
             return "pass"
-        may_end = self._leaves_dead_stones and board.turns[-1:] == [("pass", 1 - player)]
-        if (
-            may_end
-            and not cleans_up
-            and board.verdict().ends_the_game(player, board.game.komi or 0)
-        ):
+        if self._leaves_dead_stones and not cleans_up and accepts_pass(state):
             return "pass"
         seconds, clock = self._clocks[player].allowance(state)
         try:

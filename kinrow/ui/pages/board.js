@@ -52,3 +52,19 @@ function drawBoard(svg, layout, cells, marked) {
     }
   });
 }
+
+function drawForbidden(svg, layout, cell) {
+  const [x, y] = centre(layout, cell), d = `M${x - 0.2} ${y - 0.2}l0.4 0.4m0 -0.4l-0.4 0.4`;
+  shape(svg, "path", { d, stroke: "#c3221b", "stroke-width": 0.1, "stroke-linecap": "round", class: "forbidden" });
+}
+
+// Fades the dead stones, and marks each point of territory with its owner's colour.
+function drawCount(svg, layout, cells, dead, owners) {
+  const look = LOOKS[layout.look];
+  owners.forEach((owner, cell) => {
+    const [x, y] = centre(layout, cell);
+    if (dead.includes(cell)) shape(svg, "circle", { cx: x, cy: y, r: 0.49, fill: look.ground, opacity: 0.6, class: "dead" });
+    if (owner && owner !== cells[cell])
+      shape(svg, "rect", { x: x - 0.15, y: y - 0.15, width: 0.3, height: 0.3, fill: look.stones[owner - 1], class: "territory" });
+  });
+}

@@ -1,83 +1,178 @@
-// The page holds the game as its moves; the server answers with the position that they lead to.
-const $ = (id) => document.getElementById(id);
-const { layout } = setting;
-let seed = setting.seed, position = null, clicked = [], request = 0, waiting = true;
+// The page holds the game; the server answers with the position that it leads to.
+// `ply` is null while playing, and otherwise the position being looked at. `dead` is null until the person marks a chain.
+const FIRST = { game: setting.game, moves: setting.moves, seed: setting.seed, ply: null, dead: null, loaded: false, graph: [] };
+const STORE = JSON.stringify(["kinrow", setting.player, setting.game, setting.moves]);
+let held = FIRST, position = null, clicked = [], request = 0, waiting = true;
 
-async function ask(moves, action) {
+async function post(action, changes = {}) {
+  const { graph, loaded, ...game } = held;
+  const choices = { strength: $("strength").value, values: $("values").checked, person: $("side").selectedIndex };
+  const body = JSON.stringify({ ...game, ...choices, action, ...changes });
+  const response = await fetch("position", { method: "POST", headers: { "Content-Type": "application/json" }, body }).catch(() => {
+    throw new Error("kinrow is not answering. Is it still running?");
+  });
+  const answer = await response.json().catch(() => ({ error: `kinrow could not answer: ${response.statusText}` }));
+  if (answer.error) throw new Error(answer.error);
+  return answer;
+}
+
+// The tab's own copy comes first, so that two tabs can hold two games.
+function store() {
+  const choices = { side: $("side").value, strength: $("strength").value, hints: $("values").checked };
+  try {
+    for (const storage of [sessionStorage, localStorage]) storage.setItem(STORE, JSON.stringify({ held, ...choices }));
+  } catch {} // a browser may forbid it
+}
+
+function restore() {
+  try {
+    const stored = JSON.parse(sessionStorage.getItem(STORE) ?? localStorage.getItem(STORE));
+    [held, $("side").value, $("strength").value, $("values").checked] = [stored.held, stored.side, stored.strength, stored.hints];
+  } catch {} // there is none
+}
+
+function accept(answer, action, changes) {
+  const isOtherGame = action === "new" || action === "load";
+  const differs = held.moves.findIndex((move, i) => move !== answer.moves[i]), common = differs < 0 ? held.moves.length : differs;
+  const isSame = !isOtherGame && differs < 0 && answer.moves.length === held.moves.length;
+  held = {
+    game: answer.game,
+    moves: answer.moves,
+    seed: answer.seed,
+    ply: action === "load" || (action === "show" && { ...held, ...changes }.ply !== null) ? answer.ply : null,
+    dead: "toggle" in changes ? answer.dead : isSame ? held.dead : null,
+    loaded: action === "load" || (action === "show" && held.loaded),
+    graph: isOtherGame ? [] : held.graph.slice(0, common + 1),
+  };
+  if (answer.over && answer.ply === held.moves.length) held.graph[answer.ply] = answer.winner === null ? 0 : 1 - 2 * answer.winner;
+  if (!position || isOtherGame) showTerms(answer.terms);
+  position = answer;
+  clicked = [];
+  store();
+}
+
+// Says whether it was answered. A request that fails leaves the game as it was.
+async function ask(action, changes = {}) {
   const number = ++request;
   waiting = true;
   document.body.dataset.state = "waiting";
-  const question = { moves, action, seed: String(seed), strength: $("strength").value, values: $("values").checked, person: $("side").selectedIndex };
+  let answer;
   try {
-    const response = await fetch("position", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(question) });
-    const answer = await response.json();
-    if (number !== request) return;
-    if (answer.error) throw new Error(answer.error);
-    position = answer;
+    answer = await post(action, changes);
   } catch (error) {
-    waiting = false;
-    $("message").textContent = error instanceof TypeError ? "kinrow is not answering. Is it still running?" : error.message;
-    return;
+    answer = { failure: error.message };
   }
-  clicked = [];
-  waiting = !position.over && position.toMove !== $("side").selectedIndex;
+  if (number !== request) return true;
+  if (action !== "reply" || answer.failure) $("note").textContent = answer.failure ?? (answer.notes ?? []).join("; ");
+  if (!answer.failure) accept(answer, action, changes);
+  if (!position) return false;
+  waiting = held.ply === null && !position.over && position.toMove !== $("side").selectedIndex;
   show();
-  if (waiting) await ask(position.moves, "reply");
-  else document.body.dataset.state = position.over ? "over" : "ready";
+  if (waiting && !(answer.failure && action === "reply")) return ask("reply");
+  if (waiting) $("message").textContent = "It could not move.";
+  document.body.dataset.state = position.over ? "over" : "ready";
+  fillGraph(number);
+  return !answer.failure;
 }
+
+// A few positions at a time, so that it gives way to the game.
+async function fillGraph(number) {
+  while (number === request) {
+    const plies = [...Array(held.moves.length + 1).keys()].filter((ply) => (held.graph[ply] ?? null) === null).slice(0, 6);
+    const answer = plies.length && (await post("graph", { plies }).catch(() => null));
+    if (!answer || number !== request) return;
+    for (const ply of plies) held.graph[ply] = answer.graph[ply];
+    drawGraph($("graph"), held.graph, held.moves.length, position.ply);
+    store();
+  }
+}
+
+const play = (move) => waiting || ask("show", { moves: [...held.moves, move] });
 
 // The cell to click next for a move: with gravity, where its stone would land.
 function nextCell(move) {
   let cell = move.path[clicked.length];
-  while (layout.look === "slots" && position.cells[cell]) cell += layout.width;
+  while (position.layout.look === "slots" && position.cells[cell]) cell += position.layout.width;
   return cell;
 }
 
 function click(cell, moves) {
-  if (waiting) return;
   const whole = moves.find((move) => move.path.length === clicked.length + 1);
-  if (whole) return ask([...position.moves, whole.name], "show");
+  if (whole) return play(whole.name);
   clicked.push(cell);
   show();
 }
 
-function drawTarget(svg, cell, moves) {
-  const [x, y] = centre(layout, cell), values = moves.map((move) => move.value).filter((value) => value !== null);
-  if (values.length) {
-    const value = Math.max(...values), best = value === Math.max(...position.legal.map((move) => move.value));
-    const label = { x: x - 0.36, y: y - 0.2, width: 0.72, height: 0.4, rx: 0.08, "stroke-width": 0.06 };
+function addTarget(svg, cell, title, onclick) {
+  const { layout } = position, [x, y] = centre(layout, cell);
+  const area = layout.look === "slots" ? { y: 0, height: layout.height } : { y: y - 0.5, height: 1 };
+  const target = shape(svg, "rect", { x: x - 0.5, width: 1, ...area, fill: "transparent", class: "target", "data-cell": cell });
+  shape(target, "title", {}, title);
+  target.onclick = (event) => { event.stopPropagation(); onclick(); };
+}
+
+function drawMove(svg, cell, moves) {
+  const { layout } = position, [x, y] = centre(layout, cell);
+  const valuesOf = (some) => some.map((move) => move.value).filter((value) => value !== null);
+  if (valuesOf(moves).length) {
+    const value = Math.max(...valuesOf(moves)), best = value === Math.max(...valuesOf(position.legal));
+    const size = layout.width > 9 ? 0.38 : 0.28, [width, height] = [2.8 * size, 1.45 * size];
+    const label = { x: x - width / 2, y: y - height / 2, width, height, rx: 0.08, "stroke-width": 0.06 };
     shape(svg, "rect", { ...label, fill: `hsl(${60 + 60 * value} 70% 84%)`, stroke: best ? "#1546c9" : "none" });
-    shape(svg, "text", { x, y, "font-size": 0.28, fill: "#111", class: "value" }, Math.round(100 * value));
+    shape(svg, "text", { x, y, "font-size": size, fill: "#111", class: "value" }, percent(value));
   } else if (layout.look === "squares" || layout.look === "checks") {
     shape(svg, "circle", { cx: x, cy: y, r: 0.11, fill: "#6db3ff" });
   }
-  const area = layout.look === "slots" ? { y: 0, height: layout.height } : { y: y - 0.5, height: 1 };
-  const target = shape(svg, "rect", { x: x - 0.5, width: 1, ...area, fill: "transparent", class: "target" });
-  shape(target, "title", {}, moves.map((move) => move.name).join(", "));
-  target.onclick = (event) => { event.stopPropagation(); click(cell, moves); };
+  if (held.ply === null) addTarget(svg, cell, moves.map((move) => move.name).join(", "), () => click(cell, moves));
 }
 
-function show() {
-  const svg = $("board"), person = $("side").selectedIndex, targets = new Map();
-  drawBoard(svg, layout, position.cells, [...position.last, ...clicked]);
+function showBoard() {
+  const svg = $("board"), { layout, cells, dead } = position, targets = new Map();
+  drawBoard(svg, layout, cells, dead ? [] : [...position.last, ...clicked]);
+  for (const cell of position.forbidden) drawForbidden(svg, layout, cell);
+  if (dead) drawCount(svg, layout, cells, dead, position.owners);
+  if (dead && position.ply === held.moves.length)
+    cells.forEach((stone, cell) => stone && addTarget(svg, cell, "dead or alive", () => ask("show", { toggle: cell })));
   for (const move of waiting ? [] : position.legal) {
     if (move.path.length > clicked.length && clicked.every((cell, i) => move.path[i] === cell))
       targets.set(nextCell(move), [...(targets.get(nextCell(move)) ?? []), move]);
   }
-  for (const [cell, moves] of targets) drawTarget(svg, cell, moves);
-  const ending = position.winner === null ? "A draw" : position.winner === person ? "You win" : "You lose";
-  const passed = position.moves.at(-1) === "pass" ? "It passed. " : "";
-  $("message").textContent = position.over ? ending + (position.margin ? ` by ${position.margin}.` : ".")
-    : waiting ? "Thinking\u2026" : `${passed}Your move, as ${layout.sides[person]}.`;
-  $("moves").textContent = position.moves.join(" ");
-  $("pass").disabled = waiting || !position.legal.some((move) => !move.path.length);
-  $("undo").disabled = !position.canUndo;
+  for (const [cell, moves] of targets) drawMove(svg, cell, moves);
 }
 
-$("board").onclick = () => { if (clicked.length) { clicked = []; show(); } };
-$("pass").onclick = () => waiting || ask([...position.moves, "pass"], "show");
-$("undo").onclick = () => ask(position.moves, "undo");
-$("again").onclick = () => { seed = Math.floor(Math.random() * 2 ** 50); ask(setting.moves, "show"); };
-for (const id of ["side", "strength", "values"]) $(id).onchange = () => ask(position.moves, "show");
-$("side").selectedIndex = setting.person;
-ask(setting.moves, "show");
+function message() {
+  const { layout: { sides }, winner, ply } = position, person = $("side").selectedIndex;
+  if (position.over) {
+    const ending = winner === null ? "A draw" : held.ply !== null ? `${sides[winner]} wins` : winner === person ? "You win" : "You lose";
+    const marking = position.dead ? " Click a chain to mark it dead or alive." : "";
+    return `${ending}${position.margin ? ` by ${position.margin}` : ""}.${marking}`;
+  }
+  if (held.ply !== null) return `${ply ? `Move ${ply} of ${held.moves.length}: ${held.moves[ply - 1]}` : "The start"}. ${sides[position.toMove]} to move.`;
+  return waiting ? "Thinking\u2026" : `${held.moves.at(-1) === "pass" ? "It passed. " : ""}Your move, as ${sides[person]}.`;
+}
+
+function showTally() {
+  $("tally").replaceChildren();
+  for (const [number, row] of (position.tally.length ? [["", ...position.layout.sides], ...position.tally] : []).entries()) {
+    const line = $("tally").insertRow();
+    for (const figure of row) line.appendChild(document.createElement(number ? "td" : "th")).textContent = figure;
+  }
+}
+
+function show() {
+  const { name, names, result } = held.game, pass = position.legal.find((move) => !move.path.length);
+  showBoard();
+  showTally();
+  showStep(position.ply, held.moves.length);
+  drawGraph($("graph"), held.graph, held.moves.length, position.ply);
+  $("title").textContent = name;
+  $("names").textContent = (names.some(Boolean) ? `${names[0] || "?"} against ${names[1] || "?"}` : `against ${setting.player}`) + (result && `, ${result}`);
+  $("message").textContent = message();
+  $("moves").textContent = held.moves.join(" ");
+  $("pass").disabled = waiting || !pass;
+  $("pass").textContent = pass && pass.value !== null ? `Pass (${percent(pass.value)})` : "Pass";
+  $("undo").disabled = !position.canUndo;
+  $("undo").hidden = $("pass").hidden = held.ply !== null;
+  $("resume").hidden = held.ply === null;
+  $("resume").disabled = position.over;
+}

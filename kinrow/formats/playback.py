@@ -1,0 +1,70 @@
+"""Steps through a record that has been replayed, for those who look at its positions."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from kinrow.common.errors import InputError
+from kinrow.formats.record import Record
+from kinrow.formats.records import read_records
+from kinrow.formats.replay import Replayer, SetUp
+from kinrow.formats.results import Result
+from kinrow.games.base import Game, State
+from kinrow.games.scoring import Count, Counting
+from kinrow.games.session import GameSession
+
+
+def one_record(
+    path: Path, game: Game | None, number: int | None, warn: Callable[[str], None]
+) -> Record:
+    """The game of a file that has this number, from 1, or else the first."""
+    records, count = read_records(path, game), 0
+    for count, record in enumerate(islice(records, number or 1), 1):  # noqa: B007
+        pass
+    if count < (number or 1):
+        raise InputError(f"{path} has no game {number:,}; its last is game {count:,}")
+    if record.error or not record.game:
+        raise InputError(f"{path}, game {count}: {record.error}")
+    for warning in record.warnings:
+        warn(f"{path}, game {count}: {warning}")
+    if not number and next(records, None):
+        warn(f"{path} holds several games, and this is the first; --number picks another")
+    return record
+
+
+def game_of(record: Record) -> Game:
+    assert record.game is not None
+    return record.game
+
+
+def first_turns(record: Record, count: int) -> Record:
+    if count >= len(record.turns):
+        return record
+    set_ups = [each for each in record.set_ups if each.before <= count]
+    if record.turns[count].player is not None and game_of(record).free_turn_order:
+        set_ups.append(SetUp(count, {}, record.turns[count].player))  # it may be out of turn
+    earlier = replace(record, turns=record.turns[:count], set_ups=set_ups, foul=None)
+    return replace(earlier, stated=Result(), warnings=[]).replay()
+
+
+def positions(record: Record) -> Iterator[State]:
+    """The one in which each turn was played, and then the last."""
+    replayer = Replayer(game_of(record), record.seed, record.repetition)
+    for turn in replayer.steps(record.turns, record.set_ups):
+        session, player = replayer.session, turn.player if turn else None
+        yield (session.state if player is None else session.turn_of(player)).copy()
+
+
+def final_session(record: Record) -> GameSession:
+    replayer = Replayer(game_of(record), record.seed, record.repetition)
+    replayer.play_all(record.turns, record.set_ups)
+    return replayer.session
+
+
+def agreed_lead(record: Record, count: Count) -> float:
+    """The first player's in a count of the last position, by the rules that the record names."""
+    first, second = final_session(record).prisoners
+    counting = Counting.named(record.info.get("rules", ""))
+    handicap = int(record.info.get("handicap", 0))
+    return count.lead(counting, game_of(record).komi or 0, handicap, first - second)
