@@ -15,7 +15,7 @@ from kinrow.common.errors import InputError
 from kinrow.common.outputs import check_output, is_standard_output, is_stream, write_output
 from kinrow.common.text import argument
 from kinrow.games.names import find_game
-from kinrow.players.names import find_player
+from kinrow.players.names import default_player, find_player
 from kinrow.players.player import Player
 from kinrow.players.user import UserPlayer
 from kinrow.protocols.names import default_protocol
@@ -63,7 +63,7 @@ def engine_command(arguments: Namespace) -> None:
     if arguments.connect and not protocol.agent:
         raise InputError(f"an engine for {game} uses standard input; leave --connect out")
     address = arguments.connect and argument("--connect", read_address, arguments.connect)
-    player = find_player(arguments.player, game)
+    player = find_player(arguments.player or default_player(game), game)
     player.seed = secrets.randbits(64) if arguments.seed is None else arguments.seed
     write = partial(print, end="", file=sys.stdout, flush=True)
     served = ServedPlayer(player, arguments.move_time, write, partial(_log, arguments))

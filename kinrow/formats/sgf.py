@@ -1,8 +1,9 @@
 """SGF. Only a game's main line is read. What differs between games is in `dialects`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from sgfmill import sgf_grammar
 
@@ -29,6 +30,15 @@ _BLANKS = "".join(map(chr, range(33))) + "\xa0\u3000"
 _SET_UPS = ("AE", "AB", "AW")  # in the order of what a cell can hold
 
 Node = dict[str, list[bytes]]
+
+
+class Note(NamedTuple):
+    """What a review says of one move."""
+
+    comment: str
+    first_players_share: float  # its expected score, from which Sabaki draws a graph
+    badness: int = 0  # 1 for a bad move, and 2 for a very bad one
+    better: str = ""  # a move to mark on the board
 
 
 def _trees(text: str) -> Iterator[str | InputError]:
@@ -178,12 +188,24 @@ def _points(dialect: Dialect, game: Game) -> dict[str, str]:
     return points | ({"pass": dialect.sgf_passes[0]} if dialect.sgf_passes else {})
 
 
-def write(record: Record) -> bytes:
+def _note(note: Note, points: dict[str, str]) -> str:
+    comment = sgf_grammar.escape_text(note.comment.encode()).decode()
+    properties = f"C[{comment}]SBKV[{100 * note.first_players_share:.2f}]"
+    if note.badness:
+        properties += f"BM[{note.badness}]"
+    if note.better and note.better != "pass":
+        properties += f"TR[{points[note.better]}]"
+    return properties
+
+
+def write(record: Record, notes: Sequence[Note] = ()) -> bytes:
     game = record.game
     assert game is not None
     dialect = next(each for each in DIALECTS if each.holds(game))
     points = _points(dialect, game)
     nodes = [[f"{'BW'[player or 0]}[{points[move]}]"] for move, player in record.written_turns]
+    for node, note in zip(nodes, notes, strict=False):
+        node[0] += _note(note, points)
     nodes.append([])
     set_ups = [SetUp(0, dict.fromkeys(game.handicap, 1), 1)] * bool(game.handicap) + record.set_ups
     for set_up in reversed(set_ups):

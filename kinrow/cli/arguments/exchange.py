@@ -1,6 +1,7 @@
 """The commands that exchange games and models with other programs."""
 
-from kinrow.cli.arguments.shared import PLAYER, Command, add_csv, add_seed, needs, reading
+from kinrow.cli.arguments.positions import add_optional_player
+from kinrow.cli.arguments.shared import Command, add_csv, add_seed, needs, reading
 from kinrow.common import text
 
 
@@ -23,7 +24,7 @@ def add_commands(command: Command) -> None:
     engine = command("engine", "engine", "serve a player over its game's usual protocol")
     add = engine.add_argument
     add("game", metavar="GAME", help="Go or Othello (GTP), Gomoku (Gomocup), or Ants (TCP)")
-    add("player", metavar="PLAYER", help=PLAYER)
+    add_optional_player(engine)
     add("--connect", metavar="HOST:PORT", help="the Ants server")
     add("--move-time", type=reading(text.duration), metavar="T", help="the most for a move")
     add(

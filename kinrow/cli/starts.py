@@ -1,0 +1,74 @@
+"""The position and the player that analyze, play and review are given."""
+
+import os
+import re
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from kinrow.common.errors import InputError
+from kinrow.formats.playback import first_turns, game_of, one_record
+from kinrow.formats.record import Record
+from kinrow.formats.replay import Turn
+from kinrow.formats.results import Result
+from kinrow.games.base import Game
+from kinrow.games.names import find_game
+from kinrow.models.files import OtherGameError
+from kinrow.players.names import default_player, find_player
+from kinrow.players.player import Player
+
+
+def warn(message: str) -> None:
+    from kinrow.ui.progress import display  # late, since it is slow to import
+
+    display(quiet=True).warn(message)
+
+
+def named_record(arguments: Namespace, file: str) -> Record:
+    game = find_game(arguments.list_game) if arguments.list_game else None
+    return one_record(Path(file), game, arguments.number, warn)
+
+
+def starting_record(arguments: Namespace) -> Record | None:
+    """The game up to the position that is asked for, if GAME names a file and not a game."""
+    try:
+        find_game(arguments.game)
+    except InputError:
+        path = Path(arguments.game)
+        if not (os.access(path, os.F_OK) or re.fullmatch(r"[^:,]*[./][^:,]*", arguments.game)):
+            raise
+    else:
+        for flag, given in (
+            ("before", arguments.before),
+            ("number", arguments.number),
+            ("game", arguments.list_game),
+        ):
+            if given:
+                raise InputError(
+                    f"--{flag} is for a file of records, and {arguments.game} is a game"
+                )
+        return None
+    record = named_record(arguments, arguments.game)
+    if (arguments.before or 0) > len(record.turns) + 1:
+        raise InputError(
+            f"--before {arguments.before}: the game ends with move {len(record.turns)}"
+        )
+    record = first_turns(record, arguments.before - 1) if arguments.before else record
+    if moves := game_of(record).split_moves(arguments.moves):
+        turns = [*record.turns, *map(Turn, moves)]
+        record = replace(record, turns=turns, stated=Result(), foul=None).replay()
+        if record.error or record.foul:
+            raise InputError(f"--moves: {record.error or record.warnings[-1]}")
+    return record
+
+
+def record_player(name: str | None, game: Game) -> Player:
+    """A record's komi is not the user's choice, so a model is taken to it."""
+    name = name or default_player(game)
+    try:
+        return find_player(name, game)
+    except OtherGameError as error:
+        if not game.has_rules_of(error.own):
+            raise
+        warn(f"{name} was trained for {error.own}, and this game is {game}")
+        return find_player(name, error.own).for_game(game)
