@@ -1,15 +1,104 @@
-"""Dead stones and the winner at the end of Go games."""
+"""Dead stones and the winner at the end of Go games, against records and against GNU Go."""
 
-from kinrow.formats.replay import Replayer
-from kinrow.games.scoring import Counting, Verdict
+import os
+import shutil
+import subprocess
+
+import kinrow
+from kinrow.arena.statistics import share_interval
+from kinrow.formats.playback import agreed_lead, final_session
+from kinrow.formats.records import read_records
+from kinrow.games.scoring import Verdict
+from kinrow.protocols.gtp.server import GtpServer
+from kinrow.protocols.serving import ServedPlayer
+from tests.benchmarks.commands import trained
+from tests.support import reference_files
 
 
-def final_lead(record):
-    """Black's, by the record's own rules. The Go servers that name none count territory."""
-    replayer = Replayer(record.game, record.seed, record.repetition)
-    replayer.play_all(record.turns, record.set_ups)
-    session = replayer.session
-    verdict = Verdict.of(session.state.board())
-    counting = Counting.named(record.info.get("rules", "Japanese"))
-    handicap, (black, white) = int(record.info.get("handicap", 0)), session.prisoners
-    return verdict.lead(counting, record.game.komi, handicap, black - white), verdict
+def _share(label, hits):
+    low, high = share_interval(sum(hits), len(hits))
+    return f"{label} in {sum(hits)} of {len(hits)} ({low:.1%} to {high:.1%})"
+
+
+def dead_stones_records():
+    """The published Go records that were counted, from the folder KINROW_REFERENCE_DATA.
+
+    The Go servers that name no rules count territory. Games between engines were counted with every
+    stone alive, so only their winners can be compared.
+    """
+    for label, patterns in (
+        ("ended by agreement", ("go/gnugo/*/*.sgf", "go/katrain_servers/*.sgf")),
+        ("counted with every stone alive", ("go/scored_9x9/*/*.sgf",)),
+    ):
+        leads = []
+        for file in (file for pattern in patterns for file in reference_files(pattern)):
+            for record in read_records(file):
+                if record.stated.margin and not record.error:
+                    record.info.setdefault("rules", "Japanese")
+                    verdict = Verdict.of(final_session(record).state.board())
+                    stated = record.stated.margin * (1 - 2 * record.stated.winner)
+                    leads.append((agreed_lead(record, verdict), stated))
+        yield _share(f"{label}: the same winner", [ours * theirs > 0 for ours, theirs in leads])
+        if label == "ended by agreement":
+            yield _share("  a margin within 1 point", [abs(a - b) <= 1 for a, b in leads])
+
+
+class _GnuGo:
+    def __init__(self, seed):
+        program = shutil.which("gnugo", path=f"{os.environ['PATH']}:/usr/games")
+        flags = "--mode gtp --chinese-rules --positional-superko --never-resign --level 1 --seed"
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        self.process = subprocess.Popen([program, *flags.split(), str(seed)], **pipes)
+
+    def __call__(self, command):
+        print(command, file=self.process.stdin, flush=True)
+        return "".join(iter(self.process.stdout.readline, "\n"))
+
+
+def _ending(player, seed, handicap):
+    """What kinrow and GNU Go each say of one game. With no player, GNU Go plays both sides."""
+    server = GtpServer(ServedPlayer(kinrow.player(player or "random", "go:9", seed=seed), None))
+    gnu_go = _GnuGo(seed)
+
+    def ours(command):
+        return next(server.serve([command]))
+
+    def tell(engine, command):
+        answer = engine(command)
+        assert answer[0] == "=", (command, answer)
+        return answer[1:].strip()
+
+    with gnu_go.process:
+        tell(ours, "kgs-rules chinese")
+        terms = ["komi 0.5", f"fixed_handicap {handicap}"] if handicap else ["komi 6.5"]
+        for command in ("boardsize 9", *terms):
+            tell(ours, command), tell(gnu_go, command)
+        side, passes = int(handicap > 0), 0
+        while passes < 2:
+            mover, other = (ours, gnu_go) if player and side == seed % 2 else (gnu_go, ours)
+            move = tell(mover, f"genmove {'bw'[side]}")
+            tell(other, f"play {'bw'[side]} {move}")
+            side, passes = 1 - side, (passes + 1) * (move.lower() == "pass")
+        tell(gnu_go, "level 10")
+        return [
+            (tell(each, "final_score"), set(tell(each, "final_status_list dead").split()))
+            for each in (ours, gnu_go)
+        ]
+
+
+def ending_lines(player, games):
+    endings = [_ending(player, seed, 2 * (seed % 10 < 2)) for seed in range(1, games + 1)]
+    yield f"{player or 'GNU Go'} against GNU Go on 9x9, one game in five with a handicap of 2:"
+    yield _share("  the same winner", [a[0][0] == b[0][0] for a, b in endings])
+    yield _share("  the same score", [a[0] == b[0] for a, b in endings])
+    yield _share("  the same dead stones", [a[1] == b[1] for a, b in endings])
+    yield _share("  GNU Go found some dead", [bool(b[1]) for _, b in endings])
+
+
+def dead_stones_gnugo():
+    """kinrow's final_score and final_status_list against GNU Go's, after 100 games of each kind."""
+    yield from ending_lines(f"{trained('go9-strong')}:search=mcts,playouts=guided,sims=300", 100)
+    yield from ending_lines(None, 100)
+
+
+ROWS = [dead_stones_records, dead_stones_gnugo]
