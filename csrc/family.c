@@ -16,6 +16,7 @@ static int family_game_init(kr_game *game, const int32_t *options, int count) {
     int status = game_init((Game *)game, options, count);
     kr_game_info *info = &game->info;
     if (!info->phases) info->phases = 1;
+    if (!info->max_phase_parts) info->max_phase_parts = 1;
     if (!info->heuristics) info->heuristics = 1;
     if (!info->outputs) info->outputs = info->max_moves;
     if (!info->actions) info->actions = info->max_moves;

@@ -55,11 +55,12 @@ typedef struct kr_state kr_state;
 
 typedef struct {
     int32_t width, height;
-    int32_t max_moves; /* legal in one position */
-    int32_t max_plies; /* in one game */
-    int32_t phases;    /* kinds of position that deserve weights of their own */
-    int32_t features;  /* things that a position may have, each of which can be given a weight */
-    int32_t outputs;   /* of a Q-network; a forced pass has none */
+    int32_t max_moves;       /* legal in one position */
+    int32_t max_plies;       /* in one game */
+    int32_t phases;          /* kinds of position that deserve weights of their own */
+    int32_t max_phase_parts; /* that a model may split each phase into */
+    int32_t features; /* things that a position may have, each of which can be given a weight */
+    int32_t outputs;  /* of a Q-network; a forced pass has none */
     int32_t heuristics;
     int32_t solvable;      /* whether it has an exact solver */
     int32_t shares_solver; /* whether that takes advice and threads, and serves any search */
@@ -329,6 +330,7 @@ typedef struct {
     const int32_t *moves;  /* games follow on without gaps */
     const int8_t *wanted;  /* as moves: whether to give its position */
     int32_t before;        /* the position before the move, not after it */
+    int32_t phase_parts;   /* above 1, a position's phase is given as phase * phase_parts + part */
 } kr_transcripts;
 
 /* The wanted positions of recorded games. */

@@ -176,6 +176,14 @@ GAME_API int node_phase(Node *node); /* below kr_game_info.phases */
  * kr_game_info.features numbers are the mover's, and the second half the same for the opponent. */
 GAME_API int node_features(Node *node, int16_t *features);
 
+/* Finer phases, for a model with games enough to learn them. */
+#ifndef GAME_SPLITS_PHASES
+#define GAME_SPLITS_PHASES 0
+#endif
+/* phase * parts + part. Of a phase's kr_game_info.max_phase_parts slices, number i is in the part
+ * i * parts / max_phase_parts. */
+GAME_API int node_split_phase(Node *node, int parts);
+
 /* Incremental features. By default a network lists them all again after every move. */
 #ifndef GAME_UPDATES_FEATURES
 #define GAME_UPDATES_FEATURES 0

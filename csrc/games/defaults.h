@@ -81,6 +81,10 @@ KR_INLINE int node_phase(Node *node) { return 0; }
 KR_INLINE int node_features(Node *node, int16_t *features) { return 0; }
 #endif
 
+#if !GAME_SPLITS_PHASES
+KR_INLINE int node_split_phase(Node *node, int parts) { return node_phase(node); }
+#endif
+
 #if !GAME_UPDATES_FEATURES
 KR_INLINE int node_feature_changes(const Node *node, Term *terms) { return RECOUNT; }
 #endif

@@ -11,15 +11,18 @@ enum { ntuples_applies = true };
 
 struct ntuples_evaluator {
     NtupleAccumulator accumulator;
-    int ply;
+    int ply, phase_parts;
     int change_counts[KR_MAX_PLY + 1]; /* by the ply of the move */
 };
 
 static int ntuples_init(struct ntuples_evaluator *self, const kr_model *model,
                         const kr_game *game) {
     const NtupleModel *patterns = (const NtupleModel *)model;
+    self->phase_parts = patterns->table_count / game->info.phases;
+    bool fits_phases = patterns->table_count % game->info.phases == 0 &&
+                       self->phase_parts <= game->info.max_phase_parts;
     if (patterns->index.cell_count != board_area(game) ||
-        (patterns->kind == KR_PATTERNS_SUM && patterns->table_count != game->info.phases) ||
+        (patterns->kind == KR_PATTERNS_SUM && !fits_phases) ||
         (patterns->feature_count && patterns->feature_count != game->info.features) ||
         (patterns->index.playable_step && !GAME_PLACES_STONES))
         return KR_BAD_ARGUMENT;
@@ -55,7 +58,7 @@ static int32_t ntuples_value(struct ntuples_evaluator *self, Node *node) {
     if (patterns->kind == KR_PATTERNS_VOTES)
         return ntuple_votes(&self->accumulator, node_mover(node));
     int16_t features[MAX_FEATURES];
-    int phase = node_phase(node);
+    int phase = node_split_phase(node, self->phase_parts);
     int count = patterns->feature_count ? node_features(node, features) : 0;
     ASSERT(within(phase, 0, patterns->table_count - 1) && count <= MAX_FEATURES);
     int32_t score = ntuple_sum(&self->accumulator, node_mover(node), phase);

@@ -16,9 +16,10 @@ enum {
 };
 _Static_assert(SURVIVORS + FEW_DISCS < OWNED_FEATURES, "a player's features must fit its half");
 
-KR_INLINE int phase_of(Board board) {
-    return clamp_int((CELLS - 5 - count_bits(empty_squares(board))) * PHASES / (CELLS - 4), 0,
-                     PHASES - 1);
+KR_INLINE int phase_of(Board board, int parts) {
+    int ply = max_int(CELLS - 5 - count_bits(empty_squares(board)), 0);
+    int slice = ply * (PHASES * PHASE_SLICES) / (CELLS - 4);
+    return slice * parts / PHASE_SLICES;
 }
 
 /* The fewest discs that a move leaves to the opponent. Good play keeps few discs, and a model that

@@ -125,7 +125,8 @@ static int32_t node_heuristic(Node *node) {
     }
 }
 
-KR_INLINE int node_phase(Node *node) { return phase_of(top(node)->board); }
+KR_INLINE int node_phase(Node *node) { return phase_of(top(node)->board, 1); }
+KR_INLINE int node_split_phase(Node *node, int parts) { return phase_of(top(node)->board, parts); }
 
 static int node_features(Node *node, int16_t *features) {
     return list_features(top(node)->board, top(node)->legal, features);

@@ -11,6 +11,7 @@ enum {
     MAX_MOVES = CELLS,
     MAX_PLIES = 2 * CELLS, /* a pass before every move */
     PHASES = 6,
+    PHASE_SLICES = 10,   /* on 8x8, a ply each */
     OWNED_FEATURES = 192 /* see features.h */
 };
 
@@ -38,6 +39,7 @@ static int game_init(Game *game, const int32_t *options, int count) {
                                      .max_moves = MAX_MOVES,
                                      .max_plies = MAX_PLIES,
                                      .phases = PHASES,
+                                     .max_phase_parts = PHASE_SLICES,
                                      .features = 2 * OWNED_FEATURES,
                                      .outputs = PASS,
                                      .heuristics = HEURISTICS,
