@@ -219,6 +219,15 @@ GAME_API Tactics node_tactics(const Node *node, int32_t *moves);
 GAME_API int node_forcing_moves(Node *node, int plies_past_horizon, int32_t *moves);
 GAME_API Tactics node_deep_tactics(const Node *node, int32_t *moves);
 
+/* A search of the game's own for a win by forcing moves, which needs no evaluator. Given
+ * reductions, quiescence calls it in place of following those moves. */
+#ifndef GAME_SEARCHES_ATTACKS
+#define GAME_SEARCHES_ATTACKS 0
+#endif
+GAME_API bool has_attack_search(const Node *node);
+/* Gives WON or UNFORCED. It is asked only where node_tactics finds nothing. */
+GAME_API Tactics node_attack_search(const Node *node, int32_t *moves);
+
 /* Statistics of the game's own steer a tree search that judges by an evaluator. Each thread has a
  * TreeGuide. Each node has a GuideStats, which starts as zeros and which threads share. */
 #ifndef GAME_GUIDES_TREES

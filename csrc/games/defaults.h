@@ -111,6 +111,13 @@ KR_INLINE Tactics node_deep_tactics(const Node *node, int32_t *moves) {
 }
 #endif
 
+#if !GAME_SEARCHES_ATTACKS
+KR_INLINE bool has_attack_search(const Node *node) { return false; }
+KR_INLINE Tactics node_attack_search(const Node *node, int32_t *moves) {
+    return (Tactics){UNFORCED, 0, 0};
+}
+#endif
+
 #if !GAME_GUIDES_TREES
 struct TreeGuide {
     char unused;

@@ -85,6 +85,10 @@ static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta) {
     if (tactics.verdict == UNFORCED) {
         best.score = position_value(&search->position);
         if (best.score >= beta) return best.score;
+        if (search->player.reductions && has_attack_search(node)) {
+            tactics = node_attack_search(node, moves);
+            return tactics.verdict == WON ? tactical_score(search, tactics, moves[0]) : best.score;
+        }
         best.alpha = max_int(alpha, best.score);
         count = node_forcing_moves(node, -depth, moves);
     }
