@@ -100,6 +100,7 @@ def games_named(tree):
 
 # A format or protocol that was made for certain games may name them.
 GAMES_OWN = ["formats/dialects/*", "protocols/ants.py", "protocols/gomocup/*", "protocols/names.py"]
+GAMES_OWN += ["protocols/nboard/*"]
 GAMES_OWN += [f"formats/{name}.py" for name in ("ggf", "gib", "psq", "rif", "wthor")]
 
 

@@ -26,7 +26,7 @@ from kinrow.players.player import Player
 from kinrow.players.pretrained import PRETRAINED, has_pretrained, pretrained_model
 from kinrow.players.user import is_user_name, named_user_player, user_player
 
-ENGINE_PREFIXES = ("gtp", "gomocup")  # the protocols that have a client
+ENGINE_PREFIXES = ("gtp", "gomocup", "nboard")  # the protocols that have a client
 
 
 @dataclass(frozen=True)
