@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from kinrow.arena.grading import Grade
-from kinrow.arena.referee import Chooser, fault_lines
+from kinrow.arena.referee import fault_lines
+from kinrow.arena.seats import Chooser
 from kinrow.arena.statistics import MatchResult, Sprt, Tally, elo
 from kinrow.common.text import spoken_duration
 from kinrow.common.user_code import PREFIX, registered_name
