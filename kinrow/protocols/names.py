@@ -1,6 +1,7 @@
 """The protocols, by the names that `Game.protocols` and a player such as `gtp:COMMAND` use."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple, Protocol
 
 from kinrow.common.errors import InputError
@@ -11,6 +12,8 @@ from kinrow.protocols.gomocup.client import GomocupClient
 from kinrow.protocols.gomocup.server import GomocupServer
 from kinrow.protocols.gtp.client import GtpClient
 from kinrow.protocols.gtp.server import GtpServer
+from kinrow.protocols.nboard.client import NboardClient
+from kinrow.protocols.nboard.server import NboardServer
 from kinrow.protocols.serving import ServedPlayer
 
 
@@ -29,20 +32,40 @@ class EngineProtocol(NamedTuple):
     client: Callable[[str, Game], EngineClient] | None = None
     server: Callable[[ServedPlayer], LineServer] | None = None
     agent: Callable[[ServedPlayer], TcpAgent] | None = None
+    greeting: str = ""  # the first word that its managers send, if it is always the same
 
 
 PROTOCOLS = {
     "gtp": EngineProtocol("GTP is for Go and Othello", GtpClient, GtpServer),
     "gomocup": EngineProtocol("the Gomocup protocol is for Gomoku", GomocupClient, GomocupServer),
+    "nboard": EngineProtocol(
+        "NBoard's protocol is for Othello on 8x8", NboardClient, NboardServer, greeting="nboard"
+    ),
     "ants": EngineProtocol("the Ants protocol is for Ants", agent=AntsAgent),
 }
+
+
+class _ServerByGreeting:
+    """For a game with several protocols. The first line picks one, or else the usual one serves."""
+
+    def __init__(self, served: ServedPlayer) -> None:
+        self._served = served
+
+    def serve(self, lines: Iterable[str]) -> Iterator[str]:
+        rest = iter(lines)
+        first = next(filter(str.strip, rest), "")
+        usual, *others = (PROTOCOLS[name] for name in self._served.player.game.protocols)
+        chosen = next((each for each in others if first.split()[:1] == [each.greeting]), usual)
+        assert chosen.server
+        yield from chosen.server(self._served).serve(chain([first], rest))
 
 
 def default_protocol(game: Game) -> EngineProtocol:
     if not game.protocols:
         scopes = "; ".join(protocol.scope for protocol in PROTOCOLS.values())
         raise InputError(f"{game} has no usual protocol: {scopes}")
-    return PROTOCOLS[game.protocols[0]]
+    usual = PROTOCOLS[game.protocols[0]]
+    return usual._replace(server=_ServerByGreeting) if len(game.protocols) > 1 else usual
 
 
 def engine_client(protocol: str, name: str, game: Game) -> EngineClient:
