@@ -1,9 +1,10 @@
 """Othello's speed and strength."""
 
+import os
 import re
 import tempfile
 
-from tests.benchmarks.commands import command, job_line, json_lines, match, trained
+from tests.benchmarks.commands import command, even_openings, job_line, json_lines, match, trained
 from tests.benchmarks.speed import random_game_line
 from tests.support import metrics, reference_files
 
@@ -68,6 +69,15 @@ def rhino():
     yield match("othello", f"{trained('othello-patterns')}:time=100ms", "gtp:gtp-rhino", 100)
 
 
+def othello_engine():
+    """The same against the player in KINROW_OTHELLO_ENGINE, such as 'nboard:depth=6 ./ntest'."""
+    if not (engine := os.environ.get("KINROW_OTHELLO_ENGINE")):
+        yield "KINROW_OTHELLO_ENGINE names no engine"
+        return
+    player = os.environ.get("KINROW_OTHELLO_PLAYER") or f"{trained('othello-patterns')}:time=100ms"
+    yield match("othello", player, engine, 100, even_openings("othello", 50))
+
+
 def othello_curve():
     """The published self-play job's games won against `max-stable`, by the million."""
     run = trained("published/othello-selfplay")
@@ -86,5 +96,6 @@ ROWS = [
     othello_patterns,
     othello_strong,
     rhino,
+    othello_engine,
     othello_curve,
 ]
