@@ -1,6 +1,7 @@
 """The handle to a residual network, its self-play, and the convolutions of its training."""
 
 from collections.abc import Mapping
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ SIDE_INPUT: int = lib.KR_SIDE_INPUT
 EXAMPLE: int = lib.KR_EXAMPLE
 FOLLOWED: int = lib.KR_FOLLOWED
 
+_ADDRESS = ffi.typeof("uintptr_t")
 # G of csrc/eval/resnet/winograd.h, and its form for filters [9] and their transforms [25].
 _G = np.array([[3, 0, 0], [-3, -3, -3], [-1, 1, -1], [1, 2, 4], [0, 0, 6]]) / 6
 _TRANSFORM = np.kron(_G, _G).astype(np.float32)
@@ -30,17 +32,17 @@ def _calls(rules: Rules) -> Any:
     return lib.kr_alphazero_of(rules.handle)
 
 
-def _aligned(*shape: int) -> Array:
+def aligned_floats(*shape: int) -> Array:
     """float32, starting on a cache line, so that no vector spans two."""
-    size = int(np.prod(shape))
+    size = prod(shape)
     block = np.empty(size + 16, np.float32)
-    start = -block.ctypes.data % 64 // 4
+    start = -int(ffi.cast(_ADDRESS, ffi.from_buffer(block))) % 64 // 4
     return block[start : start + size].reshape(shape)
 
 
 def transformed(filters: Array) -> Array:
     """[9, input, output], row by row, as the [25, input, output] that the C core takes."""
-    out = _aligned(25, *filters.shape[1:])
+    out = aligned_floats(25, *filters.shape[1:])
     np.matmul(_TRANSFORM, filters.reshape(9, -1), out=out.reshape(25, -1))
     return out
 
@@ -149,23 +151,22 @@ class Convolutions:
         self,
         planes: Array,
         filters: Array,
-        biases: Array,
+        biases: Array | float,
+        out: Array,
         residual: Array | None = None,
         gate: Array | None = None,
-    ) -> Array:
-        """ReLU of the sum; or with a `gate`, the sum where that is positive and 0 elsewhere.
+    ) -> None:
+        """Writes ReLU of the sum; or with a `gate`, the sum where that is positive and 0 elsewhere.
         `biases` may have a row for each position."""
-        out = _aligned(*planes.shape[:2], filters.shape[2])
         rows = np.empty((len(out), out.shape[2]), np.float32)
         rows[:] = biases
         filters = transformed(filters)
         layer = self._layer(planes, out, filters=filters, biases=rows, residual=residual, gate=gate)
         check(self._calls.convolve(layer))
-        return out
 
     def filter_gradient(self, planes: Array, by_sums: Array) -> Array:
         """From a layer's input, and the gradient by its sums."""
-        gradient = _aligned(25, planes.shape[2] * by_sums.shape[2])
+        gradient = aligned_floats(25, planes.shape[2] * by_sums.shape[2])
         check(self._calls.filter_gradient(self._layer(planes, by_sums), pointer(gradient)))
         by_filters: Array = _TRANSFORM.T @ gradient
         return by_filters.reshape(9, planes.shape[2], -1)

@@ -1,0 +1,119 @@
+"""What the replay buffer keeps of self-play: games as their moves, and the examples' targets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
+from kinrow.games.base import Game
+from kinrow.models.base import Arrays, checked
+from kinrow.native.play import Transcripts
+from kinrow.training.dataset import Dataset
+
+
+class Columns(NamedTuple):
+    # By game.
+    plies: Array
+    seeds: Array
+    example_counts: Array
+    leads: Array  # as lead_input gives it
+    margins: Array  # the first player's at the end
+    # By move.
+    moves: Array
+    # By example: the position before some move.
+    example_plies: Array
+    values: Array  # for the side to move
+    policies: Array  # [action]: 255 times the root of each probability, or zeros for no policy
+
+
+_TYPES = ("i4", "u8", "i4", "f4", "f4", "i4", "i4", "f4", "u1")
+_BY_GAME = 5  # of the columns
+
+
+def _starts(counts: Array) -> Array:
+    starts: Array = np.cumsum(counts) - counts
+    return starts
+
+
+@dataclass(frozen=True)
+class Experience:
+    """Inputs take far more room than moves, so the fit makes them again by replaying the games."""
+
+    game: Game
+    columns: Columns
+
+    @classmethod
+    def of(cls, game: Game, *columns: Array) -> Self:
+        return cls(game, Columns(*map(np.asarray, columns, _TYPES)))
+
+    @classmethod
+    def empty(cls, game: Game) -> Self:
+        return cls.of(game, *[np.empty(0)] * (len(_TYPES) - 1), np.empty((0, game.actions)))
+
+    def __len__(self) -> int:
+        return len(self.columns.plies)
+
+    @property
+    def example_count(self) -> int:
+        return len(self.columns.values)
+
+    @property
+    def transcripts(self) -> Transcripts:
+        return Transcripts(self.columns.plies, self.columns.seeds, self.columns.moves)
+
+    def wanted(self) -> Array:
+        """By move: 1 if the position before it is an example."""
+        own, marks = self.columns, np.zeros(len(self.columns.moves), np.int8)
+        marks[np.repeat(_starts(own.plies), own.example_counts) + own.example_plies] = 1
+        return marks
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        columns = zip(*(part.columns for part in parts), strict=True)
+        return replace(parts[0], columns=Columns(*map(np.concatenate, columns)))
+
+    def newest(self, count: int) -> Self:
+        own, games = self.columns, max(len(self) - count, 0)
+        moves, examples = own.plies[:games].sum(), own.example_counts[:games].sum()
+        firsts = [games] * _BY_GAME + [moves] + [examples] * 3
+        return replace(self, columns=Columns(*(a[n:] for a, n in zip(own, firsts, strict=True))))
+
+    def sample(self, count: int, random: np.random.Generator) -> Self:
+        """So many different examples, or all if there are no more, and only their games."""
+        own, total = self.columns, self.example_count
+        rows = np.sort(random.choice(total, min(count, total), replace=False, shuffle=False))
+        games = np.searchsorted(np.cumsum(own.example_counts), rows, side="right")
+        games, counts = np.unique(games, return_counts=True)
+        plies = own.plies[games]
+        moves = np.repeat(_starts(own.plies)[games] - _starts(plies), plies)
+        moves += np.arange(len(moves))
+        picks = [games] * _BY_GAME + [moves] + [rows] * 3
+        part = Columns(*(array[pick] for array, pick in zip(own, picks, strict=True)))
+        return replace(self, columns=part._replace(example_counts=counts.astype(np.int32)))
+
+    def arrays(self) -> Arrays:
+        return self.columns._asdict()
+
+    def restored(self, arrays: Arrays) -> Self:
+        """The experience of this game that a file holds."""
+        games, moves, examples = (np.size(arrays.get(n, 0)) for n in ("plies", "moves", "values"))
+        shapes = [(games,)] * _BY_GAME + [(moves,), (examples,), (examples,)]
+        described = zip(
+            Columns._fields, _TYPES, [*shapes, (examples, self.game.actions)], strict=True
+        )
+        own = Columns(*(checked(arrays, *each) for each in described))
+        stored = replace(self, columns=own)
+        no_targets = {"targets": np.zeros(moves, np.float32)}
+        Dataset.empty(self.game).restored(stored.transcripts._asdict() | no_targets)  # legal games
+        counts, plies = own.example_counts, own.example_plies
+        if (
+            counts.min(initial=0) < 0
+            or counts.sum() != examples
+            or not np.all((plies >= 0) & (plies < np.repeat(own.plies, counts)))
+            or stored.wanted().sum() != examples
+        ):
+            raise InputError("its replay buffer's examples do not match its games")
+        return stored
