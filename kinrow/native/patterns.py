@@ -13,6 +13,7 @@ MAX_SHAPE: int = lib.KR_MAX_SHAPE
 MAX_PLAYABLE_SHAPE: int = lib.KR_MAX_PLAYABLE_SHAPE
 MAX_PLACEMENTS: int = lib.KR_MAX_PLACEMENTS
 MAX_WEIGHT: int = lib.KR_MAX_WEIGHT
+ROW_LANES = 8  # the width of a table that a Tracer sums is a multiple of this
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,14 @@ class Trace(NamedTuple):
     after: Array
 
 
+class Boards(NamedTuple):
+    """As kr_boards."""
+
+    cells: Array  # int8 [board, cell]
+    games: Array  # int32
+    columns: Array  # int8
+
+
 class Tracer:
     def __init__(self, layout: Layout) -> None:
         out = ffi.new("kr_tracer **")
@@ -59,7 +68,32 @@ class Tracer:
         check(self._kernels.tracer_new(layout.struct(), out))
         self._handle = owned(out[0], self._kernels.tracer_free)
         self._cell_count = layout.cell_count
+        self._entry_count = layout.entry_count
         self._entries = np.empty((2, 0), np.int64)
+
+    def _struct(self, boards: Boards) -> Any:
+        count = len(boards.games)
+        if boards.cells.shape != (count, self._cell_count) or len(boards.columns) != count:
+            raise ValueError("the boards do not fit the layout")
+        return ffi.new("kr_boards *", (count, *map(pointer, boards)))
+
+    def sums(self, boards: Boards, table: Array) -> Array:
+        """As kr_kernels.tracer_sums."""
+        if len(table) != self._entry_count:
+            raise ValueError("the table does not fit the layout")
+        sums = np.empty(len(boards.games), np.float32)
+        arrays = (self._struct(boards), pointer(table), table.shape[1], pointer(sums))
+        check(self._kernels.tracer_sums(self._handle, *arrays))
+        return sums
+
+    def gradient(self, boards: Boards, errors: Array, width: int) -> Array:
+        """As kr_kernels.tracer_gradient, in a new table."""
+        if len(errors) != len(boards.games):
+            raise ValueError("each board needs an error")
+        table = np.zeros((self._entry_count, width), np.float32)
+        arrays = (self._struct(boards), pointer(errors), width, pointer(table))
+        check(self._kernels.tracer_gradient(self._handle, *arrays))
+        return table
 
     def run(self, boards: Array, bases: Array) -> Trace:
         """As kr_kernels.tracer_run. The trace's entries are overwritten by the next run."""

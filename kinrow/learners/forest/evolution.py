@@ -1,4 +1,4 @@
-"""The `forest` learner: Loos's genetic algorithm over forests of woods.
+"""The `forest` learner with fitted or ID3 leaves: Loos's genetic algorithm over whole forests.
 
 A generation fills the population with the survivors' children, trains every forest's leaves, ranks
 the forests and keeps the best.
@@ -10,62 +10,27 @@ from itertools import combinations, cycle, islice, product
 import numpy as np
 
 from kinrow.arena.games import batch_tasks
-from kinrow.arena.match import match_batch, opening_length
+from kinrow.arena.match import match_batch
 from kinrow.arena.statistics import half_points
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
-from kinrow.common.fields import SettingError
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report
 from kinrow.learners.forest.leaves import FittedLeaves, TreeLeaves
 from kinrow.learners.forest.settings import ForestSettings
-from kinrow.learners.forest.woods import Forest, WoodFactory, crossover
+from kinrow.learners.forest.woods import Forest, crossover
 from kinrow.models.base import Arrays, Model, checked, checked_by_phase
-from kinrow.native.patterns import MAX_PLACEMENTS
 from kinrow.native.play import Records
 from kinrow.players.names import model_player
-from kinrow.players.options import search_settings
 from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round, Steps
 
 
-def _check(game: Game, settings: ForestSettings) -> None:
-    if settings.survivors >= settings.population:
-        raise SettingError("survivors", f"must be below the population of {settings.population}")
-    if not settings.mutations:
-        raise SettingError("mutations", "list at least one, or set child_mutation to 0")
-    if settings.leaves == "id3" and settings.placement == "fixed":
-        raise SettingError("placement", "id3 leaves learn from a window, so it must be shared")
-    if settings.leaves == "id3" and set(settings.mutations) != {"replace"}:
-        raise SettingError("mutations", "with id3 leaves it must be [replace]")
-    places = 1 if settings.placement == "fixed" else game.width * game.height
-    if settings.woods > (most := MAX_PLACEMENTS // (places * len(game.symmetries()))):
-        raise SettingError("woods", f"the limit on {game} is {most}")
-    with about("self_play"):
-        settings.self_play.check(game)
-    with about("tournament.player"):
-        search_settings(game, settings.tournament.player, "the player")
-    with about("tournament.opening_plies"):
-        opening_length(game, settings.tournament.opening_plies)
-
-
-class ForestLearner(Learner[ForestSettings]):
-    summary = "a genetic algorithm over pattern shapes, with fitted leaves or ID3 trees"
-    settings_type = ForestSettings
-
+class WholeForests(Learner[ForestSettings]):
     def __init__(self, game: Game, settings: ForestSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        _check(game, settings)
-        self._factory = WoodFactory(
-            game=game,
-            fixed=settings.placement == "fixed",
-            features=settings.features and settings.leaves == "fitted",
-            window=(min(settings.window, game.width), min(settings.window, game.height)),
-            cells=settings.cells,
-            max_cells=max(settings.max_cells, settings.cells),
-            origin=settings.new_woods,
-        )
+        self._factory = settings.wood_factory(game)
         leaves = TreeLeaves if settings.leaves == "id3" else FittedLeaves
         self._leaves = leaves(self._factory, settings, inputs)
         self._survivors: list[Forest] = []  # the fittest first
@@ -82,8 +47,8 @@ class ForestLearner(Learner[ForestSettings]):
                 yield Unused("trees.seed_games", condition, "trees.initial_buffers")
         if settings.fitness == "error":
             yield from unused_with("fitness", "error", "tournament")
-        if settings.max_cells < settings.cells:
-            yield Unused("max_cells", f"below the {settings.cells} cells of a new wood", "cells")
+        yield from unused_with("leaves", settings.leaves, "boosting", "parallel")
+        yield from settings.unused_cells()
 
     def total_games(self, budget: int) -> int:
         """Self-play is cut to the budget, but a tournament is always played out."""
@@ -210,6 +175,5 @@ class ForestLearner(Learner[ForestSettings]):
         forest = self._leaves.woods_of(model)
         if (woods := len(forest) - self._factory.features) != self.settings.woods:
             raise InputError(f"it has {woods} woods; set learner.woods to that")
-        if model.header()["placement"] != self.settings.placement:
-            raise InputError(f"set learner.placement to {model.header()['placement']}, as it has")
+        self.settings.check_placement(model)
         self._survivors = [forest]

@@ -77,7 +77,7 @@ class Leaves(ABC):
 def _fit_forest(
     factory: WoodFactory, forest: Forest, dataset: Dataset, batch_size: int, rate: float
 ) -> Fitted:
-    weights, moments = factory.joined_tables(forest, (2, factory.game.rules.phases), np.float32)
+    weights, moments = factory.weight_tables(forest)
     model = PatternModel(factory.geometry(forest), weights)
     return fit_patterns(model, moments, dataset, batch_size, rate)
 
@@ -109,19 +109,10 @@ class FittedLeaves(Leaves):
         return Trained(trained, [fitted.error for fitted in fits], len(dataset))
 
     def model(self, forest: Forest) -> Model:
-        return PatternModel(self.factory.geometry(forest), self.joined_tables(forest)[0])
+        return self.factory.model(forest)
 
     def woods_of(self, model: Model) -> Forest:
-        if not isinstance(model, PatternModel):
-            raise InputError(f"it is a {model.kind} model, and fitted leaves need fitted patterns")
-        if model.geometry.playable:
-            raise InputError("its patterns see playable cells, which a forest's woods do not")
-        if model.geometry.features != self.factory.features:
-            raise InputError(f"set learner.features to {model.geometry.features}, as it has")
-        shapes = model.geometry.shapes + ((),) * self.factory.features
-        return self.factory.split_tables(
-            shapes, np.stack([model.weights, np.zeros_like(model.weights)])
-        )
+        return self.factory.woods_of(model)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,16 @@
 """The settings of the `forest` learner."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
+from kinrow.arena.match import opening_length
+from kinrow.common.errors import InputError
 from kinrow.common.fields import (
     ONE_OR_MORE,
     Alias,
     PlayerOptions,
     Probability,
+    SettingError,
     Settings,
     Switch,
     Text,
@@ -14,11 +18,16 @@ from kinrow.common.fields import (
     count,
     number,
 )
-from kinrow.learners.forest.woods import MUTATIONS
+from kinrow.games.base import Game
+from kinrow.learners.forest.woods import CELL_MUTATIONS, WOOD_MUTATIONS, WoodFactory
+from kinrow.models.base import Model
 from kinrow.models.patterns import VoteModel
-from kinrow.native.patterns import MAX_SHAPE
+from kinrow.native.patterns import MAX_PLACEMENTS, MAX_SHAPE
+from kinrow.players.options import search_settings
+from kinrow.training.checks import Unused, about
 from kinrow.training.fit_patterns import FitSettings
 from kinrow.training.play_settings import SelfPlaySettings
+from kinrow.training.shards import ParallelSettings
 
 _Value = Annotated[float, number(-VoteModel.largest_worth, VoteModel.largest_worth)]
 
@@ -59,11 +68,26 @@ class TreeSettings(Settings):
     votes: Votes = Votes()
 
 
+class BoostingSettings(Settings):
+    max_woods: Annotated[int, count(1, 1000)] = 16
+    """the most woods that a forest may grow to"""
+    lookup_cost: Annotated[float, number(0, 1)] = 0.0003
+    """the share by which a forest's error is raised for each weight that it reads a stone"""
+    buffer_size: Annotated[int, count(1, 100_000_000)] = 100_000
+    """games that the replay buffer keeps, for each shard of the fit; the oldest go first"""
+    samples: Annotated[int, count(1, 10_000_000)] = 8000
+    """games drawn from the buffer for each shard of a round's fit"""
+    child_games: Annotated[int, count(1, 10_000_000)] = 6000
+    """the fewest games that a child learns from; breeding waits until there are so many"""
+    test_games: Annotated[int, count(1, 10_000_000)] = 4000
+    """children are judged on the last round's games, up to so many"""
+
+
 class ForestSettings(Settings):
     population: Annotated[int, count(2, 1024)] = 6
-    """forests in a generation"""
+    """forests in a generation; with boosted leaves, the champion and its children on two cores"""
     survivors: Annotated[int, count(1, 1023)] = 2
-    """forests kept from one generation to the next"""
+    """forests kept for the next generation; with boosted leaves, children that may be crossed"""
     woods: Annotated[int, count(1, 1000)] = 4
     """woods in each forest; a wood is a shape of cells with its table"""
     cells: Annotated[int, count(1, MAX_SHAPE)] = 5
@@ -76,10 +100,11 @@ class ForestSettings(Settings):
     """straight lines, cells scattered over the window, or cells that each touch an earlier one"""
     placement: Annotated[str, choice("shared", "fixed")] = "shared"
     """shared: a wood slides over the board; fixed: it stays in place"""
-    leaves: Annotated[str, choice("fitted", "id3")] = "fitted"
-    """fitted: weights, from self_play and fit; id3: voting trees, from trees"""
+    leaves: Annotated[str, choice("fitted", "boosted", "id3")] = "fitted"
+    """fitted: weights, from self_play and fit; boosted: the same, but a child trains only its new
+    woods; id3: voting trees, from trees"""
     features: Switch = True
-    """fitted leaves also give weights to the game's own features, where it has any"""
+    """fitted and boosted leaves also give weights to the game's own features, where it has any"""
     fitness: Annotated[str, choice("error", "tournament")] = "error"
     """error: the error on games not yet learnt from; tournament: points in games between forests"""
     selection: Annotated[str, choice("best", "random")] = "best"
@@ -90,14 +115,66 @@ class ForestSettings(Settings):
     """the chance that a child mutates"""
     wood_mutation: Probability = 0.25
     """the chance that each wood of such a child mutates"""
-    mutations: Annotated[list[Annotated[str, choice(*MUTATIONS)]], ONE_OR_MORE] = [
+    mutations: Annotated[
+        list[Annotated[str, choice("replace", *CELL_MUTATIONS, *WOOD_MUTATIONS)]], ONE_OR_MORE
+    ] = [
         "add",
         "extend",
         "move",
         "drop",
     ]
-    """drawn evenly: replace a wood, or add, move or drop a cell, or extend a line"""
+    """drawn evenly: replace a wood; add, move or drop a cell, extend a line, or mirror, which adds
+    a cell with its image; with boosted leaves also add-wood, copy-wood and drop-wood"""
     self_play: SelfPlaySettings = SelfPlaySettings()
     fit: FitSettings = FitSettings()
+    boosting: BoostingSettings = BoostingSettings()
+    parallel: ParallelSettings = ParallelSettings()
     trees: TreeSettings = TreeSettings()
     tournament: TournamentSettings = TournamentSettings()
+
+    def check(self, game: Game) -> None:
+        if self.survivors >= self.population:
+            raise SettingError("survivors", f"must be below the population of {self.population}")
+        if not self.mutations:
+            raise SettingError("mutations", "list at least one, or set child_mutation to 0")
+        if self.leaves == "id3" and self.placement == "fixed":
+            raise SettingError("placement", "id3 leaves learn from a window, so it must be shared")
+        if self.leaves == "id3" and set(self.mutations) != {"replace"}:
+            raise SettingError("mutations", "with id3 leaves it must be [replace]")
+        if self.leaves == "fitted" and (
+            named := [m for m in self.mutations if m in WOOD_MUTATIONS]
+        ):
+            raise SettingError("mutations", f"for {named[0]} it needs leaves: boosted")
+        places = 1 if self.placement == "fixed" else game.width * game.height
+        most = MAX_PLACEMENTS // (places * len(game.symmetries()))
+        if self.woods > most:
+            raise SettingError("woods", f"the limit on {game} is {most}")
+        if self.leaves == "boosted" and not self.woods <= self.boosting.max_woods <= most:
+            problem = f"it must be from the first forest's {self.woods} woods to {most} on {game}"
+            raise SettingError("boosting.max_woods", problem)
+        with about("self_play"):
+            self.self_play.check(game)
+        with about("tournament.player"):
+            search_settings(game, self.tournament.player, "the player")
+        with about("tournament.opening_plies"):
+            opening_length(game, self.tournament.opening_plies)
+
+    def check_placement(self, model: Model) -> None:
+        if model.header()["placement"] != self.placement:
+            raise InputError(f"set learner.placement to {model.header()['placement']}, as it has")
+
+    def unused_cells(self) -> Iterator[Unused]:
+        if self.max_cells < self.cells:
+            yield Unused("max_cells", f"below the {self.cells} cells of a new wood", "cells")
+
+    def wood_factory(self, game: Game) -> WoodFactory:
+        return WoodFactory(
+            game=game,
+            fixed=self.placement == "fixed",
+            features=self.features and self.leaves != "id3",
+            window=(min(self.window, game.width), min(self.window, game.height)),
+            cells=self.cells,
+            max_cells=max(self.max_cells, self.cells),
+            origin=self.new_woods,
+            boosted=self.leaves == "boosted",
+        )

@@ -1,17 +1,23 @@
 """A forest's genes: woods, and how they are made, crossed over and mutated."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations, product
 
 import numpy as np
 
 from kinrow.common.arrays import Array
+from kinrow.common.errors import InputError
 from kinrow.common.shared import Shared
 from kinrow.games.base import Cell, Game
+from kinrow.models.base import Model
+from kinrow.models.patterns import PatternModel
 from kinrow.models.shapes import Geometry, Shape, at_origin, canonical_entries, extent, orientations
 
-MUTATIONS = ("replace", "add", "extend", "move", "drop")
+CELL_MUTATIONS = ("add", "extend", "move", "drop", "mirror")
+WOOD_MUTATIONS = ("add-wood", "copy-wood", "drop-wood")
+_DRAWS = 20  # of a new wood, before one that the forest already has will do
 _STEPS = [step for step in product((-1, 0, 1), repeat=2) if step != (0, 0)]
 
 
@@ -40,16 +46,62 @@ class WoodFactory:
     cells: int  # in a new wood
     max_cells: int
     origin: str  # how a new wood is drawn: lines, scattered or snakes
+    boosted: bool = False
 
     def geometry(self, forest: Forest) -> Geometry:
         shapes = tuple(wood.shape for wood in forest if wood.shape)
-        return Geometry(self.game, shapes, self.fixed, self.features)
+        return Geometry(self.game, shapes, self.fixed, features=len(shapes) < len(forest))
 
     def entries(self, shape: Shape) -> int:
         return int(3 ** len(shape)) if shape else self.game.rules.features
 
     def new_forest(self, woods: int, random: np.random.Generator) -> Forest:
         return tuple(self.new_wood(random) for _ in range(woods)) + (Wood(()),) * self.features
+
+    def varied_forest(self, woods: int, random: np.random.Generator) -> Forest:
+        """As new_forest, but no wood is another's mirror image while others can be found."""
+        forest: Forest = ()
+        for _ in range(woods):
+            drawn = (self.new_wood(random) for _ in range(_DRAWS))
+            forest += (min(drawn, key=lambda wood: self._repeats(wood.shape, forest)),)
+        return forest + (Wood(()),) * self.features
+
+    def _repeats(self, shape: Shape, forest: Forest) -> int:
+        return sum(self.overlap(shape, wood.shape) == len(shape) for wood in forest)
+
+    def overlap(self, shape: Shape, other: Shape) -> int:
+        """The most cells that a placement of one has in common with a placement of the other."""
+        turned = orientations(self.game, other, self.fixed)
+        shifts = (Counter((x - u, y - v) for x, y in shape for u, v in each) for each in turned)
+        return max(each[0, 0] if self.fixed else max(each.values()) for each in shifts)
+
+    def lookups(self, forest: Forest) -> float:
+        """The mean number of placements through a cell, which a search reads for each stone."""
+        width, height, total = self.game.width, self.game.height, 0
+        for shape in (wood.shape for wood in forest if wood.shape):
+            for cells in {frozenset(c) for c in orientations(self.game, shape, self.fixed)}:
+                across, up = (width, height) if self.fixed else extent(tuple(cells))
+                total += len(shape) * (width - across + 1) * (height - up + 1)
+        return total / (width * height)
+
+    def model(self, forest: Forest) -> PatternModel:
+        return PatternModel(self.geometry(forest), self.weight_tables(forest)[0])
+
+    def woods_of(self, model: Model) -> Forest:
+        if not isinstance(model, PatternModel):
+            raise InputError(f"it is a {model.kind} model, and fitted leaves need fitted patterns")
+        if model.geometry.playable:
+            raise InputError("its patterns see playable cells, which a forest's woods do not")
+        if model.geometry.features != self.features:
+            raise InputError(f"set learner.features to {model.geometry.features}, as it has")
+        shapes = model.geometry.shapes + ((),) * self.features
+        rows = [model.weights, np.zeros_like(model.weights), *[model.weights] * self.boosted]
+        return self.split_tables(shapes, np.stack(rows))
+
+    def weight_tables(self, forest: Forest) -> Array:
+        """[row, phase, entry]: the weights that play, and the optimiser's moments. With boosted
+        leaves the former are an average, and a third row has the optimiser's latest weights."""
+        return self.joined_tables(forest, (2 + self.boosted, self.game.rules.phases), np.float32)
 
     def joined_tables(self, forest: Forest, rows: tuple[int, ...], dtype: type) -> Array:
         """The woods' tables end to end, with zeros [*rows, entry] for the untrained."""
@@ -86,6 +138,35 @@ class WoodFactory:
             shape = tuple((x + left, y + low) for x, y in at_origin(shape))
         return Wood(shape)
 
+    def symmetric_wood(self, random: np.random.Generator) -> Wood:
+        """A short line that grows by mirrored cells. Symmetry ties weights and saves placements, so
+        such a wood learns more for its cost than most."""
+        most = int(random.integers(self.max_cells * 2 // 3, self.max_cells)) + 1
+        stem = replace(self, cells=int(random.integers(most * 2 // 3 or 1)) + 1, origin="lines")
+        shape = stem.new_wood(random).shape
+        while added := self._mirrored_cells(shape, most - len(shape), random):
+            shape += added
+        return Wood(shape if self.fixed else at_origin(shape))
+
+    def _mirrored_cells(self, shape: Shape, room: int, random: np.random.Generator) -> Shape:
+        """A new cell, with its image under one of the shape's own symmetries if it has any."""
+        cells = self._neighbours(shape) + self._line_ends(shape) if room > 0 else []
+        for cell in dict.fromkeys(cells[place] for place in random.permutation(len(cells))):
+            images = self._images(shape, cell) or [cell]
+            pairs = [tuple(dict.fromkeys((cell, image))) for image in images]
+            if pairs := [p for p in pairs if len(p) <= room and self._spans_window(shape + p)]:
+                return pairs[random.integers(len(pairs))]
+        return ()
+
+    def _images(self, shape: Shape, cell: Cell) -> list[Cell]:
+        """Where the cell goes under each symmetry but the identity that keeps the shape."""
+        images, (left, low) = [], min(shape)
+        for *turned, (x, y) in orientations(self.game, (*shape, cell), self.fixed)[1:]:
+            dx, dy = (0, 0) if self.fixed else (left - min(turned)[0], low - min(turned)[1])
+            if {(u + dx, v + dy) for u, v in turned} == set(shape):
+                images.append((x + dx, y + dy))
+        return images
+
     def mutated(self, wood: Wood, how: str, random: np.random.Generator) -> Wood:
         """A mutation that the wood has no room for moves a cell instead."""
         if how == "replace":
@@ -96,7 +177,9 @@ class WoodFactory:
             gone = random.integers(len(shape))
             shape = shape[:gone] + shape[gone + 1 :]
         kept = shape
-        if how != "drop" and len(shape) < self.max_cells:
+        if how == "mirror":
+            shape += self._mirrored_cells(shape, self.max_cells - len(shape), random)
+        elif how != "drop" and len(shape) < self.max_cells:
             cells = (how == "extend" and self._line_ends(shape)) or self._neighbours(shape)
             if cells := [cell for cell in cells if cell not in wood.shape]:
                 shape += (cells[random.integers(len(cells))],)
