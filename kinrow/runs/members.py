@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import multiprocess
 from multiprocess.connection import wait
@@ -109,11 +109,10 @@ class MemberProcesses:
             getattr(observer, kind)(*values)
             return None
         process.join()
-        result: Ending
         result, saved_work, its_signal = values
         self._stopper.saved_work |= saved_work
         self._stopper.signal = self._stopper.signal or its_signal  # a signal to one stops all
-        return result
+        return cast(Ending, result)
 
     def _pass_on_stop(self) -> None:
         """Each member sees a time limit by itself, but a signal may have reached only us."""

@@ -110,13 +110,14 @@ def project_job(
     size = min(worker_count(workers, plan.job.threads()), cores)
     with TemporaryDirectory(prefix="kinrow-") as folder, threadpool_limits(1):
         plan = replace(plan, folder=Path(folder))
+        scoring: list[tuple[RoundTimes, float]] = []
         if plan.job.tournament:
             short = plan.job.model_copy(update={"budget": Budget(rounds=_ROUNDS + 1)})
             runner = Runner(replace(plan, job=short), stopper, Observer())
             pool = MeasuringPool(size, cores, runner)
             runner.run(lambda _: pool)
             stopper.check()
-            numbers, scoring = [*range(1, len(pool.rounds) + 1)], []
+            numbers = [*range(1, len(pool.rounds) + 1)]
         else:
             with MeasuringPool(size, cores, Runner(plan, stopper, observer)) as pool:
                 numbers, scoring = _train(plan, pool)

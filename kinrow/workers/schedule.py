@@ -1,7 +1,7 @@
 """How long a measured round would take on any number of cores."""
 
 import heapq
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -53,7 +53,7 @@ class Projection(NamedTuple):
 
 def project(rounds: Iterable[tuple[RoundTimes, float]], cores: int) -> Projection:
     """From times, each with its weight. The limit is the greatest loss, if the losses matter."""
-    parts: dict[str, float] = Counter()
+    parts: dict[str, float] = defaultdict(float)
     alone = 0.0
     for times, weight in rounds:
         alone += weight * times.on_one_core()
