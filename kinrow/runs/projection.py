@@ -17,7 +17,7 @@ from kinrow.games.names import find_game
 from kinrow.runs.checkpoints import Checkpoints, OpenRound
 from kinrow.runs.folder import Progress, RunFolder
 from kinrow.runs.inputs import JobInputs
-from kinrow.runs.job import Budget
+from kinrow.runs.job import read_job
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan
 from kinrow.runs.runner import Runner
@@ -30,6 +30,7 @@ from kinrow.workers.process import Worker
 from kinrow.workers.schedule import Projection, RoundTimes, project
 from kinrow.workers.tasks import Task, Watcher
 
+_FLAG = "--project-cores"
 _ROUNDS = 2  # that are measured, after one that starts the workers and fills the pipeline
 
 
@@ -112,8 +113,9 @@ def project_job(
         plan = replace(plan, folder=Path(folder))
         scoring: list[tuple[RoundTimes, float]] = []
         if plan.job.tournament:
-            short = plan.job.model_copy(update={"budget": Budget(rounds=_ROUNDS + 1)})
-            runner = Runner(replace(plan, job=short), stopper, Observer())
+            short = plan.document.with_value("budget", {"rounds": _ROUNDS + 1}, _FLAG)
+            short = short.with_value("tournament.records", None, _FLAG)
+            runner = Runner(replace(plan, job=read_job(short), document=short), stopper, Observer())
             pool = MeasuringPool(size, cores, runner)
             runner.run(lambda _: pool)
             stopper.check()
