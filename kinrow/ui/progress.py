@@ -9,7 +9,7 @@ from typing import Any, Self
 from kinrow.common.text import spoken_duration
 from kinrow.runs.observer import Observer
 from kinrow.runs.status import RunStatus
-from kinrow.ui.words import brief_elo, percent, work_done
+from kinrow.ui.words import own_elo, percent, work_done
 
 _PLAIN_SECONDS = 30.0  # between lines that bring no new score
 _SCORED_SECONDS = 5.0
@@ -39,6 +39,7 @@ class Display(Observer):
 class PlainDisplay(Display):
     def __init__(self) -> None:
         self._last_line: float | None = None
+        self._last_scores: object = None  # a round that is only rated leaves the old ones
 
     def note(self, message: str) -> None:
         self._print(message)
@@ -49,16 +50,16 @@ class PlainDisplay(Display):
             since = f"Carrying on after round {status.rounds}" if status.rounds else "Starting"
             self._print(f"{since} in {status.dir}")
         elif now - self._last_line >= (_SCORED_SECONDS if scored else _PLAIN_SECONDS):
-            self._print(_line(status, scored))
+            self._print(_line(status, scored and status.scores != self._last_scores))
         else:
             return
-        self._last_line = now
+        self._last_line, self._last_scores = now, status.scores
 
 
 def _line(status: RunStatus, scored: bool) -> str:
     parts = [work_done(status)]
-    if status.elo is not None and status.elo_interval:
-        parts.insert(0, f"Elo {brief_elo(status.elo, status.elo_interval)}")
+    if rating := own_elo(status):
+        parts.insert(0, f"Elo {rating}")
     if scored:
         parts += [f"{percent(got['score'])} against {name}" for name, got in status.scores.items()]
     if status.seconds_left:

@@ -164,6 +164,13 @@ def cross_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     ]
 
 
+def own_elo(status: RunStatus, label: str = "") -> str:
+    """Empty while only the first model, which is at 0 by definition, has been rated."""
+    if status.elo is None or not status.elo_interval or not any(status.elo_interval):
+        return ""
+    return brief_elo(status.elo, status.elo_interval, label)
+
+
 def work_done(status: RunStatus) -> str:
     return (
         f"{counted(status.rounds, 'round')}, {counted(status.games, 'game')}, "
@@ -178,8 +185,7 @@ def status_lines(status: RunStatus) -> list[str]:
     if not finished and status.seconds_left is not None:
         left = spoken_duration(status.seconds_left)
         lines.append(f"{status.progress:.0%} of the budget is spent; about {left} of work is left.")
-    if status.elo is not None and status.elo_interval and status.rounds > 1:
-        rating = brief_elo(status.elo, status.elo_interval, "95% interval ")
+    if rating := own_elo(status, "95% interval "):
         lines.append(f"Elo against the run's first model: {rating}.")
     if status.model:
         lines.append(f"Best model: {status.model}, from round {status.best_round}.")
