@@ -1,87 +1,130 @@
-"""Long and rough runs."""
+"""Long, wide and rough runs."""
 
-import heapq
+import os
+import signal
 import tempfile
 import time
-from functools import partial
+from contextlib import chdir
 from pathlib import Path
+from statistics import median
+from unittest.mock import patch
 
+import kinrow
+from kinrow.runs.checkpoints import Checkpoints
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.runner import Runner
+from kinrow.runs.scoring import Scorer
 from kinrow.runs.stopping import Stopper
-from kinrow.workers.pool import ProcessPool
-from tests.benchmarks.commands import command, trained, watched_run
+from tests.benchmarks.commands import _resident_megabytes, command
 from tests.runs.kills import run_under_fire
-from tests.support import Shell, outcome, saved_rounds
+from tests.support import Shell, children, metrics, outcome, saved_rounds
+
+WIDE_JOBS = ["gomoku10", "gomoku15", "othello-patterns", "go9-strong", "connect4-strong"]
+SMALL_ROUNDS = {"learner.self_play.warm_up.rounds": 0, "evaluate.games": 10}
 
 
-def kills():
-    """100 KILLs of the parent or a worker, against an undisturbed run."""
-    job = ["gomoku10", "--set=learner.self_play.games=20", "--set=budget.rounds=200"]
-    job += ["--set=learner.self_play.warm_up.games=50", "--set=evaluate.games=10"]
+def kills(rounds=200):
+    """100 KILLs of the main job's parent or a worker, against an undisturbed run."""
+    settings = SMALL_ROUNDS | {"learner.self_play.games": 20, "budget.rounds": rounds}
+    job = ["gomoku10", *(f"--set={key}={value}" for key, value in settings.items())]
     with tempfile.TemporaryDirectory() as out, Shell() as shell:
         made = run_under_fire(shell, job, f"{out}/shot", kills=100, seed=1, longest_wait=0.5)
         command("run", *job, "--out", f"{out}/calm")
         same = outcome(f"{out}/shot") == outcome(f"{out}/calm")
-    yield f"kills: {made}; same models, and same metrics with each round once: {same}"
-
-
-class TimedPool(ProcessPool):
-    def __init__(self, size, stages, watcher):
-        super().__init__(size, watcher)
-        self._stages = stages
-
-    def run(self, tasks):
-        results = super().run(tasks)
-        self._stages += [list(map(sum, self.timings[-1]))] if tasks else []
-        return results
-
-
-def makespan(seconds, cores):
-    """Tasks go to the first free core, in order."""
-    ends = [0.0] * cores
-    for task in seconds:
-        heapq.heapreplace(ends, ends[0] + task)
-    return max(ends)
-
-
-def scaling_line(job, cores, *settings):
-    """The job runs with that many worker processes, so that the parent does all that it would.
-
-    All of the parent's CPU time counts as serial, and each list of tasks waits for its last.
-    """
-    stages, started = [], time.process_time()
-    with tempfile.TemporaryDirectory() as out:
-        (plan,) = plan_runs(job, settings, out)
-        Runner(plan, Stopper(), Observer()).run(partial(TimedPool, cores, stages))
-    parent = time.process_time() - started
-    total = parent + sum(map(sum, stages))
-    speed_up = total / (parent + sum(makespan(stage, cores) for stage in stages))
-    return f"{job}, {cores} cores: parent {parent / total:.2%} of {total:.0f} s, {speed_up:.1f}x"
+    yield f"kills: {made}; same models, ratings and metrics, with each round once: {same}"
 
 
 def scaling():
-    """The parent's share of the CPU time, and the speed-up that the task times allow."""
-    trained_rounds = [f"start_from={trained('gomoku10')}", "learner.self_play.warm_up.rounds=0"]
-    trained_rounds += ["evaluate.against=[]"]
-    for cores in (2, 16, 64, 256):
-        yield scaling_line("gomoku10", cores, *trained_rounds, "budget.rounds=3")
-    yield scaling_line("gomoku10-node", 64, *trained_rounds, "budget.rounds=1")
+    """The speed-up of each wide job on 64 cores, projected from its tasks."""
+    for job in WIDE_JOBS:
+        found = command("run", job, "--set=cores=64", "--project-cores", 64)
+        shares = ", ".join(f"{name} {share:.0%}" for name, share in found["shares"].items())
+        yield f"{job}: {found['speed_up']:.1f}x, {found['seconds']:.2f} s a round; {shares}"
 
 
-def long_run():
-    """Memory and disk over ten times the main job's rounds, with a quarter of its games in each."""
-    rounds = 10 * plan_runs("gomoku10")[0].job.budget.rounds
-    with tempfile.TemporaryDirectory() as out:
-        smaller = ["--set=learner.self_play.games=250", "--set=evaluate.games=50"]
-        run = watched_run("gomoku10", f"--set=budget.rounds={rounds}", *smaller, "--out", out)
+def _tenths(values, summary):
+    size = len(values) // 10
+    return [round(summary(values[n * size : (n + 1) * size]), 1) for n in range(10)]
+
+
+def long_run(games=250):
+    """Memory and the time to checkpoint over ten times the main job's rounds, with smaller ones."""
+    rounds, save, memory, times = (
+        10 * plan_runs("gomoku10")[0].job.budget.rounds,
+        Checkpoints.save,
+        [],
+        [],
+    )
+
+    def timed_save(*arguments):
+        started = time.process_time()
+        save(*arguments)
+        times.append(1000 * (time.process_time() - started))
+        memory.append(sum(map(_resident_megabytes, [os.getpid(), *children(os.getpid())])))
+
+    settings = SMALL_ROUNDS | {"learner.self_play.games": games, "budget.rounds": rounds}
+    with tempfile.TemporaryDirectory() as out, patch.object(Checkpoints, "save", timed_save):
+        kinrow.run("gomoku10", out, settings=settings, workers=2)
         disk = sum(path.stat().st_size for path in Path(out).rglob("*")) / 1e6
         kept = saved_rounds(out)
-    tenth = len(run["memory"]) // 10
-    peaks = [round(max(run["memory"][n * tenth : (n + 1) * tenth])) for n in range(10)]
-    yield f"{rounds} rounds in {run['wall']:.0f} s; peak MB in each tenth: {peaks}"
+    yield f"{rounds} rounds of {games} games; peak MB in each tenth: {_tenths(memory, max)}"
+    yield f"median ms of CPU for a checkpoint in each tenth: {_tenths(times, median)}"
     yield f"{disk:.0f} MB on disk; checkpoints kept: {kept}"
 
 
-ROWS = [kills, scaling, long_run]
+def rating_cost(jobs=WIDE_JOBS[:4]):
+    """The share of a job's CPU time that its Elo curve takes, and the curve."""
+    match = Scorer.match
+
+    def timed_match(scorer, *arguments):
+        spent.append(-time.process_time() - scorer._pool.worker_seconds)
+        result = match(scorer, *arguments)
+        spent[-1] += time.process_time() + scorer._pool.worker_seconds
+        return result
+
+    for job in jobs:
+        spent = []
+        with tempfile.TemporaryDirectory() as out, patch.object(Scorer, "match", timed_match):
+            total = kinrow.run(job, out).cpu_seconds
+            curve = {line["round"]: round(line["elo"]) for line in metrics(out) if "elo" in line}
+        yield f"{job}: {len(curve)} ratings take {sum(spent) / total:.1%} of {total:.0f} s: {curve}"
+
+
+def dask_line(job, cores, *settings):
+    """Three rounds of full width, on three workers, one of which is killed in the second."""
+    from tests.workers.dask_cluster import CountingPool, start_scheduler, start_worker
+
+    settings = [f"cores={cores}", "learner.parallel.widening_rounds=0", *settings]
+    settings += ["budget.rounds=3", "evaluate.against=[]", "evaluate.report=[]"]
+    with tempfile.TemporaryDirectory() as folder, chdir(folder), Shell() as shell:
+        scheduler = start_scheduler(shell)
+        workers = [start_worker(shell, scheduler, name) for name in ("one", "two", "three")]
+
+        class Pool(CountingPool):
+            def _gather(self, futures):
+                if len(self.rounds) == 1 and workers[0].poll() is None:
+                    futures[0].result()
+                    workers[0].send_signal(signal.SIGKILL)
+                return super()._gather(futures)
+
+        (plan,) = plan_runs(job, settings, "remote")
+        runner = Runner(plan, Stopper(), Observer())
+        pool = Pool(scheduler.address, runner)
+        runner.run(lambda _: pool)
+        command("run", job, *(f"--set={each}" for each in settings), "--out", "local")
+        same, killed = outcome("remote") == outcome("local"), workers[0].poll() is not None
+        games = metrics("remote")[-1]["games"] // 3
+    moved = ", ".join(f"{name} {size / 1e6:.2f} MB" for name, size in pool.rounds[-1].items())
+    return (
+        f"{job}, cores: {cores}, {games:,} games a round; a worker was killed: {killed}; the same "
+        f"as here: {same}. The last round moved: {moved}. Each worker gets a copy of what is shared"
+    )
+
+
+def dask():
+    """A wide job on a Dask scheduler on loopback that loses a worker, and the bytes of a round."""
+    yield dask_line("othello-patterns", 64)
+
+
+ROWS = [kills, scaling, long_run, rating_cost, dask]

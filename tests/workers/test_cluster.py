@@ -1,40 +1,23 @@
 """Against a real Dask scheduler and worker processes, all on loopback."""
 
-import json
 import signal
-import subprocess
-from functools import partial
-from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 from kinrow.version import VERSION
-from tests.forking import fork, fork_kinrow
+from tests.forking import fork_kinrow
 from tests.runs.support import write_job
 from tests.support import finish, outcome, saved_rounds, wait_for
 
 pytest.importorskip("distributed")
-LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
-
-def start_dask(shell, command, *arguments):
-    main = import_module(f"distributed.cli.dask_{command}").main
-    run = partial(main, [*LOOPBACK, *map(str, arguments)], standalone_mode=False)
-    return fork(shell, run, stderr=subprocess.DEVNULL)
+from tests.workers.dask_cluster import start_scheduler, start_worker
 
 
 @pytest.fixture
 def scheduler(shell):
-    process = start_dask(shell, "scheduler", "--port", 0, "--scheduler-file", "s.json")
-    wait_for(lambda: Path("s.json").exists() and Path("s.json").read_text().endswith("}"))
-    process.address = json.loads(Path("s.json").read_text())["address"]
-    return process
-
-
-def start_worker(shell, scheduler, name):
-    settings = ["--nthreads", 1, "--no-nanny", "--name", name, "--local-directory", Path.cwd()]
-    return start_dask(shell, "worker", scheduler.address, *settings)
+    return start_scheduler(shell)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_model(shell, scheduler):
