@@ -1,4 +1,4 @@
-"""run, check, status and report."""
+"""run and check."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -6,27 +6,25 @@ from contextlib import closing
 from dataclasses import asdict, replace
 from functools import partial
 from itertools import takewhile
-from pathlib import Path
-from typing import Any
 
-from kinrow.cli.output import check_csv, emit, emit_csv
+from kinrow.cli.output import emit
 from kinrow.cli.projection import project_command
+from kinrow.cli.status import sweep_lines
 from kinrow.common.errors import BusyError, InputError, KinrowError
 from kinrow.common.machine import worker_count
 from kinrow.runs.aliases import with_both_names
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.job import job_synonyms, learner_aliases
+from kinrow.runs.job import learner_aliases
 from kinrow.runs.members import Ending, MemberProcesses, ending, members_at_once
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan, plan_runs
 from kinrow.runs.pools import check_pool, open_pool
 from kinrow.runs.runner import Runner
-from kinrow.runs.status import RunStatus, differing_settings, read_status, run_folders
+from kinrow.runs.status import RunStatus, read_status
 from kinrow.runs.stopping import Stopper
 from kinrow.ui import words
 from kinrow.ui.progress import MemberDisplay, display
-from kinrow.ui.report import refresh_report, write_report
-from kinrow.ui.words import table_lines
+from kinrow.ui.report import refresh_report
 
 
 def _run_one(arguments: Namespace, plan: Plan, stopper: Stopper) -> RunStatus:
@@ -113,7 +111,7 @@ def _run_sweep(arguments: Namespace, plans: list[Plan], stopper: Stopper) -> int
     if not stopper.signal:
         refresh_report(plans[0].folder.parent, problems)
     if not (arguments.json or arguments.quiet):
-        print(*_sweep_lines([each for each in folders if each.holds_run()]), sep="\n")
+        print(*sweep_lines([each for each in folders if each.holds_run()]), sep="\n")
     return exit_status
 
 
@@ -142,69 +140,3 @@ def check_command(arguments: Namespace) -> None:
         job = job.model_copy(update={"sweep": plans[0].sweep})
     record = with_both_names(job.model_dump(), learner_aliases(job.kind))
     emit(arguments, record, [job.as_yaml().rstrip()])
-
-
-def _sweep_lines(folders: list[RunFolder]) -> list[str]:
-    statuses, settings = list(map(read_status, folders)), differing_settings(folders)
-    opponents = list(dict.fromkeys(name for status in statuses for name in status.scores))
-    rows = [["run", *(settings[0] if settings else ()), "status", "rounds", "games", *opponents]]
-    for folder, status, own in zip(folders, statuses, settings, strict=True):
-        scores = [status.scores.get(name) for name in opponents]
-        row = [folder.path.name, *map(str, own.values()), status.status]
-        row += [f"{status.rounds:,}", f"{status.games:,}"]
-        rows.append(
-            row + [words.brief_score(s["score"], s["interval"]) if s else "" for s in scores]
-        )
-    lines = table_lines(rows)
-    for folder, status in zip(folders, statuses, strict=True):
-        if status.status == "failed":
-            lines.append(f"run {folder.path.name} failed: {status.reason}")
-        elif status.standings:
-            lines += [
-                "",
-                f"run {folder.path.name}",
-                *table_lines(words.standing_rows(status.standings)),
-            ]
-    return lines
-
-
-def _flat_status(status: RunStatus, settings: dict[str, Any]) -> dict[str, Any]:
-    row = {"dir": status.dir, **settings, **asdict(status)}
-    row["elo_low"], row["elo_high"] = row.pop("elo_interval") or (None, None)
-    for standing in row.pop("standings"):
-        kept = ("elo", "score", "nodes", "depth", "move_seconds", "longest_move_seconds")
-        row |= {f"{key} {standing['player']}": standing[key] for key in kept}
-        low, high = standing["elo_interval"]
-        row |= {f"elo_low {standing['player']}": low, f"elo_high {standing['player']}": high}
-    for name, result in row.pop("scores").items():
-        low, high = result["interval"]
-        row |= {f"score {name}": result["score"], f"low {name}": low, f"high {name}": high}
-    return row
-
-
-def status_command(arguments: Namespace) -> None:
-    check_csv(arguments)
-    path = Path(arguments.dir)
-    folders = run_folders(path)
-    rows = []
-    if folders[0].path == path:
-        status = read_status(folders.pop(0))
-        beside = ["", f"{path} also holds a sweep:"] if folders else []
-        emit(arguments, asdict(status), words.status_lines(status) + beside)
-        rows.append(_flat_status(status, {}))
-    for folder, own in zip(folders, differing_settings(folders), strict=True):
-        status, lines = read_status(folder), _sweep_lines(folders) if folder is folders[0] else []
-        others = {job_synonyms()[key]: own[key] for key in own if key in job_synonyms()}
-        emit(arguments, asdict(status) | {"settings": own | others}, lines)
-        rows.append(_flat_status(status, own))
-    emit_csv(arguments, rows)
-
-
-def report_command(arguments: Namespace) -> None:
-    paths = list(map(Path, arguments.dirs))
-    folders = [folder for path in paths for folder in run_folders(path)]
-    out = Path(arguments.out or (paths[0] if len(paths) == 1 else Path()) / "report.html")
-    if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"--out {out}: name a file that ends in .html")
-    write_report(folders, out)
-    emit(arguments, {"report": str(out)}, [f"Wrote {out}"])

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, ValidationError
 from kinrow.arena.tournament import PlayerNames, TournamentSettings
 from kinrow.common.errors import InputError, quoted, unknown
 from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, choice, count
-from kinrow.common.limits import MAX_GAMES
+from kinrow.common.limits import MAX_CORES, MAX_GAMES
 from kinrow.common.plugins import discover
 from kinrow.common.text import MAX_SEED
 from kinrow.common.user_code import PREFIX, call_checking, registered_learners
@@ -26,8 +26,6 @@ from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.workers.slurm import SlurmSettings
 
 S = TypeVar("S", bound=Settings)
-
-MAX_CORES = 1_000_000
 
 # They say where a job runs and what it keeps, not what it computes, so a run may change them.
 INCIDENTAL = ("name", "revision", "checkpoints", "slurm")

@@ -5,7 +5,6 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,39 +13,29 @@ import numpy as np
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.games.base import Game
-from kinrow.games.names import find_game
 from kinrow.games.state import State
 from kinrow.models.files import read_header
+from kinrow.runs.comparison import Comparison
 from kinrow.runs.folder import RunFolder
+from kinrow.runs.groups import Group, StoredRun, distinguishing_settings, grouped, settings_name
 from kinrow.runs.ownership import is_own_report
-from kinrow.runs.status import differing_settings, read_status, run_folders
+from kinrow.runs.status import run_folders
+from kinrow.ui import comparison as tables
 from kinrow.ui import words
 from kinrow.ui.charts import Chart, Line
+from kinrow.ui.curves import Curves
 from kinrow.ui.templates import board_layout, render
 from kinrow.workers.tasks import Watcher
 
 _MAX_DRAWN = 24  # runs whose shapes and games are shown; all are in the tables and charts
-_LOSSES = re.compile(r"error|cost|loss|fitness|entries")
-_SCORE_SETTINGS = ("evaluate.player", "evaluate.opening_plies", "evaluate.move_time")
 
 
-class _Run:
-    def __init__(self, folder: RunFolder, settings: dict[str, Any]) -> None:
-        self.folder = folder
-        self.name = str(folder.path)
-        self.settings = ", ".join(f"{k}: {v}" for k, v in settings.items() if v is not None)
-        self.job = folder.job()
-        self.game = find_game(self.job.game)
-        self.layout = board_layout(self.game)
-        self.status = read_status(folder)
-        self.metrics = folder.metrics()
-        self._changes = manifest.changes if (manifest := folder.manifest()) else []
+class _Run(StoredRun):
+    settings = ""  # that differ from the other runs'
 
-    def curve_name(self, opponent: str, number: int) -> str:
-        """A change in what a score means starts a new curve."""
-        keys = (f"opponent {opponent}", *_SCORE_SETTINGS)
-        since = [c.after_round for c in self._changes if c.key in keys and c.after_round < number]
-        return f"{self.name}, as changed after round {max(since)}" if since else self.name
+    @property
+    def layout(self) -> dict[str, Any]:
+        return board_layout(self.game)
 
     def shapes(self) -> list[dict[str, Any]]:
         """Each of the best model's shapes, on a board just large enough."""
@@ -90,34 +79,25 @@ def _replay(game: Game, sample: dict[str, Any]) -> dict[str, Any]:
     return {"title": f"{first} against {second}: {result}", "start": start.tolist(), "steps": steps}
 
 
-def _training_charts(runs: Sequence[_Run]) -> Iterator[Chart]:
-    scores, losses, speeds = defaultdict(list), defaultdict(list), []
-    for run in runs:
-        by_opponent, by_metric = defaultdict(list), defaultdict(list)
-        for row in run.metrics:
-            for name, result in row.get("scores", {}).items():
-                point = (row["games"], result["score"], *result["interval"])
-                by_opponent[name, run.curve_name(name, row["round"])].append(point)
-            for name in filter(_LOSSES.search, row):
-                if row[name] is not None:
-                    by_metric[name].append((row["games"], row[name]))
-        for (name, curve), points in by_opponent.items():
-            scores[name].append(Line(curve, points))
-        for name, values in by_metric.items():
-            kind = "cost" if "cost" in name else "error" if "error" in name else name.split("_")[-1]
-            losses[kind].append(Line(name if len(runs) == 1 else f"{run.name}: {name}", values))
-        rates = [
-            (now["round"], (now["games"] - was["games"]) / (now["seconds"] - was["seconds"]))
-            for was, now in pairwise([{"games": 0, "seconds": 0}, *run.metrics])
-            if now["seconds"] > was["seconds"]
-        ]
-        speeds += [Line(run.name, rates)] * bool(rates)
-    for name, lines in scores.items():
-        yield Chart(f"Score against {name}, with its 95% interval", "games", lines, "percent")
-    for kind, lines in losses.items():
-        yield Chart(kind.capitalize(), "games", lines)
-    if speeds:
-        yield Chart("Games a second, with any scoring", "round", speeds)
+def _comparison(runs: Sequence[_Run]) -> tuple[Comparison | None, list[str]]:
+    """Of several runs that train, and what must be said about it."""
+    if len(trained := [run for run in runs if not run.job.tournament]) < 2:
+        return None, []
+    try:
+        comparison = Comparison(trained)
+    except InputError as error:
+        return None, [f"The runs are not compared: {error}."]
+    omitted = [f"Runs {omission}." for omission in comparison.omissions()]
+    return comparison, [*tables.notes(comparison), *omitted]
+
+
+def _curves(runs: Sequence[_Run]) -> Curves:
+    """Seeds are pooled if there are any to pool."""
+    groups = grouped([run for run in runs if not run.job.tournament])
+    if any(len(group.runs) > 1 for group in groups):
+        return Curves([(group, f"{group.letter}: {group.name}") for group in groups], True)
+    names = [f"{run.name}: {run.settings}" if run.settings else run.name for run in runs]
+    return Curves([(Group(n, {}, [run]), names[n]) for n, run in enumerate(runs)], False)
 
 
 def _search_charts(runs: Sequence[_Run]) -> Iterator[Chart]:
@@ -126,21 +106,33 @@ def _search_charts(runs: Sequence[_Run]) -> Iterator[Chart]:
     for row in (row for run in runs for row in run.status.standings if row["nodes"] > 1):
         families[re.sub(r"(?<=[:,])depth=\d+,?", "", row["player"]).rstrip(":,")].append(row)
     measures = {
-        "nodes": "Nodes a move",
-        "move_seconds": "Mean seconds a move",
-        "longest_move_seconds": "Longest move, in seconds",
+        "nodes": ("Nodes a move", "The slope is the search's branching factor; flatter is better."),
+        "move_seconds": ("Mean seconds a move", "What each further ply costs."),
+        "longest_move_seconds": ("Longest move, in seconds", "What a clock would have to allow."),
     }
-    for key, title in measures.items() if families else ():
+    for key, (title, note) in measures.items() if families else ():
         lines = [
             Line(n, sorted((r["depth"], r[key]) for r in rows)) for n, rows in families.items()
         ]
-        yield Chart(title, "mean depth reached", lines, "log")
+        yield Chart(title, "mean depth reached", lines, "log", note)
 
 
 def write_report(folders: list[RunFolder], out: Path) -> None:
-    runs = list(map(_Run, folders, differing_settings(folders)))
-    charts = [*_training_charts(runs), *_search_charts(runs)]
-    page = render("report.html", runs=runs, charts=charts, words=words, max_drawn=_MAX_DRAWN)
+    runs = list(map(_Run, folders))
+    for run, own in zip(runs, distinguishing_settings([run.job for run in runs]), strict=True):
+        run.settings = settings_name(own)
+    comparison, notes = _comparison(runs)
+    training = _curves(runs).all_charts(comparison.against if comparison else None)
+    page = render(
+        "report.html",
+        runs=runs,
+        charts=[*training, *_search_charts(runs)],
+        comparison=comparison,
+        notes=notes,
+        tables=tables,
+        words=words,
+        max_drawn=_MAX_DRAWN,
+    )
     write_text(out, page.encode(errors="replace").decode())
 
 

@@ -18,4 +18,3 @@ def skip_slow_output(patch, charts=False):
     patch.setattr(os, "fsync", lambda descriptor: None)
     if not charts:
         patch.setattr(Chart, "svg", lambda chart: "")
-        patch.setattr(Chart, "legend", lambda chart: [(line.name, "") for line in chart.lines])

@@ -25,7 +25,7 @@ def test_a_sweep_runs_each_combination_once_and_compares_them(shell):
     table = shell("run", job).out.splitlines()
     assert contents("runs/job/1") == before
     assert table[0].split()[:4] == ["run", "seed", "learner.woods", "status"]
-    assert [row.split()[:4] for row in table[1:]] == [
+    assert [row.split()[:4] for row in table[1:5]] == [
         ["0", "1", "1", "finished"],
         ["1", "1", "3", "finished"],
         ["2", "2", "1", "finished"],

@@ -1,0 +1,175 @@
+import csv
+import re
+from pathlib import Path
+
+import pytest
+
+from kinrow.runs.folder import RunFolder
+from kinrow.runs.groups import StoredRun, grouped
+from kinrow.ui.comparison import latex_text
+from kinrow.ui.curves import Curves
+from kinrow.ui.layout import fitted_lines
+from tests.runs.simulated import write_run
+from tests.support import manual_blocks, write_job
+
+LEARNERS = {"patterns": 0.8, "forest": 0.3, "valuenet": 0.31}
+
+
+@pytest.fixture
+def sweep():
+    for number, (kind, strength) in enumerate(LEARNERS.items()):
+        for seed in range(3):
+            scores = {"random": 0.99, "heuristic": strength + 0.02 * (seed - 1)}
+            write_run(Path(f"sweep/{3 * number + seed}"), seed, scores, learner={"kind": kind})
+    return ["compare", "sweep", "--games=0"]
+
+
+def test_seeds_are_pooled_and_groups_are_named_by_what_differs(shell, sweep):
+    first, second, third = shell(*sweep[:2], "./sweep/1", "--games=0", "--json").records()
+    assert (first["settings"], first["seeds"]) == ({"learner.kind": "patterns"}, 3)
+    assert (first["against"], first["score"]) == ("heuristic", pytest.approx(0.8))
+    assert first["interval"] == pytest.approx([0.7503, 0.8497], abs=1e-4)
+    assert [(each["group"], each["differs"]) for each in first["versus"]] == [
+        ("C", True),
+        ("B", True),
+    ]
+    assert (second["versus"], third["versus"][0]["differs"]) == ([], False)
+    assert shell(*sweep, "--against=random", "--json").records()[0]["score"] == pytest.approx(0.99)
+
+
+def test_status_and_the_report_pool_too(shell, sweep):
+    compared, status = shell(*sweep).out, shell("status", "sweep").out
+    assert "A is better" in compared
+    assert status.endswith(compared)
+    assert max(map(len, status.splitlines())) <= 120
+    assert shell("report", "sweep", "--quiet").status == 0
+    assert "80.0% (75.0 to 85.0)" in Path("sweep/report.html").read_text()
+
+
+def test_a_learners_settings_name_a_group_only_among_its_kind(shell):
+    learners = [{"kind": "forest", "woods": 2}, {"kind": "forest", "woods": 3}, {"kind": "tuples"}]
+    for number, learner in enumerate(learners):
+        write_run(
+            Path(f"s/{number}"), 0, {"random": 0.5}, learner=learner, evaluate={"games": number + 1}
+        )
+    found = shell("compare", "s", "--games=0", "--json").records()
+    assert [each["name"] for each in found] == ["forest, woods=2", "forest, woods=3", "tuples"]
+    assert [each["interval"] for each in found] == [None] * 3
+    for command in (["compare", "s", "--games=0"], ["status", "s"]):
+        assert "one seed gives no band" in shell(*command).out
+
+
+def test_a_wide_table_is_folded_and_loses_nothing():
+    rows = [[f"{row}.{column}" + "x" * (9 * column) for column in range(20)] for row in range(3)]
+    lines = fitted_lines(rows)
+    assert max(map(len, lines)) <= 120
+    assert "".join(lines).count("x") == "".join(map("".join, rows)).count("x")
+
+
+def test_runs_that_are_left_out_are_named(shell, sweep):
+    write_run(Path("sweep/9"), 7, {}, "failed")
+    write_run(Path("copy"), 1, {"random": 0.1, "heuristic": 0.1})
+    ended = shell("compare", "sweep", "copy", "--games=0", "--json")
+    assert ("sweep/9 (failed)" in ended.err, "and seed: copy" in ended.err) == (True, True)
+    assert ended.records()[0]["score"] == pytest.approx(0.8)
+    assert "no run has finished" in shell.refusal("compare", "sweep/9")
+
+
+@pytest.mark.parametrize(
+    ("other", "named"),
+    [
+        ({"game": "othello"}, "a is a run of connect4 and b of othello"),
+        ({"scores": {"random": 0.5}}, "b was scored against random; a was scored against m.npz"),
+        ({"scores": {}}, "b was scored against nobody"),
+        ({"digests": {"m.npz": "2"}}, "m.npz was a different model for each of a, b"),
+        (
+            {"learner": None, "tournament": {"players": ["random", "heuristic"]}},
+            "b is a tournament",
+        ),
+    ],
+)
+def test_runs_that_cannot_be_compared_are_refused_by_name(shell, other, named):
+    usual = {"scores": {"m.npz": 0.5}, "digests": {"m.npz": "1"}}
+    write_run(Path("a"), 1, **usual)
+    write_run(Path("b"), 2, **usual | other)
+    assert named in shell.refusal("compare", "a", "b")
+    assert shell("report", "a", "b", "--quiet") == (0, "", "")
+
+
+@pytest.mark.parametrize(
+    ("flags", "named"),
+    [
+        ("--figure f.jpg", ".pdf, .svg or .png"),
+        ("--figure nowhere/f.pdf", "a folder that exists"),
+        ("--figure f.pdf --y eror", "did you mean 'error'"),
+        ("--figure f.pdf --y error", "measures something else"),
+        ("--latex --csv", "both want standard output"),
+        ("--latex --json", "both want standard output"),
+        ("--latex f --csv f", "name one file"),
+        ("--latex sweep/0/metrics.jsonl", "one of the files to read"),
+        ("--against gnugo", "choose from: random, heuristic"),
+    ],
+)
+def test_bad_flags_are_refused(shell, sweep, flags, named):
+    assert named in shell.refusal(*sweep, *flags.split())
+
+
+def test_the_csv_is_tidy(shell, sweep):
+    rows = list(csv.DictReader(shell(*sweep, "--csv").out.splitlines()))
+    assert len(rows) == 9 * (3 + 2 * 4)
+    assert list(rows[0])[:4] == ["group", "learner.kind", "seed", "run"]
+    (final,) = (
+        r
+        for r in rows
+        if (r["run"], r["measure"], r["against"]) == ("sweep/1", "final score", "heuristic")
+    )
+    assert (float(final["value"]), final["cpu_seconds"]) == (pytest.approx(0.8), "6")
+
+
+def test_names_stay_text(shell):
+    name = r"_50%&#$x^2$~\input{a}<b>"
+    for number, start in enumerate([name, "two\nlines"]):
+        write_run(Path(f"s/{number}"), 0, {name: 0.5}, start_from=start)
+    table = shell("compare", "s", "--games=0", "--latex", "--figure=f.svg").out
+    escaped = latex_text(name)
+    assert escaped == (
+        r"\_50\%\&\#\$x\textasciicircum{}2\$\textasciitilde{}\textbackslash{}input\{a\}"
+        r"\textless{}b\textgreater{}"
+    )
+    assert (table.count(escaped), "two\n" in table) == (3, False)
+    assert r"$x^2$~\input{a}&lt;b&gt; (one seed, so no band)" in Path("f.svg").read_text()
+
+
+def test_figures(shell, sweep):
+    assert shell(*sweep, "--figure=f.pdf", "--figure=f.PNG", "--x=cpu", "--quiet") == (0, "", "")
+    assert (Path("f.pdf").read_bytes()[:4], Path("f.PNG").read_bytes()[1:4]) == (b"%PDF", b"PNG")
+
+
+@pytest.mark.usefixtures("sweep")
+def test_a_group_keeps_its_look_and_unlike_losses_are_apart():
+    groups = grouped(list(map(StoredRun, RunFolder(Path("sweep")).sweep_members())))
+    charts = Curves([(group, group.name) for group in groups], True).all_charts("heuristic")
+    assert charts[0].title.startswith("Elo")
+    assert all(chart.note for chart in charts)
+    assert len({(line.name.split()[0], line.look) for c in charts for line in c.lines}) == 3
+    losses = [chart.title for chart in charts if chart.title.startswith("Error")]
+    assert losses == [f"Error of {kind}" for kind in LEARNERS]
+    (by_cpu,) = (chart for chart in charts if chart.x_label == "CPU seconds")
+    assert by_cpu.lines[3].points[-1] == pytest.approx((6, 0.8, 0.7503, 0.8497), abs=1e-4)
+
+
+def test_the_final_models_play_each_other(shell):
+    job = "game: tictactoe\nlearner: {kind: table}\nbudget: {rounds: 1}\n"
+    job += (
+        "evaluate: {against: [random], games: 40}\nsweep: {learner.games: [1, 20000], seed: [1, 2]}"
+    )
+    assert shell("run", write_job(job), "--workers=1", "--quiet").status == 0
+    _, trained = shell("compare", "runs/job", "--workers=1", "--json").records()
+    assert trained["versus"][0]["match"]["score"] > 0.7
+    Path("runs/job/0/best.npz").unlink()
+    assert re.search("did not play each other.*0/best.npz", shell("compare", "runs/job").err)
+
+
+def test_the_manuals_sweep_over_learners_is_a_good_job(shell):
+    job = write_job(manual_blocks("comparing.md", "yaml")[0])
+    assert shell("check", job, "--quiet") == (0, "", "")
