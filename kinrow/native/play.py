@@ -161,8 +161,10 @@ def replay(
     before: bool = False,
     boards: bool = False,
     features: bool = False,
+    phase_parts: int = 1,
 ) -> Positions:
-    """The position after each wanted move, or `before` it. `features` adds the phases too."""
+    """The position after each wanted move, or `before` it. `features` adds the phases too, each
+    split into `phase_parts`."""
     plies, seeds, moves = games
     marks = np.ones(len(moves), np.int8) if wanted is None else wanted.astype(bool).view(np.int8)
     if not plies.sum() == len(moves) == len(marks) or (plies < 0).any() or len(seeds) != len(plies):
@@ -176,7 +178,8 @@ def replay(
         np.empty(count * features, np.int32),
         np.empty(count * features * lib.KR_MAX_FEATURES, np.int16),
     )
-    source = ffi.new("kr_transcripts *", (len(plies), *map(pointer, (*games, marks)), before))
+    arrays = map(pointer, (*games, marks))
+    source = ffi.new("kr_transcripts *", (len(plies), *arrays, before, phase_parts))
     struct = ffi.new("kr_positions *", [pointer(a) if a.size else ffi.NULL for a in positions])
     check(lib.kr_replay(rules.handle, source, struct))
     return positions._replace(features=positions.features[: positions.feature_counts.sum()].copy())
