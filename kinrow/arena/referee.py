@@ -20,8 +20,6 @@ from kinrow.players.lockstep import Playing, games_at_once, play_in_lockstep
 from kinrow.players.player import Player
 from kinrow.protocols.client import EngineClient, with_stderr
 
-__all__ = ["Chooser"]
-
 
 def engines_among(players: Iterable[Chooser]) -> list[EngineClient]:
     return [player for player in players if isinstance(player, EngineClient)]
