@@ -27,6 +27,11 @@ FORMS = [
     ("connect4", FOREST.replace("woods: 3", "woods: 30") + ", placement: fixed"),
     ("mnk:6,k=4", FOREST + ", fitness: tournament, tournament: {form: all, games: 4}, mating: all"),
     ("mnk:6,k=4", TREES),
+    (
+        "mnk:6x5,k=4",
+        FOREST + ", leaves: boosted, mutations: [add-wood, drop-wood, mirror], "
+        "boosting: {samples: 400, child_games: 100}, fit: {rate: 1.2}",
+    ),
     ("othello", "kind: patterns, self_play: {games: 150, margin: 20}, fit: {rate: 1}"),
     ("othello", FOREST.replace("woods: 3", "woods: 8") + ", placement: fixed, new_woods: snakes"),
     ("ants", "kind: patterns, self_play: {games: 100, margin: 4}"),

@@ -22,6 +22,12 @@ TINY = {
         "mnk:6,k=4",
         f"kind: forest, population: 6, survivors: 4, woods: 2, cells: 2, {PLAY}",
     ),
+    "boosted": (
+        "mnk:6,k=4",
+        "kind: forest, leaves: boosted, population: 4, survivors: 3, woods: 2, cells: 3, "
+        f"max_cells: 4, selection: random, mutations: add-wood, {PLAY}, "
+        "boosting: {child_games: 2}",
+    ),
     "trees": (
         "mnk:4,k=4",
         f"{TREES}, population: 7, survivors: 4, fitness: tournament, wood_mutation: 0.9, "
