@@ -11,6 +11,7 @@ typedef struct {
     const int32_t *moves;
     const int8_t *wanted;
     bool before;
+    int phase_parts;
 } Stretch;
 
 static void list_position(const State *state, kr_positions *next) {
@@ -27,7 +28,7 @@ static void extract_features(Node *node, Stretch stretch, kr_positions *next) {
     for (int played = 0;; played++) {
         int move = stretch.before ? played : played - 1;
         if (within(move, 0, stretch.plies - 1) && stretch.wanted[move]) {
-            *next->phases++ = (int8_t)node_phase(node);
+            *next->phases++ = (int8_t)node_split_phase(node, stretch.phase_parts);
             *next->feature_counts = node_features(node, next->features);
             next->features += *next->feature_counts++;
         }
@@ -54,10 +55,12 @@ static int replay_stretch(State *state, Stretch stretch, kr_positions *next) {
 
 static int replay_games(const kr_game *game, const kr_transcripts *games,
                         const kr_positions *positions) {
+    if (games->phase_parts > game->info.max_phase_parts) return KR_BAD_ARGUMENT;
     State *state = state_new(game);
     int status = state ? KR_OK : KR_NO_MEMORY;
     kr_positions next = *positions;
-    Stretch stretch = {0, games->moves, games->wanted, games->before};
+    Stretch stretch = {0, games->moves, games->wanted, games->before,
+                       max_int(games->phase_parts, 1)};
     for (int32_t i = 0; i < games->count && status == KR_OK; i++) {
         state_restart(state, games->seeds[i]);
         for (int32_t left = games->plies[i]; left > 0 && status == KR_OK; left -= stretch.plies) {
