@@ -2,14 +2,18 @@
  */
 #pragma once
 
+#include "base/pages.h"
 #include "eval/evaluator.h"
 #include "eval/ntuples/accumulator.h"
+#include "eval/ntuples/index_stack.h"
 
 DECLARE_EVALUATOR(ntuples);
 
 enum { ntuples_applies = true };
 
 struct ntuples_evaluator {
+    const NtupleModel *patterns;
+    PlyIndices *stack; /* by ply; if it is NULL, the accumulator is used instead */
     NtupleAccumulator accumulator;
     int ply, phase_parts;
     int change_counts[KR_MAX_PLY + 1]; /* by the ply of the move */
@@ -26,23 +30,38 @@ static int ntuples_init(struct ntuples_evaluator *self, const kr_model *model,
         (patterns->feature_count && patterns->feature_count != game->info.features) ||
         (patterns->index.playable_step && !GAME_PLACES_STONES))
         return KR_BAD_ARGUMENT;
+    self->patterns = patterns;
+    if (patterns->mover_tables)
+        return (self->stack = aligned_new((KR_MAX_PLY + 1) * sizeof *self->stack)) ? KR_OK
+                                                                                   : KR_NO_MEMORY;
     return ntuple_accumulator_init(&self->accumulator, patterns, KR_MAX_PLY * MAX_CHANGES)
                ? KR_OK
                : KR_NO_MEMORY;
 }
 
 static void ntuples_destroy(struct ntuples_evaluator *self) {
+    aligned_free(self->stack);
     ntuple_accumulator_destroy(&self->accumulator);
 }
 
 static void ntuples_reset(struct ntuples_evaluator *self, Node *node) {
     int8_t cells[KR_MAX_CELLS];
-    node_pieces(node, self->accumulator.patterns->index.cell_count, cells);
-    ntuple_refresh(&self->accumulator, cells, node_mover(node));
+    node_pieces(node, self->patterns->index.cell_count, cells);
+    if (self->stack)
+        indices_of_board(&self->patterns->index, cells, self->stack);
+    else
+        ntuple_refresh(&self->accumulator, cells, node_mover(node));
     self->ply = 0;
 }
 
 KR_INLINE void ntuples_push(struct ntuples_evaluator *self, Node *node) {
+    if (self->stack) {
+        CellChange changes[MAX_CHANGES];
+        PlyIndices *before = &self->stack[self->ply++];
+        indices_after(&self->patterns->index, before, changes, node_changes(node, changes),
+                      before + 1);
+        return;
+    }
     NtupleAccumulator *accumulator = &self->accumulator;
     int count = node_changes(node, accumulator->changes + accumulator->noted);
     ASSERT(count <= MAX_CHANGES);
@@ -50,18 +69,21 @@ KR_INLINE void ntuples_push(struct ntuples_evaluator *self, Node *node) {
 }
 
 KR_INLINE void ntuples_pop(struct ntuples_evaluator *self) {
-    ntuple_undo_changes(&self->accumulator, self->change_counts[--self->ply]);
+    self->ply--;
+    if (!self->stack) ntuple_undo_changes(&self->accumulator, self->change_counts[self->ply]);
 }
 
 static int32_t ntuples_value(struct ntuples_evaluator *self, Node *node) {
-    const NtupleModel *patterns = self->accumulator.patterns;
+    const NtupleModel *patterns = self->patterns;
     if (patterns->kind == KR_PATTERNS_VOTES)
         return ntuple_votes(&self->accumulator, node_mover(node));
     int16_t features[MAX_FEATURES];
     int phase = node_split_phase(node, self->phase_parts);
     int count = patterns->feature_count ? node_features(node, features) : 0;
     ASSERT(within(phase, 0, patterns->table_count - 1) && count <= MAX_FEATURES);
-    int32_t score = ntuple_sum(&self->accumulator, node_mover(node), phase);
+    int32_t score = self->stack
+                        ? sum_at_indices(patterns, &self->stack[self->ply], node_mover(node), phase)
+                        : ntuple_sum(&self->accumulator, node_mover(node), phase);
     const int16_t *weights = patterns->feature_weights + phase * patterns->feature_count;
     for (int i = 0; i < count; i++) {
         score += weights[features[i]];

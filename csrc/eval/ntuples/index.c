@@ -100,6 +100,17 @@ static void list_blocks(PatternIndex *index) {
     }
 }
 
+static bool list_dense_powers(PatternIndex *index) {
+    if (index->placement_count > DENSE_PLACEMENTS || index->playable_step) return true;
+    if (!(index->dense_powers = calloc((size_t)index->cell_count, sizeof *index->dense_powers)))
+        return false;
+    for (int cell = 0; cell < index->cell_count; cell++)
+        for (int i = index->first_occurrence[cell]; i < index->first_occurrence[cell + 1]; i++)
+            index->dense_powers[cell][index->occurrences[i].placement] +=
+                index->occurrences[i].power;
+    return true;
+}
+
 int index_init(PatternIndex *index, const kr_layout *layout) {
     if (!is_valid(layout)) return KR_BAD_ARGUMENT;
     int count = layout->placement_count;
@@ -124,6 +135,7 @@ int index_init(PatternIndex *index, const kr_layout *layout) {
         cluster(layout, order, count);
         list_occurrences(index, layout, order);
         list_blocks(index);
+        allocated = list_dense_powers(index);
     }
     free(order);
     return allocated ? KR_OK : KR_NO_MEMORY;
@@ -134,4 +146,5 @@ void index_destroy(PatternIndex *index) {
     free(index->occurrences);
     free(index->block_starts);
     free(index->block_powers);
+    free(index->dense_powers);
 }

@@ -4,7 +4,10 @@
 #include "base/api.h"
 #include "eval/ntuples/interface.h"
 
-enum { BLOCK = 8 }; /* placements that one vector instruction updates */
+enum {
+    BLOCK = 8, /* placements that one vector instruction updates */
+    DENSE_PLACEMENTS = 64
+};
 
 typedef struct {
     uint16_t placement;
@@ -24,6 +27,9 @@ typedef struct {
     int32_t first_block[KR_MAX_CELLS + 1];
     uint16_t *block_starts;
     uint16_t (*block_powers)[BLOCK];
+
+    /* By cell, a power or 0 for every placement. NULL unless there are few enough of them. */
+    uint16_t (*dense_powers)[DENSE_PLACEMENTS];
 } PatternIndex;
 
 /* `index` must be zeroed, and needs index_destroy even after a failure. */

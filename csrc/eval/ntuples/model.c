@@ -10,17 +10,29 @@ static bool are_in_range(const int16_t *weights, size_t count) {
     return largest <= KR_MAX_WEIGHT;
 }
 
+static int part_by_mover(NtupleModel *patterns, const int16_t *tables) {
+    size_t entries = (size_t)patterns->index.entry_count, count = 2 * (size_t)patterns->table_count;
+    if (!(patterns->mover_tables = malloc(count * entries * sizeof *tables))) return KR_NO_MEMORY;
+    for (size_t table = 0; table < count; table++)
+        for (size_t i = 0; i < entries; i++)
+            patterns->mover_tables[table * entries + i] =
+                tables[2 * (table / 2 * entries + i) + table % 2];
+    return KR_OK;
+}
+
 static int pack_tables(NtupleModel *patterns, const int16_t *tables, const int16_t *features) {
     size_t entries = (size_t)patterns->index.entry_count, count = (size_t)patterns->table_count;
     size_t feature_total = count * (size_t)patterns->feature_count;
     if (!are_in_range(tables, 2 * count * entries) || !are_in_range(features, feature_total))
         return KR_BAD_ARGUMENT;
-    size_t words = (patterns->wide ? WIDE_PHASES : count) * entries;
-    patterns->tables = aligned_alloc(sizeof(Wide), (words + 3) / 4 * sizeof(Wide));
-    patterns->feature_weights = malloc((feature_total + 1) * sizeof *features);
-    if (!patterns->tables || !patterns->feature_weights) return KR_NO_MEMORY;
+    if (!(patterns->feature_weights = malloc((feature_total + 1) * sizeof *features)))
+        return KR_NO_MEMORY;
     if (feature_total)
         memcpy(patterns->feature_weights, features, feature_total * sizeof *features);
+    if (count > WIDE_PHASES && patterns->index.dense_powers) return part_by_mover(patterns, tables);
+    size_t words = (patterns->wide ? WIDE_PHASES : count) * entries;
+    patterns->tables = aligned_alloc(sizeof(Wide), (words + 3) / 4 * sizeof(Wide));
+    if (!patterns->tables) return KR_NO_MEMORY;
     if (!patterns->wide) {
         for (size_t i = 0; i < words; i++)
             patterns->tables[i] = tables[2 * i] + tables[2 * i + 1] * 65536;
@@ -38,6 +50,7 @@ static void free_model(kr_model *model) {
     NtupleModel *patterns = (NtupleModel *)model;
     index_destroy(&patterns->index);
     free(patterns->tables);
+    free(patterns->mover_tables);
     free(patterns->feature_weights);
     free(patterns);
 }

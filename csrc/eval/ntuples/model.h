@@ -15,6 +15,7 @@ typedef struct {
     PatternIndex index;
     int kind, table_count, feature_count;
     bool wide;
-    int32_t *tables; /* narrow [table_count][entry_count], or Wide [entry_count] */
+    int32_t *tables;       /* narrow [table_count][entry_count], or Wide [entry_count] */
+    int16_t *mover_tables; /* [table_count][mover][entry_count], in their place for index_stack.h */
     int16_t *feature_weights;
 } NtupleModel;
