@@ -18,10 +18,10 @@ def ants_speed():
 
 
 def threads():
-    """Two threads against one: the time to a depth, over six positions of each game."""
+    """Two threads against one: the time to a depth, over 20 positions of each game."""
     for name, depth, plies in (("ants", 16, 6), ("gomoku", 7, 6), ("othello", 12, 16)):
         game, seconds = kinrow.game(name), [0, 0]
-        for seed in range(6):
+        for seed in range(20):
             state, opener = (
                 game.start(seed),
                 kinrow.player("heuristic:epsilon=0.5", game, seed=seed),
