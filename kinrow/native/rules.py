@@ -31,6 +31,7 @@ class Rules:
         self.max_moves: int = info.max_moves
         self.max_plies: int = info.max_plies
         self.phases: int = info.phases
+        self.max_phase_parts: int = info.max_phase_parts
         self.features: int = info.features
         self.outputs: int = info.outputs
         self.solvable = bool(info.solvable)
