@@ -2,11 +2,18 @@
 
 import os
 import re
+import shlex
+import subprocess
 import tempfile
+import time
 
-from tests.benchmarks.commands import command, even_openings, job_line, json_lines, match, trained
+import kinrow
+from kinrow.native.solver import Solver
+from tests.benchmarks.commands import command, even_openings, job_line, match, trained
 from tests.benchmarks.speed import random_game_line
 from tests.support import metrics, reference_files
+
+GAME = kinrow.game("othello")
 
 
 def othello_games():
@@ -14,18 +21,50 @@ def othello_games():
     yield random_game_line("othello", "othello", 1_500_000, 3000)
 
 
-def ffo():
-    """The FFO endgames 1 to 44, on one worker."""
+def _ffo_lines():
     paths = reference_files("othello/ffo_endgames/*")
-    lines = [line for path in paths for line in path.read_text().splitlines() if line]
-    for first, last in [(1, 39), *((n, n) for n in range(40, 45))]:
-        with tempfile.NamedTemporaryFile("w") as file:
-            print(*lines[first - 1 : last], sep="\n", file=file, flush=True)
-            found = json_lines("solve", "othello", "--positions", file.name, "--workers", 1)
-        stated = [int(re.search(r":([+-]\d+)", line)[1]) for line in lines[first - 1 : last]]
-        nodes, seconds = (sum(each[key] for each in found) for key in ("nodes", "seconds"))
-        exact = [each["score"] for each in found] == stated
-        yield f"FFO {first} to {last}: exact {exact}, {seconds:.1f} s, {nodes / seconds:,.0f} n/s"
+    return [line for path in paths for line in path.read_text().splitlines() if line]
+
+
+def _solved(lines, advisor="heuristic"):
+    """Whether every score is the stated one, the nodes, and the seconds."""
+    solver, started = Solver(GAME.rules, kinrow.player(advisor, GAME).strategy), time.perf_counter()
+    found = [solver.solve(GAME.read_diagram(line).position) for line in lines]
+    stated = [int(re.search(r":([+-]\d+)", line)[1]) for line in lines]
+    exact = [each.score for each in found] == stated
+    return exact, sum(each.nodes for each in found), time.perf_counter() - started
+
+
+def ffo():
+    """The FFO endgames 1 to 49, on one thread, advised by the heuristic and by the tuned patterns.
+
+    KINROW_OTHELLO_SOLVER may be a peer's command, which is given a file of the same diagrams.
+    """
+    for first, last in ((1, 39), (40, 44), (45, 49)):
+        lines, peer = _ffo_lines()[first - 1 : last], ""
+        if words := shlex.split(os.environ.get("KINROW_OTHELLO_SOLVER", "")):
+            with tempfile.NamedTemporaryFile("w") as file:
+                print(*lines, sep="\n", file=file, flush=True)
+                started = time.perf_counter()
+                subprocess.run([*words, file.name], stdout=subprocess.DEVNULL, check=True)
+                peer = f"; the peer {time.perf_counter() - started:.1f} s"
+        for advisor in ("heuristic", trained("othello-patterns")):
+            exact, nodes, seconds = _solved(lines, advisor)
+            work = f"{nodes:,} nodes, {seconds:.1f} s"
+            yield f"FFO {first} to {last}, {advisor}: exact {exact}, {work}{peer}"
+
+
+def solver_threads():
+    """Two threads against one, on the FFO endgames 25 to 44."""
+    lines = _ffo_lines()[24:44]
+    one, two = (_solved(lines, f"heuristic:threads={count}") for count in (1, 2))
+    yield f"exact {one[0] and two[0]}, {one[2]:.1f} s, ratio {one[2] / two[2]:.2f}"
+
+
+def small_board():
+    """Othello on 6x6, which Feinstein solved: the second player wins by 4."""
+    found = command("solve", "othello:6", "--threads=2")
+    yield f"score {found['score']:+d}, {found['nodes']:,} nodes, {found['seconds']:.0f} s"
 
 
 def qnet_speed():
@@ -91,6 +130,8 @@ def othello_curve():
 ROWS = [
     othello_games,
     ffo,
+    solver_threads,
+    small_board,
     qnet_speed,
     othello_qnet,
     othello_patterns,
