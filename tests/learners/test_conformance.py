@@ -20,7 +20,14 @@ TREES = (
     "population: 4, woods: 20, cells: 4, window: 5, trees: {seed_games: 600, store: 605}"
 )
 VALUES = "kind: valuenet, games: 300, optimiser: {rate: 0.01}, descent: {batch: 64}"
+ZERO = (
+    "kind: alphazero, network: {channels: 16, blocks: 1}, reuse: 3, batch_size: 32, "
+    "optimiser: {learning_rate: 0.01}, self_play: {games: 12, task_games: 4, "
+)
 FORMS = [
+    ("connect4", ZERO + "simulations: 6}"),
+    ("mnk:5,k=4", ZERO + "simulations: 16, search: puct}"),
+    ("go:4,komi=0.5", ZERO + "simulations: 6, komi_spread: 1}"),
     ("mnk:6,k=4", "kind: patterns, self_play: {games: 200}"),
     ("connect6:8", "kind: patterns, self_play: {games: 100}"),
     ("mnk:6x5,k=4", FOREST),
@@ -104,13 +111,16 @@ def test_a_learner_resumes_exactly_on_any_pool(straight, pool):
 def test_a_learner_learns(straight):
     learner, game = straight.learner, straight.learner.game
     train(learner, range(4, 9))
-    player = model_player(learner.model(), "depth=1,quiescence=off")
     untrained, model = "random", learner.model()
+    by_policy = model.kind == "resnet"  # a ply of search would run it on every move
+    player = model_player(model, "sims=1" if by_policy else "depth=1,quiescence=off")
     if model.searches:  # a search sees a win in one by itself
         zeros = {name: 0 * array for name, array in model.arrays().items()}
         blank = type(model).restore(model.game, model.header(), zeros)
-        untrained = model_player(blank, "depth=1,quiescence=off,search=alphabeta")
-    assert kinrow.match(game, player, untrained, games=400, workers=1).interval[0] > 0.6
+        options = "sims=1" if by_policy else "depth=1,quiescence=off,search=alphabeta"
+        untrained = model_player(blank, options)
+    games = 150 if by_policy else 400
+    assert kinrow.match(game, player, untrained, games=games, workers=1).interval[0] > 0.6
 
 
 def test_the_buffer_keeps_the_window_around_each_last_move_and_is_bounded():

@@ -17,6 +17,11 @@ WARM_PLAY = "self_play: {games: 6, warm_up: {rounds: 1, games: 5}}"
 NETWORK = "network: {hidden: 4}"
 TREES = "kind: forest, leaves: id3, mutations: replace, woods: 6, cells: 3, trees: {seed_games: 40}"
 TINY = {
+    "alphazero": (
+        "go:3",
+        "kind: alphazero, network: {channels: 16, blocks: 1}, batch_size: 16, reuse: 1, "
+        "averaging: 1, self_play: {games: 4, simulations: 12, full_share: 0.9}",
+    ),
     "patterns": ("mnk:6,k=4", f"kind: patterns, shapes: a1 b1, {WARM_PLAY}"),
     "forest": (
         "mnk:6,k=4",
@@ -84,6 +89,8 @@ OTHER_VALUES = {
     "by_colour": True,
     "overlap": True,
     "hidden": 3,
+    "channels": 32,
+    "search": "puct",
     "population": 5,
     "step_size": 0.5,
     "discount": 0.5,
@@ -101,6 +108,7 @@ OTHER_VALUES = {
 }
 # Limits that are obeyed without being reached, and switches that are off where nothing is on.
 NO_CHANGE = {("back-up", "memory"), ("add", "draw"), ("trees", "features")}
+NO_CHANGE |= {("alphazero", "buffer_growth"), ("alphazero", "self_play.decided_share")}
 
 
 REFUSALS = "no effect|it must be|it needs|lambda needs|missing\\.|use self|must be below"

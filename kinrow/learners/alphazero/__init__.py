@@ -1,0 +1,5 @@
+"""The `alphazero` learner."""
+
+from kinrow.learners.alphazero.learner import AlphaZeroLearner
+
+LEARNERS = {"alphazero": AlphaZeroLearner}
