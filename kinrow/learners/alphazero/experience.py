@@ -1,5 +1,6 @@
 """What the replay buffer keeps of self-play: games as their moves, and the examples' targets."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -31,11 +32,18 @@ class Columns(NamedTuple):
 
 _TYPES = ("i4", "u8", "i4", "f4", "f4", "i4", "i4", "f4", "u1")
 _BY_GAME = 5  # of the columns
+_EXAMPLES_A_GAME = 8  # in a sample; with fewer, the games' moves would be most of its size
 
 
 def _starts(counts: Array) -> Array:
     starts: Array = np.cumsum(counts) - counts
     return starts
+
+
+def _members(sizes: Array, groups: Array) -> Array:
+    """The places of some groups' items, where groups of these sizes follow on without gaps."""
+    shifts = np.repeat(_starts(sizes)[groups] - _starts(sizes[groups]), sizes[groups])
+    return shifts + np.arange(len(shifts))
 
 
 @dataclass(frozen=True)
@@ -81,15 +89,12 @@ class Experience:
         firsts = [games] * _BY_GAME + [moves] + [examples] * 3
         return replace(self, columns=Columns(*(a[n:] for a, n in zip(own, firsts, strict=True))))
 
-    def sample(self, count: int, random: np.random.Generator) -> Self:
-        """So many different examples, or all if there are no more, and only their games."""
-        own, total = self.columns, self.example_count
-        rows = np.sort(random.choice(total, min(count, total), replace=False, shuffle=False))
+    def take(self, rows: Array) -> Self:
+        """These examples, whose numbers ascend, and only their games."""
+        own = self.columns
         games = np.searchsorted(np.cumsum(own.example_counts), rows, side="right")
         games, counts = np.unique(games, return_counts=True)
-        plies = own.plies[games]
-        moves = np.repeat(_starts(own.plies)[games] - _starts(plies), plies)
-        moves += np.arange(len(moves))
+        moves = _members(own.plies, games)
         picks = [games] * _BY_GAME + [moves] + [rows] * 3
         part = Columns(*(array[pick] for array, pick in zip(own, picks, strict=True)))
         return replace(self, columns=part._replace(example_counts=counts.astype(np.int32)))
@@ -117,3 +122,50 @@ class Experience:
         ):
             raise InputError("its replay buffer's examples do not match its games")
         return stored
+
+
+@dataclass(frozen=True)
+class History:
+    """The replay buffer's games, in at least one part. It may hold gigabytes, so adding a round's
+    games copies none of the others."""
+
+    parts: tuple[Experience, ...]
+
+    def __len__(self) -> int:
+        return sum(map(len, self.parts))
+
+    @property
+    def example_count(self) -> int:
+        return sum(part.example_count for part in self.parts)
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        return cls(tuple(part for each in parts for part in each.parts))
+
+    def newest(self, count: int) -> Self:
+        first, extra = 0, len(self) - count
+        while first < len(self.parts) - 1 and extra >= len(self.parts[first]):
+            first, extra = first + 1, extra - len(self.parts[first])
+        oldest, *others = self.parts[first:]
+        return type(self)((oldest.newest(len(oldest) - extra), *others))
+
+    def samples(self, shards: int, size: int, random: np.random.Generator) -> list[Experience]:
+        """About `size` examples for each shard, all different; or fewer if there are no more."""
+        counts = np.concatenate([part.columns.example_counts for part in self.parts])
+        games = np.flatnonzero(counts)
+        wanted = math.ceil(shards * size / min(_EXAMPLES_A_GAME, counts[games].mean() / 2))
+        rows = _members(counts, random.permutation(games)[:wanted])
+        rows = np.sort(random.permutation(rows)[: shards * size])
+        firsts = _starts(np.array([part.example_count for part in self.parts]))
+        by_part = zip(
+            self.parts, np.split(rows, np.searchsorted(rows, firsts[1:])), firsts, strict=True
+        )
+        whole = Experience.join([part.take(own - first) for part, own, first in by_part])
+        dealt = np.arange(len(rows)) // _EXAMPLES_A_GAME % shards
+        return [whole.take(np.flatnonzero(dealt == shard)) for shard in range(dealt.max() + 1)]
+
+    def arrays(self) -> Arrays:
+        return Experience.join(self.parts).arrays()
+
+    def restored(self, arrays: Arrays) -> Self:
+        return type(self)((self.parts[0].restored(arrays),))

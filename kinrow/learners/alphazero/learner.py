@@ -15,7 +15,7 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.common.fields import SettingError
 from kinrow.games.base import Game
-from kinrow.learners.alphazero.experience import Experience
+from kinrow.learners.alphazero.experience import Experience, History
 from kinrow.learners.alphazero.fit import ResnetTrainer
 from kinrow.learners.alphazero.games import self_play, teacher_play
 from kinrow.learners.alphazero.settings import AlphaZeroSettings
@@ -53,7 +53,8 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
                     raise InputError("it must search, or be perfect")
         spec = ResnetSpec(**network.model_dump(), margin_weight=settings.targets.margin_share)
         self._trainer = ResnetTrainer(ResnetLayout(game, spec))
-        self._buffer = ReplayBuffer(Experience.empty(game), self.scaled(settings.buffer_size))
+        empty = History((Experience.empty(game),))
+        self._buffer = ReplayBuffer(empty, self.scaled(settings.buffer_size))
 
     def unused_settings(self) -> Iterator[Unused]:
         game, play = self.game, self.settings.self_play
@@ -77,7 +78,7 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
         )
         shards = settings.parallel.full_width(self.inputs.cores).shards
         sampled = math.ceil(settings.reuse * self.scaled(games) * plies)
-        parent = (3 * self.scaled(settings.buffer_size + games) * plies + 2 * sampled) * stored
+        parent = (2 * self.scaled(settings.buffer_size + games) * plies + 4 * sampled) * stored
         parent += (60 + 40 * shards) * layout.size
         planes = (2 * layout.spec.blocks + 6) * layout.spec.channels + 4 * layout.head
         fit = sampled // shards * (layout.area * (layout.inputs + 1) + 3 * stored)
@@ -89,7 +90,7 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
         widened = self.settings.parallel.full_round(self.inputs.cores)
         return max(widened, self.settings.teacher.rounds + 1)
 
-    def _play(self, games: int, this: Round) -> Steps[tuple[Experience, Array]]:
+    def _play(self, games: int, this: Round) -> Steps[tuple[History, Array]]:
         """Also gives the counts of leaves, as self_play does."""
         settings, play = self.settings, self.settings.self_play
         batch = training_batch(self.game, games, play.opening_plies, this)
@@ -98,10 +99,10 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
         else:
             task = partial(Task, self_play, self._trainer.model(), settings)
         parts, counts = zip(*(yield [*map(task, split(batch, play.task_games))]), strict=True)
-        return Experience.join(parts), np.sum(counts, 0)
+        return History((Experience.join(parts),)), np.sum(counts, 0)
 
     def _learn(
-        self, stored: Experience, games: int, width: Width, this: Round
+        self, stored: History, games: int, width: Width, this: Round
     ) -> Steps[dict[str, float | None]]:
         """`games` are the round's. The window of games grows, since early ones soon go stale."""
         settings = self.settings
@@ -111,8 +112,7 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
             return dict.fromkeys(_LOSSES)
         count = settings.reuse * games * stored.example_count / len(stored)
         steps = math.ceil(count / width.shards / settings.batch_size)
-        size = steps * settings.batch_size
-        samples = [stored.sample(size, this.random) for _ in range(width.shards)]
+        samples = stored.samples(width.shards, steps * settings.batch_size, this.random)
         losses = yield from self._trainer.fit(samples, steps, settings, this)
         return dict(zip(_LOSSES, losses.tolist(), strict=True))
 
@@ -131,7 +131,10 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
             metrics = yield from self._learn(played, games, width, this)
         buffer.add([played])
         leaves, evaluations = counts.tolist()
-        metrics |= {"plies": float(played.columns.plies.mean()), "evaluations": evaluations}
+        metrics |= {
+            "plies": float(played.parts[0].columns.plies.mean()),
+            "evaluations": evaluations,
+        }
         return Report(
             len(played), metrics | {"cache_hits": 1 - evaluations / leaves if leaves else 0}
         )
