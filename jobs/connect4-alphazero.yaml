@@ -1,0 +1,28 @@
+# Trains a Connect Four network by AlphaZero, in about twenty minutes on two cores.
+#
+# Play it with a number of simulations, such as sims=600, or a time. It is a strong player within
+# two minutes, so stop it when you like. For a stronger one, raise budget.rounds first: the same
+# command carries the run on.
+game: connect4
+seed: 1
+learner:
+  kind: alphazero
+  network: {channels: 32, blocks: 3}
+  self_play:
+    games: 96
+    task_games: 24
+    simulations: 32
+    # Long random openings and a few blunders show it positions that good play avoids.
+    opening_plies: 20
+    epsilon: 0.03
+  reuse: 2.5
+  optimiser: {decay_rounds: 80}
+budget:
+  rounds: 900
+evaluate:
+  against: ["heuristic:depth=6"]
+  player: sims=32
+  every: 150
+  games: 200
+  elo: {player: sims=8}
+  best_by: elo

@@ -1,0 +1,27 @@
+# Trains a 10x10 Gomoku network by AlphaZero, in about twenty minutes on two cores.
+#
+# Play it with a time, or a number of simulations. For a stronger player, raise budget.rounds first:
+# the same command carries the run on.
+game: gomoku:10
+seed: 1
+learner:
+  kind: alphazero
+  network: {channels: 32, blocks: 3}
+  self_play:
+    games: 48
+    task_games: 12
+    simulations: 24
+    # Good play on this board draws, so random openings supply the wins and losses.
+    opening_plies: 10
+  targets: {ownership: 0.3}
+  reuse: 2.5
+  optimiser: {decay_rounds: 60}
+budget:
+  rounds: 400
+evaluate:
+  against: ["heuristic:depth=2"]
+  player: sims=32
+  every: 100
+  games: 100
+  elo: {player: sims=8}
+  best_by: elo

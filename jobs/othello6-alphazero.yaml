@@ -1,0 +1,25 @@
+# Trains a 6x6 Othello network by AlphaZero, in about two minutes on two cores.
+#
+# This is the board of the AlphaZero tutorials. Play it with a number of simulations, such as
+# sims=50. For a stronger player, raise budget.rounds first: the same command carries the run on.
+game: othello:6
+seed: 1
+learner:
+  kind: alphazero
+  network: {channels: 32, blocks: 2}
+  self_play:
+    games: 64
+    task_games: 16
+    simulations: 24
+    opening_plies: 8
+  reuse: 2.5
+  optimiser: {decay_rounds: 40}
+budget:
+  rounds: 150
+evaluate:
+  against: ["heuristic:depth=4"]
+  player: sims=50
+  every: 150
+  games: 100
+  elo: {player: sims=4}
+  best_by: elo

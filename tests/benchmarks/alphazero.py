@@ -1,0 +1,100 @@
+"""The strength of the `alphazero` jobs. A row takes an outside engine from KINROW_ENGINE."""
+
+import os
+
+import numpy as np
+
+from kinrow.arena.statistics import share_interval
+from kinrow.models.files import load_model
+from kinrow.native.resnet import encode
+from kinrow.runs.plans import plan_runs
+from tests.benchmarks.commands import command, job_line, match, trained
+from tests.benchmarks.connect4 import exam, grade_line
+from tests.protocols.test_clients import GNU_GO
+from tests.support import metrics
+
+
+def engine(description):
+    if not (given := os.environ.get("KINROW_ENGINE")):
+        raise SystemExit(f"set KINROW_ENGINE to {description}, as a player such as gtp:COMMAND")
+    return given
+
+
+def othello6_alphazero():
+    """The 6x6 Othello job against the heuristic at depth 6."""
+    yield job_line("othello6-alphazero")
+    yield match("othello:6", "runs/othello6-alphazero:sims=50", "heuristic:depth=6", 400)
+
+
+def othello6_general():
+    """The same against alpha-zero-general after 30 minutes, at 50 simulations each."""
+    peer = engine("alpha-zero-general's model")
+    yield match("othello:6", f"{trained('othello6-alphazero')}:sims=50", peer, 400)
+
+
+def policy_line(run):
+    """The legal move with the highest logit: no search, and none of the game's tactics."""
+    model, grader = load_model(run), exam()
+    states = [line.state() for line in grader._lines]
+    inputs = np.stack([encode(state.position, model.spec.features) for state in states])
+    legal = np.stack([state.legal_mask() for state in states])
+    moves = np.where(legal, model.evaluator.predict(inputs).logits, -np.inf).argmax(1)
+    kept = sum(move in good for move, good in zip(moves, grader._best_moves, strict=True))
+    low, high = share_interval(kept, len(states))
+    return f"the policy alone: keeps {kept / len(states):.1%} ({low:.1%} to {high:.1%})"
+
+
+def connect4_alphazero():
+    """The Connect Four job on Pons's 6,000 positions, at 600 simulations and by its policy."""
+    yield job_line("connect4-alphazero")
+    yield grade_line("runs/connect4-alphazero:sims=600")
+    yield policy_line(plan_runs("connect4-alphazero")[0].folder)
+
+
+def go9_alphazero():
+    """The 9x9 Go job, and its match with `go9-strong` at 250 ms a move."""
+    yield job_line("go9-alphazero")
+    strong = f"{trained('go9-strong')}:search=mcts,playouts=guided,time=250ms"
+    yield match("go:9", "runs/go9-alphazero:time=250ms", strong, 200)
+
+
+def go9_katago():
+    """That model at 250 ms a move against KataGo's b6c96 at one visit."""
+    peer = engine("KataGo with b6c96, one visit, area scoring and friendlyPassOk = false")
+    yield match("go:9", f"{trained('go9-alphazero')}:time=250ms", peer, 200)
+
+
+def go9_pachi():
+    """That model at 250 ms a move against Pachi at 10,000 playouts."""
+    peer = engine("Pachi with -t =10000 threads=1 pondering=0 resign_threshold=0 pass_all_alive")
+    yield match("go:9", f"{trained('go9-alphazero')}:time=250ms", peer, 100)
+
+
+def go_alphazero_sizes():
+    """The 9x9 model on 13x13 and 19x19 against GNU Go's top level."""
+    top_level = GNU_GO.replace("--level 1", "--level 10")
+    for side, games in ((13, 100), (19, 40)):
+        yield match(f"go:{side}", f"{trained('go9-alphazero')}:time=250ms", top_level, games)
+
+
+def gomoku10_alphazero():
+    """The 10x10 Gomoku job against the main job, trained for the same CPU time."""
+    main = trained("gomoku10")
+    wanted, out = metrics(main)[-1]["cpu_seconds"], "runs/gomoku10-alphazero-equal"
+    budget = f"--set=budget={{time: {wanted:.0f}s}}"
+    command("run", "gomoku10-alphazero", budget, "--workers=1", "--out", out)
+    yield f"CPU seconds: {metrics(out)[-1]['cpu_seconds']:.0f}, and the main job's {wanted:.0f}"
+    for run in (out, trained("gomoku10-alphazero")):
+        yield match("gomoku:10", f"{run}:time=20ms", f"{main}:time=20ms", 200)
+
+
+ROWS = [
+    othello6_alphazero,
+    othello6_general,
+    connect4_alphazero,
+    go9_alphazero,
+    go9_katago,
+    go9_pachi,
+    go_alphazero_sizes,
+    gomoku10_alphazero,
+]
