@@ -25,7 +25,7 @@ def drawn(name, picture, mover="X"):
     for y, row in enumerate(picture.split("/")):
         for x, mark in enumerate(row):
             cells[mark].append((y + 3) * 15 + x + 3)
-    spare = [y * 15 + x for y in (14, 0) for x in range(0, 15, 2)]
+    spare = [y * 15 + x for y in (14, 0) for x in range(0, 15, 3)]
     black, white = cells["X"], cells["O"]
     while len(black) - len(white) != (mover == "O"):
         (white if len(black) > len(white) else black).append(spare.pop())

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "games/mnk/line_scores.h"
-#include "games/mnk/scan.h"
+#include "games/mnk/rules.h"
 
 /* A player's option: candidates lie within this many cells of a stone, or anywhere if it is 0. */
 enum { OPTION_RADIUS };
@@ -72,7 +72,7 @@ KR_INLINE void rescan_for_k(Node *node, const LineGroup *group, ScanUndo *old, i
     const Game *game = game_of(&node->state);
     uint8_t lines[4];
     memcpy(lines, group->line, sizeof lines);
-    Scan scan = scan_lines(&node->state, group, k);
+    Scan scan = scan_lines(game, node->state.stones, group, k);
     Lanes by_kind[4], by_line[4];
     bool open = is_gomoku_like(game);
     by_kind[NEEDS_ONE] = cells_of(&scan, scan.windows[1], k);

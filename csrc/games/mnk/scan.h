@@ -8,7 +8,7 @@
 #pragma once
 
 #include "base/lanes.h"
-#include "games/mnk/rules.h"
+#include "games/mnk/board.h"
 
 enum { MAX_NEED = 4 };
 
@@ -40,11 +40,10 @@ KR_INLINE void drop_spoilt_windows(const Game *game, Scan *scan, Lanes own, int 
     for (int n = 0; n < MAX_NEED; n++) scan->open[n] &= ~(past_ends << 2 | past_ends >> k);
 }
 
-KR_INLINE Scan scan_lines(const State *state, const LineGroup *group, int k) {
-    const Game *game = game_of(state);
+KR_INLINE Scan scan_lines(const Game *game, const LineStones stones, const LineGroup *group,
+                          int k) {
     const uint8_t *line = group->line;
-    Lanes own = lanes_of_pairs(state->stones[line[0]], state->stones[line[1]],
-                               state->stones[line[2]], state->stones[line[3]]);
+    Lanes own = lanes_of_pairs(stones[line[0]], stones[line[1]], stones[line[2]], stones[line[3]]);
     Scan scan;
     scan.empty = lanes_twice(group->cells) & ~(own | lanes_swap_halves(own));
     Lanes unblocked = own | scan.empty;

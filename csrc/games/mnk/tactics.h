@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "games/mnk/moves.h"
+#include "games/mnk/vcf.h"
 
 /* The mover's threats of a kind, without the points that are forbidden to it. */
 KR_INLINE int legal_threat_moves(const Node *node, int kind, int32_t *moves) {
@@ -77,31 +78,75 @@ KR_INLINE Tactics node_tactics(const Node *node, int32_t *moves) {
     return (Tactics){UNFORCED, 0, 0};
 }
 
-/* Whether Black has a straight four that no white stone elsewhere could make forbidden. */
-KR_NOINLINE bool has_sure_open_four(const Node *node) {
-    int32_t cells[MAX_MOVES];
-    uint32_t points[4];
-    for (int i = threat_cells(node, BLACK, MAKES_OPEN_FOUR, cells); i-- > 0;)
-        if (judge_at_sight(game_of(&node->state), node->state.stones, cells[i], points) == ALLOWED)
-            return true;
-    return false;
+/* The cells that spoil the open four which the player could make at `bit` of a line: that one, the
+ * four's ends, and in caro the cells past them. */
+KR_INLINE uint32_t spoilers_of(const State *state, int player, int line, int bit) {
+    const Game *game = game_of(state);
+    uint32_t four = state->stones[line][player] | 1u << bit;
+    int end = bit + run_upwards(four, bit), reach = game->rule & CARO ? 2 : 1;
+    uint32_t ends = (1u << reach) - 1;
+    ends = ends << end | ends << (end - run_length(four, bit)) >> reach;
+    return (ends | 1u << bit) & empty_on(game, state->stones, line);
 }
 
-/* Open threes: the mover's wins, and the opponent's must be spoilt or outrun with fours. */
+/* Against open threes, the mover must spoil every open four with one stone, or gain time with a
+ * four of its own. A white stone anywhere might turn a false three of Black's into a true one, so
+ * in renju only the straight fours that are allowed at sight count. */
+KR_NOINLINE Tactics replies_to_threes(const Node *node, int32_t *moves) {
+    const State *state = &node->state;
+    const Game *game = game_of(state);
+    int mover = node_mover(node), count = 0, first = KR_NO_MOVE;
+    bool by_black = game->rule == RENJU && mover == WHITE;
+    for (int d = 0; d < 4; d++)
+        for (uint64_t set = lines_with(node, !mover, MAKES_OPEN_FOUR, d); set; set &= set - 1) {
+            int line = game->first_line[d] + __builtin_ctzll(set);
+            for (uint32_t bits = node->threats[line][4 * !mover + MAKES_OPEN_FOUR]; bits;
+                 bits &= bits - 1) {
+                int bit = __builtin_ctz(bits), cell = cell_on(game, line, bit), kept = 0;
+                uint32_t spoilers = spoilers_of(state, !mover, line, bit), points[4];
+                if (by_black && judge_at_sight(game, state->stones, cell, points) != ALLOWED)
+                    continue;
+                if (first == KR_NO_MOVE) {
+                    first = cell;
+                    for (uint32_t rest = spoilers; rest; rest &= rest - 1)
+                        moves[count++] = cell_on(game, line, __builtin_ctz(rest));
+                }
+                for (int i = 0; i < count; i++) {
+                    const CellLines *own_lines = &game->cell_lines[moves[kept] = moves[i]];
+                    kept += own_lines->line[d] == line && spoilers >> own_lines->bit[d] & 1;
+                }
+                count = kept;
+            }
+        }
+    if (first == KR_NO_MOVE) return (Tactics){UNFORCED, 0, 0};
+    uint32_t seen[SEEN_WORDS] = {0};
+    for (int i = 0; i < count; i++) seen[moves[i] / 32] |= 1u << moves[i] % 32;
+    Tactics tactics = {FORCED, 4, add_threat_cells(node, mover, NEEDS_TWO, seen, moves, count)};
+    if (!tactics.count) moves[0] = first, tactics = (Tactics){LOST, 4, 1};
+    return has_forbidden_points(state) ? allowed_replies(state, tactics, moves) : tactics;
+}
+
+/* A four in caro has more than one answer. */
+KR_INLINE bool has_attack_search(const Node *node) {
+    const Game *game = game_of(&node->state);
+    return is_gomoku_like(game) && game->q == 1 && !(game->rule & CARO);
+}
+
+KR_INLINE Tactics node_attack_search(const Node *node, int32_t *moves) {
+    if (!has_threat(node, node_mover(node), NEEDS_TWO)) return (Tactics){UNFORCED, 0, 0};
+    if (legal_threat_moves(node, MAKES_OPEN_FOUR, moves)) return (Tactics){WON, 3, 1};
+    return has_attack_search(node) ? win_by_fours(node, moves) : (Tactics){UNFORCED, 0, 0};
+}
+
+/* The mover wins by an open three or by continuous fours, or else must see to the opponent's. */
 KR_INLINE Tactics node_deep_tactics(const Node *node, int32_t *moves) {
     const Game *game = game_of(&node->state);
-    int mover = node_mover(node);
     if (!is_gomoku_like(game) || game->stones_left[node->state.plies] > 1)
         return (Tactics){UNFORCED, 0, 0};
-    if (legal_threat_moves(node, MAKES_OPEN_FOUR, moves)) return (Tactics){WON, 3, 1};
-    if (!has_threat(node, !mover, MAKES_OPEN_FOUR)) return (Tactics){UNFORCED, 0, 0};
-    if (game->rule & CARO || (game->rule == RENJU && mover == WHITE && !has_sure_open_four(node)))
-        return (Tactics){UNFORCED, 0, 0};
-    uint32_t seen[SEEN_WORDS] = {0};
-    int count = add_threat_cells(node, !mover, NEEDS_TWO, seen, moves, 0);
-    Tactics tactics = {FORCED, 4, add_threat_cells(node, mover, NEEDS_TWO, seen, moves, count)};
-    return has_forbidden_points(&node->state) ? allowed_replies(&node->state, tactics, moves)
-                                              : tactics;
+    Tactics attack = node_attack_search(node, moves);
+    if (attack.verdict == WON || !has_threat(node, !node_mover(node), MAKES_OPEN_FOUR))
+        return attack;
+    return replies_to_threes(node, moves);
 }
 
 KR_INLINE bool share_a_window(const Game *game, int cell, int other) {
