@@ -17,8 +17,8 @@ def balanced_opening(player: Player, longest: int, random: np.random.Generator) 
         y, x = (int(random.integers(max(side - _CLUSTER, 0) + 1)) for side in board.shape)
         cells = random.permutation(board[y : y + _CLUSTER, x : x + _CLUSTER].ravel())
         moves, position = cells[: random.integers(longest + 1)].tolist(), game.start().position
-        for move in moves:
-            position.play(move)
-        if not position.view().over and (lead := abs(player.searcher.evaluate(position))) < least:
+        if any(map(position.play, moves)) or position.view().over:  # a point may be forbidden
+            continue
+        if (lead := abs(player.searcher.evaluate(position))) < least:
             best, least = moves, lead
     return best
