@@ -20,6 +20,7 @@ class Model(Shared, ABC):
     kind: ClassVar[str]
     searches: ClassVar[bool] = True  # False for a model that looks up moves and has no evaluation
     usual_search = ""  # the options that suit it, such as search=mcts
+    may_resign: ClassVar[bool] = False  # whether its values are sound enough to give a game up by
     fits_other_boards: ClassVar[bool] = False  # whether loading it for one is enough to play there
     scale: int  # the search score that stands for tanh(1), about 88% of the points
     game: Game

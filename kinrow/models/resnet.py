@@ -90,6 +90,7 @@ class ResnetModel(Model):
     kind = "resnet"
     scale = SCALE
     usual_search = "search=mcts"
+    may_resign = True
     fits_other_boards = True
 
     def __init__(self, game: Game, spec: ResnetSpec, weights: Array) -> None:
