@@ -1,0 +1,1 @@
+"""Repeats the published studies' experiments, and sets the results beside their claims."""
