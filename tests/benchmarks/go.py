@@ -40,7 +40,7 @@ def go_mcts():
 def go9():
     """The tuned 9x9 job against `smart-random`."""
     yield job_line("go9")
-    for options in ("depth=1", "depth=2,extend=17"):
+    for options in ("depth=1", "depth=1,extend=17"):
         yield match("go:9", f"runs/go9:{options}", "smart-random", 4000, FROM_THE_START)
 
 
@@ -69,12 +69,4 @@ def go_sizes():
     yield f"a 19x19 game on one core: {result['seconds'] / result['games']:.3f} s"
 
 
-def go_published():
-    """The published 9x9 recipe, without and with its look-ahead."""
-    yield job_line("published/go9")
-    for options, games in (("depth=1", 10_000), ("depth=2,extend=17", 2000)):
-        player = f"runs/published-go9:search=alphabeta,{options}"
-        yield match("go:9", player, "smart-random", games, FROM_THE_START)
-
-
-ROWS = [go_games, go_mcts, go9, go9_against_mcts, go9_strong, go_sizes, go_published]
+ROWS = [go_games, go_mcts, go9, go9_against_mcts, go9_strong, go_sizes]
