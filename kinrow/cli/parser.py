@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
-from kinrow.cli.arguments import exchange, matches, positions, runs
+from kinrow.cli.arguments import exchange, matches, positions, runs, studies
 from kinrow.common.errors import InputError
 from kinrow.version import VERSION
 
@@ -46,7 +46,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.add_argument("--quiet", action="store_true", help="print only problems, and any JSON")
         return sub
 
-    for group in (runs, matches, positions, exchange):
+    for group in (runs, matches, positions, exchange, studies):
         group.add_commands(command)
     listing = command("list", "listing", "what exists, with options and defaults")
     listing.add_argument("what", type=str.lower, choices=["games", "players", "learners", "jobs"])
