@@ -11,7 +11,7 @@ import kinrow
 from kinrow.native.solver import Solver
 from tests.benchmarks.commands import command, even_openings, job_line, match, trained
 from tests.benchmarks.speed import random_game_line
-from tests.support import metrics, reference_files
+from tests.support import reference_files
 
 GAME = kinrow.game("othello")
 
@@ -68,14 +68,11 @@ def small_board():
 
 
 def qnet_speed():
-    """Training games a second with the published network, on one core and on two."""
-    for replicas, batch in ((1, 8), (2, 8), (2, 32)):
-        settings = [f"learner.replicas={replicas}", f"learner.batch={batch}", "budget.rounds=1"]
-        settings += ["learner.games=20000", "evaluate.against=[]"]
-        with tempfile.TemporaryDirectory() as out:
-            words = [f"--set={each}" for each in settings]
-            run = command("run", "published/othello-selfplay", "--out", out, *words)
-        yield f"{replicas} replicas, batch {batch}: {run['games'] / run['seconds']:,.0f} games/s"
+    """Training games a second with the published network, updated after every move."""
+    settings = ["--set=budget.rounds=1", "--set=evaluate.against=[]", "--set=evaluate.report=[]"]
+    with tempfile.TemporaryDirectory() as out:
+        run = command("run", "published/othello-selfplay", "--out", out, *settings)
+    yield f"{run['games'] / run['seconds']:,.0f} games/s"
 
 
 def othello_qnet():
@@ -117,16 +114,6 @@ def othello_engine():
     yield match("othello", player, engine, 100, even_openings("othello", 50))
 
 
-def othello_curve():
-    """The published self-play job's games won against `max-stable`, by the million."""
-    run = trained("published/othello-selfplay")
-    won = [line["scores"]["max-stable"]["wins"] / 10_000 for line in metrics(run)]
-    for start in range(0, len(won), 10):
-        part = won[start : start + 10]
-        yield f"to {start // 10 + 1}M: mean {sum(part) / len(part):.1%}, best {max(part):.1%}"
-    yield match("othello", f"{run}:depth=1", "max-stable", 10_000, "--opening-plies=10")
-
-
 ROWS = [
     othello_games,
     ffo,
@@ -138,5 +125,4 @@ ROWS = [
     othello_strong,
     rhino,
     othello_engine,
-    othello_curve,
 ]
