@@ -131,7 +131,8 @@ class LineLearner(TrainerLearner[LineSettings]):
         trainer.initialise(this)
         play = settings.self_play.model_copy(update={"margin": 0})  # an older run may have one
         width = settings.parallel.width(self.inputs.cores, this.number)
-        self_play, batch = play.in_round(trainer.model(), None, this, width)
+        age = settings.parallel.age(self.inputs.cores, this.number)
+        self_play, batch = play.in_round(trainer.model(), None, this, width, age)
         self_play = replace(self_play, balanced_openings=settings.balanced_openings)
         playing = self_play.dataset(batch)
         if buffer:

@@ -43,6 +43,7 @@ class PatternModel(Model):
     features' weights.
 
     `weights` is float32 [phase, entry]. In an entry, digit 1 is the side to move and 2 the other.
+    Where the game allows, each phase may be split into the same number of parts, with a row each.
     """
 
     kind = "patterns"
@@ -58,6 +59,10 @@ class PatternModel(Model):
     def blank(cls, geometry: Geometry) -> Self:
         phases = geometry.game.rules.phases
         return cls(geometry, np.zeros((phases, geometry.weight_count), np.float32))
+
+    @property
+    def phase_parts(self) -> int:
+        return len(self.weights) // self.game.rules.phases
 
     @cached_property
     def evaluator(self) -> Patterns:
@@ -81,7 +86,9 @@ class PatternModel(Model):
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         geometry = read_geometry(game, header)
-        shape = (game.rules.phases, geometry.weight_count)
+        rows = np.size(arrays.get("weights", 0)) // geometry.weight_count
+        parts = min(max(rows // game.rules.phases, 1), game.rules.max_phase_parts)
+        shape = (game.rules.phases * parts, geometry.weight_count)
         weights = np.ascontiguousarray(checked_by_phase(arrays, "weights", np.float32, shape))
         geometry.layout()
         return cls(geometry, weights)

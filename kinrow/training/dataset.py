@@ -29,10 +29,10 @@ class Minibatch(NamedTuple):
     features: Array  # of one position after another
 
 
-def _minibatch(game: Game, games: Transcripts, targets: Array) -> Minibatch:
+def _minibatch(game: Game, games: Transcripts, targets: Array, phase_parts: int) -> Minibatch:
     wanted = ~np.isnan(targets)
     to_move, _, boards, phases, counts, features = replay(
-        game.rules, games, wanted, boards=True, features=True
+        game.rules, games, wanted, boards=True, features=True, phase_parts=phase_parts
     )
     boards ^= (boards != 0) * (3 * to_move[:, None])
     numbers = np.repeat(np.arange(len(games.plies)), games.plies)[wanted]
@@ -129,12 +129,12 @@ class Dataset(Shared):
         return zip(map(Transcripts, *parts), np.split(self.targets, ends), strict=True)
 
     @cached_property
-    def _minibatches(self) -> dict[int, list[Minibatch]]:
+    def _minibatches(self) -> dict[tuple[int, int], list[Minibatch]]:
         return {}
 
-    def minibatches(self, size: int) -> list[Minibatch]:
+    def minibatches(self, size: int, phase_parts: int = 1) -> list[Minibatch]:
         """Of so many games each. They are kept, for other fits to the same games."""
-        if size not in self._minibatches:
-            every = (_minibatch(self.game, *piece) for piece in self.pieces(size))
-            self._minibatches[size] = [minibatch for minibatch in every if len(minibatch.games)]
-        return self._minibatches[size]
+        if (key := (size, phase_parts)) not in self._minibatches:
+            every = (_minibatch(self.game, *piece, phase_parts) for piece in self.pieces(size))
+            self._minibatches[key] = [minibatch for minibatch in every if len(minibatch.games)]
+        return self._minibatches[key]

@@ -17,11 +17,12 @@ from kinrow.training.checks import about
 from kinrow.training.dataset import Dataset, Minibatch
 from kinrow.training.optimisers import WeightAverage, adagrad_step, inverse_time_decay
 from kinrow.training.rounds import Round, Steps
-from kinrow.training.shards import mean_measured
+from kinrow.training.shards import Changes, mean_measured, summed
 from kinrow.training.trainers import Trainer
 from kinrow.workers.tasks import Task
 
 _SNAPSHOT_STEPS = 8  # between two of the weights that are averaged
+_MOMENTS_KEPT = 0.1  # at a split of the phases, so that the new parts take larger steps for a while
 
 
 class FitSettings(Settings):
@@ -71,8 +72,8 @@ class PatternPass:
     is the sum of the chain's errors from there on. Weights are numbered through all the phases.
     """
 
-    def __init__(self, geometry: Geometry) -> None:
-        layout, phases = geometry.layout(), geometry.game.rules.phases
+    def __init__(self, geometry: Geometry, phase_parts: int = 1) -> None:
+        layout, phases = geometry.layout(), geometry.game.rules.phases * phase_parts
         self._tracer = Tracer(layout)
         self._geometry = geometry
         starts = geometry.weight_count * np.arange(phases)[:, None]
@@ -154,7 +155,8 @@ def fit_patterns(
 ) -> Fitted:
     """One epoch of gradient descent on the cross-entropy. The weights that it gives are averaged
     over its later half."""
-    forward, batches = PatternPass(model.geometry), dataset.minibatches(batch_size)
+    forward = PatternPass(model.geometry, model.phase_parts)
+    batches = dataset.minibatches(batch_size, model.phase_parts)
     weights, moments = model.weights.flatten(), moments.flatten()
     squares, average = [], WeightAverage(weights.shape)
     for done, batch in enumerate(batches):
@@ -173,45 +175,32 @@ def fit_patterns(
     return Fitted(weights.take(tied), moments.take(tied), _mean(squares[len(squares) // 2 :]))
 
 
-class _Changes(NamedTuple):
-    """What a shard did to the weights that it used, of each tied set only the first."""
-
-    places: Array
-    weights: Array
-    moments: Array
-    error: float | None
-
-
 def _fit_shard(
     model: PatternModel, moments: Array, dataset: Dataset, batch_size: int, rate: float
-) -> _Changes:
+) -> tuple[Changes, float | None]:
+    """The changes of weights and moments, for the first of each tied set, and the error."""
     fitted = fit_patterns(model, moments, dataset, batch_size, rate)
     is_first = model.geometry.canonical_entries() == np.arange(model.geometry.weight_count)
     places = np.flatnonzero((fitted.moments != moments) & is_first).astype(np.int32)
     pairs = ((fitted.weights, model.weights), (fitted.moments, moments))
-    by_weight, by_moment = (new.take(places) - old.take(places) for new, old in pairs)
-    return _Changes(places, by_weight, by_moment, fitted.error)
+    amounts = np.stack([new.take(places) - old.take(places) for new, old in pairs])
+    return Changes(places, amounts), fitted.error
 
 
-def _merged(model: PatternModel, moments: Array, shards: list[_Changes]) -> Fitted:
+def _merged(
+    model: PatternModel, moments: Array, shards: list[tuple[Changes, float | None]]
+) -> Fitted:
     """A weight takes the mean change of the shards that used it, so a rare one is not diluted."""
-    weight_sums, moment_sums, users = np.zeros((3, moments.size), np.float32)
-    for shard in shards:
-        np.add.at(weight_sums, shard.places, shard.weights)
-        np.add.at(moment_sums, shard.places, shard.moments)
-        np.add.at(users, shard.places, np.float32(1))
-    tied, users = model.geometry.canonical_entries(), np.maximum(users, 1)
-    weights, moments = (
-        old + (sums / users).reshape(old.shape).take(tied, axis=1)
-        for old, sums in ((model.weights, weight_sums), (moments, moment_sums))
-    )
-    return Fitted(weights, moments, mean_measured(shard.error for shard in shards))
+    sums, users = summed([changes for changes, _ in shards], moments.size)
+    means = (sums / users).reshape(2, *moments.shape).take(model.geometry.canonical_entries(), 2)
+    error = mean_measured(error for _, error in shards)
+    return Fitted(model.weights + means[0], moments + means[1], error)
 
 
 def pattern_error(model: PatternModel, dataset: Dataset, batch_size: int) -> float | None:
     """The mean squared error of the values; None if there are no positions to measure it on."""
-    forward, squares = PatternPass(model.geometry), []
-    for batch in dataset.minibatches(batch_size):
+    forward, squares = PatternPass(model.geometry, model.phase_parts), []
+    for batch in dataset.minibatches(batch_size, model.phase_parts):
         sums = forward.sums(model.weights.take(forward.load(batch)))
         squares.append((batch.targets - np.tanh(sums)) ** 2)
     return _mean(squares)
@@ -223,8 +212,22 @@ class PatternTrainer(Trainer[PatternModel]):
         self._model = settings.blank_model(game)
         self._moments = np.zeros_like(self._model.weights)
 
-    def memory(self, shards: int = 1) -> int:
-        return (94 + 6 * shards) * self._model.weights.size
+    def memory(self, shards: int = 1, phase_parts: int = 1) -> int:
+        phases = self._model.game.rules.phases * max(phase_parts, self._model.phase_parts)
+        return (94 + 6 * shards) * phases * self._model.geometry.weight_count
+
+    def split_phases(self, parts: int) -> None:
+        """A new part starts as the mean of the old ones over its slices. Parts never merge."""
+        rules, old = self._model.game.rules, self._model.phase_parts
+        if (parts := min(parts, rules.max_phase_parts)) <= old:
+            return
+        slices = np.arange(rules.phases * rules.max_phase_parts)
+        was, now = (slices * count // rules.max_phase_parts for count in (old, parts))
+        weights, self._moments = (
+            np.stack([rows[was[now == row]].mean(0) for row in range(rules.phases * parts)])
+            for rows in (self._model.weights, self._moments * _MOMENTS_KEPT)
+        )
+        self._model = PatternModel(self._model.geometry, weights)
 
     def fit(self, dataset: Dataset, this: Round, shards: int = 1) -> Steps[float | None]:
         """One epoch, and its error as in Fitted."""

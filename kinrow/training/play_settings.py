@@ -11,8 +11,9 @@ from kinrow.native.play import Batch
 from kinrow.players.options import search_settings
 from kinrow.players.player import Player
 from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.growth import Deepening
 from kinrow.training.inputs import Inputs
-from kinrow.training.rounds import Round
+from kinrow.training.rounds import Round, Rounds
 from kinrow.training.self_play import SelfPlay, training_batch, training_player
 from kinrow.training.shards import TWO_CORES, Width
 from kinrow.training.targets import lambda_targets
@@ -21,12 +22,14 @@ _MOVE_BYTES = 32
 
 
 class WarmUp(Settings):
-    rounds: Annotated[int, count(0, 10**9)] = 0
+    rounds: Rounds = 0
     """the first rounds may play more and cheaper games, to learn the tactics"""
     games: Annotated[int, count(1, 10_000_000)] = 2000
     """games in each of those rounds"""
     player: PlayerOptions = "depth=1,epsilon=0.03"
     """how the model plays them"""
+    trace_decay: Probability | None = None
+    """TD's lambda in them, if it differs; a new model's own values are worth little"""
 
 
 class SelfPlaySettings(Settings):
@@ -45,6 +48,7 @@ class SelfPlaySettings(Settings):
     margin: Annotated[float, number(0, 1000)] = 0
     """in a game with points, its end is worth tanh(lead / margin); 0 counts the result alone"""
     warm_up: WarmUp = WarmUp()
+    deepening: Deepening = Deepening()
 
     def check(self, game: Game) -> None:
         for key, options in (("player", self.player), ("warm_up.player", self.warm_up.player)):
@@ -54,8 +58,10 @@ class SelfPlaySettings(Settings):
     def unused(self, game: Game) -> Iterator[Unused]:
         """By their keys in a learner, where this section is `self_play`."""
         if not self.warm_up.rounds:
-            keys = ("self_play.warm_up.games", "self_play.warm_up.player")
+            keys = (f"self_play.warm_up.{key}" for key in ("games", "player", "trace_decay"))
             yield from unused_with("self_play.warm_up.rounds", 0, *keys)
+        if not self.deepening.after:
+            yield from unused_with("self_play.deepening.after", 0, "self_play.deepening.games")
         players = [self.player, *[self.warm_up.player] * bool(self.warm_up.rounds)]
         methods = {search_settings(game, options, "the player").method for options in players}
         if self.blunder_rate and methods == {"mcts"}:
@@ -66,12 +72,24 @@ class SelfPlaySettings(Settings):
             return None if self.opponent.lower() == "self" else inputs.player(self.opponent)
 
     def in_round(
-        self, model: Model, opponent: Player | None, this: Round, width: Width = TWO_CORES
+        self,
+        model: Model,
+        opponent: Player | None,
+        this: Round,
+        width: Width = TWO_CORES,
+        age: int | None = None,
     ) -> tuple[SelfPlay, Batch]:
-        stage = self.warm_up if this.number <= self.warm_up.rounds else self
+        """The warm-up and the deepening go by `age`, or else by the round's own number."""
+        age = age or this.number
+        stage = self.warm_up if age <= self.warm_up.rounds else self
         player = training_player(model, stage.player, self.blunder_rate)
-        targets = partial(lambda_targets, decay=self.trace_decay, margin_scale=self.margin)
-        games = this.within_budget(width.scaled(stage.games))
+        games = stage.games
+        if stage is self:
+            player = player.with_settings(self.deepening.search_in(age, player.settings))
+            games = self.deepening.games_in(age, games)
+        decay = self.trace_decay if stage.trace_decay is None else stage.trace_decay
+        targets = partial(lambda_targets, decay=decay, margin_scale=self.margin)
+        games = this.within_budget(width.scaled(games))
         batch = training_batch(model.game, games, self.opening_plies, this)
         return SelfPlay(player, opponent, targets, cores=width.cores), batch
 

@@ -1,13 +1,15 @@
 """A round of training: its randomness, its budget, and how it asks for tasks to be run."""
 
 from collections.abc import Generator
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 
+from kinrow.common.fields import count
 from kinrow.workers.tasks import Task
 
 T = TypeVar("T")
+Rounds = Annotated[int, count(0, 10**9)]  # as a setting
 
 # Yields lists of tasks, is sent each list's results in order, and returns a T.
 Steps = Generator[list[Task], list[Any], T]

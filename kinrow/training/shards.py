@@ -5,17 +5,21 @@ then averaged in order, which is local SGD. The number of shards follows from th
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import Annotated, Any, NamedTuple, TypeVar
 
-from kinrow.common.fields import Settings, count, number
+import numpy as np
+
+from kinrow.common.arrays import Array
+from kinrow.common.fields import Settings, number
 from kinrow.training.inputs import DEFAULT_CORES
-from kinrow.training.rounds import Steps
+from kinrow.training.rounds import Rounds, Steps
 from kinrow.workers.tasks import Task
 
 A = TypeVar("A")
 B = TypeVar("B")
+CoresPerShard = Annotated[float, number(0.25, 1000)]
 
 
 class Width(NamedTuple):
@@ -33,9 +37,9 @@ TWO_CORES = Width(DEFAULT_CORES, 1)
 
 
 class ParallelSettings(Settings):
-    cores_per_shard: Annotated[float, number(0.25, 1000)] = 4
+    cores_per_shard: CoresPerShard = 4
     """the fit has a shard for every so many of the job's cores"""
-    widening_rounds: Annotated[int, count(0, 10**9)] = 20
+    widening_rounds: Rounds = 32
     """with more than two cores, rounds grow to their full size over so many, since a new model
     gains more from many small rounds than from a few large ones"""
 
@@ -51,6 +55,29 @@ class ParallelSettings(Settings):
             return self.full_width(cores)
         share = (round_number - 1) / self.widening_rounds
         return self.full_width(DEFAULT_CORES * (cores / DEFAULT_CORES) ** share)
+
+    def age(self, cores: int, round_number: int) -> int:
+        """The round's number, had the same games been played in rounds cut for two cores."""
+        narrow = range(1, min(round_number, self.full_round(cores)))
+        played = sum(self.width(cores, number).cores for number in narrow)
+        return 1 + round((played + cores * (round_number - 1 - len(narrow))) / DEFAULT_CORES)
+
+
+class Changes(NamedTuple):
+    """What one shard added to a table of which it used only a part."""
+
+    places: Array  # int32, all different
+    amounts: Array  # float32 [field, place]
+
+
+def summed(shards: Sequence[Changes], size: int) -> tuple[Array, Array]:
+    """The changes added in order, as [field, place], and how many shards used each place, or 1."""
+    sums, users = np.zeros((len(shards[0].amounts), size), np.float32), np.zeros(size, np.float32)
+    for places, amounts in shards:
+        indices = places.astype(np.intp)
+        for total, added in zip([*sums, users], [*amounts, np.float32(1)], strict=True):
+            np.add.at(total, indices, added)
+    return sums, np.maximum(users, 1)
 
 
 def mean_measured(values: Iterable[float | None]) -> float | None:

@@ -1,0 +1,36 @@
+"""A recipe that grows with its rounds, so that a longer run keeps gaining.
+
+Growth follows a round's age, which is its number unless the job's `cores` make the rounds larger.
+It never follows the budget. So a run whose budget is raised ends with the same model as one that
+had that budget from the start.
+"""
+
+from dataclasses import replace
+from typing import Annotated
+
+from kinrow.common.fields import Settings, number
+from kinrow.native.rules import MAX_DEPTH
+from kinrow.native.search import SearchSettings
+from kinrow.training.rounds import Rounds
+
+
+def growth_steps(after: int, age: int) -> int:
+    """One after so many rounds, and one more each time that they double. None if `after` is 0."""
+    return ((age - 1) // after).bit_length() if after else 0
+
+
+class Deepening(Settings):
+    after: Rounds = 0
+    """rounds until the search goes a ply deeper, or gets twice its nodes, simulations or time; it
+    does so again each time that the rounds double; 0 is never"""
+    games: Annotated[float, number(0.1, 1)] = 1
+    """the share of a round's games that is kept at each of those steps"""
+
+    def games_in(self, age: int, games: int) -> int:
+        return max(1, round(games * self.games ** growth_steps(self.after, age)))
+
+    def search_in(self, age: int, search: SearchSettings) -> SearchSettings:
+        steps = growth_steps(self.after, age)
+        if search.nodes or search.seconds:
+            return replace(search, nodes=search.nodes << steps, seconds=search.seconds * 2**steps)
+        return replace(search, depth=min(search.depth + steps, MAX_DEPTH))

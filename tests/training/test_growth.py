@@ -1,0 +1,81 @@
+"""Searches deepen and phases split as a run goes on."""
+
+import numpy as np
+import pytest
+
+import kinrow
+from kinrow.arena.games import play_batch
+from kinrow.models import files
+from kinrow.models.patterns import PatternModel
+from kinrow.native.play import Batch
+from kinrow.players.names import model_player
+from kinrow.training.dataset import Dataset
+from kinrow.training.fit_patterns import pattern_error
+from kinrow.training.growth import growth_steps
+from kinrow.training.rounds import Round
+from tests.learners.support import everything, new_learner, train
+
+SPLITTING = "kind: patterns, shapes: a1 b1 c1, split_after: 1, self_play: {games: 10}"
+
+
+def test_a_step_comes_each_time_that_the_rounds_double():
+    assert [growth_steps(3, number) for number in (1, 3, 4, 6, 7, 12, 13)] == [0, 0, 1, 1, 2, 2, 3]
+    assert growth_steps(0, 10**6) == 0
+
+
+@pytest.mark.parametrize(
+    ("player", "limit", "values"),
+    [("depth=2", "depth", [2, 3, 4]), ("nodes=50", "nodes", [50, 100, 200])],
+)
+def test_self_play_deepens_and_plays_fewer_games(player, limit, values):
+    section = f"games: 100, player: {player}, deepening: {{after: 2, games: 0.5}}"
+    learner = new_learner("othello", f"kind: patterns, shapes: a1, self_play: {{{section}}}")
+    in_round = learner.settings.self_play.in_round
+    plays, batches = zip(
+        *(in_round(learner.model(), None, Round(1, n)) for n in (2, 3, 5)), strict=True
+    )
+    assert [getattr(play.player.settings, limit) for play in plays] == values
+    assert [batch.count for batch in batches] == [100, 50, 25]
+
+
+def test_a_run_resumes_exactly_across_a_split(tmp_path):
+    learner, resumed = (new_learner("othello", SPLITTING) for _ in range(2))
+    train(learner, [1, 2])
+    files.save(tmp_path / "2.npz", learner.model(), {}, learner.state())
+    saved = files.load(tmp_path / "2.npz", with_state=True)
+    resumed.restore(saved.model, saved.state)
+    assert train(resumed, [3]) == train(learner, [3])
+    assert everything(resumed) == everything(learner)
+    assert (len(saved.model.weights), len(learner.model().weights)) == (12, 18)
+
+
+def test_a_split_changes_no_evaluation_until_it_is_learnt():
+    learner = new_learner("othello", SPLITTING)
+    train(learner, [1])
+    weights = learner.model().weights
+    learner._trainer.split_phases(99)
+    np.testing.assert_allclose(learner.model().weights, weights.repeat(10, 0))
+
+
+@pytest.mark.parametrize("name", ["othello", "othello:6"])
+@pytest.mark.parametrize("parts", [1, 3, 10])
+def test_the_search_and_the_fit_use_the_same_split_phase(name, parts):
+    blank = new_learner(name, SPLITTING).model()
+    chance, game = np.random.default_rng(parts), blank.game
+    weights = np.zeros((6 * parts, blank.geometry.weight_count), np.float32)
+    weights[:] = chance.permutation(6 * parts)[:, None] / PatternModel.scale * 2
+    model = PatternModel(blank.geometry, weights)
+    player, mover = model_player(model, ""), kinrow.player("random", game)
+    games = play_batch(mover, mover, Batch(1, 0, 1), keep_moves=True).transcripts
+    position, scores = game.start().position, []
+    for move in games.moves[:-1]:
+        position.play(move)
+        scores.append(player.searcher.evaluate(position))
+    targets = np.append(np.tanh(np.array(scores) / model.scale), np.nan).astype(np.float32)
+    assert pattern_error(model, Dataset(game, games, targets), 1) < 1e-10
+
+
+def test_a_game_without_finer_phases_refuses_a_model_that_has_them():
+    model = new_learner("tictactoe", "kind: patterns").model()
+    with pytest.raises(kinrow.InputError, match="weights"):
+        model.restore(model.game, model.header(), {"weights": model.weights.repeat(2, 0)})
