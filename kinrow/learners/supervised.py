@@ -34,9 +34,8 @@ from kinrow.training.optimisers import OptimiserSettings
 from kinrow.training.replay_buffer import ReplayBuffer
 from kinrow.training.rounds import Round, Steps
 from kinrow.training.self_play import SelfPlay
-from kinrow.training.targets import (
-    lambda_targets,
-)
+from kinrow.training.shards import ParallelSettings, Width
+from kinrow.training.targets import lambda_targets
 from kinrow.workers.tasks import Task
 
 _TASKS = 16  # few, because a solver's transposition table pays off over many games
@@ -67,6 +66,7 @@ class SupervisedSettings(ShapeSettings):
     """the most labelled games kept; each round passes over them all, and the oldest go first"""
     test_share: Probability = 0.1
     """the share of positions kept out of training, as the test set"""
+    parallel: ParallelSettings = ParallelSettings(widening_rounds=0)
 
 
 class SupervisedLearner(TrainerLearner[SupervisedSettings]):
@@ -94,7 +94,7 @@ class SupervisedLearner(TrainerLearner[SupervisedSettings]):
                 records = chain.from_iterable(map(inputs.records, settings.records))
                 self._recorded, self._left_out = recorded_games(game, records)
         else:
-            self._buffer = ReplayBuffer(Dataset.empty(game), settings.buffer_size)
+            self._buffer = ReplayBuffer(Dataset.empty(game), self.scaled(settings.buffer_size))
         self._in_test_set = np.empty(0, bool)  # by move; worked out once for each game
 
     def unused_settings(self) -> Iterator[Unused]:
@@ -115,21 +115,28 @@ class SupervisedLearner(TrainerLearner[SupervisedSettings]):
 
     def memory(self) -> int:
         game, trainer = self.game, self._trainer
-        moves = len(self._recorded.targets) or self.settings.buffer_size * game.rules.max_plies // 2
+        games = self.scaled(self.settings.buffer_size)
+        moves = len(self._recorded.targets) or games * game.rules.max_plies // 2
+        shards = self.settings.parallel.full_width(self.inputs.cores).shards
         if isinstance(trainer, PatternTrainer):
-            return trainer.memory() + moves * (game.width * game.height + 100)
-        return 80 * trainer.layout.size + 40 * moves
+            return trainer.memory(shards) + moves * max(
+                40, (game.width * game.height + 100) // shards
+            )
+        return trainer.memory(shards) + 40 * moves
 
-    def _label(self, this: Round) -> Steps[Dataset]:
+    def full_round(self) -> int:
+        return self.settings.parallel.full_round(self.inputs.cores)
+
+    def _label(self, this: Round, width: Width) -> Steps[Dataset]:
         """The labeller plays itself, and each position that it searched gets the value found."""
-        settings, games = self.settings, this.within_budget(self.settings.games)
+        settings, games = self.settings, this.within_budget(width.scaled(self.settings.games))
         player = self._labeller.with_settings(
             replace(self._labeller.settings, epsilon=settings.epsilon)
         )
         longest = min(settings.first_ply + settings.opening_plies, self.game.rules.max_plies - 1)
         batch = Batch(this.seed(), 0, games, settings.first_ply, longest, paired=False)
         labelling = SelfPlay(player, None, partial(lambda_targets, decay=0))
-        return labelling.dataset(batch, math.ceil(games / _TASKS))
+        return labelling.dataset(batch, math.ceil(games / width.scaled(_TASKS)))
 
     def _split(self, games: Dataset, new: Dataset) -> tuple[Dataset, Dataset]:
         """The training set and the test set of games that end with the `new` ones."""
@@ -143,9 +150,10 @@ class SupervisedLearner(TrainerLearner[SupervisedSettings]):
 
     def play_round(self, this: Round) -> Steps[Report]:
         settings, trainer = self.settings, self._trainer
+        width = settings.parallel.width(self.inputs.cores, this.number)
         games, new = self._recorded, Dataset.empty(self.game)
         if self._buffer is not None:
-            new = yield from self._label(this)
+            new = yield from self._label(this, width)
             self._buffer.add([new])
             games = self._buffer.games
         train, test = self._split(games, new)
@@ -153,12 +161,14 @@ class SupervisedLearner(TrainerLearner[SupervisedSettings]):
         shuffled = train.part(this.random.permutation(len(train)))
         measured = [each.newest(_MEASURED_GAMES) for each in (train, test)]
         if isinstance(trainer, PatternTrainer):
-            yield from trainer.fit(shuffled, this)
+            yield from trainer.fit(shuffled, this, width.shards)
             size = settings.fit.batch_size
             errors = yield [Task(pattern_error, trainer.model(), each, size) for each in measured]
         else:
             trainer.initialise(this)
-            yield from trainer.fit(shuffled, settings.descent, settings.optimiser, this)
+            yield from trainer.fit(
+                shuffled, settings.descent, settings.optimiser, this, width.shards
+            )
             errors = yield [Task(network_error, trainer.model(), each) for each in measured]
         metrics = {"error": errors[0], "test_error": errors[1], "positions": games.target_count}
         return Report(

@@ -1,17 +1,21 @@
 """The `tuples` learner: Thill, Bagheri, Koch and Konen's n-tuples, for games whose stones stack.
 
-Every game changes the weights that the next one plays by, so a round is a single task and runs in
-C. `update_weights` states the update in NumPy, and a test holds the C to it.
+Every game changes the weights that the next one plays by, so games and updates run together in C.
+With shards, each learns so from its own games, and their changes are merged several times a round.
+`update_weights` states the update in NumPy, and a test holds the C to it.
 """
 
-from itertools import product
+import math
+from collections.abc import Iterator
+from itertools import pairwise, product
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
-from kinrow.common.fields import Alias, PlayerOptions, Probability, Settings, count, number
+from kinrow.common.fields import Alias, PlayerOptions, Probability, Settings, Switch, count, number
+from kinrow.common.shared import Shared
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report
 from kinrow.models.base import Arrays, Model, checked
@@ -22,14 +26,27 @@ from kinrow.native.play import Batch
 from kinrow.native.tuples import TupleRule, train_tuples
 from kinrow.players.names import model_player
 from kinrow.players.options import search_settings
-from kinrow.training.checks import about, changed_keys
-from kinrow.training.inputs import Inputs
+from kinrow.training.checks import Unused, about, changed_keys
+from kinrow.training.inputs import DEFAULT_CORES, Inputs
 from kinrow.training.optimisers import WeightAverage, inverse_time_decay
-from kinrow.training.rounds import Round, Steps
+from kinrow.training.rounds import Round, Rounds, Steps
+from kinrow.training.shards import Changes, CoresPerShard, ParallelSettings, summed
 from kinrow.workers.tasks import Task
 
 _SNAPSHOTS = 16  # of the weights in a round; the model is their mean
 _NEGLIGIBLE_ERROR = 1e-4  # one that is not worth a step
+_MAX_OVERSHOOT = 2  # the most that a merge takes, as a multiple of the shards' mean change
+
+
+class ShardSettings(ParallelSettings):
+    sharded: Switch | None = None
+    """shards play and learn side by side; default on above two cores"""
+    cores_per_shard: CoresPerShard = 1
+    """there is a shard for every so many of the job's cores"""
+    widening_rounds: Rounds = 4
+    """with more than two cores, rounds grow to their full size over so many"""
+    merge_games: Annotated[int, count(1, 10_000_000)] = 4000
+    """games that each shard plays between two merges"""
 
 
 class TupleSettings(Settings):
@@ -49,6 +66,7 @@ class TupleSettings(Settings):
     """TD's lambda: 1 learns from results alone, 0 from the next search alone"""
     discount: Probability = 0.995
     """multiplies a return at each ply, so that it prefers early wins and late losses"""
+    parallel: ShardSettings = ShardSettings()
 
 
 def update_weights(
@@ -80,7 +98,7 @@ def update_weights(
 class _Trained(NamedTuple):
     weights: Array
     mean: Array  # [entry, side to move]
-    error: float | None
+    loss: Array  # the total squared error, and the number of positions
 
 
 def _random_walk(game: Game, cells: int, random: np.random.Generator) -> Shape:
@@ -98,18 +116,56 @@ def _second_side_swapped(geometry: Geometry, weights: Array) -> Array:
     return np.stack([weights[0], weights[1, geometry.colour_swap()]])
 
 
-def _train(geometry: Geometry, start: Array, settings: TupleSettings, this: Round) -> _Trained:
-    strategy = model_player(PatternModel.blank(geometry), settings.player).strategy
-    rate = inverse_time_decay(settings.learning_rate, settings.decay_rounds, this.number)
-    rule = TupleRule(rate / len(geometry.layout().offsets), settings.trace_decay, settings.discount)
-    weights, average = start.copy(), WeightAverage(start.shape[:2])
-    loss, seed, games = np.zeros(2), this.seed(), this.within_budget(settings.games)
-    for snapshot in range(_SNAPSHOTS):
-        first, end = (games * n // _SNAPSHOTS for n in (snapshot, snapshot + 1))
-        batch = Batch(seed, first, end - first)
-        loss += train_tuples(geometry.game.rules, strategy, weights, rule, batch)
+def _rule(geometry: Geometry, settings: TupleSettings, round_number: int) -> TupleRule:
+    rate = inverse_time_decay(settings.learning_rate, settings.decay_rounds, round_number)
+    return TupleRule(rate / len(geometry.layout().offsets), settings.trace_decay, settings.discount)
+
+
+def _train(
+    geometry: Geometry, start: Array, options: str, rule: TupleRule, batch: Batch
+) -> _Trained:
+    strategy = model_player(PatternModel.blank(geometry), options).strategy
+    weights, average, loss = start.copy(), WeightAverage(start.shape[:2]), np.zeros(2)
+    for part in _parts(batch, _SNAPSHOTS):
+        loss += train_tuples(geometry.game.rules, strategy, weights, rule, part)
         average.add(weights[..., 0])
-    return _Trained(weights, average.mean(), float(loss[0] / loss[1]) if loss[1] else None)
+    return _Trained(weights, average.mean(), loss)
+
+
+def _parts(batch: Batch, parts: int) -> list[Batch]:
+    cuts = [batch.first + batch.count * part // parts for part in range(parts + 1)]
+    return [Batch(batch.seed, first, end - first) for first, end in pairwise(cuts)]
+
+
+class _UsedWeights(Shared):
+    """Without the entries that are still all zeros, which most always are."""
+
+    def __init__(self, weights: Array) -> None:
+        rows = weights.reshape(-1, 3)
+        self.places = np.flatnonzero((rows[:, 0] != 0) | (rows[:, 2] != 0)).astype(np.int32)
+        self.rows = rows.take(self.places, axis=0)
+
+
+def _train_shard(
+    geometry: Geometry, start: _UsedWeights, options: str, rule: TupleRule, batch: Batch
+) -> tuple[Changes, tuple[float, int]]:
+    strategy = model_player(PatternModel.blank(geometry), options).strategy
+    rows = np.zeros((2 * geometry.entry_count, 3), np.float32)
+    rows[start.places] = start.rows
+    loss = train_tuples(geometry.game.rules, strategy, rows.reshape(-1, 2, 3), rule, batch)
+    rows[start.places] -= start.rows
+    places = np.flatnonzero(rows[:, 2]).astype(np.int32)
+    return Changes(places, rows.take(places, axis=0).T.copy()), loss
+
+
+def merged(weights: Array, shards: list[Changes]) -> Array:
+    """The shards' changes add up, as if one had played after another. But all of them mend the
+    same errors in the commonest positions, and more than twice their mean change would diverge."""
+    sums, users = summed(shards, weights.size // 3)
+    sums[0] *= np.minimum(_MAX_OVERSHOOT / users, 1)
+    after: Array = weights + sums.T.reshape(weights.shape)
+    after[..., 0].clip(-PatternModel.largest_weight, PatternModel.largest_weight, after[..., 0])
+    return after
 
 
 class TupleLearner(Learner[TupleSettings]):
@@ -122,11 +178,35 @@ class TupleLearner(Learner[TupleSettings]):
             check_stacking(game)
         with about("player"):
             search_settings(game, settings.player, "the player")
+        sharded = settings.parallel.sharded
+        self._sharded = inputs.cores > DEFAULT_CORES if sharded is None else sharded
         self._model: PatternModel | None = None
         self._weights = np.empty((0, 2, 3), np.float32)  # as in update_weights
 
+    def unused_settings(self) -> Iterator[Unused]:
+        if not self._sharded:
+            for key in ("parallel.cores_per_shard", "parallel.merge_games"):
+                yield Unused(key, "without shards", "parallel.sharded")
+
     def memory(self) -> int:
-        return int(200 * self.settings.tuples * 4**self.settings.cells)
+        shards = self.settings.parallel.full_width(self.inputs.cores).shards * self._sharded
+        return int((200 + 8 * shards) * self.settings.tuples * 4**self.settings.cells)
+
+    def full_round(self) -> int:
+        return self.settings.parallel.full_round(self.inputs.cores)
+
+    def _train_shards(self, rule: TupleRule, batch: Batch, shards: int) -> Steps[_Trained]:
+        settings, geometry, weights = self.settings, self.model().geometry, self._weights
+        average, loss = WeightAverage(weights.shape[:2]), np.zeros(2)
+        for stretch in _parts(
+            batch, math.ceil(batch.count / shards / settings.parallel.merge_games)
+        ):
+            start = (geometry, _UsedWeights(weights), settings.player, rule)
+            results = yield [Task(_train_shard, *start, part) for part in _parts(stretch, shards)]
+            weights = merged(weights, [changes for changes, _ in results])
+            average.add(weights[..., 0])
+            loss += np.sum([each for _, each in results], 0)
+        return _Trained(weights, average.mean(), loss)
 
     def play_round(self, this: Round) -> Steps[Report]:
         settings = self.settings
@@ -136,10 +216,17 @@ class TupleLearner(Learner[TupleSettings]):
             ]
             self._adopt(PatternModel.blank(Geometry(self.game, tuple(walks), True, playable=True)))
         geometry = self.model().geometry
-        (trained,) = yield [Task(_train, geometry, self._weights, settings, this)]
+        width = settings.parallel.width(self.inputs.cores, this.number)
+        rule = _rule(geometry, settings, this.number)
+        batch = Batch(this.seed(), 0, this.within_budget(width.scaled(settings.games)))
+        if self._sharded:
+            trained = yield from self._train_shards(rule, batch, width.shards)
+        else:
+            (trained,) = yield [Task(_train, geometry, self._weights, settings.player, rule, batch)]
         self._model = PatternModel(geometry, _second_side_swapped(geometry, trained.mean.T))
         self._weights = trained.weights
-        return Report(this.within_budget(settings.games), {"error": trained.error})
+        squares, positions = trained.loss.tolist()
+        return Report(batch.count, {"error": squares / positions if positions else None})
 
     def model(self) -> PatternModel:
         assert self._model

@@ -132,8 +132,7 @@ class ValueLearner(TrainerLearner[ValueSettings]):
         positions = 2 * settings.descent.batch_size + 1024 + rules.max_plies
         played = 20 * self.scaled(settings.games + settings.test_games) * rules.max_plies
         shards = settings.parallel.full_width(self.inputs.cores).shards
-        weights = (48 + 32 * shards) * self._layout.size
-        return played + weights + 12 * positions * sum(self._layout.units)
+        return played + self._trainer.memory(shards) + 12 * positions * sum(self._layout.units)
 
     def full_round(self) -> int:
         return self.settings.parallel.full_round(self.inputs.cores)

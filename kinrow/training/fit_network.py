@@ -110,6 +110,9 @@ class NetworkTrainer(DenseTrainer[NetworkModel]):
     def __init__(self, layout: NetworkLayout) -> None:
         self.layout = layout
 
+    def memory(self, shards: int) -> int:
+        return (48 + 32 * shards) * self.layout.size
+
     def _initial_weights(self, random: np.random.Generator) -> Array:
         return xavier_weights(self.layout, random)
 

@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 
+import kinrow
+from kinrow.learners.tuples import merged
 from kinrow.models import files
+from kinrow.players.names import model_player
 from kinrow.runs.document import parse
 from kinrow.runs.job import read_job
 from kinrow.training.rounds import Round
-from kinrow.training.shards import ParallelSettings, beside
+from kinrow.training.shards import Changes, ParallelSettings, beside
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.tasks import InlinePool, Task
 from tests.learners.support import everything, job_text, new_learner, train
@@ -54,6 +57,8 @@ def test_rounds_widen_geometrically_to_the_cores():
     widths = [settings.width(64, number) for number in range(1, 8)]
     assert [round(width.cores) for width in widths] == [2, 4, 8, 16, 32, 64, 64]
     assert (widths[0], widths[-1], settings.full_round(64)) == ((2, 1), (64, 16), 6)
+    assert [settings.age(64, number) for number in (1, 2, 3, 6, 7)] == [1, 2, 4, 32, 64]
+    assert [settings.age(2, number) for number in (1, 9)] == [1, 9]
     assert (settings.width(2, 1), settings.width(1, 1).scaled(10)) == ((2, 1), 5)
 
 
@@ -75,6 +80,13 @@ def test_a_wide_round_fits_beside_its_games_and_resumes_exactly_on_any_pool(form
     assert everything(resumed) == everything(learner)
 
 
+def test_supervised_labels_and_fits_on_all_the_cores():
+    settings = "kind: supervised, games: 16, labeller: perfect, network: {hidden: 4}"
+    noting = NotingPool()
+    assert train(wide_learner("tictactoe", settings, cores=8), [1], noting)[0].games == 64
+    assert [len(names) for names in noting.timings] == [64, 2, 2]
+
+
 def test_a_weight_takes_the_mean_change_of_the_shards_that_used_it():
     def fitted(games, shards=1):
         trainer = new_learner(*FORMS[0])._trainer
@@ -91,3 +103,35 @@ def test_a_weight_takes_the_mean_change_of_the_shards_that_used_it():
     np.testing.assert_allclose(fitted(games, 3)[0], expected, atol=1e-6)
     assert [len(shard) for shard in games.shards(3)] == [3, 3, 4]
     assert [len(shard) for shard in games.shards(50)] == [1] * 10
+
+
+TUPLES = "kind: tuples, tuples: 12, cells: 5"
+
+
+def test_one_shard_of_tuples_learns_as_no_shards_do():
+    sharded = ", parallel: {sharded: on, cores_per_shard: 2}"
+    one, none = (new_learner("connect4:4x4,k=3", f"{TUPLES}, games: 40{s}") for s in (sharded, ""))
+    assert train(one, [1])[0].metrics == pytest.approx(train(none, [1])[0].metrics)
+    np.testing.assert_allclose(one.state()["learnt"], none.state()["learnt"], atol=1e-6)
+
+
+def test_tuples_add_their_changes_up_to_twice_the_mean():
+    shards = [Changes(np.arange(n, dtype=np.int32), np.ones((3, n), np.float32)) for n in (1, 2, 3)]
+    after = merged(np.zeros((2, 2, 3), np.float32), shards).reshape(4, 3)
+    np.testing.assert_allclose(after, [[2, 3, 3], [2, 2, 2], [1, 1, 1], [0, 0, 0]])
+
+
+def test_many_shards_of_tuples_learn_a_small_game_and_resume_exactly_on_any_pool():
+    form = (
+        "connect4:4x4,k=3",
+        f"{TUPLES}, games: 500, parallel: {{widening_rounds: 1, merge_games: 125}}",
+    )
+    learner, resumed = (wide_learner(*form, cores=16) for _ in range(2))
+    train(learner, [1, 2, 3])
+    resumed.restore(learner.model(), learner.state())
+    with ProcessPool(3) as pool:
+        assert train(resumed, [4], pool) == train(learner, [4])
+    assert everything(resumed) == everything(learner)
+    player = model_player(learner.model(), "depth=1,quiescence=off")
+    result = kinrow.match(learner.game, player, "perfect", games=100, opening_plies=0, workers=1)
+    assert result.as_first.wins >= 45
