@@ -3,12 +3,14 @@
 import json
 from functools import cache
 from itertools import islice, product
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import kinrow
 from kinrow.arena.games import play_batch
+from kinrow.models.files import load_model
 from kinrow.models.line_pass import CellHistory, LinePass, initial_weights
 from kinrow.models.lines import TOTAL_UNIT, LineLayout, LineModel, LineSpec
 from kinrow.native.library import code_paths
@@ -16,6 +18,7 @@ from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT
 from kinrow.native.play import Batch
 from kinrow.players.names import model_player
 from kinrow.training.openings import balanced_opening
+from tests.support import metrics, write_job
 
 GAMES = ["gomoku:11x7", "mnk:6,k=4", "tictactoe", "mnk:7x1,k=3"]
 
@@ -228,3 +231,23 @@ def test_a_network_may_go_on_to_tell_the_colours_apart():
     assert scores[0] == scores[1] != 0
     with pytest.raises(kinrow.InputError, match="it has 16 channels"):
         model.weights_as(SPECS[0])
+
+
+def test_a_balanced_opening_has_no_forbidden_move(monkeypatch):
+    monkeypatch.setattr("kinrow.training.openings._CLUSTER", 7)
+    model, random = random_model("renju"), np.random.default_rng(0)
+    game, player = model.game, model_player(model, "depth=1")
+    for _ in range(60):
+        assert not game.after(
+            " ".join(map(game.write_move, balanced_opening(player, 40, random)))
+        ).over
+
+
+def test_it_learns_renju_with_weights_for_each_colour():
+    learner = "{kind: linenet, self_play: {games: 30, player: nodes=50}, samples: 100}"
+    job = f"game: renju:9\nlearner: {learner}\nbudget: {{rounds: 2}}\nevaluate: {{against: []}}"
+    kinrow.run(write_job(job), out="run", workers=1)
+    model, (first, second) = load_model(Path("run")), metrics("run")
+    assert model.spec == LineSpec(by_colour=True)
+    assert model.weights.reshape(2, -1)[1].any()
+    assert second["policy_loss"] < first["policy_loss"]
