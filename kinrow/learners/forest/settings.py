@@ -71,13 +71,13 @@ class TreeSettings(Settings):
 class BoostingSettings(Settings):
     max_woods: Annotated[int, count(1, 1000)] = 16
     """the most woods that a forest may grow to"""
-    lookup_cost: Annotated[float, number(0, 1)] = 0.0003
+    lookup_cost: Annotated[float, number(0, 1)] = 0.0004
     """the share by which a forest's error is raised for each weight that it reads a stone"""
     buffer_size: Annotated[int, count(1, 100_000_000)] = 100_000
     """games that the replay buffer keeps, for each shard of the fit; the oldest go first"""
     samples: Annotated[int, count(1, 10_000_000)] = 8000
     """games drawn from the buffer for each shard of a round's fit"""
-    child_games: Annotated[int, count(1, 10_000_000)] = 6000
+    child_games: Annotated[int, count(1, 10_000_000)] = 7000
     """the fewest games that a child learns from; breeding waits until there are so many"""
     test_games: Annotated[int, count(1, 10_000_000)] = 4000
     """children are judged on the last round's games, up to so many"""
