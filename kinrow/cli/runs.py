@@ -27,13 +27,19 @@ from kinrow.ui.progress import MemberDisplay, display
 from kinrow.ui.report import refresh_report
 
 
+def _run_observed(
+    arguments: Namespace, stopper: Stopper, plan: Plan, workers: int | None, observer: Observer
+) -> RunStatus:
+    pool = partial(open_pool, plan, workers, arguments.scheduler)
+    status = Runner(plan, stopper, observer).run(pool, arguments.restart)
+    if not stopper.signal:
+        refresh_report(plan.folder, observer)
+    return status
+
+
 def _run_one(arguments: Namespace, plan: Plan, stopper: Stopper) -> RunStatus:
-    pool = partial(open_pool, plan, arguments.workers, arguments.scheduler)
     with display(arguments.quiet) as observer:
-        status = Runner(plan, stopper, observer).run(pool, arguments.restart)
-        if not stopper.signal:
-            refresh_report(plan.folder, observer)
-        return status
+        return _run_observed(arguments, stopper, plan, arguments.workers, observer)
 
 
 def _emit_failure(arguments: Namespace, plan: Plan, reason: str) -> None:
@@ -70,11 +76,7 @@ def _sweep_endings(
         for plan in takewhile(lambda _: not stopper.stopped, plans):
             yield plan, ending(partial(_run_one, arguments, plan, stopper))
         return
-
-    def run_member(plan: Plan, share: int, observer: Observer) -> RunStatus:
-        pool = partial(open_pool, plan, share, None)
-        return Runner(plan, stopper, observer).run(pool, arguments.restart)
-
+    run_member = partial(_run_observed, arguments, stopper)
     shares = dict.fromkeys((str(plan.folder) for plan in pending), 0.0)
     with display(arguments.quiet) as whole:
         members = MemberProcesses(
@@ -82,14 +84,12 @@ def _sweep_endings(
         )
         with closing(members.endings(pending, at_once, workers)) as endings:
             for plan in plans:
-                if str(plan.folder) in shares:
-                    if not (result := next(endings, None)):
-                        break
-                    if isinstance(result, RunStatus) and not stopper.signal:
-                        refresh_report(plan.folder, whole)
+                if str(plan.folder) not in shares:  # it has finished
+                    yield plan, ending(partial(_run_one, arguments, plan, stopper))
+                elif result := next(endings, None):
                     yield plan, result
                 else:
-                    yield plan, ending(partial(_run_one, arguments, plan, stopper))
+                    break
         stopper.warn_if_nothing_saved(plans[0].folder.parent, whole)
 
 

@@ -136,7 +136,9 @@ class MemberProcesses:
             self._pass_on_stop()
             while given < begun or (begun < len(plans) and not self._stopper.stopped):
                 places = min(at_once - len(self._running), len(plans) - begun)
-                if places and not self._stopper.stopped:
+                # The last few wait for the rest to end, so as to share all the workers.
+                must_wait = self._running and len(plans) - begun == len(plans) % at_once
+                if places and not (must_wait or self._stopper.stopped):
                     free = workers - sum(each.workers for each in self._running.values())
                     self._start(begun, plans[begun], free // places)
                     begun += 1

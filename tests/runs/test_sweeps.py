@@ -8,8 +8,11 @@ import pytest
 import kinrow
 from kinrow.common.errors import KinrowError
 from kinrow.runs import training
-from kinrow.runs.members import members_at_once
+from kinrow.runs.members import MemberProcesses, members_at_once
+from kinrow.runs.observer import Observer
 from kinrow.runs.plans import plan_runs
+from kinrow.runs.status import RunStatus
+from kinrow.runs.stopping import Stopper
 from kinrow.runs.training import play_round
 from tests.forking import fork_kinrow
 from tests.runs.support import JOB, write_job
@@ -124,3 +127,11 @@ def test_members_end_with_their_sweep(shell, number, status):
 def test_a_sweep_that_is_stopped_before_any_round_says_so_once(shell):
     ended = shell("run", write_job(SWEEP), "--workers=2", "--max-time=1ms", "--quiet")
     assert (ended.status, ended.err.count("saved nothing")) == (0, 1)
+
+
+def test_the_last_members_share_all_the_workers():
+    def run(plan, workers, observer):
+        return RunStatus("finished", "", None, rounds=workers)
+
+    members = MemberProcesses(run, Stopper(), lambda plan: Observer())
+    assert [status.rounds for status in members.endings([None] * 6, 4, 4)] == [1, 1, 1, 1, 2, 2]

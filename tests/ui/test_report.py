@@ -19,7 +19,8 @@ def test_runs_side_by_side_with_games_to_step_through(shell, browser):
 
     browser.get(Path("both.html").absolute().as_uri())
     assert not found("img")
-    assert NAME in found("table")[0].text
+    assert NAME in found("table.runs")[0].text
+    assert "forest 2" in found(".groups table")[0].text
     assert (len(found(".sample")), len(found(".shapes svg"))) == (2, 4)
     stones = len(found(".stone"))
     found(".sample button")[0].click()
