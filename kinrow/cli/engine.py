@@ -1,6 +1,7 @@
 """The `engine` command."""
 
 import secrets
+import select
 import shlex
 import sys
 from argparse import Namespace
@@ -8,7 +9,7 @@ from contextlib import redirect_stdout, suppress
 from functools import partial
 from io import TextIOWrapper
 from pathlib import Path
-from typing import cast
+from typing import BinaryIO, cast
 
 from kinrow.cli.output import emit
 from kinrow.common.errors import InputError
@@ -25,8 +26,9 @@ _SCRIPT = "#!/bin/sh\n# Written by kinrow engine.\n"
 
 
 def _log(arguments: Namespace, line: str) -> None:
-    if not arguments.quiet:
-        with suppress(OSError):
+    """A line is dropped if it would block, since a controller may never read standard error."""
+    with suppress(OSError):
+        if not arguments.quiet and select.select([], [sys.stderr], [], 0)[1]:
             print(line, file=sys.stderr, flush=True)
 
 
@@ -73,7 +75,7 @@ def engine_command(arguments: Namespace) -> None:
         protocol.agent(served).play(address)
     elif protocol.server:
         # Python closes sys.stdin as it exits, and aborts if a thread is still waiting to read it.
-        commands = cast(TextIOWrapper, sys.stdin).detach()
+        commands = cast("TextIOWrapper[BinaryIO]", sys.stdin).detach()
         with redirect_stdout(sys.stderr):  # a user's player may print from threads of its own
             for answer in protocol.server(served).serve(command_lines(commands)):
                 write(answer)

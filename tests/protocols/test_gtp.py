@@ -13,6 +13,7 @@ from kinrow.protocols.gtp.clock import GtpClock
 from kinrow.protocols.gtp.server import GtpServer
 from kinrow.protocols.serving import ServedPlayer
 from tests.games.test_scoring import ONE_DEAD_STONE, SEKI, stones
+from tests.protocols.test_clients import own_engine
 from tests.protocols.test_servers import talk
 
 
@@ -198,3 +199,24 @@ def test_an_increment_is_left_to_the_search():
     clock, state = GtpClock.named("fischer", "2", "0.02"), kinrow.game("go:9").start()
     clock.spend(0.52)
     assert clock.allowance(state)[1][:2] == pytest.approx((1.5, 0.02))
+
+
+def test_a_records_rules_last_until_the_board_is_cleared():
+    Path("game.sgf").write_text("(;SZ[5]KM[0]RU[Japanese];B[cc])")
+    script = "loadsgf game.sgf|final_score|clear_board|play b c3|final_score"
+    assert talk("go:5", script) == ["=", "= B+24", "=", "=", "= B+25"]
+
+
+def test_an_engine_goes_on_if_nobody_reads_its_log(shell):
+    engine = shell.start("engine", "go:5", "random", stdin=subprocess.PIPE)
+    print("reg_genmove b\n" * 2000, file=engine.stdin, flush=True)
+    engine.stdin.close()
+    assert engine.stdout.read().count("=") == 2000
+    engine.stdin = None  # the shell would flush it
+
+
+def test_an_outside_engine_plays_a_handicap_game():
+    result = kinrow.match(
+        "go:7,handicap=3", "random", own_engine("gtp", "go:7"), games=2, workers=1
+    )
+    assert (result.forfeits, result.wins) == (0, 0)

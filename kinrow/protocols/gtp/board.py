@@ -12,14 +12,16 @@ from kinrow.games.base import Game, State
 from kinrow.games.scoring import Counting, Verdict, regions
 from kinrow.games.session import GameSession
 
+USUAL_RULES: tuple[Counting, Repetition] = (Counting.named("chinese"), "positional")
+
 
 @dataclass
 class Board:
     """To change its terms, make another with `dataclasses.replace`."""
 
     stated: Game  # with the controller's komi, and an empty board
-    counting: Counting = field(default_factory=lambda: Counting.named("chinese"))
-    repetition: Repetition = "positional"
+    counting: Counting = USUAL_RULES[0]
+    repetition: Repetition = USUAL_RULES[1]
     handicap: int = 0
     set_ups: list[SetUp] = field(default_factory=list)
     turns: list[Turn] = field(default_factory=list)
@@ -42,9 +44,6 @@ class Board:
     @property
     def session(self) -> GameSession:
         return self._replayer.session
-
-    def cleared(self) -> "Board":
-        return replace(self, handicap=0, set_ups=[], turns=[])
 
     def with_handicap(self, cells: list[int]) -> "Board":
         stones = SetUp(0, dict.fromkeys(cells, 1), 1)

@@ -17,7 +17,7 @@ from kinrow.games.scoring import Counting, accepts_pass, regions
 from kinrow.players.player import Variation
 from kinrow.players.thinking import Thinking, thinking_line
 from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, Lookahead, info_line, vertex
-from kinrow.protocols.gtp.board import Board
+from kinrow.protocols.gtp.board import USUAL_RULES, Board
 from kinrow.protocols.gtp.clock import GtpClock
 from kinrow.protocols.serving import TREE_SEARCHES, ServedPlayer
 from kinrow.version import VERSION
@@ -48,6 +48,7 @@ class GtpServer:
         game = served.player.game
         self._game_name = game.identity[0].capitalize()
         self._use(Board(game.with_terms(game.komi)))
+        self._rules = USUAL_RULES  # a loaded record's own last only until the board is cleared
         self._set_clocks(GtpClock())
         # A server that names its rules lets the players agree on the dead stones. Others may count
         # them as alive, so they must be captured.
@@ -142,11 +143,11 @@ class GtpServer:
             game = find_game(name).with_terms(self._board.stated.komi)
         except InputError:
             raise _Failure("unacceptable size") from None
-        self._use(replace(self._board.cleared(), stated=game), "unacceptable size")
+        self._use(Board(game, *self._rules), "unacceptable size")
         self._set_clocks(self._timing)
 
     def _clear_board(self) -> None:
-        self._use(self._board.cleared())
+        self._use(Board(self._board.stated, *self._rules))
         self._set_clocks(self._timing)
 
     def _komi(self, points: str) -> None:
@@ -161,7 +162,7 @@ class GtpServer:
             raise _Failure("unknown rules")
         board = replace(self._board, counting=Counting.named(name), repetition=repetition)
         self._use(board, "the game so far breaks those rules")
-        self._leaves_dead_stones = True
+        self._rules, self._leaves_dead_stones = (board.counting, repetition), True
 
     def _kgs_chat(self, kind: str) -> str:
         if kind != "private":
