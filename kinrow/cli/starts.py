@@ -3,14 +3,12 @@
 import os
 import re
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
 from kinrow.common.errors import InputError
-from kinrow.formats.playback import first_turns, game_of, one_record
+from kinrow.common.text import argument
+from kinrow.formats.playback import continued, first_turns, game_of, one_record
 from kinrow.formats.record import Record
-from kinrow.formats.replay import Turn
-from kinrow.formats.results import Result
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.models.files import OtherGameError
@@ -54,12 +52,8 @@ def starting_record(arguments: Namespace) -> Record | None:
             f"--before {arguments.before}: the game ends with move {len(record.turns)}"
         )
     record = first_turns(record, arguments.before - 1) if arguments.before else record
-    if moves := game_of(record).split_moves(arguments.moves):
-        turns = [*record.turns, *map(Turn, moves)]
-        record = replace(record, turns=turns, stated=Result(), foul=None).replay()
-        if record.error or record.foul:
-            raise InputError(f"--moves: {record.error or record.warnings[-1]}")
-    return record
+    moves = game_of(record).split_moves(arguments.moves)
+    return argument("--moves", continued, record, moves) if moves else record
 
 
 def record_player(name: str | None, game: Game) -> Player:

@@ -1,6 +1,7 @@
 """Steps through a record that has been replayed, for those who look at its positions."""
 
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from kinrow.common.errors import InputError
 from kinrow.formats.record import Record
 from kinrow.formats.records import read_records
-from kinrow.formats.replay import Replayer, SetUp
+from kinrow.formats.replay import Replayer, SetUp, Turn
 from kinrow.formats.results import Result
 from kinrow.games.base import Game, State
 from kinrow.games.scoring import Count, Counting
@@ -19,16 +20,15 @@ def one_record(
     path: Path, game: Game | None, number: int | None, warn: Callable[[str], None]
 ) -> Record:
     """The game of a file that has this number, from 1, or else the first."""
-    records, count = read_records(path, game), 0
-    for count, record in enumerate(islice(records, number or 1), 1):  # noqa: B007
-        pass
+    numbered = enumerate(read_records(path, game), 1)
+    count, record = deque(islice(numbered, number or 1), maxlen=1)[0]
     if count < (number or 1):
         raise InputError(f"{path} has no game {number:,}; its last is game {count:,}")
     if record.error or not record.game:
         raise InputError(f"{path}, game {count}: {record.error}")
     for warning in record.warnings:
         warn(f"{path}, game {count}: {warning}")
-    if not number and next(records, None):
+    if not number and next(numbered, None):
         warn(f"{path} holds several games, and this is the first; --number picks another")
     return record
 
@@ -46,6 +46,19 @@ def first_turns(record: Record, count: int) -> Record:
         set_ups.append(SetUp(count, {}, record.turns[count].player))  # it may be out of turn
     earlier = replace(record, turns=record.turns[:count], set_ups=set_ups, foul=None)
     return replace(earlier, stated=Result(), warnings=[]).replay()
+
+
+def continued(record: Record, moves: Iterable[str]) -> Record:
+    """With more moves, and so without its result. Raises InputError if one is illegal."""
+    turns = [*record.turns, *map(Turn, moves)]
+    return checked(replace(record, turns=turns, stated=Result(), foul=None, warnings=[]))
+
+
+def checked(record: Record) -> Record:
+    """Replays it, and raises InputError unless every move is legal."""
+    if record.replay().error or record.foul:
+        raise InputError(record.error or record.warnings[-1])
+    return record
 
 
 def positions(record: Record) -> Iterator[State]:

@@ -15,9 +15,9 @@ _RESULTS = {1: "wins", 0: "draws", -1: "loses"}
 
 
 def _worth(move: ReviewedMove, value: float) -> str:
-    return (
-        _RESULTS[round(value)] if move.exact else f"has an expected score of {(1 + value) / 2:.0%}"
-    )
+    if move.exact or abs(value) > 0.9995:  # no estimate is so near to the end of the scale
+        return _RESULTS[round(value)]
+    return f"has an expected score of {(1 + value) / 2:.0%}"
 
 
 def comment(move: ReviewedMove) -> str:

@@ -9,10 +9,17 @@ from typing import Any
 import numpy as np
 
 from kinrow.common.errors import InputError, quoted
-from kinrow.formats.playback import agreed_lead, final_session, first_turns, game_of, positions
+from kinrow.formats.playback import (
+    agreed_lead,
+    continued,
+    final_session,
+    first_turns,
+    game_of,
+    positions,
+)
 from kinrow.formats.record import Record
 from kinrow.formats.records import FORMATS, format_of
-from kinrow.formats.replay import SetUp, Turn
+from kinrow.formats.replay import SetUp
 from kinrow.formats.results import Result
 from kinrow.games.base import Game, State
 from kinrow.games.names import find_game
@@ -46,8 +53,9 @@ def _uploaded(asked: Request, served: Game) -> tuple[Record, list[str]]:
     return records[0], records[0].warnings + more
 
 
-def _agreed_count(asked: Request, state: State) -> Count | None:
-    if not (state.over and state.game.scored_by_agreement):
+def _agreed_count(asked: Request, record: Record, state: State) -> Count | None:
+    """A record may have been counted without its closing passes."""
+    if not (state.game.scored_by_agreement and (state.over or record.stated.margin)):
         return None
     board = state.board()
     if asked.dead is None:
@@ -121,7 +129,7 @@ class Answerer:
             case "reply":
                 state = final_session(record).state
                 move = opponents.reply(asked.strength, state, asked.seed + len(record.turns))
-                record = replace(record, turns=[*record.turns, Turn(move)]).replay()
+                record = continued(record, [move])
         return self._show(asked, record, fixed)
 
     def _start(self, asked: Request, game: Game) -> Answer:
@@ -143,7 +151,7 @@ class Answerer:
     def _save(self, asked: Request, record: Record) -> Answer:
         game = game_of(record)
         form = FORMATS["sgf" if "sgf" in game.record_formats else game.record_formats[0]]
-        count = _agreed_count(asked, final_session(record).state)
+        count = _agreed_count(asked, record, final_session(record).state)
         if count and (asked.dead is not None or not record.stated.is_given):
             lead = agreed_lead(record, count)
             record.stated = Result("", int(lead < 0) if lead else None, not lead, abs(lead))
@@ -161,17 +169,18 @@ class Answerer:
         record = whole if asked.ply is None else first_turns(whole, asked.ply)
         session, ply = final_session(record), len(record.turns)
         state, game = session.state, session.game
-        values = {}
+        count, values = _agreed_count(asked, record, state), {}
+        is_over = state.over or count is not None
         if (
             asked.values
-            and not state.over
+            and not is_over
             and (state.to_move == asked.person or asked.ply is not None)
         ):
             values = self.opponents(game).move_values(asked.strength, state)
         before = final_session(first_turns(record, ply - 1)).state if ply else state
-        count = _agreed_count(asked, state)
         lead = agreed_lead(record, count) if count else state.score()
-        legal = [(game.write_move(move), game.move_path(move)) for move in state.position.moves()]
+        moves = [] if is_over else state.position.moves()
+        legal = [(game.write_move(move), game.move_path(move)) for move in moves]
         return {
             "moves": [turn.move for turn in whole.turns],
             "game": Description.of(whole, fixed),
@@ -189,7 +198,7 @@ class Answerer:
             "dead": count and np.flatnonzero(count.dead).tolist(),
             "owners": count and count.owners.tolist(),
             "toMove": state.to_move,
-            "over": state.over,
+            "over": is_over,
             "winner": (int(lead < 0) if lead else None) if count else state.winner,
             "margin": abs(lead) if game.has_points else None,
             "canUndo": self._last_own_turn(whole, asked.person, fixed) is not None,

@@ -6,7 +6,7 @@ from pydantic import Base64Bytes, BaseModel, Field
 
 from kinrow.common.errors import InputError
 from kinrow.common.text import MAX_SEED, argument, whole
-from kinrow.formats.playback import game_of
+from kinrow.formats.playback import checked, game_of
 from kinrow.formats.record import Record
 from kinrow.formats.replay import MAX_MOVES, Repetition, SetUp, Turn
 from kinrow.formats.results import read_result
@@ -72,13 +72,11 @@ class Request(BaseModel):
         record = Record(
             game,
             [Turn(move, player) for move, player in zip(self.moves, players, strict=False)],
-            [SetUp(*each) for each in about.set_ups],
+            [SetUp(before, dict(stones), side) for before, stones, side in about.set_ups],
             about.names,
-            read_result(about.result),
+            read_result(about.result if len(self.moves) == len(about.players) else ""),
             self.seed,
             repetition=about.repetition,
             info=about.info,
-        ).replay()
-        if record.error or record.foul:
-            raise InputError(record.error or record.warnings[-1])
-        return record
+        )
+        return checked(record)

@@ -156,3 +156,9 @@ def test_what_is_saved_loads_as_the_same_position(name):
 def test_a_request_that_makes_no_sense_is_refused(changes):
     status, refusal = answer("go:5", **changes)
     assert (status, bool(refusal["error"])) == (400, True)
+
+
+def test_a_record_that_was_counted_without_passes_shows_its_dead_stones():
+    shown = answer("go:7", moves=(moves := ending_with_a_dead_stone().split()))[1]
+    counted = answer("go:7", moves=moves, game=shown["game"] | {"result": "B+0.5"})[1]
+    assert (shown["dead"], counted["dead"], counted["margin"]) == (None, [22], 0.5)

@@ -75,9 +75,9 @@ class GoDialect(Dialect):
     def sgf_root(self, record: Record, game: Game) -> dict[str, str]:
         """A game that comes from no record was played by kinrow's rules, which are Chinese,
         except that White gets no points for a handicap."""
-        own = "Tromp-Taylor" if game.handicap else "Chinese"
-        rules = record.info.get("rules", "" if record.source else own)
         handicap = record.info.get("handicap", str(len(game.handicap) or ""))
+        own = "Tromp-Taylor" if handicap else "Chinese"
+        rules = record.info.get("rules", "" if record.source else own)
         return {"KM": f"{game.komi:g}", "RU": rules, "HA": handicap}
 
     def sgf_row(self, game: Game, row: int) -> int:

@@ -172,7 +172,8 @@ function show() {
   $("pass").disabled = waiting || !pass;
   $("pass").textContent = pass && pass.value !== null ? `Pass (${percent(pass.value)})` : "Pass";
   $("undo").disabled = !position.canUndo;
-  $("undo").hidden = $("pass").hidden = held.ply !== null;
+  $("undo").hidden = held.ply !== null;
+  $("pass").hidden = held.ply !== null || (!pass && !$("komi"));
   $("resume").hidden = held.ply === null;
   $("resume").disabled = position.over;
 }
