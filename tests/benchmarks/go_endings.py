@@ -1,8 +1,11 @@
 """Dead stones and the winner at the end of Go games, against records and against GNU Go."""
 
 import os
+import shlex
 import shutil
 import subprocess
+import tempfile
+from pathlib import Path
 
 import kinrow
 from kinrow.arena.statistics import share_interval
@@ -12,7 +15,7 @@ from kinrow.games.scoring import Verdict
 from kinrow.protocols.gtp.server import GtpServer
 from kinrow.protocols.serving import ServedPlayer
 from tests.benchmarks.commands import trained
-from tests.support import reference_files
+from tests.support import KINROW, reference_files
 
 
 def _share(label, hits):
@@ -43,12 +46,15 @@ def dead_stones_records():
             yield _share("  a margin within 1 point", [abs(a - b) <= 1 for a, b in leads])
 
 
+def _gnu_go_command():
+    program = shutil.which("gnugo", path=f"{os.environ['PATH']}:/usr/games")
+    return f"{program} --mode gtp --chinese-rules --positional-superko --never-resign --level 1"
+
+
 class _GnuGo:
     def __init__(self, seed):
-        program = shutil.which("gnugo", path=f"{os.environ['PATH']}:/usr/games")
-        flags = "--mode gtp --chinese-rules --positional-superko --never-resign --level 1 --seed"
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        self.process = subprocess.Popen([program, *flags.split(), str(seed)], **pipes)
+        self.process = subprocess.Popen(f"{_gnu_go_command()} --seed {seed}".split(), **pipes)
 
     def __call__(self, command):
         print(command, file=self.process.stdin, flush=True)
@@ -95,10 +101,30 @@ def ending_lines(player, games):
     yield _share("  GNU Go found some dead", [bool(b[1]) for _, b in endings])
 
 
+def _strong_player():
+    return f"{Path(trained('go9-strong')).absolute()}:search=mcts,playouts=guided,sims=300"
+
+
 def dead_stones_gnugo():
     """kinrow's final_score and final_status_list against GNU Go's, after 100 games of each kind."""
-    yield from ending_lines(f"{trained('go9-strong')}:search=mcts,playouts=guided,sims=300", 100)
+    yield from ending_lines(_strong_player(), 100)
     yield from ending_lines(None, 100)
 
 
-ROWS = [dead_stones_records, dead_stones_gnugo]
+def handicap_twogtp(player=None, games=6):
+    """Handicap games with GNU Go under GoGui's controller, which KINROW_TWOGTP starts."""
+    if not (controller := os.environ.get("KINROW_TWOGTP")):
+        yield "KINROW_TWOGTP does not give the command of gogui-twogtp"
+        return
+    engine = shlex.join([*KINROW, "engine", "go:9", player or _strong_player(), "--quiet"])
+    terms = f"-size 9 -komi 0.5 -handicap 2 -games {games} -alternate -auto -sgffile games"
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*shlex.split(controller), "-black", engine, "-white", _gnu_go_command()]
+        subprocess.run([*command, *terms.split()], cwd=folder, check=True)
+        for line in Path(folder, "games.dat").read_text().splitlines():
+            if not line.startswith("#"):
+                number, ours, theirs, *rest = line.split("\t")
+                yield f"game {number}: kinrow counts {ours}, GNU Go {theirs} {rest[-1]}"
+
+
+ROWS = [dead_stones_records, dead_stones_gnugo, handicap_twogtp]
