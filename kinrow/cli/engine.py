@@ -47,7 +47,7 @@ def _write_executable(arguments: Namespace, player: Player) -> None:
     for flag in ("connect", "move_time", "seed"):
         if (value := getattr(arguments, flag)) is not None:
             words.append(f"--{flag.replace('_', '-')}={value}")
-    words += ["--quiet"] * arguments.quiet
+    words += ["--quiet"] * arguments.quiet + ["--never-resign"] * arguments.never_resign
     # A user's module may be in the current folder.
     enter = f"cd {shlex.quote(str(Path.cwd()))} || exit\n" * isinstance(player, UserPlayer)
     write_output(path, f"{_SCRIPT}{enter}exec {shlex.join(words)}\n")
@@ -68,7 +68,9 @@ def engine_command(arguments: Namespace) -> None:
     player = find_player(arguments.player or default_player(game), game)
     player.seed = secrets.randbits(64) if arguments.seed is None else arguments.seed
     write = partial(print, end="", file=sys.stdout, flush=True)
-    served = ServedPlayer(player, arguments.move_time, write, partial(_log, arguments))
+    served = ServedPlayer(
+        player, arguments.move_time, write, partial(_log, arguments), not arguments.never_resign
+    )
     if arguments.executable:
         _write_executable(arguments, player)
     elif protocol.agent:

@@ -96,10 +96,13 @@ class ServedPlayer:
         move_time: float | None,
         write: Callable[[str], None] = lambda text: None,
         log: Callable[[str], None] = lambda line: None,
+        may_resign: bool = True,
     ) -> None:
         self._original = self.player = self._current = player
         self.write, self.log = write, log
         self.limits = Limits()
+        self.may_resign = may_resign and bool(player.model and player.model.may_resign)
+        self.value = 0.0  # of the last move chosen
         self._move_time = move_time or math.inf
         self._made_for: tuple[bool, Limits] | None = None  # the arguments that made `_current`
 
@@ -134,9 +137,12 @@ class ServedPlayer:
         player, allowed = self.allowance(seconds, clock is not None)
         if clock:
             clock = clock._replace(remaining=max(clock.remaining - _OVERHEAD, 0.001))
-        if not thinking:
-            return player.think(state, 1, clock, allowed)[0].analysis.move
-        return thinking.follow(player, state, clock, allowed)[0].analysis.move
+        if thinking:
+            best = thinking.follow(player, state, clock, allowed)[0].analysis
+        else:
+            best = player.think(state, 1, clock, allowed)[0].analysis
+        self.value = best.value
+        return best.move
 
     def ponder(self, state: State, thinking: Thinking) -> None:
         """Searches until `thinking` has had enough, or the player's own limits are reached."""

@@ -27,6 +27,7 @@ def add_commands(command: Command) -> None:
     add_optional_player(engine)
     add("--connect", metavar="HOST:PORT", help="the Ants server")
     add("--move-time", type=reading(text.duration), metavar="T", help="the most for a move")
+    add("--never-resign", action="store_true", help="an AlphaZero model plays lost games of Go out")
     add(
         "--executable",
         metavar="FILE",

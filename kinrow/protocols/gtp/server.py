@@ -15,6 +15,7 @@ from kinrow.games.base import State
 from kinrow.games.names import find_game
 from kinrow.games.scoring import Counting, accepts_pass, regions
 from kinrow.players.player import Variation
+from kinrow.players.resigning import Resigner
 from kinrow.players.thinking import Thinking, thinking_line
 from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, Lookahead, info_line, vertex
 from kinrow.protocols.gtp.board import USUAL_RULES, Board
@@ -53,6 +54,7 @@ class GtpServer:
         # A server that names its rules lets the players agree on the dead stones. Others may count
         # them as alive, so they must be captured.
         self._leaves_dead_stones = False
+        self._resigner = Resigner()
         self._input = Lookahead(())
         self._unsent = ""  # the start of the answer, unless analysis has already sent it
         self._commands: dict[str, tuple[int, Callable[..., str | None]]] = {
@@ -260,11 +262,21 @@ class GtpServer:
             move = "pass"
         return board.capturing_move(state) if cleans_up and move == "pass" else move
 
+    def _gives_up(self) -> bool:
+        served, game = self._served, self._served.player.game
+        if not (served.may_resign and game.scored_by_agreement):
+            return False
+        ply = len(self._board.turns)
+        return self._resigner.gives_up(served.value, ply, game.width * game.height)
+
     def _genmove(
         self, player: int, cleans_up: bool = False, thinking: Thinking | None = None
     ) -> str:
         started = time.monotonic()
+        self._served.value = 0  # a pass may come with no search
         move = self._choose(player, cleans_up, thinking)
+        if not cleans_up and self._gives_up():
+            return "resign"
         self._board.play(move, player)
         self._clocks[player].spend(time.monotonic() - started)
         return vertex(move)
