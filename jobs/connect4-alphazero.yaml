@@ -10,7 +10,7 @@ learner:
   network: {channels: 32, blocks: 3}
   self_play:
     games: 96
-    task_games: 24
+    task_games: 12
     simulations: 32
     # Long random openings and a few blunders show it positions that good play avoids.
     opening_plies: 20
@@ -18,11 +18,11 @@ learner:
   reuse: 2.5
   optimiser: {decay_rounds: 80}
 budget:
-  rounds: 900
+  rounds: 850
 evaluate:
   against: ["heuristic:depth=6"]
   player: sims=32
-  every: 150
+  every: 170
   games: 200
   elo: {player: sims=8}
   best_by: elo

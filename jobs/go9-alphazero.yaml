@@ -10,7 +10,7 @@ learner:
   network: {channels: 32, blocks: 5}
   self_play:
     games: 40
-    task_games: 8
+    task_games: 5
     simulations: 24
     # Once a game seems decided, most of its moves get a quick search and give no example.
     decided_share: 0.25
@@ -22,7 +22,7 @@ learner:
   buffer_size: 10000
   optimiser: {decay_rounds: 120}
 budget:
-  rounds: 1200
+  rounds: 1000
 evaluate:
   against: ["mcts:sims=1000"]
   player: sims=16

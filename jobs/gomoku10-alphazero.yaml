@@ -9,7 +9,7 @@ learner:
   network: {channels: 32, blocks: 3}
   self_play:
     games: 48
-    task_games: 12
+    task_games: 8
     simulations: 24
     # Good play on this board draws, so random openings supply the wins and losses.
     opening_plies: 10
@@ -17,11 +17,11 @@ learner:
   reuse: 2.5
   optimiser: {decay_rounds: 60}
 budget:
-  rounds: 400
+  rounds: 340
 evaluate:
   against: ["heuristic:depth=2"]
   player: sims=32
-  every: 100
+  every: 85
   games: 100
   elo: {player: sims=8}
   best_by: elo

@@ -9,7 +9,7 @@ learner:
   network: {channels: 32, blocks: 2}
   self_play:
     games: 64
-    task_games: 16
+    task_games: 8
     simulations: 24
     opening_plies: 8
   reuse: 2.5

@@ -60,7 +60,7 @@ class ResnetLayout:
         self.outputs = _whole_lanes(VALUE_OUTPUTS + game.actions - self.cell_actions)
 
         channels = spec.channels
-        layers = [("stem", (9, self.inputs, channels))]
+        layers: list[tuple[str, tuple[int, ...]]] = [("stem", (9, self.inputs, channels))]
         for block in range(spec.blocks):
             layers += [(f"pooling{block}", (channels, channels))]
             layers += [(f"{name}{block}", (9, channels, channels)) for name in ("first", "second")]

@@ -43,7 +43,8 @@ def _starts(counts: Array) -> Array:
 def _members(sizes: Array, groups: Array) -> Array:
     """The places of some groups' items, where groups of these sizes follow on without gaps."""
     shifts = np.repeat(_starts(sizes)[groups] - _starts(sizes[groups]), sizes[groups])
-    return shifts + np.arange(len(shifts))
+    places: Array = shifts + np.arange(len(shifts))
+    return places
 
 
 @dataclass(frozen=True)

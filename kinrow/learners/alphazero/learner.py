@@ -71,6 +71,7 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
                 yield Unused(key, f"in {game}, which has no points")
 
     def memory(self) -> int:
+        """A run on one worker holds the buffer, a fit and the searches in one process."""
         settings, layout, rules = self.settings, self._trainer.layout, self.game.rules
         plies, stored = min(rules.max_plies, 2 * layout.area), rules.actions + 12
         games = max(
@@ -131,13 +132,10 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
             metrics = yield from self._learn(played, games, width, this)
         buffer.add([played])
         leaves, evaluations = counts.tolist()
-        metrics |= {
-            "plies": float(played.parts[0].columns.plies.mean()),
-            "evaluations": evaluations,
-        }
-        return Report(
-            len(played), metrics | {"cache_hits": 1 - evaluations / leaves if leaves else 0}
-        )
+        metrics["plies"] = float(played.parts[0].columns.plies.mean())
+        metrics["evaluations"] = evaluations
+        metrics["cache_hits"] = 1 - evaluations / leaves if leaves else None
+        return Report(len(played), metrics)
 
     def model(self) -> Model:
         return self._trainer.model()
