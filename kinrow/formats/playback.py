@@ -42,10 +42,11 @@ def first_turns(record: Record, count: int) -> Record:
     if count >= len(record.turns):
         return record
     set_ups = [each for each in record.set_ups if each.before <= count]
-    if record.turns[count].player is not None and game_of(record).free_turn_order:
-        set_ups.append(SetUp(count, {}, record.turns[count].player))  # it may be out of turn
-    earlier = replace(record, turns=record.turns[:count], set_ups=set_ups, foul=None)
-    return replace(earlier, stated=Result(), warnings=[]).replay()
+    earlier = replace(record, turns=record.turns[:count], set_ups=set_ups, foul=None, warnings=[])
+    earlier.stated, player = Result(), record.turns[count].player
+    if not record.regular and final_session(earlier).state.to_move != player:
+        set_ups.append(SetUp(count, {}, player))  # the next move was out of turn
+    return earlier.replay()
 
 
 def continued(record: Record, moves: Iterable[str]) -> Record:

@@ -162,3 +162,10 @@ def test_a_record_that_was_counted_without_passes_shows_its_dead_stones():
     shown = answer("go:7", moves=(moves := ending_with_a_dead_stone().split()))[1]
     counted = answer("go:7", moves=moves, game=shown["game"] | {"result": "B+0.5"})[1]
     assert (shown["dead"], counted["dead"], counted["margin"]) == (None, [22], 0.5)
+
+
+def test_undo_leaves_no_trace_but_for_a_move_out_of_turn():
+    moves, out_of_turn = ["a1", "b2", "c3", "d4"], {"players": [0, 1, 1, 0]}
+    assert answer("go:5", action="undo", moves=moves)[1]["game"]["set_ups"] == []
+    undone = answer("go:5", action="undo", moves=moves, game=out_of_turn, person=1)[1]
+    assert (undone["moves"], undone["toMove"]) == (["a1", "b2"], 1)
