@@ -1,0 +1,166 @@
+"""The GTP commands that set a game up and score it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from kinrow.common.errors import InputError
+from kinrow.common.text import real, whole
+from kinrow.formats.records import read_records
+from kinrow.formats.replay import Repetition
+from kinrow.games.names import find_game
+from kinrow.games.scoring import Counting, regions
+from kinrow.protocols.gtp.analysis import vertex
+from kinrow.protocols.gtp.board import USUAL_RULES, Board
+from kinrow.protocols.gtp.clock import GtpClock
+from kinrow.protocols.serving import ServedPlayer
+
+_OTHER_NAMES = {"reversi": "Othello"}  # of games; Quarry has used both
+_KGS_RULES: dict[str, Repetition] = {
+    "chinese": "positional",
+    "japanese": "simple",
+    "aga": "situational",
+    "new_zealand": "situational",
+}
+
+
+class Failure(Exception):
+    """Its text is the protocol's error message."""
+
+
+class BoardCommands:
+    """What a GtpServer does without searching."""
+
+    def __init__(self, served: ServedPlayer) -> None:
+        self._served = served
+        game = served.player.game
+        self._game_name = game.identity[0].capitalize()
+        self._use(Board(game.with_terms(game.komi)))
+        self._rules = USUAL_RULES  # a loaded record's own last only until the board is cleared
+        self._set_clocks(GtpClock())
+        # A server that names its rules lets the players agree on the dead stones. Others may count
+        # them as alive, so they must be captured.
+        self._leaves_dead_stones = False
+
+    # ---- Setting up ----
+
+    def _use(self, board: Board, failure: str = "the player cannot play that game") -> None:
+        try:
+            _ = board.session  # replays the moves
+            self._served.switch_to(board.game)
+        except InputError:
+            raise Failure(failure) from None
+        self._board = board
+
+    def _set_clocks(self, timing: GtpClock) -> None:
+        self._timing, self._clocks = timing, [replace(timing), replace(timing)]
+
+    def _set_game(self, name: str) -> None:
+        if _OTHER_NAMES.get(name.lower(), name.capitalize()) != self._game_name:
+            raise Failure("unsupported game")
+
+    def _boardsize(self, side: str) -> None:
+        name = f"{self._game_name}:{whole(side)}"
+        try:
+            game = find_game(name).with_terms(self._board.stated.komi)
+        except InputError:
+            raise Failure("unacceptable size") from None
+        self._use(Board(game, *self._rules), "unacceptable size")
+        self._set_clocks(self._timing)
+
+    def _clear_board(self) -> None:
+        self._use(Board(self._board.stated, *self._rules))
+        self._set_clocks(self._timing)
+
+    def _komi(self, points: str) -> None:
+        """Any komi must be taken. Between two whole numbers, all give the same winners."""
+        komi, game = min(max(real(points, -1e9, 1e9), -500), 500), self._board.stated
+        if game.komi is not None:
+            game = game.with_terms(komi if komi == int(komi) else math.floor(komi) + 0.5)
+            self._use(replace(self._board, stated=game), "unacceptable komi")
+
+    def _kgs_rules(self, name: str) -> None:
+        if (repetition := _KGS_RULES.get(name.lower())) is None:
+            raise Failure("unknown rules")
+        board = replace(self._board, counting=Counting.named(name), repetition=repetition)
+        self._use(board, "the game so far breaks those rules")
+        self._rules, self._leaves_dead_stones = (board.counting, repetition), True
+
+    def _loadsgf(self, name: str = "", move_number: str | None = None, *unused: str) -> None:
+        """The position before that move, or at the end."""
+        if not name:
+            raise Failure("syntax error")
+        count = None if move_number is None else max(whole(move_number) - 1, 0)
+        try:
+            record = next(read_records(Path(name), self._board.stated))
+        except InputError:
+            raise Failure("cannot load file") from None
+        game, is_enough = record.game, count is not None and 0 < count <= len(record.turns)
+        if (
+            not game
+            or type(game) is not type(self._board.stated)
+            or (record.error and not is_enough)
+        ):
+            raise Failure("cannot load file")
+        rules, handicap = record.info.get("rules"), int(record.info.get("handicap", 0))
+        counting = Counting.named(rules) if rules else self._board.counting
+        board = Board(game, counting, record.repetition, handicap, record.set_ups, record.turns)
+        self._use(
+            board.first_turns(len(board.turns) if count is None else count), "cannot load file"
+        )
+
+    # ---- Handicaps ----
+
+    def _place(self, cells: list[int], failure: str) -> str:
+        game = self._board.stated
+        if self._board.session.state.board().any():
+            raise Failure("board not empty")
+        if not 2 <= len(set(cells)) == len(cells) < game.width * game.height:
+            raise Failure(failure)
+        self._use(self._board.with_handicap(cells))
+        return self._vertices(cells)
+
+    def _vertices(self, cells: Iterable[int]) -> str:
+        return " ".join(vertex(self._board.game.write_move(cell)) for cell in cells)
+
+    def _fixed_handicap(self, stones: str) -> str:
+        count, game = whole(stones), self._board.stated
+        try:
+            cells = game.with_terms(game.komi, count).handicap
+        except InputError:
+            cells = ()
+        return self._place(list(cells), "invalid number of stones")
+
+    def _place_free_handicap(self, stones: str) -> str:
+        count = min(whole(stones), self._board.game.width**2)
+        return self._place(self._board.free_handicap_cells(count), "invalid number of stones")
+
+    def _set_free_handicap(self, *vertices: str) -> None:
+        game = self._board.game
+        try:
+            cells = [game.move_path(game.read_move(each.lower()))[0] for each in vertices]
+        except (InputError, IndexError):  # a pass has no cell
+            cells = []
+        self._place(cells, "bad vertex list")
+
+    # ---- The result ----
+
+    def _final_score(self) -> str:
+        lead = self._board.lead()
+        return f"{'BW'[lead < 0]}+{abs(lead):g}" if lead else "0"
+
+    def _final_status_list(self, status: str) -> str:
+        """A chain on each line."""
+        verdict = self._board.verdict()
+        alive = (verdict.board.ravel() > 0) & ~verdict.dead & ~verdict.in_seki
+        listed = {"alive": alive, "dead": verdict.dead, "seki": verdict.in_seki}.get(status.lower())
+        if listed is None:
+            raise Failure("syntax error")
+        chains = (sorted(cells) for cells, _ in regions(verdict.board) if listed[cells[0]])
+        return "\n".join(map(self._vertices, chains))
+
+    def _showboard(self) -> str:
+        board = self._board.session.state.board()
+        rows = board if self._board.game.first_row_on_top else board[::-1]
+        return "".join("\n" + " ".join(".XO"[content] for content in row) for row in rows)
