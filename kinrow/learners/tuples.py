@@ -1,7 +1,7 @@
 """The `tuples` learner: Thill, Bagheri, Koch and Konen's n-tuples, for games whose stones stack.
 
 Every game changes the weights that the next one plays by, so games and updates run together in C.
-With shards, each learns so from its own games, and their changes are merged several times a round.
+With shards, each learns that way from its own games, and their changes are merged at intervals.
 `update_weights` states the update in NumPy, and a test holds the C to it.
 """
 
@@ -137,12 +137,17 @@ def _parts(batch: Batch, parts: int) -> list[Batch]:
     return [Batch(batch.seed, first, end - first) for first, end in pairwise(cuts)]
 
 
+def _used_places(rows: Array) -> Array:
+    """Both columns count, since a large total of errors rounds a small one away."""
+    return np.flatnonzero((rows[:, 0] != 0) | (rows[:, 2] != 0)).astype(np.int32)
+
+
 class _UsedWeights(Shared):
-    """Without the entries that are still all zeros, which most always are."""
+    """Without the entries that no game has met, which are most of them."""
 
     def __init__(self, weights: Array) -> None:
         rows = weights.reshape(-1, 3)
-        self.places = np.flatnonzero((rows[:, 0] != 0) | (rows[:, 2] != 0)).astype(np.int32)
+        self.places = _used_places(rows)
         self.rows = rows.take(self.places, axis=0)
 
 
@@ -154,13 +159,13 @@ def _train_shard(
     rows[start.places] = start.rows
     loss = train_tuples(geometry.game.rules, strategy, rows.reshape(-1, 2, 3), rule, batch)
     rows[start.places] -= start.rows
-    places = np.flatnonzero(rows[:, 2]).astype(np.int32)
+    places = _used_places(rows)
     return Changes(places, rows.take(places, axis=0).T.copy()), loss
 
 
 def merged(weights: Array, shards: list[Changes]) -> Array:
     """The shards' changes add up, as if one had played after another. But all of them mend the
-    same errors in the commonest positions, and more than twice their mean change would diverge."""
+    same errors in the commonest positions, and over twice the mean change makes those larger."""
     sums, users = summed(shards, weights.size // 3)
     sums[0] *= np.minimum(_MAX_OVERSHOOT / users, 1)
     after: Array = weights + sums.T.reshape(weights.shape)
@@ -198,9 +203,8 @@ class TupleLearner(Learner[TupleSettings]):
     def _train_shards(self, rule: TupleRule, batch: Batch, shards: int) -> Steps[_Trained]:
         settings, geometry, weights = self.settings, self.model().geometry, self._weights
         average, loss = WeightAverage(weights.shape[:2]), np.zeros(2)
-        for stretch in _parts(
-            batch, math.ceil(batch.count / shards / settings.parallel.merge_games)
-        ):
+        merges = math.ceil(batch.count / shards / settings.parallel.merge_games)
+        for stretch in _parts(batch, merges):
             start = (geometry, _UsedWeights(weights), settings.player, rule)
             results = yield [Task(_train_shard, *start, part) for part in _parts(stretch, shards)]
             weights = merged(weights, [changes for changes, _ in results])
