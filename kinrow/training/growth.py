@@ -24,10 +24,10 @@ class Deepening(Settings):
     """rounds until the search goes a ply deeper, or gets twice its nodes, simulations or time; it
     does so again each time that the rounds double; 0 is never"""
     games: Annotated[float, number(0.1, 1)] = 1
-    """the share of a round's games that is kept at each of those steps"""
+    """the share of a round's games that is kept at each of those steps, down to a tenth in all"""
 
     def games_in(self, age: int, games: int) -> int:
-        return max(1, round(games * self.games ** growth_steps(self.after, age)))
+        return max(1, round(games * max(self.games ** growth_steps(self.after, age), 0.1)))
 
     def search_in(self, age: int, search: SearchSettings) -> SearchSettings:
         steps = growth_steps(self.after, age)

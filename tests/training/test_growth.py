@@ -25,17 +25,17 @@ def test_a_step_comes_each_time_that_the_rounds_double():
 
 @pytest.mark.parametrize(
     ("player", "limit", "values"),
-    [("depth=2", "depth", [2, 3, 4]), ("nodes=50", "nodes", [50, 100, 200])],
+    [("depth=2", "depth", [2, 3, 4, 6]), ("nodes=50", "nodes", [50, 100, 200, 800])],
 )
 def test_self_play_deepens_and_plays_fewer_games(player, limit, values):
     section = f"games: 100, player: {player}, deepening: {{after: 2, games: 0.5}}"
     learner = new_learner("othello", f"kind: patterns, shapes: a1, self_play: {{{section}}}")
     in_round = learner.settings.self_play.in_round
     plays, batches = zip(
-        *(in_round(learner.model(), None, Round(1, n)) for n in (2, 3, 5)), strict=True
+        *(in_round(learner.model(), None, Round(1, n)) for n in (2, 3, 5, 17)), strict=True
     )
     assert [getattr(play.player.settings, limit) for play in plays] == values
-    assert [batch.count for batch in batches] == [100, 50, 25]
+    assert [batch.count for batch in batches] == [100, 50, 25, 10]
 
 
 def test_a_run_resumes_exactly_across_a_split(tmp_path):
