@@ -124,7 +124,10 @@ class LineLearner(TrainerLearner[LineSettings]):
         sample = games.part(this.random.integers(len(games), size=width.scaled(settings.samples)))
         rate = settings.optimiser.rate_in(this.number)
         shards = sample.shards(width.shards)
-        return np.sum((yield from self._trainer.fit_shards(_fit, shards, settings, rate)), 0)
+        totals: Array = np.sum(
+            (yield from self._trainer.fit_shards(_fit, shards, settings, rate)), 0
+        )
+        return totals
 
     def play_round(self, this: Round) -> Steps[Report]:
         settings, trainer, buffer = self.settings, self._trainer, self._buffer

@@ -44,9 +44,8 @@ class PatternLearner(TrainerLearner[PatternSettings]):
     def memory(self) -> int:
         width = self.settings.parallel.full_width(self.inputs.cores)
         parts = self.game.rules.max_phase_parts if self.settings.split_after else 1
-        return self._trainer.memory(width.shards, parts) + self.settings.self_play.memory(
-            self.game, width
-        )
+        games = self.settings.self_play.memory(self.game, width)
+        return games + self._trainer.memory(width.shards, parts)
 
     def full_round(self) -> int:
         return self.settings.parallel.full_round(self.inputs.cores)

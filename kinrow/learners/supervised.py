@@ -73,6 +73,7 @@ class SupervisedLearner(TrainerLearner[SupervisedSettings]):
     summary = "a network or patterns, fitted to the solver, a player's search or recorded games"
     settings_type = SupervisedSettings
     _trainer: NetworkTrainer | PatternTrainer
+    _buffer: ReplayBuffer[Dataset] | None
 
     def __init__(self, game: Game, settings: SupervisedSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
