@@ -1,8 +1,8 @@
 # Trains a Connect Four player for games from the empty board, in under 30 minutes on one core.
 #
-# An n-tuple network learns by TD(lambda) from each game of self-play as it ends, so a second core
-# does not help. For a stronger player, raise budget.rounds first: the same command carries the run
-# on.
+# An n-tuple network learns by TD(lambda) from each game of self-play as it ends, on one core. With
+# learner.parallel.sharded on, or with `cores` above 2, each core does so and they merge what they
+# learn. For a stronger player, raise budget.rounds first: the same command carries the run on.
 game: connect4
 seed: 1
 learner:

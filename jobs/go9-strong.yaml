@@ -3,7 +3,7 @@
 # Play it with search=mcts,playouts=guided and a time. It is go9.yaml with two changes. The network
 # also sees the stones, so it can learn an opening. Its targets depend less on the margin of a win,
 # so its values are nearer to the playouts' wins and losses. For a stronger player, raise
-# budget.rounds first: the same command carries the run on.
+# budget.rounds first: the same command carries the run on. On a larger machine, set `cores` too.
 game: go:9
 seed: 1
 learner:

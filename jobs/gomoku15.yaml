@@ -2,7 +2,7 @@
 #
 # A line network learns the values and the moves of its own search. For the exact rule, add --set
 # game=gomoku:rule=exact. For a stronger player, raise budget.rounds first: the same command carries
-# the run on.
+# the run on. On a larger machine, set `cores` too.
 game: gomoku
 seed: 1
 learner:
