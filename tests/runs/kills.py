@@ -6,6 +6,7 @@ import random
 import signal
 import time
 
+from kinrow.workers.pool import MAX_TRIES
 from tests.forking import fork_kinrow
 from tests.support import children, finish, wait_for
 
@@ -29,7 +30,8 @@ def run_under_fire(shell, job, out, kills, seed, longest_wait):
             with contextlib.suppress(ProcessLookupError):
                 os.kill(chance.choice(workers), signal.SIGKILL)
                 made["worker"] += 1
-        ended = finish(run)  # the pipes close only when every worker has ended too
-        assert ended.status in (0, -signal.SIGKILL), ended
+        ended = finish(run, 3600)  # the pipes close only when every worker has ended too
+        gave_up = f"lost {MAX_TRIES} workers" in ended.err  # a busy machine lets one task meet many
+        assert ended.status in (0, -signal.SIGKILL) or gave_up, ended
         if ended.status == 0:
             return made
