@@ -74,7 +74,8 @@ def summed(shards: Sequence[Changes], size: int) -> tuple[Array, Array]:
     """The changes added in order, as [field, place], and how many shards used each place, or 1."""
     sums, users = np.zeros((len(shards[0].amounts), size), np.float32), np.zeros(size, np.float32)
     for places, amounts in shards:
-        indices = places.astype(np.intp)
+        # An unpickled array has a dtype object of its own, which makes add.at 20 times as slow.
+        indices, amounts = places.astype(np.intp), amounts.view(np.float32)
         for total, added in zip([*sums, users], [*amounts, np.float32(1)], strict=True):
             np.add.at(total, indices, added)
     return sums, np.maximum(users, 1)
