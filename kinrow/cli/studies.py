@@ -83,6 +83,8 @@ def reproduce_command(arguments: Namespace) -> int:
         raise InputError(f"--out {quoted(out)}: a colon would begin a player's options; avoid it")
     studies = [s.quick_form() if arguments.quick else s for s in find_studies(arguments.studies)]
     chosen = [Experiments(study, out / study.name) for study in studies]
+    for experiments in chosen:
+        experiments.check()
     costs = list(map(_cost, chosen))
     total = [_total_line(costs)] * (len(costs) > 1)
     if arguments.cost:

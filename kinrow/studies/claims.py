@@ -98,7 +98,7 @@ class Study(Settings):
 
 
 def shipped_studies() -> dict[str, Study]:
-    folder = next(p.parent for name, p in shipped_jobs().items() if name.startswith("published/"))
+    folder = next(job.parent for job in shipped_jobs().values() if job.parent.name == "published")
     paths = sorted(folder.glob("claims/*.yaml"))
     return {p.stem: Study(name=p.stem, **yaml.safe_load(p.read_text("utf-8"))) for p in paths}
 

@@ -52,8 +52,12 @@ class Experiments:
     def _resolved(self, text: str) -> str:
         return REFERENCE.sub(lambda found: str(self._folder / found[1]), text)
 
-    def _plans(self, name: str, experiment: JobExperiment) -> list[Plan]:
-        overrides = [each if "$" not in each else self._quoted(each) for each in experiment.set]
+    def _plans(self, name: str) -> list[Plan]:
+        """A match has none."""
+        experiment = self.study.experiments[name]
+        if not isinstance(experiment, JobExperiment):
+            return []
+        overrides = [self._quoted(each) if "$" in each else each for each in experiment.set]
         return plan_runs(experiment.job, overrides, self._folder / name)
 
     def _quoted(self, override: str) -> str:
@@ -72,18 +76,29 @@ class Experiments:
         settings = experiment.model_dump(exclude={"cost", "quick"})
         return to_json([settings, MATCH_SEED, *inputs.digests.values()])
 
+    def check(self) -> None:
+        """Raises InputError if a run was made with other settings, as by an older recipe."""
+        for name in self.study.experiments:
+            for plan in self._plans(name):
+                folder = RunFolder(plan.folder)
+                if folder.holds_run() and (changed := changed_settings(folder.job(), plan.job)):
+                    raise InputError(
+                        f"{plan.folder} holds a run with other settings ({', '.join(changed)}); "
+                        "move it away, or give another --out"
+                    )
+
     def share_done(self, name: str) -> float:
         experiment = self.study.experiments[name]
         if isinstance(experiment, MatchExperiment):
             return float(self.result(name) is not None)
-        folders = [RunFolder(plan.folder) for plan in self._plans(name, experiment)]
+        folders = [RunFolder(plan.folder) for plan in self._plans(name)]
         return sum(min(read_status(each).progress, 1) for each in folders) / len(folders)
 
     def result(self, name: str) -> Result | None:
         """None unless the experiment has been finished, as the study now describes it."""
         experiment = self.study.experiments[name]
         if isinstance(experiment, JobExperiment):
-            plans = self._plans(name, experiment)
+            plans = self._plans(name)
             folders = [RunFolder(plan.folder) for plan in plans]
             return folders if all(map(_is_finished, plans, folders)) else None
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
@@ -98,14 +113,8 @@ class Experiments:
         if isinstance(experiment, MatchExperiment):
             self._play(name, experiment, workers, _MatchWatcher(stopper, observer))
             return
-        for plan in self._plans(name, experiment):
+        for plan in self._plans(name):
             stopper.check()
-            folder = RunFolder(plan.folder)
-            if folder.holds_run() and changed_settings(folder.job(), plan.job):
-                raise InputError(
-                    f"{plan.folder} holds a run with other settings than this experiment's; "
-                    "move it away, or give another --out"
-                )
             Runner(plan, stopper, observer).run(partial(open_pool, plan, workers, None))
             if stopper.stopped:
                 raise stopper.stopped

@@ -89,7 +89,7 @@ def test_it_stops_and_carries_on_and_trusts_no_stale_result(shell, study):
     assert by_claim(shell, "--quick") == whole
 
     write_job(JOB.replace("1000", "10"))
-    assert "other settings" in shell.refusal(*REPRODUCE, "--quick", "--quiet")
+    assert "other settings (learner.games)" in shell.refusal(*REPRODUCE, "--quick")
     Path("runs/studies/tiny/table").rename("old")
     assert by_claim(shell, "--quick")["wins"]["measured"] != whole["wins"]["measured"]
 
@@ -130,7 +130,8 @@ def test_a_shipped_study_is_whole(study):
         needed = REFERENCE.findall(experiment.model_dump_json())
         assert all(earlier[each].quick >= experiment.quick for each in needed)
         if isinstance(experiment, JobExperiment):
-            assert plan_runs(experiment.job, experiment.set)
+            plan = plan_runs(experiment.job, experiment.set)[0]
+            assert plan.job.tournament or plan.job.new_learner()
         earlier[name] = experiment
         used.update(needed)
     used |= {figure.of for curve in study.curves for figure in curve.lines.values()}
