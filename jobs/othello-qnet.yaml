@@ -1,8 +1,8 @@
 # Trains an Othello network that plays with no search, in about six minutes on one core.
 #
-# It learns by Q(lambda), with a replica for each of two cores. `max-stable` is only reported: it
-# has no say in training, or in which round is the best. For a stronger player, raise budget.rounds,
-# and then learner.network.hidden.
+# It learns by Q(lambda), with a replica for each of the job's `cores`, and their weights are
+# averaged after every round. `max-stable` is only reported: it has no say in training, or in which
+# round is the best. For a stronger player, raise budget.rounds, and then learner.network.hidden.
 game: othello
 seed: 1
 learner:

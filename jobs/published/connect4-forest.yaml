@@ -4,7 +4,7 @@
 # population and mutation rate follow its Gomoku settings. Woods are mirrored left to right only, as
 # gravity asks.
 #
-# Here it takes a few minutes on one core. To see what selection adds, set learner.selection to
+# Here it takes two minutes on one core. To see what selection adds, set learner.selection to
 # random.
 name: published-connect4-forest
 game: connect4:7x7

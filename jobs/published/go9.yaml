@@ -5,7 +5,7 @@
 # near-random player. Its others are `targets.form: td`, and `opponent: frozen`. Its look-ahead is
 # the player options depth=1,extend=17,search=alphabeta.
 #
-# It takes about three minutes on one core.
+# It takes about four minutes on one core.
 name: published-go9
 game: go:9
 seed: 1

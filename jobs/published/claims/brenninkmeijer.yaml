@@ -2,7 +2,7 @@
 authors: Brenninkmeijer and Hardeman
 subject: position values for Go
 experiments:
-  go9: {job: published/go9, cost: 200, quick: true}
+  go9: {job: published/go9, cost: 240, quick: true}
   plain: &match
     game: go:9
     players: ["$go9:depth=1,search=alphabeta", smart-random]
@@ -60,10 +60,10 @@ claims:
   - {claim: "9x9, as Black: one reply judged by White's network gains",
      source: section 8.2.2, published: 0.005, relation: below,
      measured: {of: one-reply, take: first.wins}, minus: {of: plain, take: first.wins}}
-  - {claim: "9x9: the test games' cost after a round's fit, less before",
+  - {claim: "13x13, in batches of 7,500: the test games' cost after a fit, less before",
      source: section 4.11, published: 0, relation: below, unit: number,
-     measured: {of: go9, take: test_cost_after, rounds: [1, 300]},
-     minus: {of: go9, take: test_cost_before, rounds: [1, 300]}}
+     measured: {of: go13, take: test_cost_after, rounds: [1, 300]},
+     minus: {of: go13, take: test_cost_before, rounds: [1, 300]}}
   - {claim: "9x9, as Black: training on against a frozen network gains",
      source: section 11.1.2, published: 0.005, relation: below,
      measured: {of: frozen-plain, take: first.wins}, minus: {of: plain, take: first.wins}}

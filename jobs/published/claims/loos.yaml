@@ -18,33 +18,32 @@ experiments:
   woods-25: {job: published/gomoku10, cost: 500}
   woods-50: {job: published/gomoku10, set: [learner.woods=50, budget.rounds=47], cost: 800}
   woods-75: {job: published/gomoku10, set: [learner.woods=75, budget.rounds=36], cost: 900}
-  woods-100: {job: published/gomoku10, set: [learner.woods=100, budget.rounds=24], cost: 800}
   few-or-many-0: &few-or-many
     game: gomoku:10
     opening_plies: 3
     games: 200
     players: ["$woods-25:depth=1,quiescence=off,radius=2",
-              "$woods-100:depth=1,quiescence=off,radius=2"]
+              "$woods-75:depth=1,quiescence=off,radius=2"]
     cost: 1
   few-or-many-1:
     <<: *few-or-many
     players: ["$woods-25:depth=2,quiescence=off,radius=2",
-              "$woods-100:depth=2,quiescence=off,radius=2"]
+              "$woods-75:depth=2,quiescence=off,radius=2"]
     cost: 2
   few-or-many-2:
     <<: *few-or-many
     players: ["$woods-25:depth=3,quiescence=off,radius=2",
-              "$woods-100:depth=3,quiescence=off,radius=2"]
+              "$woods-75:depth=3,quiescence=off,radius=2"]
     cost: 15
   few-or-many-3:
     <<: *few-or-many
     players: ["$woods-25:depth=4,quiescence=off,radius=2",
-              "$woods-100:depth=4,quiescence=off,radius=2"]
+              "$woods-75:depth=4,quiescence=off,radius=2"]
     cost: 100
   few-or-many-4:
     <<: *few-or-many
     players: ["$woods-25:depth=5,quiescence=off,radius=2",
-              "$woods-100:depth=5,quiescence=off,radius=2"]
+              "$woods-75:depth=5,quiescence=off,radius=2"]
     cost: 900
 claims:
   - {claim: "Tic-tac-toe against random, depth 0, as first: won",
@@ -123,22 +122,21 @@ claims:
      source: figure 5-2, published: 0, relation: above, unit: number,
      measured: {of: tictactoe, take: mean_fitness, rounds: [11, 102]},
      minus: {of: tictactoe, take: mean_fitness, rounds: [1, 1]}}
-  # The study ranks six forests by 10 games each. These two are the extremes of the four whose
-  # settings it gives; the one with more woods was ahead only at depth 0, and level at depth 4.
-  - {claim: "Gomoku, depth 0: the score of 25 woods against 100, at the study's equal time",
-     source: table 5-4, published: 0.5, relation: below,
+  # These two forests end the study's competition about level, with 16 and 20 points.
+  - {claim: "Gomoku, depth 0: the score of 25 woods against 75, at the study's equal time",
+     source: table 5-4, published: 0.5, tolerance: 0.15,
      measured: {of: few-or-many-0, take: score}}
-  - {claim: "Gomoku, depth 1: the score of 25 woods against 100, at the study's equal time",
-     source: table 5-4, published: 0.5, relation: above,
+  - {claim: "Gomoku, depth 1: the score of 25 woods against 75, at the study's equal time",
+     source: table 5-4, published: 0.5, tolerance: 0.15,
      measured: {of: few-or-many-1, take: score}}
-  - {claim: "Gomoku, depth 2: the score of 25 woods against 100, at the study's equal time",
-     source: table 5-4, published: 0.5, relation: above,
+  - {claim: "Gomoku, depth 2: the score of 25 woods against 75, at the study's equal time",
+     source: table 5-4, published: 0.5, tolerance: 0.15,
      measured: {of: few-or-many-2, take: score}}
-  - {claim: "Gomoku, depth 3: the score of 25 woods against 100, at the study's equal time",
-     source: table 5-4, published: 0.5, relation: above,
+  - {claim: "Gomoku, depth 3: the score of 25 woods against 75, at the study's equal time",
+     source: table 5-4, published: 0.5, tolerance: 0.15,
      measured: {of: few-or-many-3, take: score}}
-  - {claim: "Gomoku, depth 4: the score of 25 woods against 100, at the study's equal time",
-     source: table 5-4, published: 0.5, tolerance: 0.1,
+  - {claim: "Gomoku, depth 4: the score of 25 woods against 75, at the study's equal time",
+     source: table 5-4, published: 0.5, tolerance: 0.15,
      measured: {of: few-or-many-4, take: score}}
   - {claim: "Gomoku: a generation's time with 50 woods, over that with 25",
      source: table 5-5, published: 1.17, tolerance: 0.23, unit: number,
@@ -146,9 +144,6 @@ claims:
   - {claim: "Gomoku: a generation's time with 75 woods, over that with 25",
      source: table 5-5, published: 1.53, tolerance: 0.31, unit: number,
      measured: {of: woods-75, take: round_seconds}, over: {of: woods-25, take: round_seconds}}
-  - {claim: "Gomoku: a generation's time with 100 woods, over that with 25",
-     source: table 5-5, published: 2.29, tolerance: 0.46, unit: number,
-     measured: {of: woods-100, take: round_seconds}, over: {of: woods-25, take: round_seconds}}
 curves:
   - title: "Figure 5-2: the population's mean fitness in tic-tac-toe"
     lines: {mean fitness: {of: tictactoe, take: mean_fitness}}
@@ -157,8 +152,8 @@ curves:
       25 woods: {of: woods-25, take: seconds}
       50 woods: {of: woods-50, take: seconds}
       75 woods: {of: woods-75, take: seconds}
-      100 woods: {of: woods-100, take: seconds}
 left_out:
   - Games against people, which are all that it has for Connect Four (table 5-3).
   - Forests 87 and 90 of table 5-4, whose settings are not given.
+  - The forest of 100 woods, which is more than kinrow takes on this board.
   - Training times and the time of a move, which measure the study's machines.

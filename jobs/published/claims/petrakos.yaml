@@ -3,7 +3,7 @@
 authors: Petrakos
 subject: search in Ants
 experiments:
-  depths: {job: published/ants-search, cost: 40, quick: true}
+  depths: {job: published/ants-search, cost: 70, quick: true}
   depth-11:
     job: published/ants-search
     set:
