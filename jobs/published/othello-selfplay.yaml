@@ -2,8 +2,8 @@
 #
 # The network is updated after every move, so it runs on one core. The study leaves these out, so
 # they are our choice: the first weights are Glorot and Bengio's, and one network plays and learns
-# both sides. docs/studies.md has what other choices give. The study's other networks have
-# inputs: colours, hidden: 40, or activation and output: bipolar.
+# both sides. The study's other networks have inputs: colours, hidden: 40, or activation and
+# output: bipolar.
 #
 # Here it takes about 20 minutes. For a quicker look, lower budget.games.
 name: published-othello-selfplay

@@ -11,8 +11,9 @@ from kinrow.native.play import Batch, Transcripts
 from kinrow.native.qnet import QRule
 from kinrow.players.names import model_player
 from kinrow.training.optimisers import TrainState
-from tests.learners.support import new_learner, train
+from tests.learners.support import job_text, new_learner, train
 from tests.strategies import seeds
+from tests.support import write_job
 
 ONLINE = (
     "kind: qnet, online: on, trace_decay: 0, symmetries: off, opening_plies: 0, "
@@ -112,3 +113,13 @@ def test_the_first_weights_keep_to_their_range():
     learner = new_learner("othello", f"{still}, games: 1, initial_range: 0.25")
     train(learner, [1])
     assert 0.24 < np.abs(learner.model().weights).max() <= 0.25
+
+
+def test_a_wider_job_has_more_replicas_and_a_resumed_one_the_same_model():
+    job = write_job(job_text("tictactoe", f"{ONLINE}, games: 10, replicas: 2", "rounds: 2"))
+    wide = {"cores": 6, "evaluate.games": 2, "evaluate.elo.games": 0}
+    assert kinrow.run(job, "whole", settings=wide, workers=1).games == 2 * 6 * 10
+    kinrow.run(job, "cut", settings=wide | {"budget.rounds": 1}, workers=1)
+    kinrow.run(job, "cut", settings=wide, workers=1)
+    whole, cut = (np.load(f"{run}/latest.npz")["weights"] for run in ("whole", "cut"))
+    assert np.array_equal(whole, cut)
