@@ -12,7 +12,7 @@ from kinrow.models.files import load_model
 from kinrow.models.resnet import ResnetModel
 from kinrow.native.play import Batch, Transcripts
 from kinrow.native.resnet import EXAMPLE, FOLLOWED, SIDE_INPUT, Searches, encode, examples
-from tests.learners.support import job_text, new_learner, train
+from tests.learners.support import everything, job_text, new_learner, train
 from tests.learners.test_resnet import random_model
 
 TINY = "kind: alphazero, network: {channels: 16, blocks: 1}, batch_size: 32"
@@ -202,6 +202,16 @@ def test_it_learns_a_teachers_moves_and_then_plays_itself():
     assert reports[1].metrics["policy_loss"] < reports[0].metrics["policy_loss"]
     reports += train(learner, [3])
     assert [(r.games, r.metrics["evaluations"] > 0) for r in reports] == [(30, 0), (30, 0), (5, 1)]
+
+
+@pytest.mark.parametrize("name", ["ants", "connect6:6", "renju", "othello", "go:7,handicap=2"])
+def test_self_play_resumes_exactly_in_other_games(name):
+    settings = f"{TINY}, reuse: 0.1, self_play: {{games: 1, simulations: 2}}"
+    straight, resumed = new_learner(name, settings), new_learner(name, settings)
+    train(straight, [1])
+    resumed.restore(straight.model(), straight.state())
+    assert train(resumed, [2]) == train(straight, [2])
+    assert everything(resumed) == everything(straight)
 
 
 def run_job(tmp_path, settings, rounds=1):

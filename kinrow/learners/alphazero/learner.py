@@ -134,7 +134,7 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
         leaves, evaluations = counts.tolist()
         metrics["plies"] = float(played.parts[0].columns.plies.mean())
         metrics["evaluations"] = evaluations
-        metrics["cache_hits"] = 1 - evaluations / leaves if leaves else None
+        metrics["cache_hits"] = 1 - evaluations / leaves if leaves else 0
         return Report(len(played), metrics)
 
     def model(self) -> Model:
