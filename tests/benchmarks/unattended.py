@@ -48,14 +48,13 @@ def _tenths(values, summary):
     return [round(summary(values[n * size : (n + 1) * size]), 1) for n in range(10)]
 
 
-def long_run(games=250):
-    """Memory and the time to checkpoint over ten times the main job's rounds, with smaller ones."""
-    rounds, save, memory, times = (
-        10 * plan_runs("gomoku10")[0].job.budget.rounds,
-        Checkpoints.save,
-        [],
-        [],
-    )
+def long_run(settings=None):
+    """Memory and the time to checkpoint over ten times the main job's rounds.
+
+    Both rise until the replay buffer is full, so smaller rounds need a smaller buffer too.
+    """
+    settings = {"budget.rounds": 10 * plan_runs("gomoku10")[0].job.budget.rounds} | (settings or {})
+    save, memory, times = Checkpoints.save, [], []
 
     def timed_save(*arguments):
         started = time.process_time()
@@ -63,12 +62,11 @@ def long_run(games=250):
         times.append(1000 * (time.process_time() - started))
         memory.append(sum(map(_resident_megabytes, [os.getpid(), *children(os.getpid())])))
 
-    settings = SMALL_ROUNDS | {"learner.self_play.games": games, "budget.rounds": rounds}
     with tempfile.TemporaryDirectory() as out, patch.object(Checkpoints, "save", timed_save):
         kinrow.run("gomoku10", out, settings=settings, workers=2)
         disk = sum(path.stat().st_size for path in Path(out).rglob("*")) / 1e6
         kept = saved_rounds(out)
-    yield f"{rounds} rounds of {games} games; peak MB in each tenth: {_tenths(memory, max)}"
+    yield f"{len(times)} rounds; peak MB in each tenth: {_tenths(memory, max)}"
     yield f"median ms of CPU for a checkpoint in each tenth: {_tenths(times, median)}"
     yield f"{disk:.0f} MB on disk; checkpoints kept: {kept}"
 
