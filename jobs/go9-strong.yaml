@@ -4,6 +4,7 @@
 # also sees the stones, so it can learn an opening. Its targets depend less on the margin of a win,
 # so its values are nearer to the playouts' wins and losses. For a stronger player, raise
 # budget.rounds first: the same command carries the run on. On a larger machine, set `cores` too.
+revision: 2
 game: go:9
 seed: 1
 learner:
@@ -13,6 +14,7 @@ learner:
   targets: {trace_decay: 0.8, margin: 15, subsample: 0.3}
   games: 1000
   player: depth=1,epsilon=0.02
+  parallel: {overlap: on}   # the fit runs beside the next games, so two cores stay busy
 budget:
   rounds: 110
 evaluate:
