@@ -16,6 +16,9 @@ _METRIC_NOTES = {  # the first whose key is in the metric's name
     "policy_loss|surprise": "How badly the model predicts the search's moves; lower is better.",
     "error|cost|loss": "How far predictions are from their targets. It may rise as play changes.",
     "fitness": "What selection goes by. It compares rivals within one round, not across rounds.",
+    "cache_hits": "The share of the search's leaves whose evaluation was already known.",
+    "evaluations": "The positions that the network was run on in the round's games.",
+    "plies": "The mean length of the round's games.",
     "entries": "The positions that the table holds.",
 }
 
