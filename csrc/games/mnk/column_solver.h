@@ -6,6 +6,8 @@
  * moves are tried. */
 #pragma once
 
+#include <string.h>
+
 #include "base/pages.h"
 #include "games/mnk/columns.h"
 
@@ -27,7 +29,8 @@ enum {
 typedef struct {
     Columns shape;
     int8_t centrality[64];
-    int bits;
+    int bits, most_bits; /* of the number of buckets in use, and of all that there is room for */
+    int64_t stores_to_grow;
     uint64_t *entries;
     Budget *budget;
 } ColumnSolver;
@@ -35,7 +38,7 @@ typedef struct {
 _Static_assert(2 * sizeof(uint64_t) << VALUE_BITS <= MIN_SOLVER_BYTES, "a key must fit its entry");
 
 KR_INLINE size_t column_table_bytes(const ColumnSolver *solver) {
-    return 2 * sizeof(uint64_t) << solver->bits;
+    return 2 * sizeof(uint64_t) << solver->most_bits;
 }
 
 /* A position for the side to move, with the empty cells where each side would complete a four. */
@@ -49,7 +52,8 @@ typedef struct {
 
 static bool column_solver_init(ColumnSolver *solver, const Game *game, size_t bytes) {
     solver->shape = columns_of(game);
-    solver->bits = highest_bit(bytes / (2 * sizeof(uint64_t)));
+    solver->most_bits = highest_bit(bytes / (2 * sizeof(uint64_t)));
+    solver->stores_to_grow = (int64_t)1 << (solver->bits = VALUE_BITS);
     for (int x = 0; x < game->width; x++)
         for (int y = 0; y < game->height; y++)
             solver->centrality[x * solver->shape.stride + y] =
@@ -83,7 +87,23 @@ KR_INLINE Bounds probe_bounds(const ColumnSolver *solver, uint64_t key) {
     return (Bounds){(int)(entry >> 6 & 63) - SCORE_OFFSET, (int)(entry & 63) - SCORE_OFFSET};
 }
 
+/* The table starts small and doubles as it fills, since touching all its memory takes longer than
+ * an easy position does. Each bucket is split in two by the next bit of its keys. */
+KR_NOINLINE void grow_table(ColumnSolver *solver) {
+    const uint64_t values = bit(VALUE_BITS) - 1;
+    for (size_t bucket = (size_t)1 << solver->bits; bucket-- > 0;) {
+        uint64_t halves[2][2] = {{0}};
+        for (int i = 0; i < 2; i++) {
+            uint64_t entry = solver->entries[2 * bucket + i], *half = halves[entry >> 63];
+            half[half[0] != 0] = (entry & ~values) << 1 | (entry & values);
+        }
+        memcpy(solver->entries + 4 * bucket, halves, sizeof halves);
+    }
+    solver->stores_to_grow = (int64_t)1 << solver->bits++;
+}
+
 KR_INLINE void store_bounds(ColumnSolver *solver, uint64_t key, int empties, Bounds bounds) {
+    if (UNLIKELY(!--solver->stores_to_grow) && solver->bits < solver->most_bits) grow_table(solver);
     uint64_t *bucket = bucket_for(solver, key);
     bool first = is_entry_of(solver, bucket[0], key) ||
                  (!is_entry_of(solver, bucket[1], key) && (int)(bucket[0] >> 12 & 63) <= empties);
