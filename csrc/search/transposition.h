@@ -23,6 +23,8 @@ typedef struct {
     Bound bound; /* NO_BOUND after a miss */
 } TtEntry;
 
+static const TtEntry NO_ENTRY = {.move = KR_NO_MOVE, .value = NO_VALUE};
+
 /*   header   35 bits  the low bits of the key, mixed with the data; its high bits chose the bucket
  *            21 bits  the static evaluation
  *             8 bits  the depth
@@ -102,7 +104,7 @@ KR_INLINE TtEntry tt_probe(const TranspositionTable *tt, uint64_t key, int ply) 
                              bring_win_nearer(signed_field(data, 18, 22), -ply),
                              signed_field(header, 8, 21), header & 255, data >> 16 & 3};
     }
-    return (TtEntry){.move = KR_NO_MOVE, .value = NO_VALUE};
+    return NO_ENTRY;
 }
 
 /* It takes the position's own slot, or else the least valuable: a generation of age counts as much

@@ -10,7 +10,7 @@ from tests.support import FIXTURES
 
 HEURISTIC_NODES = {
     ("gomoku:10", "depth=5"): 132698,
-    ("gomoku:10", "depth=6,reductions=on"): 1858,
+    ("gomoku:10", "depth=6,reductions=on"): 1845,
     ("connect4", "depth=10"): 29905,
     ("connect6:9", "depth=4"): 16288,
     ("othello", "depth=7"): 13121,
@@ -25,7 +25,7 @@ MODEL_NODES = {
     ("patterns", 2, "depth=9"): ("4", 11088),
     ("tuples", 2, "depth=9"): ("1", 17104),
     ("fitted-forest", 2, "depth=5"): ("d4", 6977),
-    ("fitted-forest", 2, "depth=6,reductions=on"): ("b3", 705),
+    ("fitted-forest", 2, "depth=6,reductions=on"): ("b3", 678),
     ("id3-forest", 2, "depth=5"): ("b3", 5234),
     ("othello-patterns", 6, "depth=6"): ("e3", 2048),
     ("ants-patterns", 6, "depth=7"): ("d9-e8", 19382),

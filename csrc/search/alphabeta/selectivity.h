@@ -38,12 +38,26 @@ KR_INLINE int one_reply_extension(const Search *search, int depth, Tactics tacti
            is_selective(search, depth);
 }
 
-/* Buro's ProbCut: a null window is settled by a shallow search that lands a margin beyond it. */
-KR_INLINE bool tries_probcut(const Search *search, int depth, int32_t alpha, int32_t beta) {
-    return is_selective(search, depth) && depth >= MIN_REDUCED_DEPTH && beta == alpha + 1 &&
-           abs(beta) <= KR_MAX_SCORE / 2;
+/* Whether an estimate may settle a node: only one with a null window, far from any forced result.
+ */
+KR_INLINE bool is_prunable(const Search *search, int depth, int32_t alpha, int32_t beta) {
+    return is_selective(search, depth) && beta == alpha + 1 && abs(beta) <= KR_MAX_SCORE / 2;
 }
 
+/* The table saves an evaluation and a search for threats. Without those a probe costs more. */
+KR_INLINE bool probes_in_quiescence(const Search *search) {
+    return GAME_HAS_THREATS && search->player.reductions;
+}
+
+/* Futility pruning: near the horizon, a static evaluation far enough above beta is taken to hold.
+ * It gains only in a game whose tactics have first ruled out threats. */
+KR_INLINE bool tries_futility(int depth) { return GAME_HAS_THREATS && depth <= 6; }
+
+KR_INLINE int32_t futility_margin(const Search *search, int depth) {
+    return min_int(search->player.scale / 7, KR_MAX_SCORE / 8) * depth;
+}
+
+/* Buro's ProbCut: a null window is settled by a shallow search that lands this far beyond it. */
 KR_INLINE int32_t probcut_margin(const Search *search) {
     return min_int(search->player.scale / 8, KR_MAX_SCORE / 4);
 }

@@ -27,7 +27,7 @@ KR_INLINE int32_t search_move(Search *search, int32_t move, int depth, int32_t a
     Position *position = &search->position;
     int mover = node_mover(&position->node);
     position_play(position, move);
-    if (depth > 0 && search->player.method == KR_FULL)
+    if (depth > 0 ? search->player.method == KR_FULL : probes_in_quiescence(search))
         tt_prefetch(&search->tt, node_hash(&position->node));
     clear_pv(search);
     count_node(&search->budget);
@@ -54,7 +54,7 @@ KR_INLINE int32_t tactical_score(Search *search, Tactics tactics, int32_t move) 
     return (tactics.verdict == WON ? 1 : -1) * (KR_WIN - ply - tactics.plies);
 }
 
-/* ---- The textbook searches, and quiescence. They remember nothing from node to node ---- */
+/* ---- The textbook searches, which remember nothing from node to node, and quiescence ---- */
 
 /* Tries moves in the order of the game's ranks, or else as they are listed. */
 KR_INLINE void try_listed_moves(Search *search, Best *best, int depth, const int32_t *moves,
@@ -73,27 +73,53 @@ KR_INLINE void try_listed_moves(Search *search, Best *best, int depth, const int
     }
 }
 
-/* Past the horizon, follows forcing moves. The mover may stand pat unless it is forced to reply. */
+KR_INLINE Bound bound_of(int32_t score, int32_t alpha, int32_t beta) {
+    return score >= beta ? LOWER_BOUND : score > alpha ? EXACT : UPPER_BOUND;
+}
+
+/* Where nothing is forced, the mover may stand pat on `value`, or attack. */
+KR_INLINE int32_t stand_or_attack(Search *search, int32_t value, int depth, int32_t alpha,
+                                  int32_t beta, int32_t *moves) {
+    Node *node = &search->position.node;
+    if (value >= beta) return value;
+    if (search->player.reductions && has_attack_search(node)) {
+        Tactics tactics = node_attack_search(node, moves);
+        return tactics.verdict == WON ? tactical_score(search, tactics, moves[0]) : value;
+    }
+    Best best = no_best(max_int(alpha, value), beta);
+    best.score = value;
+    try_listed_moves(search, &best, depth, moves, node_forcing_moves(node, -depth, moves), true);
+    return best.score;
+}
+
+/* The static evaluation, from the table's entry if that has it. */
+KR_INLINE int32_t static_value(Search *search, TtEntry *entry) {
+    if (entry->value == NO_VALUE) entry->value = position_value(&search->position);
+    return entry->value;
+}
+
+/* Past the horizon, follows forcing moves. */
 static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta) {
     Node *node = &search->position.node;
     int32_t moves[MAX_MOVES];
-    Best best = no_best(alpha, beta);
     node_prepare(node);
     Tactics tactics = node_tactics(node, moves);
     if (is_decisive(tactics)) return tactical_score(search, tactics, moves[0]);
-    int count = tactics.count;
-    if (tactics.verdict == UNFORCED) {
-        best.score = position_value(&search->position);
-        if (best.score >= beta) return best.score;
-        if (search->player.reductions && has_attack_search(node)) {
-            tactics = node_attack_search(node, moves);
-            return tactics.verdict == WON ? tactical_score(search, tactics, moves[0]) : best.score;
-        }
-        best.alpha = max_int(alpha, best.score);
-        count = node_forcing_moves(node, -depth, moves);
+    if (tactics.verdict == FORCED) {
+        Best best = no_best(alpha, beta);
+        try_listed_moves(search, &best, depth, moves, tactics.count, true);
+        return best.score;
     }
-    try_listed_moves(search, &best, depth, moves, count, true);
-    return best.score;
+    int ply = search->position.ply;
+    bool probes = probes_in_quiescence(search);
+    TtEntry entry = probes ? tt_probe(&search->tt, node_hash(node), ply) : NO_ENTRY;
+    if (tt_cuts_off(entry, 0, alpha, beta)) return entry.score;
+    int32_t score =
+        stand_or_attack(search, static_value(search, &entry), depth, alpha, beta, moves);
+    if (probes && !entry.depth && !search->budget.halted)
+        tt_store(&search->tt, node_hash(node), ply,
+                 (TtEntry){KR_NO_MOVE, score, entry.value, 0, bound_of(score, alpha, beta)});
+    return score;
 }
 
 /* Minimax, alpha-beta and ordered alpha-beta, which visit the candidates and nothing else. */
@@ -117,8 +143,8 @@ KR_INLINE Tactics tactics_within(const Search *search, int depth, int32_t *moves
 }
 
 /* Gives the bound that the node very likely has, or NO_BOUND. */
-KR_INLINE Bound probcut(Search *search, int depth, int32_t alpha) {
-    bool high = position_value(&search->position) > alpha;
+KR_INLINE Bound probcut(Search *search, int depth, int32_t alpha, int32_t value) {
+    bool high = value > alpha;
     int32_t bound = high ? alpha + probcut_margin(search) : alpha - probcut_margin(search);
     int32_t score = search_interior(search, probcut_depth(depth), bound, bound + 1);
     clear_pv(search);
@@ -221,24 +247,30 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
     TtEntry entry = tt_probe(&search->tt, key, ply);
     if (tt_cuts_off(entry, depth, alpha, beta)) return entry.score;
 
-    /* Step 4. ProbCut. */
-    if (!tactics.count && tries_probcut(search, depth, alpha, beta)) {
-        Bound likely = probcut(search, depth, alpha);
+    /* Step 4. Futility pruning. */
+    bool prunable = !tactics.count && is_prunable(search, depth, alpha, beta);
+    if (prunable && tries_futility(depth) &&
+        static_value(search, &entry) - futility_margin(search, depth) >= beta)
+        return beta;
+
+    /* Step 5. ProbCut. */
+    if (prunable && depth >= MIN_REDUCED_DEPTH) {
+        Bound likely = probcut(search, depth, alpha, static_value(search, &entry));
         if (likely) return likely == LOWER_BOUND ? beta : alpha;
     }
 
-    /* Step 5. The moves, with the one-reply extension, and late-move reductions and pruning. */
+    /* Step 6. The moves, with the one-reply extension, and late-move reductions and pruning. */
     Best best = no_best(alpha, beta);
     int extension = one_reply_extension(search, depth, tactics);
     try_staged_moves(search, &best, depth + extension, entry.move, moves, tactics.count);
     if (search->budget.halted) return 0;
 
-    /* Step 6. Killers and history. */
-    Bound bound = best.score >= beta ? LOWER_BOUND : best.score > alpha ? EXACT : UPPER_BOUND;
+    /* Step 7. Killers and history. */
+    Bound bound = bound_of(best.score, alpha, beta);
     if (bound == LOWER_BOUND && !tactics.count)
         update_killers_and_history(search, best.move, depth);
 
-    /* Step 7. Transposition table store. */
+    /* Step 8. Transposition table store. */
     int32_t move = bound == UPPER_BOUND ? KR_NO_MOVE : best.move;
     tt_store(&search->tt, key, ply, (TtEntry){move, best.score, entry.value, depth, bound});
     return best.score;
