@@ -12,6 +12,7 @@ learner:
     games: 40
     task_games: 5
     simulations: 24
+    value_scale: 0.3
     # Once a game seems decided, most of its moves get a quick search and give no example.
     decided_share: 0.25
     fast_simulations: 2

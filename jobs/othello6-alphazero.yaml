@@ -11,15 +11,16 @@ learner:
     games: 64
     task_games: 8
     simulations: 24
+    value_scale: 0.5
     opening_plies: 8
   reuse: 2.5
   optimiser: {decay_rounds: 40}
 budget:
-  rounds: 150
+  rounds: 130
 evaluate:
   against: ["heuristic:depth=4"]
   player: sims=50
-  every: 150
+  every: 130
   games: 100
   elo: {player: sims=4}
   best_by: elo
