@@ -25,9 +25,15 @@ ZERO = (
     "optimiser: {learning_rate: 0.01}, self_play: {games: 12, task_games: 4, "
 )
 FORMS = [
-    ("connect4", ZERO + "simulations: 6}"),
+    ("connect4", ZERO.replace("12", "24") + "simulations: 6}"),
     ("mnk:5,k=4", ZERO + "simulations: 16, search: puct}"),
     ("go:4,komi=0.5", ZERO + "simulations: 6, komi_spread: 1}"),
+    ("othello:6", ZERO.replace("12", "20") + "simulations: 8}"),
+    (
+        "ants",  # its own play needs more games than a test can afford
+        "kind: alphazero, network: {channels: 16, blocks: 1}, reuse: 1, batch_size: 32, "
+        "teacher: {rounds: 7, games: 10}, self_play: {games: 2, simulations: 2}",
+    ),
     ("mnk:6,k=4", "kind: patterns, self_play: {games: 200}"),
     ("connect6:8", "kind: patterns, self_play: {games: 100}"),
     ("mnk:6x5,k=4", FOREST),
