@@ -59,7 +59,7 @@ def longer_runs():
         yield duel(job, long, short, timed=True)
 
 
-def tuned_against_release():
+def tuned_release():
     """Each job against the release's, at the CPU time that the release took."""
     for job in PLAY:
         theirs, before = f"runs/growth/{job}-release", sum(os.times()[2:4])
@@ -108,7 +108,7 @@ def release_table():
 
 ROWS = [
     longer_runs,
-    tuned_against_release,
+    tuned_release,
     wide_strength,
     sharded_tuples,
     tuned_two_workers,
