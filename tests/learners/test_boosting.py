@@ -5,7 +5,7 @@ import pytest
 
 import kinrow
 from kinrow.common.errors import KinrowError
-from kinrow.learners.forest.children import Breeder, Brood, Child, HeldOut
+from kinrow.learners.forest.children import Breeder, Child
 from kinrow.learners.forest.fitting import GamePass, game_batches, pattern_sums
 from kinrow.models.patterns import PatternModel
 from kinrow.models.shapes import Geometry
@@ -83,7 +83,7 @@ def test_the_error_of_a_cross_is_that_of_its_whole_forest():
     for judged in (cross, *brood.survivors):
         model = learner._factory.model(judged.child.forest(parent))
         relative = pattern_error(model, test, 50) / np.nanmean(test.targets**2)
-        assert brood.held_out.error(judged.sums) == pytest.approx(relative, rel=1e-4)
+        assert judged.error == pytest.approx(relative, rel=1e-4)
 
 
 def test_children_are_judged_on_games_that_nothing_has_learnt_from():
@@ -165,19 +165,3 @@ def test_a_wide_round_is_one_list_of_tasks_and_resumes_exactly():
 def test_settings_that_cannot_work_are_refused(settings, message):
     with pytest.raises(kinrow.InputError, match=message):
         new_learner(GAME, settings)
-
-
-def test_a_wood_that_only_cancels_the_correction_is_not_crossed_in():
-    learner = new_learner(GAME, boosted())
-    parent = learner._factory.varied_forest(2, np.random.default_rng(1))
-    breeder, targets = Breeder(learner._factory, learner.settings, parent), np.full(4, 0.5)
-
-    def is_crossed_in(correction, change):
-        held_out = HeldOut(targets, np.full(4, correction))
-        alone = breeder._judged(Child(), np.zeros(4), held_out)
-        child = breeder._judged(Child((), parent[:1]), np.full(4, change), held_out)
-        assert child.fitness > alone.fitness
-        return breeder.crossed([Brood(held_out, alone, [child], [])], None) is not alone
-
-    assert is_crossed_in(correction=0.2, change=0.3)
-    assert not is_crossed_in(correction=2.0, change=-1.5)

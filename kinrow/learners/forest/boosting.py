@@ -30,8 +30,8 @@ from kinrow.training.shards import Width, beside
 from kinrow.workers.tasks import Task
 
 _MAX_EPOCHS = 4  # in a round, while the buffer is small
-_CHILD_SHARE = 4  # a child learns from a quarter of the buffer,
-_MAX_CHILD_GROWTH = 3  # up to so many times `child_games`
+_CHILD_SHARE = 3  # a child learns from a third of the buffer,
+_MAX_CHILD_GROWTH = 4  # up to so many times `child_games`
 _RECENCY = 6  # a round's share of the running mean goes as its number to this power
 
 Metrics = dict[str, float | None]
@@ -114,8 +114,8 @@ class BoostedForests(Learner[ForestSettings]):
         fitnesses = [each.parent.fitness for each in broods[:1]]
         fitnesses += [fitness for brood in broods for fitness in brood.fitnesses]
         return {
-            "error": broods[0].held_out.error(best.sums) if best else None,
-            "fitness": best.fitness if best else None,
+            "error": best and best.error,
+            "fitness": best and best.fitness,
             "mean_fitness": fmean(fitnesses) if best else None,
             "mean_cells": fmean(sizes),
             "woods": len(sizes),
