@@ -1,31 +1,32 @@
-# The 10x10 Gomoku job, with enough tasks a round for a node of 64 cores.
+# The 10x10 Gomoku job for a node of 64 cores: gomoku10.yaml with `cores` and a larger budget.
 #
-# It plays 18 times the games of gomoku10.yaml and fits ten times the forests to them, so it is
-# hours of work for one core. A round is two lists of tasks: self-play, cut into as many as 256, and
-# one fit for each forest. For another node, set learner.population near its cores, and
-# learner.self_play.games to 100 or more a core.
+# Its rounds widen until, from the 21st, each has 32 times the games and children of gomoku10.yaml.
+# So it is hours of work for one core. For another node, change `cores` alone.
 game: gomoku:10
+revision: 2
 seed: 1
+cores: 64
 learner:
   kind: forest
-  population: 64
-  survivors: 8
-  woods: 4
-  cells: 5
-  max_cells: 7
+  leaves: boosted
+  population: 9
+  survivors: 3
+  woods: 2
+  cells: 6
+  max_cells: 8
+  mutations: [add-wood, add-wood, add-wood, add-wood, add-wood, drop-wood, mirror, drop]
   self_play:
-    games: 8000
+    games: 1400
     player: depth=2,radius=1,epsilon=0.01
     blunder_rate: 0.15
     opening_plies: 10
-    warm_up:
-      rounds: 4
-      games: 8000
-      player: depth=1,radius=1,epsilon=0.03
+    trace_decay: 0.7
+  fit: {learning_rate: 1.2, batch_size: 50, decay_rounds: 12}
+  parallel: {cores_per_shard: 8, widening_rounds: 20}
 budget:
   rounds: 100
 evaluate:
   against: ["heuristic:depth=2"]
   player: depth=2
-  every: 10
+  every: 50
   games: 4000

@@ -154,14 +154,15 @@ def release_trees():
 
 
 def release_job():
-    """The main job, by the release and then by this checkout."""
+    """The release's main job, by the release and then by this checkout."""
     seconds, models = [], []
-    for python in pythons():
-        with tempfile.TemporaryDirectory() as out:
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = ["gomoku10", f"{folder}/theirs/job.yaml"]
+        for python, job, name in zip(pythons(), jobs, ["theirs", "ours"], strict=True):
             started = time.perf_counter()
-            run(python, "gomoku10", out)
+            run(python, job, f"{folder}/{name}")
             seconds.append(time.perf_counter() - started)
-            models.append([arrays(f"{out}/{name}.npz") for name in ("best", "latest")])
+            models.append([arrays(f"{folder}/{name}/{file}.npz") for file in ("best", "latest")])
     ratio, same = seconds[1] / seconds[0], models[0] == models[1]
     yield f"gomoku10: {ratio:.3f} of {seconds[0]:.0f} s, same models: {same}"
 
