@@ -21,7 +21,12 @@ from tests.runs.kills import run_under_fire
 from tests.support import Shell, children, metrics, outcome, saved_rounds
 
 WIDE_JOBS = ["gomoku10", "gomoku15", "othello-patterns", "go9-strong", "connect4-strong"]
-SMALL_ROUNDS = {"learner.self_play.warm_up.rounds": 0, "evaluate.games": 10}
+SMALL_ROUNDS = {
+    "learner.self_play.warm_up.rounds": 0,
+    "learner.boosting.samples": 500,
+    "learner.boosting.child_games": 500,
+    "evaluate.games": 10,
+}
 
 
 def kills(rounds=200):
