@@ -212,7 +212,8 @@ def test_the_manual_s_script_requeues_one_task_and_only_for_time(
     Path(".venv/bin").mkdir(parents=True)
     Path(".venv/bin/kinrow").write_text(STAND_IN)
     Path(".venv/bin/kinrow").chmod(0o755)
-    Path("train.sbatch").write_text(manual_blocks("clusters.md", "bash")[0])
+    (text,) = (block for block in manual_blocks("clusters.md", "bash") if "#SBATCH" in block)
+    Path("train.sbatch").write_text(text)
     # One task of an array has the array's own id.
     ids = {"SLURM_JOB_ID": "40", "SLURM_ARRAY_JOB_ID": "40", "SLURM_ARRAY_TASK_ID": "3"}
     script = shell.start("train.sbatch", program=["bash"], env=os.environ | ids)
