@@ -14,6 +14,7 @@ from tests.support import children, finish, wait_for
 def run_under_fire(shell, job, out, kills, seed, longest_wait):
     """Makes up to that many kills, finishes the run, and gives the kills made of each kind."""
     chance, made = random.Random(seed), {"parent": 0, "worker": 0}
+    victims = chance.sample((list(made) * kills)[:kills], kills)
     while True:
         options = ["--out", out, "--workers", chance.randint(1, 4), "--quiet"]
         run = fork_kinrow(shell, "run", *job, *options)
@@ -23,11 +24,11 @@ def run_under_fire(shell, job, out, kills, seed, longest_wait):
             workers = children(run.pid)
             if run.poll() is not None:
                 break
-            if not workers or chance.random() < 0.5:
+            if victims[sum(made.values())] == "parent":
                 run.kill()
                 made["parent"] += 1
                 break
-            with contextlib.suppress(ProcessLookupError):
+            with contextlib.suppress(ProcessLookupError, IndexError):  # it may have none just now
                 os.kill(chance.choice(workers), signal.SIGKILL)
                 made["worker"] += 1
         ended = finish(run, 3600)  # the pipes close only when every worker has ended too
