@@ -76,7 +76,7 @@ def test_whole_games_with_reuse_are_legal_however_small_the_tree(name, memory):
 def test_a_policy_head_gives_the_priors():
     """With one simulation a tree can only follow its priors, as a search of one node does."""
     model = load_model(FIXTURES / "format1" / "linenet")
-    state = opened(model.game.name, 2)
+    state = opened(model.game.name, 1)  # one ply later, the game's tactics would find a win
     tree, ordered = (model_player(model, options) for options in ("sims=1", "nodes=1"))
     moves = [{player.choose(state) for _ in range(30)} for player in (tree, ordered)]
     assert moves[0] == moves[1]
