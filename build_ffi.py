@@ -21,7 +21,6 @@ INTERFACES = [SOURCES / "kinrow.h", *sorted(SOURCES.rglob("interface.h"))]
 FLAGS = [
     "-std=c11",
     "-D_DEFAULT_SOURCE",
-    "-O3",
     "-pthread",
     "-fno-math-errno",
     "-ffp-contract=off",  # a fused multiply-add would round differently on one path
@@ -31,6 +30,8 @@ FLAGS = [
     "-Wno-psabi",  # vectors are passed only between inlined functions
 ]
 
+if not re.search(r"(^|\s)-O1\b", os.environ.get("CFLAGS", "")):
+    FLAGS.append("-O3")  # with sanitizers it compiles four times as slowly, so they ask for -O1
 if "-g" not in os.environ.get("CFLAGS", ""):
     FLAGS.append("-g0")  # Python's own flags ask for debug information, which slows the build
 
