@@ -107,7 +107,7 @@ KR_INLINE void sum_stone(const LineModel *lines, LineAccumulator *accumulator, i
         old = accumulator->sums + version * (size_t)vectors;
         sum += vectors;
         for (int v = 0; v < vectors; v++) {
-            Shorts was = old[v], is = was + added[v] - removed[v];
+            Shorts was = old[v], is = was - removed[v] + added[v]; /* the other order overflows */
             gains[v] += clipped_relu(is) - clipped_relu(was);
             sum[v] = is;
         }
