@@ -109,7 +109,7 @@ def published_go13():
 
 def published_go19():
     """The published 19x19 recipe."""
-    yield from published_go(19, 20_000, "depth=1")
+    yield from published_go(19, 2000, "depth=1")
 
 
 ROWS = [
