@@ -7,7 +7,7 @@ from kinrow.native.rules import Position, Rules
 from kinrow.native.search import SearchSettings, Strategy
 
 WIDEST: int = lib.KR_SOLVER_SCORES
-_UNADVISED = Strategy(SearchSettings("full", scale=2500), None)  # but for the heuristic
+_HEURISTIC_ADVISOR = Strategy(SearchSettings("full", scale=2500), None)
 
 
 class Solution(NamedTuple):
@@ -19,7 +19,7 @@ class Solution(NamedTuple):
 class Solver:
     """It may keep what it has found, so related positions are best given to the same one."""
 
-    def __init__(self, rules: Rules, advisor: Strategy = _UNADVISED) -> None:
+    def __init__(self, rules: Rules, advisor: Strategy = _HEURISTIC_ADVISOR) -> None:
         out = ffi.new("kr_solver **")
         check(lib.kr_solver_new(rules.handle, ffi.new("kr_player *", advisor.fields()), out))
         self._handle = owned(out[0], lib.kr_solver_free)

@@ -142,8 +142,9 @@ def search_settings(
         raise InputError(
             f"{owner}: {min(limits)} is a limit, which a model cannot carry; leave it out"
         )
-    method = _method(given, _method(own, "full"))
-    if method == _method(own, "full"):
+    own_method = _method(own, "full")
+    method = _method(given, own_method)
+    if method == own_method:
         given = own | given
     _refuse_misfits(game, given, method, owner)
     full, tree = method == "full", method == "mcts"
