@@ -26,6 +26,7 @@ from kinrow.models.lines import LineLayout
 from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_lines import LineNetworkSettings, LineTrainer
+from kinrow.training.growth import buffer_window
 from kinrow.training.inputs import Inputs
 from kinrow.training.optimisers import OptimiserSettings, TrainState, WeightAverage
 from kinrow.training.play_settings import SelfPlaySettings
@@ -41,6 +42,8 @@ class LineSettings(Settings):
     """the share of games that start from a cluster of stones which the model judges even"""
     buffer_size: Annotated[int, count(1, 10_000_000), Alias("store")] = 20_000
     """games that the replay buffer keeps; the oldest go first"""
+    buffer_growth: Probability | None = None
+    """round n learns from the last 2 x n^buffer_growth rounds' games; default the whole buffer"""
     samples: Annotated[int, count(1, 10_000_000), Alias("draws")] = 4000
     """games sampled from the replay buffer and learnt from, in a round"""
     batch_size: Annotated[int, count(1, 1024), Alias("batch")] = 16
@@ -121,6 +124,9 @@ class LineLearner(TrainerLearner[LineSettings]):
         settings = self.settings
         if self._buffer:  # it is sized for rounds of full width
             games = games.newest(width.scaled(settings.buffer_size))
+        if settings.buffer_growth is not None:
+            played = width.scaled(settings.self_play.games)
+            games = games.newest(buffer_window(played, this.number, settings.buffer_growth))
         sample = games.part(this.random.integers(len(games), size=width.scaled(settings.samples)))
         rate = settings.optimiser.rate_in(this.number)
         shards = sample.shards(width.shards)

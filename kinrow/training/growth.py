@@ -5,6 +5,7 @@ It never follows the budget. So a run whose budget is raised ends with the same 
 had that budget from the start.
 """
 
+import math
 from dataclasses import replace
 from typing import Annotated
 
@@ -17,6 +18,11 @@ from kinrow.training.rounds import Rounds
 def growth_steps(after: int, age: int) -> int:
     """One after so many rounds, and one more each time that they double. None if `after` is 0."""
     return ((age - 1) // after).bit_length() if after else 0
+
+
+def buffer_window(round_games: int, age: int, growth: float) -> int:
+    """How many of the newest games to learn from. It starts small, as early games soon go stale."""
+    return math.ceil(2 * round_games * age**growth)
 
 
 class Deepening(Settings):

@@ -17,6 +17,7 @@ from kinrow.native.library import code_paths
 from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT
 from kinrow.native.play import Batch
 from kinrow.players.names import model_player
+from kinrow.training.dataset import Dataset
 from kinrow.training.openings import balanced_opening
 from tests.support import metrics, write_job
 
@@ -251,3 +252,14 @@ def test_it_learns_renju_with_weights_for_each_colour():
     assert model.spec == LineSpec(by_colour=True)
     assert model.weights.reshape(2, -1)[1].any()
     assert second["policy_loss"] < first["policy_loss"]
+
+
+@pytest.mark.parametrize(("growth", "window"), [("null", 50), (0.5, 49), (0, 20)])
+def test_the_fit_draws_from_a_window_that_grows(growth, window, monkeypatch):
+    sizes, part = [], Dataset.part
+    monkeypatch.setattr(Dataset, "part", lambda d, n: sizes.append(len(d)) or part(d, n))
+    play = "self_play: {games: 10, player: nodes=20}"
+    learner = f"{{kind: linenet, {play}, samples: 16, buffer_growth: {growth}}}"
+    job = f"game: tictactoe\nlearner: {learner}\nbudget: {{rounds: 6}}\nevaluate: {{against: []}}"
+    kinrow.run(write_job(job), out="run", workers=1)
+    assert sizes[-1] == window

@@ -24,6 +24,7 @@ from kinrow.models.base import Arrays, Model
 from kinrow.models.resnet import ResnetLayout, ResnetSpec
 from kinrow.native.resnet import LANES
 from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.growth import buffer_window
 from kinrow.training.inputs import Inputs
 from kinrow.training.replay_buffer import ReplayBuffer
 from kinrow.training.rounds import Round, Steps
@@ -105,9 +106,9 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
     def _learn(
         self, stored: History, games: int, width: Width, this: Round
     ) -> Steps[dict[str, float | None]]:
-        """`games` are the round's. The window of games grows, since early ones soon go stale."""
+        """`games` are the round's."""
         settings = self.settings
-        window = math.ceil(2 * games * this.number**settings.buffer_growth)
+        window = buffer_window(games, this.number, settings.buffer_growth)
         stored = stored.newest(min(window, width.scaled(settings.buffer_size)))
         if not stored.example_count:
             return dict.fromkeys(_LOSSES)
