@@ -55,6 +55,12 @@ def anchor_round(ratings: Sequence[Rating], number: int) -> int:
     return max(earlier, default=ratings[0].round if ratings else 0)
 
 
+def is_behind(rating: Rating, earlier: Sequence[Rating]) -> bool:
+    """Whether an earlier model is clearly stronger. Ratings are far too noisy to pick the highest:
+    a run mostly gains, and that would often keep a lucky early round."""
+    return any(rating.high < each.elo for each in earlier)
+
+
 def rating_games(number: int, training_games: int, scoring_games: int) -> int:
     """In whole pairs. A job that scores with very few games is rated with as few."""
     games = max(training_games // _TRAINING_GAMES_EACH, min(scoring_games, _MIN_GAMES))

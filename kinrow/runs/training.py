@@ -12,7 +12,7 @@ from kinrow.models.base import Model
 from kinrow.runs.base import Run, RunContext
 from kinrow.runs.checkpoints import Checkpoints, OpenRound
 from kinrow.runs.folder import Progress
-from kinrow.runs.ladder import Rating, is_rated, rating_games
+from kinrow.runs.ladder import Rating, is_behind, is_rated, rating_games
 from kinrow.runs.scoring import FINAL_SCORING, SCORING, TRAINING, Scorer
 from kinrow.training.rounds import Round
 from kinrow.version import VERSION
@@ -173,8 +173,7 @@ class TrainingRun(Run):
             rating = anchor.after_match(number, result)
             line["elo_match"] = {"round": anchor.round, "games": games, "score": result.score}
         line |= rating.fields()
-        to_beat = [each.elo for each in earlier if each.round == progress.best_round]
-        if self._best_by_elo and all(rating.elo >= each for each in to_beat):
+        if self._best_by_elo and not is_behind(rating, earlier):
             progress = replace(progress, best_round=number)
         return replace(progress, ratings=(*earlier, rating))
 

@@ -10,7 +10,7 @@ import pytest
 
 from kinrow.arena.statistics import counts_interval, elo
 from kinrow.common.errors import KinrowError
-from kinrow.runs.ladder import Rating, anchor_round, is_rated, rating_games
+from kinrow.runs.ladder import Rating, anchor_round, is_behind, is_rated, rating_games
 from kinrow.runs.scoring import Scorer
 from tests.runs.support import write_job
 from tests.support import FIXTURES, arrays, metrics, outcome, saved_rounds
@@ -61,14 +61,21 @@ def test_the_interval_covers_a_known_gain_far_past_any_fixed_opponent():
     assert np.mean([end.elo for end in ends]) == pytest.approx(1500, abs=25)
 
 
-def test_a_job_with_no_judges_keeps_its_highest_rated_model(shell):
+def test_only_a_clear_fall_puts_a_model_behind():
+    earlier = [Rating(1), Rating(9, 271, 180, 360), Rating(16, 208, 150, 266)]
+    assert not is_behind(Rating(30, 264, 190, 338), earlier)
+    assert is_behind(Rating(30, 190, 116, 264), earlier)
+
+
+def test_a_job_with_no_judges_keeps_its_newest_model_that_is_not_behind(shell):
     status = run(shell)
     lines = rated()
     assert list(lines) == [*range(1, 11), 12, 13]
     assert (lines[1]["elo"], lines[1]["elo_interval"]) == (0, [0, 0])
     anchors = [line["elo_match"]["round"] for line in list(lines.values())[1:]]
     assert anchors == [1, 2, 2, 4, 4, 4, 4, 8, 8, 8, 8]
-    best = max(lines, key=lambda number: (lines[number]["elo"], number))
+    ratings = [Rating.of_line(line) for line in lines.values()]
+    best = max(r.round for n, r in enumerate(ratings) if not is_behind(r, ratings[:n]))
     assert (status["best_round"], status["elo"]) == (best, lines[13]["elo"])
     assert (
         arrays("runs/job/best.npz")["weights"]
