@@ -1,12 +1,14 @@
-# Trains a Gomoku player for the tournament board, in about 22 minutes on one core.
+# Trains a Gomoku player for the tournament board, in about ten minutes on two cores.
 #
 # A line network learns the values and the moves of its own search. For the exact rule, add --set
 # game=gomoku:rule=exact. For a stronger player, raise budget.rounds first: the same command carries
 # the run on. On a larger machine, set `cores` too.
+revision: 2
 game: gomoku
 seed: 1
 learner:
   kind: linenet
+  network: {channels: 32, hidden: [64, 32]}
   self_play:
     games: 1500
     # More games teach it more than a deeper search does in the same time.
@@ -15,14 +17,18 @@ learner:
     opening_plies: 8
     trace_decay: 0.8
   balanced_openings: 0.75   # random stones seldom make a close game
-  samples: 3000             # games drawn from the replay buffer for each round's fit
-  optimiser: {learning_rate: 0.004, decay_rounds: 25}
+  buffer_size: 100_000
+  buffer_growth: 0.6
+  samples: 3500             # games drawn from the replay buffer for each round's fit
+  optimiser: {learning_rate: 0.003, decay_rounds: 20}
 budget:
-  rounds: 130
+  rounds: 72
 checkpoints:
   keep: 8
 evaluate:
-  against: ["heuristic:nodes=2000,reductions=on"]
+  against: []
+  report: ["heuristic:nodes=2000,reductions=on"]
   player: nodes=1000,reductions=on
-  every: 65
-  games: 1000
+  every: 72
+  games: 400
+  elo: {player: "nodes=200,reductions=on"}
