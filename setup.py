@@ -7,7 +7,11 @@ from setuptools import find_packages, setup
 build = runpy.run_path("build_ffi.py")
 
 setup(
-    packages=[*find_packages(include=["kinrow*"]), "kinrow.jobs", "kinrow.jobs.published"],
+    packages=[
+        *find_packages(include=["kinrow*"]),
+        "kinrow.jobs",
+        *(f"kinrow.jobs.{name}" for name in ("published", "pretrained")),
+    ],
     cffi_modules=["build_ffi.py:ffi"],
     cmdclass={"build_ext": build["BuildCore"]},
     ext_modules=[build["STEPPER"]],
