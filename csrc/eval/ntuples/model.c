@@ -4,15 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/pages.h"
+
 static bool are_in_range(const int16_t *weights, size_t count) {
     int largest = 0;
     for (size_t i = 0; i < count; i++) largest = max_int(largest, abs(weights[i]));
     return largest <= KR_MAX_WEIGHT;
 }
 
+static size_t mover_table_bytes(const NtupleModel *patterns) {
+    size_t entries = (size_t)patterns->index.entry_count;
+    return 2 * (size_t)patterns->table_count * entries * sizeof *patterns->mover_tables;
+}
+
 static int part_by_mover(NtupleModel *patterns, const int16_t *tables) {
     size_t entries = (size_t)patterns->index.entry_count, count = 2 * (size_t)patterns->table_count;
-    if (!(patterns->mover_tables = malloc(count * entries * sizeof *tables))) return KR_NO_MEMORY;
+    if (!(patterns->mover_tables = pages_new(mover_table_bytes(patterns)))) return KR_NO_MEMORY;
     for (size_t table = 0; table < count; table++)
         for (size_t i = 0; i < entries; i++)
             patterns->mover_tables[table * entries + i] =
@@ -48,9 +55,9 @@ static int pack_tables(NtupleModel *patterns, const int16_t *tables, const int16
 
 static void free_model(kr_model *model) {
     NtupleModel *patterns = (NtupleModel *)model;
+    pages_free(patterns->mover_tables, mover_table_bytes(patterns));
     index_destroy(&patterns->index);
     free(patterns->tables);
-    free(patterns->mover_tables);
     free(patterns->feature_weights);
     free(patterns);
 }
