@@ -270,7 +270,8 @@ GAME_API void solver_set_advisor(Solver *solver, Advisor advisor);
 GAME_API Solver *solver_fork(Solver *solver);
 
 /* Alpha-beta may call the solver. The constant SOLVER_LEAD says that a solve costs about as much
- * as a search of so many fewer plies. */
+ * as a search of so many fewer plies. In a game with points, a selective search may solve its
+ * leaves within SOLVED_LEAF_PLIES of the end; 0 is never. */
 #ifndef GAME_SOLVES_ENDGAMES
 #define GAME_SOLVES_ENDGAMES 0
 #endif

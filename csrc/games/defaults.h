@@ -146,7 +146,7 @@ KR_INLINE Solver *solver_fork(Solver *solver) { return NULL; }
 #endif
 
 #if !GAME_SOLVES_ENDGAMES
-enum { SOLVER_LEAD = 0 };
+enum { SOLVER_LEAD = 0, SOLVED_LEAF_PLIES = 0 };
 KR_INLINE bool uses_endgame_solver(const Game *game, const kr_player *player) { return false; }
 KR_INLINE void solver_clear(Solver *solver) {}
 KR_INLINE int node_plies_to_solve(const Node *node) { return 0; }

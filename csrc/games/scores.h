@@ -19,6 +19,10 @@ KR_INLINE int32_t score_by_margin(int margin) {
     return margin + ((margin > 0) - (margin < 0)) * KR_MAX_SCORE;
 }
 
+KR_INLINE int margin_by_score(int32_t score) {
+    return score - ((score > 0) - (score < 0)) * KR_MAX_SCORE;
+}
+
 KR_INLINE int winner_by_margin(int first_players_margin) {
     return first_players_margin == 0 ? KR_NOBODY : first_players_margin < 0;
 }

@@ -1,5 +1,7 @@
 """What a search with reductions or a clock claims to have proved, the exact solver confirms."""
 
+import math
+
 import pytest
 
 import kinrow
@@ -51,3 +53,18 @@ def test_a_timed_search_of_a_tiny_game_is_perfect():
     assert (
         kinrow.match(kinrow.game("tictactoe"), "heuristic:time=1h", "perfect", games=40).losses == 0
     )
+
+
+@pytest.mark.parametrize(("name", "plies"), [("othello", 48), ("othello:6", 20)])
+def test_leaves_near_the_end_of_othello_are_solved_and_claim_nothing(name, plies):
+    game = kinrow.game(name)
+    player, solver = kinrow.player("heuristic:depth=9,reductions=on", game), Solver(game.rules)
+    checked = 0
+    for state in random_positions(game, plies, 30):
+        empties = game.width * game.height - 4 - sum(move != "pass" for move in state.moves)
+        if empties in (10, 11) and "pass" not in state.legal_moves():
+            found, exact = player.analyze(state), solver.solve(state.position).score
+            assert found.value == pytest.approx(math.tanh(exact / 8), abs=0.002)
+            assert found.ends_in is None
+            checked += 1
+    assert checked >= 10

@@ -4,7 +4,7 @@
 #include "games/mnk/node.h"
 #include "games/mnk/solver.h"
 
-enum { SOLVER_LEAD = 18 };
+enum { SOLVER_LEAD = 18, SOLVED_LEAF_PLIES = 0 };
 
 /* The solver keeps its table from move to move, so only a timed search, which varies anyway, may
  * use it. */

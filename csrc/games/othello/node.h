@@ -68,7 +68,7 @@ KR_INLINE int32_t node_result(const Node *node, int ply) {
     return node->published ? USE_EVALUATOR : score_by_margin(final_margin(top(node)->board));
 }
 
-enum { SOLVER_LEAD = 8 };
+enum { SOLVER_LEAD = 8, SOLVED_LEAF_PLIES = 10 };
 
 KR_INLINE bool uses_endgame_solver(const Game *game, const kr_player *player) {
     return (void)game, player->depth > 1 || player->solve;

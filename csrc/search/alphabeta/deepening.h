@@ -34,10 +34,12 @@ static int list_root_moves(Search *search, int depth, Random *random, int32_t *m
     return count;
 }
 
-/* One ply more, or straight to the end of the game once the solver is within reach. */
+/* One ply more, or straight to the end of the game once the solver is within reach. A selective
+ * pass is far cheaper than a solve, so one that solves its leaves goes on to the last ply. */
 static int next_depth(const Search *search, int depth, int last) {
     int solving = node_plies_to_solve(&search->position.node);
-    if (search->solver && solving <= min_int(last, depth + SOLVER_LEAD))
+    int lead = solves_leaves(search) ? 1 : SOLVER_LEAD;
+    if (search->solver && solving <= min_int(last, depth + lead))
         return depth < solving ? solving : last + 1;
     return depth + 1;
 }

@@ -8,6 +8,7 @@
 #include "search/alphabeta/abdada.h"
 #include "search/alphabeta/ordering.h"
 #include "search/alphabeta/selectivity.h"
+#include "search/alphabeta/solved_leaves.h"
 
 static inline int32_t search_interior(Search *search, int depth, int32_t alpha, int32_t beta);
 static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta);
@@ -236,6 +237,7 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
     /* Step 1. The endgame solver. */
     if (reaches_solver(search, depth))
         return node_solve(node, search->solver, alpha, beta, &search->budget);
+    if (is_solved_leaf(search, depth)) return solved_leaf_value(search, alpha, beta);
 
     /* Step 2. The game's tactics: a win, a loss, or a short list of forced replies. */
     int32_t moves[MAX_MOVES];
