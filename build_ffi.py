@@ -38,7 +38,11 @@ if "-g" not in os.environ.get("CFLAGS", ""):
 # The families and kernels are compiled once for each path. kr_path_name picks one at run time.
 PATHS: dict[str, list[str]] = {"portable": []}
 if sysconfig.get_platform().endswith("x86_64"):
-    PATHS["avx2"] = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt", "-mtune=haswell"]
+    AVX2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
+    PATHS["avx2"] = [*AVX2, "-mtune=haswell"]
+    if os.environ.get("KINROW_BUILD_AVX512") == "1":  # not the default until it is shown to gain
+        AVX512 = [f"-mavx512{part}" for part in ("f", "bw", "dq", "vl", "vnni")]
+        PATHS["avx512"] = [*AVX2, *AVX512, "-mtune=icelake-server"]
 
 ffi = FFI()
 for interface in INTERFACES:

@@ -5,13 +5,14 @@
 
 #include "family.h"
 
-#ifdef KR_HAS_AVX2_PATH
+#if defined(KR_HAS_AVX512_PATH)
+#define FAMILY(name) EACH(name, avx512) EACH(name, avx2) EACH(name, portable)
+#elif defined(KR_HAS_AVX2_PATH)
 #define FAMILY(name) EACH(name, avx2) EACH(name, portable)
-extern const kr_kernels kr_kernels_avx2;
 #else
 #define FAMILY(name) EACH(name, portable)
 #endif
-extern const kr_kernels kr_kernels_portable;
+extern const kr_kernels kr_kernels_avx512, kr_kernels_avx2, kr_kernels_portable;
 
 #define EACH(name, path) extern const Family FAMILY_SYMBOL(name, path);
 KR_FAMILIES
@@ -29,6 +30,12 @@ const char *kr_path_name(int rank) {
     bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
                     __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
                     __builtin_cpu_supports("popcnt");
+#ifdef KR_HAS_AVX512_PATH
+    bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
+                      __builtin_cpu_supports("avx512vnni");
+    if (has_avx2 && has_avx512 && rank-- == 0) return "avx512";
+#endif
     if (has_avx2 && rank-- == 0) return "avx2";
 #endif
     return rank == 0 ? "portable" : NULL;
@@ -48,6 +55,9 @@ static const Family *find_family(const char *name, const char *path) {
 }
 
 const kr_kernels *kr_kernels_of(const char *path) {
+#ifdef KR_HAS_AVX512_PATH
+    if (!strcmp(path, "avx512") && runs_here(path)) return &kr_kernels_avx512;
+#endif
 #ifdef KR_HAS_AVX2_PATH
     if (!strcmp(path, "avx2") && runs_here(path)) return &kr_kernels_avx2;
 #endif
