@@ -1,8 +1,8 @@
 # Trains a 9x9 Go network for tree search, in about ten minutes on one core.
 #
-# Play it with search=mcts,playouts=guided and a time. It is go9.yaml with two changes. The network
-# also sees the stones, so it can learn an opening. Its targets depend less on the margin of a win,
-# so its values are nearer to the playouts' wins and losses. For a stronger player, raise
+# To play it, give only a time, as in runs/go9-strong:time=1s. It is go9.yaml with two changes. The
+# network also sees the stones, so it can learn an opening. Its targets depend less on the margin of
+# a win, so its values are nearer to the playouts' wins and losses. For a stronger player, raise
 # budget.rounds first: the same command carries the run on. On a larger machine, set `cores` too.
 revision: 2
 game: go:9
@@ -15,6 +15,7 @@ learner:
   games: 1000
   player: depth=1,epsilon=0.02
   parallel: {overlap: on}   # the fit runs beside the next games, so two cores stay busy
+player_defaults: search=mcts,playouts=guided
 budget:
   rounds: 110
 evaluate:

@@ -1,5 +1,6 @@
 """What every model has."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
@@ -32,6 +33,14 @@ class Model(Shared, ABC):
     def for_game(self, game: Game) -> Self:
         """The same weights for another size, komi or rule of its game, where they mean the same."""
         raise InputError(f"the model is for {self.game}, and cannot play {game}")
+
+    def with_search(self, options: str) -> Self:
+        """The same model with these options as its usual ones, or with none those of its kind."""
+        if (options := options or type(self).usual_search) == self.usual_search:
+            return self
+        twin = copy.copy(self)
+        twin.usual_search = options
+        return twin
 
     @abstractmethod
     def header(self) -> dict[str, Any]:

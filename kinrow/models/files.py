@@ -189,8 +189,8 @@ def load_model(path: Path, game: Game | None = None) -> Model:
     if game is None or model.game == game:
         return model
     if game.handicap and game.has_rules_of(model.game):
-        return model.for_game(game)
+        return model.for_game(game).with_search(model.usual_search)
     if model.fits_other_boards:
         with contextlib.suppress(InputError):
-            return model.for_game(game)
+            return model.for_game(game).with_search(model.usual_search)
     raise OtherGameError(path, model.game, game)

@@ -36,4 +36,4 @@ def pretrained_model(game: Game) -> Model:
         )
         raise InputError(f"no pretrained player comes with kinrow for {game}; {advice}")
     model = load_model(FOLDER / f"{job}.npz")
-    return model if model.game == game else model.for_game(game)
+    return model if model.game == game else model.for_game(game).with_search(model.usual_search)

@@ -53,14 +53,15 @@ def saved_round(path: Path) -> int:
 
 
 class Checkpoints:
-    def __init__(self, folder: RunFolder, watcher: Watcher) -> None:
+    def __init__(self, folder: RunFolder, watcher: Watcher, player_defaults: str = "") -> None:
+        self._player_defaults = player_defaults
         self._folder = folder
         self._watcher = watcher
 
     def save(
         self, learner: Learner[Any], progress: Progress, origin: dict[str, Any], played: OpenRound
     ) -> None:
-        folder, model = self._folder, learner.model()
+        folder, model = self._folder, learner.model().with_search(self._player_defaults)
         try:
             folder.checkpoint_folder.mkdir(exist_ok=True)
         except OSError as error:
@@ -174,7 +175,7 @@ def _restore(path: Path, learner: Learner[Any]) -> tuple[files.Saved, Progress, 
         played = OpenRound(**stored) if stored else None
         if saved.model.game != learner.game:
             raise InputError(f"it is for {saved.model.game}")
-        learner.restore(saved.model, saved.state)
+        learner.restore(saved.model.with_search(""), saved.state)
     except (InputError, KeyError, TypeError) as error:
         raise files.DamagedFileError(path, f"it holds no state for this job: {error}") from None
     return saved, progress, played

@@ -73,7 +73,7 @@ class JobInputs:
     def model(self, name: str) -> Model:
         model = files.load_model(Path(os.path.expanduser(name)), self._game)  # noqa: PTH111
         self.digests[f"start_from {name}"] = model_digest(model)
-        return model
+        return model.with_search("")  # training uses only the options that its job gives
 
     def records(self, name: str) -> Iterable[Record]:
         return read_records(self.note_file(name), self._game)

@@ -78,6 +78,7 @@ class Job(Settings):
     learner: dict[str, Any] | None = None  # its kind, and its settings with every default
     tournament: TournamentSettings | None = None
     start_from: Text | None = None
+    player_defaults: PlayerOptions = ""  # the search that the run's model files carry
     budget: Budget = Budget()
     evaluate: Evaluation = Evaluation()
     checkpoints: Checkpoints = Checkpoints()
@@ -230,10 +231,15 @@ def read_job(document: Document, stored: bool = False) -> Job:
     document = modernised(document)
     job = _validated(Job, _without_empty_sections(document.data, Job), document, ())
     if job.tournament:
-        if job.learner is not None or job.start_from or job.evaluate != Evaluation():
+        if (
+            job.learner is not None
+            or job.start_from
+            or job.player_defaults
+            or job.evaluate != Evaluation()
+        ):
             raise document.error(
                 ("tournament",),
-                "it takes the place of learner, start_from and evaluate; drop those",
+                "it takes the place of learner, start_from, player_defaults and evaluate; drop those",
             )
         return job
     for key in ("learner", "budget"):

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -118,12 +119,18 @@ class Plan:
         if isinstance(learner, UserLearner):
             model_player(learner.model(), options, learner=self.job.kind)
         else:
-            read = search_settings if learner.searches else lookup_settings
+            searching = partial(search_settings, usual=self.job.player_defaults)
+            read = searching if learner.searches else lookup_settings
             read(learner.game, options, "the player")
 
     def opponents(self, learner: Learner[Any], inputs: JobInputs) -> list[Entrant]:
         """The players that the run is scored against, once all of `evaluate` is checked."""
         evaluation, game, opponents = self.job.evaluate, learner.game, []
+        if self.job.player_defaults:
+            with self._about("player_defaults"):
+                if isinstance(learner, UserLearner) or not learner.searches:
+                    raise InputError(f"a {self.job.kind} model carries no search; leave it out")
+                self._check_options(learner, "")
         with self._about("evaluate", "player"):
             self._check_options(learner, evaluation.player)
         with self._about("evaluate", "elo", "player"):

@@ -31,6 +31,7 @@ def _searches(player: Entrant) -> bool:
 
 def cheap_player(model: Model, job: Job) -> Player:
     """With `evaluate.elo.player`, or else with hardly any search."""
+    model = model.with_search(job.player_defaults)
     if not job.evaluate.elo.player:
         for options in _CHEAP_SEARCHES:
             with contextlib.suppress(InputError):
@@ -51,6 +52,7 @@ class Scorer:
     def score(self, model: Model, number: int, purpose: int) -> tuple[Scores, list[Record]]:
         """A final scoring also gives a few of its games."""
         evaluation, seeds = self._job.evaluate, Round(self._job.seed, number, purpose)
+        model = model.with_search(self._job.player_defaults)
         player = model_player(model, evaluation.player, learner=self._job.kind)
         game, scores = model.game, {}
         if evaluation.move_time:

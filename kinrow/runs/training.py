@@ -49,7 +49,7 @@ class TrainingRun(Run):
         super().__init__(context)
         self._learner = learner
         self._scorer = Scorer(self._job, opponents, self._pool)
-        self._checkpoints = Checkpoints(self._folder, self._observer)
+        self._checkpoints = Checkpoints(self._folder, self._observer, self._job.player_defaults)
         self._changed_after = context.manifest.evaluation_changed_after()
         self._rates = self._job.evaluate.elo.games != 0
         self._best_by_elo = self._job.evaluate.best_by == "elo"
