@@ -49,6 +49,10 @@ class Model(Shared, ABC):
     @abstractmethod
     def arrays(self) -> Arrays: ...
 
+    def packed_arrays(self) -> Arrays:
+        """In a form that compresses well, and gives the same evaluations."""
+        return self.arrays()
+
     @classmethod
     @abstractmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:

@@ -10,6 +10,7 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked, checked_by_phase
+from kinrow.models.packing import pack_steps, unpack_steps
 from kinrow.models.shapes import Geometry
 from kinrow.native.patterns import MAX_WEIGHT, Patterns
 
@@ -64,11 +65,14 @@ class PatternModel(Model):
     def phase_parts(self) -> int:
         return len(self.weights) // self.game.rules.phases
 
+    def _rounded(self) -> Array:
+        bounded = self.weights.clip(-self.largest_weight, self.largest_weight)
+        rounded: Array = np.rint(bounded * self.scale).astype(np.int16)
+        return rounded
+
     @cached_property
     def evaluator(self) -> Patterns:
-        bounded = self.weights.clip(-self.largest_weight, self.largest_weight)
-        rounded = np.rint(bounded * self.scale).astype(np.int16)
-        shapes, features = np.split(rounded, [self.geometry.entry_count], axis=1)
+        shapes, features = np.split(self._rounded(), [self.geometry.entry_count], axis=1)
         tables = np.stack([shapes, shapes.take(self.geometry.colour_swap(), axis=1)], axis=2)
         return Patterns(self.geometry.layout(), tables, features.copy())
 
@@ -83,9 +87,26 @@ class PatternModel(Model):
     def arrays(self) -> Arrays:
         return {"weights": self.weights}
 
+    def packed_arrays(self) -> Arrays:
+        """An entry holds its difference from the one that symmetry ties it to, which is mostly 0."""
+        steps, tied = self._rounded(), self.geometry.canonical_entries()
+        is_copy = tied != np.arange(len(tied))
+        return {"packed": pack_steps(steps - is_copy * steps.take(tied, axis=1))}
+
+    @classmethod
+    def _unpacked(cls, geometry: Geometry, arrays: Arrays) -> Array:
+        shape = (2, arrays["packed"].size // (2 * geometry.weight_count), geometry.weight_count)
+        steps = unpack_steps(checked(arrays, "packed", np.uint8, shape))
+        tied = geometry.canonical_entries()
+        steps += (tied != np.arange(len(tied))) * steps.take(tied, axis=1)
+        weights: Array = steps / np.float32(cls.scale)
+        return weights
+
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         geometry = read_geometry(game, header)
+        if "packed" in arrays:
+            arrays = {"weights": cls._unpacked(geometry, arrays)}
         rows = np.size(arrays.get("weights", 0)) // geometry.weight_count
         parts = min(max(rows // game.rules.phases, 1), game.rules.max_phase_parts)
         shape = (game.rules.phases * parts, geometry.weight_count)

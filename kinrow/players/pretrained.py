@@ -24,16 +24,20 @@ def _job_for(game: Game) -> str | None:
     return next((job for job, games in _jobs().items() if re.fullmatch(games, game.name)), None)
 
 
+def model_file(job: str) -> Path:
+    return FOLDER / f"{job.rpartition('/')[2]}.npz"
+
+
 def has_pretrained(game: Game) -> bool:
-    return (job := _job_for(game)) is not None and (FOLDER / f"{job}.npz").is_file()
+    return (job := _job_for(game)) is not None and model_file(job).is_file()
 
 
 def pretrained_model(game: Game) -> Model:
     job = _job_for(game)
-    if not has_pretrained(game):
+    if not (job and has_pretrained(game)):
         advice = (
             f"`kinrow run {job}` trains one" if job else "see `kinrow list jobs` for a job to adapt"
         )
         raise InputError(f"no pretrained player comes with kinrow for {game}; {advice}")
-    model = load_model(FOLDER / f"{job}.npz")
+    model = load_model(model_file(job))
     return model if model.game == game else model.for_game(game).with_search(model.usual_search)

@@ -239,7 +239,8 @@ def read_job(document: Document, stored: bool = False) -> Job:
         ):
             raise document.error(
                 ("tournament",),
-                "it takes the place of learner, start_from, player_defaults and evaluate; drop those",
+                "it takes the place of learner, start_from, player_defaults and evaluate; "
+                "drop those",
             )
         return job
     for key in ("learner", "budget"):

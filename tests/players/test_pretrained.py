@@ -1,12 +1,17 @@
 import shutil
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import kinrow
 from kinrow.models.files import load_model
+from kinrow.models.packing import pack_steps, unpack_steps
+from kinrow.native.patterns import MAX_WEIGHT
 from kinrow.players import pretrained
 from kinrow.players.names import default_player, model_player
 from kinrow.runs.plans import shipped_jobs
+from tests.pack_pretrained import write_packed
 from tests.support import FIXTURES
 
 
@@ -14,14 +19,28 @@ def test_it_is_the_model_named_after_the_games_job(tmp_path, monkeypatch):
     game, run = kinrow.game("othello"), FIXTURES / "format1/othello-patterns"
     monkeypatch.setattr(pretrained, "FOLDER", tmp_path)
     assert default_player(game) == "heuristic"
-    with pytest.raises(ValueError, match="for othello; `kinrow run othello-patterns` trains one"):
+    with pytest.raises(ValueError, match="for othello; `kinrow run pretrained/othello` trains one"):
         kinrow.player("pretrained", game)
-    shutil.copy(run / "best.npz", tmp_path / "othello-patterns.npz")
+    shutil.copy(run / "best.npz", tmp_path / "othello.npz")
     assert default_player(game) == "pretrained"
     ours, same = (
         kinrow.player(f"{name}:depth=3", game).analyze(game.start()) for name in ("pretrained", run)
     )
     assert (ours.value, ours.depth) == (same.value, 3)
+
+
+@pytest.mark.parametrize("run", ["othello-patterns", "tuples", "fitted-forest", "ants-patterns"])
+def test_packed_patterns_have_the_weights_that_the_search_uses(run):
+    source = FIXTURES / "format1" / run / "best.npz"
+    write_packed(source, "packed.npz", job="any")
+    before, after = (load_model(Path(path)).weights for path in (source, "packed.npz"))
+    assert np.array_equal(after * 2048, np.rint(before * 2048).clip(-MAX_WEIGHT, MAX_WEIGHT))
+    assert Path("packed.npz").stat().st_size < source.stat().st_size / 2
+
+
+def test_packing_keeps_the_largest_changes_between_phases():
+    steps = np.random.default_rng(1).choice(np.int16([-32768, -1, 0, 1, 32767]), (6, 50))
+    assert np.array_equal(unpack_steps(pack_steps(steps)), steps)
 
 
 def test_every_job_that_it_names_is_shipped():

@@ -1,0 +1,41 @@
+"""Puts a finished run's model in the package, as the `pretrained` player that its job trains.
+
+    python -m tests.pack_pretrained JOB RUN_DIRECTORY COMMIT
+
+COMMIT is the one whose code ran the job.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from kinrow.models.files import load
+from kinrow.players.pretrained import model_file
+from kinrow.runs.folder import RunFolder
+from kinrow.runs.plans import plan_runs
+from kinrow.runs.resuming import changed_settings
+from kinrow.runs.status import read_status
+
+
+def write_packed(source, target, **origin):
+    model, header, _ = load(source)
+    header["origin"] |= origin
+    text = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    np.savez_compressed(target, header=text, **model.packed_arrays())
+
+
+def main(job, directory, commit):
+    folder = RunFolder(Path(directory))
+    if changes := changed_settings(folder.job(), plan_runs(job)[0].job):
+        sys.exit(f"{directory} differs from the shipped {job} in {', '.join(changes)}")
+    if read_status(folder).status != "finished":
+        sys.exit(f"{directory} has not finished")
+    model_file(job).parent.mkdir(exist_ok=True)
+    write_packed(folder.best_file, model_file(job), job=job, commit=commit)
+    print(f"{model_file(job)}: {model_file(job).stat().st_size:,} bytes")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
