@@ -184,13 +184,14 @@ class OtherGameError(InputError):
         )
 
 
-def load_model(path: Path, game: Game | None = None) -> Model:
+def load_model(path: Path, game: Game | None = None, any_board: bool = False) -> Model:
+    """With `any_board`, any model is taken to the game's size and rule if its weights allow."""
     model = load(model_path(path)).model
     if game is None or model.game == game:
         return model
     if game.handicap and game.has_rules_of(model.game):
         return model.for_game(game).with_search(model.usual_search)
-    if model.fits_other_boards:
+    if any_board or model.fits_other_boards:
         with contextlib.suppress(InputError):
             return model.for_game(game).with_search(model.usual_search)
     raise OtherGameError(path, model.game, game)

@@ -71,7 +71,8 @@ class JobInputs:
         return player
 
     def model(self, name: str) -> Model:
-        model = files.load_model(Path(os.path.expanduser(name)), self._game)  # noqa: PTH111
+        path = Path(os.path.expanduser(name))  # noqa: PTH111
+        model = files.load_model(path, self._game, any_board=True)
         self.digests[f"start_from {name}"] = model_digest(model)
         return model.with_search("")  # training uses only the options that its job gives
 

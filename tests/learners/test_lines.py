@@ -10,7 +10,7 @@ import pytest
 
 import kinrow
 from kinrow.arena.games import play_batch
-from kinrow.models.files import load_model
+from kinrow.models.files import load_model, save
 from kinrow.models.line_pass import CellHistory, LinePass, initial_weights
 from kinrow.models.lines import TOTAL_UNIT, LineLayout, LineModel, LineSpec
 from kinrow.native.library import code_paths
@@ -263,3 +263,13 @@ def test_the_fit_draws_from_a_window_that_grows(growth, window, monkeypatch):
     job = f"game: tictactoe\nlearner: {learner}\nbudget: {{rounds: 6}}\nevaluate: {{against: []}}"
     kinrow.run(write_job(job), out="run", workers=1)
     assert sizes[-1] == window
+
+
+def test_a_run_may_begin_from_a_model_of_another_size_and_rule():
+    first = random_model(kinrow.game("gomoku:11"))
+    save(Path("first.npz"), first, {})
+    learner = "{kind: linenet, self_play: {games: 10, player: nodes=20}, samples: 16}"
+    job = f"game: renju:9\nlearner: {learner}\nbudget: {{rounds: 1}}\nevaluate: {{against: []}}"
+    kinrow.run(write_job(f"{job}\nstart_from: first.npz"), out="run", workers=1)
+    shared = load_model(Path("run")).weights.reshape(2, -1)[0]
+    assert np.abs(shared - first.weights).max() < 0.01
