@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.benchmarks import results
 from tests.support import SMALL_JOB, manual_blocks, write_job
 
 
@@ -31,3 +32,10 @@ def test_the_examples_of_a_policy_and_an_evaluator_play_well(number, least):
 )
 def test_the_job_examples(shell, job):
     assert shell("check", write_job(job), "--quiet") == (0, "", "")
+
+
+def test_the_benchmarks_page_has_the_recorded_figures():
+    page, figures = results.PAGE.read_text(), results.recorded()
+    assert sorted(results.rows_on(page)) == sorted(figures)
+    assert results.with_tables(page, figures) == page
+    assert all(row["commit"] and row["machine"] for row in figures.values())

@@ -5,10 +5,12 @@ import json
 import os
 import subprocess
 import time
+from collections import Counter
 from pathlib import Path
 
 import kinrow
 from kinrow.runs.plans import plan_runs
+from tests.benchmarks.results import Figure
 from tests.support import KINROW, children
 
 
@@ -69,6 +71,17 @@ def match(game, a, b, games, *more):
     """On a seed that no job trains or picks its best model with."""
     result = command("match", game, a, b, "--games", games, "--seed", 2012, *more)
     return score_line(" ".join(map(str, [a, "against", b, *more])), result)
+
+
+def match_figure(what, game, a, b, games, *more):
+    """As `match`, for the page. Games that did not end by the rules are counted."""
+    result = command("match", game, a, b, "--games", games, "--seed", 2012, *more)
+    (low, high), tally = result["interval"], (result[key] for key in ("wins", "draws", "losses"))
+    text = f"{result['score']:.1%} ({100 * low:.1f} to {100 * high:.1f}); "
+    text += "{:,} won, {:,} drawn, {:,} lost".format(*tally)
+    for kind, count in Counter(ending["kind"] for ending in result["endings"]).items():
+        text += f"; {kind}: {count}"
+    return Figure(what, text)
 
 
 def even_openings(game, count=100):

@@ -11,6 +11,7 @@ from kinrow.formats.positions import read_positions
 from kinrow.native.solver import Solver
 from kinrow.workers.tasks import InlinePool
 from tests.benchmarks.commands import command, job_line, json_lines, match
+from tests.benchmarks.results import Figure
 from tests.games.test_mnk import positions_by_ply
 from tests.support import metrics, reference_files
 
@@ -47,6 +48,7 @@ def bitbully():
     import bitbully
 
     for name, count in (
+        ("L3_R1", 1000),
         ("L2_R1", 1000),
         ("L2_R2", 1000),
         ("L1_R1", 1000),
@@ -65,7 +67,8 @@ def bitbully():
             assert theirs.mtdf(board) == int(score)
             seconds = [seconds[0] + between - started, seconds[1] + time.perf_counter() - between]
         own, peer = seconds
-        yield f"{name}: {own:.2f} s, BitBully {peer:.2f} s, ratio {peer / own:.1f}"
+        what = f"The solver against BitBully: the first {count:,} of {name}"
+        yield Figure(what, f"{peer / own:.1f}x as fast, in {own:.2f} s")
 
 
 class BookGrader(Grader):

@@ -9,7 +9,8 @@ import time
 
 import kinrow
 from kinrow.native.solver import Solver
-from tests.benchmarks.commands import command, even_openings, job_line, match, trained
+from tests.benchmarks.commands import command, job_line, match, trained
+from tests.benchmarks.results import Figure
 from tests.benchmarks.speed import random_game_line
 from tests.support import reference_files
 
@@ -26,7 +27,7 @@ def _ffo_lines():
     return [line for path in paths for line in path.read_text().splitlines() if line]
 
 
-def _solved(lines, advisor="heuristic"):
+def _solved(lines, advisor="pretrained"):
     """Whether every score is the stated one, the nodes, and the seconds."""
     solver, started = Solver(GAME.rules, kinrow.player(advisor, GAME).strategy), time.perf_counter()
     found = [solver.solve(GAME.read_diagram(line).position) for line in lines]
@@ -35,30 +36,40 @@ def _solved(lines, advisor="heuristic"):
     return exact, sum(each.nodes for each in found), time.perf_counter() - started
 
 
-def ffo():
-    """The FFO endgames 1 to 49, on one thread, advised by the heuristic and by the tuned patterns.
+def _ffo_figure(first, last):
+    """KINROW_OTHELLO_SOLVER may be Zebra's command, which is given a file of the same diagrams."""
+    lines = _ffo_lines()[first - 1 : last]
+    exact, nodes, seconds = _solved(lines)
+    result = f"{'exact' if exact else 'NOT exact'}; {nodes / 1e6:,.0f}M nodes in {seconds:.1f} s"
+    if words := shlex.split(os.environ.get("KINROW_OTHELLO_SOLVER", "")):
+        with tempfile.NamedTemporaryFile("w") as file:
+            print(*lines, sep="\n", file=file, flush=True)
+            started = time.perf_counter()
+            subprocess.run([*words, file.name], stdout=subprocess.DEVNULL, check=True)
+            peer = time.perf_counter() - started
+        result += f", {peer / seconds:.1f}x as fast as Zebra"
+    return Figure(f"FFO {first} to {last}, one thread", result)
 
-    KINROW_OTHELLO_SOLVER may be a peer's command, which is given a file of the same diagrams.
-    """
-    for first, last in ((1, 39), (40, 44), (45, 49)):
-        lines, peer = _ffo_lines()[first - 1 : last], ""
-        if words := shlex.split(os.environ.get("KINROW_OTHELLO_SOLVER", "")):
-            with tempfile.NamedTemporaryFile("w") as file:
-                print(*lines, sep="\n", file=file, flush=True)
-                started = time.perf_counter()
-                subprocess.run([*words, file.name], stdout=subprocess.DEVNULL, check=True)
-                peer = f"; the peer {time.perf_counter() - started:.1f} s"
-        for advisor in ("heuristic", trained("othello-patterns")):
-            exact, nodes, seconds = _solved(lines, advisor)
-            work = f"{nodes:,} nodes, {seconds:.1f} s"
-            yield f"FFO {first} to {last}, {advisor}: exact {exact}, {work}{peer}"
+
+def ffo():
+    """The FFO endgames 1 to 44, on one thread."""
+    yield _ffo_figure(1, 39)
+    yield _ffo_figure(40, 44)
+
+
+def ffo_hard():
+    """The FFO endgames 45 to 49, which take minutes."""
+    yield _ffo_figure(45, 49)
 
 
 def solver_threads():
     """Two threads against one, on the FFO endgames 25 to 44."""
     lines = _ffo_lines()[24:44]
-    one, two = (_solved(lines, f"heuristic:threads={count}") for count in (1, 2))
-    yield f"exact {one[0] and two[0]}, {one[2]:.1f} s, ratio {one[2] / two[2]:.2f}"
+    one, two = (_solved(lines, f"pretrained:threads={count}") for count in (1, 2))
+    assert one[0] and two[0]
+    yield Figure(
+        "Two threads against one: the Othello solver on FFO 25 to 44", f"{one[2] / two[2]:.2f}x"
+    )
 
 
 def small_board():
@@ -105,18 +116,10 @@ def rhino():
     yield match("othello", f"{trained('othello-patterns')}:time=100ms", "gtp:gtp-rhino", 100)
 
 
-def othello_engine():
-    """The same against the player in KINROW_OTHELLO_ENGINE, such as 'nboard:depth=6 ./ntest'."""
-    if not (engine := os.environ.get("KINROW_OTHELLO_ENGINE")):
-        yield "KINROW_OTHELLO_ENGINE names no engine"
-        return
-    player = os.environ.get("KINROW_OTHELLO_PLAYER") or f"{trained('othello-patterns')}:time=100ms"
-    yield match("othello", player, engine, 100, even_openings("othello", 50))
-
-
 ROWS = [
     othello_games,
     ffo,
+    ffo_hard,
     solver_threads,
     small_board,
     qnet_speed,
@@ -124,5 +127,4 @@ ROWS = [
     othello_patterns,
     othello_strong,
     rhino,
-    othello_engine,
 ]

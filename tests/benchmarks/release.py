@@ -13,10 +13,17 @@ from pathlib import Path
 from statistics import fmean, median, stdev
 
 import kinrow
+from tests.benchmarks.results import Figure
 from tests.support import FIXTURES, arrays
 
 REPEATS = 11
-SHORT_RUNS = {"gomoku10": 4, "gomoku15": 8, "othello-qnet": 12, "go9-strong": 6}  # rounds
+SHORT_RUNS = {
+    "gomoku10": 4,
+    "gomoku15": 8,
+    "othello-qnet": 12,
+    "go9-strong": 6,
+    "othello-patterns": 12,
+}  # rounds
 
 
 def pythons():
@@ -124,14 +131,15 @@ def pair_scores(game, name, seeds):
     return scores
 
 
-def tree_line(game, name, options, pairs):
+def duel_figure(game, name, options, pairs):
     player, lanes = f"{player_named(name)}:{options}", 1 if "threads" in options else 2
     with ThreadPoolExecutor(lanes) as pool:
         shares = [range(2012 + lane, 2012 + pairs, lanes) for lane in range(lanes)]
         parts = list(pool.map(lambda seeds: pair_scores(game, player, seeds), shares))
     scores = [score for part in parts for score in part]
     margin = 1.96 * stdev(scores) / len(scores) ** 0.5
-    return f"{game}, {name}:{options}: {fmean(scores):.1%} ± {margin:.1%} in {2 * pairs} games"
+    result = f"{fmean(scores):.1%} ± {100 * margin:.1f} in {2 * pairs:,} games"
+    return Figure(f"`{name}:{options}` in `{game}`", result)
 
 
 TREES = [
@@ -150,7 +158,24 @@ TREES = [
 def release_trees():
     """Tree searches against the release's at equal time: our score."""
     for row in TREES:
-        yield tree_line(*row)
+        yield duel_figure(*row)
+
+
+FULL_SEARCHES = [
+    ("gomoku", "gomoku15", "time=5ms", 100),
+    ("gomoku:10", "gomoku10", "time=3ms", 150),
+    ("othello", "othello-patterns", "time=5ms", 200),
+    ("connect4", "heuristic", "time=2ms", 300),
+    ("connect6", "heuristic", "time=2ms", 100),
+    ("go:9", "go9-strong", "time=2ms", 100),
+    ("ants", "ants-patterns", "time=1ms", 150),
+]
+
+
+def release_search():
+    """The full search against the release's at equal time, with the release's models: our score."""
+    for row in FULL_SEARCHES:
+        yield duel_figure(*row)
 
 
 def release_job():
@@ -167,4 +192,4 @@ def release_job():
     yield f"gomoku10: {ratio:.3f} of {seconds[0]:.0f} s, same models: {same}"
 
 
-ROWS = [release_speed, release_trees, release_job]
+ROWS = [release_speed, release_trees, release_search, release_job]

@@ -6,6 +6,7 @@ import numpy as np
 
 import kinrow
 from tests.benchmarks.commands import job_line, match, own_games
+from tests.benchmarks.results import Figure
 
 
 def ants_speed():
@@ -31,7 +32,8 @@ def threads():
             for count in (1, 2):
                 player = kinrow.player(f"heuristic:depth={depth},threads={count}", game)
                 seconds[count - 1] += player.analyze(state).seconds
-        yield f"{name}, depth {depth}: {seconds[0]:.1f} s, ratio {seconds[0] / seconds[1]:.2f}"
+        what = f"Two threads against one: `heuristic` in `{name}` to depth {depth}, 20 positions"
+        yield Figure(what, f"{seconds[0] / seconds[1]:.2f}x; one takes {seconds[0]:.0f} s")
 
 
 def equal_time(game, options):

@@ -48,10 +48,10 @@ def tictactoe():
         yield match("tictactoe", player, "random", 1000, "--opening-plies", 0)
 
 
-def on_the_clock(opponent, own_time="100ms"):
+def on_the_clock(opponent):
     given = os.environ.get("KINROW_OPENINGS")
     options = ["--move-time=100ms", f"--openings={given}" if given else even_openings("gomoku")]
-    return match("gomoku", f"{trained('gomoku15')}:time={own_time}", opponent, 200, *options)
+    return match("gomoku", trained("gomoku15"), opponent, 200, *options)
 
 
 def gomoku15():
@@ -60,13 +60,4 @@ def gomoku15():
     yield on_the_clock("heuristic")
 
 
-def gomoku_engine():
-    """The same against the Gomocup engine whose command is in KINROW_ENGINE."""
-    if not (engine := os.environ.get("KINROW_ENGINE")):
-        yield "KINROW_ENGINE names no engine"
-        return
-    for own_time in ("100ms", "50ms"):
-        yield on_the_clock(f"gomocup:{engine}", own_time)
-
-
-ROWS = [gomoku, gomoku_timed, evolution, tictactoe, gomoku15, gomoku_engine]
+ROWS = [gomoku, gomoku_timed, evolution, tictactoe, gomoku15]
