@@ -19,6 +19,8 @@ from kinrow.players.names import default_player, find_player
 from kinrow.players.player import Analysis, Player, Variation
 from kinrow.players.thinking import Thinking, thinking_line
 
+_UNNAMED_SECONDS = 0.5  # a move, for the default player
+
 
 def _start(arguments: Namespace, seed: int) -> tuple[State, Player, Record | None]:
     if record := starting_record(arguments):
@@ -28,6 +30,8 @@ def _start(arguments: Namespace, seed: int) -> tuple[State, Player, Record | Non
         game = find_game(arguments.game)
         player = find_player(arguments.player or default_player(game), game)
         state = game.read_diagram(arguments.moves) or game.after(arguments.moves, seed)
+    if not arguments.player:
+        player = player.within(_UNNAMED_SECONDS)
     player.seed = seed
     return state, player, record
 
