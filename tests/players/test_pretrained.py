@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.models.files import load_model
+from kinrow.models.files import load_model, read_header
 from kinrow.models.packing import pack_steps, unpack_steps
 from kinrow.native.patterns import MAX_WEIGHT
 from kinrow.players import pretrained
@@ -41,6 +41,33 @@ def test_packed_patterns_have_the_weights_that_the_search_uses(run):
 def test_packing_keeps_the_largest_changes_between_phases():
     steps = np.random.default_rng(1).choice(np.int16([-32768, -1, 0, 1, 32767]), (6, 50))
     assert np.array_equal(unpack_steps(pack_steps(steps)), steps)
+
+
+@pytest.mark.parametrize("name", ["othello", "go:9", "go:9,komi=7", "ants"])
+def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
+    game = kinrow.game(name)
+    job = pretrained._job_for(game)
+    origin = read_header(pretrained.model_file(job))["origin"]
+    assert (origin["job"], len(origin["commit"])) == (job, 40)
+    players = (f"{each}:depth=1" for each in ("pretrained", "heuristic"))
+    assert kinrow.match(game, *players, games=40, workers=1).score > 0.6
+
+
+def test_the_shipped_players_are_small():
+    sizes = [path.stat().st_size for path in pretrained.FOLDER.iterdir()]
+    assert 0 < max(sizes) < 5e6
+    assert sum(sizes) < 25e6
+
+
+@pytest.mark.parametrize("name", ["go:9", "go:9,komi=7"])
+def test_a_time_is_all_that_the_go_player_needs(name):
+    settings = kinrow.player("pretrained:time=1s", name).settings
+    assert (settings.method, settings.game_options[0]) == ("mcts", 1)
+
+
+def test_analysis_with_no_player_searches_on_a_clock(shell):
+    found = shell.json("analyze", "othello")
+    assert found["depth"] > 2
 
 
 def test_every_job_that_it_names_is_shipped():
