@@ -1,4 +1,4 @@
-# Trains a Connect Four player for games from the empty board, in about 15 minutes on one core.
+# Trains a Connect Four player for games from the empty board, in about 18 minutes on one core.
 #
 # An n-tuple network learns by TD(lambda) from each game of self-play as it ends, on one core. With
 # learner.parallel.sharded on, or with `cores` above 2, each core does so and they merge what they
@@ -17,11 +17,11 @@ learner:
   decay_rounds: 8
   discount: 0.99   # so that the losing side resists for as long as it can
 budget:
-  rounds: 16
+  rounds: 24
 evaluate:
   against: ["heuristic:depth=4"]
   player: depth=1
-  every: 16
+  every: 24
   games: 1000
 checkpoints:
   keep: 4

@@ -120,7 +120,7 @@ def connect4_grade():
         yield grade_line(f"heuristic:{options}")
 
 
-def against_perfect_play(name, games=200):
+def against_perfect_play(name, games=400):
     """It moves first. BitBully draws among the moves that resist longest."""
     import bitbully
 
@@ -138,14 +138,17 @@ def against_perfect_play(name, games=200):
         played.append((moves, state.winner))
     wins = sum(winner == 0 for _, winner in played)
     low, high = share_interval(wins, games)
-    return f"{name}: wins {wins / games:.1%} ({low:.1%} to {high:.1%}), {len(set(played))} distinct"
+    share = f"{wins / games:.1%} ({100 * low:.1f} to {100 * high:.1f})"
+    return f"wins {share} of {games} games, {len(set(played))} of them distinct"
 
 
 def connect4_strong():
-    """The longer job, moving first against a perfect player."""
-    yield job_line("connect4-strong")
-    for options in ("depth=1", "depth=1,quiescence=off"):
-        yield against_perfect_play(f"runs/connect4-strong:{options}")
+    """The longer job on two training seeds, moving first against a perfect player."""
+    for seed, out in ((1, "runs/connect4-strong"), (2, "runs/connect4-strong-2")):
+        command("run", "connect4-strong", f"--set=seed={seed}", f"--out={out}")
+        for options in ("depth=1", "depth=1,quiescence=off"):
+            what = f"`connect4-strong` of training seed {seed}, at `{options}`"
+            yield Figure(what, against_perfect_play(f"{out}:{options}"))
 
 
 def connect4_learners():

@@ -33,7 +33,7 @@ def rapfi():
 def rapfi_odds():
     """The same with less time for kinrow."""
     for own in (25, 10):
-        yield against_rapfi(f"The same with {own} ms against its 100", "gomoku", 150, f"{own}ms")
+        yield against_rapfi(f"The same with {own} ms against its 100", "gomoku", 100, f"{own}ms")
 
 
 def rapfi_exact():
