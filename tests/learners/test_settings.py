@@ -111,7 +111,8 @@ OTHER_VALUES = {
 }
 # Limits that are obeyed without being reached, and switches that are off where nothing is on.
 NO_CHANGE = {("back-up", "memory"), ("add", "draw"), ("trees", "features")}
-NO_CHANGE |= {("alphazero", "buffer_growth"), ("alphazero", "self_play.decided_share")}
+NO_CHANGE |= {(name, "buffer_growth") for name in ("alphazero", "linenet")}
+NO_CHANGE |= {("alphazero", "self_play.decided_share")}
 
 
 REFUSALS = "no effect|it must be|it needs|lambda needs|missing\\.|use self|must be below"
