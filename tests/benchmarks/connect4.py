@@ -120,20 +120,31 @@ def connect4_grade():
         yield grade_line(f"heuristic:{options}")
 
 
-def against_perfect_play(name, games=400):
-    """It moves first. BitBully draws among the moves that resist longest."""
+@cache
+def perfect_player():
+    """Gives the columns, from 1, of the best moves: when it is lost, those that resist longest."""
     import bitbully
 
-    judge, chance, played = bitbully.BitBully(), random.Random(2012), []
+    judge = bitbully.BitBully()
+
+    @cache
+    def best_moves(moves):
+        scores = judge.score_all_moves(their_board(moves))
+        return [str(1 + move) for move in sorted(scores) if scores[move] == max(scores.values())]
+
+    return best_moves
+
+
+def against_perfect_play(name, games=400):
+    """It moves first. BitBully draws among its best moves."""
+    chance, played = random.Random(2012), []
     for seed in range(games):
         state, moves, player = GAME.start(), "", kinrow.player(name, GAME, seed=seed)
         while not state.over:
             if state.to_move == 0:
                 moves += player.choose(state)
             else:
-                moves += str(
-                    1 + judge.best_move(their_board(moves), tie_break="random", rng=chance)
-                )
+                moves += chance.choice(perfect_player()(moves))
             state.play(moves[-1])
         played.append((moves, state.winner))
     wins = sum(winner == 0 for _, winner in played)
