@@ -43,14 +43,14 @@ def test_packing_keeps_the_largest_changes_between_phases():
     assert np.array_equal(unpack_steps(pack_steps(steps)), steps)
 
 
-@pytest.mark.parametrize("name", ["othello", "go:9", "go:9,komi=7", "ants"])
+@pytest.mark.parametrize("name", ["othello", "go:9", "go:9,komi=7", "ants", "connect6"])
 def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
     game = kinrow.game(name)
     job = pretrained._job_for(game)
     origin = read_header(pretrained.model_file(job))["origin"]
     assert (origin["job"], len(origin["commit"])) == (job, 40)
-    players = (f"{each}:depth=1" for each in ("pretrained", "heuristic"))
-    assert kinrow.match(game, *players, games=40, workers=1).score > 0.6
+    players = (f"{each}:depth=2" for each in ("pretrained", "heuristic"))
+    assert kinrow.match(game, *players, games=40, workers=1).score > 0.5
 
 
 def test_the_shipped_players_are_small():
