@@ -79,6 +79,8 @@ def match_figure(what, game, a, b, games, *more):
     (low, high), tally = result["interval"], (result[key] for key in ("wins", "draws", "losses"))
     text = f"{result['score']:.1%} ({100 * low:.1f} to {100 * high:.1f}); "
     text += "{:,} won, {:,} drawn, {:,} lost".format(*tally)
+    if "time=" in a and result["move_seconds"]:
+        text += "; {:.0f} and {:.0f} ms a move".format(*(1000 * s for s in result["move_seconds"]))
     for kind, count in Counter(ending["kind"] for ending in result["endings"]).items():
         text += f"; {kind}: {count}"
     return Figure(what, text)
