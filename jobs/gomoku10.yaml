@@ -1,4 +1,4 @@
-# Evolves a 10x10 Gomoku player, in three to four minutes of one core.
+# Evolves a 10x10 Gomoku player, in two to three minutes of one core.
 #
 # The forest begins as two straight lines. Each round the champion plays itself, and has children
 # that add, drop or reshape a wood. Those that best predict games they have not seen, for the time
@@ -25,6 +25,7 @@ learner:
     blunder_rate: 0.15
     opening_plies: 10
     trace_decay: 0.7
+  boosting: {max_woods: 8, lookup_cost: 0.001}   # more woods slow it, and add no strength
   fit: {learning_rate: 1.2, batch_size: 50, decay_rounds: 12}
   parallel: {cores_per_shard: 8, widening_rounds: 20}   # these act only with more cores
 budget:
