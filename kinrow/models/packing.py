@@ -20,4 +20,5 @@ def pack_steps(steps: Array) -> Array:
 def unpack_steps(packed: Array) -> Array:
     folded = packed[0] | packed[1].astype(np.uint16) << 8
     changes = (folded >> 1 ^ -(folded & 1)).view(np.int16)
-    return changes.cumsum(0, dtype=np.int16)
+    steps: Array = changes.cumsum(0, dtype=np.int16)
+    return steps

@@ -22,7 +22,7 @@ def growth_steps(after: int, age: int) -> int:
 
 def buffer_window(round_games: int, age: int, growth: float) -> int:
     """How many of the newest games to learn from. It starts small, as early games soon go stale."""
-    return math.ceil(2 * round_games * age**growth)
+    return math.ceil(2 * round_games * math.pow(age, growth))
 
 
 class Deepening(Settings):
