@@ -43,7 +43,7 @@ def test_packing_keeps_the_largest_changes_between_phases():
     assert np.array_equal(unpack_steps(pack_steps(steps)), steps)
 
 
-@pytest.mark.parametrize("name", ["othello", "go:9", "go:9,komi=7", "ants", "connect6"])
+@pytest.mark.parametrize("name", ["othello", "go:9", "go:9,komi=7", "ants", "connect6", "gomoku"])
 def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
     game = kinrow.game(name)
     job = pretrained._job_for(game)

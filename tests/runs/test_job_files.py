@@ -1,10 +1,12 @@
 import codecs
+import shutil
 from pathlib import Path
 
 import pytest
 import yaml
 
 from kinrow.common.text import duration
+from kinrow.players.pretrained import model_file
 from kinrow.runs.plans import plan_runs, shipped_jobs
 from tests.support import SMALL_JOB, write_job
 
@@ -154,6 +156,8 @@ def test_a_wrong_override_is_named(shell, override, message):
 
 @pytest.mark.parametrize("name", shipped_jobs())
 def test_check_prints_a_job_that_means_the_same(shell, name):
+    Path("runs/pretrained-gomoku15").mkdir(parents=True)  # that some jobs begin from
+    shutil.copy(model_file("pretrained/gomoku15"), "runs/pretrained-gomoku15/best.npz")
     printed = shell("check", name)
     assert printed.status == 0, printed.err
     assert yaml.safe_load(printed.out)["checkpoints"]["keep"] > 0
