@@ -1,6 +1,7 @@
 # Evolves the `pretrained` player for Connect6, in about three minutes on two cores.
 #
 # It is connect6.yaml with more games, of which the later ones search a whole turn.
+name: pretrained-connect6
 game: connect6
 seed: 1
 learner:

@@ -1,6 +1,7 @@
 # Trains the `pretrained` player for Gomoku on 10x10, in about three minutes on two cores.
 #
 # It begins from the player for 15x15, so run pretrained/gomoku15 first.
+name: pretrained-gomoku10
 game: gomoku:10
 seed: 1
 start_from: runs/pretrained-gomoku15

@@ -1,6 +1,7 @@
 # Trains the `pretrained` player for Gomoku on 15x15 and up, in about 45 minutes on two cores.
 #
 # It is gomoku15.yaml with four times the rounds.
+name: pretrained-gomoku15
 game: gomoku
 seed: 1
 learner:

@@ -1,6 +1,7 @@
 # Trains the `pretrained` player for Othello, in about 12 minutes on two cores.
 #
 # It is othello-patterns.yaml with four times the rounds.
+name: pretrained-othello
 game: othello
 seed: 1
 learner:

@@ -2,6 +2,7 @@
 #
 # It begins from the freestyle player, so run pretrained/gomoku15 first. Each colour then gets
 # weights of its own too, since only Black has forbidden points.
+name: pretrained-renju
 game: renju
 seed: 1
 start_from: runs/pretrained-gomoku15

@@ -162,3 +162,10 @@ def test_check_prints_a_job_that_means_the_same(shell, name):
     assert printed.status == 0, printed.err
     assert yaml.safe_load(printed.out)["checkpoints"]["keep"] > 0
     assert [p.job for p in plan_runs(write_job(printed.out))] == [p.job for p in plan_runs(name)]
+
+
+def test_each_shipped_job_has_a_folder_of_its_own_and_begins_from_a_shipped_jobs():
+    jobs = {path: yaml.safe_load(path.read_text()) for path in shipped_jobs().values()}
+    folders = {f"runs/{job.get('name', path.stem)}" for path, job in jobs.items()}
+    assert len(folders) == len(jobs)
+    assert {job["start_from"] for job in jobs.values() if "start_from" in job} <= folders
