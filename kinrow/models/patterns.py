@@ -80,7 +80,8 @@ class PatternModel(Model):
         return geometry_header(self.geometry)
 
     def for_game(self, game: Game) -> Self:
-        if self.geometry.fixed or game.symmetries() != self.game.symmetries():
+        boards = {(each.identity[0], each.width, each.height) for each in (game, self.game)}
+        if (self.geometry.fixed and len(boards) > 1) or game.symmetries() != self.game.symmetries():
             return super().for_game(game)
         return self.restore(game, self.header(), self.arrays())
 

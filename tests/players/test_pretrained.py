@@ -53,6 +53,26 @@ def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
     assert kinrow.match(game, *players, games=40, workers=1).score > 0.5
 
 
+@pytest.mark.parametrize(
+    ("name", "job"),
+    [
+        ("gomoku:20,rule=exact", "pretrained/gomoku15"),
+        ("gomoku:12x17", "pretrained/gomoku15"),
+        ("gomoku:rule=caro-overline", "pretrained/gomoku15"),
+        ("connect6:13", "pretrained/connect6"),
+        ("ants:food=01100110", "ants"),
+        ("go:9,handicap=2", "go9-strong"),
+        *((f"gomoku:{option}", None) for option in ("k=4", "k=6", "p=2", "gravity=on", "10,k=4")),
+        ("connect6:13x15", None),
+    ],
+)
+def test_the_default_player_can_play_every_variant(name, job):
+    game = kinrow.game(name)
+    assert pretrained._job_for(game) == job
+    state = game.start()
+    assert kinrow.player(default_player(game), game).choose(state) in state.legal_moves()
+
+
 def test_the_shipped_players_are_small():
     sizes = [path.stat().st_size for path in pretrained.FOLDER.iterdir()]
     assert 0 < max(sizes) < 5e6
