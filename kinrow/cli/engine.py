@@ -18,6 +18,7 @@ from kinrow.common.text import argument
 from kinrow.games.names import find_game
 from kinrow.players.names import default_player, find_player
 from kinrow.players.player import Player
+from kinrow.players.pretrained import PretrainedPlayer
 from kinrow.players.user import UserPlayer
 from kinrow.protocols.names import default_protocol
 from kinrow.protocols.serving import ServedPlayer, command_lines, read_address
@@ -42,8 +43,10 @@ def _write_executable(arguments: Namespace, player: Player) -> None:
                 raise InputError(
                     f"--executable {path} exists, and kinrow did not write it; name another"
                 )
-    name = str(Path(player.name).expanduser().absolute()) if player.model else player.name
-    words = [sys.executable, "-P", "-m", "kinrow", "engine", player.game.name, name]
+    words = [sys.executable, "-P", "-m", "kinrow", "engine", player.game.name]
+    if arguments.player:
+        is_file = player.model and not isinstance(player, PretrainedPlayer)
+        words.append(str(Path(player.name).expanduser().absolute()) if is_file else player.name)
     for flag in ("connect", "move_time", "seed"):
         if (value := getattr(arguments, flag)) is not None:
             words.append(f"--{flag.replace('_', '-')}={value}")
@@ -69,7 +72,12 @@ def engine_command(arguments: Namespace) -> None:
     player.seed = secrets.randbits(64) if arguments.seed is None else arguments.seed
     write = partial(print, end="", file=sys.stdout, flush=True)
     served = ServedPlayer(
-        player, arguments.move_time, write, partial(_log, arguments), not arguments.never_resign
+        player,
+        arguments.move_time,
+        write,
+        partial(_log, arguments),
+        may_resign=not arguments.never_resign,
+        is_default=not arguments.player,
     )
     if arguments.executable:
         _write_executable(arguments, player)

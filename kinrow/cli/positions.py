@@ -15,11 +15,9 @@ from kinrow.formats.record import Record
 from kinrow.games.base import State
 from kinrow.games.names import find_game
 from kinrow.native.rules import MAX_DEPTH
-from kinrow.players.names import default_player, find_player
+from kinrow.players.names import DEFAULT_PLAYER_SECONDS, default_player, find_player
 from kinrow.players.player import Analysis, Player, Variation
 from kinrow.players.thinking import Thinking, thinking_line
-
-_UNNAMED_SECONDS = 0.5  # a move, for the default player
 
 
 def _start(arguments: Namespace, seed: int) -> tuple[State, Player, Record | None]:
@@ -31,7 +29,7 @@ def _start(arguments: Namespace, seed: int) -> tuple[State, Player, Record | Non
         player = find_player(arguments.player or default_player(game), game)
         state = game.read_diagram(arguments.moves) or game.after(arguments.moves, seed)
     if not arguments.player:
-        player = player.within(_UNNAMED_SECONDS)
+        player = player.within(DEFAULT_PLAYER_SECONDS)
     player.seed = seed
     return state, player, record
 

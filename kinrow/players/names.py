@@ -23,10 +23,16 @@ from kinrow.players.options import (
     search_settings,
 )
 from kinrow.players.player import Player
-from kinrow.players.pretrained import PRETRAINED, has_pretrained, pretrained_model
+from kinrow.players.pretrained import (
+    PRETRAINED,
+    PretrainedPlayer,
+    has_pretrained,
+    pretrained_model,
+)
 from kinrow.players.user import is_user_name, named_user_player, user_player
 
 ENGINE_PREFIXES = ("gtp", "gomocup", "nboard")  # the protocols that have a client
+DEFAULT_PLAYER_SECONDS = 0.5  # a move, for a command that was given no player and no limit
 
 
 @dataclass(frozen=True)
@@ -124,7 +130,8 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
     if is_user_name(name):
         return named_user_player(written, game)
     if isinstance(name, str) and word.strip().lower() == PRETRAINED and not _exists(word):
-        return model_player(pretrained_model(game), options, PRETRAINED)
+        player = model_player(pretrained_model(game), options, PRETRAINED)
+        return PretrainedPlayer(player.name, game, player.settings, player.model)
     if isinstance(name, str) and (kind := PLAYERS.get(word.strip().lower())):
         return Player(written, game, kind.settings(game, options, f"player {quoted(written)}"))
 

@@ -9,6 +9,7 @@ from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.models.base import Model
 from kinrow.models.files import load_model
+from kinrow.players.player import Player
 
 PRETRAINED = "pretrained"
 FOLDER = Path(__file__).with_name("trained")
@@ -41,3 +42,13 @@ def pretrained_model(game: Game) -> Model:
         raise InputError(f"no pretrained player comes with kinrow for {game}; {advice}")
     model = load_model(model_file(job))
     return model if model.game == game else model.for_game(game).with_search(model.usual_search)
+
+
+class PretrainedPlayer(Player):
+    def for_game(self, game: Game) -> Player:
+        """Where another model ships for that size or rule, it takes this one's place."""
+        if game == self.game or not has_pretrained(game):
+            return super().for_game(game)
+        twin = self.with_settings(self.settings)
+        twin.game, twin.model = game, pretrained_model(game)
+        return twin

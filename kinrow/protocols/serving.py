@@ -11,6 +11,7 @@ from typing import BinaryIO
 from kinrow.common.errors import InputError, quoted
 from kinrow.games.base import Game, State
 from kinrow.native.search import Clock
+from kinrow.players.names import DEFAULT_PLAYER_SECONDS, default_player, find_player
 from kinrow.players.player import Player
 from kinrow.players.thinking import Thinking
 
@@ -88,7 +89,8 @@ def _limited(player: Player, is_timed: bool, limits: Limits) -> Player:
 
 class ServedPlayer:
     """`write` sends text to the manager at once, ahead of the answer that is being worked on, and
-    `log` writes a line where a protocol has no place for it."""
+    `log` writes a line where a protocol has no place for it. `is_default` says that the user named
+    no player, so that each board gets its own default one."""
 
     def __init__(
         self,
@@ -97,20 +99,32 @@ class ServedPlayer:
         write: Callable[[str], None] = lambda text: None,
         log: Callable[[str], None] = lambda line: None,
         may_resign: bool = True,
+        is_default: bool = False,
     ) -> None:
         self._original = self.player = self._current = player
         self.write, self.log = write, log
         self.limits = Limits()
-        self.may_resign = may_resign and bool(player.model and player.model.may_resign)
+        self._may_resign, self._is_default = may_resign, is_default
         self.value = 0.0  # of the last move chosen
         self._move_time = move_time or math.inf
         self._made_for: tuple[bool, Limits] | None = None  # the arguments that made `_current`
+        _ = player.strategy  # builds the evaluator now, before any clock runs
+
+    @property
+    def may_resign(self) -> bool:
+        return self._may_resign and bool(self.player.model and self.player.model.may_resign)
 
     def switch_to(self, game: Game) -> None:
         """Raises InputError, and changes nothing, if the player cannot play it."""
-        if game != self.player.game:
-            self.player = self._current = self._original.for_game(game)
-            self._made_for = None
+        if game == self.player.game:
+            return
+        if self._is_default:
+            self.player = find_player(default_player(game), game)
+            self.player.seed = self._original.seed
+        else:
+            self.player = self._original.for_game(game)
+        self._current, self._made_for = self.player, None
+        _ = self.player.strategy
 
     def _player(self, is_timed: bool) -> Player:
         if (is_timed, self.limits) != self._made_for:
@@ -123,6 +137,9 @@ class ServedPlayer:
     def allowance(self, seconds: float, has_clock: bool = False) -> tuple[Player, float]:
         """The player under the manager's limits, and how much of `seconds` it may use, or 0."""
         allowed = min(self._move_time, max(0.9 * seconds - _OVERHEAD, 0.001))
+        has_limit = allowed < math.inf or has_clock or self.limits.depth or self.limits.nodes
+        if self._is_default and not has_limit:
+            allowed = DEFAULT_PLAYER_SECONDS
         is_limited = allowed < math.inf
         return self._player(is_timed=is_limited or has_clock), allowed if is_limited else 0.0
 

@@ -1,3 +1,4 @@
+import math
 import random
 import re
 import subprocess
@@ -9,7 +10,7 @@ import kinrow
 from kinrow.players.player import Player
 from kinrow.protocols.gomocup.server import GomocupServer
 from kinrow.protocols.gtp.server import GtpServer
-from kinrow.protocols.serving import MIN_SEARCH_MEMORY, ServedPlayer
+from kinrow.protocols.serving import MIN_SEARCH_MEMORY, Limits, ServedPlayer
 
 
 def talk(game, script, player="heuristic:depth=1"):
@@ -174,3 +175,23 @@ def test_an_executable_serves_from_any_folder(shell):
     assert (done.returncode, done.stdout) == (0, b"OK\r\n")
     Path("notes").write_text("mine")
     assert "did not write it" in shell.refusal("engine", "gomoku", "random", "--executable=notes")
+
+
+@pytest.mark.parametrize("player", [[], ["pretrained:depth=2"]])
+def test_an_executable_finds_the_pretrained_player(shell, player):
+    assert shell("engine", "gomoku", *player, "--executable", "pbrain").status == 0
+    script = b"START 15\nINFO max_depth 1\nBEGIN\nEND\n"
+    done = subprocess.run(Path("pbrain").absolute(), input=script, capture_output=True, cwd="/")
+    assert re.fullmatch(rb"OK\s+(MESSAGE .*\n)*\d+,\d+\s+", done.stdout), done.stderr
+
+
+def test_with_no_player_each_board_gets_its_default_one_and_a_time():
+    served = ServedPlayer(kinrow.player("heuristic", "go"), None, is_default=True)
+    for game, name in (("go:9", "pretrained"), ("go:11", "heuristic")):
+        served.switch_to(kinrow.game(game))
+        assert served.player.name == name
+    assert served.allowance(math.inf)[1] == 0.5
+    assert served.allowance(10)[1] > 8
+    served.limits = Limits(depth=3)
+    player, seconds = served.allowance(math.inf)
+    assert (player.settings.depth, seconds) == (3, 0)
