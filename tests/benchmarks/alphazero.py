@@ -8,8 +8,9 @@ from kinrow.arena.statistics import share_interval
 from kinrow.models.files import load_model
 from kinrow.native.resnet import encode
 from kinrow.runs.plans import plan_runs
-from tests.benchmarks.commands import command, job_line, match, trained
-from tests.benchmarks.connect4 import exam, grade_line
+from tests.benchmarks.commands import command, job_figure, match, trained
+from tests.benchmarks.connect4 import exam, grade_figure
+from tests.benchmarks.results import Figure, percent
 from tests.protocols.test_clients import GNU_GO
 from tests.support import metrics
 
@@ -22,7 +23,7 @@ def engine(description):
 
 def othello6_alphazero():
     """The 6x6 Othello job against the heuristic at depth 6."""
-    yield job_line("othello6-alphazero")
+    yield job_figure("othello6-alphazero")
     yield match("othello:6", "runs/othello6-alphazero:sims=50", "heuristic:depth=6", 400)
 
 
@@ -32,7 +33,7 @@ def othello6_general():
     yield match("othello:6", f"{trained('othello6-alphazero')}:sims=50", peer, 400)
 
 
-def policy_line(run):
+def policy_figure(run):
     """The legal move with the highest logit: no search, and none of the game's tactics."""
     model, grader = load_model(run), exam()
     states = [line.state() for line in grader._lines]
@@ -40,20 +41,20 @@ def policy_line(run):
     legal = np.stack([state.legal_mask() for state in states])
     moves = np.where(legal, model.evaluator.predict(inputs).logits, -np.inf).argmax(1)
     kept = sum(move in good for move, good in zip(moves, grader._best_moves, strict=True))
-    low, high = share_interval(kept, len(states))
-    return f"the policy alone: keeps {kept / len(states):.1%} ({low:.1%} to {high:.1%})"
+    share = percent(kept / len(states), share_interval(kept, len(states)))
+    return Figure("The same by its policy alone", share)
 
 
 def connect4_alphazero():
     """The Connect Four job on Pons's 6,000 positions, at 600 simulations and by its policy."""
-    yield job_line("connect4-alphazero")
-    yield grade_line("runs/connect4-alphazero:sims=600")
-    yield policy_line(plan_runs("connect4-alphazero")[0].folder)
+    yield job_figure("connect4-alphazero")
+    yield grade_figure("runs/connect4-alphazero:sims=600")
+    yield policy_figure(plan_runs("connect4-alphazero")[0].folder)
 
 
 def go9_alphazero():
     """The 9x9 Go job, and its match with `go9-strong` at 250 ms a move."""
-    yield job_line("go9-alphazero")
+    yield job_figure("go9-alphazero")
     strong = f"{trained('go9-strong')}:search=mcts,playouts=guided,time=250ms"
     yield match("go:9", "runs/go9-alphazero:time=250ms", strong, 200)
 

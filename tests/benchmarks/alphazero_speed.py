@@ -8,6 +8,7 @@ from kinrow.learners.alphazero.gradient import ResnetPass
 from kinrow.learners.alphazero.settings import ResnetOptimiserSettings, TargetSettings
 from kinrow.native.resnet import POOLED
 from kinrow.training.optimisers import TrainState
+from tests.benchmarks.results import Figure
 from tests.benchmarks.rl import quickest
 from tests.learners.test_resnet import inputs_of, random_batch, random_model, states_of
 
@@ -73,7 +74,7 @@ def repeated(function, times, work):
     return run
 
 
-def inference_line(model, count):
+def inference_speed(model, count):
     import io
 
     import onnxruntime
@@ -93,16 +94,15 @@ def inference_line(model, count):
         repeated(lambda: model.evaluator.predict(inputs), times, count),
         repeated(lambda: session.run(None, {"x": planes}), times, count),
     )
-    speeds = f"{ours:,.0f} positions/s, ONNX Runtime {theirs:,.0f}"
-    return f"batch {count}: {speeds}, ratio {ours / theirs:.2f}"
+    return f"{ours:,.0f} positions/s, {ours / theirs:.2f}x ONNX Runtime"
 
 
 def resnet_inference():
     """Inference against ONNX Runtime. It needs `pip install onnxruntime onnx torch`."""
     for name, channels, blocks in NETWORKS:
         for count in (1, 32):
-            line = inference_line(random_model(name, channels, blocks), count)
-            yield f"{name}, {blocks} blocks of {channels}, {line}"
+            what = f"Inference in `{name}`, {blocks} blocks of {channels}, a batch of {count}"
+            yield Figure(what, inference_speed(random_model(name, channels, blocks), count))
 
 
 def torch_step(model, batch, memory_format):
@@ -151,10 +151,8 @@ def resnet_training():
         steps = [own_step(model, batch), *(torch_step(model, batch, each) for each in layouts)]
         with threadpool_limits(1):
             ours, *theirs = quickest(*(repeated(step, 1, BATCH_SIZE) for step in steps))
-        yield (
-            f"{name}, {blocks} blocks of {channels}: {ours:,.0f} examples/s, "
-            f"PyTorch {max(theirs):,.0f}, ratio {ours / max(theirs):.2f}"
-        )
+        what = f"A training step in `{name}`, {blocks} blocks of {channels}"
+        yield Figure(what, f"{ours:,.0f} examples/s, {ours / max(theirs):.2f}x PyTorch")
 
 
 ROWS = [resnet_inference, resnet_training]

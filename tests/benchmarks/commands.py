@@ -10,7 +10,7 @@ from pathlib import Path
 
 import kinrow
 from kinrow.runs.plans import plan_runs
-from tests.benchmarks.results import Figure
+from tests.benchmarks.results import Figure, percent
 from tests.support import KINROW, children
 
 
@@ -29,7 +29,7 @@ def command(*arguments):
 def trained(job):
     """The run of a shipped job, which is made first if it is not there."""
     command("run", job)
-    return str(plan_runs(job)[0].folder)
+    return os.path.relpath(plan_runs(job)[0].folder)
 
 
 def _resident_megabytes(pid):
@@ -58,32 +58,37 @@ def watched_run(*arguments):
     return status | {"wall": time.perf_counter() - started, "cpu": cpu, "memory": memory}
 
 
-def score_line(label, result):
-    low, high = result["interval"]
-    return (
-        f"{label}: {result['score']:.1%} ({low:.1%} to {high:.1%}), "
-        f"{result['wins']}-{result['draws']}-{result['losses']}, "
-        f"{result['distinct_games']} distinct, {result['seconds']:.0f} s"
-    )
-
-
-def match(game, a, b, games, *more):
-    """On a seed that no job trains or picks its best model with."""
-    result = command("match", game, a, b, "--games", games, "--seed", 2012, *more)
-    return score_line(" ".join(map(str, [a, "against", b, *more])), result)
-
-
-def match_figure(what, game, a, b, games, *more):
-    """As `match`, for the page. Games that did not end by the rules are counted."""
-    result = command("match", game, a, b, "--games", games, "--seed", 2012, *more)
-    (low, high), tally = result["interval"], (result[key] for key in ("wins", "draws", "losses"))
-    text = f"{result['score']:.1%} ({100 * low:.1f} to {100 * high:.1f}); "
-    text += "{:,} won, {:,} drawn, {:,} lost".format(*tally)
-    if "time=" in a and result["move_seconds"]:
-        text += "; {:.0f} and {:.0f} ms a move".format(*(1000 * s for s in result["move_seconds"]))
+def score_figure(what, result):
+    """Games that did not end by the rules are counted, and so are those that repeat another."""
+    text = percent(result["score"], result["interval"])
+    text += "; {wins:,} won, {draws:,} drawn, {losses:,} lost".format(**result)
+    if result["distinct_games"] < 0.9 * result["games"]:
+        text += f", {result['distinct_games']:,} distinct"
     for kind, count in Counter(ending["kind"] for ending in result["endings"]).items():
         text += f"; {kind}: {count}"
     return Figure(what, text)
+
+
+def played(game, a, b, games, *more):
+    """On a seed that no job trains or picks its best model with."""
+    return command("match", game, a, b, "--games", games, "--seed", 2012, *more)
+
+
+def code(player):
+    """A player's name for the page, where a run goes by its job's."""
+    return f"`{str(player).removeprefix('runs/')}`"
+
+
+def match(game, a, b, games, *more, what=None):
+    what = what or f"{code(a)} against {code(b)}"
+    return score_figure(what, played(game, a, b, games, *more))
+
+
+def timed_match(what, game, a, b, games, *more):
+    """With the mean time that each side really took for a move."""
+    result = played(game, a, b, games, *more)
+    times = "{:.0f} and {:.0f} ms a move".format(*(1000 * each for each in result["move_seconds"]))
+    return Figure(what, f"{score_figure(what, result).result}; {times}")
 
 
 def even_openings(game, count=100):
@@ -95,10 +100,11 @@ def even_openings(game, count=100):
     return f"--openings={path}"
 
 
-def job_line(job):
+def job_figure(job):
     """Runs a shipped job from nothing. An earlier run is set aside."""
     run = watched_run(job, "--restart")
-    return f"{job}: {run['wall']:.0f} s, {max(run['memory']):.0f} MB, {run['games']:,} games"
+    cost = f"{run['wall']:.0f} s, {run['cpu']:.0f} s of CPU time, {max(run['memory']):.0f} MB"
+    return Figure(f"Training `{job}`", f"{cost}; {run['games']:,} games")
 
 
 def own_games(game, name, games, opening_plies=3):

@@ -7,19 +7,21 @@ from pathlib import Path
 from subprocess import check_output
 
 from tests.benchmarks.commands import json_lines
+from tests.benchmarks.results import Figure
 from tests.runs.simulated import claims, coverage
 from tests.support import KINROW, manual_blocks
 
 
-def seed_coverage(trials=4000):
+def seed_coverage(trials=2000):
     """How often an interval over seeds covers the strength of a simulated learner."""
+    learners = (0.5, 0.08), (0.7, 0.03), (0.5, 0.005), (0.9, 0.05), (0.97, 0.03)  # mean and spread
     for seeds in (3, 10):
-        for strength, spread in ((0.5, 0.08), (0.7, 0.03), (0.5, 0.005), (0.9, 0.05), (0.97, 0.03)):
-            covered = coverage(strength, spread, seeds, trials)
-            yield f"{seeds} seeds, strength {strength:.0%} +- {spread:.1%}: covered {covered:.1%}"
-        for strengths in ([0.5, 0.5, 0.5], [0.4, 0.5, 0.6]):
-            claimed = claims(strengths, 0.05, seeds, trials // 4)
-            yield f"{seeds} seeds, strengths {strengths} +- 5%: said to differ {claimed:.1%}"
+        covered = [coverage(*learner, seeds, trials) for learner in learners]
+        what = f"`compare` with {seeds} seeds, in {trials:,} trials: "
+        result = f"{min(covered):.1%} to {max(covered):.1%}, over five learners"
+        yield Figure(what + "the interval holds the truth", result)
+        claimed = claims([0.5] * 3, 0.05, seeds, trials)
+        yield Figure(what + "equal learners are said to differ", f"{claimed:.1%}")
 
 
 def three_learners():

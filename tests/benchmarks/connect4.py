@@ -3,6 +3,7 @@
 import random
 import time
 from functools import cache
+from statistics import median
 
 import kinrow
 from kinrow.arena.grading import Grader
@@ -10,8 +11,8 @@ from kinrow.arena.statistics import share_interval
 from kinrow.formats.positions import read_positions
 from kinrow.native.solver import Solver
 from kinrow.workers.tasks import InlinePool
-from tests.benchmarks.commands import command, job_line, json_lines, match
-from tests.benchmarks.results import Figure
+from tests.benchmarks.commands import code, command, job_figure, json_lines, match
+from tests.benchmarks.results import Figure, percent
 from tests.games.test_mnk import positions_by_ply
 from tests.support import metrics, reference_files
 
@@ -29,8 +30,8 @@ def pons():
     """All 6,000 of Pons's positions."""
     for path in reference_files("connect4/Test_*"):
         found = json_lines("solve", "connect4", "--positions", path)
-        exact = [each["score"] for each in found] == list(map(int, path.read_text().split()[1::2]))
-        yield f"{path.name}: exact {exact}, {sum(each['seconds'] for each in found):.1f} s"
+        assert [each["score"] for each in found] == list(map(int, path.read_text().split()[1::2]))
+        yield Figure(path.name, f"exact, in {sum(each['seconds'] for each in found):.1f} s")
 
 
 def connect4_facts():
@@ -40,7 +41,10 @@ def connect4_facts():
     for column in "4352617":
         started = time.perf_counter()
         result = -solver.solve(GAME.after(column).position, -1, 1).score
-        yield f"column {column}: {result:+}, {time.perf_counter() - started:.0f} s"
+        yield Figure(
+            f"Connect Four after column {column}",
+            f"{result:+}, in {time.perf_counter() - started:.0f} s",
+        )
 
 
 def bitbully():
@@ -89,35 +93,35 @@ class BookGrader(Grader):
 exam = cache(BookGrader)
 
 
-def grade_line(player):
+def grade_figure(player):
     grade = exam().grade(kinrow.player(player, GAME), 2012, InlinePool())
-    low, high = grade.interval
-    return (
-        f"{player}: keeps {grade.score:.1%} ({low:.1%} to {high:.1%}), "
-        f"{grade.critical_score:.1%} of the critical; random {grade.random_score:.1%}"
-    )
+    kept = f"{percent(grade.score, grade.interval)}; a random move keeps {grade.random_score:.1%}"
+    return Figure(f"Moves of {code(player)} that keep the result", kept)
 
 
 def connect4_table():
-    """The published table's million games, with no scoring."""
+    """The published table's million games, with no scoring, the median of five runs."""
+    lines = []
     for _ in range(5):
         command("run", "published/connect4-table", "--restart", "--set=evaluate.against=[]")
-        line = metrics("runs/published-connect4-table")[-1]
-        yield f"{line['seconds']:.1f} s, {line['entries']:,} of {line['bytes_an_entry']:.1f} bytes"
+        lines.append(metrics("runs/published-connect4-table")[-1])
+    size = "{entries:,} entries of {bytes_an_entry:.1f} bytes".format(**lines[0])
+    seconds = median(line["seconds"] for line in lines)
+    yield Figure("A million games of `published/connect4-table`", f"{seconds:.1f} s; {size}")
 
 
 def connect4_evolution():
     """The tuned evolution strategy against `random`."""
-    yield job_line("connect4-neuroevolution")
+    yield job_figure("connect4-neuroevolution")
     yield match("connect4", "runs/connect4-neuroevolution:depth=1", "random", 20_000)
 
 
 def connect4_grade():
     """The strongest job, graded by perfect play."""
-    yield job_line("connect4")
+    yield job_figure("connect4")
     for options in ("depth=1", "depth=1,quiescence=off"):
-        yield grade_line(f"runs/connect4:{options}")
-        yield grade_line(f"heuristic:{options}")
+        yield grade_figure(f"runs/connect4:{options}")
+        yield grade_figure(f"heuristic:{options}")
 
 
 @cache
@@ -148,18 +152,17 @@ def against_perfect_play(name, games=400):
             state.play(moves[-1])
         played.append((moves, state.winner))
     wins = sum(winner == 0 for _, winner in played)
-    low, high = share_interval(wins, games)
-    share = f"{wins / games:.1%} ({100 * low:.1f} to {100 * high:.1f})"
+    share = percent(wins / games, share_interval(wins, games))
     return f"wins {share} of {games} games, {len(set(played))} of them distinct"
 
 
 def connect4_strong():
     """The longer job on two training seeds, moving first against a perfect player."""
-    for seed, out in ((1, "runs/connect4-strong"), (2, "runs/connect4-strong-2")):
-        command("run", "connect4-strong", f"--set=seed={seed}", f"--out={out}")
+    command("run", "connect4-strong", "--set=seed=2", "--out=runs/connect4-strong-2")
+    for seed, player in ((1, "pretrained"), (2, "runs/connect4-strong-2")):
         for options in ("depth=1", "depth=1,quiescence=off"):
             what = f"`connect4-strong` of training seed {seed}, at `{options}`"
-            yield Figure(what, against_perfect_play(f"{out}:{options}"))
+            yield Figure(what, against_perfect_play(f"{player}:{options}"))
 
 
 def connect4_learners():
@@ -179,8 +182,8 @@ def connect4_learners():
         settings = [f"--set=budget={{time: {TRAINING_TIME}}}", "--set=evaluate.against=[]"]
         run = command("run", *job, *settings, "--out", out, "--workers=1")
         player = f"{out}:depth=1,quiescence=off"
-        yield f"{name}: {run['seconds']:.0f} s, {run['games']:,} games"
-        yield grade_line(player)
+        yield Figure(f"Training `{name}`", f"{run['seconds']:.0f} s, {run['games']:,} games")
+        yield grade_figure(player)
         yield match("connect4", player, "heuristic:depth=1,quiescence=off", 2000)
 
 

@@ -1,23 +1,22 @@
 """Matches with outside engines."""
 
-from collections import Counter
-
-from tests.benchmarks.commands import command, score_line
+from tests.benchmarks.commands import played
+from tests.benchmarks.results import Figure
 from tests.protocols.test_clients import GNU_GO, own_engine
 
 
 def agreement():
     """100 games with each engine, and how they ended."""
-    for game, engine in (
-        ("go:9", GNU_GO),
-        ("othello", "gtp:gtp-rhino"),
-        ("go:9", own_engine("gtp", "go:9")),
-        ("othello", own_engine("gtp", "othello")),
-        ("gomoku", own_engine("gomocup", "gomoku")),
+    for game, name, engine in (
+        ("go:9", "GNU Go", GNU_GO),
+        ("othello", "gtp-rhino", "gtp:gtp-rhino"),
+        ("go:9", "`kinrow engine`", own_engine("gtp", "go:9")),
+        ("othello", "`kinrow engine`", own_engine("gtp", "othello")),
+        ("gomoku", "`kinrow engine`", own_engine("gomocup", "gomoku")),
     ):
-        result = command("match", game, "heuristic:depth=2", engine, "--games=100", "--seed=2012")
-        endings = Counter(ending["kind"] for ending in result["endings"])
-        yield f"{score_line(f'{game}, {engine}', result)}; not by the rules: {dict(endings)}"
+        result = played(game, "heuristic:depth=2", engine, 100)
+        what = f"Games of `{game}` with {name} that were forfeited, disputed or cut short"
+        yield Figure(what, f"{len(result['endings']) + result['cut_short']} of 100")
 
 
 ROWS = [agreement]

@@ -3,8 +3,9 @@
 from statistics import fmean
 
 from kinrow.runs.plans import plan_runs
-from tests.benchmarks.commands import command, match, score_line
+from tests.benchmarks.commands import command, match, played, score_figure
 from tests.benchmarks.release import pythons, run
+from tests.benchmarks.results import Figure
 from tests.support import metrics
 
 SEEDS = (1, 2, 3)
@@ -30,13 +31,11 @@ def stopped_at(seconds, name, *settings):
     return folder
 
 
-def mean_lines(label, pairs, games, *options):
-    results = [
-        command("match", GAME, *pair, "--games", games, "--seed", 2012, *options) for pair in pairs
-    ]
+def mean_figures(label, pairs, games, *options):
+    results = [played(GAME, *pair, games, *options) for pair in pairs]
     for seed, result in zip(SEEDS, results, strict=True):
-        yield score_line(f"{label}, seed {seed}", result)
-    yield f"{label}, mean: {fmean(result['score'] for result in results):.1%}"
+        yield score_figure(f"{label}, seed {seed}", result)
+    yield Figure(f"{label}, mean", f"{fmean(result['score'] for result in results):.1%}")
 
 
 def forest_release():
@@ -46,8 +45,10 @@ def forest_release():
     runs = [evolved(f"seed{seed}", f"seed={seed}") for seed in SEEDS]
     seconds = [metrics(folder)[-1]["seconds"] for folder in (theirs, *runs)]
     yield f"time: {fmean(seconds[1:]) / seconds[0]:.2f} of the release's {seconds[0]:.0f} s"
-    yield from mean_lines("depth=2", [(f"{r}:depth=2", f"{theirs}:depth=2") for r in runs], 4000)
-    yield from mean_lines("10 ms", [(folder, theirs) for folder in runs], 1000, "--move-time=10ms")
+    yield from mean_figures("depth=2", [(f"{r}:depth=2", f"{theirs}:depth=2") for r in runs], 4000)
+    yield from mean_figures(
+        "10 ms", [(folder, theirs) for folder in runs], 1000, "--move-time=10ms"
+    )
 
 
 def forest_mutation():
@@ -59,7 +60,7 @@ def forest_mutation():
             cpu_seconds(folder), f"lines{seed}", f"seed={seed}", "learner.child_mutation=0"
         )
         pairs.append((f"{folder}:depth=2", f"{lines}/latest.npz:depth=2"))
-    yield from mean_lines("depth=2", pairs, 4000)
+    yield from mean_figures("depth=2", pairs, 4000)
 
 
 def forest_budget():

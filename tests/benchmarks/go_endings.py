@@ -14,13 +14,15 @@ from kinrow.formats.records import read_records
 from kinrow.games.scoring import Verdict
 from kinrow.protocols.gtp.server import GtpServer
 from kinrow.protocols.serving import ServedPlayer
-from tests.benchmarks.commands import trained
+from tests.benchmarks.results import Figure, percent
 from tests.support import KINROW, reference_files
 
+PLAYER = "pretrained:sims=300"
 
-def _share(label, hits):
-    low, high = share_interval(sum(hits), len(hits))
-    return f"{label} in {sum(hits)} of {len(hits)} ({low:.1%} to {high:.1%})"
+
+def _share(what, hits):
+    share = percent(sum(hits) / len(hits), share_interval(sum(hits), len(hits)))
+    return Figure(what, f"{sum(hits)} of {len(hits)}, or {share}")
 
 
 def dead_stones_records():
@@ -41,9 +43,12 @@ def dead_stones_records():
                     verdict = Verdict.of(final_session(record).state.board())
                     stated = record.stated.margin * (1 - 2 * record.stated.winner)
                     leads.append((agreed_lead(record, verdict), stated))
-        yield _share(f"{label}: the same winner", [ours * theirs > 0 for ours, theirs in leads])
+        yield _share(
+            f"Recorded Go games {label}: the same winner",
+            [ours * theirs > 0 for ours, theirs in leads],
+        )
         if label == "ended by agreement":
-            yield _share("  a margin within 1 point", [abs(a - b) <= 1 for a, b in leads])
+            yield _share("The same: a margin within a point", [abs(a - b) <= 1 for a, b in leads])
 
 
 def _gnu_go_command():
@@ -62,8 +67,8 @@ class _GnuGo:
 
 
 def _ending(player, seed, handicap):
-    """What kinrow and GNU Go each say of one game. With no player, GNU Go plays both sides."""
-    server = GtpServer(ServedPlayer(kinrow.player(player or "random", "go:9", seed=seed), None))
+    """What kinrow and GNU Go each say of one game."""
+    server = GtpServer(ServedPlayer(kinrow.player(player, "go:9", seed=seed), None))
     gnu_go = _GnuGo(seed)
 
     def ours(command):
@@ -81,7 +86,7 @@ def _ending(player, seed, handicap):
             tell(ours, command), tell(gnu_go, command)
         side, passes = int(handicap > 0), 0
         while passes < 2:
-            mover, other = (ours, gnu_go) if player and side == seed % 2 else (gnu_go, ours)
+            mover, other = (ours, gnu_go) if side == seed % 2 else (gnu_go, ours)
             move = tell(mover, f"genmove {'bw'[side]}")
             tell(other, f"play {'bw'[side]} {move}")
             side, passes = 1 - side, (passes + 1) * (move.lower() == "pass")
@@ -92,31 +97,25 @@ def _ending(player, seed, handicap):
         ]
 
 
-def ending_lines(player, games):
+def ending_figures(player, games):
     endings = [_ending(player, seed, 2 * (seed % 10 < 2)) for seed in range(1, games + 1)]
-    yield f"{player or 'GNU Go'} against GNU Go on 9x9, one game in five with a handicap of 2:"
-    yield _share("  the same winner", [a[0][0] == b[0][0] for a, b in endings])
-    yield _share("  the same score", [a[0] == b[0] for a, b in endings])
-    yield _share("  the same dead stones", [a[1] == b[1] for a, b in endings])
-    yield _share("  GNU Go found some dead", [bool(b[1]) for _, b in endings])
-
-
-def _strong_player():
-    return f"{Path(trained('go9-strong')).absolute()}:search=mcts,playouts=guided,sims=300"
+    yield _share("Games against GNU Go: the same winner", [a[0][0] == b[0][0] for a, b in endings])
+    yield _share("The same score", [a[0] == b[0] for a, b in endings])
+    yield _share("The same dead stones", [a[1] == b[1] for a, b in endings])
+    yield _share("Games in which GNU Go found some dead", [bool(b[1]) for _, b in endings])
 
 
 def dead_stones_gnugo():
-    """kinrow's final_score and final_status_list against GNU Go's, after 100 games of each kind."""
-    yield from ending_lines(_strong_player(), 100)
-    yield from ending_lines(None, 100)
+    """kinrow's final_score and final_status_list against GNU Go's, after 100 games."""
+    yield from ending_figures(PLAYER, 100)
 
 
-def handicap_twogtp(player=None, games=6):
+def handicap_twogtp(games=6):
     """Handicap games with GNU Go under GoGui's controller, which KINROW_TWOGTP starts."""
     if not (controller := os.environ.get("KINROW_TWOGTP")):
         yield "KINROW_TWOGTP does not give the command of gogui-twogtp"
         return
-    engine = shlex.join([*KINROW, "engine", "go:9", player or _strong_player(), "--quiet"])
+    engine = shlex.join([*KINROW, "engine", "go:9", PLAYER, "--quiet"])
     terms = f"-size 9 -komi 0.5 -handicap 2 -games {games} -alternate -auto -sgffile games"
     with tempfile.TemporaryDirectory() as folder:
         command = [*shlex.split(controller), "-black", engine, "-white", _gnu_go_command()]

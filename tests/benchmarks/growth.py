@@ -11,6 +11,7 @@ from kinrow.runs.inputs import model_digest
 from kinrow.runs.plans import plan_runs
 from tests.benchmarks.commands import command, match
 from tests.benchmarks.release import pythons, run
+from tests.benchmarks.results import Figure
 from tests.support import metrics
 
 # For each job: a search on a clock, one of a fixed size, and the games of a match.
@@ -89,7 +90,10 @@ def tuned_two_workers():
             for count, out in enumerate(outs, 1)
         )
         same = len({model_digest(load_model(Path(out))) for out in outs}) == 1
-        yield f"{job}: {one / two:.2f}x, the same model: {same}"
+        yield Figure(
+            f"Two workers against one: `{job}`",
+            f"{one / two:.2f}x, and {'the same' if same else 'ANOTHER'} model",
+        )
 
 
 def release_table():
@@ -103,7 +107,10 @@ def release_table():
 
     turns = [[seconds(python) for python in pythons()] for _ in range(5)]
     ratio = median(ours / theirs for theirs, ours in turns)
-    yield f"{ratio:.2f} of {median(theirs for theirs, _ in turns):.1f} s"
+    yield Figure(
+        "The whole command of `published/connect4-table`",
+        f"{ratio:.2f} of its {median(theirs for theirs, _ in turns):.1f} s",
+    )
 
 
 ROWS = [

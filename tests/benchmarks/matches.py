@@ -2,8 +2,11 @@
 
 import os
 import random
+import re
+import shlex
 import shutil
 import signal
+import subprocess
 import tempfile
 import time
 from collections import Counter
@@ -11,41 +14,50 @@ from pathlib import Path
 
 import kinrow
 from kinrow.formats.records import read_records
-from tests.benchmarks.commands import command, even_openings, score_line, trained
-from tests.protocols.test_clients import own_engine
-from tests.support import Shell, finish
+from tests.benchmarks.commands import command, even_openings, played, score_figure, trained
+from tests.benchmarks.results import Figure
+from tests.support import KINROW, Shell, finish
 
-PLAYER = os.environ.get("KINROW_PLAYER", "heuristic")  # of Gomoku, with no limit of its own
+PLAYER = "pretrained"
 
 
 class FixedShare:
     """The same search, which for each move takes a share of what is left, and the increment."""
 
-    def __init__(self, game, moves=20):
+    MOVES = 20  # as many as kinrow's own management expects
+
+    def __init__(self, game):
         self._player = kinrow.player(PLAYER, game).unhurried()
-        self._moves = moves
 
     def choose(self, state, clock):
-        seconds = min(clock.remaining / self._moves + clock.increment, clock.remaining / 2)
+        seconds = min(clock.remaining / self.MOVES + clock.increment, clock.remaining / 2)
         return self._player.think(state, seconds=seconds)[0].analysis.move
 
 
-def tenth(game):
-    return FixedShare(game, 10)
-
-
 def game_clock():
-    """200 games at 2+0.02 against fixed shares of the clock. KINROW_PLAYER may name the player."""
-    options = ["--tc=2+0.02", "--games=200", "--seed=2012", even_openings("gomoku")]
-    for label, opponent in (
-        ("a twentieth of the clock", f"python:{__name__}.FixedShare"),
-        ("a tenth of the clock", f"python:{__name__}.tenth"),
-        ("itself, in C", PLAYER),
-        ("itself, as a Gomocup engine", own_engine("gomocup", "gomoku", PLAYER)),
-    ):
-        result = command("match", "gomoku", PLAYER, opponent, *options)
-        late = Counter(each["player"] for each in result["endings"] if each["kind"] == "time")
-        yield f"{score_line(f'{PLAYER} against {label}', result)}; lost on time: {dict(late)}"
+    """200 games at 2+0.02 against the same player with a fixed share of the clock for each move."""
+    players = PLAYER, f"python:{__name__}.FixedShare"
+    result = played("gomoku", *players, 200, "--tc=2+0.02", even_openings("gomoku"))
+    yield score_figure("Its own time management against a twentieth of the clock", result)
+    yield Figure("Games that either side lost on time", f"{result['time_losses']} of 200")
+
+
+def gomocup_manager(games=50):
+    """`kinrow engine` against itself at 2+0.02, under the c-gomoku-cli in KINROW_MANAGER."""
+    with tempfile.TemporaryDirectory() as folder:
+        program = f"{folder}/pbrain-kinrow"
+        subprocess.run([*KINROW, "engine", "gomoku", "--executable", program], check=True)
+        words = [*shlex.split(os.environ["KINROW_MANAGER"]), "-each", "tc=2/2+0.02"]
+        for name in "ab":
+            words += ["-engine", f"name={name}", f"cmd={program}"]
+        words += f"-rule 0 -boardsize 15 -games {games} -concurrency 2".split()
+        said = subprocess.check_output(words, cwd=folder, text=True)
+    reasons = re.findall(r"Finished game .*\{(.*)\}", said)
+    yield str(Counter(reasons))
+    late = sum("time" in reason.lower() for reason in reasons)
+    yield Figure(
+        "Games of `kinrow engine` lost on time under c-gomoku-cli", f"{late} of {len(reasons)}"
+    )
 
 
 def opening_balance():
@@ -61,7 +73,7 @@ def opening_balance():
             pairs = zip(winners[::2], winners[1::2], strict=True)
             split = sum(one == other is not None for one, other in pairs)
             yield (
-                f"{score_line(name, result)}; Black won {winners.count(0)} and White "
+                f"{score_figure(name, result)}; Black won {winners.count(0)} and White "
                 f"{winners.count(1)}; one colour won both games of {split} pairs"
             )
 
@@ -107,4 +119,4 @@ def promotion():
         yield f"two at once, by their statuses and whether the stronger is champion: {dict(ends)}"
 
 
-ROWS = [game_clock, opening_balance, promotion]
+ROWS = [game_clock, gomocup_manager, opening_balance, promotion]

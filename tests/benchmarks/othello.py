@@ -9,9 +9,9 @@ import time
 
 import kinrow
 from kinrow.native.solver import Solver
-from tests.benchmarks.commands import command, job_line, match, trained
+from tests.benchmarks.commands import command, job_figure, match, trained
 from tests.benchmarks.results import Figure
-from tests.benchmarks.speed import random_game_line
+from tests.benchmarks.speed import random_game_figure
 from tests.support import reference_files
 
 GAME = kinrow.game("othello")
@@ -19,7 +19,7 @@ GAME = kinrow.game("othello")
 
 def othello_games():
     """Random Othello games against OpenSpiel's C++ rollouts."""
-    yield random_game_line("othello", "othello", 1_500_000, 3000)
+    yield random_game_figure("othello", "othello", 1_500_000, 3000)
 
 
 def _ffo_lines():
@@ -83,32 +83,32 @@ def qnet_speed():
     settings = ["--set=budget.rounds=1", "--set=evaluate.against=[]", "--set=evaluate.report=[]"]
     with tempfile.TemporaryDirectory() as out:
         run = command("run", "published/othello-selfplay", "--out", out, *settings)
-    yield f"{run['games'] / run['seconds']:,.0f} games/s"
+    yield Figure("`published/othello-selfplay`", f"{run['games'] / run['seconds']:,.0f} games/s")
 
 
 def othello_qnet():
     """The tuned Q-learner."""
-    yield job_line("othello-qnet")
+    yield job_figure("othello-qnet")
     yield match("othello", "runs/othello-qnet:depth=1", "max-stable", 10_000, "--opening-plies=10")
 
 
 def othello_patterns():
     """The tuned patterns, and the Othello League's measure of them."""
-    yield job_line("othello-patterns")
+    yield job_figure("othello-patterns")
     player = "runs/othello-patterns:depth=1"
     yield match("othello", player, "max-stable", 10_000, "--opening-plies=10")
-    yield league_line(player)
+    yield league_figure(player)
 
 
-def league_line(player):
+def league_figure(player):
     league = [f"{player},epsilon=0.1", "league:epsilon=0.1"]
     return match("othello", *league, 50_000, "--opening-plies=0")
 
 
 def othello_strong():
     """The job that trains against `league`."""
-    yield job_line("othello-strong")
-    yield league_line("runs/othello-strong:depth=1")
+    yield job_figure("othello-strong")
+    yield league_figure("runs/othello-strong:depth=1")
 
 
 def rhino():

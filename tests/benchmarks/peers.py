@@ -5,8 +5,14 @@ engines must keep to their limits by themselves. KINROW_OPENINGS may name a book
 """
 
 import os
+import shlex
+import subprocess
+import time
 
-from tests.benchmarks.commands import even_openings, match_figure
+from tests.benchmarks.commands import even_openings, match, timed_match
+from tests.benchmarks.results import Figure
+from tests.protocols.test_clients import GNU_GO
+from tests.support import KINROW
 
 
 def outside(name):
@@ -22,7 +28,7 @@ def book(game, games):
 
 def against_rapfi(what, game, games, own_time="100ms"):
     players = f"pretrained:time={own_time}", outside("RAPFI")
-    return match_figure(what, game, *players, games, "--move-time=100ms", book(game, games))
+    return timed_match(what, game, *players, games, "--move-time=100ms", book(game, games))
 
 
 def rapfi():
@@ -48,7 +54,7 @@ def rapfi_renju():
 
 def othello_on_the_clock(name):
     players = "pretrained:time=100ms", outside(name.upper())
-    return match_figure(f"Othello against {name}", "othello", *players, 300, book("othello", 300))
+    return timed_match(f"Othello against {name}", "othello", *players, 300, book("othello", 300))
 
 
 def zebra():
@@ -64,7 +70,50 @@ def ntest():
 def zebra_depth():
     """Othello against Zebra, both at depth 4. That engine is in KINROW_ZEBRA_DEPTH."""
     players = "pretrained:depth=4", outside("ZEBRA_DEPTH")
-    yield match_figure("Othello against Zebra, both at depth 4", "othello", *players, 2000)
+    yield match("othello", *players, 2000, what="Othello against Zebra, both at depth 4")
 
 
-ROWS = [rapfi, rapfi_odds, rapfi_exact, rapfi_renju, zebra, ntest, zebra_depth]
+def gnugo():
+    """9x9 Go at 100 ms a move against GNU Go's top level."""
+    players = "pretrained:time=100ms", GNU_GO.replace("--level 1", "--level 10")
+    yield timed_match("Go 9x9 against GNU Go 3.8 at level 10", "go:9", *players, 60)
+
+
+def pretrained_heuristic():
+    """The players that meet no outside engine, against the heuristic at equal time."""
+    for game, games in (("gomoku:10", 300), ("connect6", 200), ("ants", 200)):
+        what = f"`{game}` against `heuristic`, at 5 ms a move"
+        yield match(game, "pretrained", "heuristic", games, "--move-time=5ms", what=what)
+
+
+def first_move():
+    """From starting a command with no player to the end of its first move, the worst of three.
+
+    KINROW_COMMAND may name another installation's `kinrow`, such as one from a wheel.
+    """
+    program = shlex.split(os.environ.get("KINROW_COMMAND", "")) or KINROW
+    for words, typed in (
+        ("play othello --second", "quit\n"),
+        ("engine gomoku", "START 15\nBEGIN\nEND\n"),
+    ):
+        seconds = []
+        for _ in range(3):
+            started = time.perf_counter()
+            options = {"input": typed.encode(), "cwd": "/", "capture_output": True}
+            subprocess.run([*program, *words.split()], check=True, **options)
+            seconds.append(time.perf_counter() - started)
+        yield Figure(f"The first move of `kinrow {words}`, from its start", f"{max(seconds):.1f} s")
+
+
+ROWS = [
+    rapfi,
+    rapfi_odds,
+    rapfi_exact,
+    rapfi_renju,
+    zebra,
+    ntest,
+    zebra_depth,
+    gnugo,
+    pretrained_heuristic,
+    first_move,
+]

@@ -75,7 +75,9 @@ def time_ratio(label, *request):
         turns = [(theirs(*request), ours(*request)) for _ in range(REPEATS)]
     ratio = median(after / before for (before, _), (after, _) in turns)
     (seconds, work), (_, our_work) = turns[0]
-    return f"{label}: {ratio:.3f} of {seconds:.3f} s, same work: {work == our_work}"
+    return Figure(
+        label, f"{ratio:.2f} of its {seconds:.2f} s" + ", for other work" * (work != our_work)
+    )
 
 
 SEARCHES = [
@@ -109,11 +111,11 @@ def release_speed():
     """Fixed-depth searches with each evaluator, and whole games: our time over the release's."""
     for game, name, options in SEARCHES:
         openings = [opening(game, seed, 4).moves for seed in range(8)]
-        label = f"{game}, {name}:{options}"
+        label = f"`{name}:{options}` in `{game}`"
         yield time_ratio(label, "search", game, f"{player_named(name)}:{options}", openings)
     for game, player, games in GAMES:
         name, colon, options = player.partition(":")
-        label = f"{game}, games of {player}"
+        label = f"Games of `{player}` in `{game}`"
         yield time_ratio(label, "play", game, player_named(name) + colon + options, games)
 
 
@@ -189,7 +191,10 @@ def release_job():
             seconds.append(time.perf_counter() - started)
             models.append([arrays(f"{folder}/{name}/{file}.npz") for file in ("best", "latest")])
     ratio, same = seconds[1] / seconds[0], models[0] == models[1]
-    yield f"gomoku10: {ratio:.3f} of {seconds[0]:.0f} s, same models: {same}"
+    yield Figure(
+        "Its own `gomoku10` job",
+        f"{ratio:.2f} of its {seconds[0]:.0f} s, for {'the same' if same else 'other'} models",
+    )
 
 
 ROWS = [release_speed, release_trees, release_search, release_job]

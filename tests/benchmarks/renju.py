@@ -1,6 +1,5 @@
 """Renju's rules against other judges, and what the newer rules cost freestyle."""
 
-import os
 import random
 import re
 import shlex
@@ -12,7 +11,9 @@ import numpy as np
 
 import kinrow
 from kinrow.formats.records import read_records
+from tests.benchmarks.peers import outside
 from tests.benchmarks.release import opening, time_ratio
+from tests.benchmarks.results import Figure
 from tests.reference.mnk_renju import DIRECTIONS, is_forbidden
 from tests.support import reference_files
 
@@ -63,11 +64,11 @@ def by_engine(engine, stones):
 
 
 def forbidden_points():
-    """Against the reference, PyPI's renju, and the engine in KINROW_ENGINE, such as Rapfi."""
+    """Against the reference, PyPI's renju, and Rapfi, whose player is in KINROW_RAPFI."""
     from renju.check_forbid import get_foul_type
 
     fouls, asked, differing = Counter(), Counter(), Counter()
-    words, pipe = shlex.split(os.environ["KINROW_ENGINE"]), subprocess.PIPE
+    words, pipe = shlex.split(outside("RAPFI").partition(":")[2]), subprocess.PIPE
     with subprocess.Popen(words, stdin=pipe, stdout=pipe, text=True) as engine:
         print(f"START {SIDE}\nINFO rule 4", file=engine.stdin)
         for number, state in enumerate(islice(crowded_positions(2012), POSITIONS)):
@@ -77,7 +78,7 @@ def forbidden_points():
             stones = {(cell % SIDE, cell // SIDE): ply % 2 for ply, cell in enumerate(played)}
             points, ours = points_with_black_in_line(board), {(c % SIDE, c // SIDE) for c in cells}
             found = {
-                "the engine": by_engine(engine, stones),
+                "Rapfi": by_engine(engine, stones),
                 "the reference": {each for each in points if is_forbidden(stones, CELLS, each)},
             }
             if number < FOR_PYPI or any(theirs != ours for theirs in found.values()):
@@ -89,7 +90,9 @@ def forbidden_points():
                 if theirs != ours and differing[judge] <= 5:
                     yield f"{judge} differs at {theirs ^ ours} after {' '.join(state.moves)}"
     yield f"{POSITIONS:,} positions, with these forbidden points: {dict(fouls)}"
-    yield from (f"{judge}: differs in {differing[judge]} of {n:,}" for judge, n in asked.items())
+    for judge, count in asked.items():
+        what = f"Crowded positions in which {judge} finds other forbidden points"
+        yield Figure(what, f"{differing[judge]} of {count:,}")
 
 
 def renju_records():
@@ -98,15 +101,19 @@ def renju_records():
     for path in files:
         (record,) = read_records(path)
         agreeing += record.game.rule == "renju" and record.board_winner == int(path.stem[-1]) - 1
-    yield f"{agreeing} of {len(files)} replay to their results"
+    yield Figure(
+        "Recorded games of renju that replay to their results", f"{agreeing} of {len(files)}"
+    )
 
 
 def freestyle_speed():
     """Our CPU time over that of the release in KINROW_RELEASE, for the same nodes and games."""
     openings = [opening("gomoku", seed, 8).moves for seed in range(8)]
     for player in ("heuristic:depth=3,search=ordered", "mcts:sims=2000"):
-        yield time_ratio(player, "on_cpu", "search", "gomoku", player, openings)
-    yield time_ratio("random games", "on_cpu", "play", "gomoku", "random", 40_000)
+        yield time_ratio(
+            f"Freestyle Gomoku: `{player}`", "on_cpu", "search", "gomoku", player, openings
+        )
+    yield time_ratio("Freestyle Gomoku: random games", "on_cpu", "play", "gomoku", "random", 40_000)
 
 
 ROWS = [forbidden_points, renju_records, freestyle_speed]

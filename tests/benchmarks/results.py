@@ -24,6 +24,11 @@ class Figure(NamedTuple):
         return f"{self.what}: {self.result}"
 
 
+def percent(share, interval):
+    low, high = interval
+    return f"{share:.1%} ({100 * low:.1f} to {100 * high:.1f})"
+
+
 def _git(*words):
     return subprocess.check_output(["git", *words], cwd=ROOT, text=True).strip()
 

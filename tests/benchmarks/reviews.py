@@ -8,6 +8,7 @@ import numpy as np
 import kinrow
 from kinrow.native.solver import Solver
 from tests.benchmarks.commands import json_lines
+from tests.benchmarks.results import Figure
 
 
 def played_game(game, seed, name="heuristic:depth=4,epsilon=0.12"):
@@ -41,10 +42,10 @@ def review_endgames(games=20):
             found, truth = {row["ply"] for row in rows if row["mark"]}, throws(state, len(rows))
             thrown, marked = thrown + len(truth), marked + len(truth & found)
             wrongly += len(found - truth)
-        yield (
-            f"{name}, {games} games after ply {first_ply}: {marked} of {thrown} throws marked, "
-            f"and {wrongly} other moves"
+        what = (
+            f"Moves that threw the result away, in {games} games of `{name}` after ply {first_ply}"
         )
+        yield Figure(what, f"`review` marks {marked} of {thrown}, and {wrongly} others")
 
 
 ROWS = [review_endgames]

@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 import kinrow
+from tests.benchmarks.results import Figure
 
 COUNT, STEPS, REPEATS = 1024, 150, 7
 
@@ -59,7 +60,10 @@ def environment():
     """env.step with 1,024 games against pgx's compiled step. It needs `pip install pgx`."""
     for name, theirs in (("connect4", "connect_four"), ("othello", "othello"), ("go:9", "go_9x9")):
         ours, peer = quickest(our_steps(name), pgx_steps(theirs))
-        yield f"{name}: {ours / 1e6:.2f}M steps/s, pgx {peer / 1e6:.3f}M, ratio {ours / peer:.1f}"
+        yield Figure(
+            f"`env.step` of {COUNT:,} games of `{name}`",
+            f"{ours / 1e6:.2f}M steps/s, {ours / peer:.0f}x pgx",
+        )
 
 
 def our_plies(name):
@@ -113,7 +117,10 @@ def single_states():
         ("go", "go"),
     ]:
         ours, peer = quickest(our_plies(name), open_spiel_plies(theirs))
-        yield f"{name}: {1e6 / ours:.2f} us, OpenSpiel {1e6 / peer:.2f}, ratio {ours / peer:.2f}"
+        yield Figure(
+            f"A mask, an observation and a step of `{name}`",
+            f"{1e6 / ours:.2f} µs, {ours / peer:.1f}x as fast as OpenSpiel",
+        )
 
 
 class Free:
@@ -121,10 +128,10 @@ class Free:
 
     def __init__(self):
         self.logits, self.values = np.zeros((256, 7), np.float32), np.zeros(256, np.float32)
-        self.leaves = self.calls = 0
+        self.leaves = 0
 
     def evaluate(self, observations, legal):
-        self.leaves, self.calls = self.leaves + len(legal), self.calls + 1
+        self.leaves += len(legal)
         return self.logits[: len(legal)], self.values[: len(legal)]
 
 
@@ -162,10 +169,8 @@ def callbacks():
         return free.leaves - before
 
     ours, peer = quickest(leaves, open_spiel_simulations)
-    yield (
-        f"{ours:,.0f} simulations/s in batches of {free.leaves / free.calls:.0f} on average, "
-        f"OpenSpiel {peer:,.0f}, ratio {ours / peer:.0f}"
-    )
+    result = f"{ours:,.0f} leaves/s, {ours / peer:.0f}x OpenSpiel's Python MCTS"
+    yield Figure("`self_play` of `connect4`, with a Python evaluator that costs nothing", result)
 
 
 ROWS = [environment, single_states, callbacks]

@@ -5,7 +5,7 @@ from statistics import fmean
 import numpy as np
 
 import kinrow
-from tests.benchmarks.commands import job_line, match, own_games
+from tests.benchmarks.commands import job_figure, match, own_games
 from tests.benchmarks.results import Figure
 
 
@@ -15,7 +15,10 @@ def ants_speed():
         moves = own_games("ants", f"heuristic:{options}", games, opening_plies=0)
         seconds = fmean(move.seconds for move in moves)
         rate = fmean(move.nodes for move in moves) / seconds
-        yield f"ants, {options}: {1000 * seconds:.1f} ms a move, {rate:,.0f} nodes/s"
+        yield Figure(
+            f"Ants with `heuristic:{options}`",
+            f"{1000 * seconds:.1f} ms a move, {rate / 1e6:.1f}M nodes/s",
+        )
 
 
 def threads():
@@ -38,7 +41,8 @@ def threads():
 
 def equal_time(game, options):
     games = {"connect4": 1000, "gomoku": 300, "othello": 300}.get(game, 120)
-    return match(game, "heuristic:time=10ms", f"heuristic:time=10ms,{options}", games)
+    what = f"`{game}`, against `{options}`"
+    return match(game, "heuristic:time=10ms", f"heuristic:time=10ms,{options}", games, what=what)
 
 
 def full_search():
@@ -56,15 +60,18 @@ def reductions():
 def overrun():
     """By how much moves pass a budget of 10 ms."""
     players = [(game, "heuristic") for game in ("gomoku", "connect4", "othello", "go:9", "ants")]
+    worst = 0
     for game, name in [*players, ("go:9", "mcts")]:
         moves = own_games(game, f"{name}:time=10ms", 6)
         late = 1000 * np.array([move.seconds for move in moves]) - 10
-        yield f"{game}, {name}: 99% of {len(late)} moves within {np.quantile(late, 0.99):.2f} ms"
+        worst = max(worst, np.quantile(late, 0.99))
+    what = "Overrun of a 10 ms budget: the 99th percentile, in the worst of six searches"
+    yield Figure(what, f"{worst:.2f} ms")
 
 
 def ants_job():
     """The tuned Ants job against the published evaluation."""
-    yield job_line("ants")
+    yield job_figure("ants")
     for depth, games in ((4, 4000), (7, 400)):
         yield match("ants", f"runs/ants:depth={depth}", f"heuristic:depth={depth}", games)
 

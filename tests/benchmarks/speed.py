@@ -8,7 +8,8 @@ from statistics import fmean, median
 from unittest.mock import patch
 
 from kinrow.native.library import code_paths
-from tests.benchmarks.commands import command, job_line, own_games, trained, watched_run
+from tests.benchmarks.commands import command, own_games, trained, watched_run
+from tests.benchmarks.results import Figure
 from tests.support import arrays
 
 REPEATS = 5
@@ -41,7 +42,7 @@ def their_plies(name):
     return plies / 300
 
 
-def random_game_line(ours, theirs, our_games, their_games):
+def random_game_figure(ours, theirs, our_games, their_games):
     """Both play uniformly random games from the start. In Go, OpenSpiel stops at twice the area."""
     match = ["match", ours, "random", "random", "--opening-plies", 0, "--workers", 1]
     turns = [
@@ -51,16 +52,14 @@ def random_game_line(ours, theirs, our_games, their_games):
     speed = median(result["plies"] / result["wall"] for result, _ in turns)
     plies = their_plies(theirs) if ours.startswith("go:") else None
     peer = median(rate * (plies or result["plies"] / result["games"]) for result, rate in turns)
-    return (
-        f"random games, {ours}: {speed / 1e6:.1f}M moves/s with start-up, "
-        f"OpenSpiel {peer / 1e6:.2f}M, ratio {speed / peer:.0f}"
-    )
+    result = f"{speed / 1e6:.1f}M moves/s, {speed / peer:.0f}x OpenSpiel"
+    return Figure(f"Random games of `{ours}`", result)
 
 
 def random_games():
     """Random games through `kinrow match` against OpenSpiel's C++ rollouts."""
-    yield random_game_line("gomoku:15", "gomoku", 2_000_000, 3000)
-    yield random_game_line("connect4", "connect_four", 12_000_000, 100_000)
+    yield random_game_figure("gomoku:15", "gomoku", 2_000_000, 3000)
+    yield random_game_figure("connect4", "connect_four", 12_000_000, 100_000)
 
 
 def depth_five():
@@ -69,20 +68,23 @@ def depth_five():
         moves = own_games("gomoku:10", f"{trained(job)}:depth=5", 6)
         seconds = fmean(move.seconds for move in moves)
         rate = fmean(move.nodes for move in moves) / seconds
-        yield f"depth 5, {job}: {seconds:.3f} s a move over {len(moves)}, {rate:,.0f} nodes/s"
+        yield Figure(f"A move of `{job}` at depth 5", f"{seconds:.3f} s, {rate / 1e6:.1f}M nodes/s")
 
 
 def code_path():
-    """The vector path against the portable one, on each champion's search."""
-    for job in ("gomoku10", "published/gomoku10"):
-        name, seconds, played = f"{trained(job)}:depth=4", {}, set()
+    """The vector path against the portable one, on the pretrained players' searches."""
+    for game, depth in (("gomoku", 4), ("othello", 7)):
+        seconds, played = {}, set()
         for path in code_paths() * REPEATS:
             with patch.dict(os.environ, KINROW_SIMD=path):
-                moves = own_games("gomoku:10", name, 2)
+                moves = own_games(game, f"pretrained:depth={depth}", 1)
             seconds.setdefault(path, []).append(sum(move.seconds for move in moves))
             played.add(tuple((move.move, move.nodes) for move in moves))
-        ratio = median(seconds["portable"]) / median(seconds[code_paths()[0]])
-        yield f"vector against portable, {job}: {ratio:.2f}x, same moves: {len(played) == 1}"
+        assert len(played) == 1
+        for path in code_paths()[:-1]:
+            ratio = median(seconds["portable"]) / median(seconds[path])
+            what = f"`{path}` against `portable`: `pretrained` in `{game}` at depth {depth}"
+            yield Figure(what, f"{ratio:.2f}x, with the same moves")
 
 
 def two_workers():
@@ -93,14 +95,13 @@ def two_workers():
             runs.append(watched_run("gomoku10", "--out", out, "--workers", workers))
             models.append(arrays(f"{out}/latest.npz"))
         wall, cpu, memory = runs[-1]["wall"], runs[-1]["cpu"], max(runs[-1]["memory"])
-        yield f"--workers {workers}: {wall:.0f} s, {cpu:.0f} s of CPU, {memory:.0f} MB"
+        yield Figure(
+            f"`gomoku10 --workers {workers}`",
+            f"{wall:.0f} s, {cpu:.0f} s of CPU time, {memory:.0f} MB",
+        )
     ratio = runs[0]["wall"] / runs[1]["wall"]
-    yield f"two workers against one: {ratio:.2f}x, same model: {models[0] == models[1]}"
+    assert models[0] == models[1]
+    yield Figure("Two workers against one", f"{ratio:.2f}x, and the same model")
 
 
-def job_times():
-    """The time and memory of both 10x10 jobs, from nothing. Earlier runs are set aside."""
-    yield from map(job_line, ("gomoku10", "published/gomoku10"))
-
-
-ROWS = [random_games, job_times, depth_five, code_path, two_workers]
+ROWS = [random_games, depth_five, code_path, two_workers]

@@ -2,7 +2,7 @@
 
 import os
 
-from tests.benchmarks.commands import command, even_openings, job_line, match, trained
+from tests.benchmarks.commands import command, even_openings, job_figure, match, trained
 
 
 def against_heuristic(run):
@@ -11,22 +11,23 @@ def against_heuristic(run):
 
 
 def gomoku():
-    """The main job's champion against the heuristic and the published recipe's."""
+    """The main job, and its champion against the heuristic."""
+    yield job_figure("gomoku10")
+    yield from against_heuristic("runs/gomoku10")
+
+
+def gomoku_published():
+    """The published recipe, and its champion against the main job's and the heuristic."""
+    yield job_figure("published/gomoku10")
     champion, published = trained("gomoku10"), trained("published/gomoku10")
-    yield from against_heuristic(champion)
     yield match("gomoku:10", f"{champion}:depth=2", f"{published}:depth=2", 1000)
     yield match("gomoku:10", f"{published}:depth=2", "heuristic:depth=2", 1000)
 
 
 def gomoku_timed():
-    """The main job's champion, and a line network, against the heuristic at equal time."""
-    settings = ["game=gomoku:10", "budget.rounds=40", "learner.optimiser.halved_after=10"]
-    words = [f"--set={each}" for each in [*settings, "evaluate.against=[]"]]
-    lines = command("run", "gomoku15", *words, "--out=runs/gomoku10-lines")
-    yield f"the line network: {lines['seconds']:.0f} s"
-    book = even_openings("gomoku:10", 200)
-    for run in (trained("gomoku10"), lines["dir"]):
-        yield match("gomoku:10", run, "heuristic", 400, "--move-time=10ms", book)
+    """The main job's champion against the heuristic at equal time."""
+    players = (f"{name}:time=10ms" for name in (trained("gomoku10"), "heuristic"))
+    yield match("gomoku:10", *players, 400, even_openings("gomoku:10", 200))
 
 
 def evolution():
@@ -56,8 +57,8 @@ def on_the_clock(opponent):
 
 def gomoku15():
     """The tournament board's job against the heuristic. KINROW_OPENINGS may name another book."""
-    yield job_line("gomoku15")
+    yield job_figure("gomoku15")
     yield on_the_clock("heuristic")
 
 
-ROWS = [gomoku, gomoku_timed, evolution, tictactoe, gomoku15]
+ROWS = [gomoku, gomoku_published, gomoku_timed, evolution, tictactoe, gomoku15]

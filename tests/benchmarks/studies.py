@@ -13,7 +13,7 @@ from kinrow.native.qnet import QRule
 from kinrow.players.names import model_player
 from kinrow.training.layers import xavier_weights
 from kinrow.training.optimisers import TrainState
-from tests.benchmarks.commands import command, job_line, json_lines, match, trained
+from tests.benchmarks.commands import command, job_figure, json_lines, match, trained
 from tests.support import metrics
 
 OTHELLO_OPENING = "--opening-plies=10"
@@ -84,7 +84,7 @@ def othello_choices():
 
 def published_forest():
     """Loos's Connect Four forest."""
-    yield job_line("published/connect4-forest")
+    yield job_figure("published/connect4-forest")
     player = "runs/published-connect4-forest:depth=6"
     for opponent in ("random", "heuristic:depth=2", "heuristic:depth=6"):
         yield match("connect4:7x7", player, opponent, 400)

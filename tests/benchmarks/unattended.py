@@ -17,6 +17,7 @@ from kinrow.runs.runner import Runner
 from kinrow.runs.scoring import Scorer
 from kinrow.runs.stopping import Stopper
 from tests.benchmarks.commands import _resident_megabytes, command
+from tests.benchmarks.results import Figure
 from tests.runs.kills import run_under_fire
 from tests.support import Shell, children, metrics, outcome, saved_rounds
 
@@ -37,7 +38,9 @@ def kills(rounds=200):
         made = run_under_fire(shell, job, f"{out}/shot", kills=100, seed=1, longest_wait=0.5)
         command("run", *job, "--out", f"{out}/calm")
         same = outcome(f"{out}/shot") == outcome(f"{out}/calm")
-    yield f"kills: {made}; same models, ratings and metrics, with each round once: {same}"
+    yield f"kills: {made}"
+    what = f"`gomoku10` with {rounds} small rounds, killed 100 times, against an undisturbed run"
+    yield Figure(what, f"{'the same' if same else 'OTHER'} models, ratings and metrics")
 
 
 def scaling():
@@ -45,7 +48,8 @@ def scaling():
     for job in WIDE_JOBS:
         found = command("run", job, "--set=cores=64", "--project-cores", 64)
         shares = ", ".join(f"{name} {share:.0%}" for name, share in found["shares"].items())
-        yield f"{job}: {found['speed_up']:.1f}x, {found['seconds']:.2f} s a round; {shares}"
+        yield f"{job}: {found['seconds']:.2f} s a round; {shares}"
+        yield Figure(f"`{job}` with `cores: 64`, projected on 64", f"{found['speed_up']:.0f}x")
 
 
 def _tenths(values, summary):
@@ -94,7 +98,7 @@ def rating_cost(jobs=WIDE_JOBS[:4]):
         yield f"{job}: {len(curve)} ratings take {sum(spent) / total:.1%} of {total:.0f} s: {curve}"
 
 
-def dask_line(job, cores, *settings):
+def dask_figure(job, cores, *settings):
     """Three rounds of full width, on three workers, one of which is killed in the second."""
     from tests.workers.dask_cluster import CountingPool, start_scheduler, start_worker
 
@@ -119,15 +123,15 @@ def dask_line(job, cores, *settings):
         same, killed = outcome("remote") == outcome("local"), workers[0].poll() is not None
         games = metrics("remote")[-1]["games"] // 3
     moved = ", ".join(f"{name} {size / 1e6:.2f} MB" for name, size in pool.rounds[-1].items())
-    return (
-        f"{job}, cores: {cores}, {games:,} games a round; a worker was killed: {killed}; the same "
-        f"as here: {same}. The last round moved: {moved}. Each worker gets a copy of what is shared"
-    )
+    assert killed
+    what = f"`{job}` with `cores: {cores}` on Dask, with one of three workers killed"
+    model = f"{'the same model as' if same else 'ANOTHER model than'} a local run"
+    return Figure(what, f"{model}; a round of {games:,} games moved: {moved}")
 
 
 def dask():
     """A wide job on a Dask scheduler on loopback that loses a worker, and the bytes of a round."""
-    yield dask_line("othello-patterns", 64)
+    yield dask_figure("othello-patterns", 64)
 
 
 ROWS = [kills, scaling, long_run, rating_cost, dask]
