@@ -1,4 +1,4 @@
-# Trains the `pretrained` player for Gomoku on 10x10, in about three minutes on two cores.
+# Trains the `pretrained` player for Gomoku on 10x10, in about four minutes on two cores.
 #
 # It begins from the player for 15x15, so run pretrained/gomoku15 first.
 name: pretrained-gomoku10

@@ -1,4 +1,4 @@
-# Trains the `pretrained` player for renju, in about six minutes on two cores.
+# Trains the `pretrained` player for renju, in about seven minutes on two cores.
 #
 # It begins from the freestyle player, so run pretrained/gomoku15 first. Each colour then gets
 # weights of its own too, since only Black has forbidden points.

@@ -43,7 +43,9 @@ def test_packing_keeps_the_largest_changes_between_phases():
     assert np.array_equal(unpack_steps(pack_steps(steps)), steps)
 
 
-@pytest.mark.parametrize("name", ["othello", "go:9", "go:9,komi=7", "ants", "connect6", "gomoku"])
+@pytest.mark.parametrize(
+    "name", ["othello", "go:9", "go:9,komi=7", "ants", "connect6", "gomoku", "gomoku:10", "renju"]
+)
 def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
     game = kinrow.game(name)
     job = pretrained._job_for(game)
@@ -53,12 +55,21 @@ def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
     assert kinrow.match(game, *players, games=40, workers=1).score > 0.5
 
 
+@pytest.mark.parametrize("name", ["renju", "gomoku:10"])
+def test_it_changes_its_model_with_the_board(name):
+    game = kinrow.game(name)
+    moved = kinrow.player("pretrained:depth=1", "gomoku").for_game(game)
+    assert np.array_equal(moved.model.weights, kinrow.player("pretrained", game).model.weights)
+    assert (moved.game, moved.settings.depth) == (game, 1)
+
+
 @pytest.mark.parametrize(
     ("name", "job"),
     [
         ("gomoku:20,rule=exact", "pretrained/gomoku15"),
         ("gomoku:12x17", "pretrained/gomoku15"),
         ("gomoku:rule=caro-overline", "pretrained/gomoku15"),
+        ("gomoku:19,rule=renju", "pretrained/renju"),
         ("connect6:13", "pretrained/connect6"),
         ("ants:food=01100110", "ants"),
         ("go:9,handicap=2", "go9-strong"),
