@@ -55,6 +55,7 @@ class Game(ABC):
     stacks_stones = False  # whether a move names a column, and lands on its lowest empty cell
     board_is_position = False  # whether the cells alone say whose turn it is and what can follow
     winning_line: int | None = None  # its length, if the sides take turns to fill any empty cell
+    line_length = 0  # the stones in a row that win, in any game that is won so
     can_set_up = False  # whether a game can start from any board
     komi: float | None = None  # points given to the second player, in a game that has any
     handicap: tuple[int, ...] = ()  # the cells of stones that the first player starts with

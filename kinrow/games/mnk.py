@@ -59,7 +59,7 @@ class KInARow(Game):
                 f"{variant.k} in a row cannot fit on {width}x{height}; "
                 f"a side must be at least {variant.k}, or k smaller"
             )
-        self.k = variant.k
+        self.k = self.line_length = variant.k
         self.gravity = variant.gravity
         self.look = "slots" if variant.gravity else "lines"
         self.rule = variant.rule

@@ -7,20 +7,29 @@ With shards, each learns that way from its own games, and their changes are merg
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
-from kinrow.common.fields import Alias, PlayerOptions, Probability, Settings, Switch, count, number
+from kinrow.common.fields import (
+    Alias,
+    PlayerOptions,
+    Probability,
+    Settings,
+    Switch,
+    choice,
+    count,
+    number,
+)
 from kinrow.common.shared import Shared
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import PatternModel
-from kinrow.models.shapes import Geometry, Shape, check_stacking
+from kinrow.models.shapes import Geometry, check_stacking
 from kinrow.native.patterns import MAX_PLAYABLE_SHAPE
 from kinrow.native.play import Batch
 from kinrow.native.tuples import TupleRule, train_tuples
@@ -29,6 +38,7 @@ from kinrow.players.options import search_settings
 from kinrow.training.checks import Unused, about, changed_keys
 from kinrow.training.inputs import DEFAULT_CORES, Inputs
 from kinrow.training.optimisers import WeightAverage, inverse_time_decay
+from kinrow.training.random_shapes import grown_lines, random_walks
 from kinrow.training.rounds import Round, Rounds, Steps
 from kinrow.training.shards import Changes, CoresPerShard, ParallelSettings, summed
 from kinrow.workers.tasks import Task
@@ -51,7 +61,9 @@ class ShardSettings(ParallelSettings):
 
 class TupleSettings(Settings):
     tuples: Annotated[int, count(1, 1000)] = 70
-    """the number of shapes, each a random walk that stays in place"""
+    """the number of shapes, which stay in place"""
+    shapes: Annotated[str, choice("walks", "lines")] = "walks"
+    """walks: random walks, as published; lines: each winning line, with random cells beside it"""
     cells: Annotated[int, count(1, MAX_PLAYABLE_SHAPE)] = 7
     """cells in each shape"""
     games: Annotated[int, count(1, 10_000_000)] = 100_000
@@ -99,16 +111,6 @@ class _Trained(NamedTuple):
     weights: Array
     mean: Array  # [entry, side to move]
     loss: Array  # the total squared error, and the number of positions
-
-
-def _random_walk(game: Game, cells: int, random: np.random.Generator) -> Shape:
-    board = list(product(range(game.width), range(game.height)))
-    path = [board[random.integers(len(board))]]
-    while len(set(path)) < min(cells, len(board)):
-        x, y = path[-1]
-        near = [(u, v) for u, v in board if max(abs(u - x), abs(v - y)) == 1]
-        path.append(near[random.integers(len(near))])
-    return tuple(dict.fromkeys(path))
 
 
 def _second_side_swapped(geometry: Geometry, weights: Array) -> Array:
@@ -215,10 +217,9 @@ class TupleLearner(Learner[TupleSettings]):
     def play_round(self, this: Round) -> Steps[Report]:
         settings = self.settings
         if not self._model:
-            walks = [
-                _random_walk(self.game, settings.cells, this.random) for _ in range(settings.tuples)
-            ]
-            self._adopt(PatternModel.blank(Geometry(self.game, tuple(walks), True, playable=True)))
+            draw = random_walks if settings.shapes == "walks" else grown_lines
+            shapes = draw(self.game, settings.tuples, settings.cells, this.random)
+            self._adopt(PatternModel.blank(Geometry(self.game, shapes, True, playable=True)))
         geometry = self.model().geometry
         width = settings.parallel.width(self.inputs.cores, this.number)
         rule = _rule(geometry, settings, this.number)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -131,3 +132,16 @@ def test_what_does_not_fit_is_refused():
     for text, model in (("kind: tuples", plain), ("kind: forest, woods: 3", playable)):
         with pytest.raises(kinrow.InputError, match="playable cells"):
             new_learner("connect4", text).start_from(model)
+
+
+def test_shapes_grown_from_lines_hold_every_four_of_connect_four():
+    learner = new_learner("connect4", "kind: tuples, shapes: lines, tuples: 38, cells: 6, games: 1")
+    train(learner, [1])
+    placements = [set(cells) - {-1} for cells in learner.model().geometry.layout().cells.tolist()]
+    fours = [
+        {7 * (y + n * dy) + x + n * dx for n in range(4)}
+        for x, y, (dx, dy) in product(range(7), range(6), [(1, 0), (0, 1), (1, 1), (1, -1)])
+        if x + 3 * dx < 7 and 0 <= y + 3 * dy < 6
+    ]
+    assert (len(fours), {len(cells) for cells in placements}) == (69, {6})
+    assert all(any(four <= cells for cells in placements) for four in fours)
