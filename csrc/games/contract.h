@@ -176,6 +176,13 @@ GAME_API int node_phase(Node *node); /* below kr_game_info.phases */
  * kr_game_info.features numbers are the mover's, and the second half the same for the opponent. */
 GAME_API int node_features(Node *node, int16_t *features);
 
+/* The sum of the weights of the features that node_features lists, where that is quicker to find.
+ */
+#ifndef GAME_SUMS_FEATURES
+#define GAME_SUMS_FEATURES 0
+#endif
+GAME_API int32_t node_feature_sum(Node *node, const int16_t *weights);
+
 /* Finer phases, for a model with games enough to learn them. */
 #ifndef GAME_SPLITS_PHASES
 #define GAME_SPLITS_PHASES 0

@@ -81,6 +81,24 @@ KR_INLINE int node_phase(Node *node) { return 0; }
 KR_INLINE int node_features(Node *node, int16_t *features) { return 0; }
 #endif
 
+KR_INLINE int32_t sum_of_listed_features(Node *node, const int16_t *weights) {
+    int16_t features[MAX_FEATURES];
+    int count = node_features(node, features);
+    ASSERT(count <= MAX_FEATURES);
+    int32_t sum = 0;
+    for (int i = 0; i < count; i++) {
+        sum += weights[features[i]];
+        KEEP_SCALAR(sum);
+    }
+    return sum;
+}
+
+#if !GAME_SUMS_FEATURES
+KR_INLINE int32_t node_feature_sum(Node *node, const int16_t *weights) {
+    return sum_of_listed_features(node, weights);
+}
+#endif
+
 #if !GAME_SPLITS_PHASES
 KR_INLINE int node_split_phase(Node *node, int parts) { return node_phase(node); }
 #endif

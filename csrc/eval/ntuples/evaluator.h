@@ -77,19 +77,15 @@ static int32_t ntuples_value(struct ntuples_evaluator *self, Node *node) {
     const NtupleModel *patterns = self->patterns;
     if (patterns->kind == KR_PATTERNS_VOTES)
         return ntuple_votes(&self->accumulator, node_mover(node));
-    int16_t features[MAX_FEATURES];
     int phase = node_split_phase(node, self->phase_parts);
-    int count = patterns->feature_count ? node_features(node, features) : 0;
-    ASSERT(within(phase, 0, patterns->table_count - 1) && count <= MAX_FEATURES);
+    ASSERT(within(phase, 0, patterns->table_count - 1));
     int32_t score = self->stack
                         ? sum_at_indices(patterns, &self->stack[self->ply], node_mover(node), phase)
                         : ntuple_sum(&self->accumulator, node_mover(node), phase);
+    if (!patterns->feature_count) return score;
     const int16_t *weights = patterns->feature_weights + phase * patterns->feature_count;
-    for (int i = 0; i < count; i++) {
-        score += weights[features[i]];
-        KEEP_SCALAR(score);
-    }
-    return score;
+    ASSERT(node_feature_sum(node, weights) == sum_of_listed_features(node, weights));
+    return score + node_feature_sum(node, weights);
 }
 
 WITHOUT_PREPARE(ntuples)

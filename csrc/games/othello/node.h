@@ -132,6 +132,10 @@ static int node_features(Node *node, int16_t *features) {
     return list_features(top(node)->board, top(node)->legal, features);
 }
 
+KR_INLINE int32_t node_feature_sum(Node *node, const int16_t *weights) {
+    return feature_sum(top(node)->board, top(node)->legal, weights);
+}
+
 /* The widest margin whose result is no more than a search's score. */
 KR_INLINE int margin_up_to(int32_t score) {
     if (abs(score) <= KR_MAX_SCORE) return score < 0 ? -1 : 0;
