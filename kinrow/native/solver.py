@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from kinrow.native.library import check, ffi, interruptible, lib, owned
+from kinrow.native.library import check, ffi, hears_signals, interruptible, lib, owned
 from kinrow.native.rules import Position, Rules
 from kinrow.native.search import SearchSettings, Strategy
 
 WIDEST: int = lib.KR_SOLVER_SCORES
 _HEURISTIC_ADVISOR = Strategy(SearchSettings("full", scale=2500), None)
+_BRIEF_SECONDS = 0.002  # most positions are solved sooner than a thread starts
 
 
 class Solution(NamedTuple):
@@ -29,16 +30,18 @@ class Solver:
         self, position: Position, low: int = -WIDEST, high: int = WIDEST, seconds: float = 0
     ) -> Solution:
         """As kr_solver_solve."""
-        found, late = ffi.new("kr_solution *"), []
+        found, statuses = ffi.new("kr_solution *"), []
 
-        def call(stop: object) -> int:
-            arguments = (position.handle, low, high, seconds, stop, found)
-            status: int = lib.kr_solver_solve(self._handle, *arguments)
-            late.append(status == lib.KR_OUT_OF_TIME)
-            return 0 if late[0] else status
+        def call(stop: object, limit: float = seconds) -> int:
+            arguments = (position.handle, low, high, limit, stop, found)
+            statuses.append(status := lib.kr_solver_solve(self._handle, *arguments))
+            return 0 if status == lib.KR_OUT_OF_TIME else int(status)
 
-        interruptible(call)
-        if late[0]:
+        if hears_signals() and not 0 < seconds <= _BRIEF_SECONDS:
+            check(call(ffi.NULL, _BRIEF_SECONDS))
+        if statuses != [lib.KR_OK]:
+            interruptible(call)
+        if statuses[-1] == lib.KR_OUT_OF_TIME:
             return Solution(None, None, found.nodes)
         move = None if found.move == lib.KR_NO_MOVE else found.move
         return Solution(found.score, move, found.nodes)

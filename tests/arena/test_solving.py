@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 import kinrow
 from kinrow.arena.grading import keeping_moves
 from kinrow.arena.solving import own_solver
+from kinrow.native.library import ffi
+from kinrow.native.solver import Solver
 from tests.reference import othello
 from tests.reference.mnk import Mnk
 from tests.reference.search import WIN, minimax
@@ -170,3 +172,14 @@ def test_grading(shell):
         assert (found["score"], found["random_score"]) == (1, (1 / 8 + 4 / 8) / 2)
     Path("p.txt").write_text("a1\n" * 400)
     assert shell.json(*grade[:1], "random", *grade[1:])["score"] == pytest.approx(1 / 8, abs=0.05)
+
+
+def test_only_a_hard_position_is_given_a_thread(monkeypatch):
+    game, threaded = kinrow.game("connect4"), []
+    monkeypatch.setattr(
+        "kinrow.native.solver.interruptible", lambda call: threaded.append(call(ffi.NULL))
+    )
+    monkeypatch.setattr("kinrow.native.solver.hears_signals", lambda: True)
+    solver = Solver(game.rules)
+    assert (solver.solve(game.after("121212").position).score, threaded) == (18, [])
+    assert (solver.solve(game.start().position, seconds=0.01).score, threaded) == (None, [0])
