@@ -61,6 +61,7 @@ typedef struct {
 
 typedef struct {
     float rate, trace_decay, discount;
+    float variety; /* the chance of a move that is nearly as good as the best; it needs KR_FULL */
 } kr_tuple_rule;
 
 typedef struct {

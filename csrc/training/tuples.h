@@ -12,10 +12,13 @@
 #include "training/interface.h"
 
 #define NEGLIGIBLE_ERROR 1e-4f /* an error that is not worth a step */
+#define VARIED_LOSS 0.3f       /* the most value that a varied move may give up */
+enum { VARIED_MOVES = 3 };     /* a varied move is one of the best so many */
 
 typedef struct {
     int mover;
     bool searched; /* the move was not a random one */
+    bool varied;   /* the move was not the search's best */
     float value;   /* the search's, for the first player */
 } Ply;
 
@@ -24,6 +27,7 @@ typedef struct {
     kr_tuple_weight (*weights)[2];
     const kr_tuple_rule *rule;
     kr_searcher *searcher;
+    kr_variations *best_moves;
     State *state;
     Ply plies[KR_MAX_CELLS];
     uint32_t *entries; /* [ply][placement], before each move */
@@ -46,6 +50,18 @@ static void drop_stone(const PatternIndex *index, uint32_t *entries, int cell, i
         shift_entries(index, entries, cell + index->playable_step, PLAYABLE);
 }
 
+/* After a search for the best few moves: another that is nearly as good, or else the best. */
+static int32_t varied_move(const TupleTrainer *trainer, Random *random) {
+    kr_choice ranked[VARIED_MOVES];
+    int count = kr_variations_read(trainer->best_moves, ranked);
+    int32_t scale = trainer->searcher->player.scale;
+    float least = value_of(ranked[0].score, scale) - VARIED_LOSS;
+    while (count > 1 && (ranked[count - 1].score < -KR_MAX_SCORE ||
+                         value_of(ranked[count - 1].score, scale) < least))
+        count--;
+    return ranked[count > 1 ? 1 + random_below(random, (uint32_t)count - 1) : 0].move;
+}
+
 /* Gives the number of plies. */
 static int play_training_game(TupleTrainer *trainer, Random *random, const kr_stop *stop) {
     const PatternIndex *index = &trainer->patterns->index;
@@ -53,15 +69,20 @@ static int play_training_game(TupleTrainer *trainer, Random *random, const kr_st
     for (uint32_t *entries = trainer->entries;; entries += trainer->stride) {
         kr_view view = state_view(trainer->state);
         if (view.over) return view.plies;
-        kr_choice choice;
-        int status = searcher_choose(trainer->searcher, trainer->state, random, stop, &choice);
+        bool varies = random_chance(random, trainer->rule->variety);
+        kr_request request = {.variations = varies ? trainer->best_moves : NULL};
+        kr_choice best;
+        int status =
+            searcher_answer(trainer->searcher, trainer->state, &request, random, stop, &best);
         if (status != KR_OK) return status;
-        float value = value_of(choice.score, trainer->searcher->player.scale);
+        bool searched = best.depth > 0;
+        int32_t move = varies && searched ? varied_move(trainer, random) : best.move;
+        float value = value_of(best.score, trainer->searcher->player.scale);
         trainer->plies[view.plies] =
-            (Ply){view.to_move, choice.depth > 0, view.to_move ? -value : value};
+            (Ply){view.to_move, searched, move != best.move, view.to_move ? -value : value};
         uint32_t *next = memcpy(entries + trainer->stride, entries, trainer->stride * sizeof *next);
-        drop_stone(index, next, state_move_cell(trainer->state, choice.move), view.to_move);
-        state_play(trainer->state, choice.move);
+        drop_stone(index, next, state_move_cell(trainer->state, move), view.to_move);
+        state_play(trainer->state, move);
     }
 }
 
@@ -91,7 +112,7 @@ static float learn_position(const TupleTrainer *trainer, int ply, float target) 
     return miss * miss;
 }
 
-/* From the last position back, each towards its lambda-return. A random move cuts the return. */
+/* From the last position back, each towards its lambda-return. Exploration cuts the return. */
 static void learn_game(const TupleTrainer *trainer, int plies, kr_tuple_loss *loss) {
     int winner = state_view(trainer->state).winner;
     float target = winner == KR_NOBODY ? 0 : winner ? -1 : 1, decay = trainer->rule->trace_decay;
@@ -99,7 +120,7 @@ static void learn_game(const TupleTrainer *trainer, int plies, kr_tuple_loss *lo
     for (int ply = plies - 1; ply > 0; ply--) {
         const Ply *step = &trainer->plies[ply];
         if (step->searched) {
-            bool certain = cut || fabsf(step->value) == 1;
+            bool certain = cut || step->varied || fabsf(step->value) == 1;
             target = certain ? step->value : (1 - decay) * step->value + decay * target;
             target *= trainer->rule->discount;
             loss->squared_error += learn_position(trainer, ply, target);
@@ -134,17 +155,20 @@ static int train_tuples(const kr_game *game, const kr_player *player, kr_tuple_w
     if (!GAME_PLACES_STONES || !patterns || strcmp(player->model->kind, "ntuples") ||
         !patterns->wide || patterns->table_count != 2 ||
         patterns->index.playable_step != game->info.width ||
-        game->info.max_moves != game->info.width)
+        game->info.max_moves != game->info.width ||
+        (rule->variety > 0 && player->method != KR_FULL))
         return KR_BAD_ARGUMENT;
     TupleTrainer trainer = {patterns, (kr_tuple_weight(*)[2])weights, rule,
                             .stride = index_padded_count(&patterns->index)};
     int status = searcher_new(game, player, &trainer.searcher);
     if (status != KR_OK) return status;
+    trainer.best_moves = kr_variations_new(VARIED_MOVES);
     trainer.state = state_new(game);
     trainer.entries =
         aligned_alloc(32, (size_t)(game->info.max_plies + 1) * trainer.stride * sizeof(uint32_t));
-    status = trainer.state && trainer.entries ? train_on_batch(&trainer, batch, stop, loss)
-                                              : KR_NO_MEMORY;
+    if (!trainer.best_moves || !trainer.state || !trainer.entries) status = KR_NO_MEMORY;
+    if (status == KR_OK) status = train_on_batch(&trainer, batch, stop, loss);
+    if (trainer.best_moves) kr_variations_free(trainer.best_moves);
     free(trainer.entries);
     free(trainer.state);
     searcher_free(trainer.searcher);

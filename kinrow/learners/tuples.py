@@ -70,6 +70,8 @@ class TupleSettings(Settings):
     """games a round"""
     player: PlayerOptions = "depth=1,epsilon=0.1"
     """how the model plays them"""
+    variety: Probability = 0
+    """the chance of playing the second or third best move, where that is nearly as good"""
     learning_rate: Annotated[float, number(0, 100), Alias("rate")] = 4
     """the largest step of a position's sum, as a multiple of its error"""
     decay_rounds: Annotated[int, count(1, 10**9), Alias("halved_after")] = 30
@@ -120,7 +122,8 @@ def _second_side_swapped(geometry: Geometry, weights: Array) -> Array:
 
 def _rule(geometry: Geometry, settings: TupleSettings, round_number: int) -> TupleRule:
     rate = inverse_time_decay(settings.learning_rate, settings.decay_rounds, round_number)
-    return TupleRule(rate / len(geometry.layout().offsets), settings.trace_decay, settings.discount)
+    rate /= len(geometry.layout().offsets)
+    return TupleRule(rate, settings.trace_decay, settings.discount, settings.variety)
 
 
 def _train(
@@ -184,7 +187,9 @@ class TupleLearner(Learner[TupleSettings]):
         with about("kind"):
             check_stacking(game)
         with about("player"):
-            search_settings(game, settings.player, "the player")
+            method = search_settings(game, settings.player, "the player").method
+            if settings.variety and method != "full":
+                raise InputError(f"variety needs search=full, not {method}")
         sharded = settings.parallel.sharded
         self._sharded = inputs.cores > DEFAULT_CORES if sharded is None else sharded
         self._model: PatternModel | None = None

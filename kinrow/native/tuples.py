@@ -15,6 +15,7 @@ class TupleRule(NamedTuple):
     rate: float
     trace_decay: float
     discount: float
+    variety: float = 0
 
 
 def train_tuples(

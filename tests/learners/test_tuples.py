@@ -55,7 +55,7 @@ def entries_of(geometry, boards):
     mnk_games(sides=(3, 6), turns=2),
     seeds,
     st.sampled_from(["depth=1,epsilon=0.3", "depth=2,epsilon=0.1"]),
-    st.builds(TupleRule, st.floats(0, 2), st.floats(0, 1), st.floats(0.5, 1)),
+    st.builds(TupleRule, st.floats(0, 2), st.floats(0, 1), st.floats(0.5, 1), st.just(0)),
 )
 def test_the_c_learns_as_numpy_states_it(reference, seed, options, rule):
     game = kinrow.game(replace(reference, gravity=True).name)
@@ -83,12 +83,31 @@ def test_the_c_learns_as_numpy_states_it(reference, seed, options, rule):
         proven = abs(records.scores) > MAX_SCORE
         values = np.where(proven, np.sign(records.scores), np.tanh(records.scores / player.scale))
         returns = lambda_returns(
-            records.plies, values * (1 - 2 * movers), records.from_search, margins, *rule[1:]
+            records.plies, values * (1 - 2 * movers), records.from_search, margins, *rule[1:3]
         )
         expected = weights.copy()
         update_weights(expected, entries_of(geometry, boards), movers, returns, rule.rate)
         train_in_c(weights, 2 * number + 1, 1)  # the random stream that play_batch gave the game
         np.testing.assert_allclose(weights, expected, atol=2e-3)
+
+
+@pytest.mark.parametrize("variety", [0, 0.5])
+def test_variety_plays_the_best_three_moves(variety):
+    """The weights never move, and each early position has an entry of its own."""
+    game, chance = kinrow.game("connect4:4x4"), np.random.default_rng(3)
+    halves = tuple(tuple(product(range(4), rows)) for rows in ((0, 1), (2, 3)))
+    geometry = Geometry(game, halves, fixed=True, playable=True)
+    weights = np.zeros((geometry.entry_count, 2, 3), np.float32)
+    weights[..., 0] = chance.normal(0, 0.05, weights.shape[:2])
+    player = model_player(model_of(geometry, weights), "depth=2")
+    strategy = model_player(PatternModel.blank(geometry), "depth=2").strategy
+    train_tuples(game.rules, strategy, weights, TupleRule(0, 0.5, 0.9, variety), Batch(1, 0, 200))
+
+    first = player.choose(game.start())
+    replies = [each.analysis.move for each in player.think(game.after(first), top=4)]
+    boards = np.stack([game.after(first + reply).board().ravel() for reply in replies])
+    was_learnt = weights[entries_of(geometry, boards), 0, 2].all(axis=1)
+    assert was_learnt.tolist() == [True, variety > 0, variety > 0, False]
 
 
 def test_it_learns_a_small_game_as_the_solver_plays_it():
@@ -126,6 +145,8 @@ def test_a_setting_that_a_model_taken_over_would_override_is_refused(settings):
 
 
 def test_what_does_not_fit_is_refused():
+    with pytest.raises(kinrow.InputError, match="variety needs search=full, not mcts"):
+        new_learner("connect4", "kind: tuples, variety: 0.1, player: sims=8")
     with pytest.raises(kinrow.InputError, match="it needs a game with gravity"):
         new_learner("gomoku", "kind: tuples")
     plain, playable = (random_patterns(kinrow.game("connect4"), seed) for seed in (0, 1))
