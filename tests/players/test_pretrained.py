@@ -44,7 +44,18 @@ def test_packing_keeps_the_largest_changes_between_phases():
 
 
 @pytest.mark.parametrize(
-    "name", ["othello", "go:9", "go:9,komi=7", "ants", "connect6", "gomoku", "gomoku:10", "renju"]
+    "name",
+    [
+        "connect4",
+        "othello",
+        "go:9",
+        "go:9,komi=7",
+        "ants",
+        "connect6",
+        "gomoku",
+        "gomoku:10",
+        "renju",
+    ],
 )
 def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
     game = kinrow.game(name)
