@@ -79,10 +79,24 @@ KR_INLINE bool stability_cutoff(Board board, int alpha, int empties, int *bound)
     return (*bound = CELLS - 2 * count_bits(stable_discs(board.other, board.own, false))) <= alpha;
 }
 
+/* Those of the empty squares that touch no other. A move there gives the opponent no new one
+ * nearby.
+ */
+KR_INLINE uint64_t isolated(uint64_t empty) {
+    uint64_t beside = (empty << 1 & 0xfefefefefefefefeu) | (empty >> 1 & 0x7f7f7f7f7f7f7f7fu);
+    return empty & ~(beside | (beside | empty) << 8 | (beside | empty) >> 8);
+}
+
+/* The squares that are `liked`, or all of them if none is. It needs no branch. */
+KR_INLINE uint64_t preferring(uint64_t squares, uint64_t liked) {
+    liked &= squares;
+    return liked | (squares & -(uint64_t)!liked);
+}
+
 typedef int ShallowSearch(Board board, int alpha, uint64_t empty, uint64_t odd, int64_t *nodes);
 
-/* Tries moves in the order of parity. Each number of empty squares has a copy of its own, so that
- * its branches are predicted apart. */
+/* Tries isolated squares first, and then goes by parity. Each number of empty squares has a copy of
+ * its own, so that its branches are predicted apart. */
 KR_INLINE int search_by_parity(Board board, int alpha, uint64_t empty, uint64_t odd, int64_t *nodes,
                                int empties, ShallowSearch *again, ShallowSearch *deeper) {
     int best;
@@ -90,11 +104,9 @@ KR_INLINE int search_by_parity(Board board, int alpha, uint64_t empty, uint64_t 
     best = NO_SCORE;
     uint64_t squares =
         empties >= MOVEGEN_EMPTIES ? moves_of(board) : empty & with_neighbours(board.other);
+    uint64_t alone = empties > 3 ? isolated(empty) : 0;
     while (squares) {
-        uint64_t first = squares & odd;
-        first |= squares & -(uint64_t)!first;
-        uint64_t liked = first & CORNERS;
-        int square = lowest_bit(liked | (first & -(uint64_t)!liked));
+        int square = lowest_bit(preferring(preferring(preferring(squares, alone), odd), CORNERS));
         squares ^= bit(square);
         uint64_t turned = flips(board.own, board.other, square);
         if (empties < MOVEGEN_EMPTIES && !turned) continue;

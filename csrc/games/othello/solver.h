@@ -65,10 +65,16 @@ typedef struct {
 typedef int32_t Ranked;
 enum { PLACES = 64 };
 
-/* Fastest first: the moves that leave the fewest replies are the quickest to refute. */
+/* Fastest first: the moves that leave the fewest replies are the quickest to refute. The weights
+ * were fitted for the fewest nodes in endgames of self-play, not in the FFO positions. */
 KR_INLINE int rank_child(const Child *child, uint64_t empty, uint64_t odd) {
+    const uint64_t rim = ROW(NEAR) | ROW(FAR) | COLUMN(NEAR) | COLUMN(FAR);
+    uint64_t ours = child->board.other, beside = with_neighbours(bit(child->square)) & empty;
     int rank = -128 * (count_bits(child->replies) + count_bits(child->replies & CORNERS));
-    rank -= 20 * count_bits(with_neighbours(child->board.other) & empty);
+    rank += 30 * count_bits(with_neighbours(child->board.own) & empty);
+    rank -= 20 * count_bits(with_neighbours(ours) & empty);
+    rank -= 9 * count_bits(ours & ~rim);
+    rank -= 60 * !!(beside & CORNERS) + 30 * !!(beside & child->replies);
     return rank + 60 * (int)(CORNERS >> child->square & 1) + 30 * (int)(odd >> child->square & 1);
 }
 
@@ -80,7 +86,7 @@ KR_NOINLINE void add_advice(Solver *solver, const Child *children, int count, in
     int depth = min_int((empties - ADVISED_EMPTIES) / 3 + 1, 8);
     advisor.score_moves(advisor.search, solver->path, solver->plies, moves, count, depth, scores);
     for (int i = 0; i < count; i++)
-        ranks[i] += scores[i] * 300 * (2 + depth) / ADVICE_UNIT * PLACES;
+        ranks[i] += scores[i] * 200 * (2 + depth) / ADVICE_UNIT * PLACES;
 }
 
 KR_INLINE const Child *take_best_child(const Child *children, Ranked *ranks, int count) {
