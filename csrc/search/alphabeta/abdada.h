@@ -18,8 +18,12 @@ KR_INLINE bool shares_node(const Search *search, int depth) {
     return search->shared && depth >= MIN_SHARED_DEPTH;
 }
 
-KR_INLINE Claim claim_for(const Search *search, int32_t move) {
-    uint64_t hash = mix64(node_hash(&search->position.node) + (uint64_t)move);
+/* A claim names the position after the move, so that it also holds for other ways to get there. */
+KR_INLINE Claim claim_for(Search *search, int32_t move) {
+    Node *node = &search->position.node;
+    node_play(node, move);
+    uint64_t hash = mix64(node_hash(node));
+    node_undo(node);
     return (Claim){&search->shared->claims[hash % CLAIMS], (uint32_t)(hash >> 32) | 1};
 }
 
