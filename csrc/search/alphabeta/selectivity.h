@@ -2,7 +2,7 @@
  * more. None of them can make up a forced win or loss. The benchmark `reductions` measures them
  * together, and steps.h has the Elo of single steps.
  *
- * Two usual ones are left out. In Gomoku, measured as there, razoring gives +11 Elo (-11 to 34),
+ * Two usual ones are left out. Measured as there, razoring gives +11 Elo (-11 to 34),
  * and reductions by the policy -11 (-35 to 12). */
 #pragma once
 
@@ -61,9 +61,9 @@ KR_INLINE int32_t futility_margin(const Search *search, int depth) {
     return min_int(search->player.scale / 7, KR_MAX_SCORE / 8) * depth;
 }
 
-/* Buro's ProbCut: a null window is settled by a shallow search that lands this far beyond it. In
- * Othello that search's error grows fivefold from ply 12 to ply 42, yet margins fitted to it play
- * no better than this fixed one. */
+/* Buro's ProbCut: a null window is settled by a shallow search that lands this far beyond it. That
+ * search's error can grow fivefold through a game, yet margins fitted to it play no better than
+ * this fixed one. */
 KR_INLINE int32_t probcut_margin(const Search *search) {
     return min_int(search->player.scale / 8, KR_MAX_SCORE / 4);
 }

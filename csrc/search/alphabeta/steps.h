@@ -4,8 +4,8 @@
  * upper bound, at or above beta a lower bound, and between them exact. After a halt it means
  * nothing.
  *
- * The Elo beside a step is against the search without it, with its 95% interval. In Gomoku that is
- * for `pretrained` at 2 or 3 ms a move, from even openings, in an SPRT of 0 against 20 Elo. */
+ * The Elo beside a step is against the search without it, with its 95% interval. docs/benchmarks.md
+ * has the game and the method of each. */
 #pragma once
 
 #include "search/alphabeta/abdada.h"
@@ -81,8 +81,8 @@ KR_INLINE Bound bound_of(int32_t score, int32_t alpha, int32_t beta) {
     return score >= beta ? LOWER_BOUND : score > alpha ? EXACT : UPPER_BOUND;
 }
 
-/* Where nothing is forced, the mover may stand pat on `value`, or attack. In Gomoku, a search for
- * continuous fours in place of the forcing moves gains 51 Elo (17 to 83). */
+/* Where nothing is forced, the mover may stand pat on `value`, or attack. The game's own search for
+ * attacks in place of the forcing moves gains 51 Elo (17 to 83). */
 KR_INLINE int32_t stand_or_attack(Search *search, int32_t value, int depth, int32_t alpha,
                                   int32_t beta, int32_t *moves) {
     Node *node = &search->position.node;
@@ -103,7 +103,7 @@ KR_INLINE int32_t static_value(Search *search, TtEntry *entry) {
     return entry->value;
 }
 
-/* Past the horizon, follows forcing moves. In Gomoku, the table gains 86 Elo (38 to 129) here. */
+/* Past the horizon, follows forcing moves. The table gains 86 Elo (38 to 129) here. */
 static int32_t quiesce(Search *search, int depth, int32_t alpha, int32_t beta) {
     Node *node = &search->position.node;
     int32_t moves[MAX_MOVES];
@@ -238,13 +238,12 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
     Node *node = &search->position.node;
     int ply = search->position.ply;
 
-    /* Step 1. The endgame solver. In Othello, solved leaves gain 35 Elo (23 to 47), in 900 games
-     * at 15 ms a move from close positions with 21 to 23 empty squares. */
+    /* Step 1. The endgame solver. Solved leaves gain 35 Elo (23 to 47). */
     if (reaches_solver(search, depth))
         return node_solve(node, search->solver, alpha, beta, &search->budget);
     if (is_solved_leaf(search, depth)) return solved_leaf_value(search, alpha, beta);
 
-    /* Step 2. The game's tactics: a win, a loss, or a short list of forced replies. Gomoku's deep
+    /* Step 2. The game's tactics: a win, a loss, or a short list of forced replies. The deep
      * tactics prove results at a lower depth, but show no gain in play: -19 Elo (-45 to 9). */
     int32_t moves[MAX_MOVES];
     Tactics tactics = tactics_within(search, depth, moves);
@@ -255,8 +254,7 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
     TtEntry entry = tt_probe(&search->tt, key, ply);
     if (tt_cuts_off(entry, depth, alpha, beta)) return entry.score;
 
-    /* Step 4. Futility pruning: 20 Elo (3 to 37) in Gomoku, where 1,400 games left the test open.
-     */
+    /* Step 4. Futility pruning: 20 Elo (3 to 37). */
     bool prunable = !tactics.count && is_prunable(search, depth, alpha, beta);
     if (prunable && tries_futility(depth) &&
         static_value(search, &entry) - futility_margin(search, depth) >= beta)
