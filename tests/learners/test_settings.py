@@ -119,6 +119,8 @@ REFUSALS = "no effect|it must be|it needs|lambda needs|missing\\.|use self|must 
 
 
 def other_value(key, value):
+    if value == "walks":  # the shapes of `tuples` are chosen by a word
+        return "lines"
     for ending, other in OTHER_VALUES.items():
         if f".{key}".endswith(f".{ending}"):
             return other
