@@ -81,7 +81,9 @@ def test_the_c_learns_as_numpy_states_it(reference, seed, options, rule):
             game.rules, records.transcripts, before=True, boards=True
         )
         proven = abs(records.scores) > MAX_SCORE
-        values = np.where(proven, np.sign(records.scores), np.tanh(records.scores / player.scale))
+        # In the C's own precision, where a huge score is worth exactly 1 and so cuts the trace.
+        estimates = np.tanh(records.scores / player.scale).astype(np.float32)
+        values = np.where(proven, np.sign(records.scores), estimates)
         returns = lambda_returns(
             records.plies, values * (1 - 2 * movers), records.from_search, margins, *rule[1:3]
         )
