@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import TypeGuard
 
 import numpy as np
 
@@ -13,14 +14,20 @@ from kinrow.games.base import Game
 from kinrow.native.play import Batch, Records, play_games
 from kinrow.players.lockstep import games_at_once
 from kinrow.players.player import Player
+from kinrow.players.pretrained import PretrainedPlayer
 from kinrow.workers.tasks import Task
+
+
+def _moves_in_c(player: Chooser) -> TypeGuard[Player]:
+    """Other kinds of Player have a part in Python."""
+    return type(player) in (Player, PretrainedPlayer)
 
 
 def run_games(
     game: Game, a: Chooser, b: Chooser, batch: Batch, keep_moves: bool, keep_efforts: bool
 ) -> Records:
     """Engines are left running, for the next call."""
-    if type(a) is not Player or type(b) is not Player or needs_referee(batch) or batch.swap2:
+    if not (_moves_in_c(a) and _moves_in_c(b)) or needs_referee(batch) or batch.swap2:
         return referee_batch(game, a, b, batch, keep_moves)
     played = play_games(game.rules, (a.strategy, b.strategy), batch, keep_moves, keep_efforts)
     endings = np.empty(len(played.lost_on_time), object)

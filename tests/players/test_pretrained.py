@@ -131,3 +131,8 @@ def test_a_model_carries_its_search_until_another_is_asked_for(options, method, 
     model.usual_search = "search=mcts,playouts=guided"
     settings = model_player(model, options).settings
     assert (settings.method, settings.game_options[0]) == (method, guided)
+
+
+def test_its_matches_run_whole_in_c(monkeypatch):
+    monkeypatch.delattr("kinrow.arena.games.referee_batch")
+    assert kinrow.match("connect4", "pretrained", "random", games=4, workers=1).wins == 4
