@@ -155,8 +155,7 @@ KR_INLINE int rank_child(const ColumnSolver *solver, Bitboards next, uint64_t mo
     uint64_t threats = next.other_threats, now = playable(shape, next.all);
     int rank = solver->centrality[lowest_bit(move)];
     rank += 12 * count_bits(threats & ~(next.own_threats << 1)) + 8 * count_bits(threats & now);
-    rank += 16 * count_bits(threats & threats >> 1);
-    return rank - 16 * count_bits(move << 1 & threats); /* a stone beneath a threat gives it up */
+    return rank + 16 * count_bits(threats & threats >> 1);
 }
 
 typedef struct {
@@ -175,7 +174,7 @@ KR_INLINE int list_children(const ColumnSolver *solver, Bitboards stones, uint64
             children[count].key = column_key(solver, next.own, next.all, empties - 1);
             __builtin_prefetch(bucket_for(solver, children[count].key));
         }
-        int item = 16 * rank_child(solver, next, moves & -moves) + count;
+        int item = rank_child(solver, next, moves & -moves) << 4 | count;
         for (int i = 0; i < count; i++) { /* an insertion with no branch to mispredict */
             int other = order[i];
             order[i] = min_int(other, item), item = max_int(other, item);
