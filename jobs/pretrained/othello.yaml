@@ -1,7 +1,7 @@
 # Trains the `pretrained` player for Othello, in about half an hour on two cores.
 #
-# It is othello-patterns.yaml for a long run: its steps shrink more slowly, and it trusts results more.
-# Its search never deepens, since a game at depth 4 costs as much as eight at depth 2.
+# It is othello-patterns.yaml for a long run: the learning rate falls more slowly, and lambda is higher.
+# Its search never deepens, since a game at depth 4 costs about seven at depth 2.
 name: pretrained-othello
 game: othello
 seed: 1

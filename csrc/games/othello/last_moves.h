@@ -79,9 +79,7 @@ KR_INLINE bool stability_cutoff(Board board, int alpha, int empties, int *bound)
     return (*bound = CELLS - 2 * count_bits(stable_discs(board.other, board.own, false))) <= alpha;
 }
 
-/* Those of the empty squares that touch no other. A move there gives the opponent no new one
- * nearby.
- */
+/* The empty squares that touch no other. A move on one is the last in its region. */
 KR_INLINE uint64_t isolated(uint64_t empty) {
     uint64_t beside = (empty << 1 & 0xfefefefefefefefeu) | (empty >> 1 & 0x7f7f7f7f7f7f7f7fu);
     return empty & ~(beside | (beside | empty) << 8 | (beside | empty) >> 8);
