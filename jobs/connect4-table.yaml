@@ -1,8 +1,9 @@
-# Fills a table of Connect Four positions from self-play, in under a minute on one core.
+# Fills a table of Connect Four positions from self-play, in a few seconds.
 #
 # A table knows only the positions that it has met, and they are a tiny share of this game's, so it
 # stays weak. It suits smaller games: with `game: tictactoe` it learns perfect play in a second.
 # learner.memory limits the table, in MB.
+revision: 2
 game: connect4
 seed: 1
 learner:
@@ -10,6 +11,7 @@ learner:
   games: 1_000_000
   epsilon: 0.1
   memory: 800
+  parallel: {sharded: on}
 budget:
   rounds: 3
 checkpoints:

@@ -1,11 +1,12 @@
 """The `table` learner: Jakobsen and Browa's weight for each move of each position met.
 
-Every game changes the table that the next one reads, and the tables are too large to send to a
-worker each round. So the games run in the parent, in slices between which the run may be stopped.
-They run in C. `update_tables` states the update in NumPy, and a test holds the C to it.
+Every game changes the table that the next one reads. So without shards the games run in the parent,
+in slices between which the run may be stopped. They run in C. `update_tables` states the update in
+NumPy, and a test holds the C to it.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -15,17 +16,24 @@ from kinrow.common.errors import InputError
 from kinrow.common.fields import Probability, SettingError, Settings, choice, count
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report
+from kinrow.learners.table_shards import Entries, merged, train_shard
 from kinrow.models.base import Arrays, Model
 from kinrow.models.table import TableModel, keying
-from kinrow.native.table import Table, TableRule, train_tables
+from kinrow.native.table import MAX_WEIGHT, Table, TableRule, train_tables
 from kinrow.training.checks import Unused
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round, Steps
+from kinrow.training.shards import MergeGames, MergeSettings
+from kinrow.workers.tasks import Task
 
 _SLICE_GAMES = 1 << 15
 _MIN_LOAD = 0.7  # the share of a table's slots that are in use, just after it has grown
-_MAX_WEIGHT = 32767
-_Reward = Annotated[int, count(-_MAX_WEIGHT, _MAX_WEIGHT)]
+_Reward = Annotated[int, count(-MAX_WEIGHT, MAX_WEIGHT)]
+
+
+class TableMergeSettings(MergeSettings):
+    merge_games: MergeGames = 500_000
+    """games that each shard plays between two merges"""
 
 
 class TableSettings(Settings):
@@ -45,7 +53,8 @@ class TableSettings(Settings):
     epsilon: Probability = 0.2
     """the chance of a random move instead"""
     memory: Annotated[int, count(1, 1_000_000)] = 512
-    """MB for the tables, which then leave new positions out; saving them takes as much again"""
+    """MB for the tables, which then leave positions out; saving them takes as much again"""
+    parallel: TableMergeSettings = TableMergeSettings()
 
 
 class Decision(NamedTuple):
@@ -69,7 +78,7 @@ def update_tables(
         weights = seats[player].setdefault(key, np.zeros(len(legal), int))
         reward = rule.draw if winner is None else rule.win if winner == player else rule.loss
         if not rule.backs_up:
-            weights[move] = np.clip(weights[move] + reward, -_MAX_WEIGHT, _MAX_WEIGHT)
+            weights[move] = np.clip(weights[move] + reward, -MAX_WEIGHT, MAX_WEIGHT)
             continue
         weights[move] = reward if best is None else best if player == best_player else -best
         best, best_player = weights[legal].max(), player
@@ -86,22 +95,57 @@ class TableLearner(Learner[TableSettings]):
             keys = keying(game)
         except InputError as error:
             raise SettingError("kind", error) from None
-        entry_bytes = (8 + 2 * game.rules.max_moves) / _MIN_LOAD
-        self._max_entries = int(settings.memory * 2**20 / settings.tables / entry_bytes)
+        self._entry_bytes = (8 + 2 * game.rules.max_moves) / _MIN_LOAD
+        self._max_entries = int(settings.memory * 2**20 / settings.tables / self._entry_bytes)
+        self._sharded = settings.parallel.is_sharded(inputs.cores)
         self._tables = [Table(game.rules, keys, self._max_entries) for _ in range(settings.tables)]
         self._model: TableModel | None = None
 
     def unused_settings(self) -> Iterator[Unused]:
+        yield from self.settings.parallel.unused(self.inputs.cores)
         if self.settings.update == "back-up" and self.settings.loss != -self.settings.win:
             yield Unused(
                 "loss", "with update: back-up, where a loss is worth minus a win", "update"
             )
 
     def memory(self) -> int:
-        return 2 * self.settings.memory * 2**20
+        """A shard holds each position of its games. It returns them all if rewards are added, and
+        otherwise about two a game."""
+        settings, plies = self.settings, self.game.rules.max_plies
+        if not self._sharded:
+            return 2 * settings.memory * 2**20
+        shards = settings.parallel.full_width(self.inputs.cores).shards
+        games = min(self.scaled(settings.games) / shards, settings.parallel.merge_games)
+        returned = shards * (plies if settings.update == "add" else 2)
+        new_entries = games * max(plies, 2 * returned)
+        return int(3 * settings.memory * 2**20 + new_entries * self._entry_bytes)
+
+    def full_round(self) -> int:
+        return self.settings.parallel.full_round(self.inputs.cores)
 
     def _is_full(self) -> bool:
         return any(table.count == self._max_entries for table in self._tables)
+
+    def _train(self, rule: TableRule, seed: int, games: int) -> Steps[Array]:
+        results = np.zeros(3)
+        for first in range(0, games, _SLICE_GAMES):
+            numbers = range(first, min(first + _SLICE_GAMES, games))
+            results += train_tables((self._tables[0], self._tables[-1]), rule, seed, numbers)
+            yield []
+        return results
+
+    def _train_shards(self, rule: TableRule, seed: int, games: int, shards: int) -> Steps[Array]:
+        results, tables = np.zeros(3), [Entries(*table.export()) for table in self._tables]
+        merge = partial(merged, backs_up=rule.backs_up, limit=self._max_entries)
+        for stretch in self.settings.parallel.stretches(games, shards):
+            starts = [TableModel(self.game, *table) for table in tables]
+            parts = yield [Task(train_shard, starts, rule, seed, numbers) for numbers in stretch]
+            results += sum(each for _, each in parts)
+            tables = [
+                merge(old, [new[seat] for new, _ in parts]) for seat, old in enumerate(tables)
+            ]
+        self._tables = [self._filled(TableModel(self.game, *table)) for table in tables]
+        return results
 
     def play_round(self, this: Round) -> Steps[Report]:
         if self._model:
@@ -109,16 +153,16 @@ class TableLearner(Learner[TableSettings]):
         settings, seed, self._model = self.settings, this.seed(), None
         rewards = (settings.win, settings.draw, settings.loss)
         rule = TableRule(*rewards, settings.tolerance, settings.epsilon, settings.update != "add")
-        results, was_full = np.zeros(3), self._is_full()
-        games = this.within_budget(settings.games)
-        for first in range(0, games, _SLICE_GAMES):
-            numbers = range(first, min(first + _SLICE_GAMES, games))
-            results += train_tables((self._tables[0], self._tables[-1]), rule, seed, numbers)
-            yield []
+        width, was_full = settings.parallel.width(self.inputs.cores, this.number), self._is_full()
+        games = this.within_budget(width.scaled(settings.games))
+        if self._sharded:
+            results = yield from self._train_shards(rule, seed, games, width.shards)
+        else:
+            results = yield from self._train(rule, seed, games)
         entries = sum(table.count for table in self._tables)
         metrics = {
             "entries": entries,
-            "bytes_an_entry": sum(table.bytes for table in self._tables) / entries,
+            "bytes_an_entry": sum(table.bytes for table in self._tables) / max(entries, 1),
             "first_player_score": float(results @ [1, 0, 0.5]) / games,
             "full": self._is_full(),
         }
@@ -126,7 +170,7 @@ class TableLearner(Learner[TableSettings]):
         if self._is_full() and not was_full:
             warning = (
                 f"the table has reached its limit of {settings.memory:,} MB with {entries:,} "
-                "entries, and leaves new positions out; learner.memory sets the limit"
+                "entries, and leaves positions out; learner.memory sets the limit"
             )
         return Report(games, metrics, warning)
 

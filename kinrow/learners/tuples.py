@@ -5,9 +5,7 @@ With shards, each learns that way from its own games, and their changes are merg
 `update_weights` states the update in NumPy, and a test holds the C to it.
 """
 
-import math
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -19,7 +17,6 @@ from kinrow.common.fields import (
     PlayerOptions,
     Probability,
     Settings,
-    Switch,
     choice,
     count,
     number,
@@ -36,27 +33,16 @@ from kinrow.native.tuples import TupleRule, train_tuples
 from kinrow.players.names import model_player
 from kinrow.players.options import search_settings
 from kinrow.training.checks import Unused, about, changed_keys
-from kinrow.training.inputs import DEFAULT_CORES, Inputs
+from kinrow.training.inputs import Inputs
 from kinrow.training.optimisers import WeightAverage, inverse_time_decay
 from kinrow.training.random_shapes import grown_lines, random_walks
-from kinrow.training.rounds import Round, Rounds, Steps
-from kinrow.training.shards import Changes, CoresPerShard, ParallelSettings, summed
+from kinrow.training.rounds import Round, Steps
+from kinrow.training.shards import Changes, MergeSettings, equal_parts, summed
 from kinrow.workers.tasks import Task
 
 _SNAPSHOTS = 16  # of the weights in a round; the model is their mean
 _NEGLIGIBLE_ERROR = 1e-4  # one that is not worth a step
 _MAX_OVERSHOOT = 2  # the most that a merge takes, as a multiple of the shards' mean change
-
-
-class ShardSettings(ParallelSettings):
-    sharded: Switch | None = None
-    """shards play and learn side by side; default on above two cores"""
-    cores_per_shard: CoresPerShard = 1
-    """there is a shard for every so many of the job's cores"""
-    widening_rounds: Rounds = 4
-    """with more than two cores, rounds grow to their full size over so many"""
-    merge_games: Annotated[int, count(1, 10_000_000)] = 4000
-    """games that each shard plays between two merges"""
 
 
 class TupleSettings(Settings):
@@ -80,7 +66,7 @@ class TupleSettings(Settings):
     """TD's lambda: 1 learns from results alone, 0 from the next search alone"""
     discount: Probability = 0.995
     """multiplies a return at each ply, so that it prefers early wins and late losses"""
-    parallel: ShardSettings = ShardSettings()
+    parallel: MergeSettings = MergeSettings()
 
 
 def update_weights(
@@ -131,15 +117,14 @@ def _train(
 ) -> _Trained:
     strategy = model_player(PatternModel.blank(geometry), options).strategy
     weights, average, loss = start.copy(), WeightAverage(start.shape[:2]), np.zeros(2)
-    for part in _parts(batch, _SNAPSHOTS):
-        loss += train_tuples(geometry.game.rules, strategy, weights, rule, part)
+    for games in equal_parts(range(batch.count), _SNAPSHOTS):
+        loss += train_tuples(geometry.game.rules, strategy, weights, rule, _part(batch, games))
         average.add(weights[..., 0])
     return _Trained(weights, average.mean(), loss)
 
 
-def _parts(batch: Batch, parts: int) -> list[Batch]:
-    cuts = [batch.first + batch.count * part // parts for part in range(parts + 1)]
-    return [Batch(batch.seed, first, end - first) for first, end in pairwise(cuts)]
+def _part(batch: Batch, games: range) -> Batch:
+    return Batch(batch.seed, games.start, len(games))
 
 
 def _used_places(rows: Array) -> Array:
@@ -190,15 +175,12 @@ class TupleLearner(Learner[TupleSettings]):
             method = search_settings(game, settings.player, "the player").method
             if settings.variety and method != "full":
                 raise InputError(f"variety needs search=full, not {method}")
-        sharded = settings.parallel.sharded
-        self._sharded = inputs.cores > DEFAULT_CORES if sharded is None else sharded
+        self._sharded = settings.parallel.is_sharded(inputs.cores)
         self._model: PatternModel | None = None
         self._weights = np.empty((0, 2, 3), np.float32)  # as in update_weights
 
     def unused_settings(self) -> Iterator[Unused]:
-        if not self._sharded:
-            for key in ("parallel.cores_per_shard", "parallel.merge_games"):
-                yield Unused(key, "without shards", "parallel.sharded")
+        return self.settings.parallel.unused(self.inputs.cores)
 
     def memory(self) -> int:
         shards = self.settings.parallel.full_width(self.inputs.cores).shards * self._sharded
@@ -210,10 +192,9 @@ class TupleLearner(Learner[TupleSettings]):
     def _train_shards(self, rule: TupleRule, batch: Batch, shards: int) -> Steps[_Trained]:
         settings, geometry, weights = self.settings, self.model().geometry, self._weights
         average, loss = WeightAverage(weights.shape[:2]), np.zeros(2)
-        merges = math.ceil(batch.count / shards / settings.parallel.merge_games)
-        for stretch in _parts(batch, merges):
+        for stretch in settings.parallel.stretches(batch.count, shards):
             start = (geometry, _UsedWeights(weights), settings.player, rule)
-            results = yield [Task(_train_shard, *start, part) for part in _parts(stretch, shards)]
+            results = yield [Task(_train_shard, *start, _part(batch, games)) for games in stretch]
             weights = merged(weights, [changes for changes, _ in results])
             average.add(weights[..., 0])
             loss += np.sum([each for _, each in results], 0)

@@ -10,6 +10,14 @@ from kinrow.native.model import Evaluator
 from kinrow.native.play import Batch
 from kinrow.native.rules import Rules
 
+MAX_WEIGHT = 32767
+
+
+def key_hashes(keys: Array) -> Array:
+    """As hash_of. No two keys have the same one, and a table exports its entries in this order."""
+    hashes: Array = (keys ^ keys >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
+    return hashes
+
 
 class Keying(NamedTuple):
     """As kr_keying."""

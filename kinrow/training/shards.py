@@ -5,14 +5,16 @@ then averaged in order, which is local SGD. The number of shards follows from th
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from statistics import fmean
 from typing import Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.fields import Settings, number
+from kinrow.common.fields import Settings, Switch, count, number
+from kinrow.training.checks import Unused
 from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.training.rounds import Rounds, Steps
 from kinrow.workers.tasks import Task
@@ -20,6 +22,7 @@ from kinrow.workers.tasks import Task
 A = TypeVar("A")
 B = TypeVar("B")
 CoresPerShard = Annotated[float, number(0.25, 1000)]
+MergeGames = Annotated[int, count(1, 10_000_000)]
 
 
 class Width(NamedTuple):
@@ -61,6 +64,37 @@ class ParallelSettings(Settings):
         narrow = range(1, min(round_number, self.full_round(cores)))
         played = sum(self.width(cores, number).cores for number in narrow)
         return 1 + round((played + cores * (round_number - 1 - len(narrow))) / DEFAULT_CORES)
+
+
+class MergeSettings(ParallelSettings):
+    """For the learners that learn from each game as it ends."""
+
+    sharded: Switch | None = None
+    """shards play and learn side by side; default on above two cores"""
+    cores_per_shard: CoresPerShard = 1
+    """there is a shard for every so many of the job's cores"""
+    widening_rounds: Rounds = 4
+    """with more than two cores, rounds grow to their full size over so many"""
+    merge_games: MergeGames = 4000
+    """games that each shard plays between two merges"""
+
+    def is_sharded(self, cores: int) -> bool:
+        return cores > DEFAULT_CORES if self.sharded is None else self.sharded
+
+    def unused(self, cores: int) -> Iterator[Unused]:
+        if not self.is_sharded(cores):
+            for key in ("parallel.cores_per_shard", "parallel.merge_games"):
+                yield Unused(key, "without shards", "parallel.sharded")
+
+    def stretches(self, games: int, shards: int) -> list[list[range]]:
+        """The numbers of the games that each shard plays, from one merge to the next."""
+        merges = math.ceil(games / shards / self.merge_games)
+        return [equal_parts(each, shards) for each in equal_parts(range(games), merges)]
+
+
+def equal_parts(games: range, parts: int) -> list[range]:
+    cuts = [games.start + len(games) * part // parts for part in range(parts + 1)]
+    return [range(first, end) for first, end in pairwise(cuts)]
 
 
 class Changes(NamedTuple):

@@ -66,6 +66,7 @@ FORMS = [
     ("connect6:6,k=4,gravity=on", "kind: tuples, tuples: 20, cells: 4, games: 300"),
     ("tictactoe", "kind: table, games: 2000"),
     ("tictactoe", "kind: table, games: 3000, tables: 2, update: add"),
+    ("tictactoe", "kind: table, games: 2000, parallel: {sharded: on, merge_games: 500}"),
     ("connect4", "kind: neuroevolution, mutants: 16, games: 20, generations: 4"),
     ("tictactoe", "kind: neuroevolution, method: best, mutants: 8, mutation: {rate: 0.3}"),
     ("tictactoe", "kind: supervised, labeller: perfect, games: 600, optimiser: {rate: 0.02}"),
