@@ -50,7 +50,7 @@ class MeasuringPool(ProcessPool):
     def __init__(self, size: int, cores: int, watcher: Watcher) -> None:
         super().__init__(size, watcher)
         self.rounds: list[RoundTimes] = []
-        self._cores = cores
+        self._cores = self._bundled_for = cores
         self._sent: Counter[int] = Counter()
         self._start_round()
 

@@ -5,6 +5,7 @@ import select
 import time
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from kinrow.common.errors import KinrowError
@@ -16,10 +17,28 @@ from kinrow.workers.tasks import Outcome, Pool, Task, Watcher
 MAX_TRIES = 5
 _TASKS_AHEAD = 8  # for each worker, so that one slow task in a stream leaves none idle
 _POLL_SECONDS = 0.1  # seconds
+_BUNDLES_EACH = 8  # a bundle has at most this part of a worker's share of the tasks that are left
 
 
 def _hang_time() -> float:
     return argument("KINROW_HANG_TIME", duration, os.environ.get("KINROW_HANG_TIME") or "30s")
+
+
+def _run_all(tasks: Sequence[Task]) -> list[Any]:
+    return [task() for task in tasks]
+
+
+def bundled(tasks: Sequence[Task], workers: int) -> list[Task]:
+    """Tasks of one function go several to a message, since a short one costs as much to send as to
+    run. Bundles shrink to single tasks, so the workers end together: guided self-scheduling."""
+    bundles = []
+    for _, group in groupby(tasks, lambda task: task.function):
+        alike, first = list(group), 0
+        while left := len(alike) - first:
+            size = max(left // (_BUNDLES_EACH * workers), 1)
+            bundles.append(Task(_run_all, alike[first : first + size]))
+            first += size
+    return bundles
 
 
 class _WorkerLost(Exception):
@@ -29,13 +48,15 @@ class _WorkerLost(Exception):
 class ProcessPool(Pool):
     def __init__(self, size: int, watcher: Watcher | None = None) -> None:
         super().__init__(watcher)
-        self.size = size
+        self.size = self._bundled_for = size
         self._hang_time = _hang_time()
         self._workers: list[Worker] = []
         self._files = PayloadFiles()
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
-        return self._results(list(self._outcomes(iter(tasks), len(tasks), len(tasks))))
+        bundles = bundled(tasks, self._bundled_for)
+        outcomes = list(self._outcomes(iter(bundles), len(bundles), len(bundles)))
+        return [result for results in self._results(outcomes) for result in results]
 
     def stream(self, tasks: Iterable[Task]) -> Iterator[Any]:
         for outcome in self._outcomes(iter(tasks), 0, _TASKS_AHEAD * self.size):

@@ -12,7 +12,7 @@ import kinrow
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.shared import Shared
 from kinrow.workers import payloads
-from kinrow.workers.pool import ProcessPool
+from kinrow.workers.pool import ProcessPool, bundled
 from kinrow.workers.tasks import InlinePool, Task
 from tests.support import Warnings, children
 
@@ -166,3 +166,12 @@ def test_large_values_arrive_when_there_are_no_files_for_them(monkeypatch):
         pool.end_round()
         monkeypatch.setattr(payloads, "_unnamed_file", refuse)
         assert pool.run([Task(size_of, parcels[0])]) == [70_000]
+
+
+def test_many_tasks_of_one_function_are_bundled_and_the_last_go_alone():
+    tasks = [Task(abs, -1), *(Task(int, number) for number in range(200))]
+    sizes = [len(bundle()) for bundle in bundled(tasks, workers=2)]
+    assert (sizes[:3], sizes[-16:], sum(sizes)) == ([1, 12, 11], [1] * 16, 201)
+    assert len(bundled(tasks, workers=64)) == 201
+    with ProcessPool(2) as pool:
+        assert pool.run(tasks) == [1, *range(200)]
