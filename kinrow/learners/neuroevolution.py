@@ -88,19 +88,17 @@ def _try_mutants(
     batch: Batch,
     seeds: list[int],
     settings: EvolutionSettings,
-) -> Array:
-    """[mutant, sign]: the score with the noise added, and for a strategy with it subtracted."""
+) -> tuple[Array, Array]:
+    """The scores as [mutant, sign], with the noise added and for a strategy also subtracted. Then
+    these mutants' part of a strategy's gradient."""
     signs = (1, -1) if settings.method == "strategy" else (1,)
-    changes = (noise(seed, parent.weights.shape, settings.mutation) for seed in seeds)
-    return np.array(
-        [
-            [
-                _score(NetworkModel(parent.layout, parent.weights + sign * c), opponents, batch)
-                for sign in signs
-            ]
-            for c in changes
-        ]
-    )
+    scores, gradient = [], np.zeros_like(parent.weights)
+    for seed in seeds:
+        change = noise(seed, parent.weights.shape, settings.mutation)
+        mutants = (NetworkModel(parent.layout, parent.weights + sign * change) for sign in signs)
+        scores.append([_score(mutant, opponents, batch) for mutant in mutants])
+        gradient += (scores[-1][0] - scores[-1][-1]) / settings.mutants * change
+    return np.array(scores), gradient
 
 
 class EvolutionLearner(TrainerLearner[EvolutionSettings]):
@@ -166,14 +164,13 @@ class EvolutionLearner(TrainerLearner[EvolutionSettings]):
         ]
         if settings.method == "best":
             parents_score, *parts = yield [Task(_score, parent, opponents, batch), *tasks]
-            scores = np.concatenate(parts).ravel()
+            scores = np.concatenate([each for each, _ in parts]).ravel()
             if scores.max() > parents_score:
                 state.weights[:] += noise(seeds[scores.argmax()], shape, settings.mutation)
             return np.append(scores, parents_score)
-        scores = np.concatenate((yield tasks))
-        gradient = np.zeros(shape, np.float32)
-        for seed, (plus, minus) in zip(seeds, scores.tolist(), strict=True):
-            gradient += (plus - minus) / len(seeds) * noise(seed, shape, settings.mutation)
+        parts = yield tasks
+        scores = np.concatenate([each for each, _ in parts])
+        gradient = np.sum([each for _, each in parts], axis=0)
         rate = settings.optimiser.rate_in(this.number)
         for index, row in enumerate(gradient):
             state.step(index, row, settings.optimiser, rate)
