@@ -165,3 +165,13 @@ def test_a_wide_round_is_one_list_of_tasks_and_resumes_exactly():
 def test_settings_that_cannot_work_are_refused(settings, message):
     with pytest.raises(kinrow.InputError, match=message):
         new_learner(GAME, settings)
+
+
+def test_a_fit_draws_only_on_the_window_of_newest_games():
+    learner = new_learner(GAME, boosted(boosting="buffer_growth: 0"))
+    train(learner, [1, 2, 3, 4])
+    sample = next(learner.play_round(Round(1, 5)))[0].arguments[2]
+    stored = learner.state()["seeds"].tolist()
+    places = [stored.index(seed) for seed in sample.games.seeds.tolist()]
+    assert (len(stored), len(places)) == (400, 200)
+    assert 200 <= min(places) < 250

@@ -112,6 +112,7 @@ OTHER_VALUES = {
 # Limits that are obeyed without being reached, and switches that are off where nothing is on.
 NO_CHANGE = {("back-up", "memory"), ("add", "draw"), ("trees", "features")}
 NO_CHANGE |= {(name, "buffer_growth") for name in ("alphazero", "linenet")}
+NO_CHANGE |= {("boosted", "boosting.buffer_growth")}
 NO_CHANGE |= {("alphazero", "self_play.decided_share")}
 
 

@@ -23,6 +23,7 @@ from kinrow.learners.forest.woods import Forest, WoodFactory
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.dataset import Dataset
+from kinrow.training.growth import buffer_window
 from kinrow.training.inputs import DEFAULT_CORES, Inputs
 from kinrow.training.replay_buffer import ReplayBuffer
 from kinrow.training.rounds import Round, Steps
@@ -85,7 +86,10 @@ class BoostedForests(Learner[ForestSettings]):
         settings = self.settings
         width = settings.parallel.width(self.inputs.cores, this.number)
         self._champion = self._champion or self._factory.varied_forest(settings.woods, this.random)
-        self_play, batch = settings.self_play.in_round(self.model(), self._opponent, this, width)
+        age = settings.parallel.age(self.inputs.cores, this.number)
+        self_play, batch = settings.self_play.in_round(
+            self.model(), self._opponent, this, width, age
+        )
         games = batch.count
         if not self._buffer:  # the first fit has to wait for some games
             half = math.ceil(games / 2)
@@ -126,7 +130,11 @@ class BoostedForests(Learner[ForestSettings]):
         """Each shard takes its own steps on its own sample, and their tables are averaged. The
         weights that play are a running mean over rounds too, which is far less noisy."""
         games, fit, forest = self._buffer.games, self.settings.fit, self._champion
-        count = min(self.settings.boosting.samples, _MAX_EPOCHS * len(games))
+        boosting = self.settings.boosting
+        if boosting.buffer_growth is not None:
+            played = width.scaled(self.settings.self_play.games)
+            games = games.newest(buffer_window(played, this.number, boosting.buffer_growth))
+        count = min(boosting.samples, _MAX_EPOCHS * len(games))
         # A game's chance rises in proportion to its place, since newer ones were played better.
         drawn = (len(games) * np.sqrt(this.random.random((width.shards, count)))).astype(int)
         steps = (fit.batch_size, fit.rate_in(this.number))

@@ -75,6 +75,8 @@ class BoostingSettings(Settings):
     """the share by which a forest's error is raised for each weight that it reads a stone"""
     buffer_size: Annotated[int, count(1, 100_000_000)] = 100_000
     """games that the replay buffer keeps, for each shard of the fit; the oldest go first"""
+    buffer_growth: Probability | None = None
+    """round n is fitted to the last 2 x n^buffer_growth rounds' games; default the whole buffer"""
     samples: Annotated[int, count(1, 10_000_000)] = 8000
     """games drawn from the buffer for each shard of a round's fit"""
     child_games: Annotated[int, count(1, 10_000_000)] = 7000
