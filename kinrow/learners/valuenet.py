@@ -28,14 +28,17 @@ from kinrow.players.player import Player
 from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_network import DescentSettings, NetworkTrainer, mean_cost
+from kinrow.training.growth import growth_steps
 from kinrow.training.inputs import Inputs
 from kinrow.training.layers import NetworkSettings
 from kinrow.training.optimisers import OptimiserSettings
 from kinrow.training.pipeline import Pipeline, PipelineSettings
-from kinrow.training.rounds import Round, Steps
+from kinrow.training.rounds import Round, Rounds, Steps
 from kinrow.training.self_play import Episodes, SelfPlay, training_batch, training_player
 from kinrow.training.targets import lambda_targets, one_step_targets, outcome_targets
 from kinrow.workers.tasks import Task
+
+_SHORTENING = 0.8
 
 
 class Targets(Settings):
@@ -44,6 +47,9 @@ class Targets(Settings):
     the value of the same player's next position"""
     trace_decay: Probability = 0.85
     """lambda: 1 learns from results alone, 0 from the next search alone"""
+    shorten_after: Rounds = 0
+    """lambda: rounds until trace_decay falls by a fifth, as the network's own values grow more
+    exact; it does so again each time that the rounds double; 0 is never"""
     step_size: Annotated[Probability, Alias("step")] = 0.015
     """td: how far a target moves from the position's value towards the next one's"""
     discount: Probability = 1
@@ -53,9 +59,10 @@ class Targets(Settings):
     subsample: Annotated[Probability, Alias("share")] = 1
     """the share of positions to learn from, drawn at random; those of one game are much alike"""
 
-    def rule(self) -> Callable[[Episodes], Array]:
+    def rule(self, age: int) -> Callable[[Episodes], Array]:
         if self.form == "lambda":
-            return partial(lambda_targets, decay=self.trace_decay, margin_scale=self.margin)
+            decay = self.trace_decay * _SHORTENING ** growth_steps(self.shorten_after, age)
+            return partial(lambda_targets, decay=decay, margin_scale=self.margin)
         if self.form == "outcome":
             return partial(outcome_targets, margin_scale=self.margin)
         return partial(
@@ -121,7 +128,8 @@ class ValueLearner(TrainerLearner[ValueSettings]):
     def unused_settings(self) -> Iterator[Unused]:
         form = self.settings.targets.form
         if form != "lambda":
-            yield from unused_with("targets.form", form, "targets.trace_decay")
+            keys = ("targets.trace_decay", "targets.shorten_after")
+            yield from unused_with("targets.form", form, *keys)
         if form != "td":
             yield from unused_with("targets.form", form, "targets.step_size", "targets.discount")
         if self._opponent_kind != "frozen":
@@ -151,8 +159,9 @@ class ValueLearner(TrainerLearner[ValueSettings]):
         trainer.initialise(this)
         width = settings.parallel.width(self.inputs.cores, this.number)
         player, targets = training_player(trainer.model(), settings.player), settings.targets
+        rule = targets.rule(settings.parallel.age(self.inputs.cores, this.number))
         self_play = SelfPlay(
-            player, self._opponent(this), targets.rule(), targets.subsample, cores=width.cores
+            player, self._opponent(this), rule, targets.subsample, cores=width.cores
         )
         games = this.within_budget(width.scaled(settings.games + settings.test_games))
         batch = training_batch(self.game, games, settings.opening_plies, this)

@@ -5,6 +5,7 @@ import pytest
 
 import kinrow
 from kinrow.arena.games import play_batch
+from kinrow.learners.valuenet import Targets
 from kinrow.models import files
 from kinrow.models.patterns import PatternModel
 from kinrow.native.play import Batch
@@ -79,3 +80,9 @@ def test_a_game_without_finer_phases_refuses_a_model_that_has_them():
     model = new_learner("tictactoe", "kind: patterns").model()
     with pytest.raises(kinrow.InputError, match="weights"):
         model.restore(model.game, model.header(), {"weights": model.weights.repeat(2, 0)})
+
+
+def test_a_value_networks_trace_shortens_as_the_rounds_double():
+    targets = Targets(trace_decay=0.5, shorten_after=10)
+    decays = [targets.rule(age).keywords["decay"] for age in (1, 10, 11, 20, 21)]
+    assert decays == pytest.approx([0.5, 0.5, 0.4, 0.4, 0.32])
