@@ -3,6 +3,7 @@
 # It is scored against `heuristic`, the evaluation of Petrakos's study, which here searches as deep
 # as the model. For a stronger player, raise budget.rounds first: the same command carries the run
 # on.
+revision: 2
 game: ants
 seed: 1
 learner:
@@ -13,6 +14,7 @@ learner:
     blunder_rate: 0.02
     margin: 4
   fit: {batch_size: 32}
+  parallel: {overlap: on}   # the fit runs beside the next games, so two cores stay busy
 budget:
   rounds: 40
 evaluate:

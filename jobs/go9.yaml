@@ -4,6 +4,7 @@
 # their liberties and eyes, so each weight serves the whole board. Play it at depth=1, or more
 # strongly with search=mcts. For a stronger player, raise budget.rounds first: the same command
 # carries the run on.
+revision: 2
 game: go:9
 seed: 1
 learner:
@@ -14,6 +15,7 @@ learner:
   targets: {trace_decay: 0.8, margin: 30, subsample: 0.3}
   games: 1000
   player: depth=1,epsilon=0.03
+  parallel: {overlap: on}   # the fit runs beside the next games, so two cores stay busy
 budget:
   rounds: 100
 evaluate:

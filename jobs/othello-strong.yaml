@@ -3,6 +3,7 @@
 # It aims at the Othello League's measure: one ply, with a tenth of both sides' moves at random. It
 # learns that opponent's faults, so for a player that searches, use othello-patterns.yaml. To
 # exploit another player, change learner.self_play.opponent and evaluate.against.
+revision: 2
 game: othello
 seed: 1
 learner:
@@ -16,6 +17,7 @@ learner:
     trace_decay: 0.8
     margin: 20
   fit: {learning_rate: 1, batch_size: 128}
+  parallel: {overlap: on}   # the fit runs beside the next games, so two cores stay busy
 budget:
   rounds: 40
 evaluate:
