@@ -3,7 +3,7 @@
 # A line network learns the values and the moves of its own search. For the exact rule, add --set
 # game=gomoku:rule=exact. For a stronger player, raise budget.rounds first: the same command carries
 # the run on. On a larger machine, set `cores` too.
-revision: 2
+revision: 3
 game: gomoku
 seed: 1
 learner:
@@ -21,6 +21,7 @@ learner:
   buffer_growth: 0.6
   samples: 3500             # games drawn from the replay buffer for each round's fit
   optimiser: {learning_rate: 0.003, decay_rounds: 20}
+  parallel: {widening_rounds: 64}   # this acts only with more cores
 budget:
   rounds: 72
 checkpoints:

@@ -3,7 +3,7 @@
 # For a stronger player, raise budget.rounds: the same command carries the run on, and its phases
 # get finer as it goes. On a larger machine, set `cores` too. The opponents are only reported: they
 # have no say in training, or in which round is the best.
-revision: 2
+revision: 3
 game: othello
 seed: 1
 learner:
@@ -23,18 +23,17 @@ learner:
     - c1 d2 e3 f4 g5 h6
     - d1 e2 f3 g4 h5
     - e1 f2 g3 h4
-  split_after: 40      # six phases at first, then 12; 18 after 80 rounds, and 24 after 160
+  split_after: 80      # six phases at first, then 12; 18 after 160 rounds, and 24 after 320
   self_play:
     # A new model needs many games more than good ones.
     warm_up: {rounds: 16, games: 10_000, player: "depth=1,epsilon=0.05", trace_decay: 0.9}
     games: 10_000
     player: depth=2,solve=8,epsilon=0.04
-    trace_decay: 0.6
-    deepening: {after: 160, games: 0.5}
+    trace_decay: 0.7
     blunder_rate: 0
-    opening_plies: 10
+    opening_plies: 12
     margin: 8          # a wide win counts for more, which tells more about each move
-  fit: {learning_rate: 1, batch_size: 128}
+  fit: {learning_rate: 1, batch_size: 128, decay_rounds: 30}
   parallel: {overlap: on, widening_rounds: 40}
 budget:
   rounds: 36
