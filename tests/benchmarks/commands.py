@@ -79,9 +79,10 @@ def code(player):
     return f"`{str(player).removeprefix('runs/')}`"
 
 
-def match(game, a, b, games, *more, what=None):
-    what = what or f"{code(a)} against {code(b)}"
-    return score_figure(what, played(game, a, b, games, *more))
+def match(game, a, b, games, *more, what=None, elo=False):
+    result = played(game, a, b, games, *more)
+    figure = score_figure(what or f"{code(a)} against {code(b)}", result)
+    return figure._replace(result=f"{result['elo']:+.0f} Elo: " * elo + figure.result)
 
 
 def timed_match(what, game, a, b, games, *more):

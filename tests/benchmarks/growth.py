@@ -1,27 +1,35 @@
-"""What time and cores buy the tuned jobs. KINROW_RELEASE names a release's Python."""
+"""What time and cores buy the tuned jobs. KINROW_RELEASE names a release's Python.
+
+Runs are kept in runs/growth, so that the rows share them.
+"""
 
 import os
+import shutil
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
-from kinrow.models.files import load_model
-from kinrow.runs.inputs import model_digest
 from kinrow.runs.plans import plan_runs
 from tests.benchmarks.commands import command, match
 from tests.benchmarks.release import pythons, run
 from tests.benchmarks.results import Figure
-from tests.support import metrics
+from tests.support import arrays, metrics, saved_rounds
 
-# For each job: a search on a clock, one of a fixed size, and the games of a match.
-PLAY = {
-    "othello-patterns": ("time=10ms", "depth=4", 2000),
-    "gomoku15": ("time=10ms", "nodes=1000,reductions=on", 2000),
-    "go9-strong": ("search=mcts,playouts=guided,time=10ms", "depth=1", 1000),
-    "connect4-strong": ("time=1ms", "depth=1", 10_000),
+# For each job that is revised since the release: a search of a fixed size, and a match's games.
+REVISED = {
+    "gomoku10": ("depth=2", 4000),
+    "gomoku15": ("nodes=1000,reductions=on", 1000),
+    "othello-patterns": ("depth=4", 1000),
+    "go9-strong": ("depth=1,search=full", 4000),
+    "connect4-strong": ("depth=1", 10_000),
+    "connect4-table": ("", 20_000),
+    "ants": ("depth=3", 2000),
+    "go9": ("depth=1", 4000),
+    "othello-strong": ("depth=1", 10_000),
 }
-GROWING = list(PLAY)[:3]
+UNREVISED = ["connect4", "connect6", "connect4-supervised", "connect4-neuroevolution"]
+UNREVISED += ["go5", "go13", "go19", "othello-qnet", "tictactoe"]
 
 
 def trained(job, name, *settings):
@@ -34,66 +42,108 @@ def cpu_seconds(out):
     return metrics(out)[-1]["cpu_seconds"]
 
 
+def released(job, name="release", *settings):
+    """The release's run of its own job, and the CPU seconds of that command."""
+    out = f"runs/growth/{job}-{name}"
+    if not (note := Path(f"{out}.cpu-seconds")).exists():
+        before = sum(os.times()[2:4])
+        run(pythons()[0], job, out, "--restart", *(f"--set={each}" for each in settings))
+        note.write_text(str(sum(os.times()[2:4]) - before))
+    return out, float(note.read_text())
+
+
+def checkpoint_within(seconds, out):
+    """The newest that the run has kept of those within so much CPU time, and its metrics."""
+    kept = saved_rounds(out)
+    line = [r for r in metrics(out) if r["round"] in kept and r["cpu_seconds"] <= seconds][-1]
+    return f"{out}/checkpoints/{line['round']:06}.npz", line
+
+
 def trained_for(seconds, job, name, *settings):
-    """Gives the model of its last round within so much CPU time."""
-    keep, rounds = "checkpoints.keep=1000", 1
-    while (
-        cpu_seconds(out := trained(job, name, *settings, keep, f"budget.rounds={rounds}")) < seconds
-    ):
-        rounds = metrics(out)[-1]["round"] + 1 + rounds // 8
-    last = max(line["round"] for line in metrics(out) if line["cpu_seconds"] <= seconds)
-    return f"{out}/checkpoints/{last:06}.npz"
+    """As checkpoint_within, for a run that is carried on until it has had that time."""
+    out = f"runs/growth/{job}-{name}"
+    while (last := metrics(out)[-1] if Path(out).exists() else {}).get("cpu_seconds", 0) < seconds:
+        unscored = ("evaluate.against=[]", "evaluate.report=[]", "evaluate.best_by=elo")
+        trained(job, name, *settings, *unscored, f"budget.rounds={last.get('round', 0) + 1}")
+    return checkpoint_within(seconds, out)
 
 
-def duel(job, first, second, timed=False):
-    clock, fixed, games = PLAY[job]
-    players = (f"{model}:{clock if timed else fixed}" for model in (first, second))
-    return match(plan_runs(job)[0].job.game, *players, games)
+def duel(what, job, first, second):
+    options, games = REVISED[job]
+    players = (f"{model}:{options}".rstrip(":") for model in (first, second))
+    what += f", at `{options}`" * bool(options)
+    return match(plan_runs(job)[0].job.game, *players, games, what=what)
 
 
-def longer_runs():
-    """Four times the shipped rounds against the shipped ones, at equal time a move."""
-    for job in GROWING:
-        rounds = 4 * plan_runs(job)[0].job.budget.rounds
-        long, short = trained(job, "long", f"budget.rounds={rounds}"), trained(job, "shipped")
-        yield f"{job}: {cpu_seconds(long) / cpu_seconds(short):.1f} times the CPU time"
-        yield duel(job, long, short, timed=True)
+def longer_figure(job, games, long=None):
+    plan, short = plan_runs(job)[0].job, trained(job, "shipped")
+    if not long:
+        if not Path(copy := f"runs/growth/{job}-long").exists():
+            shutil.copytree(short, copy)
+        long = trained(job, "long", f"budget.rounds={4 * plan.budget.rounds}")
+    what = f"`{job}`, {4 * plan.budget.rounds} rounds against {plan.budget.rounds}"
+    return match(plan.game, long, short, games, "--move-time=10ms", what=what, elo=True)
+
+
+def longer_gomoku():
+    """Four times the rounds of gomoku15, which is how `pretrained` was made, at equal time."""
+    yield longer_figure("gomoku15", 400, "pretrained")
+
+
+def longer_othello():
+    """Four times the rounds of othello-patterns against the shipped ones, at equal time."""
+    yield longer_figure("othello-patterns", 800)
+
+
+def longer_go():
+    """Four times the rounds of go9-strong against the shipped ones, at equal time."""
+    yield longer_figure("go9-strong", 500)
+
+
+def release_figure(job):
+    theirs, seconds = released(job)
+    ours, line = checkpoint_within(seconds, trained(job, "shipped"))
+    return duel(
+        f"`{job}` after {line['cpu_seconds'] / seconds:.2f} of that time", job, ours, theirs
+    )
 
 
 def tuned_release():
-    """Each job against the release's, at the CPU time that the release took."""
-    for job in PLAY:
-        theirs, before = f"runs/growth/{job}-release", sum(os.times()[2:4])
-        run(pythons()[0], job, theirs, "--restart")
-        yield duel(job, trained_for(sum(os.times()[2:4]) - before, job, "equal"), theirs)
+    """The four main jobs against the release's, within the CPU time that the release took."""
+    return map(release_figure, list(REVISED)[:4])
+
+
+def others_release():
+    """The same for the other revised jobs."""
+    return map(release_figure, list(REVISED)[4:])
+
+
+def unrevised_release():
+    """The first rounds of each other tuned job, beside the release's."""
+    settings = ("budget.rounds=3", "evaluate.against=[random]", "evaluate.games=2")
+    for job in UNREVISED:
+        theirs, seconds = released(job, "release-start", *settings)
+        before = sum(os.times()[2:4])
+        ours = trained(job, "start", *settings, "evaluate.elo.games=0")
+        ratio = (sum(os.times()[2:4]) - before) / seconds
+        same = arrays(f"{ours}/latest.npz") == arrays(f"{theirs}/latest.npz")
+        yield f"{job}: {'the same' if same else 'another'} model, in {ratio:.2f} of the CPU time"
+        shutil.rmtree(ours)
+
+
+def wide_figure(job):
+    narrow = trained(job, "shipped")
+    wide, line = trained_for(1.9 * cpu_seconds(narrow), job, "wide", "cores=64")
+    learner = plan_runs(job)[0].job.learner
+    cores = learner.parallel.width(64, line["round"]).cores
+    ratio = line["cpu_seconds"] / cpu_seconds(narrow)
+    what = f"`{job}` after {ratio:.1f} times its CPU time, in rounds for {cores:.0f} cores by then"
+    return duel(what, job, wide, narrow)
 
 
 def wide_strength():
-    """Each job cut for 64 cores, at twice the CPU time of the shipped one, against that."""
-    for job in PLAY:
-        narrow = trained(job, "shipped")
-        yield duel(job, trained_for(2 * cpu_seconds(narrow), job, "wide", "cores=64"), narrow)
-
-
-def sharded_tuples():
-    """connect4-strong in two shards against the same games in one."""
-    job = "connect4-strong"
-    yield duel(job, trained(job, "sharded", "learner.parallel.sharded=on"), trained(job, "shipped"))
-
-
-def tuned_two_workers():
-    """Two workers against one, on each of these jobs."""
-    for job in PLAY:
-        outs = [f"runs/growth/{job}-workers{count}" for count in (1, 2)]
-        one, two = (
-            command("run", job, "--restart", "--out", out, "--workers", count)["wall"]
-            for count, out in enumerate(outs, 1)
-        )
-        same = len({model_digest(load_model(Path(out))) for out in outs}) == 1
-        yield Figure(
-            f"Two workers against one: `{job}`",
-            f"{one / two:.2f}x, and {'the same' if same else 'ANOTHER'} model",
-        )
+    """Three jobs with `cores: 64`, within twice the CPU time of the shipped ones, against those."""
+    return map(wide_figure, ["gomoku10", "gomoku15", "othello-patterns"])
 
 
 def release_table():
@@ -114,10 +164,12 @@ def release_table():
 
 
 ROWS = [
-    longer_runs,
+    longer_gomoku,
+    longer_othello,
+    longer_go,
     tuned_release,
+    others_release,
+    unrevised_release,
     wide_strength,
-    sharded_tuples,
-    tuned_two_workers,
     release_table,
 ]

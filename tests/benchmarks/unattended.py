@@ -18,10 +18,10 @@ from kinrow.runs.scoring import Scorer
 from kinrow.runs.stopping import Stopper
 from tests.benchmarks.commands import _resident_megabytes, command
 from tests.benchmarks.results import Figure
+from tests.benchmarks.scaling import WIDE_JOBS
 from tests.runs.kills import run_under_fire
 from tests.support import Shell, children, metrics, outcome, saved_rounds
 
-WIDE_JOBS = ["gomoku10", "gomoku15", "othello-patterns", "go9-strong", "connect4-strong"]
 SMALL_ROUNDS = {
     "learner.self_play.warm_up.rounds": 0,
     "learner.boosting.samples": 500,
@@ -41,15 +41,6 @@ def kills(rounds=200):
     yield f"kills: {made}"
     what = f"`gomoku10` with {rounds} small rounds, killed 100 times, against an undisturbed run"
     yield Figure(what, f"{'the same' if same else 'OTHER'} models, ratings and metrics")
-
-
-def scaling():
-    """The speed-up of each wide job on 64 cores, projected from its tasks."""
-    for job in WIDE_JOBS:
-        found = command("run", job, "--set=cores=64", "--project-cores", 64)
-        shares = ", ".join(f"{name} {share:.0%}" for name, share in found["shares"].items())
-        yield f"{job}: {found['seconds']:.2f} s a round; {shares}"
-        yield Figure(f"`{job}` with `cores: 64`, projected on 64", f"{found['speed_up']:.0f}x")
 
 
 def _tenths(values, summary):
@@ -134,4 +125,4 @@ def dask():
     yield dask_figure("othello-patterns", 64)
 
 
-ROWS = [kills, scaling, long_run, rating_cost, dask]
+ROWS = [kills, long_run, rating_cost, dask]
