@@ -11,6 +11,7 @@ from kinrow.arena.statistics import share_interval
 from kinrow.formats.positions import read_positions
 from kinrow.native.solver import Solver
 from kinrow.workers.tasks import InlinePool
+from tests.benchmarks import growth
 from tests.benchmarks.commands import code, command, job_figure, json_lines, match
 from tests.benchmarks.results import Figure, percent
 from tests.games.test_mnk import positions_by_ply
@@ -158,8 +159,8 @@ def against_perfect_play(name, games=400):
 
 def connect4_strong():
     """The longer job on two training seeds, moving first against a perfect player."""
-    command("run", "connect4-strong", "--set=seed=2", "--out=runs/connect4-strong-2")
-    for seed, player in ((1, "pretrained"), (2, "runs/connect4-strong-2")):
+    for seed, name in ((1, "shipped"), (2, "seed2")):
+        player = growth.trained("connect4-strong", name, f"seed={seed}")
         for options in ("depth=1", "depth=1,quiescence=off"):
             what = f"`connect4-strong` of training seed {seed}, at `{options}`"
             yield Figure(what, against_perfect_play(f"{player}:{options}"))

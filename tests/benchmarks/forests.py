@@ -37,8 +37,8 @@ def forest_mutation():
     pairs = []
     for seed in SEEDS:
         ours, control = evolved(seed), (f"seed={seed}", "learner.child_mutation=0")
-        lines, _ = trained_for(cpu_seconds(ours), "gomoku10", f"lines{seed}", *control)
-        pairs.append((f"{ours}:depth=2", f"{lines}:depth=2"))
+        lines = trained_for(cpu_seconds(ours), "gomoku10", f"lines{seed}", *control)
+        pairs.append((f"{ours}:depth=2", f"{lines}/latest.npz:depth=2"))
     yield from mean_figures("Against itself with no mutation at `depth=2`", pairs, 4000)
 
 

@@ -60,12 +60,12 @@ def checkpoint_within(seconds, out):
 
 
 def trained_for(seconds, job, name, *settings):
-    """As checkpoint_within, for a run that is carried on until it has had that time."""
-    out = f"runs/growth/{job}-{name}"
-    while (last := metrics(out)[-1] if Path(out).exists() else {}).get("cpu_seconds", 0) < seconds:
-        unscored = ("evaluate.against=[]", "evaluate.report=[]", "evaluate.best_by=elo")
-        trained(job, name, *settings, *unscored, f"budget.rounds={last.get('round', 0) + 1}")
-    return checkpoint_within(seconds, out)
+    """A run of one worker with that much time, and no scoring."""
+    out, budget = f"runs/growth/{job}-{name}", f"budget={{time: {seconds:.0f}s}}"
+    unscored = ("evaluate.against=[]", "evaluate.report=[]", "evaluate.best_by=elo")
+    flags = (f"--set={each}" for each in (*settings, *unscored, budget))
+    command("run", job, *flags, "--out", out, "--workers=1")
+    return out
 
 
 def duel(what, job, first, second):
@@ -133,17 +133,27 @@ def unrevised_release():
 
 def wide_figure(job):
     narrow = trained(job, "shipped")
-    wide, line = trained_for(1.9 * cpu_seconds(narrow), job, "wide", "cores=64")
-    learner = plan_runs(job)[0].job.learner
-    cores = learner.parallel.width(64, line["round"]).cores
-    ratio = line["cpu_seconds"] / cpu_seconds(narrow)
-    what = f"`{job}` after {ratio:.1f} times its CPU time, in rounds for {cores:.0f} cores by then"
+    seconds = cpu_seconds(narrow)
+    wide, line = checkpoint_within(2 * seconds, trained_for(1.7 * seconds, job, "wide", "cores=64"))
+    cores = plan_runs(job)[0].job.learner.parallel.width(64, line["round"]).cores
+    ratio = line["cpu_seconds"] / seconds
+    what = f"`{job}` after {ratio:.1f} times the CPU time, in rounds for {cores:.0f} cores by then"
     return duel(what, job, wide, narrow)
 
 
-def wide_strength():
-    """Three jobs with `cores: 64`, within twice the CPU time of the shipped ones, against those."""
-    return map(wide_figure, ["gomoku10", "gomoku15", "othello-patterns"])
+def wide_forest():
+    """gomoku10 with `cores: 64`, within twice the CPU time of the shipped job, against that."""
+    yield wide_figure("gomoku10")
+
+
+def wide_gomoku():
+    """The same for gomoku15."""
+    yield wide_figure("gomoku15")
+
+
+def wide_othello():
+    """The same for othello-patterns."""
+    yield wide_figure("othello-patterns")
 
 
 def release_table():
@@ -170,6 +180,8 @@ ROWS = [
     tuned_release,
     others_release,
     unrevised_release,
-    wide_strength,
+    wide_forest,
+    wide_gomoku,
+    wide_othello,
     release_table,
 ]
