@@ -17,7 +17,7 @@ parser = argparse.ArgumentParser(
     prog="python -m tests.benchmarks",
     description="Prints the figures of docs/benchmarks.md. Run it on an idle machine.",
     epilog="\n".join(
-        f"{name:20}{inspect.getdoc(row).splitlines()[0]}" for name, row in ROWS.items()
+        f"{name:21}{inspect.getdoc(row).splitlines()[0]}" for name, row in ROWS.items()
     ),
     formatter_class=argparse.RawDescriptionHelpFormatter,
 )
