@@ -23,17 +23,18 @@ learner:
     - c1 d2 e3 f4 g5 h6
     - d1 e2 f3 g4 h5
     - e1 f2 g3 h4
-  split_after: 80      # six phases at first, then 12; 18 after 160 rounds, and 24 after 320
+  split_after: 40      # six phases at first, then 12; 18 after 80 rounds, and 24 after 160
   self_play:
     # A new model needs many games more than good ones.
     warm_up: {rounds: 16, games: 10_000, player: "depth=1,epsilon=0.05", trace_decay: 0.9}
     games: 10_000
     player: depth=2,solve=8,epsilon=0.04
-    trace_decay: 0.7
+    trace_decay: 0.6
+    shorten_after: 32   # once the model is good, its own values say more than results do
     blunder_rate: 0
-    opening_plies: 12
+    opening_plies: 10
     margin: 8          # a wide win counts for more, which tells more about each move
-  fit: {learning_rate: 1, batch_size: 128, decay_rounds: 30}
+  fit: {learning_rate: 1, batch_size: 128}
   parallel: {overlap: on, widening_rounds: 40}
 budget:
   rounds: 36

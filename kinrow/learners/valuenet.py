@@ -28,7 +28,7 @@ from kinrow.players.player import Player
 from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_network import DescentSettings, NetworkTrainer, mean_cost
-from kinrow.training.growth import growth_steps
+from kinrow.training.growth import shortened_trace
 from kinrow.training.inputs import Inputs
 from kinrow.training.layers import NetworkSettings
 from kinrow.training.optimisers import OptimiserSettings
@@ -38,8 +38,6 @@ from kinrow.training.self_play import Episodes, SelfPlay, training_batch, traini
 from kinrow.training.targets import lambda_targets, one_step_targets, outcome_targets
 from kinrow.workers.tasks import Task
 
-_SHORTENING = 0.8
-
 
 class Targets(Settings):
     form: Annotated[str, choice("lambda", "outcome", "td")] = "lambda"
@@ -48,8 +46,8 @@ class Targets(Settings):
     trace_decay: Probability = 0.85
     """lambda: 1 learns from results alone, 0 from the next search alone"""
     shorten_after: Rounds = 0
-    """lambda: rounds until trace_decay falls by a fifth, as the network's own values grow more
-    exact; it does so again each time that the rounds double; 0 is never"""
+    """lambda: rounds until trace_decay falls by a fifth, as it does again each time that the rounds
+    double; 0 is never"""
     step_size: Annotated[Probability, Alias("step")] = 0.015
     """td: how far a target moves from the position's value towards the next one's"""
     discount: Probability = 1
@@ -61,7 +59,7 @@ class Targets(Settings):
 
     def rule(self, age: int) -> Callable[[Episodes], Array]:
         if self.form == "lambda":
-            decay = self.trace_decay * _SHORTENING ** growth_steps(self.shorten_after, age)
+            decay = shortened_trace(self.trace_decay, self.shorten_after, age)
             return partial(lambda_targets, decay=decay, margin_scale=self.margin)
         if self.form == "outcome":
             return partial(outcome_targets, margin_scale=self.margin)

@@ -20,6 +20,12 @@ def growth_steps(after: int, age: int) -> int:
     return ((age - 1) // after).bit_length() if after else 0
 
 
+def shortened_trace(trace_decay: float, after: int, age: int) -> float:
+    """TD's lambda falls by a fifth at each step. A model's own values grow more exact, while the
+    results of its games stay as noisy."""
+    return trace_decay * 0.8 ** growth_steps(after, age)
+
+
 def buffer_window(round_games: int, age: int, growth: float) -> int:
     """How many of the newest games to learn from. It starts small, as early games soon go stale."""
     return math.ceil(2 * round_games * math.pow(age, growth))

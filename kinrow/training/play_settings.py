@@ -11,7 +11,7 @@ from kinrow.native.play import Batch
 from kinrow.players.options import search_settings
 from kinrow.players.player import Player
 from kinrow.training.checks import Unused, about, unused_with
-from kinrow.training.growth import Deepening
+from kinrow.training.growth import Deepening, shortened_trace
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round, Rounds
 from kinrow.training.self_play import SelfPlay, training_batch, training_player
@@ -45,6 +45,9 @@ class SelfPlaySettings(Settings):
     """a game starts with up to this many random moves"""
     trace_decay: Probability = 0.85
     """TD's lambda: 1 learns from results alone, 0 from the next search alone"""
+    shorten_after: Rounds = 0
+    """rounds until trace_decay falls by a fifth, as it does again each time that the rounds
+    double; 0 is never"""
     margin: Annotated[float, number(0, 1000)] = 0
     """in a game with points, its end is worth tanh(lead / margin); 0 counts the result alone"""
     warm_up: WarmUp = WarmUp()
@@ -88,6 +91,7 @@ class SelfPlaySettings(Settings):
             player = player.with_settings(self.deepening.search_in(age, player.settings))
             games = self.deepening.games_in(age, games)
         decay = self.trace_decay if stage.trace_decay is None else stage.trace_decay
+        decay = shortened_trace(decay, self.shorten_after, age)
         targets = partial(lambda_targets, decay=decay, margin_scale=self.margin)
         games = this.within_budget(width.scaled(games))
         batch = training_batch(model.game, games, self.opening_plies, this)

@@ -82,7 +82,10 @@ def test_a_game_without_finer_phases_refuses_a_model_that_has_them():
         model.restore(model.game, model.header(), {"weights": model.weights.repeat(2, 0)})
 
 
-def test_a_value_networks_trace_shortens_as_the_rounds_double():
-    targets = Targets(trace_decay=0.5, shorten_after=10)
-    decays = [targets.rule(age).keywords["decay"] for age in (1, 10, 11, 20, 21)]
-    assert decays == pytest.approx([0.5, 0.5, 0.4, 0.4, 0.32])
+def test_the_trace_shortens_as_the_rounds_double():
+    ages, expected = (1, 10, 11, 20, 21), pytest.approx([0.5, 0.5, 0.4, 0.4, 0.32])
+    section = {"trace_decay": 0.5, "shorten_after": 10}
+    assert [Targets(**section).rule(age).keywords["decay"] for age in ages] == expected
+    learner = new_learner("othello", f"kind: patterns, shapes: a1, self_play: {section}")
+    plays = (learner.settings.self_play.in_round(learner.model(), None, Round(1, n)) for n in ages)
+    assert [play.targets.keywords["decay"] for play, _ in plays] == expected
