@@ -1,9 +1,9 @@
-# Trains a Connect Four player for games from the empty board, in about eight minutes on one core.
+# Trains a Connect Four player for games from the empty board, in about four minutes on two cores.
 #
-# An n-tuple network learns by TD(lambda) from each game of self-play as it ends, on one core. With
-# learner.parallel.sharded on, or with `cores` above 2, each core does so and they merge what they
-# learn. For a stronger player, raise budget.rounds first: the same command carries the run on.
-revision: 2
+# An n-tuple network learns by TD(lambda) from each game of self-play as it ends. Each core does so,
+# and they merge what they learn. For a stronger player, raise budget.rounds first: the same command
+# carries the run on. On a larger machine, set `cores` too.
+revision: 3
 game: connect4
 seed: 1
 learner:
@@ -17,6 +17,7 @@ learner:
   variety: 0.2     # second best moves find the defences that random ones miss
   decay_rounds: 8
   discount: 0.99   # so that the losing side resists for as long as it can
+  parallel: {sharded: on}
 budget:
   rounds: 7
 evaluate:

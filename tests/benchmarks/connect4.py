@@ -158,12 +158,14 @@ def against_perfect_play(name, games=400):
 
 
 def connect4_strong():
-    """The longer job on two training seeds, moving first against a perfect player."""
+    """`pretrained`, and the longer job on two training seeds, moving first against perfect play."""
+    players = {"`pretrained`": "pretrained"}
     for seed, name in ((1, "shipped"), (2, "seed2")):
-        player = growth.trained("connect4-strong", name, f"seed={seed}")
+        run = growth.trained("connect4-strong", name, f"seed={seed}")
+        players[f"`connect4-strong` of training seed {seed}"] = run
+    for name, player in players.items():
         for options in ("depth=1", "depth=1,quiescence=off"):
-            what = f"`connect4-strong` of training seed {seed}, at `{options}`"
-            yield Figure(what, against_perfect_play(f"{player}:{options}"))
+            yield Figure(f"{name}, at `{options}`", against_perfect_play(f"{player}:{options}"))
 
 
 def connect4_learners():

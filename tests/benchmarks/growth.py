@@ -22,7 +22,7 @@ REVISED = {
     "gomoku15": ("nodes=1000,reductions=on", 1000),
     "othello-patterns": ("depth=4", 1000),
     "go9-strong": ("depth=1,search=full", 4000),
-    "connect4-strong": ("depth=1", 10_000),
+    "connect4-strong": ("depth=1", 2000),
     "connect4-table": ("", 20_000),
     "ants": ("depth=3", 2000),
     "go9": ("depth=1", 4000),
