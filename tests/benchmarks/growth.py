@@ -135,7 +135,7 @@ def wide_figure(job):
     narrow = trained(job, "shipped")
     seconds = cpu_seconds(narrow)
     wide, line = checkpoint_within(2 * seconds, trained_for(1.7 * seconds, job, "wide", "cores=64"))
-    cores = plan_runs(job)[0].job.learner.parallel.width(64, line["round"]).cores
+    cores = plan_runs(job)[0].job.new_learner().settings.parallel.width(64, line["round"]).cores
     ratio = line["cpu_seconds"] / seconds
     what = f"`{job}` after {ratio:.1f} times the CPU time, in rounds for {cores:.0f} cores by then"
     return duel(what, job, wide, narrow)
