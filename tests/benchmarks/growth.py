@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median
 
 from kinrow.runs.plans import plan_runs
-from tests.benchmarks.commands import command, match
+from tests.benchmarks.commands import command, even_openings, match
 from tests.benchmarks.release import pythons, run
 from tests.benchmarks.results import Figure
 from tests.support import arrays, metrics, saved_rounds
@@ -30,6 +30,7 @@ REVISED = {
 }
 UNREVISED = ["connect4", "connect6", "connect4-supervised", "connect4-neuroevolution"]
 UNREVISED += ["go5", "go13", "go19", "othello-qnet", "tictactoe"]
+UNSCORED = ("evaluate.against=[]", "evaluate.report=[]", "evaluate.best_by=elo")
 
 
 def trained(job, name, *settings):
@@ -62,8 +63,7 @@ def checkpoint_within(seconds, out):
 def trained_for(seconds, job, name, *settings):
     """A run of one worker with that much time, and no scoring."""
     out, budget = f"runs/growth/{job}-{name}", f"budget={{time: {seconds:.0f}s}}"
-    unscored = ("evaluate.against=[]", "evaluate.report=[]", "evaluate.best_by=elo")
-    flags = (f"--set={each}" for each in (*settings, *unscored, budget))
+    flags = (f"--set={each}" for each in (*settings, *UNSCORED, budget))
     command("run", job, *flags, "--out", out, "--workers=1")
     return out
 
@@ -75,19 +75,19 @@ def duel(what, job, first, second):
     return match(plan_runs(job)[0].job.game, *players, games, what=what)
 
 
-def longer_figure(job, games, long=None):
+def longer_figure(job, games, *flags, long=None):
     plan, short = plan_runs(job)[0].job, trained(job, "shipped")
     if not long:
         if not Path(copy := f"runs/growth/{job}-long").exists():
             shutil.copytree(short, copy)
         long = trained(job, "long", f"budget.rounds={4 * plan.budget.rounds}")
     what = f"`{job}`, {4 * plan.budget.rounds} rounds against {plan.budget.rounds}"
-    return match(plan.game, long, short, games, "--move-time=10ms", what=what, elo=True)
+    return match(plan.game, long, short, games, "--move-time=10ms", *flags, what=what, elo=True)
 
 
 def longer_gomoku():
     """Four times the rounds of gomoku15, which is how `pretrained` was made, at equal time."""
-    yield longer_figure("gomoku15", 400, "pretrained")
+    yield longer_figure("gomoku15", 400, even_openings("gomoku", 200), long="pretrained")
 
 
 def longer_othello():
@@ -131,10 +131,11 @@ def unrevised_release():
         shutil.rmtree(ours)
 
 
-def wide_figure(job):
+def wide_figure(job, rounds):
     narrow = trained(job, "shipped")
     seconds = cpu_seconds(narrow)
-    wide, line = checkpoint_within(2 * seconds, trained_for(1.7 * seconds, job, "wide", "cores=64"))
+    run = trained(job, "wide", "cores=64", *UNSCORED, f"budget.rounds={rounds}")
+    wide, line = checkpoint_within(2 * seconds, run)
     cores = plan_runs(job)[0].job.new_learner().settings.parallel.width(64, line["round"]).cores
     ratio = line["cpu_seconds"] / seconds
     what = f"`{job}` after {ratio:.1f} times the CPU time, in rounds for {cores:.0f} cores by then"
@@ -143,17 +144,17 @@ def wide_figure(job):
 
 def wide_forest():
     """gomoku10 with `cores: 64`, within twice the CPU time of the shipped job, against that."""
-    yield wide_figure("gomoku10")
+    yield wide_figure("gomoku10", 26)
 
 
 def wide_gomoku():
     """The same for gomoku15."""
-    yield wide_figure("gomoku15")
+    yield wide_figure("gomoku15", 42)
 
 
 def wide_othello():
     """The same for othello-patterns."""
-    yield wide_figure("othello-patterns")
+    yield wide_figure("othello-patterns", 23)
 
 
 def release_table():
