@@ -126,7 +126,8 @@ class LineLearner(TrainerLearner[LineSettings]):
             games = games.newest(width.scaled(settings.buffer_size))
         if settings.buffer_growth is not None:
             played = width.scaled(settings.self_play.games)
-            games = games.newest(buffer_window(played, this.number, settings.buffer_growth))
+            age = settings.parallel.age(self.inputs.cores, this.number)
+            games = games.newest(buffer_window(played, width.cores, age, settings.buffer_growth))
         sample = games.part(this.random.integers(len(games), size=width.scaled(settings.samples)))
         rate = settings.optimiser.rate_in(this.number)
         shards = sample.shards(width.shards)

@@ -12,6 +12,7 @@ from typing import Annotated
 from kinrow.common.fields import Settings, number
 from kinrow.native.rules import MAX_DEPTH
 from kinrow.native.search import SearchSettings
+from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.training.rounds import Rounds
 
 
@@ -26,9 +27,12 @@ def shortened_trace(trace_decay: float, after: int, age: int) -> float:
     return trace_decay * 0.8 ** growth_steps(after, age)
 
 
-def buffer_window(round_games: int, age: int, growth: float) -> int:
-    """How many of the newest games to learn from. It starts small, as early games soon go stale."""
-    return math.ceil(2 * round_games * math.pow(age, growth))
+def buffer_window(round_games: int, cores: float, age: int, growth: float) -> int:
+    """How many of the newest games to learn from. It starts small, as early games soon go stale.
+
+    It is that of a two-core run of the same age, but at least two of these rounds.
+    """
+    return math.ceil(2 * round_games * max(DEFAULT_CORES / cores * math.pow(age, growth), 1))
 
 
 class Deepening(Settings):

@@ -12,7 +12,7 @@ from kinrow.native.play import Batch
 from kinrow.players.names import model_player
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_patterns import pattern_error
-from kinrow.training.growth import growth_steps
+from kinrow.training.growth import buffer_window, growth_steps
 from kinrow.training.rounds import Round
 from tests.learners.support import everything, new_learner, train
 
@@ -89,3 +89,8 @@ def test_the_trace_shortens_as_the_rounds_double():
     learner = new_learner("othello", f"kind: patterns, shapes: a1, self_play: {section}")
     plays = (learner.settings.self_play.in_round(learner.model(), None, Round(1, n)) for n in ages)
     assert [play.targets.keywords["decay"] for play, _ in plays] == expected
+
+
+def test_a_wide_run_learns_from_as_many_games_as_a_two_core_run_of_its_age():
+    assert buffer_window(100, 2, 64, 0.5) == buffer_window(400, 8, 64, 0.5) == 1600
+    assert buffer_window(3200, 64, 64, 0.5) == 2 * 3200

@@ -108,7 +108,8 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
     ) -> Steps[dict[str, float | None]]:
         """`games` are the round's."""
         settings = self.settings
-        window = buffer_window(games, this.number, settings.buffer_growth)
+        age = settings.parallel.age(self.inputs.cores, this.number)
+        window = buffer_window(games, width.cores, age, settings.buffer_growth)
         stored = stored.newest(min(window, width.scaled(settings.buffer_size)))
         if not stored.example_count:
             return dict.fromkeys(_LOSSES)

@@ -133,7 +133,8 @@ class BoostedForests(Learner[ForestSettings]):
         boosting = self.settings.boosting
         if boosting.buffer_growth is not None:
             played = width.scaled(self.settings.self_play.games)
-            games = games.newest(buffer_window(played, this.number, boosting.buffer_growth))
+            age = self.settings.parallel.age(self.inputs.cores, this.number)
+            games = games.newest(buffer_window(played, width.cores, age, boosting.buffer_growth))
         count = min(boosting.samples, _MAX_EPOCHS * len(games))
         # A game's chance rises in proportion to its place, since newer ones were played better.
         drawn = (len(games) * np.sqrt(this.random.random((width.shards, count)))).astype(int)
