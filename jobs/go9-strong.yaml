@@ -1,8 +1,8 @@
 # Trains a 9x9 Go network for tree search, in about three minutes on two cores.
 #
-# To play it, give only a time, as in runs/go9-strong:time=1s. It is go9.yaml with two changes. The
-# network also sees the stones, so it can learn an opening. Its targets depend less on the margin of
-# a win, so its values are nearer to the playouts' wins and losses. For a stronger player, raise
+# To play it, give only a time, as in runs/go9-strong:time=1s. Unlike that of go9.yaml, the network
+# also sees the stones, so it can learn an opening. Its targets depend less on the margin of a win,
+# so its values are nearer to the playouts' wins and losses. For a stronger player, raise
 # budget.rounds first: the same command carries the run on. On a larger machine, set `cores` too.
 revision: 3
 game: go:9
