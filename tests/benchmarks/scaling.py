@@ -14,6 +14,7 @@ from kinrow.runs.plans import plan_runs, shipped_jobs
 from kinrow.runs.stopping import Stopper
 from kinrow.workers.tasks import Task
 from tests.benchmarks.commands import command
+from tests.benchmarks.growth import UNSCORED
 from tests.benchmarks.results import Figure
 from tests.support import arrays, metrics
 
@@ -81,12 +82,8 @@ def scaling():
 
 
 def _first_rounds(job, out, workers, budget):
-    unscored = [
-        "--set=evaluate.against=[]",
-        "--set=evaluate.report=[]",
-        "--set=evaluate.best_by=elo",
-    ]
-    command("run", job, "--out", out, "--workers", workers, *unscored, f"--set=budget={budget}")
+    flags = (f"--set={each}" for each in (*UNSCORED, f"budget={budget}"))
+    command("run", job, *flags, "--out", out, "--workers", workers)
     return metrics(out)[-1], arrays(f"{out}/latest.npz")
 
 
