@@ -15,6 +15,7 @@ SOURCES = Path("csrc")
 FAMILIES = sorted(file.parent.name for file in SOURCES.glob("games/*/capabilities.h"))
 FAMILY_FILE = SOURCES / "family.c"
 KERNELS_FILE = SOURCES / "training/kernels.c"
+LAYERS_FILE = SOURCES / "eval/resnet/layers.c"
 STEPPER_FILE = SOURCES / "python/stepper.c"
 EVALUATORS = re.findall(r"eval/(\w+)/evaluator.h", (SOURCES / "eval/kinds.h").read_text("utf-8"))
 INTERFACES = [SOURCES / "kinrow.h", *sorted(SOURCES.rglob("interface.h"))]
@@ -35,14 +36,14 @@ if not re.search(r"(^|\s)-O1\b", os.environ.get("CFLAGS", "")):
 if "-g" not in os.environ.get("CFLAGS", ""):
     FLAGS.append("-g0")  # Python's own flags ask for debug information, which slows the build
 
-# The families and kernels are compiled once for each path. kr_path_name picks one at run time.
+# The families and kernels are compiled once for each path, and a network's layers for each of
+# LAYER_PATHS. kr_path_name picks a path at run time.
 PATHS: dict[str, list[str]] = {"portable": []}
+LAYER_PATHS = PATHS
 if sysconfig.get_platform().endswith("x86_64"):
     AVX2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
     PATHS["avx2"] = [*AVX2, "-mtune=haswell"]
-    if os.environ.get("KINROW_BUILD_AVX512") == "1":  # not the default until it is shown to gain
-        AVX512 = [f"-mavx512{part}" for part in ("f", "bw", "dq", "vl", "vnni")]
-        PATHS["avx512"] = [*AVX2, *AVX512, "-mtune=icelake-server"]
+    LAYER_PATHS = PATHS | {"avx512": [*AVX2, "-mavx512f", "-mtune=icelake-server"]}
 
 ffi = FFI()
 for interface in INTERFACES:
@@ -66,7 +67,7 @@ STEPPER = Extension(
 
 
 def path_flags(path: str) -> list[str]:
-    return [f"-DKR_PATH={path}", *PATHS[path]]
+    return [f"-DKR_PATH={path}", *LAYER_PATHS[path]]
 
 
 def family_flags(family: str) -> list[str]:
@@ -85,12 +86,14 @@ class BuildCore(build_ext):
             return super().build_extension(ext)
         defines = [f"-DKR_HAS_{path.upper()}_PATH" for path in PATHS]
         defines.append("-DKR_FAMILIES=" + " ".join(f"FAMILY({name})" for name in FAMILIES))
-        cold = sorted(set(SOURCES.rglob("*.c")) - {FAMILY_FILE, KERNELS_FILE, STEPPER_FILE})
+        others = {FAMILY_FILE, KERNELS_FILE, LAYERS_FILE, STEPPER_FILE}
+        cold = sorted(set(SOURCES.rglob("*.c")) - others)
         units = [
             ([FAMILY_FILE], f"{path}/{family}", path_flags(path) + family_flags(family))
             for family, path in product(FAMILIES, PATHS)
         ]
         units += [([KERNELS_FILE], path, path_flags(path)) for path in PATHS]
+        units += [([LAYERS_FILE], path, path_flags(path)) for path in LAYER_PATHS]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as compilers:
             parts = [
                 compilers.submit(self._compile, *unit) for unit in [*units, (cold, "cold", defines)]

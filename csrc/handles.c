@@ -5,14 +5,11 @@
 
 #include "family.h"
 
-#if defined(KR_HAS_AVX512_PATH)
-#define FAMILY(name) EACH(name, avx512) EACH(name, avx2) EACH(name, portable)
-#elif defined(KR_HAS_AVX2_PATH)
+#ifdef KR_HAS_AVX2_PATH
 #define FAMILY(name) EACH(name, avx2) EACH(name, portable)
 #else
 #define FAMILY(name) EACH(name, portable)
 #endif
-extern const kr_kernels kr_kernels_avx512, kr_kernels_avx2, kr_kernels_portable;
 
 #define EACH(name, path) extern const Family FAMILY_SYMBOL(name, path);
 KR_FAMILIES
@@ -24,44 +21,57 @@ static const struct {
     const Family *family;
 } FAMILIES[] = {KR_FAMILIES};
 
-const char *kr_path_name(int rank) {
+extern const kr_kernels kr_kernels_avx2, kr_kernels_portable;
+extern const Layers kr_layers_avx512, kr_layers_avx2, kr_layers_portable;
+
+/* Fastest first. Only the layers gain from AVX-512, so that path has AVX2's families. */
+typedef struct {
+    const char *name, *families;
+    const kr_kernels *kernels;
+    const Layers *layers;
+} Path;
+
+static const Path PATHS[] = {
+#ifdef KR_HAS_AVX2_PATH
+    {"avx512", "avx2", &kr_kernels_avx2, &kr_layers_avx512},
+    {"avx2", "avx2", &kr_kernels_avx2, &kr_layers_avx2},
+#endif
+    {"portable", "portable", &kr_kernels_portable, &kr_layers_portable}};
+
+/* The place of the first path that this CPU can run. */
+static int fastest_path(void) {
 #ifdef KR_HAS_AVX2_PATH
     /* The features that build_ffi.py compiles for. Every CPU that has them has LZCNT. */
     bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
                     __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
                     __builtin_cpu_supports("popcnt");
-#ifdef KR_HAS_AVX512_PATH
-    bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
-                      __builtin_cpu_supports("avx512vnni");
-    if (has_avx2 && has_avx512 && rank-- == 0) return "avx512";
+    return !has_avx2 ? 2 : !__builtin_cpu_supports("avx512f");
+#else
+    return 0;
 #endif
-    if (has_avx2 && rank-- == 0) return "avx2";
-#endif
-    return rank == 0 ? "portable" : NULL;
 }
 
-static bool runs_here(const char *path) {
+const char *kr_path_name(int rank) {
+    int count = (int)(sizeof PATHS / sizeof *PATHS) - fastest_path();
+    return within(rank, 0, count - 1) ? PATHS[fastest_path() + rank].name : NULL;
+}
+
+static const Path *find_path(const char *name) {
     for (int rank = 0; kr_path_name(rank); rank++)
-        if (!strcmp(kr_path_name(rank), path)) return true;
-    return false;
+        if (!strcmp(kr_path_name(rank), name)) return &PATHS[fastest_path() + rank];
+    return NULL;
 }
 
-static const Family *find_family(const char *name, const char *path) {
-    for (size_t i = 0; runs_here(path) && i < sizeof FAMILIES / sizeof *FAMILIES; i++)
-        if (!strcmp(FAMILIES[i].name, name) && !strcmp(FAMILIES[i].path, path))
+static const Family *find_family(const char *name, const Path *path) {
+    for (size_t i = 0; path && i < sizeof FAMILIES / sizeof *FAMILIES; i++)
+        if (!strcmp(FAMILIES[i].name, name) && !strcmp(FAMILIES[i].path, path->families))
             return FAMILIES[i].family;
     return NULL;
 }
 
-const kr_kernels *kr_kernels_of(const char *path) {
-#ifdef KR_HAS_AVX512_PATH
-    if (!strcmp(path, "avx512") && runs_here(path)) return &kr_kernels_avx512;
-#endif
-#ifdef KR_HAS_AVX2_PATH
-    if (!strcmp(path, "avx2") && runs_here(path)) return &kr_kernels_avx2;
-#endif
-    return strcmp(path, "portable") ? NULL : &kr_kernels_portable;
+const kr_kernels *kr_kernels_of(const char *name) {
+    const Path *path = find_path(name);
+    return path ? path->kernels : NULL;
 }
 
 kr_stop *kr_stop_new(void) {
@@ -73,13 +83,14 @@ kr_stop *kr_stop_new(void) {
 void kr_stop_request(kr_stop *stop) { request_stop(stop); }
 void kr_stop_free(kr_stop *stop) { free(stop); }
 
-int kr_game_new(const char *name, const char *path, const int32_t *options, int option_count,
+int kr_game_new(const char *name, const char *path_name, const int32_t *options, int option_count,
                 kr_game **out) {
+    const Path *path = find_path(path_name);
     const Family *family = find_family(name, path);
     if (!family) return KR_BAD_ARGUMENT;
     kr_game *game = calloc(1, family->game_size);
     if (!game) return KR_NO_MEMORY;
-    game->family = family;
+    game->family = family, game->layers = path->layers;
     int status = family->game_init(game, options, option_count);
     if (status == KR_OK)
         *out = game;

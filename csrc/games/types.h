@@ -4,9 +4,11 @@
 #include "base/api.h"
 
 typedef struct Family Family;
+typedef struct Layers Layers;
 
 struct kr_game {
     const Family *family;
+    const Layers *layers; /* of its code path */
     kr_game_info info;
 };
 

@@ -137,7 +137,7 @@ class Convolutions:
     """3x3, of float32 planes [position, cell, channel] with filters [9, input, output]."""
 
     def __init__(self, rules: Rules) -> None:
-        self._calls = _calls(rules)
+        self._rules, self._calls = rules, _calls(rules)
         self._board = rules.width, rules.height
 
     def _layer(self, planes: Array, out: Array, **others: Array | None) -> Any:
@@ -162,11 +162,12 @@ class Convolutions:
         rows[:] = biases
         filters = transformed(filters)
         layer = self._layer(planes, out, filters=filters, biases=rows, residual=residual, gate=gate)
-        check(self._calls.convolve(layer))
+        check(self._calls.convolve(self._rules.handle, layer))
 
     def filter_gradient(self, planes: Array, by_sums: Array) -> Array:
         """From a layer's input, and the gradient by its sums."""
         gradient = aligned_floats(25, planes.shape[2] * by_sums.shape[2])
-        check(self._calls.filter_gradient(self._layer(planes, by_sums), pointer(gradient)))
+        layer = self._layer(planes, by_sums)
+        check(self._calls.filter_gradient(self._rules.handle, layer, pointer(gradient)))
         by_filters: Array = _TRANSFORM.T @ gradient
         return by_filters.reshape(9, planes.shape[2], -1)

@@ -72,7 +72,7 @@ def depth_five():
 
 
 def code_path():
-    """The vector path against the portable one, on the pretrained players' searches."""
+    """The vector paths against the portable one, on the pretrained players' searches."""
     for game, depth in (("gomoku", 4), ("othello", 7)):
         seconds, played = {}, set()
         for path in code_paths() * REPEATS:

@@ -77,14 +77,18 @@ def test_inference_and_training_agree_with_numpy(name):
         assert whole[3].tobytes() == alone.tobytes()
 
 
-def test_every_code_path_gives_the_same_bits(monkeypatch):
+# Between them they have each width of a panel, and inputs that fill half a vector of AVX-512.
+@pytest.mark.parametrize(("channels", "features"), [(16, True), (48, False), (96, True)])
+def test_every_code_path_gives_the_same_bits(channels, features, monkeypatch):
     results = set()
     for path in code_paths():
         monkeypatch.setenv("KINROW_SIMD", path)
-        model = random_model("go:4")
+        model = random_model("go:4", channels, features=features)
+        batch = random_batch(model, 5)
         found = model.evaluator.predict(inputs_of(model, states_of(model.game))[0])
+        gradient, _ = forward_pass(model, batch.inputs).gradient(batch, TargetSettings())
         analysis = model_player(model, "sims=12").analyze(model.game.after("b2"))
-        results.add((*(array.tobytes() for array in found), analysis.move, analysis.value))
+        results.add((*(a.tobytes() for a in (*found, gradient)), analysis.move, analysis.value))
     assert len(results) == 1
 
 

@@ -1,20 +1,25 @@
 /* A residual network's forward pass over a batch of positions. */
 #pragma once
 
+#include "base/floats.h"
 #include "base/pages.h"
-#include "eval/resnet/winograd.h"
+#include "eval/resnet/layers.h"
+#include "eval/resnet/vectors.h"
+
+_Static_assert(VECTOR_FLOATS == 8, "the heads are read eight floats at a time");
 
 /* Each array has a row for each position, and all lie in the block that `scratch` begins. */
 typedef struct {
     const kr_resnet *spec;
+    const Layers *layers;
     int area;
     float *scratch, *inputs, *trunk, *inner, *head, *pooled, *biases, *hidden, *outputs;
 } Forward;
 
 /* `forward` needs forward_destroy even after a failure. */
-static bool forward_init(Forward *forward, const kr_resnet *spec, int rows) {
+static bool forward_init(Forward *forward, const kr_game *game, const kr_resnet *spec, int rows) {
     int area = spec->width * spec->height, channels = spec->channels;
-    *forward = (Forward){.spec = spec, .area = area};
+    *forward = (Forward){.spec = spec, .layers = game->layers, .area = area};
     const struct {
         float **array;
         int width;
@@ -49,18 +54,25 @@ static void set_inputs(Forward *forward, int row, const int8_t *inputs, const in
     }
 }
 
+/* out = in x matrix + bias, where rows follow on without gaps. */
+static void dense_layer(const Forward *f, const float *in, int rows, int inputs,
+                        const float *matrix, const float *bias, int outputs, float *out) {
+    f->layers->multiply(
+        &(Product){rows, inputs, outputs, in, matrix, bias, out, inputs, 1, outputs, 0, outputs});
+}
+
 KR_INLINE const float *take_weights(const float **weights, int count) {
     return (*weights += count) - count;
 }
 
 static void channel_means(const float *planes, int count, int area, int channels, float *means) {
     for (int row = 0; row < count; row++, planes += area * channels)
-        for (int k = 0; k < channels; k += 16, means += 16) {
-            Floats low = floats_of(0), high = floats_of(0);
+        for (int k = 0; k < channels; k += 2 * VECTOR_FLOATS, means += 2 * VECTOR_FLOATS) {
+            Vector low = vector_of(0), high = vector_of(0);
             for (const float *cell = planes + k; cell < planes + area * channels; cell += channels)
-                low += floats_load(cell), high += floats_load(cell + 8);
-            floats_store(means, low / (float)area);
-            floats_store(means + 8, high / (float)area);
+                low += vector_load(cell), high += vector_load(cell + VECTOR_FLOATS);
+            vector_store(means, low / (float)area);
+            vector_store(means + VECTOR_FLOATS, high / (float)area);
         }
 }
 
@@ -73,7 +85,7 @@ static const float *run_trunk(Forward *f, int count) {
                          channels, f->inputs,   .out = f->trunk};
     layer.filters = take_weights(&weights, TILE_POINTS * spec->inputs * channels);
     layer.biases = take_weights(&weights, channels);
-    convolve(&layer, f->scratch);
+    f->layers->convolve(&layer, f->scratch);
 
     layer.inputs = channels;
     Convolution first = layer, second = layer;
@@ -83,12 +95,12 @@ static const float *run_trunk(Forward *f, int count) {
         const float *pooling = take_weights(&weights, channels * channels);
         first.filters = take_weights(&weights, filter_size);
         channel_means(f->trunk, count, f->area, channels, f->pooled);
-        dense_layer(f->pooled, count, channels, pooling, take_weights(&weights, channels), channels,
-                    f->biases);
-        convolve(&first, f->scratch);
+        dense_layer(f, f->pooled, count, channels, pooling, take_weights(&weights, channels),
+                    channels, f->biases);
+        f->layers->convolve(&first, f->scratch);
         second.filters = take_weights(&weights, filter_size);
         second.biases = take_weights(&weights, channels);
-        convolve(&second, f->scratch);
+        f->layers->convolve(&second, f->scratch);
     }
     return weights;
 }
@@ -97,38 +109,38 @@ static void pool_head(Forward *f, int row) {
     int width = f->spec->head;
     const float *cells = f->head + (row * f->area + 1) * width - KR_RESNET_POOLED;
     float *pooled = f->pooled + row * 2 * KR_RESNET_POOLED;
-    for (int k = 0; k < KR_RESNET_POOLED; k += 8) {
-        Floats total = floats_of(0), most = floats_of(0);
+    for (int k = 0; k < KR_RESNET_POOLED; k += VECTOR_FLOATS) {
+        Vector total = vector_of(0), most = vector_of(0);
         for (int cell = 0; cell < f->area; cell++) {
-            Floats active = floats_max(floats_of(0), floats_load(cells + cell * width + k));
-            total += active, most = floats_max(most, active);
+            Vector active = vector_max(vector_of(0), vector_load(cells + cell * width + k));
+            total += active, most = vector_max(most, active);
         }
-        floats_store(pooled + k, total / (float)f->area);
-        floats_store(pooled + KR_RESNET_POOLED + k, most);
+        vector_store(pooled + k, total / (float)f->area);
+        vector_store(pooled + KR_RESNET_POOLED + k, most);
     }
 }
 
 /* A matrix and its bias, which are the next weights. */
-static void next_layer(const float **weights, const float *in, int rows, int inputs, int outputs,
-                       float *out) {
+static void next_layer(const Forward *f, const float **weights, const float *in, int rows,
+                       int inputs, int outputs, float *out) {
     const float *matrix = take_weights(weights, inputs * outputs);
-    dense_layer(in, rows, inputs, matrix, take_weights(weights, outputs), outputs, out);
+    dense_layer(f, in, rows, inputs, matrix, take_weights(weights, outputs), outputs, out);
 }
 
 KR_NOINLINE void run_forward(Forward *f, int count) {
     const kr_resnet *spec = f->spec;
     const float *weights = run_trunk(f, count);
-    next_layer(&weights, f->trunk, count * f->area, spec->channels, spec->head, f->head);
+    next_layer(f, &weights, f->trunk, count * f->area, spec->channels, spec->head, f->head);
     for (int row = 0; row < count; row++) pool_head(f, row);
-    next_layer(&weights, f->pooled, count, 2 * KR_RESNET_POOLED, KR_RESNET_HIDDEN, f->hidden);
-    for (float *x = f->hidden; x < f->hidden + count * KR_RESNET_HIDDEN; x += 8)
-        floats_store(x, floats_max(floats_of(0), floats_load(x)));
-    next_layer(&weights, f->hidden, count, KR_RESNET_HIDDEN, spec->outputs, f->outputs);
+    next_layer(f, &weights, f->pooled, count, 2 * KR_RESNET_POOLED, KR_RESNET_HIDDEN, f->hidden);
+    for (float *x = f->hidden; x < f->hidden + count * KR_RESNET_HIDDEN; x += VECTOR_FLOATS)
+        vector_store(x, vector_max(vector_of(0), vector_load(x)));
+    next_layer(f, &weights, f->hidden, count, KR_RESNET_HIDDEN, spec->outputs, f->outputs);
 }
 
 /* From -1 to 1, for the side to move: the result's, the margin's, and lanes of no meaning. */
 KR_INLINE Floats values_of(const Forward *f, int row) {
-    return floats_tanh(floats_load(f->outputs + row * f->spec->outputs));
+    return floats_tanh(vector_load(f->outputs + row * f->spec->outputs));
 }
 
 static void write_logits(const Forward *f, int row, float *logits) {

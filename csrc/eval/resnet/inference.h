@@ -54,7 +54,7 @@ static int inference_init(Inference *self, const kr_model *model, const kr_game 
     self->entry_count = CACHE_BYTES / self->entry_bytes;
     self->cache = calloc(self->entry_count, self->entry_bytes);
     self->images = malloc(8 * (sizeof(Image) + (size_t)spec->actions * sizeof(int32_t)));
-    if (!forward_init(&self->forward, spec, rows) || !self->cache || !self->images)
+    if (!forward_init(&self->forward, game, spec, rows) || !self->cache || !self->images)
         return KR_NO_MEMORY;
     for (int symmetry = 0; symmetry < 8; symmetry++) {
         if (!(game->info.symmetries >> symmetry & 1)) continue;

@@ -9,35 +9,16 @@
  *          0 -1  0  1  0           0  1  1  4  1            1/6  1/3  2/3
  *          0  2 -1 -2  1                                      0    0    1
  *
- * The caller supplies G g G'. Planes are [position][row][column][channel], and the transforms of a
- * group of tiles are [tile][point][channel]. */
+ * The caller supplies G g G'. The transforms of a group of tiles are [tile][point][channel]. */
 #pragma once
 
 #include "eval/resnet/matrices.h"
-#include "eval/resnet/model.h"
-
-enum { GROUP_TILES = 24 }; /* transformed together; they stay in the second-level cache */
 
 static const float ZERO_CELL[KR_RESNET_MAX_CHANNELS]; /* what lies off the board */
 
 typedef struct {
-    int count, width, height; /* positions, and their size */
-    int inputs, outputs;      /* multiples of 8 and of 16 */
-    const float *in, *filters;
-    const float *biases; /* [position][output], or with a step of 0 the same for all */
-    int bias_step;
-    const float *residual; /* added too; may be NULL, or `out` */
-    const float *gate;     /* the output is 0 wherever this is not positive; NULL for ReLU */
-    float *out;
-} Convolution;
-
-typedef struct {
     int position, row, column; /* of its first output */
 } Tile;
-
-KR_INLINE size_t scratch_floats(int inputs, int outputs) {
-    return (size_t)GROUP_TILES * TILE_POINTS * (size_t)(inputs + outputs);
-}
 
 /* Lists the tiles from `next` on, which it moves past them. Gives their number. */
 KR_INLINE int next_group(const Convolution *c, Tile *next, Tile *group) {
@@ -65,8 +46,8 @@ KR_INLINE void find_cells(const Convolution *c, Tile tile, int margin, const flo
 }
 
 /* B' d. */
-KR_INLINE void transform_five(Floats d0, Floats d1, Floats d2, Floats d3, Floats d4, Floats *t) {
-    Floats odd = d3 - d1, even = d0 - d2;
+KR_INLINE void transform_five(Vector d0, Vector d1, Vector d2, Vector d3, Vector d4, Vector *t) {
+    Vector odd = d3 - d1, even = d0 - d2;
     t[0] = (even + even) + odd;
     t[1] = odd - (d1 + d2);
     t[2] = odd + 3 * (d1 - d2);
@@ -78,27 +59,27 @@ KR_NOINLINE void transform_inputs(const Convolution *c, Tile tile, float *points
     int channels = c->inputs;
     const float *cells[TILE_POINTS];
     find_cells(c, tile, 1, c->in, channels, cells);
-    for (int k = 0; k < channels; k += 8) {
-        Floats rows[5][5], column[5];
+    for (int k = 0; k < channels; k += VECTOR_FLOATS) {
+        Vector d[5], rows[5][5], column[5];
 #pragma GCC unroll 5
         for (int y = 0; y < 5; y++) {
-            const float **d = cells + 5 * y;
-            transform_five(floats_load(d[0] + k), floats_load(d[1] + k), floats_load(d[2] + k),
-                           floats_load(d[3] + k), floats_load(d[4] + k), rows[y]);
+#pragma GCC unroll 5
+            for (int x = 0; x < 5; x++) d[x] = vector_load_some(cells[5 * y + x] + k, channels - k);
+            transform_five(d[0], d[1], d[2], d[3], d[4], rows[y]);
         }
 #pragma GCC unroll 5
         for (int x = 0; x < 5; x++) {
             transform_five(rows[0][x], rows[1][x], rows[2][x], rows[3][x], rows[4][x], column);
 #pragma GCC unroll 5
             for (int y = 0; y < 5; y++)
-                floats_store(points + (5 * y + x) * channels + k, column[y]);
+                vector_store_some(points + (5 * y + x) * channels + k, column[y], channels - k);
         }
     }
 }
 
 /* A' m. */
-KR_INLINE void untransform_five(Floats m0, Floats m1, Floats m2, Floats m3, Floats m4, Floats *y) {
-    Floats sum = m1 + m2;
+KR_INLINE void untransform_five(Vector m0, Vector m1, Vector m2, Vector m3, Vector m4, Vector *y) {
+    Vector sum = m1 + m2;
     y[0] = (m0 + m3) + sum;
     y[1] = (m1 - m2) + 2 * m3;
     y[2] = (sum + m4) + 4 * m3;
@@ -112,14 +93,14 @@ KR_NOINLINE void write_outputs(const Convolution *c, Tile tile, const float *poi
     const float *biases = c->biases + tile.position * c->bias_step;
     const float *residual = c->residual, *gate = c->gate;
     float *out = c->out;
-    for (int k = 0; k < channels; k += 8) {
-        Floats columns[5][3], row[3], bias = floats_load(biases + k);
+    for (int k = 0; k < channels; k += VECTOR_FLOATS) {
+        Vector columns[5][3], row[3], bias = vector_load(biases + k);
 #pragma GCC unroll 5
         for (int x = 0; x < 5; x++) {
             const float *m = points + x * channels + k;
-            untransform_five(floats_load(m), floats_load(m + 5 * channels),
-                             floats_load(m + 10 * channels), floats_load(m + 15 * channels),
-                             floats_load(m + 20 * channels), columns[x]);
+            untransform_five(vector_load(m), vector_load(m + 5 * channels),
+                             vector_load(m + 10 * channels), vector_load(m + 15 * channels),
+                             vector_load(m + 20 * channels), columns[x]);
         }
 #pragma GCC unroll 3
         for (int y = 0; y < 3; y++) {
@@ -130,17 +111,15 @@ KR_NOINLINE void write_outputs(const Convolution *c, Tile tile, const float *poi
             for (int x = 0; x < 3; x++) {
                 if (x >= width_left) break;
                 ptrdiff_t at = first + (y * width + x) * channels + k;
-                Floats sum = row[x] + bias;
-                if (residual) sum += floats_load(residual + at);
-                floats_store(out + at, gate
-                                           ? (Floats)((FloatBits)sum & (floats_load(gate + at) > 0))
-                                           : floats_max(floats_of(0), sum));
+                Vector sum = row[x] + bias;
+                if (residual) sum += vector_load(residual + at);
+                vector_store(out + at, gate ? vector_where(vector_load(gate + at) > 0, sum)
+                                            : vector_max(vector_of(0), sum));
             }
         }
     }
 }
 
-/* `scratch` has room for scratch_floats. */
 KR_NOINLINE void convolve(const Convolution *c, float *scratch) {
     int in_step = TILE_POINTS * c->inputs, out_step = TILE_POINTS * c->outputs;
     float *sums = scratch + GROUP_TILES * in_step;

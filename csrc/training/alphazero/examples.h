@@ -19,7 +19,7 @@ static int predict(const kr_game *game, const kr_model *model, const int8_t *inp
     if (strcmp(model->kind, "resnet") || !suits_game(spec, game) || count < 0)
         return KR_BAD_ARGUMENT;
     Forward f;
-    if (!forward_init(&f, spec, min_int(count, PREDICTION_ROWS))) return KR_NO_MEMORY;
+    if (!forward_init(&f, game, spec, min_int(count, PREDICTION_ROWS))) return KR_NO_MEMORY;
     for (int rows; (rows = min_int(count, PREDICTION_ROWS)); count -= rows) {
         for (int row = 0; row < rows; row++, inputs += f.area * spec->inputs)
             set_inputs(&f, row, inputs, NULL);

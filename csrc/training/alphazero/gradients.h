@@ -1,59 +1,12 @@
-/* Convolutions for training. The gradient by a layer's inputs is a convolution too. */
+/* Convolutions for training, of the caller's planes. */
 #pragma once
 
-#include <string.h>
-
 #include "base/pages.h"
-#include "eval/resnet/winograd.h"
+#include "eval/resnet/layers.h"
 #include "training/alphazero/interface.h"
 
-/* A y, the transpose of untransform_five. */
-KR_INLINE void spread_three(Floats y0, Floats y1, Floats y2, Floats *m) {
-    Floats even = y0 + y2;
-    m[0] = y0, m[1] = even + y1, m[2] = even - y1, m[3] = (y0 + 2 * y1) + 4 * y2, m[4] = y2;
-}
-
-static void transform_gradients(const Convolution *c, Tile tile, float *points) {
-    int channels = c->outputs;
-    const float *cells[9];
-    find_cells(c, tile, 0, c->out, channels, cells);
-    for (int k = 0; k < channels; k += 8) {
-        Floats rows[3][5], column[5];
-#pragma GCC unroll 3
-        for (int y = 0; y < 3; y++)
-            spread_three(floats_load(cells[3 * y] + k), floats_load(cells[3 * y + 1] + k),
-                         floats_load(cells[3 * y + 2] + k), rows[y]);
-#pragma GCC unroll 5
-        for (int x = 0; x < 5; x++) {
-            spread_three(rows[0][x], rows[1][x], rows[2][x], column);
-#pragma GCC unroll 5
-            for (int y = 0; y < 5; y++)
-                floats_store(points + (5 * y + x) * channels + k, column[y]);
-        }
-    }
-}
-
-static void sum_filter_gradient(const Convolution *c, float *scratch, float *gradient) {
-    int in_step = TILE_POINTS * c->inputs, out_step = TILE_POINTS * c->outputs;
-    float *by_sums = scratch + GROUP_TILES * in_step;
-    memset(gradient, 0, (size_t)(in_step * c->outputs) * sizeof *gradient);
-    Tile next = {0, 0, 0}, group[GROUP_TILES];
-    for (int count; (count = next_group(c, &next, group));) {
-        for (int i = 0; i < count; i++) {
-            transform_inputs(c, group[i], scratch + i * in_step);
-            transform_gradients(c, group[i], by_sums + i * out_step);
-        }
-        for (int point = 0; point < TILE_POINTS; point++) {
-            float *matrix = gradient + point * c->inputs * c->outputs;
-            multiply(&(Product){c->inputs, count, c->outputs, scratch + point * c->inputs,
-                                by_sums + point * c->outputs, matrix, matrix, 1, in_step, out_step,
-                                c->outputs, c->outputs});
-        }
-    }
-}
-
 /* With no `gradient`, it runs the layer. */
-static int train_layer(const kr_convolution *l, float *gradient) {
+static int train_layer(const kr_game *game, const kr_convolution *l, float *gradient) {
     if (l->count < 0 || !within(l->width, 1, KR_MAX_CELLS) ||
         !within(l->height, 1, KR_MAX_CELLS / l->width) || l->inputs % 8 || l->outputs % 16 ||
         !within(l->inputs, 1, KR_RESNET_MAX_CHANNELS) ||
@@ -65,11 +18,13 @@ static int train_layer(const kr_convolution *l, float *gradient) {
         aligned_alloc(CACHE_LINE, scratch_floats(l->inputs, l->outputs) * sizeof(float));
     if (!scratch) return KR_NO_MEMORY;
     if (gradient)
-        sum_filter_gradient(&layer, scratch, gradient);
+        game->layers->filter_gradient(&layer, scratch, gradient);
     else
-        convolve(&layer, scratch);
+        game->layers->convolve(&layer, scratch);
     free(scratch);
     return KR_OK;
 }
 
-static int run_layer(const kr_convolution *layer) { return train_layer(layer, NULL); }
+static int run_layer(const kr_game *game, const kr_convolution *layer) {
+    return train_layer(game, layer, NULL);
+}

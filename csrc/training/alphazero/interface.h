@@ -66,9 +66,9 @@ typedef struct {
     /* Of the positions before the wanted moves. */
     int (*examples)(const kr_game *game, int features, const kr_transcripts *games,
                     const kr_examples *examples);
-    int (*convolve)(const kr_convolution *layer);
+    int (*convolve)(const kr_game *game, const kr_convolution *layer);
     /* Takes the gradient by the layer's sums in `out`, and gives that by its filters. */
-    int (*filter_gradient)(const kr_convolution *layer, float *gradient);
+    int (*filter_gradient)(const kr_game *game, const kr_convolution *layer, float *gradient);
 } kr_alphazero;
 
 const kr_alphazero *kr_alphazero_of(const kr_game *game); /* for its family and code path */
