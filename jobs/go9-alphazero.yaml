@@ -7,10 +7,10 @@ game: go:9
 seed: 1
 learner:
   kind: alphazero
-  network: {channels: 32, blocks: 5}
+  network: {channels: 32, blocks: 6}
   self_play:
     games: 40
-    task_games: 5
+    task_games: 4
     simulations: 24
     value_scale: 0.3
     # Once a game seems decided, most of its moves get a quick search and give no example.
@@ -20,14 +20,13 @@ learner:
     komi_spread: 2
   targets: {ownership: 2, margin_share: 0.15}
   reuse: 3
-  buffer_size: 10000
-  optimiser: {decay_rounds: 120}
+  optimiser: {decay_rounds: 250}
 budget:
-  rounds: 1000
+  rounds: 2048
 evaluate:
   against: ["mcts:sims=1000"]
   player: sims=16
-  every: 200
+  every: 512
   games: 40
   elo: {player: sims=4}
   best_by: elo
