@@ -127,7 +127,8 @@ def unrevised_release():
         ours = trained(job, "start", *settings, "evaluate.elo.games=0")
         ratio = (sum(os.times()[2:4]) - before) / seconds
         same = arrays(f"{ours}/latest.npz") == arrays(f"{theirs}/latest.npz")
-        yield f"{job}: {'the same' if same else 'another'} model, in {ratio:.2f} of the CPU time"
+        result = f"{'the same' if same else 'another'} model, in {ratio:.2f} of the CPU time"
+        yield Figure(f"The first three rounds of `{job}`", result)
         shutil.rmtree(ours)
 
 

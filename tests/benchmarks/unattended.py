@@ -45,7 +45,7 @@ def kills(rounds=200):
 
 def _tenths(values, summary):
     size = len(values) // 10
-    return [round(summary(values[n * size : (n + 1) * size]), 1) for n in range(10)]
+    return ", ".join(f"{summary(values[n * size : (n + 1) * size]):.0f}" for n in range(10))
 
 
 def long_run(settings=None):
@@ -66,8 +66,9 @@ def long_run(settings=None):
         kinrow.run("gomoku10", out, settings=settings, workers=2)
         disk = sum(path.stat().st_size for path in Path(out).rglob("*")) / 1e6
         kept = saved_rounds(out)
-    yield f"{len(times)} rounds; peak MB in each tenth: {_tenths(memory, max)}"
-    yield f"median ms of CPU for a checkpoint in each tenth: {_tenths(times, median)}"
+    what = f"`gomoku10` for {settings['budget.rounds']} rounds: peak MB in each tenth of them"
+    yield Figure(what, _tenths(memory, max))
+    yield Figure("The same: a checkpoint's median ms of CPU time", _tenths(times, median))
     yield f"{disk:.0f} MB on disk; checkpoints kept: {kept}"
 
 
