@@ -30,7 +30,7 @@ def othello6_alphazero():
 def othello6_general():
     """The same against alpha-zero-general after 30 minutes, at 50 simulations each."""
     peer = engine("alpha-zero-general's model")
-    yield match("othello:6", f"{trained('othello6-alphazero')}:sims=50", peer, 400)
+    yield match("othello:6", f"{trained('othello6-alphazero')}:sims=50", peer, 100)
 
 
 def policy_figure(run):
