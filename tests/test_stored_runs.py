@@ -11,32 +11,34 @@ import kinrow
 from tests.runs.support import skip_slow_output
 from tests.support import FIXTURES, arrays, metrics
 
-EXPECTED = json.loads((FIXTURES / "format1/expected.json").read_text())
+EXPECTED = {
+    f"{path.parent.name}/{name}": expected
+    for path in sorted(FIXTURES.glob("format*/expected.json"))
+    for name, expected in json.loads(path.read_text()).items()
+}
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_a_format_1_model_scores_as_it_did(name):
+def test_a_stored_model_scores_as_it_did(name):
     game = kinrow.game(EXPECTED[name]["game"])
-    searcher = kinrow.player(FIXTURES / "format1" / name, game).searcher
+    searcher = kinrow.player(FIXTURES / name, game).searcher
     for moves, score in EXPECTED[name]["scores"].items():
         position = game.after(moves).position
-        if name == "table":  # it weighs moves, not positions
+        if name == "format1/table":  # it weighs moves, not positions
             assert searcher.choose(position, 0).score == score
         else:
             assert searcher.evaluate(position) == score
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_a_format_1_run_reports_and_carries_on(shell, name, monkeypatch):
-    skip_slow_output(monkeypatch, charts=name == "supervised")
-    shutil.copytree(FIXTURES / "format1" / name, "run")
-    status = shell.json("status", "run")
-    assert (status["status"], status["rounds"]) == ("finished", 1)
-    before = metrics("run")
-    resumed = shell("run", "run/job.yaml", "--out", "run", "--set", "budget.rounds=2", "--quiet")
-    assert resumed == (0, "", "")
-    assert metrics("run")[:1] == before
-    assert len(metrics("run")) == 2
+def test_a_stored_run_reports_and_carries_on(shell, name, monkeypatch):
+    skip_slow_output(monkeypatch, charts=name == "format1/supervised")
+    shutil.copytree(FIXTURES / name, "run")
+    status, before = shell.json("status", "run"), metrics("run")
+    assert (status["status"], status["rounds"]) == ("finished", len(before))
+    longer = f"--set=budget.rounds={len(before) + 1}"
+    assert shell("run", "run/job.yaml", "--out", "run", longer, "--quiet") == (0, "", "")
+    assert metrics("run")[:-1] == before
 
 
 def scores(status):
