@@ -1,4 +1,4 @@
-# Fits Ants patterns to self-play, in about six minutes on one core.
+# Fits Ants patterns to self-play, in a minute or two on two cores.
 #
 # It is scored against `heuristic`, the evaluation of Petrakos's study, which here searches as deep
 # as the model. For a stronger player, raise budget.rounds first: the same command carries the run
@@ -14,9 +14,11 @@ learner:
     blunder_rate: 0.02
     margin: 4
   fit: {batch_size: 32}
-  parallel: {overlap: on}   # the fit runs beside the next games, so two cores stay busy
+  # Two shards share the fit, which is most of the work. `overlap` would fill two cores too, but
+  # here a model that learns from the games of the one before it comes out much weaker.
+  parallel: {cores_per_shard: 1}
 budget:
-  rounds: 40
+  rounds: 60
 evaluate:
   against: ["heuristic:depth=4"]
   player: depth=4
