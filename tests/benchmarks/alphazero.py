@@ -1,6 +1,7 @@
 """The strength of the `alphazero` jobs. A row takes an outside engine from KINROW_ENGINE."""
 
 import os
+import shlex
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from kinrow.native.resnet import encode
 from kinrow.runs.plans import plan_runs
 from tests.benchmarks.commands import command, job_figure, match, trained
 from tests.benchmarks.connect4 import exam, grade_figure
+from tests.benchmarks.growth import released
+from tests.benchmarks.release import pythons
 from tests.benchmarks.results import Figure, percent
 from tests.protocols.test_clients import GNU_GO
 from tests.support import metrics
@@ -30,7 +33,8 @@ def othello6_alphazero():
 def othello6_general():
     """The same against alpha-zero-general after 30 minutes, at 50 simulations each."""
     peer = engine("alpha-zero-general's model")
-    yield match("othello:6", f"{trained('othello6-alphazero')}:sims=50", peer, 100)
+    what = "Against alpha-zero-general, at 50 simulations each"
+    yield match("othello:6", f"{trained('othello6-alphazero')}:sims=50", peer, 100, what=what)
 
 
 def policy_figure(run):
@@ -53,29 +57,35 @@ def connect4_alphazero():
 
 
 def go9_alphazero():
-    """The 9x9 Go job, and its match with `go9-strong` at 250 ms a move."""
+    """The 9x9 Go job, and its match with the release's `go9-strong` at 250 ms a move."""
     yield job_figure("go9-alphazero")
-    strong = f"{trained('go9-strong')}:search=mcts,playouts=guided,time=250ms"
-    yield match("go:9", "runs/go9-alphazero:time=250ms", strong, 200)
+    strong = f"{released('go9-strong')[0]}:search=mcts,playouts=guided,time=250ms"
+    served = "gtp:" + shlex.join([pythons()[0], "-I", "-m", "kinrow", "engine", "go:9", strong])
+    what = "Against the release's `go9-strong` with guided playouts, in the release's engine"
+    yield match("go:9", "runs/go9-alphazero:time=250ms", served, 200, what=what)
 
 
 def go9_katago():
     """That model at 250 ms a move against KataGo's b6c96 at one visit."""
     peer = engine("KataGo with b6c96, one visit, area scoring and friendlyPassOk = false")
-    yield match("go:9", f"{trained('go9-alphazero')}:time=250ms", peer, 200)
+    what = "Against KataGo's b6c96 at one visit"
+    yield match("go:9", f"{trained('go9-alphazero')}:time=250ms", peer, 200, what=what)
 
 
 def go9_pachi():
     """That model at 250 ms a move against Pachi at 10,000 playouts."""
     peer = engine("Pachi with -t =10000 threads=1 pondering=0 resign_threshold=0 pass_all_alive")
-    yield match("go:9", f"{trained('go9-alphazero')}:time=250ms", peer, 100)
+    what = "Against Pachi at 10,000 playouts"
+    yield match("go:9", f"{trained('go9-alphazero')}:time=250ms", peer, 100, what=what)
 
 
 def go_alphazero_sizes():
     """The 9x9 model on 13x13 and 19x19 against GNU Go's top level."""
     top_level = GNU_GO.replace("--level 1", "--level 10")
     for side, games in ((13, 100), (19, 40)):
-        yield match(f"go:{side}", f"{trained('go9-alphazero')}:time=250ms", top_level, games)
+        what = f"On {side}x{side} against GNU Go at level 10"
+        player = f"{trained('go9-alphazero')}:time=250ms"
+        yield match(f"go:{side}", player, top_level, games, what=what)
 
 
 def gomoku10_alphazero():
