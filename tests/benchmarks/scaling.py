@@ -4,7 +4,6 @@ import pickle
 import tempfile
 from collections import defaultdict
 from functools import cache
-from itertools import cycle
 from pathlib import Path
 from unittest.mock import patch
 
@@ -45,7 +44,8 @@ class SamplingPool(projection.MeasuringPool):
             groups[task.function.__name__].append(place)
         twins = {}
         for name in groups.keys() & ALIKE:
-            twins |= zip(groups[name], cycle(groups[name][::STRIDE]))
+            alike = groups[name]
+            twins |= {place: alike[n - n % STRIDE] for n, place in enumerate(alike)}
         others = [place for place in twins if twins[place] != place]
         if not others:
             return super().run(tasks)
