@@ -73,7 +73,7 @@ def projected(job, *settings):
     )
 
 
-def scaling():
+def projections():
     """The speed-up of each wide job on 64 cores, projected from its tasks."""
     for job in WIDE_JOBS:
         # A whole round of that job is 25 merges, which are all alike.
@@ -103,4 +103,4 @@ def tuned_two_workers():
             yield two_workers_figure(job)
 
 
-ROWS = [scaling, tuned_two_workers]
+ROWS = [projections, tuned_two_workers]
