@@ -11,10 +11,10 @@ from kinrow.native.resnet import encode
 from kinrow.runs.plans import plan_runs
 from tests.benchmarks.commands import command, job_figure, match, trained
 from tests.benchmarks.connect4 import exam, grade_figure
+from tests.benchmarks.engines import GNU_GO_LEVEL_10
 from tests.benchmarks.growth import released
 from tests.benchmarks.release import pythons
 from tests.benchmarks.results import Figure, percent
-from tests.protocols.test_clients import GNU_GO
 from tests.support import metrics
 
 
@@ -81,11 +81,10 @@ def go9_pachi():
 
 def go_alphazero_sizes():
     """The 9x9 model on 13x13 and 19x19 against GNU Go's top level."""
-    top_level = GNU_GO.replace("--level 1", "--level 10")
+    player = f"{trained('go9-alphazero')}:time=250ms"
     for side, games in ((13, 100), (19, 40)):
         what = f"On {side}x{side} against GNU Go at level 10"
-        player = f"{trained('go9-alphazero')}:time=250ms"
-        yield match(f"go:{side}", player, top_level, games, what=what)
+        yield match(f"go:{side}", player, GNU_GO_LEVEL_10, games, what=what)
 
 
 def gomoku10_alphazero():

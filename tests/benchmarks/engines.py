@@ -4,6 +4,8 @@ from tests.benchmarks.commands import played
 from tests.benchmarks.results import Figure
 from tests.protocols.test_clients import GNU_GO, own_engine
 
+GNU_GO_LEVEL_10 = GNU_GO.replace("--level 1", "--level 10")
+
 
 def agreement():
     """100 games with each engine, and how they ended."""

@@ -5,9 +5,9 @@ from statistics import median
 
 import kinrow
 from tests.benchmarks.commands import command, job_figure, match, trained
+from tests.benchmarks.engines import GNU_GO_LEVEL_10
 from tests.benchmarks.results import Figure
 from tests.benchmarks.speed import REPEATS, random_game_figure
-from tests.protocols.test_clients import GNU_GO
 
 FROM_THE_START = "--opening-plies=0"
 
@@ -58,11 +58,11 @@ def go9_against_mcts():
 def go9_strong():
     """The strong 9x9 job against GNU Go's top level, and without its playouts."""
     yield job_figure("go9-strong")
-    tree, top_level = "runs/go9-strong:search=mcts", GNU_GO.replace("--level 1", "--level 10")
+    tree = "runs/go9-strong:search=mcts"
     yield match(
         "go:9",
         f"{tree},playouts=guided,time=500ms",
-        top_level,
+        GNU_GO_LEVEL_10,
         200,
         what="`go9-strong:time=500ms` against GNU Go at level 10",
     )

@@ -10,8 +10,8 @@ import subprocess
 import time
 
 from tests.benchmarks.commands import even_openings, match, timed_match
+from tests.benchmarks.engines import GNU_GO_LEVEL_10
 from tests.benchmarks.results import Figure
-from tests.protocols.test_clients import GNU_GO
 from tests.support import KINROW
 
 
@@ -75,7 +75,7 @@ def zebra_depth():
 
 def gnugo():
     """9x9 Go at 100 ms a move against GNU Go's top level."""
-    players = "pretrained:time=100ms", GNU_GO.replace("--level 1", "--level 10")
+    players = "pretrained:time=100ms", GNU_GO_LEVEL_10
     yield timed_match("Go 9x9 against GNU Go 3.8 at level 10", "go:9", *players, 60)
 
 
