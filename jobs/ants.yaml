@@ -16,7 +16,7 @@ learner:
   fit: {batch_size: 32}
   # Two shards share the fit, which is most of the work. `overlap` would fill two cores too, but
   # here a model that learns from the games of the one before it comes out much weaker.
-  parallel: {cores_per_shard: 1}
+  parallel: {cores_per_shard: 1, overlap: off}
 budget:
   rounds: 60
 evaluate:
