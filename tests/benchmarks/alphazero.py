@@ -1,6 +1,5 @@
-"""The strength of the `alphazero` jobs. A row takes an outside engine from KINROW_ENGINE."""
+"""The strength of the `alphazero` jobs."""
 
-import os
 import shlex
 
 import numpy as np
@@ -8,20 +7,18 @@ import numpy as np
 from kinrow.arena.statistics import share_interval
 from kinrow.models.files import load_model
 from kinrow.native.resnet import encode
+from kinrow.players.pretrained import model_file
 from kinrow.runs.plans import plan_runs
-from tests.benchmarks.commands import command, job_figure, match, trained
+from tests.benchmarks.commands import command, job_figure, match, timed_match, trained
 from tests.benchmarks.connect4 import exam, grade_figure
 from tests.benchmarks.engines import GNU_GO_LEVEL_10
 from tests.benchmarks.growth import released
+from tests.benchmarks.peers import outside
 from tests.benchmarks.release import pythons
 from tests.benchmarks.results import Figure, percent
 from tests.support import metrics
 
-
-def engine(description):
-    if not (given := os.environ.get("KINROW_ENGINE")):
-        raise SystemExit(f"set KINROW_ENGINE to {description}, as a player such as gtp:COMMAND")
-    return given
+GO_PLAYER = "pretrained:time=250ms"
 
 
 def othello6_alphazero():
@@ -31,8 +28,8 @@ def othello6_alphazero():
 
 
 def othello6_general():
-    """The same against alpha-zero-general after 30 minutes, at 50 simulations each."""
-    peer = engine("alpha-zero-general's model")
+    """The same against alpha-zero-general after 30 minutes, in KINROW_GENERAL."""
+    peer = outside("GENERAL")
     what = "Against alpha-zero-general, at 50 simulations each"
     yield match("othello:6", f"{trained('othello6-alphazero')}:sims=50", peer, 100, what=what)
 
@@ -57,34 +54,45 @@ def connect4_alphazero():
 
 
 def go9_alphazero():
-    """The 9x9 Go job, and its match with the release's `go9-strong` at 250 ms a move."""
-    yield job_figure("go9-alphazero")
+    """What the 9x9 Go job cost, from its run's own records. Its model is `pretrained`."""
+    last = metrics(trained("go9-alphazero"))[-1]
+    cost = "{seconds:,.0f} s, {cpu_seconds:,.0f} s of CPU time; {games:,} games".format(**last)
+    yield Figure("Training `go9-alphazero`", cost)
+
+
+def go9_release():
+    """That model against the release's `go9-strong`, at 250 ms a move each."""
     strong = f"{released('go9-strong')[0]}:search=mcts,playouts=guided,time=250ms"
     served = "gtp:" + shlex.join([pythons()[0], "-I", "-m", "kinrow", "engine", "go:9", strong])
     what = "Against the release's `go9-strong` with guided playouts, in the release's engine"
-    yield match("go:9", "runs/go9-alphazero:time=250ms", served, 200, what=what)
+    yield timed_match(what, "go:9", GO_PLAYER, served, 200)
 
 
 def go9_katago():
-    """That model at 250 ms a move against KataGo's b6c96 at one visit."""
-    peer = engine("KataGo with b6c96, one visit, area scoring and friendlyPassOk = false")
+    """That model at 250 ms a move against KataGo's b6c96 at one visit, in KINROW_KATAGO."""
     what = "Against KataGo's b6c96 at one visit"
-    yield match("go:9", f"{trained('go9-alphazero')}:time=250ms", peer, 200, what=what)
+    yield timed_match(what, "go:9", GO_PLAYER, outside("KATAGO"), 200)
 
 
 def go9_pachi():
-    """That model at 250 ms a move against Pachi at 10,000 playouts."""
-    peer = engine("Pachi with -t =10000 threads=1 pondering=0 resign_threshold=0 pass_all_alive")
-    what = "Against Pachi at 10,000 playouts"
-    yield match("go:9", f"{trained('go9-alphazero')}:time=250ms", peer, 100, what=what)
+    """That model at 250 ms a move against Pachi at 10,000 playouts, in KINROW_PACHI."""
+    yield timed_match("Against Pachi at 10,000 playouts", "go:9", GO_PLAYER, outside("PACHI"), 100)
 
 
-def go_alphazero_sizes():
-    """The 9x9 model on 13x13 and 19x19 against GNU Go's top level."""
-    player = f"{trained('go9-alphazero')}:time=250ms"
-    for side, games in ((13, 100), (19, 40)):
-        what = f"On {side}x{side} against GNU Go at level 10"
-        yield match(f"go:{side}", player, GNU_GO_LEVEL_10, games, what=what)
+def on_a_larger_board(side, games):
+    player = f"{model_file('go9-alphazero')}:time=250ms"
+    what = f"On {side}x{side}, against GNU Go at level 10"
+    return timed_match(what, f"go:{side}", player, GNU_GO_LEVEL_10, games)
+
+
+def go13_alphazero():
+    """The 9x9 model on 13x13 against GNU Go's top level."""
+    yield on_a_larger_board(13, 40)
+
+
+def go19_alphazero():
+    """The same on 19x19."""
+    yield on_a_larger_board(19, 20)
 
 
 def gomoku10_alphazero():
@@ -103,8 +111,10 @@ ROWS = [
     othello6_general,
     connect4_alphazero,
     go9_alphazero,
+    go9_release,
     go9_katago,
     go9_pachi,
-    go_alphazero_sizes,
+    go13_alphazero,
+    go19_alphazero,
     gomoku10_alphazero,
 ]

@@ -113,17 +113,18 @@ def dead_stones_gnugo():
 def handicap_twogtp(games=6):
     """Handicap games with GNU Go under GoGui's controller, which KINROW_TWOGTP starts."""
     if not (controller := os.environ.get("KINROW_TWOGTP")):
-        yield "KINROW_TWOGTP does not give the command of gogui-twogtp"
-        return
+        raise SystemExit("set KINROW_TWOGTP to the command of gogui-twogtp")
     engine = shlex.join([*KINROW, "engine", "go:9", PLAYER, "--quiet"])
     terms = f"-size 9 -komi 0.5 -handicap 2 -games {games} -alternate -auto -sgffile games"
     with tempfile.TemporaryDirectory() as folder:
         command = [*shlex.split(controller), "-black", engine, "-white", _gnu_go_command()]
         subprocess.run([*command, *terms.split()], cwd=folder, check=True)
-        for line in Path(folder, "games.dat").read_text().splitlines():
-            if not line.startswith("#"):
-                number, ours, theirs, *rest = line.split("\t")
-                yield f"game {number}: kinrow counts {ours}, GNU Go {theirs} {rest[-1]}"
+        lines = Path(folder, "games.dat").read_text().splitlines()
+    counts = [line.split("\t")[1:3] for line in lines if not line.startswith("#")]
+    yield f"the two sides' counts: {counts}"
+    agreed = sum(ours == theirs and ours[:2] in ("B+", "W+") for ours, theirs in counts)
+    what = "Games with GNU Go and a handicap of 2 that `gogui-twogtp` ends with one score"
+    yield Figure(what, f"{agreed} of {games}")
 
 
 ROWS = [dead_stones_records, dead_stones_gnugo, handicap_twogtp]

@@ -12,8 +12,11 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 import kinrow
 from kinrow.formats.records import read_records
+from tests.arena.test_sprt import simulated_winners, verdict
 from tests.benchmarks.commands import command, even_openings, played, score_figure, trained
 from tests.benchmarks.results import Figure
 from tests.support import KINROW, Shell, finish
@@ -78,6 +81,19 @@ def opening_balance():
             )
 
 
+def sprt_errors(trials=2000):
+    """How often `--sprt 0,30` errs, on simulated matches whose true lead is at a bound."""
+    chance, digests = np.random.default_rng(2012), np.arange(8000)
+    for draws in (0, 0.4):
+        rates = []
+        for elo, wrong in ((0, "H1"), (30, "H0")):
+            matches = (simulated_winners(elo, draws, chance) for _ in range(trials))
+            found = [verdict((0, 30), each, digests, 600)[0].accepted for each in matches]
+            rates.append(f"{wrong} in {found.count(wrong) / trials:.1%}")
+        what = f"`--sprt 0,30` with {draws:.0%} draws, in {trials:,} trials at each bound"
+        yield Figure(what, f"wrongly accepts {' and '.join(rates)}")
+
+
 def _killed_promotions(shell, words, champion, before, after, seconds):
     """What the champion's file holds after each of some KILLs, up to just past the usual end."""
     chance, found = random.Random(1), Counter()
@@ -119,4 +135,4 @@ def promotion():
         yield f"two at once, by their statuses and whether the stronger is champion: {dict(ends)}"
 
 
-ROWS = [game_clock, gomocup_manager, opening_balance, promotion]
+ROWS = [game_clock, gomocup_manager, opening_balance, sprt_errors, promotion]
