@@ -1,8 +1,8 @@
-# Trains a 9x9 Go network by AlphaZero, in about two hours on two cores.
+# Trains a 9x9 Go network by AlphaZero, in up to two hours on two cores.
 #
-# Play it with a time, on a board of any size and with any komi. For a stronger player, raise
-# budget.rounds first: the same command carries the run on. With many more cores, also raise
-# learner.network.channels.
+# Its model is Go's `pretrained`. Play it with a time, on a board of any size and with any komi. For
+# a stronger player, raise budget.rounds first: the same command carries the run on. With many more
+# cores, also raise learner.network.channels.
 game: go:9
 seed: 1
 learner:
@@ -22,7 +22,7 @@ learner:
   reuse: 3
   optimiser: {decay_rounds: 250}
 budget:
-  rounds: 2048
+  rounds: 1088
 evaluate:
   against: ["mcts:sims=1000"]
   player: sims=16

@@ -62,7 +62,8 @@ def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
     job = pretrained._job_for(game)
     origin = read_header(pretrained.model_file(job))["origin"]
     assert (origin["job"], len(origin["commit"])) == (job, 40)
-    players = (f"{each}:depth=2" for each in ("pretrained", "heuristic"))
+    limit = "sims=2" if job == "go9-alphazero" else "depth=2"
+    players = f"pretrained:{limit}", "heuristic:depth=2"
     assert kinrow.match(game, *players, games=40, workers=1).score > 0.5
 
 
@@ -83,7 +84,7 @@ def test_it_changes_its_model_with_the_board(name):
         ("gomoku:19,rule=renju", "pretrained/renju"),
         ("connect6:13", "pretrained/connect6"),
         ("ants:food=01100110", "ants"),
-        ("go:9,handicap=2", "go9-strong"),
+        *((name, "go9-alphazero") for name in ("go:9,handicap=2", "go:2", "go:13,komi=0", "go")),
         *((f"gomoku:{option}", None) for option in ("k=4", "k=6", "p=2", "gravity=on", "10,k=4")),
         ("connect6:13x15", None),
     ],
@@ -101,10 +102,9 @@ def test_the_shipped_players_are_small():
     assert sum(sizes) < 25e6
 
 
-@pytest.mark.parametrize("name", ["go:9", "go:9,komi=7"])
+@pytest.mark.parametrize("name", ["go:9", "go:9,komi=7", "go"])
 def test_a_time_is_all_that_the_go_player_needs(name):
-    settings = kinrow.player("pretrained:time=1s", name).settings
-    assert (settings.method, settings.game_options[0]) == ("mcts", 1)
+    assert kinrow.player("pretrained:time=1s", name).settings.method == "mcts"
 
 
 def test_analysis_with_no_player_searches_on_a_clock(shell):

@@ -186,8 +186,8 @@ def test_an_executable_finds_the_pretrained_player(shell, player):
 
 
 def test_with_no_player_each_board_gets_its_default_one_and_a_time():
-    served = ServedPlayer(kinrow.player("heuristic", "go"), None, is_default=True)
-    for game, name in (("go:9", "pretrained"), ("go:11", "heuristic")):
+    served = ServedPlayer(kinrow.player("heuristic", "gomoku"), None, is_default=True)
+    for game, name in (("gomoku:10", "pretrained"), ("gomoku:k=4", "heuristic")):
         served.switch_to(kinrow.game(game))
         assert served.player.name == name
     assert served.allowance(math.inf)[1] == 0.5
