@@ -7,7 +7,6 @@ import numpy as np
 from kinrow.arena.statistics import share_interval
 from kinrow.models.files import load_model
 from kinrow.native.resnet import encode
-from kinrow.players.pretrained import model_file
 from kinrow.runs.plans import plan_runs
 from tests.benchmarks.commands import command, job_figure, match, timed_match, trained
 from tests.benchmarks.connect4 import exam, grade_figure
@@ -21,22 +20,31 @@ from tests.support import metrics
 GO_PLAYER = "pretrained:time=250ms"
 
 
+def newest_model(job):
+    """That of the last round, since a run that is stopped early has not been scored lately."""
+    return plan_runs(job)[0].folder / "latest.npz"
+
+
 def othello6_alphazero():
-    """The 6x6 Othello job against the heuristic at depth 6."""
-    yield job_figure("othello6-alphazero")
-    yield match("othello:6", "runs/othello6-alphazero:sims=50", "heuristic:depth=6", 400)
+    """Two minutes of the 6x6 Othello job, against the heuristic at depth 6."""
+    yield job_figure("othello6-alphazero", "--max-time=118s")
+    what = "At 50 simulations, against `heuristic:depth=6`"
+    yield match("othello:6", _othello_player(), "heuristic:depth=6", 400, what=what)
+
+
+def _othello_player():
+    return f"{newest_model('othello6-alphazero')}:sims=50"
 
 
 def othello6_general():
-    """The same against alpha-zero-general after 30 minutes, in KINROW_GENERAL."""
-    peer = outside("GENERAL")
+    """That row's model against alpha-zero-general after 30 minutes, in KINROW_GENERAL."""
     what = "Against alpha-zero-general, at 50 simulations each"
-    yield match("othello:6", f"{trained('othello6-alphazero')}:sims=50", peer, 100, what=what)
+    yield match("othello:6", _othello_player(), outside("GENERAL"), 100, what=what)
 
 
-def policy_figure(run):
+def policy_figure(path):
     """The legal move with the highest logit: no search, and none of the game's tactics."""
-    model, grader = load_model(run), exam()
+    model, grader = load_model(path), exam()
     states = [line.state() for line in grader._lines]
     inputs = np.stack([encode(state.position, model.spec.features) for state in states])
     legal = np.stack([state.legal_mask() for state in states])
@@ -47,10 +55,12 @@ def policy_figure(run):
 
 
 def connect4_alphazero():
-    """The Connect Four job on Pons's 6,000 positions, at 600 simulations and by its policy."""
-    yield job_figure("connect4-alphazero")
-    yield grade_figure("runs/connect4-alphazero:sims=600")
-    yield policy_figure(plan_runs("connect4-alphazero")[0].folder)
+    """Twenty minutes of the Connect Four job, graded on Pons's 6,000 positions."""
+    yield job_figure("connect4-alphazero", "--max-time=1195s")
+    model = newest_model("connect4-alphazero")
+    what = "Moves at 600 simulations that keep the result"
+    yield grade_figure(f"{model}:sims=600")._replace(what=what)
+    yield policy_figure(model)
 
 
 def go9_alphazero():
@@ -65,7 +75,7 @@ def go9_release():
     strong = f"{released('go9-strong')[0]}:search=mcts,playouts=guided,time=250ms"
     served = "gtp:" + shlex.join([pythons()[0], "-I", "-m", "kinrow", "engine", "go:9", strong])
     what = "Against the release's `go9-strong` with guided playouts, in the release's engine"
-    yield timed_match(what, "go:9", GO_PLAYER, served, 200)
+    yield timed_match(what, "go:9", GO_PLAYER, served, 100)
 
 
 def go9_katago():
@@ -80,30 +90,30 @@ def go9_pachi():
 
 
 def on_a_larger_board(side, games):
-    player = f"{model_file('go9-alphazero')}:time=250ms"
     what = f"On {side}x{side}, against GNU Go at level 10"
-    return timed_match(what, f"go:{side}", player, GNU_GO_LEVEL_10, games)
+    return timed_match(what, f"go:{side}", GO_PLAYER, GNU_GO_LEVEL_10, games)
 
 
 def go13_alphazero():
     """The 9x9 model on 13x13 against GNU Go's top level."""
-    yield on_a_larger_board(13, 40)
+    yield on_a_larger_board(13, 20)
 
 
 def go19_alphazero():
     """The same on 19x19."""
-    yield on_a_larger_board(19, 20)
+    yield on_a_larger_board(19, 10)
 
 
 def gomoku10_alphazero():
-    """The 10x10 Gomoku job against the main job, trained for the same CPU time."""
+    """The 10x10 Gomoku job against the main job, at equal CPU time and then at its end."""
     main = trained("gomoku10")
     wanted, out = metrics(main)[-1]["cpu_seconds"], "runs/gomoku10-alphazero-equal"
     budget = f"--set=budget={{time: {wanted:.0f}s}}"
     command("run", "gomoku10-alphazero", budget, "--workers=1", "--out", out)
-    yield f"CPU seconds: {metrics(out)[-1]['cpu_seconds']:.0f}, and the main job's {wanted:.0f}"
     for run in (out, trained("gomoku10-alphazero")):
-        yield match("gomoku:10", f"{run}:time=20ms", f"{main}:time=20ms", 200)
+        spent = metrics(run)[-1]["cpu_seconds"]
+        what = f"After {spent:,.0f} s of CPU time, against `gomoku10` after {wanted:,.0f} s"
+        yield match("gomoku:10", f"{run}:time=20ms", f"{main}:time=20ms", 200, what=what)
 
 
 ROWS = [

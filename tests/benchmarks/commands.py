@@ -101,11 +101,12 @@ def even_openings(game, count=100):
     return f"--openings={path}"
 
 
-def job_figure(job):
+def job_figure(job, *flags):
     """Runs a shipped job from nothing. An earlier run is set aside."""
-    run = watched_run(job, "--restart")
-    cost = f"{run['wall']:.0f} s, {run['cpu']:.0f} s of CPU time, {max(run['memory']):.0f} MB"
-    return Figure(f"Training `{job}`", f"{cost}; {run['games']:,} games")
+    run = watched_run(job, "--restart", *flags)
+    cost = f"{run['wall']:,.0f} s, {run['cpu']:,.0f} s of CPU time, {max(run['memory']):.0f} MB"
+    early = f", stopped after round {run['rounds']}" * (run["status"] != "finished")
+    return Figure(f"Training `{job}`", f"{cost}; {run['games']:,} games{early}")
 
 
 def own_games(game, name, games, opening_plies=3):
