@@ -90,8 +90,8 @@ def go9_pachi():
 
 
 def on_a_larger_board(side, games):
-    what = f"On {side}x{side}, against GNU Go at level 10"
-    return timed_match(what, f"go:{side}", GO_PLAYER, GNU_GO_LEVEL_10, games)
+    what = f"On {side}x{side} at 400 simulations, against GNU Go at level 10"
+    return match(f"go:{side}", "pretrained:sims=400", GNU_GO_LEVEL_10, games, what=what)
 
 
 def go13_alphazero():
