@@ -38,11 +38,11 @@ class FixedShare:
 
 
 def game_clock():
-    """200 games at 2+0.02 against the same player with a fixed share of the clock for each move."""
+    """400 games at 2+0.02 against the same player with a fixed share of the clock for each move."""
     players = PLAYER, f"python:{__name__}.FixedShare"
-    result = played("gomoku", *players, 200, "--tc=2+0.02", even_openings("gomoku"))
+    result = played("gomoku", *players, 400, "--tc=2+0.02", even_openings("gomoku", 200))
     yield score_figure("Its own time management against a twentieth of the clock", result)
-    yield Figure("Games that either side lost on time", f"{result['time_losses']} of 200")
+    yield Figure("Games that either side lost on time", f"{result['time_losses']} of 400")
 
 
 def gomocup_manager(games=50):

@@ -1,6 +1,8 @@
 /* Iterative deepening, aspiration windows, the choice among equal moves, and when to stop. */
 #pragma once
 
+#include <math.h>
+
 #include "search/alphabeta/root.h"
 #include "search/variations.h"
 
@@ -98,13 +100,17 @@ static bool show_variations(ThreadPool *pool, int depth) {
     return forced;
 }
 
-/* On a game clock, whether to begin no more passes. The next would take about as long as all so
- * far. A move that has lasted many passes gets less time, and one whose score is falling more. */
+/* On a game clock, whether to begin no more passes. A longer search is least likely to gain where
+ * the move has lasted many passes, the other moves were refuted in few nodes, or the game is
+ * nearly decided. A falling score asks for more time. The factors make the mean time the target. */
 static bool has_thought_enough(const Search *search, const Pass *pass, int stable_passes,
                                int32_t fall) {
     if (!search->budget.target) return false;
     if (pass->count == 1) return true;
-    double share = stable_passes >= 4 ? 0.45 : stable_passes >= 2 ? 0.65 : 1.0;
+    double share = stable_passes >= 4 ? 1.0 : stable_passes >= 2 ? 1.5 : 2.3;
+    share *= pass->nodes ? 1.15 - (double)pass->choice_nodes / (double)pass->nodes : 0.45;
+    double value = tanh((double)pass->choice.score / search->player.scale);
+    share *= 1.15 - value * value;
     if (fall > search->player.scale / 12) share *= 1.6;
     return clock_seconds() - search->budget.started > share * search->budget.target;
 }
@@ -126,6 +132,7 @@ static void deepen(ThreadPool *pool, int plies, Random *random, kr_choice *choic
     best->move = pass->moves[0];
     best->score = best->depth = 0;
     best->pv_length = 1;
+    pass->nodes = pass->choice_nodes = 0;
     /* Scores swing from odd depths to even ones, so the guess comes from two passes back. */
     int32_t guesses[2] = {0, 0};
     bool by_steps = player->method == KR_FULL || player->nodes || search->budget.deadline;

@@ -13,6 +13,8 @@ typedef struct {
     bool finished;    /* or else it was halted */
     bool improved;    /* whether the choice is from this pass */
     kr_choice choice; /* the best move known */
+    /* The full search's nodes so far, and those under the best move since it became the best. */
+    int64_t nodes, choice_nodes;
     int32_t moves[MAX_MOVES];
 } Pass;
 
@@ -27,6 +29,7 @@ typedef struct {
 static void promote_move(const Search *search, Pass *pass, int32_t move, int32_t score) {
     int place = 0;
     while (pass->moves[place] != move) place++;
+    if (place) pass->choice_nodes = 0;
     memmove(pass->moves + 1, pass->moves, (size_t)place * sizeof move);
     pass->choice.move = pass->moves[0] = move;
     pass->choice.score = score;
@@ -42,10 +45,13 @@ static void search_root_fully(Search *search, Pass *pass) {
     MoveOutcome outcome = GO_ON;
     for (int i = 0, end = pass->count; i < end && outcome != FINISHED; i++) {
         int32_t alpha = best.alpha;
+        int64_t before = search->budget.nodes;
         outcome = i < pass->count ? try_or_defer(search, &best, queue[i], pass->depth)
                                   : try_move(search, &best, queue[i], pass->depth);
         if (outcome == DEFERRED) queue[end++] = queue[i];
         if (best.alpha > alpha) promote_move(search, pass, best.move, best.score);
+        pass->nodes += search->budget.nodes - before;
+        if (queue[i] == pass->moves[0]) pass->choice_nodes += search->budget.nodes - before;
     }
     pass->score = best.score;
     pass->finished = !search->budget.halted;
