@@ -105,6 +105,7 @@ class Othello(AnyOthello):
 
 
 class SmallOthello(AnyOthello):
+    protocols = ("gtp",)
     opening_plies = 4
     shapes = _SMALL_SHAPES
 

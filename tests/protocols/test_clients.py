@@ -99,6 +99,8 @@ def test_a_real_engine_agrees_with_every_result(game, engine):
     [
         ("go:5,komi=0.5", "gtp", "go"),
         ("othello", "gtp", "othello"),
+        ("othello:6", "gtp", "othello"),
+        ("othello", "gtp", "othello:6"),
         ("gomoku:9x8,rule=exact", "gomocup", "gomoku"),
     ],
 )

@@ -57,9 +57,10 @@ def test_commands(script, answers):
     assert talk("go:9", script) == answers.split("|")
 
 
-def test_othello_names_its_game_and_offers_no_handicap():
+@pytest.mark.parametrize("game", ["othello", "othello:6"])
+def test_othello_names_its_game_and_offers_no_handicap(game):
     script = "list_games|set_game Othello|set_game Reversi|set_game Go|known_command fixed_handicap"
-    assert talk("othello", script) == ["= Othello", "=", "=", "? unsupported game", "= false"]
+    assert talk(game, script) == ["= Othello", "=", "=", "? unsupported game", "= false"]
 
 
 def test_fixed_handicaps_are_gnu_gos():

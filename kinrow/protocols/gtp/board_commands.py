@@ -35,7 +35,7 @@ class BoardCommands:
     def __init__(self, served: ServedPlayer) -> None:
         self._served = served
         game = served.player.game
-        self._game_name = game.identity[0].capitalize()
+        self._game_name = str(game).partition(":")[0].capitalize()
         self._use(Board(game.with_terms(game.komi)))
         self._rules = USUAL_RULES  # a loaded record's own last only until the board is cleared
         self._set_clocks(GtpClock())
