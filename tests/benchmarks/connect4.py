@@ -19,6 +19,8 @@ from tests.support import metrics, reference_files
 
 GAME = kinrow.game("connect4")
 TRAINING_TIME = "60s"
+# OEIS A212693
+POSITIONS_BY_PLY = [1, 7, 49, 238, 1120, 4263, 16422, 54859, 184275, 558186, 1662623]
 
 
 def their_board(moves):
@@ -37,15 +39,13 @@ def pons():
 
 def connect4_facts():
     """The distinct positions after each of ten plies, and the result of each first move."""
-    yield f"positions: {list(positions_by_ply('connect4', 10))}"
-    solver = Solver(GAME.rules)
-    for column in "4352617":
-        started = time.perf_counter()
-        result = -solver.solve(GAME.after(column).position, -1, 1).score
-        yield Figure(
-            f"Connect Four after column {column}",
-            f"{result:+}, in {time.perf_counter() - started:.0f} s",
-        )
+    assert list(positions_by_ply("connect4", 10)) == POSITIONS_BY_PLY
+    yield Figure("Distinct positions after each of the first ten plies", "the published counts")
+    solver, started = Solver(GAME.rules), time.perf_counter()
+    scores = [-solver.solve(GAME.after(column).position, -1, 1).score for column in "1234"]
+    results = ", ".join(("loses", "draws", "wins")[1 + max(-1, min(each, 1))] for each in scores)
+    seconds = time.perf_counter() - started
+    yield Figure("The first move in columns 1 to 4", f"{results}; solved in {seconds:.0f} s in all")
 
 
 def bitbully():
