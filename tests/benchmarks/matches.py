@@ -37,12 +37,12 @@ class FixedShare:
         return self._player.think(state, seconds=seconds)[0].analysis.move
 
 
-def game_clock():
-    """400 games at 2+0.02 against the same player with a fixed share of the clock for each move."""
+def game_clock(games=1200):
+    """Games at 2+0.02 against the same player with a fixed share of the clock for each move."""
     players = PLAYER, f"python:{__name__}.FixedShare"
-    result = played("gomoku", *players, 400, "--tc=2+0.02", even_openings("gomoku", 200))
+    result = played("gomoku", *players, games, "--tc=2+0.02", even_openings("gomoku", games // 2))
     yield score_figure("Its own time management against a twentieth of the clock", result)
-    yield Figure("Games that either side lost on time", f"{result['time_losses']} of 400")
+    yield Figure("Games that either side lost on time", f"{result['time_losses']} of {games:,}")
 
 
 def gomocup_manager(games=50):
