@@ -14,13 +14,11 @@ from kinrow.workers.tasks import InlinePool
 from tests.benchmarks import growth
 from tests.benchmarks.commands import code, command, job_figure, json_lines, match
 from tests.benchmarks.results import Figure, percent
-from tests.games.test_mnk import positions_by_ply
+from tests.games.test_mnk import CONNECT4_POSITIONS, positions_by_ply
 from tests.support import metrics, reference_files
 
 GAME = kinrow.game("connect4")
 TRAINING_TIME = "60s"
-# OEIS A212693
-POSITIONS_BY_PLY = [1, 7, 49, 238, 1120, 4263, 16422, 54859, 184275, 558186, 1662623]
 
 
 def their_board(moves):
@@ -39,7 +37,7 @@ def pons():
 
 def connect4_facts():
     """The distinct positions after each of ten plies, and the result of each first move."""
-    assert list(positions_by_ply("connect4", 10)) == POSITIONS_BY_PLY
+    assert list(positions_by_ply("connect4", 10)) == CONNECT4_POSITIONS
     yield Figure("Distinct positions after each of the first ten plies", "the published counts")
     solver, started = Solver(GAME.rules), time.perf_counter()
     scores = [-solver.solve(GAME.after(column).position, -1, 1).score for column in "1234"]

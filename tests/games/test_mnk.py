@@ -24,6 +24,10 @@ def test_perft_matches_the_reference(position):
     assert state.position.perft(2) == perft(reference, 2)
 
 
+# The distinct positions after 0 to 10 plies, from OEIS A212693.
+CONNECT4_POSITIONS = [1, 7, 49, 238, 1120, 4263, 16422, 54859, 184275, 558186, 1662623]
+
+
 def positions_by_ply(name, plies):
     start = kinrow.game(name).start().position
     layer = [()]
@@ -48,7 +52,7 @@ def test_tictactoe_has_its_published_counts():
 
 
 def test_connect4_has_its_published_counts():
-    assert list(positions_by_ply("connect4", 6)) == [1, 7, 49, 238, 1120, 4263, 16422]
+    assert list(positions_by_ply("connect4", 6)) == CONNECT4_POSITIONS[:7]
 
 
 @pytest.mark.parametrize(
