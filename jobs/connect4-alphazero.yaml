@@ -1,4 +1,4 @@
-# Trains a Connect Four network by AlphaZero, in up to twenty minutes on two cores.
+# Trains a Connect Four network by AlphaZero, in ten to twenty minutes on two cores.
 #
 # Play it with a number of simulations, such as sims=600, or a time. It is a strong player within
 # two minutes, so stop it when you like. For a stronger one, raise budget.rounds first: the same

@@ -1,4 +1,4 @@
-# Trains a 10x10 Gomoku network by AlphaZero, in up to twenty minutes on two cores.
+# Trains a 10x10 Gomoku network by AlphaZero, in five to fifteen minutes on two cores.
 #
 # Play it with a time, or a number of simulations. For a stronger player, raise budget.rounds first:
 # the same command carries the run on. For the same CPU time, gomoku10.yaml is much stronger.

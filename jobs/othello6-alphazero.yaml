@@ -1,4 +1,4 @@
-# Trains a 6x6 Othello network by AlphaZero, in up to two minutes on two cores.
+# Trains a 6x6 Othello network by AlphaZero, in a minute or two on two cores.
 #
 # This is the board of the AlphaZero tutorials. Play it with a number of simulations, such as
 # sims=50. For a stronger player, raise budget.rounds first: the same command carries the run on.
