@@ -140,8 +140,8 @@ def match(
     from kinrow.common.limits import MAX_GAMES, MAX_WORKERS
     from kinrow.common.text import argument, duration, elo_range, optional, switch, whole
     from kinrow.common.time_control import time_control
+    from kinrow.config.arguments import path
     from kinrow.games.names import find_game
-    from kinrow.runs.arguments import path
     from kinrow.runs.match_folder import MatchFolder, describe_match
     from kinrow.runs.observer import WarningObserver
 
@@ -197,11 +197,11 @@ def self_play(
     from kinrow.arena.match import opening_length
     from kinrow.common.limits import MAX_GAMES, MAX_WORKERS
     from kinrow.common.text import argument, optional, whole
+    from kinrow.config.arguments import path
     from kinrow.games.names import find_game
     from kinrow.native.play import Batch
     from kinrow.players.names import any_player
     from kinrow.rl.self_play import play_dataset
-    from kinrow.runs.arguments import path
 
     game = find_game(game)
     games, seed = argument("games", whole, games, 1, MAX_GAMES), argument("seed", whole, seed)
@@ -217,8 +217,8 @@ def dataset(file: str | PathLike[str]) -> Dataset:
     from pathlib import Path
 
     from kinrow.common.text import argument
+    from kinrow.config.arguments import path
     from kinrow.formats.npz import open_dataset
-    from kinrow.runs.arguments import path
 
     return open_dataset(Path(argument("file", path, file)).expanduser())
 
@@ -252,13 +252,13 @@ def run(
 
     from kinrow.common.limits import MAX_WORKERS
     from kinrow.common.text import argument, duration, switch, whole
-    from kinrow.runs import arguments
+    from kinrow.config import arguments
+    from kinrow.report.run_page import refresh_report
     from kinrow.runs.observer import WarningObserver
     from kinrow.runs.plans import plan_runs
     from kinrow.runs.pools import open_pool
     from kinrow.runs.runner import Runner
     from kinrow.runs.stopping import Stopper
-    from kinrow.ui.report import refresh_report
 
     job = argument("job", arguments.path, job)
     overrides = argument("settings", arguments.overrides, settings or {})

@@ -15,24 +15,9 @@ GAME_WORDS = {"mnk", "kinarow", "gomoku", "connect4", "connect6", "tictactoe", "
 GAME_WORDS |= {"othello", "reversi", "go", "ant", "ants", "food"}
 C_LAYERS = ["kinrow.h", "base", "games", "eval", "search", "play", "training"]
 C_LAYERS += ["family.h", "family.c", "handles.c", "python"]
-LAYERS = [
-    "common",
-    "native",
-    "games",
-    "models",
-    "formats",
-    "players",
-    "protocols",
-    "workers",
-    "arena",
-    "rl",
-    "training",
-    "learners",
-    "runs",
-    "studies",
-    "ui",
-    "cli",
-]
+LAYERS = ["common", "stats", "native", "games", "models", "formats", "players", "protocols"]
+LAYERS += ["workers", "store", "analysis", "arena", "rl", "training", "learners", "config", "runs"]
+LAYERS += ["comparison", "report", "studies", "web", "cli"]
 
 
 def test_imports_point_one_way():

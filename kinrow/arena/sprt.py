@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from kinrow.arena.distinct import RunningCount, pair_digests
-from kinrow.arena.statistics import PAIR_SCORES, PRIOR_PAIRS, Pairer, Sprt, half_points
+from kinrow.arena.statistics import Pairer, Sprt, half_points
 from kinrow.common.arrays import Array
 from kinrow.native.play import Records
+from kinrow.stats.distinct import RunningCount, pair_digests
+from kinrow.stats.intervals import PAIR_SCORES, PRIOR_PAIRS
 
 ERROR_RATE = 0.05  # of either kind
 BOUND = math.log((1 - ERROR_RATE) / ERROR_RATE)

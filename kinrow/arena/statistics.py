@@ -1,23 +1,18 @@
 """A result is a score with an interval."""
 
-import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
-from kinrow.arena.distinct import DistinctCounter, pair_digests
 from kinrow.common.arrays import Array
 from kinrow.games.base import Game
 from kinrow.native.play import EFFORT, Records
 from kinrow.native.rules import NOBODY
+from kinrow.stats.distinct import DistinctCounter, pair_digests
+from kinrow.stats.intervals import capped, counts_interval, elo, pair_points
 
-Z_95 = 1.959964  # 95%, two-sided
 FORFEITS = ("forfeit", "time")  # the kinds of ending that count as one
-PAIR_SCORES = np.linspace(0, 1, 5)
-# Pseudo-counts of pairs that score 0 to 4. As Agresti and Coull do for a proportion, z^2 are added,
-# half won and half lost, so that identical results do not give a variance of 0.
-PRIOR_PAIRS = np.array([1, 0, 0, 0, 1]) * Z_95**2 / 2
 
 
 @dataclass(frozen=True)
@@ -75,39 +70,6 @@ def half_points(winners: Array, first: int = 0) -> Array:
     for start in (0, 1):
         points[start::2] += 2 * (winners[start::2] == (first + start) % 2).astype(np.int8)
     return points
-
-
-def pair_points(points: Array) -> Array:
-    """0 to 4 for each pair of games. A last game with no partner counts twice."""
-    return np.append(points[0:-1:2] + points[1::2], 2 * points[len(points) // 2 * 2 :])
-
-
-def capped(counts: Array, most: int) -> Array:
-    """The counts, scaled down if need be so that they sum to no more than `most`. Copies of
-    one game are not new evidence, so there are never more observations than distinct games."""
-    scaled: Array = counts / counts.sum() * min(counts.sum(), most)
-    return scaled
-
-
-def counts_interval(pairs: Array) -> tuple[float, float]:
-    """The 95% interval of the score, from how many pairs scored each of 0 to 4."""
-    counts = pairs + PRIOR_PAIRS
-    mean = np.average(PAIR_SCORES, weights=counts)
-    margin = Z_95 * math.sqrt(np.average((PAIR_SCORES - mean) ** 2, weights=counts) / counts.sum())
-    return max(0.0, float(mean - margin)), min(1.0, float(mean + margin))
-
-
-def share_interval(hits: int, tries: int) -> tuple[float, float]:
-    """Agresti and Coull's 95% interval of a proportion."""
-    middle = (hits + Z_95**2 / 2) / (tries + Z_95**2)
-    margin = Z_95 * math.sqrt(middle * (1 - middle) / (tries + Z_95**2))
-    return max(0.0, middle - margin), min(1.0, middle + margin)
-
-
-def elo(score: float, games: int) -> float:
-    """A clean sweep is rated as if a quarter of a point had been dropped, to stay finite."""
-    bounded = min(max(score, 0.25 / games), 1 - 0.25 / games)
-    return 400 * math.log10(bounded / (1 - bounded))
 
 
 class Pairer:

@@ -7,17 +7,8 @@ import numpy as np
 from pydantic import AfterValidator
 
 from kinrow.arena.digest_set import DigestSet
-from kinrow.arena.distinct import pair_digests
 from kinrow.arena.patterns import expand_patterns
-from kinrow.arena.ratings import ratings
-from kinrow.arena.statistics import (
-    FORFEITS,
-    PAIR_SCORES,
-    capped,
-    counts_interval,
-    half_points,
-    pair_points,
-)
+from kinrow.arena.statistics import FORFEITS, half_points
 from kinrow.common.arrays import Array
 from kinrow.common.fields import (
     ONE_OR_MORE,
@@ -33,6 +24,9 @@ from kinrow.common.time_control import time_control
 from kinrow.models.base import Arrays, checked
 from kinrow.native.play import EFFORT, Records
 from kinrow.players.names import usual_spelling
+from kinrow.stats.distinct import pair_digests
+from kinrow.stats.intervals import PAIR_SCORES, capped, counts_interval, pair_points
+from kinrow.stats.ratings import ratings
 
 MAX_PLAYERS = 100
 MAX_GAMES = 10_000_000  # in all

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from kinrow.arena.match import match_pool
 from kinrow.cli.output import check_csv, emit, emit_csv
+from kinrow.cli.progress import Display, display
 from kinrow.common.errors import InputError, unknown
 from kinrow.common.outputs import check_output, is_standard_output, output_file, write_output
 from kinrow.common.text import argument
-from kinrow.runs.comparison import Comparison
-from kinrow.runs.group_matches import GroupMatch, MatchRules, play_groups
-from kinrow.runs.groups import StoredRun
+from kinrow.comparison.contrasts import Comparison
+from kinrow.comparison.groups import StoredRun
+from kinrow.comparison.head_to_head import GroupMatch, MatchRules, play_groups
+from kinrow.report import comparison as tables
+from kinrow.report.charts import FIGURE_FORMATS, Chart
+from kinrow.report.curves import Curves
 from kinrow.runs.status import run_folders
-from kinrow.ui import comparison as tables
-from kinrow.ui.charts import FIGURE_FORMATS, Chart
-from kinrow.ui.curves import Curves
-from kinrow.ui.progress import Display, display
 
 _NOT_METRICS = {"round", "games", "seconds", "cpu_seconds", "best_round", "best_score"}
 

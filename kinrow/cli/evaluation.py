@@ -7,20 +7,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from kinrow.analysis.grading import Grader
 from kinrow.arena.entrants import Entrant, files_read_by, find_entrant, with_timing
-from kinrow.arena.grading import Grader
 from kinrow.arena.match import match_pool
 from kinrow.arena.statistics import MatchResult
 from kinrow.arena.streaming import Match
 from kinrow.cli.interrupts import Interrupts
 from kinrow.cli.matches import batch_from, play_and_report, result_lines, timing_from
 from kinrow.cli.output import check_csv, emit, emit_csv
+from kinrow.cli.progress import display
 from kinrow.cli.subjects import Subject, find_subjects, players_of
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.formats.positions import read_positions
 from kinrow.players.player import Player
-from kinrow.ui.progress import display
-from kinrow.ui.words import counted, grade_lines, percent, sprt_line
+from kinrow.report.words import counted, grade_lines, percent, sprt_line
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:

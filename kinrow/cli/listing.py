@@ -9,15 +9,15 @@ from kinrow.cli.output import emit
 from kinrow.common.fields import Alias, Settings
 from kinrow.common.text import Option
 from kinrow.common.user_code import registered_learners
+from kinrow.config.job import learner_kinds
 from kinrow.games.names import game_kinds
 from kinrow.players.names import PLAYERS
 from kinrow.players.options import SEARCH_OPTIONS
 from kinrow.players.pretrained import PRETRAINED
 from kinrow.players.user import EVALUATOR_OPTIONS
 from kinrow.protocols.names import PROTOCOLS
-from kinrow.runs.job import learner_kinds
+from kinrow.report.words import table_lines
 from kinrow.runs.plans import shipped_jobs
-from kinrow.ui.words import table_lines
 
 Entry = tuple[str, str, dict[str, dict[str, Any]]]  # name, summary, options
 

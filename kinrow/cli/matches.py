@@ -22,21 +22,21 @@ from kinrow.arena.statistics import MatchResult
 from kinrow.arena.streaming import Match
 from kinrow.cli.interrupts import Interrupts
 from kinrow.cli.output import emit
+from kinrow.cli.progress import Display, display
 from kinrow.common.errors import InputError
 from kinrow.common.outputs import is_standard_output
 from kinrow.common.text import argument
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.native.play import Batch
-from kinrow.runs.match_folder import MatchFolder, describe_match
-from kinrow.ui.progress import Display, display
-from kinrow.ui.words import (
+from kinrow.report.words import (
     counted,
     match_lines,
     match_warnings,
     running_line,
     sprt_line,
 )
+from kinrow.runs.match_folder import MatchFolder, describe_match
 
 
 def batch_from(arguments: Namespace, game: Game) -> Batch:

@@ -8,6 +8,7 @@ from kinrow.arena.entrants import files_read_by
 from kinrow.arena.even_openings import even_openings
 from kinrow.arena.match import can_pickle, match_pool, opening_length
 from kinrow.cli.interrupts import Interrupts
+from kinrow.cli.progress import display
 from kinrow.common.errors import KinrowError
 from kinrow.common.json_text import to_json
 from kinrow.common.outputs import check_output, write_output
@@ -15,8 +16,7 @@ from kinrow.common.text import argument
 from kinrow.games.names import find_game
 from kinrow.players.balance import check_judge
 from kinrow.players.names import find_player
-from kinrow.ui.progress import display
-from kinrow.ui.words import counted
+from kinrow.report.words import counted
 
 
 def openings_command(arguments: Namespace) -> None:

@@ -90,7 +90,7 @@ def perft_command(arguments: Namespace) -> None:
 
 
 def play_command(arguments: Namespace) -> None:
-    from kinrow.ui.terminal import TerminalGame
+    from kinrow.cli.terminal import TerminalGame
 
     seed = secrets.randbits(64) if arguments.seed is None else arguments.seed
     state, player, record = _start(arguments, seed)
@@ -98,7 +98,7 @@ def play_command(arguments: Namespace) -> None:
     if not arguments.web:
         TerminalGame(state, player, person).play()
         return
-    from kinrow.ui.web import HOST, make_app, open_server
+    from kinrow.web.server import HOST, make_app, open_server
 
     server = open_server(make_app(state, player, person, record), arguments.port)
     url = f"http://{HOST}:{server.socket.getsockname()[1]}/"

@@ -3,13 +3,13 @@
 from argparse import Namespace
 
 from kinrow.cli.output import emit
+from kinrow.cli.progress import display
 from kinrow.common.errors import InputError
+from kinrow.report.words import table_lines
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.projection import project_job
 from kinrow.runs.stopping import Stopper
 from kinrow.runs.training import advice
-from kinrow.ui.progress import display
-from kinrow.ui.words import table_lines
 
 _CAUSES = {
     "cores": "the tasks' work, shared among the cores",

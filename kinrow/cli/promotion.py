@@ -12,11 +12,11 @@ from kinrow.arena.streaming import Match
 from kinrow.cli.interrupts import Interrupts
 from kinrow.cli.matches import batch_from, play_and_report, result_lines, timing_from
 from kinrow.cli.output import emit
+from kinrow.cli.progress import display
 from kinrow.common.errors import InputError
 from kinrow.models.files import model_path
 from kinrow.players.names import model_player
 from kinrow.runs.promotion import Champion, Snapshot
-from kinrow.ui.progress import display
 
 
 class _Verdict(NamedTuple):

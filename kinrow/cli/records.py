@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from kinrow.cli.output import check_csv, emit, emit_csv
+from kinrow.cli.progress import display
 from kinrow.common.errors import InputError
 from kinrow.common.outputs import check_output, is_standard_output, output_file
 from kinrow.common.text import argument, one_line
@@ -17,8 +18,7 @@ from kinrow.formats.record import PLAYERS, Record
 from kinrow.formats.records import FORMATS, Format, format_named_by, read_records
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
-from kinrow.ui.progress import display
-from kinrow.ui.words import counted
+from kinrow.report.words import counted
 
 
 def _all_records(files: list[str], game: Game | None) -> Iterator[tuple[str, int, Record]]:

@@ -4,16 +4,16 @@ from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 
+from kinrow.analysis.review import judge, review
 from kinrow.cli.output import check_csv, emit, emit_csv
+from kinrow.cli.progress import display
 from kinrow.cli.starts import named_record, record_player, warn
 from kinrow.common.errors import InputError
 from kinrow.common.outputs import check_output, is_standard_output, write_output
 from kinrow.common.text import argument
 from kinrow.formats.playback import game_of
 from kinrow.games.base import Game
-from kinrow.players.review import judge, review
-from kinrow.ui.progress import display
-from kinrow.ui.reviews import annotated_sgf, review_lines, review_page
+from kinrow.report.reviews import annotated_sgf, review_lines, review_page
 
 _SOLVE_SECONDS, _PERFECT_SECONDS = 5.0, 60.0
 

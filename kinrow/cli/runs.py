@@ -8,13 +8,16 @@ from functools import partial
 from itertools import takewhile
 
 from kinrow.cli.output import emit
+from kinrow.cli.progress import MemberDisplay, display
 from kinrow.cli.projection import project_command
 from kinrow.cli.status import sweep_lines
 from kinrow.common.errors import BusyError, InputError, KinrowError
 from kinrow.common.machine import worker_count
-from kinrow.runs.aliases import with_both_names
+from kinrow.config.aliases import with_both_names
+from kinrow.config.job import learner_aliases
+from kinrow.report import words
+from kinrow.report.run_page import refresh_report
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.job import learner_aliases
 from kinrow.runs.members import Ending, MemberProcesses, ending, members_at_once
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan, plan_runs
@@ -22,9 +25,6 @@ from kinrow.runs.pools import check_pool, open_pool
 from kinrow.runs.runner import Runner
 from kinrow.runs.status import RunStatus, read_status
 from kinrow.runs.stopping import Stopper
-from kinrow.ui import words
-from kinrow.ui.progress import MemberDisplay, display
-from kinrow.ui.report import refresh_report
 
 
 def _run_observed(

@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from kinrow.analysis.solving import Limits, in_waves, own_solver, solve_lines, solve_state
 from kinrow.arena.match import match_pool
-from kinrow.arena.solving import Limits, in_waves, own_solver, solve_lines, solve_state
 from kinrow.cli.output import emit
+from kinrow.cli.progress import display
 from kinrow.common.errors import InputError
 from kinrow.common.machine import worker_count
 from kinrow.formats.positions import read_positions
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
-from kinrow.ui.progress import display
-from kinrow.ui.words import counted
+from kinrow.report.words import counted
 
 
 def _words(found: Mapping[str, Any]) -> str:

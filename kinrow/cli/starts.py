@@ -17,7 +17,7 @@ from kinrow.players.player import Player
 
 
 def warn(message: str) -> None:
-    from kinrow.ui.progress import display  # late, since it is slow to import
+    from kinrow.cli.progress import display  # late, since it is slow to import
 
     display(quiet=True).warn(message)
 

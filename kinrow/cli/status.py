@@ -7,15 +7,15 @@ from typing import Any
 
 from kinrow.cli.output import check_csv, emit, emit_csv
 from kinrow.common.errors import InputError
-from kinrow.runs.comparison import Comparison
+from kinrow.comparison.contrasts import Comparison
+from kinrow.comparison.groups import StoredRun, distinguishing_settings, setting_text
+from kinrow.config.job import job_synonyms
+from kinrow.report import words
+from kinrow.report.comparison import ONE_SEED, comparison_lines
+from kinrow.report.layout import fitted_lines, wrapped
+from kinrow.report.run_page import write_report
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.groups import StoredRun, distinguishing_settings, setting_text
-from kinrow.runs.job import job_synonyms
 from kinrow.runs.status import RunStatus, differing_settings, read_status, run_folders
-from kinrow.ui import words
-from kinrow.ui.comparison import ONE_SEED, comparison_lines
-from kinrow.ui.layout import fitted_lines, wrapped
-from kinrow.ui.report import write_report
 
 
 def _run_rows(runs: list[StoredRun]) -> list[list[str]]:

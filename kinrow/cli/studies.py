@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from kinrow.cli.output import check_csv, emit, emit_csv
+from kinrow.cli.progress import display
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.text import spoken_duration
+from kinrow.report.words import counted, table_lines
 from kinrow.runs.stopping import Stopped, Stopper
 from kinrow.studies.claims import Study, find_studies, shipped_studies
 from kinrow.studies.experiments import Experiments
 from kinrow.studies.findings import Finding
-from kinrow.ui.progress import display
-from kinrow.ui.studies import HEADINGS, Outcome, cells, write_page
-from kinrow.ui.words import counted, table_lines
+from kinrow.studies.page import HEADINGS, Outcome, cells, write_page
 
 
 def _cost(experiments: Experiments) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from kinrow.cli.progress import display
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
@@ -14,7 +15,6 @@ from kinrow.players.player import Player
 from kinrow.runs.folder import RunFolder
 from kinrow.runs.status import differing_settings
 from kinrow.runs.stored_models import stored_models
-from kinrow.ui.progress import display
 
 
 class Subject(NamedTuple):

@@ -13,11 +13,11 @@ from kinrow.common.errors import KinrowError
 from kinrow.common.json_text import to_json
 from kinrow.formats.record import Record
 from kinrow.runs.folder import Progress, RunFolder
-from kinrow.runs.lock import RunLock
 from kinrow.runs.manifest import Manifest
 from kinrow.runs.observer import Observer
 from kinrow.runs.status import RunStatus, read_status, write_status
 from kinrow.runs.stopping import Stopped
+from kinrow.store.lock import RunLock
 from kinrow.workers.tasks import Pool
 
 _SAMPLE_GAMES = 12

@@ -11,16 +11,16 @@ from kinrow.arena.match import match_batch, play_records
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.text import argument
 from kinrow.common.user_code import PREFIX
+from kinrow.config import arguments
+from kinrow.config.document import Document
+from kinrow.config.job import Job, read_job
+from kinrow.config.overrides import with_overrides
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.learners.base import Learner
 from kinrow.learners.user import UserLearner
 from kinrow.models import files
 from kinrow.players.names import find_player, model_player
-from kinrow.runs import arguments
-from kinrow.runs.document import Document
-from kinrow.runs.job import Job, read_job
-from kinrow.runs.overrides import with_overrides
 from kinrow.runs.training import play_round
 from kinrow.training.rounds import Round
 from kinrow.workers.pool import ProcessPool

@@ -10,9 +10,9 @@ from typing import Any
 from kinrow.common.disk import PARTIAL, WriteError, replacing
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
+from kinrow.config.document import read_document
+from kinrow.config.job import Job, read_job
 from kinrow.models.files import read_header
-from kinrow.runs.document import read_document
-from kinrow.runs.job import Job, read_job
 from kinrow.runs.ladder import Rating
 from kinrow.runs.manifest import Manifest
 

@@ -11,7 +11,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
-from kinrow.arena.statistics import MatchResult, elo
+from kinrow.arena.statistics import MatchResult
+from kinrow.stats.intervals import elo
 
 _FIRST_ROUNDS = 10  # which are all rated
 _TRAINING_GAMES_EACH = 200  # a rating has a game for every so many; in all, that is about 5%

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
-from kinrow.runs.document import Document
-from kinrow.runs.job import Job, read_job
+from kinrow.config.document import Document
+from kinrow.config.job import Job, read_job
 
 FORMAT = 2  # of a run directory
 

@@ -12,14 +12,14 @@ from kinrow.arena.statistics import MatchResult
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
+from kinrow.config.inputs import JobInputs
 from kinrow.formats.books import DiagramBook
 from kinrow.games.base import Game
 from kinrow.native.play import Batch
 from kinrow.protocols.client import EngineClient
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.inputs import JobInputs
-from kinrow.runs.lock import RunLock
 from kinrow.runs.resuming import replaced
+from kinrow.store.lock import RunLock
 from kinrow.workers.tasks import Watcher
 
 FORMAT = 1

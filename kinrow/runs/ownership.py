@@ -6,9 +6,9 @@ from pathlib import Path
 
 from kinrow.common.disk import WriteError, encode_text, write_text
 from kinrow.common.errors import InputError
+from kinrow.config.job import Job
 from kinrow.models.files import CHUNK_FOLDER
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.job import Job
 from kinrow.runs.manifest import text_digest
 from kinrow.runs.parts import SUFFIX
 

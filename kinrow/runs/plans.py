@@ -19,6 +19,11 @@ from kinrow.common.fields import SettingError
 from kinrow.common.machine import available_memory
 from kinrow.common.time_control import time_control
 from kinrow.common.user_code import add_module_folders, names_code
+from kinrow.config.document import Document, read_document
+from kinrow.config.inputs import JobInputs
+from kinrow.config.job import Job, modernised, read_heading, read_job, with_default_best_by
+from kinrow.config.learner_checks import check_learner
+from kinrow.config.overrides import sweep_members, with_overrides
 from kinrow.formats.books import opening_state
 from kinrow.formats.openings import read_openings
 from kinrow.games.names import find_game
@@ -28,12 +33,7 @@ from kinrow.native.play import Batch
 from kinrow.players.names import model_player, with_options
 from kinrow.players.options import lookup_settings, search_settings
 from kinrow.players.player import Player
-from kinrow.runs.document import Document, read_document
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.inputs import JobInputs
-from kinrow.runs.job import Job, modernised, read_heading, read_job, with_default_best_by
-from kinrow.runs.learner_checks import check_learner
-from kinrow.runs.overrides import sweep_members, with_overrides
 from kinrow.runs.revisions import stored_revision
 from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.workers.tasks import Watcher

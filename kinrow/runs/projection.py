@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 
 from kinrow.common.errors import InputError
 from kinrow.common.machine import worker_count
+from kinrow.config.inputs import JobInputs
+from kinrow.config.job import read_job
 from kinrow.games.names import find_game
 from kinrow.runs.checkpoints import Checkpoints, OpenRound
 from kinrow.runs.folder import Progress, RunFolder
-from kinrow.runs.inputs import JobInputs
-from kinrow.runs.job import read_job
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan
 from kinrow.runs.runner import Runner

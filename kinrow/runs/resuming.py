@@ -5,11 +5,11 @@ from typing import Any
 
 from kinrow.common.disk import encode_text, write_text
 from kinrow.common.errors import InputError
+from kinrow.config.inputs import MODULE
+from kinrow.config.job import Job
 from kinrow.games.names import find_game
 from kinrow.models.files import read_header
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.inputs import MODULE
-from kinrow.runs.job import Job
 from kinrow.runs.manifest import Change, Digests, Manifest, text_digest
 from kinrow.runs.ownership import is_own_job_file, outputs
 from kinrow.runs.status import read_status

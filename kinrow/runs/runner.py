@@ -9,12 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from kinrow.common.errors import InputError
 from kinrow.common.user_code import names_code
+from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
 from kinrow.runs.base import Run, RunContext
 from kinrow.runs.checkpoints import saved_round
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.inputs import JobInputs
-from kinrow.runs.lock import RunLock
 from kinrow.runs.manifest import Digests
 from kinrow.runs.observer import Observer
 from kinrow.runs.ownership import archive
@@ -31,6 +30,7 @@ from kinrow.runs.status import RunStatus, read_status
 from kinrow.runs.stopping import Stopped, Stopper
 from kinrow.runs.tournament import TournamentRun
 from kinrow.runs.training import TrainingRun
+from kinrow.store.lock import RunLock
 from kinrow.workers.tasks import Pool, Watcher
 
 

@@ -10,11 +10,11 @@ from kinrow.arena.recording import as_records
 from kinrow.arena.referee import fault_lines
 from kinrow.arena.statistics import MatchResult, summarise
 from kinrow.common.errors import InputError
+from kinrow.config.job import Job
 from kinrow.formats.record import Record
 from kinrow.models.base import Model
 from kinrow.players.names import model_player
 from kinrow.players.player import Player
-from kinrow.runs.job import Job
 from kinrow.training.rounds import Round
 from kinrow.workers.tasks import InlinePool, Pool
 

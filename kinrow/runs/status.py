@@ -11,7 +11,7 @@ from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
 from kinrow.models import files
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.lock import is_held
+from kinrow.store.lock import is_held
 
 
 @dataclass(frozen=True)

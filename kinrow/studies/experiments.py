@@ -10,9 +10,9 @@ from kinrow.arena.statistics import summarise
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
+from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.inputs import JobInputs
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan, plan_runs
 from kinrow.runs.pools import open_pool

@@ -1,6 +1,6 @@
 import numpy as np
 
-from kinrow.arena.statistics import capped, counts_interval, pair_points
+from kinrow.stats.intervals import capped, counts_interval, pair_points
 
 
 def interval(points, observations):

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.arena.distinct import DistinctCounter
-from kinrow.arena.statistics import Scoreboard, elo, half_points, summarise
+from kinrow.arena.statistics import Scoreboard, half_points, summarise
 from kinrow.native.play import Records
+from kinrow.stats.distinct import DistinctCounter
+from kinrow.stats.intervals import elo
 from tests.arena.intervals import interval
 
 

@@ -14,10 +14,10 @@ import kinrow
 from kinrow.arena.recording import RecordsFile
 from kinrow.cli import interrupts, matches
 from kinrow.cli.main import main
+from kinrow.cli.progress import Display
 from kinrow.formats.batches import RecordWriter
 from kinrow.formats.records import read_records
 from kinrow.models import files
-from kinrow.ui.progress import Display
 from tests.strategies import random_patterns
 from tests.support import finish, wait_for
 

@@ -4,10 +4,10 @@ import shlex
 
 import numpy as np
 
-from kinrow.arena.statistics import share_interval
 from kinrow.models.files import load_model
 from kinrow.native.resnet import encode
 from kinrow.runs.plans import plan_runs
+from kinrow.stats.intervals import share_interval
 from tests.benchmarks.commands import command, job_figure, match, timed_match, trained
 from tests.benchmarks.connect4 import exam, grade_figure
 from tests.benchmarks.engines import GNU_GO_LEVEL_10

@@ -6,10 +6,10 @@ from functools import cache
 from statistics import median
 
 import kinrow
-from kinrow.arena.grading import Grader
-from kinrow.arena.statistics import share_interval
+from kinrow.analysis.grading import Grader
 from kinrow.formats.positions import read_positions
 from kinrow.native.solver import Solver
+from kinrow.stats.intervals import share_interval
 from kinrow.workers.tasks import InlinePool
 from tests.benchmarks import growth
 from tests.benchmarks.commands import code, command, job_figure, json_lines, match

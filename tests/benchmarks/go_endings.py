@@ -8,12 +8,12 @@ import tempfile
 from pathlib import Path
 
 import kinrow
-from kinrow.arena.statistics import share_interval
 from kinrow.formats.playback import agreed_lead, final_session
 from kinrow.formats.records import read_records
 from kinrow.games.scoring import Verdict
 from kinrow.protocols.gtp.server import GtpServer
 from kinrow.protocols.serving import ServedPlayer
+from kinrow.stats.intervals import share_interval
 from tests.benchmarks.results import Figure, percent
 from tests.support import KINROW, reference_files
 

@@ -10,7 +10,7 @@ from sgfmill import sgf
 import kinrow
 from kinrow.formats.records import read_records
 from tests.benchmarks.reviews import played_game, throws
-from tests.ui.test_playing import ending_with_a_dead_stone
+from tests.web.test_playing import ending_with_a_dead_stone
 
 GO_GAME = "(;SZ[5]KM[0.5]PB[a\\]b]HA[2]AB[bb][dd];W[cc];B[cb];B[bc];W[dc];B[cd])"
 

@@ -64,7 +64,9 @@ def test_damage_gives_an_error_and_never_a_crash():
 
 
 def test_stores_of_several_runs_are_merged(monkeypatch):
-    monkeypatch.setattr("kinrow.ui.report.refresh_report", lambda *unused: None)  # it takes seconds
+    monkeypatch.setattr(
+        "kinrow.report.run_page.refresh_report", lambda *unused: None
+    )  # it takes seconds
 
     def run(name, seed, trees):
         learner = f"kind: forest, leaves: id3, mutations: replace, trees: {{{trees}}}"

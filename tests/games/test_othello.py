@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import kinrow
-from kinrow.arena.solving import own_solver
+from kinrow.analysis.solving import own_solver
 from kinrow.native.play import Transcripts, replay
 from kinrow.native.search import MAX_SCORE, SearchSettings, Strategy
 from kinrow.native.solver import Solver

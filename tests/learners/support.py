@@ -5,8 +5,8 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from kinrow.runs.document import parse
-from kinrow.runs.job import read_job
+from kinrow.config.document import parse
+from kinrow.config.job import read_job
 from kinrow.runs.training import play_round
 from kinrow.training.rounds import Round
 from kinrow.workers.tasks import InlinePool

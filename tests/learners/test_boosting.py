@@ -5,14 +5,14 @@ import pytest
 
 import kinrow
 from kinrow.common.errors import KinrowError
+from kinrow.config.document import parse
+from kinrow.config.job import read_job
 from kinrow.learners.forest.children import Breeder, Child
 from kinrow.learners.forest.fitting import GamePass, game_batches, pattern_sums
 from kinrow.models.patterns import PatternModel
 from kinrow.models.shapes import Geometry
 from kinrow.native.patterns import Boards, Tracer
 from kinrow.native.play import Batch, play_games
-from kinrow.runs.document import parse
-from kinrow.runs.job import read_job
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_patterns import PatternPass, pattern_error
 from kinrow.training.rounds import Round

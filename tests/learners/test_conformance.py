@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import kinrow
+from kinrow.config.job import learner_kinds
 from kinrow.models import files
 from kinrow.native.play import Records
 from kinrow.players.names import model_player
-from kinrow.runs.job import learner_kinds
 from kinrow.training import self_play
 from kinrow.workers.pool import ProcessPool
 from tests.learners.support import everything, new_learner, train

@@ -6,8 +6,8 @@ from operator import eq
 import pytest
 
 import kinrow
-from kinrow.runs.job import flatten, learner_kinds
-from kinrow.runs.learner_checks import check_learner
+from kinrow.config.job import flatten, learner_kinds
+from kinrow.config.learner_checks import check_learner
 from kinrow.runs.plans import plan_runs, shipped_jobs
 from tests.learners.support import everything, job_text, new_learner, train
 from tests.support import write_job

@@ -17,7 +17,7 @@ from kinrow.protocols import client
 from kinrow.protocols.gomocup.client import PAUSE
 from kinrow.protocols.names import engine_client
 from kinrow.protocols.process import EngineProcess
-from kinrow.ui.words import match_warnings
+from kinrow.report.words import match_warnings
 from tests.support import KINROW, SMALL_JOB, is_alive, wait_for, write_job
 
 FAULTY, UNTIDY = (

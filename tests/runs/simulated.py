@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from kinrow.arena.statistics import counts_interval
-from kinrow.runs.document import Document
+from kinrow.config.document import Document
+from kinrow.config.job import read_job
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.job import read_job
 from kinrow.runs.manifest import Manifest
-from kinrow.runs.seeds import LEVEL, holm, pooled, welch
 from kinrow.runs.status import RunStatus, write_status
+from kinrow.stats.intervals import counts_interval
+from kinrow.stats.seeds import LEVEL, holm, pooled, welch
 
 
 def match(random, strength, games=200):

@@ -2,7 +2,7 @@
 
 import os
 
-from kinrow.ui.charts import Chart
+from kinrow.report.charts import Chart
 from tests import support
 
 JOB = support.SMALL_JOB.replace("games: 20", "games: 8").replace("games: 100", "games: 20")
@@ -14,7 +14,7 @@ def write_job(text=JOB, name="job.yaml"):
 
 
 def skip_slow_output(patch, charts=False):
-    """Syncing matters only if the machine itself stops, and tests/ui checks the charts."""
+    """Syncing matters only if the machine itself stops, and tests/report checks the charts."""
     patch.setattr(os, "fsync", lambda descriptor: None)
     if not charts:
         patch.setattr(Chart, "svg", lambda chart: "")

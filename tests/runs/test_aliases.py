@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import kinrow
-from kinrow.runs.job import job_synonyms, learner_aliases, learner_kinds
+from kinrow.config.job import job_synonyms, learner_aliases, learner_kinds
 from kinrow.runs.plans import plan_runs
 from tests.support import outcome, write_job
 

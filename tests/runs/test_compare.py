@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from kinrow.comparison.groups import StoredRun, grouped
+from kinrow.report.comparison import latex_text
+from kinrow.report.curves import Curves
+from kinrow.report.layout import fitted_lines
 from kinrow.runs.folder import RunFolder
-from kinrow.runs.groups import StoredRun, grouped
-from kinrow.ui.comparison import latex_text
-from kinrow.ui.curves import Curves
-from kinrow.ui.layout import fitted_lines
 from tests.runs.simulated import write_run
 from tests.support import manual_blocks, write_job
 

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from kinrow.arena.statistics import counts_interval, elo
 from kinrow.common.errors import KinrowError
 from kinrow.runs.ladder import Rating, anchor_round, is_behind, is_rated, rating_games
 from kinrow.runs.scoring import Scorer
+from kinrow.stats.intervals import counts_interval, elo
 from tests.runs.support import write_job
 from tests.support import FIXTURES, arrays, metrics, outcome, saved_rounds
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from kinrow.runs.document import Document
-from kinrow.runs.job import read_job
+from kinrow.config.document import Document
+from kinrow.config.job import read_job
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.resuming import changed_settings
 from tests.runs.support import JOB, write_job

@@ -1,6 +1,6 @@
 import pytest
 
-from kinrow.runs.seeds import Difference, holm, pooled, t_critical, t_tails, welch
+from kinrow.stats.seeds import Difference, holm, pooled, t_critical, t_tails, welch
 from tests.runs.simulated import claims, coverage
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import kinrow
 from kinrow.arena.digest_set import DigestSet
-from kinrow.arena.ratings import ratings
 from kinrow.arena.statistics import half_points
+from kinrow.stats.ratings import ratings
 from tests.arena.intervals import interval
 from tests.runs import support
 from tests.runs.support import write_job

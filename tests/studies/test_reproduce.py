@@ -10,7 +10,7 @@ from kinrow.runs.plans import plan_runs
 from kinrow.studies import claims
 from kinrow.studies.claims import REFERENCE, Claim, JobExperiment, Study, shipped_studies
 from kinrow.studies.findings import Estimate, Finding
-from kinrow.ui.studies import verdict
+from kinrow.studies.page import verdict
 from tests.support import write_job
 
 JOB = """

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import kinrow
+from kinrow.config.document import parse
+from kinrow.config.job import read_job
 from kinrow.learners.tuples import merged
 from kinrow.models import files
 from kinrow.players.names import model_player
-from kinrow.runs.document import parse
-from kinrow.runs.job import read_job
 from kinrow.training.rounds import Round
 from kinrow.training.shards import Changes, ParallelSettings, beside
 from kinrow.workers.pool import ProcessPool

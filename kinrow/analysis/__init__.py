@@ -1,0 +1,1 @@
+"""Studies positions and games: the best moves, reviews, exact results and grades."""

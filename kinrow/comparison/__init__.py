@@ -1,0 +1,1 @@
+"""Sets stored runs side by side, with statistics over their training seeds."""

@@ -1,0 +1,69 @@
+"""Plays the final models of groups against each other."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from kinrow.arena.match import match_batch, play_records
+from kinrow.arena.statistics import MatchResult, summarise
+from kinrow.common.errors import InputError
+from kinrow.comparison.contrasts import Contrast
+from kinrow.comparison.groups import Group, StoredRun
+from kinrow.models.files import load_model
+from kinrow.players.names import model_player
+from kinrow.players.player import Player
+from kinrow.stats.seeds import Estimate, pooled
+from kinrow.training.rounds import Round
+from kinrow.workers.tasks import Pool
+
+
+class MatchRules(NamedTuple):
+    games: int  # of each two models
+    seed: int
+    options: str | None  # for every model; None for those that its job scores it with
+
+
+class GroupMatch(NamedTuple):
+    a: Group
+    b: Group
+    results: list[tuple[StoredRun, MatchResult]]  # for each of a's runs that played
+
+    @property
+    def score(self) -> Estimate:
+        return pooled(*zip(*((r.score, r.interval) for _, r in self.results), strict=True))
+
+
+def _player(run: StoredRun, options: str | None) -> Player:
+    """A run's folder may not name code, so a user's learner plays only if it is installed."""
+    evaluation, model = run.job.evaluate, load_model(run.folder.best_file, run.game)
+    if options is not None:
+        return model_player(model, options if model.searches else "", run.name)
+    player = model_player(model, evaluation.player, run.name)
+    return player.within(evaluation.move_time) if evaluation.move_time else player
+
+
+def _play(a: Group, b: Group, rules: MatchRules, pool: Pool) -> GroupMatch:
+    """Each model plays one of the other group's, so that the matches are independent."""
+    results = []
+    for number, (ours, theirs) in enumerate(zip(a.finished, b.finished, strict=False)):
+        players = _player(ours, rules.options), _player(theirs, rules.options)
+        plies = ours.job.evaluate.opening_plies or None  # with none, they would play one game
+        batch = match_batch(ours.game, rules.games, Round(rules.seed, number).seed(), plies)
+        results.append(
+            (ours, summarise(ours.game, play_records(ours.game, *players, batch, pool), 0))
+        )
+        pool.end_round()
+    return GroupMatch(a, b, results)
+
+
+def play_groups(
+    contrasts: Sequence[Contrast], rules: MatchRules, pool: Pool
+) -> Iterator[GroupMatch]:
+    """Models that cannot be loaded cost only their own matches. But options that the user gave and
+    that a model refuses are an error."""
+    for a, b, _ in contrasts:
+        try:
+            yield _play(a, b, rules, pool)
+        except InputError as error:
+            if rules.options is not None:
+                raise
+            pool.watcher.warn(f"{a.name} and {b.name} did not play each other: {error}")

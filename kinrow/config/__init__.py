@@ -1,0 +1,1 @@
+"""Job files: their schema, their YAML, overrides and sweeps."""

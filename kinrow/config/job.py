@@ -1,0 +1,262 @@
+"""What a job may say, and the messages for a job that says something else."""
+
+import contextlib
+import re
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Annotated, Any, TypeVar, get_args
+
+import yaml
+from pydantic import AfterValidator, ValidationError
+
+from kinrow.arena.tournament import PlayerNames, TournamentSettings
+from kinrow.common.errors import InputError, quoted, unknown
+from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, choice, count
+from kinrow.common.limits import MAX_CORES, MAX_GAMES
+from kinrow.common.plugins import discover
+from kinrow.common.text import MAX_SEED
+from kinrow.common.user_code import PREFIX, call_checking, registered_learners
+from kinrow.config.aliases import Aliases, aliases_of, synonyms, with_current_names
+from kinrow.config.document import Document, Key
+from kinrow.config.inputs import JobInputs
+from kinrow.games.names import find_game
+from kinrow.learners.base import Learner
+from kinrow.learners.user import UserLearner, user_learner_type
+from kinrow.training.inputs import DEFAULT_CORES
+from kinrow.workers.slurm import SlurmSettings
+
+S = TypeVar("S", bound=Settings)
+
+# They say where a job runs and what it keeps, not what it computes, so a run may change them.
+INCIDENTAL = ("name", "revision", "checkpoints", "slurm")
+
+
+class Budget(Settings):
+    rounds: Annotated[int, count(1, 10**9)] | None = None
+    games: Annotated[int, count(1, 10**15)] | None = None
+    time: Duration | None = None
+
+    def spent(self, rounds: int, games: int, seconds: float) -> float:
+        """The share used of the limit that is nearest; 1 or more ends the job."""
+        used = ((rounds, self.rounds), (games, self.games), (seconds, self.time))
+        return max((amount / limit for amount, limit in used if limit), default=0)
+
+
+class EloSettings(Settings):
+    games: Annotated[int, count(0, MAX_GAMES)] | None = None  # of each rating; 0 for no ratings
+    player: PlayerOptions = ""
+
+
+class Evaluation(Settings):
+    against: PlayerNames = ["random", "heuristic"]
+    report: PlayerNames = []  # scored too, but with no say in which model is the best
+    every: Annotated[int, count(1, 10**9)] = 5
+    games: Annotated[int, count(1, MAX_GAMES)] = 200
+    player: PlayerOptions = ""
+    opening_plies: Annotated[int, count(0, 1000)] | None = None
+    move_time: Duration | None = None
+    elo: EloSettings = EloSettings()
+    best_by: Annotated[str, choice("score", "elo")] = "score"  # see `with_default_best_by`
+
+
+class Checkpoints(Settings):
+    keep: Annotated[int, count(1, 1_000_000)] = 32
+
+
+def _folder_name(name: str) -> str:
+    if not name.strip(".") or "/" in name or not name.isprintable() or len(name) > 100:
+        raise InputError(f"{quoted(name)} cannot name a folder; use --out for a path")
+    return name
+
+
+class Job(Settings):
+    name: Annotated[Text, AfterValidator(_folder_name)] | None = None
+    revision: Annotated[int, count(1, 10**9)] = 1
+    game: Annotated[Text, AfterValidator(lambda name: find_game(name).name)]
+    seed: Annotated[int, count(0, MAX_SEED)] = 0
+    cores: Annotated[int, count(1, MAX_CORES)] = DEFAULT_CORES  # that the recipe is cut for
+    learner: dict[str, Any] | None = None  # its kind, and its settings with every default
+    tournament: TournamentSettings | None = None
+    start_from: Text | None = None
+    player_defaults: PlayerOptions = ""  # the search that the run's model files carry
+    budget: Budget = Budget()
+    evaluate: Evaluation = Evaluation()
+    checkpoints: Checkpoints = Checkpoints()
+    slurm: SlurmSettings | None = None
+    sweep: dict[str, Any] | None = None
+
+    @property
+    def kind(self) -> str:
+        return str(self.learner["kind"]) if self.learner else "tournament"
+
+    def spent(self, rounds: int, games: int, seconds: float) -> float:
+        """The share of the job that is done; 1 or more ends it."""
+        spent, rules = self.budget.spent(rounds, games, seconds), self.tournament
+        return max(spent, games / (rules.games * len(rules.pairings()))) if rules else spent
+
+    def new_learner(self, inputs: JobInputs | None = None) -> Learner[Any]:
+        settings = dict(self.learner or {})
+        name, game = settings.pop("kind"), find_game(self.game)
+        inputs = inputs or JobInputs(game)
+        inputs.cores = self.cores
+        if not (kind := learner_kinds().get(name)):
+            inputs.note_code(user_learner_type(name))
+            return UserLearner(name, game, settings, inputs)
+        return kind(game, kind.settings_type(**settings), inputs)
+
+    def threads(self) -> int:
+        """The most that any player asks for, wherever in the job its options stand."""
+        asked = re.findall(r"\bthreads\s*=\s*0*([1-9]\d{0,8})", str(self.dotted()), re.IGNORECASE)
+        return max(map(int, asked), default=1)
+
+    def as_yaml(self) -> str:
+        return yaml.safe_dump(self.model_dump(context="yaml"), sort_keys=False, allow_unicode=True)
+
+    def dotted(self) -> dict[str, Any]:
+        """The settings that decide what the job computes, by their dotted keys."""
+        return dict(flatten(self.model_dump(exclude=set(INCIDENTAL))))
+
+
+def flatten(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in section.items():
+        if isinstance(value, dict):
+            yield from flatten(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+@cache
+def learner_kinds() -> dict[str, type[Learner[Any]]]:
+    return discover("kinrow.learners", "LEARNERS")
+
+
+def learner_aliases(kind: str) -> Aliases:
+    learner = learner_kinds().get(kind)
+    return dict(aliases_of(learner.settings_type, ("learner",))) if learner else {}
+
+
+@cache
+def job_synonyms() -> dict[str, str]:
+    """Of every learner, since an override or a sweep may change the kind after setting a key."""
+    return synonyms({k: v for kind in learner_kinds() for k, v in learner_aliases(kind).items()})
+
+
+def modernised(document: Document) -> Document:
+    """The document with its learner's keys under their current names."""
+    learner = document.data.get("learner") if isinstance(document.data, dict) else None
+    kind = learner.get("kind") if isinstance(learner, dict) else None
+    return with_current_names(document, learner_aliases(str(kind).strip().lower()))
+
+
+def _keys_of(section: Any, key: Key) -> list[str]:
+    for name in key:
+        if field := getattr(section, "model_fields", {}).get(name):  # else a place in a list
+            section = (*get_args(field.annotation), field.annotation)[0]
+    return list(getattr(section, "model_fields", ()))
+
+
+def _validated(section: type[S], data: Any, document: Document, at: Key) -> S:
+    try:
+        return section.model_validate(data)
+    except ValidationError as failure:
+        # A misspelt key also makes the right one go missing; the spelling is the cause.
+        fault = min(failure.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    key = fault["loc"]
+    problem = {
+        "missing": "this key is required",
+        "model_type": "it takes further keys, each on its own indented line",
+        "dict_type": "it takes further keys, each on its own indented line",
+        "list_type": "it takes a list, as in [a, b]",
+    }.get(fault["type"]) or fault.get("ctx", {}).get("error", fault["msg"])
+    if fault["type"] == "extra_forbidden":
+        problem = unknown("key", str(key[-1]), _keys_of(section, key[:-1]))
+    raise document.error((*at, *key), problem)
+
+
+def _without_empty_sections(data: Any, section: type[Settings]) -> Any:
+    """A section whose lines are all commented out is as good as none."""
+    if not isinstance(data, dict):
+        return data
+    tidied = dict(data)
+    for name, field in section.model_fields.items():
+        inner = field.annotation
+        if name in data and isinstance(inner, type) and issubclass(inner, Settings):
+            tidied[name] = _without_empty_sections(data[name] or {}, inner)
+    return tidied
+
+
+def read_heading(document: Document) -> Job | None:
+    """A job of the document's name, revision and game alone. None if one of those is wrong."""
+    data = document.data if isinstance(document.data, dict) else {}
+    with contextlib.suppress(ValidationError):
+        return Job(**{key: data[key] for key in ("name", "revision", "game") if key in data})
+    return None
+
+
+def _user_settings(kind: str, settings: dict[str, Any], document: Document) -> dict[str, Any]:
+    """As JSON holds them, so that they equal those that a run has stored."""
+    try:
+        section = user_learner_type(kind).settings_type
+    except InputError as error:
+        raise document.error(("learner", "kind"), error) from None
+    settings, what = _without_empty_sections(settings, section), f"the settings of {kind}"
+    filled = call_checking(what, _validated, section, settings, document, ("learner",))
+    return dict(filled.model_dump(mode="json", by_alias=True))
+
+
+def _learner_section(given: dict[str, Any], document: Document, stored: bool) -> dict[str, Any]:
+    settings, kinds = dict(given), learner_kinds()
+    if not settings.get("kind"):
+        raise document.error(("learner", "kind"), f"give one of: {', '.join(kinds)}")
+    written = str(settings.pop("kind")).strip()
+    if (kind := written.lower()) in kinds:
+        section = kinds[kind].settings_type
+        settings = _without_empty_sections(settings, section)
+        return {"kind": kind, **_validated(section, settings, document, ("learner",)).model_dump()}
+    if kind.startswith(PREFIX):
+        kind = PREFIX + written[len(PREFIX) :].strip()
+    elif not stored and kind not in registered_learners():
+        problem = unknown("learner", written, [*kinds, *registered_learners()])
+        raise document.error(("learner", "kind"), f"{problem}, or {PREFIX}MODULE.NAME")
+    return {"kind": kind, **(settings if stored else _user_settings(kind, settings, document))}
+
+
+def read_job(document: Document, stored: bool = False) -> Job:
+    """Checks each key on its own, and imports a user's learner to check its settings. For a job
+    `stored` in a run's folder it imports and reads nothing, so that always opens, and safely."""
+    if not isinstance(document.data, dict):
+        raise document.error(
+            (), "a job needs the keys game, learner and budget, as in 'game: gomoku'"
+        )
+    document = modernised(document)
+    job = _validated(Job, _without_empty_sections(document.data, Job), document, ())
+    if job.tournament:
+        if (
+            job.learner is not None
+            or job.start_from
+            or job.player_defaults
+            or job.evaluate != Evaluation()
+        ):
+            raise document.error(
+                ("tournament",),
+                "it takes the place of learner, start_from, player_defaults and evaluate; "
+                "drop those",
+            )
+        return job
+    for key in ("learner", "budget"):
+        if key not in document.data:
+            raise document.error((key,), "this key is required")
+    if not any(job.budget.model_dump().values()):
+        raise document.error(("budget",), "give at least one of rounds, games and time")
+    return job.model_copy(update={"learner": _learner_section(job.learner or {}, document, stored)})
+
+
+def with_default_best_by(job: Job, document: Document, begun: Job | None) -> Job:
+    """A job that names no judges chooses its best model by Elo. But a run that has `begun` to
+    choose by the score against the same players, as all did before there was an Elo, goes on."""
+    written, evaluation = document.data.get("evaluate") or {}, job.evaluate
+    if job.tournament or "best_by" in written or ("against" in written and evaluation.against):
+        return job
+    if begun and (begun.evaluate.best_by, begun.evaluate.against) == ("score", evaluation.against):
+        return job
+    return job.model_copy(update={"evaluate": evaluation.model_copy(update={"best_by": "elo"})})

@@ -1,0 +1,46 @@
+"""Changes a job's keys, as --set and a sweep ask."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from kinrow.common.errors import InputError, quoted
+from kinrow.config.document import Document, parse
+from kinrow.config.job import job_synonyms
+
+MAX_SWEEP = 1000
+
+
+def with_overrides(document: Document, overrides: Sequence[str]) -> Document:
+    for override in overrides:
+        key, equals, value = override.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {quoted(override)}: write key=value, as in budget.rounds=80")
+        place = f"--set {key.strip()}"
+        parsed = parse(value, place, numbered=False).data
+        document = document.with_value(key, parsed, place, job_synonyms())
+    return document
+
+
+def sweep_members(document: Document, sweep: dict[str, Any]) -> list[Document]:
+    """Every combination; the last key changes fastest."""
+    for key, values in sweep.items():
+        if not isinstance(values, list) or not values:
+            problem = "a sweep maps each dotted key to a list, as in 'learner.woods: [4, 8]'"
+            raise document.error(("sweep", key), problem)
+        if key.partition(".")[0] in ("sweep", "name", "revision"):
+            raise document.error(("sweep", key), "this key cannot be swept")
+        if (other := job_synonyms().get(key)) in sweep:
+            raise document.error(("sweep", key), f"{other} is the same setting; keep one")
+    if (runs := math.prod(map(len, sweep.values()))) > MAX_SWEEP:
+        raise document.error(("sweep",), f"it makes {runs:,} runs; the limit is {MAX_SWEEP:,}")
+    base, members = document.with_value("sweep", None, document.source), []
+    whole_place = document.places.get(("sweep",), document.source)
+    for values in product(*sweep.values()):
+        member = base
+        for key, value in zip(sweep, values, strict=True):
+            place = document.places.get(("sweep", key), whole_place)
+            member = member.with_value(key, value, place, job_synonyms())
+        members.append(member)
+    return members

@@ -1,0 +1,192 @@
+"""A comparison of groups as tables: for a terminal, a page, a spreadsheet or LaTeX."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from kinrow.comparison.contrasts import Comparison, Contrast
+from kinrow.comparison.groups import Group, setting_text
+from kinrow.comparison.head_to_head import GroupMatch
+from kinrow.report.layout import fitted_lines, wrapped
+from kinrow.report.words import brief_score, counted, percent
+from kinrow.stats.seeds import Estimate
+
+Rows = list[list[str]]  # a heading first
+
+SCORES_NOTE = (
+    "Mean scores of the best models on fresh games, with 95% intervals over training seeds"
+)
+CONTRASTS_NOTE = "Welch's test over seeds, with Holm's correction of p"
+ONE_SEED = (
+    "one seed gives no band or interval over seeds, and the seed alone can move a score far. "
+    "Add `seed: [1, 2, 3]` to the job's sweep."
+)
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # In braces these join no ligature, and are not taken for an argument of the last row's end.
+    **{character: f"{{{character}}}" for character in "-[]*`'\""},
+}
+
+
+def estimate_text(estimate: Estimate) -> str:
+    interval = estimate.interval()
+    return brief_score(estimate.mean, interval) if interval else percent(estimate.mean)
+
+
+def _mean_totals(group: Group) -> tuple[float, float | None]:
+    """Games and CPU seconds. A run from before those were recorded has too few, or none."""
+    runs = group.finished
+    is_known = all(run.metrics and "cpu_seconds" in run.metrics[0] for run in runs)
+    cpu = sum(run.status.cpu_seconds for run in runs) / len(runs) if is_known else None
+    return sum(run.status.games for run in runs) / len(runs), cpu
+
+
+def score_rows(comparison: Comparison) -> Rows:
+    opponents = [f"against {setting_text(name)}" for name in comparison.opponents]
+    rows = [["", "group", "seeds", "games", "CPU s", *opponents]]
+    for group in comparison.groups:
+        games, cpu = _mean_totals(group)
+        row = [group.letter, group.name, str(len(group.finished)), f"{games:,.0f}"]
+        row.append("" if cpu is None else f"{cpu:,.{int(cpu < 100)}f}")
+        rows.append(row + [estimate_text(comparison.score(group, o)) for o in comparison.opponents])
+    return rows
+
+
+def _verdict(contrast: Contrast) -> str:
+    if contrast.differs is None:
+        return "unknown: one seed"
+    return f"{contrast.ahead.letter} is better" if contrast.differs else "could be chance"
+
+
+def contrast_rows(comparison: Comparison, matches: Sequence[GroupMatch] = ()) -> Rows:
+    played = {(match.a.number, match.b.number): match for match in matches}
+    rows = [["pair", "lead in points (95%)", "p", "verdict", "head to head"]]
+    for contrast in comparison.contrasts():
+        a, b, (lead, interval, p) = contrast
+        ends = f" ({100 * interval[0]:+.1f} to {100 * interval[1]:+.1f})" if interval else ""
+        chance = "" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}"
+        match = played.get((a.number, b.number))
+        rows.append([f"{a.letter} over {b.letter}", f"{100 * lead:+.1f}{ends}", chance])
+        rows[-1] += [_verdict(contrast), estimate_text(match.score) if match else ""]
+    return rows if matches else [row[:-1] for row in rows]
+
+
+def notes(comparison: Comparison) -> Iterator[str]:
+    if single := [group.letter for group in comparison.groups if len(group.finished) == 1]:
+        which = "Every group" if len(single) == len(comparison.groups) else ", ".join(single)
+        yield f"{which}: {ONE_SEED}"
+    if any(contrast.differs is False for contrast in comparison.contrasts()):
+        yield "A lead that could be chance does not show equality; more seeds may tell."
+
+
+def comparison_lines(comparison: Comparison, matches: Sequence[GroupMatch] = ()) -> list[str]:
+    lines = [f"{SCORES_NOTE}:", *fitted_lines(score_rows(comparison))]
+    if len(comparison.groups) > 1:
+        against = setting_text(comparison.against)
+        lines += ["", *wrapped(f"Differences against {against}. {CONTRASTS_NOTE}:")]
+        lines += fitted_lines(contrast_rows(comparison, matches))
+    if matches:
+        games = counted(matches[0].results[0][1].games, "game")
+        lines.append(f"Head to head is the first group's score, in {games} for each pair of seeds.")
+    return lines + [line for note in notes(comparison) for line in wrapped(note)]
+
+
+def _score_fields(estimate: Estimate) -> dict[str, Any]:
+    return {"score": estimate.mean, "interval": estimate.interval()}
+
+
+def group_records(
+    comparison: Comparison, matches: Sequence[GroupMatch]
+) -> Iterator[dict[str, Any]]:
+    """A group's `versus` has the groups that it leads."""
+    played = {(match.a.number, match.b.number): _score_fields(match.score) for match in matches}
+    versus = defaultdict(list)
+    for contrast in comparison.contrasts():
+        a, b, difference = contrast
+        found = {"differs": contrast.differs, "match": played.get((a.number, b.number))}
+        versus[a.number].append({"group": b.letter, **difference._asdict(), **found})
+    for group in comparison.groups:
+        games, cpu = _mean_totals(group)
+        yield {
+            "group": group.letter,
+            "name": group.name,
+            "settings": group.settings,
+            "seeds": len(group.finished),
+            "against": comparison.against,
+            **_score_fields(comparison.score(group)),
+            "scores": {o: _score_fields(comparison.score(group, o)) for o in comparison.opponents},
+            "games": games,
+            "cpu_seconds": cpu,
+            "runs": [run.name for run in group.finished],
+            "versus": versus[group.number],
+        }
+
+
+def tidy_rows(comparison: Comparison, matches: Sequence[GroupMatch]) -> Iterator[dict[str, Any]]:
+    """A row for each measurement of a run, and the same columns in all."""
+    keys = dict.fromkeys(key for group in comparison.groups for key in group.settings)
+    for group in comparison.groups:
+        settings = {key: group.settings.get(key) for key in keys}
+        for run in group.finished:
+            last = run.metrics[-1] if run.metrics else {}
+            found = [
+                ("elo", "", point.line, point.value, point.interval) for point in run.curve("elo")
+            ]
+            for name in comparison.opponents:
+                found += [("score", name, *point) for point in run.curve("score", name)]
+                final = run.status.scores[name]
+                found.append(("final score", name, last, final["score"], final["interval"]))
+            found += [
+                ("head to head", match.b.name, last, result.score, result.interval)
+                for match in matches
+                for player, result in match.results
+                if player is run
+            ]
+            for measure, against, line, value, interval in found:
+                row = {"group": group.name, **settings, "seed": run.job.seed, "run": run.name}
+                row |= {key: line.get(key) for key in ("round", "games", "cpu_seconds")}
+                low, high = interval or (None, None)
+                yield row | {
+                    "measure": measure,
+                    "against": against,
+                    "value": value,
+                    "low": low,
+                    "high": high,
+                }
+
+
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in text)
+
+
+def _tabular(rows: Rows, left: int) -> list[str]:
+    """The first `left` columns are text, and the rest figures."""
+    heading, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in rows)
+    columns = "l" * left + "r" * (len(rows[0]) - left)
+    return [
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        heading,
+        r"\hline",
+        *body,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+
+
+def latex_tables(comparison: Comparison, matches: Sequence[GroupMatch]) -> str:
+    """For \\input inside a table environment. They need no package."""
+    lines = [f"% {SCORES_NOTE}.", *_tabular(score_rows(comparison), 2)]
+    if len(comparison.groups) > 1:
+        lines += [
+            "",
+            r"\medskip",
+            f"% Against {latex_text(setting_text(comparison.against))}. {CONTRASTS_NOTE}.",
+        ]
+        lines += _tabular(contrast_rows(comparison, matches), 1)
+    return "\n".join(lines) + "\n"

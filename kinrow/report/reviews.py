@@ -1,0 +1,96 @@
+"""A review as lines of text, as an annotated SGF file, and as a page."""
+
+from collections.abc import Sequence
+
+from kinrow.analysis.review import ReviewedMove
+from kinrow.common.text import one_line
+from kinrow.formats import sgf
+from kinrow.formats.playback import game_of, positions
+from kinrow.formats.record import Record
+from kinrow.games.base import State
+from kinrow.report.templates import board_layout, new_pieces, render, side_names
+from kinrow.report.words import counted, table_lines
+
+_RESULTS = {1: "wins", 0: "draws", -1: "loses"}
+
+
+def _worth(move: ReviewedMove, value: float) -> str:
+    if move.exact or abs(value) > 0.9995:  # no estimate is so near to the end of the scale
+        return _RESULTS[round(value)]
+    return f"has an expected score of {(1 + value) / 2:.0%}"
+
+
+def comment(move: ReviewedMove) -> str:
+    words = f"{move.move} {_worth(move, move.value)}"
+    if move.mark:
+        best = f"{move.best} {_worth(move, move.value + move.loss)}"
+        words = f"{move.mark.capitalize()}: {words}; {best}"
+    return f"{words}."
+
+
+def summary(record: Record, moves: Sequence[ReviewedMove]) -> list[str]:
+    lines = []
+    for player, (side, name) in enumerate(
+        zip(side_names(game_of(record)), record.names, strict=True)
+    ):
+        marks = [move.mark for move in moves if move.player == player]
+        counts = ", ".join(counted(marks.count(mark), mark) for mark in ("blunder", "mistake"))
+        lines.append(f"{side}{f' ({one_line(name)})' if name else ''}: {counts}")
+    if solved := [move.ply for move in moves if move.exact]:
+        lines.append(f"The values are exact from move {solved[0]} on.")
+    return lines
+
+
+def review_lines(record: Record, moves: Sequence[ReviewedMove]) -> list[str]:
+    sides = side_names(game_of(record))
+    rows = [["ply", "side", "move", "value", "best", "loss", ""]]
+    for move in moves:
+        better = [move.best, f"{move.loss:.2f}"] if move.loss >= 0.005 else ["", ""]
+        played = [str(move.ply), sides[move.player], move.move, f"{move.value:+.2f}"]
+        rows.append([*played, *better, move.mark or ""])
+    return [*table_lines(rows), "", *summary(record, moves)]
+
+
+def annotated_sgf(record: Record, moves: Sequence[ReviewedMove]) -> str:
+    notes = [
+        sgf.Note(
+            comment(move),
+            (1 + move.first_players_value) / 2,
+            {None: 0, "mistake": 1, "blunder": 2}[move.mark],
+            move.best if move.mark else "",
+        )
+        for move in moves
+    ]
+    return sgf.write(record, notes).decode()
+
+
+def _landing(state: State, move: str) -> list[int]:
+    after = state.copy()
+    after.play(move)
+    return new_pieces(state, after)
+
+
+def review_page(record: Record, moves: Sequence[ReviewedMove], reviewer: str) -> str:
+    game, states = game_of(record), list(positions(record))
+    frames = [{"cells": states[0].board().ravel().tolist(), "last": [], "better": []}]
+    for move in moves:
+        before, after = states[move.ply - 1], states[min(move.ply, len(states) - 1)]
+        frames.append(
+            {
+                "cells": after.board().ravel().tolist(),
+                "last": new_pieces(before, after),
+                "better": _landing(before, move.best) if move.mark else [],
+            }
+        )
+    values = [None, *(move.first_players_value for move in moves)]
+    shown = {"layout": board_layout(game), "frames": frames, "values": values}
+    return render(
+        "review.html",
+        game=game.name,
+        names=record.names,
+        result=record.result,
+        reviewer=reviewer,
+        summary=summary(record, moves),
+        moves=[(move, comment(move)) for move in moves],
+        shown=shown,
+    )

@@ -1,0 +1,41 @@
+"""Fills in the pages, which share a style and the script that draws a board."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from kinrow.games.base import Game, State
+
+
+@cache
+def _pages() -> Any:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    loader = PackageLoader("kinrow.report", "pages")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+
+
+def render(page: str, **values: Any) -> str:
+    return str(_pages().get_template(page).render(**values))
+
+
+def side_names(game: Game) -> list[str]:
+    return ["Red", "Yellow"] if game.look == "slots" else ["Black", "White"]
+
+
+def new_pieces(before: State, after: State) -> list[int]:
+    """The cells that have a piece, and had none."""
+    had, has = (np.isin(state.board().ravel(), (1, 2)) for state in (before, after))
+    return [int(cell) for cell in np.flatnonzero(has & ~had)]
+
+
+def board_layout(game: Game) -> dict[str, Any]:
+    return {
+        "look": game.look,
+        "width": game.width,
+        "height": game.height,
+        "firstRowOnTop": game.first_row_on_top,
+        "columns": game.column_labels(),
+        "sides": side_names(game),
+    }

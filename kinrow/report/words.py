@@ -1,0 +1,233 @@
+"""Results as sentences."""
+
+import math
+import os
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from kinrow.analysis.grading import Grade
+from kinrow.arena.referee import fault_lines
+from kinrow.arena.seats import Chooser
+from kinrow.arena.statistics import MatchResult, Sprt, Tally
+from kinrow.common.text import spoken_duration
+from kinrow.common.user_code import PREFIX, registered_name
+from kinrow.config.job import Job, learner_kinds
+from kinrow.players.player import Player
+from kinrow.protocols.client import EngineClient
+from kinrow.runs.status import RunStatus
+from kinrow.stats.intervals import elo
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Aligned columns that are never wrapped or cut, so that a log keeps every figure."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def percent(share: float) -> str:
+    """Only a clean sweep is shown as 100%."""
+    return f"{min(share, 0.999) if share < 1 else share:.1%}"
+
+
+def brief_score(score: float, interval: tuple[float, float], label: str = "") -> str:
+    low, high = math.floor(1000 * interval[0]) / 10, math.ceil(1000 * interval[1]) / 10
+    return f"{percent(score)} ({label}{low:.1f} to {high:.1f})"
+
+
+def score_with_interval(score: float, interval: tuple[float, float]) -> str:
+    return brief_score(score, interval, "95% interval ")
+
+
+def brief_elo(rating: float, interval: Sequence[float], label: str = "") -> str:
+    return f"{round(rating):+} ({label}{round(interval[0]):+} to {round(interval[1]):+})"
+
+
+def _record(tally: Tally | MatchResult) -> str:
+    return f"{tally.wins:,} won, {tally.draws:,} drawn, {tally.losses:,} lost"
+
+
+def _move_time(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"
+
+
+def match_lines(a: str, b: str, result: MatchResult) -> list[str]:
+    partial = "; partial, as the match was stopped" * result.partial
+    lines = [
+        f"{a} against {b}: {score_with_interval(result.score, result.interval)}, "
+        f"Elo {result.elo:+.0f}{partial}",
+        f"  {counted(result.games, 'game')}: {_record(result)}",
+        f"  as first: {_record(result.as_first)}; as second: {_record(result.as_second)}",
+        f"  {counted(result.distinct_games, 'distinct game')}, {result.plies:,} plies, "
+        f"{spoken_duration(result.seconds)}",
+    ]
+    if result.move_seconds:
+        lines.append(
+            f"  mean time a move: {' against '.join(map(_move_time, result.move_seconds))}"
+        )
+    return lines + [
+        f"  {counted(number, 'game')} {how}"
+        for number, how in (
+            (result.forfeits, "ended by forfeit"),
+            (result.cut_short, "reached the limit on plies, and counted as they stood"),
+        )
+        if number
+    ]
+
+
+def _clock_warnings(player: Chooser, seconds: float, clock: float) -> list[str]:
+    """A built-in search keeps to its clock, or stops sooner by a limit that its name gives."""
+    is_engine = isinstance(player, EngineClient)
+    is_solver = isinstance(player, Player) and player.settings.method == "perfect"
+    used = f"{getattr(player, 'name', '')} took {_move_time(seconds)} a move"
+    if is_engine and seconds < clock / 4:
+        advice = "it may ignore the clock, or have a limit of its own"
+        return [f"{used}, far less than its {_move_time(clock)}; {advice}"]
+    if (is_engine or is_solver) and seconds > 1.5 * clock:
+        return [f"{used}, far more than its {_move_time(clock)}"]
+    return []
+
+
+def match_warnings(
+    players: Sequence[Chooser], result: MatchResult, move_time: float | None
+) -> list[str]:
+    """Reasons to doubt a match's result."""
+    warnings = fault_lines(result.endings)
+    if result.distinct_games < result.games / 10 and not result.forfeits:
+        warnings.append(
+            f"only {result.distinct_games:,} of the {result.games:,} games are distinct; "
+            "more --opening-plies would vary them"
+        )
+    for player, seconds in zip(players, result.move_seconds or (), strict=False):
+        if move_time and seconds:
+            warnings += _clock_warnings(player, seconds, move_time)
+    return warnings
+
+
+def running_line(games: int, score: float, test: Sprt | None) -> str:
+    line = f"{counted(games, 'game')}: {percent(score)}, Elo {elo(score, games):+.0f}"
+    return f"{line}, LLR {test.llr:+.2f}" if test else line
+
+
+def sprt_line(test: Sprt) -> str:
+    verdict = {
+        "H1": f"H1 is accepted: the lead is nearer {test.elo1:+g} Elo than {test.elo0:+g}",
+        "H0": f"H0 is accepted: the lead is nearer {test.elo0:+g} Elo than {test.elo1:+g}",
+        None: "undecided after these games",
+    }[test.accepted]
+    return f"  SPRT: {verdict} (logistic Elo; LLR {test.llr:+.2f}, bounds ±{test.bounds[1]:.2f})"
+
+
+def grade_lines(player: str, grade: Grade) -> list[str]:
+    lines = [
+        f"{player} keeps the best result in {score_with_interval(grade.score, grade.interval)} of "
+        f"{counted(grade.positions, 'position')}; "
+        f"a random move would in {percent(grade.random_score)}"
+    ]
+    if grade.critical_score is not None:
+        lines.append(
+            f"  and in {percent(grade.critical_score)} of the {grade.critical:,} where a move can "
+            "throw it away"
+        )
+    return lines
+
+
+def score_lines(scores: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    return [
+        f"  against {name}: {score_with_interval(result['score'], result['interval'])} "
+        f"in {counted(result['games'], 'game')}"
+        for name, result in scores.items()
+    ]
+
+
+def standing_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """A heading, and a row for each player. Nodes, depth and time are means over its moves."""
+    rows = [["", "player", "Elo (95%)", "score", "games", "nodes", "depth", "ms a move", "longest"]]
+    for rank, row in enumerate(standings, 1):
+        forfeits = f" ({row['forfeits']:,} forfeited)" if row["forfeits"] else ""
+        rows.append([str(rank), row["player"], brief_elo(row["elo"], row["elo_interval"])])
+        rows[-1] += [percent(row["score"]), f"{row['games']:,}{forfeits}", f"{row['nodes']:,.0f}"]
+        rows[-1] += [f"{row['depth']:.1f}"]
+        rows[-1] += [f"{1000 * row[key]:,.2f}" for key in ("move_seconds", "longest_move_seconds")]
+    return rows
+
+
+def cross_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """Each row's score against each column, both by rank."""
+    names = [row["player"] for row in standings]
+    return [["", *map(str, range(1, len(names) + 1))]] + [
+        [str(rank), *(percent(row["against"][n]) if n in row["against"] else "-" for n in names)]
+        for rank, row in enumerate(standings, 1)
+    ]
+
+
+def own_elo(status: RunStatus, label: str = "") -> str:
+    """Empty while only the first model, which is at 0 by definition, has been rated."""
+    if status.elo is None or not status.elo_interval or not any(status.elo_interval):
+        return ""
+    return brief_elo(status.elo, status.elo_interval, label)
+
+
+def work_done(status: RunStatus) -> str:
+    return (
+        f"{counted(status.rounds, 'round')}, {counted(status.games, 'game')}, "
+        f"{spoken_duration(status.seconds)}"
+    )
+
+
+def status_lines(status: RunStatus) -> list[str]:
+    reason = f" ({status.reason})" if status.reason else ""
+    lines = [f"{status.dir}: {status.status}{reason}; {work_done(status)}"]
+    finished = status.status == "finished"
+    if not finished and status.seconds_left is not None:
+        left = spoken_duration(status.seconds_left)
+        lines.append(f"{status.progress:.0%} of the budget is spent; about {left} of work is left.")
+    if rating := own_elo(status, "95% interval "):
+        lines.append(f"Elo against the run's first model: {rating}.")
+    if status.model:
+        lines.append(f"Best model: {status.model}, from round {status.best_round}.")
+    if status.standings:
+        lines += table_lines(standing_rows(status.standings))
+        lines += [
+            "Each row's score against each column:",
+            *table_lines(cross_rows(status.standings)),
+        ]
+    if status.scores:
+        lines.append("Its scores on fresh seeds:" if finished else "The latest scores:")
+    return lines + score_lines(status.scores)
+
+
+def _shell_word(word: str) -> str:
+    if word.isprintable():
+        return shlex.quote(word)
+    escaped = os.fsencode(word).decode("latin-1").encode("unicode_escape").decode()
+    return "$'" + escaped.replace("'", "\\'") + "'"
+
+
+def shell_command(words: Sequence[str]) -> str:
+    """A line to paste into a shell. What cannot be printed, as in a path that is not UTF-8, is
+    spelt as its bytes."""
+    return " ".join(map(_shell_word, words))
+
+
+def next_steps(status: RunStatus, job: Job) -> list[str]:
+    if status.status != "finished":
+        return ["Run the same command again to carry on."]
+    if not status.model:
+        return []
+    folder = status.dir if "/" in status.dir and status.dir[0] != "-" else f"./{status.dir}"
+    options = f":{job.evaluate.player}" if job.evaluate.player else ""
+    player, rival = folder + options, "heuristic" + options
+    if job.kind not in learner_kinds():  # a user's, whose options are not the heuristic's
+        rival = "heuristic"
+        if not registered_name(job.kind):
+            player += f"{',' if options else ':'}learner={job.kind.removeprefix(PREFIX)}"
+    return [
+        "Next, play it or measure it further:",
+        "  " + shell_command(["kinrow", "play", job.game, player, "--web"]),
+        "  " + shell_command(["kinrow", "match", job.game, player, rival, "--games", "200"]),
+    ]

@@ -1,0 +1,46 @@
+"""Scores, their 95% intervals and their Elo. An observation is a pair of games."""
+
+import math
+
+import numpy as np
+
+from kinrow.common.arrays import Array
+
+Z_95 = 1.959964  # 95%, two-sided
+PAIR_SCORES = np.linspace(0, 1, 5)
+# Pseudo-counts of pairs that score 0 to 4. As Agresti and Coull do for a proportion, z^2 are added,
+# half won and half lost, so that identical results do not give a variance of 0.
+PRIOR_PAIRS = np.array([1, 0, 0, 0, 1]) * Z_95**2 / 2
+
+
+def pair_points(points: Array) -> Array:
+    """0 to 4 for each pair of games. A last game with no partner counts twice."""
+    return np.append(points[0:-1:2] + points[1::2], 2 * points[len(points) // 2 * 2 :])
+
+
+def capped(counts: Array, most: int) -> Array:
+    """The counts, scaled down if need be so that they sum to no more than `most`. Copies of
+    one game are not new evidence, so there are never more observations than distinct games."""
+    scaled: Array = counts / counts.sum() * min(counts.sum(), most)
+    return scaled
+
+
+def counts_interval(pairs: Array) -> tuple[float, float]:
+    """The 95% interval of the score, from how many pairs scored each of 0 to 4."""
+    counts = pairs + PRIOR_PAIRS
+    mean = np.average(PAIR_SCORES, weights=counts)
+    margin = Z_95 * math.sqrt(np.average((PAIR_SCORES - mean) ** 2, weights=counts) / counts.sum())
+    return max(0.0, float(mean - margin)), min(1.0, float(mean + margin))
+
+
+def share_interval(hits: int, tries: int) -> tuple[float, float]:
+    """Agresti and Coull's 95% interval of a proportion."""
+    middle = (hits + Z_95**2 / 2) / (tries + Z_95**2)
+    margin = Z_95 * math.sqrt(middle * (1 - middle) / (tries + Z_95**2))
+    return max(0.0, middle - margin), min(1.0, middle + margin)
+
+
+def elo(score: float, games: int) -> float:
+    """A clean sweep is rated as if a quarter of a point had been dropped, to stay finite."""
+    bounded = min(max(score, 0.25 / games), 1 - 0.25 / games)
+    return 400 * math.log10(bounded / (1 - bounded))

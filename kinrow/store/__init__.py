@@ -1,0 +1,1 @@
+"""A folder of work: its manifest, lock, journal and checkpoints, and the migration of old ones."""

@@ -1,1 +1,0 @@
-"""What people look at: progress, results in words, and terminal play."""

@@ -1,0 +1,205 @@
+"""What the server tells the page. It keeps no game: each request brings its own."""
+
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kinrow.common.errors import InputError, quoted
+from kinrow.formats.playback import (
+    agreed_lead,
+    continued,
+    final_session,
+    first_turns,
+    game_of,
+    positions,
+)
+from kinrow.formats.record import Record
+from kinrow.formats.records import FORMATS, format_of
+from kinrow.formats.replay import SetUp
+from kinrow.formats.results import Result
+from kinrow.games.base import Game, State
+from kinrow.games.names import find_game
+from kinrow.games.scoring import Count, Counting, Verdict
+from kinrow.games.session import GameSession
+from kinrow.players.player import Player
+from kinrow.report.templates import board_layout, new_pieces
+from kinrow.web.opponents import Opponents
+from kinrow.web.requests import MAX_UPLOAD, Description, Request
+
+Answer = dict[str, Any]
+
+
+def _record_of(state: State) -> Record:
+    record, start = Record.of_moves(state.game, state.moves), state.position.origin
+    if isinstance(start, tuple):
+        record.set_ups = [SetUp.of_state(State(state.game, state.game.rules.restore(start)))]
+    else:
+        record.seed = start
+    return record.replay()
+
+
+def _uploaded(asked: Request, served: Game) -> tuple[Record, list[str]]:
+    """The file's first game, and what to tell of it."""
+    if len(asked.file) > MAX_UPLOAD:
+        raise InputError(f"it is larger than the limit of {MAX_UPLOAD // 1024} kB")
+    records = list(islice(format_of(asked.file, Path(asked.file_name)).read(asked.file, served), 2))
+    if not records or not records[0].game or records[0].error:
+        raise InputError(records[0].error if records else "it holds no game record")
+    more = ["it holds several games, and this is the first"] * (len(records) > 1)
+    return records[0], records[0].warnings + more
+
+
+def _agreed_count(asked: Request, record: Record, state: State) -> Count | None:
+    """A record may have been counted without its closing passes."""
+    if not (state.game.scored_by_agreement and (state.over or record.stated.margin)):
+        return None
+    board = state.board()
+    if asked.dead is None:
+        count: Count = Verdict.of(board)
+    else:
+        count = Count(board, np.isin(np.arange(board.size), asked.dead) & (board.ravel() > 0))
+    return count if asked.toggle is None else count.toggled(asked.toggle)
+
+
+def _tally(record: Record, session: GameSession, count: Count | None) -> list[tuple[Any, ...]]:
+    """Rows of a label and a figure for each side."""
+    game, cells = session.game, session.state.board().ravel()
+
+    def each_side(label: str, marks: Any) -> tuple[Any, ...]:
+        return label, int((marks == 1).sum()), int((marks == 2).sum())
+
+    if game.komi is None:
+        pieces = each_side("Discs" if game.look == "squares" else "Pieces", cells)
+        lead = session.state.score()
+        leads = [] if game.look == "squares" else [("Points ahead", max(lead, 0), max(-lead, 0))]
+        return [pieces, *leads] if game.has_points else []
+    counting = Counting.named(record.info.get("rules", ""))
+    rows: list[tuple[Any, ...]] = [("Captures", *session.prisoners)]
+    if count and counting.by_territory:
+        rows.append(each_side("Dead stones taken", (3 - cells) * count.dead))
+        rows.append(each_side("Territory", count.owners * (count.owners != cells)))
+    elif count:
+        rows.append(each_side("Area", count.owners))
+    if extra := counting.compensation(int(record.info.get("handicap", 0))):
+        rows.append(("For the handicap", "", extra))
+    return [*rows, ("Komi", "", game.komi)]
+
+
+class Answerer:
+    def __init__(self, state: State, player: Player, record: Record | None) -> None:
+        self._player = player
+        self.opponents = lru_cache(maxsize=2)(self._opponents)
+        # A new game starts from the position that was given, unless that came from a file.
+        self._new = Record(state.game).replay() if record else _record_of(state)
+        self.first = record or self._new
+        self.fixed = len(self._new.turns)
+
+    def _opponents(self, game: Game) -> Opponents:
+        served = self._player.game
+        if type(game) is not type(served) or game.look != served.look:
+            raise InputError(f"it is a game of {game}, and this page plays {served}")
+        return Opponents(self._player.for_game(game))
+
+    def answer(self, asked: Request) -> Answer:
+        game = find_game(asked.game.name) if asked.game.name else self._player.game
+        if asked.action == "new":
+            return self._start(asked, game)
+        if asked.action == "load":
+            return self._load(asked, game)
+        opponents, record = self.opponents(game), asked.record(game)
+        opponents.at(asked.strength)
+        fixed = self.fixed if asked.game.fixed is None else asked.game.fixed
+        match asked.action:
+            case "save":
+                return self._save(asked, record)
+            case "graph":
+                wanted = (each for each in enumerate(positions(record)) if each[0] in asked.plies)
+                return {"graph": {ply: opponents.graph_value(state) for ply, state in wanted}}
+            case "undo" if (ply := self._last_own_turn(record, asked.person, fixed)) is not None:
+                record = first_turns(record, ply)
+            case "cut":
+                record = first_turns(
+                    replace(record, stated=Result(), names=("", "")), asked.ply or 0
+                )
+                fixed = min(fixed, len(record.turns))
+            case "reply":
+                state = final_session(record).state
+                move = opponents.reply(asked.strength, state, asked.seed + len(record.turns))
+                record = continued(record, [move])
+        return self._show(asked, record, fixed)
+
+    def _start(self, asked: Request, game: Game) -> Answer:
+        record, terms = self._new, game.komi is not None and asked.komi is not None
+        if terms and (wanted := game.with_terms(asked.komi, asked.handicap)) != record.game:
+            record = Record(wanted)
+        # With other chance events, the moves that were given might be illegal.
+        seed = record.seed if game.has_chance and record.turns else asked.seed
+        return self._show(asked, replace(record, seed=seed).replay(), len(record.turns))
+
+    def _load(self, asked: Request, game: Game) -> Answer:
+        try:
+            record, notes = _uploaded(asked, game)
+            self.opponents(game_of(record))
+        except InputError as error:
+            raise InputError(f"{quoted(asked.file_name)} was not loaded: {error}") from None
+        return self._show(asked, record, 0) | {"notes": notes}
+
+    def _save(self, asked: Request, record: Record) -> Answer:
+        game = game_of(record)
+        form = FORMATS["sgf" if "sgf" in game.record_formats else game.record_formats[0]]
+        count = _agreed_count(asked, record, final_session(record).state)
+        if count and (asked.dead is not None or not record.stated.is_given):
+            lead = agreed_lead(record, count)
+            record.stated = Result("", int(lead < 0) if lead else None, not lead, abs(lead))
+        if not any(record.names):
+            names = ("Human", self._player.name)
+            record.names = names[asked.person], names[1 - asked.person]
+        return {"text": form.write(record).decode(), "fileName": f"kinrow{form.suffix}"}
+
+    @staticmethod
+    def _last_own_turn(record: Record, person: int, fixed: int) -> int | None:
+        own = [ply for ply, turn in enumerate(record.turns) if turn.player == person]
+        return own[-1] if own and own[-1] >= fixed else None
+
+    def _show(self, asked: Request, whole: Record, fixed: int) -> Answer:
+        record = whole if asked.ply is None else first_turns(whole, asked.ply)
+        session, ply = final_session(record), len(record.turns)
+        state, game = session.state, session.game
+        count, values = _agreed_count(asked, record, state), {}
+        is_over = state.over or count is not None
+        if (
+            asked.values
+            and not is_over
+            and (state.to_move == asked.person or asked.ply is not None)
+        ):
+            values = self.opponents(game).move_values(asked.strength, state)
+        before = final_session(first_turns(record, ply - 1)).state if ply else state
+        lead = agreed_lead(record, count) if count else state.score()
+        moves = [] if is_over else state.position.moves()
+        legal = [(game.write_move(move), game.move_path(move)) for move in moves]
+        return {
+            "moves": [turn.move for turn in whole.turns],
+            "game": Description.of(whole, fixed),
+            "seed": str(whole.seed),
+            "ply": ply,
+            "layout": board_layout(game),
+            "terms": {"komi": game.komi, "handicap": len(game.handicap)},
+            "cells": state.board().ravel().tolist(),
+            "last": new_pieces(before, state),
+            "legal": [
+                {"name": name, "path": path, "value": values.get(name)} for name, path in legal
+            ],
+            "forbidden": game.forbidden_cells(state),
+            "tally": _tally(record, session, count),
+            "dead": count and np.flatnonzero(count.dead).tolist(),
+            "owners": count and count.owners.tolist(),
+            "toMove": state.to_move,
+            "over": is_over,
+            "winner": (int(lead < 0) if lead else None) if count else state.winner,
+            "margin": abs(lead) if game.has_points else None,
+            "canUndo": self._last_own_turn(whole, asked.person, fixed) is not None,
+        }
