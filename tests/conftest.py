@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from kinrow.common.machine import available_cores
+from tests.browser import browser  # noqa: F401 (a fixture)
 from tests.support import Shell
 
 settings.register_profile(
