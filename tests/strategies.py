@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import kinrow
 from kinrow.models.network import NetworkLayout, NetworkModel, NetworkSpec
 from kinrow.models.patterns import PatternModel, VoteModel
-from kinrow.models.shapes import Geometry
+from kinrow.models.patterns.shapes import Geometry
 from tests.reference.ants import Ants
 from tests.reference.go import Go
 from tests.reference.mnk import Mnk

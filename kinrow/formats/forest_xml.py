@@ -20,7 +20,7 @@ from kinrow.formats.safe_xml import parse_xml
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.models.patterns import DRAW, VoteModel
-from kinrow.models.shapes import Shape
+from kinrow.models.patterns.shapes import Shape
 from kinrow.native.patterns import MAX_SHAPE
 
 MAX_BYTES = 128 * 2**20

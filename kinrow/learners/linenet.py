@@ -21,8 +21,8 @@ from kinrow.common.fields import (
 )
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
-from kinrow.models.line_pass import CellHistory, LinePass
 from kinrow.models.lines import LineLayout
+from kinrow.models.lines.gradient import CellHistory, LinePass
 from kinrow.training.checks import Unused, about, unused_with
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_lines import LineNetworkSettings, LineTrainer

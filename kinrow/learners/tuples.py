@@ -26,7 +26,7 @@ from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import PatternModel
-from kinrow.models.shapes import Geometry, check_stacking
+from kinrow.models.patterns.shapes import Geometry, check_stacking
 from kinrow.native.patterns import MAX_PLAYABLE_SHAPE
 from kinrow.native.play import Batch
 from kinrow.native.tuples import TupleRule, train_tuples

@@ -9,8 +9,8 @@ from kinrow.common.errors import InputError
 from kinrow.common.fields import ONE_OR_MORE, Settings, Switch, count
 from kinrow.games.base import Game
 from kinrow.models.base import Model
-from kinrow.models.line_pass import initial_weights
 from kinrow.models.lines import LineLayout, LineModel, LineSpec
+from kinrow.models.lines.gradient import initial_weights
 from kinrow.training.trainers import DenseTrainer
 
 

@@ -11,7 +11,7 @@ from kinrow.common.fields import ONE_OR_MORE, Alias, Settings, Switch, Text, cho
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked_by_phase
 from kinrow.models.patterns import PatternModel
-from kinrow.models.shapes import Geometry, Shape
+from kinrow.models.patterns.shapes import Geometry, Shape
 from kinrow.native.patterns import Tracer
 from kinrow.training.checks import about
 from kinrow.training.dataset import Dataset, Minibatch

@@ -5,7 +5,7 @@ from itertools import cycle, islice, product
 import numpy as np
 
 from kinrow.games.base import Cell, Game
-from kinrow.models.shapes import Shape
+from kinrow.models.patterns.shapes import Shape
 
 _DIRECTIONS = ((1, 0), (0, 1), (1, 1), (1, -1))
 

@@ -9,7 +9,8 @@ import pytest
 import kinrow
 from kinrow.cli import matches
 from kinrow.models import files
-from kinrow.models.patterns import Geometry, PatternModel
+from kinrow.models.patterns import PatternModel
+from kinrow.models.patterns.shapes import Geometry
 from kinrow.runs.promotion import Champion
 
 QUICK = ["--player-options=depth=1,search=alphabeta", "--sprt=0,50", "--workers=1"]

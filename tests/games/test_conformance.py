@@ -10,7 +10,7 @@ import pytest
 import kinrow
 from kinrow.arena.games import play_batch
 from kinrow.games.names import game_kinds
-from kinrow.models.shapes import Geometry
+from kinrow.models.patterns.shapes import Geometry
 from kinrow.native.play import Batch
 
 SMALLER = {

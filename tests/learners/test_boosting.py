@@ -10,7 +10,7 @@ from kinrow.config.job import read_job
 from kinrow.learners.forest.children import Breeder, Child
 from kinrow.learners.forest.fitting import GamePass, game_batches, pattern_sums
 from kinrow.models.patterns import PatternModel
-from kinrow.models.shapes import Geometry
+from kinrow.models.patterns.shapes import Geometry
 from kinrow.native.patterns import Boards, Tracer
 from kinrow.native.play import Batch, play_games
 from kinrow.training.dataset import Dataset

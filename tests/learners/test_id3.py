@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kinrow.learners.forest.id3 import grow_tree, train_tree
-from kinrow.models.shapes import digits
+from kinrow.models.patterns.shapes import digits
 from tests.strategies import seeds
 
 

@@ -11,8 +11,8 @@ import pytest
 import kinrow
 from kinrow.arena.games import play_batch
 from kinrow.models.files import load_model, save
-from kinrow.models.line_pass import CellHistory, LinePass, initial_weights
-from kinrow.models.lines import TOTAL_UNIT, LineLayout, LineModel, LineSpec
+from kinrow.models.lines.gradient import CellHistory, LinePass, initial_weights
+from kinrow.models.lines.model import TOTAL_UNIT, LineLayout, LineModel, LineSpec
 from kinrow.native.library import code_paths
 from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT
 from kinrow.native.play import Batch

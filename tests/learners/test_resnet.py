@@ -8,7 +8,7 @@ from kinrow.learners.alphazero.fit import ResnetTrainer, orthogonalised
 from kinrow.learners.alphazero.gradient import Minibatch, ResnetPass
 from kinrow.learners.alphazero.settings import TargetSettings
 from kinrow.models import files
-from kinrow.models.resnet import ResnetLayout, ResnetModel, ResnetSpec, lead_input
+from kinrow.models.resnet.model import ResnetLayout, ResnetModel, ResnetSpec, lead_input
 from kinrow.native.library import code_paths
 from kinrow.native.resnet import SIDE_INPUT, encode
 from kinrow.players.names import model_player

@@ -12,7 +12,7 @@ from kinrow.arena.games import play_batch
 from kinrow.learners.tuples import update_weights
 from kinrow.models import files
 from kinrow.models.patterns import PatternModel
-from kinrow.models.shapes import Geometry
+from kinrow.models.patterns.shapes import Geometry
 from kinrow.native.play import Batch, replay
 from kinrow.native.search import MAX_SCORE
 from kinrow.native.tuples import TupleRule, train_tuples

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import kinrow
 from kinrow.learners.forest.woods import CELL_MUTATIONS, Wood, WoodFactory, crossover
-from kinrow.models.shapes import canonical_entries, extent
+from kinrow.models.patterns.shapes import canonical_entries, extent
 from tests.strategies import mnk_games, seeds
 
 MUTATIONS = ("replace", *CELL_MUTATIONS)

@@ -6,7 +6,7 @@ import pytest
 
 import kinrow
 from kinrow.models.files import load_model, read_header
-from kinrow.models.packing import pack_steps, unpack_steps
+from kinrow.models.patterns.packing import pack_steps, unpack_steps
 from kinrow.native.patterns import MAX_WEIGHT
 from kinrow.players import pretrained
 from kinrow.players.names import default_player, model_player

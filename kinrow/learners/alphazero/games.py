@@ -7,7 +7,7 @@ from kinrow.common.arrays import Array
 from kinrow.games.base import Game
 from kinrow.learners.alphazero.experience import Experience
 from kinrow.learners.alphazero.settings import AlphaZeroSettings
-from kinrow.models.resnet import ResnetModel, lead_input
+from kinrow.models.resnet.model import ResnetModel, lead_input
 from kinrow.native.play import Batch, replay
 from kinrow.native.resnet import EXAMPLE, FOLLOWED, Searches
 from kinrow.players.options import search_settings

@@ -7,7 +7,7 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.learners.alphazero.settings import TargetSettings
 from kinrow.models.base import Arrays
-from kinrow.models.resnet import VALUE_OUTPUTS, ResnetLayout
+from kinrow.models.resnet.model import VALUE_OUTPUTS, ResnetLayout
 from kinrow.native.resnet import POOLED, Convolutions, aligned_floats
 
 _ILLEGAL = np.float32(-1e4)  # added to a logit

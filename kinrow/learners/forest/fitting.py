@@ -8,7 +8,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.models.patterns import PatternModel
-from kinrow.models.shapes import Geometry
+from kinrow.models.patterns.shapes import Geometry
 from kinrow.native.lines import scatter_add
 from kinrow.native.patterns import ROW_LANES, Boards, Tracer
 from kinrow.native.play import replay

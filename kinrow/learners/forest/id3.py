@@ -3,7 +3,7 @@
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.models.shapes import digits
+from kinrow.models.patterns.shapes import digits
 
 CLASSES = 3
 

@@ -18,7 +18,7 @@ from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import Forest, Wood, WoodFactory
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import DRAW, PatternModel, VoteModel
-from kinrow.models.shapes import Shape
+from kinrow.models.patterns.shapes import Shape
 from kinrow.native.play import Batch, Records, replay
 from kinrow.native.rules import NOBODY
 from kinrow.training.checks import about

@@ -13,7 +13,14 @@ from kinrow.common.shared import Shared
 from kinrow.games.base import Cell, Game
 from kinrow.models.base import Model
 from kinrow.models.patterns import PatternModel
-from kinrow.models.shapes import Geometry, Shape, at_origin, canonical_entries, extent, orientations
+from kinrow.models.patterns.shapes import (
+    Geometry,
+    Shape,
+    at_origin,
+    canonical_entries,
+    extent,
+    orientations,
+)
 
 CELL_MUTATIONS = ("add", "extend", "move", "drop", "mirror")
 WOOD_MUTATIONS = ("add-wood", "copy-wood", "drop-wood")

@@ -158,6 +158,3 @@ def _read_spec(fields: Any) -> ResnetSpec:
         ):
             return ResnetSpec(channels, blocks, features, weight)
     raise InputError("its header does not describe a residual network")
-
-
-MODELS = {ResnetModel.kind: ResnetModel}

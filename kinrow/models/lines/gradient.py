@@ -7,7 +7,7 @@ as whole boards. A position is the one before a move, and has that move's number
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.models.lines import TOTAL_UNIT, LineLayout, LineWeights
+from kinrow.models.lines.model import TOTAL_UNIT, LineLayout, LineWeights
 from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT, scatter_add
 from kinrow.native.play import Transcripts
 

@@ -211,6 +211,3 @@ class NetworkModel(Model):
         layout = NetworkLayout(game, spec)
         weights = checked(arrays, "weights", np.float32, (layout.sets, layout.size))
         return cls(layout, np.ascontiguousarray(weights))
-
-
-MODELS = {NetworkModel.kind: NetworkModel}

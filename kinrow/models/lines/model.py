@@ -13,7 +13,7 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked
-from kinrow.models.line_codes import board_lines, line_codes
+from kinrow.models.lines.codes import board_lines, line_codes
 from kinrow.native.lines import CHANNEL_COUNTS, CHANNEL_UNIT, MAX_LAYERS, SCALE, UNIT_COUNTS, Lines
 
 TOTAL_UNIT = 1 / 16  # the hidden layer's input for each unit of a channel's total
@@ -172,6 +172,3 @@ class LineModel(Model):
             raise InputError(f"{quoted(stated)} is not the size of a line network") from None
         weights = checked(arrays, "weights", np.float32, (LineLayout(game, spec).size,))
         return cls(game, np.ascontiguousarray(weights), spec)
-
-
-MODELS = {LineModel.kind: LineModel}
