@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinrow.formats.books import opening_state
 from kinrow.games.base import Game, State
+from kinrow.games.openings import opening_state
 from kinrow.native.play import Batch
 from kinrow.players.balance import judge, with_nearby_stones
 from kinrow.players.player import Player

@@ -9,8 +9,8 @@ import numpy as np
 from kinrow.arena.entrants import Entrant
 from kinrow.arena.referee import close_engines, referee_batch
 from kinrow.arena.seats import OUT_OF_TIME, Chooser, Ending
-from kinrow.formats.books import needs_referee
 from kinrow.games.base import Game
+from kinrow.games.openings import needs_referee
 from kinrow.native.play import Batch, Records, play_games
 from kinrow.players.lockstep import games_at_once
 from kinrow.players.player import Player

@@ -11,8 +11,8 @@ import numpy as np
 
 from kinrow.arena.seats import Chooser, Ending, Loss, Seat
 from kinrow.common.errors import InputError
-from kinrow.formats.books import needs_referee, opening_state
 from kinrow.games.base import Game, State
+from kinrow.games.openings import needs_referee, opening_state
 from kinrow.native.play import EFFORT, Batch, Records
 from kinrow.native.rules import NOBODY
 from kinrow.players.balance import check_judge

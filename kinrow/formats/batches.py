@@ -6,12 +6,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from kinrow.formats.books import DiagramBook, needs_referee
 from kinrow.formats.record import Record
 from kinrow.formats.records import FORMATS
 from kinrow.formats.replay import SetUp, Turn
 from kinrow.formats.results import Result
 from kinrow.games.base import Game
+from kinrow.games.openings import DiagramBook, needs_referee
 from kinrow.native.play import Batch, Records, replay
 from kinrow.native.rules import NOBODY
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from kinrow.common.errors import InputError
-from kinrow.formats.books import DiagramBook
 from kinrow.formats.lists.entries import Warn
 from kinrow.formats.positions import read_positions
 from kinrow.games.base import Game
+from kinrow.games.openings import DiagramBook
 from kinrow.native.play import Book
 
 

@@ -11,8 +11,8 @@ from kinrow.arena.referee import close_engines
 from kinrow.arena.seats import Chooser, chosen_move
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
-from kinrow.formats.books import opening_state
 from kinrow.games.base import Game
+from kinrow.games.openings import opening_state
 from kinrow.native.play import Batch
 from kinrow.players.player import Player
 from kinrow.protocols.client import RESIGN, EngineClient

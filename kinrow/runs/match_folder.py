@@ -13,8 +13,8 @@ from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
 from kinrow.config.inputs import JobInputs
-from kinrow.formats.books import DiagramBook
 from kinrow.games.base import Game
+from kinrow.games.openings import DiagramBook
 from kinrow.native.play import Batch
 from kinrow.protocols.client import EngineClient
 from kinrow.runs.folder import RunFolder

@@ -24,9 +24,9 @@ from kinrow.config.inputs import JobInputs
 from kinrow.config.job import Job, modernised, read_heading, read_job, with_default_best_by
 from kinrow.config.learner_checks import check_learner
 from kinrow.config.overrides import sweep_members, with_overrides
-from kinrow.formats.books import opening_state
 from kinrow.formats.openings import read_openings
 from kinrow.games.names import find_game
+from kinrow.games.openings import opening_state
 from kinrow.learners.base import Learner
 from kinrow.learners.user import UserLearner
 from kinrow.native.play import Batch
