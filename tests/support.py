@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 from kinrow.cli.main import main
-from kinrow.workers.tasks import Watcher
+from kinrow.common.watcher import Watcher
 
 KINROW = [sys.executable, "-m", "kinrow"]
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -12,13 +12,14 @@ from kinrow.arena.seats import Chooser
 from kinrow.common.errors import InputError
 from kinrow.common.machine import available_cores, worker_count
 from kinrow.common.time_control import TimeControl
+from kinrow.common.watcher import Watcher
 from kinrow.formats.openings import read_openings
 from kinrow.games.base import Game
 from kinrow.native.play import Batch, Book, Records
 from kinrow.players.player import Player
 from kinrow.players.swap2 import check_swap2
 from kinrow.players.user import UserPlayer, user_player
-from kinrow.workers.tasks import InlinePool, Pool, Watcher
+from kinrow.workers.tasks import InlinePool, Pool
 
 DEFAULT_GAMES = 100
 DEFAULT_SPRT_GAMES = 100_000

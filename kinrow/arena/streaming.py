@@ -15,11 +15,12 @@ from kinrow.arena.referee import check_openings, close_engines, engines_among
 from kinrow.arena.seats import Chooser
 from kinrow.arena.sprt import SequentialTest
 from kinrow.arena.statistics import MatchResult, Scoreboard
+from kinrow.common.watcher import Watcher
 from kinrow.games.base import Game
 from kinrow.native.play import Batch, Records
 from kinrow.players.lockstep import games_at_once
 from kinrow.players.player import Player
-from kinrow.workers.tasks import InlinePool, Pool, Task, Watcher
+from kinrow.workers.tasks import InlinePool, Pool, Task
 
 _TASK_SECONDS = 0.25  # aimed at, so that a stop loses little
 _GROWTH = 8  # the most by which a task is larger than the last one that was timed

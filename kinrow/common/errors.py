@@ -1,6 +1,7 @@
 """The failures that users are told about, each with its exit status."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -16,10 +17,33 @@ class InputError(KinrowError, ValueError):
     exit_status = 2
 
 
+class SettingError(InputError):
+    """A wrong value of a job's key, a command's flag or a function's argument. `key` names it."""
+
+    def __init__(self, key: str, problem: object) -> None:
+        super().__init__(key, str(problem))
+        self.key = key
+        self.problem = str(problem)
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.problem}"
+
+
 class BusyError(KinrowError):
     """Another process has the run."""
 
     exit_status = 75
+
+
+@contextmanager
+def blaming(key: str) -> Iterator[None]:
+    """Turns any bad input found inside into an error of this key. Nested keys are dotted."""
+    try:
+        yield
+    except SettingError as error:
+        raise SettingError(f"{key}.{error.key}", error.problem) from None
+    except InputError as error:
+        raise SettingError(key, error) from None
 
 
 def quoted(text: object) -> str:

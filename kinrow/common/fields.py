@@ -66,11 +66,3 @@ PlayerOptions = Annotated[
 Probability = Annotated[float, number(0, 1)]
 Switch = Annotated[bool, _scalar(text.switch)]
 Duration = Annotated[float, _scalar(text.duration)]
-
-
-class SettingError(InputError):
-    """A setting that is wrong for the game, or beside the others. `key` is its dotted name."""
-
-    def __init__(self, key: str, problem: object) -> None:
-        super().__init__(str(problem))
-        self.key = key

@@ -11,19 +11,13 @@ from typing import Annotated
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.fields import (
-    Alias,
-    Probability,
-    SettingError,
-    Settings,
-    count,
-    number,
-)
+from kinrow.common.errors import SettingError, blaming
+from kinrow.common.fields import Alias, Probability, Settings, count, number
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
 from kinrow.models.lines import LineLayout
 from kinrow.models.lines.gradient import CellHistory, LinePass
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_lines import LineNetworkSettings, LineTrainer
 from kinrow.training.growth import buffer_window
@@ -92,13 +86,13 @@ class LineLearner(TrainerLearner[LineSettings]):
 
     def __init__(self, game: Game, settings: LineSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        with about("network"):
+        with blaming("network"):
             spec = settings.network.spec(game)
-        with about("kind"):
+        with blaming("kind"):
             self._trainer = LineTrainer(game, spec)
-        with about("optimiser"):
+        with blaming("optimiser"):
             settings.optimiser.refuse_adaptive()
-        with about("self_play"):
+        with blaming("self_play"):
             settings.self_play.check(game)
             if settings.self_play.other_player(inputs):
                 raise SettingError("opponent", "a line network learns its own moves; use self")

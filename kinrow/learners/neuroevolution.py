@@ -11,11 +11,11 @@ from kinrow.arena.games import play_batch
 from kinrow.arena.match import opening_length
 from kinrow.arena.statistics import half_points
 from kinrow.common.arrays import Array
+from kinrow.common.errors import SettingError, blaming
 from kinrow.common.fields import (
     ONE_OR_MORE,
     Alias,
     Probability,
-    SettingError,
     Settings,
     Text,
     choice,
@@ -28,7 +28,7 @@ from kinrow.models.network import NetworkModel
 from kinrow.native.play import Batch
 from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.fit_network import NetworkTrainer
 from kinrow.training.inputs import Inputs
 from kinrow.training.layers import NetworkSettings
@@ -108,16 +108,16 @@ class EvolutionLearner(TrainerLearner[EvolutionSettings]):
 
     def __init__(self, game: Game, settings: EvolutionSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        with about("network"):
+        with blaming("network"):
             self._layout = settings.network.layout(game, "sigmoid", policy_head=True)
         self._trainer = NetworkTrainer(self._layout)
-        with about("optimiser"):
+        with blaming("optimiser"):
             settings.optimiser.refuse_adaptive()
-        with about("opening_plies"):
+        with blaming("opening_plies"):
             self._opening = opening_length(game, settings.opening_plies)
         if not settings.against:
             raise SettingError("against", "list at least one player, or parent")
-        with about("against"):
+        with blaming("against"):
             self._opponents = [
                 None if name.lower() == "parent" else inputs.player(name)
                 for name in settings.against

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
+from kinrow.common.errors import blaming
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
-from kinrow.training.checks import Unused, about
+from kinrow.training.checks import Unused
 from kinrow.training.fit_patterns import PatternTrainer, ShapeSettings
 from kinrow.training.growth import growth_steps
 from kinrow.training.inputs import Inputs
@@ -30,7 +31,7 @@ class PatternLearner(TrainerLearner[PatternSettings]):
 
     def __init__(self, game: Game, settings: PatternSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        with about("self_play"):
+        with blaming("self_play"):
             settings.self_play.check(game)
             self._opponent = settings.self_play.other_player(inputs)
         self._trainer = PatternTrainer(game, settings)

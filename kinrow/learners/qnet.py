@@ -14,11 +14,11 @@ import numpy as np
 
 from kinrow.arena.games import split
 from kinrow.common.arrays import Array
+from kinrow.common.errors import SettingError, blaming
 from kinrow.common.fields import (
     ONE_OR_MORE,
     Alias,
     Probability,
-    SettingError,
     Settings,
     Switch,
     Text,
@@ -35,7 +35,7 @@ from kinrow.native.play import Batch
 from kinrow.native.qnet import QRule
 from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.fit_network import NetworkTrainer
 from kinrow.training.inputs import Inputs
 from kinrow.training.layers import NetworkPass, NetworkSettings, augment, rows_by_side
@@ -201,18 +201,18 @@ class QLearner(TrainerLearner[QSettings]):
 
     def __init__(self, game: Game, settings: QSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        with about("network"):
+        with blaming("network"):
             self._layout = settings.network.layout(game, settings.output, policy_head=True)
         if settings.initial_range is None:
             self._trainer = NetworkTrainer(self._layout)
         else:
             self._trainer = _UniformStart(self._layout, settings.initial_range)
         self._replicas = self.scaled(settings.replicas)
-        with about("optimiser"):
+        with blaming("optimiser"):
             settings.optimiser.refuse_adaptive()
         if not settings.opponent:
             raise SettingError("opponent", "list at least one player, or self")
-        with about("opponent"):
+        with blaming("opponent"):
             self._opponents = [
                 None if name.lower() == "self" else inputs.player(name)
                 for name in settings.opponent

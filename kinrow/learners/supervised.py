@@ -9,21 +9,13 @@ from typing import Annotated
 
 import numpy as np
 
-from kinrow.common.errors import InputError
-from kinrow.common.fields import (
-    ONE_OR_MORE,
-    Alias,
-    Probability,
-    SettingError,
-    Text,
-    choice,
-    count,
-)
+from kinrow.common.errors import InputError, SettingError, blaming
+from kinrow.common.fields import ONE_OR_MORE, Alias, Probability, Text, choice, count
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
 from kinrow.models.base import Arrays, Model
 from kinrow.native.play import Batch
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_network import DescentSettings, NetworkTrainer, network_error
 from kinrow.training.fit_patterns import PatternTrainer, ShapeSettings, pattern_error
@@ -80,10 +72,10 @@ class SupervisedLearner(TrainerLearner[SupervisedSettings]):
         if settings.model == "patterns":
             self._trainer = PatternTrainer(game, settings)
         else:
-            with about("network"):
+            with blaming("network"):
                 layout = settings.network.layout(game, "sigmoid", policy_head=False)
             self._trainer = NetworkTrainer(layout)
-        with about("labeller"):
+        with blaming("labeller"):
             self._labeller = inputs.player(settings.labeller)
             if self._labeller.settings.method in ("random", "lookup"):
                 raise InputError("it must search, or be perfect")
@@ -91,7 +83,7 @@ class SupervisedLearner(TrainerLearner[SupervisedSettings]):
             raise SettingError("first_ply", f"it must be below {game.rules.max_plies} in {game}")
         self._recorded, self._left_out = Dataset.empty(game), 0
         if settings.records:
-            with about("records"):
+            with blaming("records"):
                 records = chain.from_iterable(map(inputs.records, settings.records))
                 self._recorded, self._left_out = recorded_games(game, records)
         else:

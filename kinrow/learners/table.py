@@ -12,8 +12,8 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
-from kinrow.common.fields import Probability, SettingError, Settings, choice, count
+from kinrow.common.errors import InputError, SettingError
+from kinrow.common.fields import Probability, Settings, choice, count
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report
 from kinrow.learners.table_shards import Entries, merged, train_shard

@@ -11,7 +11,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
+from kinrow.common.errors import InputError, blaming
 from kinrow.common.fields import (
     Alias,
     PlayerOptions,
@@ -32,7 +32,7 @@ from kinrow.native.play import Batch
 from kinrow.native.tuples import TupleRule, train_tuples
 from kinrow.players.names import model_player
 from kinrow.players.options import search_settings
-from kinrow.training.checks import Unused, about, changed_keys
+from kinrow.training.checks import Unused, changed_keys
 from kinrow.training.inputs import Inputs
 from kinrow.training.optimisers import WeightAverage, inverse_time_decay
 from kinrow.training.random_shapes import grown_lines, random_walks
@@ -169,9 +169,9 @@ class TupleLearner(Learner[TupleSettings]):
 
     def __init__(self, game: Game, settings: TupleSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        with about("kind"):
+        with blaming("kind"):
             check_stacking(game)
-        with about("player"):
+        with blaming("player"):
             method = search_settings(game, settings.player, "the player").method
             if settings.variety and method != "full":
                 raise InputError(f"variety needs search=full, not {method}")

@@ -8,11 +8,11 @@ from typing import Annotated
 import numpy as np
 
 from kinrow.common.arrays import Array
+from kinrow.common.errors import SettingError, blaming
 from kinrow.common.fields import (
     Alias,
     PlayerOptions,
     Probability,
-    SettingError,
     Settings,
     Text,
     choice,
@@ -25,7 +25,7 @@ from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.network import NetworkModel
 from kinrow.players.options import search_settings
 from kinrow.players.player import Player
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_network import DescentSettings, NetworkTrainer, mean_cost
 from kinrow.training.growth import shortened_trace
@@ -105,7 +105,7 @@ class ValueLearner(TrainerLearner[ValueSettings]):
 
     def __init__(self, game: Game, settings: ValueSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        with about("network"):
+        with blaming("network"):
             self._layout = settings.network.layout(game, "sigmoid", policy_head=False)
         self._trainer = NetworkTrainer(self._layout)
         self._buffer = Pipeline(game, settings.parallel, inputs.cores)
@@ -113,10 +113,10 @@ class ValueLearner(TrainerLearner[ValueSettings]):
             ("player", settings.player),
             ("frozen.player", settings.frozen.player),
         ):
-            with about(key):
+            with blaming(key):
                 search_settings(game, options, "the player")
         self._opponent_kind = settings.opponent.lower()
-        with about("opponent"):
+        with blaming("opponent"):
             named = self._opponent_kind not in ("self", "frozen")
             self._named_opponent = inputs.player(settings.opponent) if named else None
         if self._opponent_kind != "self" and settings.targets.form == "lambda":

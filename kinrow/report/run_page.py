@@ -12,6 +12,7 @@ import numpy as np
 
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError, KinrowError
+from kinrow.common.watcher import Watcher
 from kinrow.comparison.contrasts import Comparison
 from kinrow.comparison.groups import (
     Group,
@@ -31,7 +32,6 @@ from kinrow.report.templates import board_layout, render
 from kinrow.runs.folder import RunFolder
 from kinrow.runs.ownership import is_own_report
 from kinrow.runs.status import run_folders
-from kinrow.workers.tasks import Watcher
 
 _MAX_DRAWN = 24  # runs whose shapes and games are shown; all are in the tables and charts
 

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 from kinrow.common.disk import WriteError, copy_file
 from kinrow.common.errors import InputError, KinrowError
+from kinrow.common.watcher import Watcher
 from kinrow.learners.base import Learner
 from kinrow.models import files
 from kinrow.models.base import Model
 from kinrow.runs.folder import Progress, RunFolder
 from kinrow.runs.ladder import Rating, anchor_round
-from kinrow.workers.tasks import Watcher
 
 NEWEST_KEPT = 3
 

@@ -12,6 +12,7 @@ from kinrow.arena.statistics import MatchResult
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
+from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.games.base import Game
 from kinrow.games.openings import DiagramBook
@@ -20,7 +21,6 @@ from kinrow.protocols.client import EngineClient
 from kinrow.runs.folder import RunFolder
 from kinrow.runs.resuming import replaced
 from kinrow.store.lock import RunLock
-from kinrow.workers.tasks import Watcher
 
 FORMAT = 1
 _ADVICE = "Use --out for another folder"

@@ -14,11 +14,11 @@ from kinrow.arena.patterns import is_pattern
 from kinrow.arena.recording import RecordsFile
 from kinrow.arena.referee import check_openings
 from kinrow.arena.tournament import MAX_GAMES, MAX_PLAYERS
-from kinrow.common.errors import InputError, quoted, unknown
-from kinrow.common.fields import SettingError
+from kinrow.common.errors import InputError, SettingError, quoted, unknown
 from kinrow.common.machine import available_memory
 from kinrow.common.time_control import time_control
 from kinrow.common.user_code import add_module_folders, names_code
+from kinrow.common.watcher import Watcher
 from kinrow.config.document import Document, read_document
 from kinrow.config.inputs import JobInputs
 from kinrow.config.job import Job, modernised, read_heading, read_job, with_default_best_by
@@ -36,7 +36,6 @@ from kinrow.players.player import Player
 from kinrow.runs.folder import RunFolder
 from kinrow.runs.revisions import stored_revision
 from kinrow.training.inputs import DEFAULT_CORES
-from kinrow.workers.tasks import Watcher
 
 _OPENINGS_TRIED = 100
 
@@ -87,7 +86,7 @@ class Plan:
         try:
             yield
         except SettingError as error:
-            raise self.document.error((*key, *error.key.split(".")), error) from None
+            raise self.document.error((*key, *error.key.split(".")), error.problem) from None
         except InputError as error:
             raise self.document.error(key, error) from None
 

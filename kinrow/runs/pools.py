@@ -2,9 +2,10 @@
 
 from kinrow.common.errors import InputError
 from kinrow.common.machine import worker_count
+from kinrow.common.watcher import Watcher
 from kinrow.runs.plans import Plan
 from kinrow.workers.pool import ProcessPool
-from kinrow.workers.tasks import Pool, Watcher
+from kinrow.workers.tasks import Pool
 
 
 def check_pool(plan: Plan, workers: int | None, scheduler: str | None) -> None:

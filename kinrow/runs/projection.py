@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from kinrow.common.errors import InputError
 from kinrow.common.machine import worker_count
+from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.config.job import read_job
 from kinrow.games.names import find_game
@@ -28,7 +29,7 @@ from kinrow.training.rounds import Round
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.process import Worker
 from kinrow.workers.schedule import Projection, RoundTimes, project
-from kinrow.workers.tasks import Task, Watcher
+from kinrow.workers.tasks import Task
 
 _FLAG = "--project-cores"
 _ROUNDS = 2  # that are measured, after one that starts the workers and fills the pipeline

@@ -5,6 +5,7 @@ from typing import Any
 
 from kinrow.common.disk import encode_text, write_text
 from kinrow.common.errors import InputError
+from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import MODULE
 from kinrow.config.job import Job
 from kinrow.games.names import find_game
@@ -13,7 +14,6 @@ from kinrow.runs.folder import RunFolder
 from kinrow.runs.manifest import Change, Digests, Manifest, text_digest
 from kinrow.runs.ownership import is_own_job_file, outputs
 from kinrow.runs.status import read_status
-from kinrow.workers.tasks import Watcher
 
 _ADVICE = "Use --out for another folder, or --restart to set the old run aside"
 

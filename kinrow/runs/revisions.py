@@ -7,12 +7,12 @@ from operator import getitem
 from kinrow.common.disk import WriteError, write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import to_json
+from kinrow.common.watcher import Watcher
 from kinrow.config.document import Document
 from kinrow.config.job import Job, job_synonyms, read_job
 from kinrow.games.names import find_game
 from kinrow.runs.folder import RunFolder
 from kinrow.runs.manifest import text_digest
-from kinrow.workers.tasks import Watcher
 
 
 def _with_same_overrides(stored: Document, given: Document) -> Document:

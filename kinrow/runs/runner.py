@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from kinrow.common.errors import InputError
 from kinrow.common.user_code import names_code
+from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
 from kinrow.runs.base import Run, RunContext
@@ -31,7 +32,7 @@ from kinrow.runs.stopping import Stopped, Stopper
 from kinrow.runs.tournament import TournamentRun
 from kinrow.runs.training import TrainingRun
 from kinrow.store.lock import RunLock
-from kinrow.workers.tasks import Pool, Watcher
+from kinrow.workers.tasks import Pool
 
 
 class _Prepared(NamedTuple):

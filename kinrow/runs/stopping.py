@@ -13,7 +13,7 @@ from types import FrameType
 from typing import Any, Self
 
 from kinrow.common.errors import KinrowError
-from kinrow.workers.tasks import Watcher
+from kinrow.common.watcher import Watcher
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2, signal.SIGHUP)
 _SLURM_MARGIN = 30.0  # seconds

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kinrow.common.errors import InputError
+from kinrow.common.watcher import Watcher
 from kinrow.models import files
 from kinrow.models.base import Model
 from kinrow.runs.folder import RunFolder
-from kinrow.workers.tasks import Watcher
 
 
 class StoredModel(NamedTuple):

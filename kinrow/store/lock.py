@@ -16,7 +16,7 @@ from filelock import SoftFileLease, Timeout, UnixFileLock
 
 from kinrow.common.disk import WriteError
 from kinrow.common.errors import BusyError
-from kinrow.workers.tasks import Watcher
+from kinrow.common.watcher import Watcher
 
 LEASE_SECONDS = 30.0
 _KERNEL_FILE, _LEASE_FILE = ".lock", ".lease"

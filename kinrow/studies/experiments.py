@@ -10,6 +10,7 @@ from kinrow.arena.statistics import summarise
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
+from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
 from kinrow.runs.folder import RunFolder
@@ -21,7 +22,6 @@ from kinrow.runs.runner import Runner
 from kinrow.runs.status import read_status
 from kinrow.runs.stopping import Stopper
 from kinrow.studies.claims import REFERENCE, JobExperiment, MatchExperiment, Study
-from kinrow.workers.tasks import Watcher
 
 MATCH_SEED = 2012  # no job trains or picks its best model with it
 

@@ -1,22 +1,8 @@
 """How a learner says that a setting is wrong, or that it has no effect."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
-from kinrow.common.errors import InputError
-from kinrow.common.fields import SettingError, Settings
-
-
-@contextmanager
-def about(key: str) -> Iterator[None]:
-    """Blames a setting for any bad input found inside."""
-    try:
-        yield
-    except SettingError as error:
-        raise SettingError(f"{key}.{error.key}", error) from None
-    except InputError as error:
-        raise SettingError(key, error) from None
+from kinrow.common.fields import Settings
 
 
 class Unused(NamedTuple):

@@ -6,14 +6,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError, quoted
+from kinrow.common.errors import InputError, blaming, quoted
 from kinrow.common.fields import ONE_OR_MORE, Alias, Settings, Switch, Text, choice, count, number
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked_by_phase
 from kinrow.models.patterns import PatternModel
 from kinrow.models.patterns.shapes import Geometry, Shape
 from kinrow.native.patterns import Tracer
-from kinrow.training.checks import about
 from kinrow.training.dataset import Dataset, Minibatch
 from kinrow.training.optimisers import WeightAverage, adagrad_step, inverse_time_decay
 from kinrow.training.rounds import Round, Steps
@@ -57,7 +56,7 @@ class ShapeSettings(Settings):
         usual, fixed = game.default_shapes()
         if self.placement:
             fixed = self.placement == "fixed"
-        with about("shapes"):
+        with blaming("shapes"):
             shapes = tuple(map(read_shape, self.shapes)) or tuple(map(tuple, usual))
             geometry = Geometry(game, shapes, fixed, self.features)
             geometry.layout()

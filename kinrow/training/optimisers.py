@@ -9,17 +9,8 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import KinrowError
-from kinrow.common.fields import (
-    Alias,
-    Probability,
-    SettingError,
-    Settings,
-    Switch,
-    choice,
-    count,
-    number,
-)
+from kinrow.common.errors import KinrowError, SettingError
+from kinrow.common.fields import Alias, Probability, Settings, Switch, choice, count, number
 from kinrow.models.base import Arrays, checked
 
 _ADAM_BETA2 = 0.999

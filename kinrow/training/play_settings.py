@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Annotated
 
+from kinrow.common.errors import blaming
 from kinrow.common.fields import Alias, PlayerOptions, Probability, Settings, Text, count, number
 from kinrow.games.base import Game
 from kinrow.models.base import Model
 from kinrow.native.play import Batch
 from kinrow.players.options import search_settings
 from kinrow.players.player import Player
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.growth import Deepening, shortened_trace
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round, Rounds
@@ -55,7 +56,7 @@ class SelfPlaySettings(Settings):
 
     def check(self, game: Game) -> None:
         for key, options in (("player", self.player), ("warm_up.player", self.warm_up.player)):
-            with about(key):
+            with blaming(key):
                 search_settings(game, options, "the player")
 
     def unused(self, game: Game) -> Iterator[Unused]:
@@ -71,7 +72,7 @@ class SelfPlaySettings(Settings):
             yield Unused("self_play.blunder_rate", "with search=mcts", "self_play.player")
 
     def other_player(self, inputs: Inputs) -> Player | None:
-        with about("opponent"):
+        with blaming("opponent"):
             return None if self.opponent.lower() == "self" else inputs.player(self.opponent)
 
     def in_round(

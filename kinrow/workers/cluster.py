@@ -18,10 +18,11 @@ from threadpoolctl import threadpool_limits
 
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.shared import Shared
+from kinrow.common.watcher import Watcher
 from kinrow.version import VERSION
 from kinrow.workers.slurm import SlurmSettings
 from kinrow.workers.slurm_jobs import WORKER_NAME, SlurmJobs
-from kinrow.workers.tasks import Outcome, Pool, Task, Watcher, run_packed
+from kinrow.workers.tasks import Outcome, Pool, Task, run_packed
 
 _POLL_SECONDS = 0.2  # seconds
 _CONNECT_SECONDS = 10

@@ -10,9 +10,10 @@ from typing import Any
 
 from kinrow.common.errors import KinrowError
 from kinrow.common.text import argument, duration
+from kinrow.common.watcher import Watcher
 from kinrow.workers.payloads import PayloadFiles
 from kinrow.workers.process import Worker
-from kinrow.workers.tasks import Outcome, Pool, Task, Watcher
+from kinrow.workers.tasks import Outcome, Pool, Task
 
 MAX_TRIES = 5
 _TASKS_AHEAD = 8  # for each worker, so that one slow task in a stream leaves none idle

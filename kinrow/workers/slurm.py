@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import SerializationInfo, field_serializer, field_validator, model_validator
 
-from kinrow.common.errors import InputError, quoted
-from kinrow.common.fields import ONE_OR_MORE, Duration, SettingError, Settings, Text, count
+from kinrow.common.errors import InputError, SettingError, quoted
+from kinrow.common.fields import ONE_OR_MORE, Duration, Settings, Text, count
 
 _DECIMAL = re.compile(r"\d*\.\d+(e[+-]?\d+)?|\d+e[+-]?\d+", re.IGNORECASE)
 _DAYS_AND_HOURS = re.compile(r"(\d+)-(\d+)(?::(\d+))?")

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from kinrow.common.errors import InputError, KinrowError
-from kinrow.workers.tasks import Watcher
+from kinrow.common.watcher import Watcher
 
 WORKER_NAME = "KINROW_WORKER_NAME"  # in the script; each job gets a name of its own there
 POLL_SECONDS = (1.0, 30.0)  # between calls of squeue: after a change, and at most

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.shared import Shared
 from kinrow.common.user_code import add_module_folders, module_folders
+from kinrow.common.watcher import Watcher
 
 
 class Task:
@@ -98,16 +99,6 @@ def run_packed(packed: bytes, shared: Mapping[int, Shared]) -> Outcome:
         return Outcome(None, KinrowError(str(error)))
     except Exception as error:  # not every exception can be pickled, but its text can
         return Outcome(None, KinrowError(f"a task failed: {type(error).__name__}: {error}"))
-
-
-class Watcher:
-    """Receives a pool's progress and warnings. The default ignores everything."""
-
-    def tick(self, done: int, total: int) -> None:
-        """Called several times a second while tasks run. It may raise, to abandon them."""
-
-    def warn(self, message: str) -> None:
-        """A fault that the pool has recovered from."""
 
 
 class Pool(ABC):

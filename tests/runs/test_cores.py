@@ -4,12 +4,13 @@ from pathlib import Path
 import pytest
 
 from kinrow.common.errors import InputError
+from kinrow.common.watcher import Watcher
 from kinrow.runs.folder import RunFolder
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.projection import MeasuringPool
 from kinrow.runs.resuming import check_folder
 from kinrow.workers.schedule import RoundTimes, project
-from kinrow.workers.tasks import Task, Timing, Watcher
+from kinrow.workers.tasks import Task, Timing
 from tests.runs.support import JOB, write_job
 from tests.workers.test_pool import Parcel, unwrap
 

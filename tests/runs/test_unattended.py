@@ -15,10 +15,10 @@ import pytest
 
 from kinrow.cli.parser import parse_arguments
 from kinrow.common.errors import BusyError
+from kinrow.common.watcher import Watcher
 from kinrow.runs.stopping import Stopper
 from kinrow.store import lock
 from kinrow.store.lock import RunLock
-from kinrow.workers.tasks import Watcher
 from tests.forking import fork_kinrow
 from tests.runs.kills import run_under_fire
 from tests.runs.support import write_job

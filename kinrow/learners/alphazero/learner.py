@@ -12,8 +12,7 @@ import numpy as np
 
 from kinrow.arena.games import split
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
-from kinrow.common.fields import SettingError
+from kinrow.common.errors import InputError, SettingError, blaming
 from kinrow.games.base import Game
 from kinrow.learners.alphazero.experience import Experience, History
 from kinrow.learners.alphazero.fit import ResnetTrainer
@@ -23,7 +22,7 @@ from kinrow.learners.base import Learner, Report
 from kinrow.models.base import Arrays, Model
 from kinrow.models.resnet import ResnetLayout, ResnetSpec
 from kinrow.native.resnet import LANES
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.growth import buffer_window
 from kinrow.training.inputs import Inputs
 from kinrow.training.replay_buffer import ReplayBuffer
@@ -45,10 +44,10 @@ class AlphaZeroLearner(Learner[AlphaZeroSettings]):
         network = settings.network
         if network.channels % LANES:
             raise SettingError("network.channels", f"it must be a multiple of {LANES}")
-        with about("optimiser"):
+        with blaming("optimiser"):
             settings.optimiser.refuse_adaptive()
         if settings.teacher.rounds:
-            with about("teacher.player"):
+            with blaming("teacher.player"):
                 self._teacher = inputs.player(settings.teacher.player)
                 if self._teacher.settings.method in ("random", "lookup"):
                     raise InputError("it must search, or be perfect")

@@ -12,8 +12,7 @@ from statistics import fmean
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
-from kinrow.common.fields import SettingError
+from kinrow.common.errors import InputError, SettingError, blaming
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report
 from kinrow.learners.forest.children import Breeder, Brood, Child
@@ -21,7 +20,7 @@ from kinrow.learners.forest.fitting import fit_tables, game_batches
 from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import Forest, WoodFactory
 from kinrow.models.base import Arrays, Model, checked
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.dataset import Dataset
 from kinrow.training.growth import buffer_window
 from kinrow.training.inputs import DEFAULT_CORES, Inputs
@@ -49,7 +48,7 @@ class BoostedForests(Learner[ForestSettings]):
     def __init__(self, game: Game, settings: ForestSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
         self._factory = settings.wood_factory(game)
-        with about("self_play"):
+        with blaming("self_play"):
             self._opponent = settings.self_play.other_player(inputs)
         self._full_width = settings.parallel.full_width(inputs.cores)
         self._capacity = settings.boosting.buffer_size * self._full_width.shards

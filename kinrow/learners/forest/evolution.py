@@ -13,7 +13,7 @@ from kinrow.arena.games import batch_tasks
 from kinrow.arena.match import match_batch
 from kinrow.arena.statistics import half_points
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
+from kinrow.common.errors import InputError, blaming
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, Report
 from kinrow.learners.forest.leaves import FittedLeaves, TreeLeaves
@@ -22,7 +22,7 @@ from kinrow.learners.forest.woods import Forest, crossover
 from kinrow.models.base import Arrays, Model, checked, checked_by_phase
 from kinrow.native.play import Records
 from kinrow.players.names import model_player
-from kinrow.training.checks import Unused, about, unused_with
+from kinrow.training.checks import Unused, unused_with
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round, Steps
 
@@ -75,7 +75,7 @@ class WholeForests(Learner[ForestSettings]):
         return total + recorded * (200 if fitted else 20 * rules.max_plies)
 
     def prepare(self) -> None:
-        with about("trees.initial_buffers"):
+        with blaming("trees.initial_buffers"):
             self._leaves.prepare()
 
     def play_round(self, this: Round) -> Steps[Report]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from kinrow.arena.games import batch_tasks
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
+from kinrow.common.errors import InputError, blaming
 from kinrow.common.shared import Shared
 from kinrow.learners.forest.id3 import train_tree
 from kinrow.learners.forest.settings import ForestSettings
@@ -21,7 +21,6 @@ from kinrow.models.patterns import DRAW, PatternModel, VoteModel
 from kinrow.models.patterns.shapes import Shape
 from kinrow.native.play import Batch, Records, replay
 from kinrow.native.rules import NOBODY
-from kinrow.training.checks import about
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_patterns import Fitted, fit_patterns
 from kinrow.training.inputs import Inputs
@@ -91,7 +90,7 @@ class FittedLeaves(Leaves):
     def __init__(self, factory: WoodFactory, settings: ForestSettings, inputs: Inputs) -> None:
         super().__init__(factory, settings, inputs)
         self.table_rows = (2, self.game.rules.phases)
-        with about("self_play"):
+        with blaming("self_play"):
             self._opponent = settings.self_play.other_player(inputs)
 
     def train(self, forests: list[Forest], this: Round) -> Steps[Trained]:

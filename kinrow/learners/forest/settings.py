@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from kinrow.arena.match import opening_length
-from kinrow.common.errors import InputError
+from kinrow.common.errors import InputError, SettingError, blaming
 from kinrow.common.fields import (
     ONE_OR_MORE,
     Alias,
     PlayerOptions,
     Probability,
-    SettingError,
     Settings,
     Switch,
     Text,
@@ -24,7 +23,7 @@ from kinrow.models.base import Model
 from kinrow.models.patterns import VoteModel
 from kinrow.native.patterns import MAX_PLACEMENTS, MAX_SHAPE
 from kinrow.players.options import search_settings
-from kinrow.training.checks import Unused, about
+from kinrow.training.checks import Unused
 from kinrow.training.fit_patterns import FitSettings
 from kinrow.training.play_settings import SelfPlaySettings
 from kinrow.training.shards import ParallelSettings
@@ -154,11 +153,11 @@ class ForestSettings(Settings):
         if self.leaves == "boosted" and not self.woods <= self.boosting.max_woods <= most:
             problem = f"it must be from the first forest's {self.woods} woods to {most} on {game}"
             raise SettingError("boosting.max_woods", problem)
-        with about("self_play"):
+        with blaming("self_play"):
             self.self_play.check(game)
-        with about("tournament.player"):
+        with blaming("tournament.player"):
             search_settings(game, self.tournament.player, "the player")
-        with about("tournament.opening_plies"):
+        with blaming("tournament.opening_plies"):
             opening_length(game, self.tournament.opening_plies)
 
     def check_placement(self, model: Model) -> None:

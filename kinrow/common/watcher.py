@@ -1,0 +1,31 @@
+"""How long work reports to whoever started it, which is a command or a Python call."""
+
+import logging
+from contextlib import AbstractContextManager, nullcontext
+
+
+class Watcher:
+    """Receives the progress and the warnings of long work. This base class ignores them."""
+
+    def tick(self, done: int, total: int) -> None:
+        """Is called several times a second while tasks run. It may raise, to abandon them."""
+
+    def show(self, share: float, text: str) -> None:
+        """Receives the share of the work that is done, and a line that describes it."""
+
+    def note(self, message: str) -> None:
+        """Receives information that --quiet hides."""
+
+    def warn(self, message: str) -> None:
+        """Receives a problem that does not end the work."""
+
+    def uninterrupted(self) -> AbstractContextManager[None]:
+        """Returns a context that a signal does not cut short, for saving or reporting a result."""
+        return nullcontext()
+
+
+class LoggingWatcher(Watcher):
+    """Sends warnings to the logger `kinrow`. The Python API uses it."""
+
+    def warn(self, message: str) -> None:
+        logging.getLogger("kinrow").warning(message)
