@@ -1,10 +1,34 @@
 """Reads users' files: within a limit, in any Unicode encoding and with any line ends."""
 
 import codecs
+import math
 import re
+from collections.abc import Collection
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from kinrow.common.errors import InputError
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
+
+# UTF-16 needs its byte-order mark here. Without one, text in many encodings would pass for it.
+_UNICODE = ("utf_8", "utf_16", "utf_32")
+
+_WESTERN = ("cp1252", "latin_1")
+
+# The parser refuses a declaration that follows a blank line. It says nothing once text is decoded.
+_XML_DECLARATION = re.compile(r"<\?xml\b[^<>]*\?>", re.IGNORECASE)
+
+
+class Decoded(NamedTuple):
+    text: str
+    guess: str  # the code page that the file was taken for, if it is not Unicode and declares none
+
+    @property
+    def lines(self) -> list[str]:
+        return [line.strip() for line in self.text.split("\n")]
+
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -48,12 +72,37 @@ def read_text(path: Path, limit: int, what: str) -> str:
     return decode(read_bytes(path, limit, what), str(path))
 
 
-def loose_lines(data: bytes, strip: bool = True) -> list[str]:
-    """For a file whose only text beyond ASCII is names, so that a wrong guess does no harm."""
-    encoding = unicode_encoding(data)
+def decode_text(data: bytes, code_pages: Collection[str] = _WESTERN, declared: str = "") -> Decoded:
+    """Decodes a file that is in Unicode or in one of the code pages. Every line then ends in \\n.
+
+    An encoding that the file declares takes the place of the code pages. UTF-8 is still tried
+    first, since files are converted without being edited.
+    """
+    from charset_normalizer import from_bytes
+
+    candidates = ["utf_8"] if declared else [*_UNICODE, *code_pages]
+    # Moves and brackets look like noise to the library, so its limit on noise is lifted.
+    if match := from_bytes(data, cp_isolation=candidates, threshold=math.inf).best():
+        text, guess = str(match), match.encoding if match.encoding in code_pages else ""
+    elif declared:
+        text, guess = data.decode(declared, "replace"), ""
+    else:
+        raise InputError("it is not text in an encoding that kinrow reads; save it as UTF-8")
+    text = re.sub("[\0\ufeff\u200b]", "", text).rstrip("\x1a")
+    return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), guess)
+
+
+def parse_xml(text: str) -> "Element":
+    """Returns the root of a document, with the names of elements and attributes in lower case."""
+    from defusedxml import DefusedXmlException, ElementTree
+
     try:
-        text = data.decode(encoding)
-    except UnicodeError:
-        text = data.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
-    lines = re.split(r"\r\n?|\n", re.sub("[\ufeff\u200b]", "", text).rstrip("\x1a"))
-    return [line.strip() for line in lines] if strip else lines
+        root = ElementTree.fromstring(_XML_DECLARATION.sub("", text, count=1))
+    except DefusedXmlException:
+        raise InputError("kinrow does not read an XML entity; write it out") from None
+    except ElementTree.ParseError as error:
+        raise InputError(f"it is not XML: {error}") from None
+    for element in root.iter():
+        element.tag = element.tag.lower()
+        element.attrib = {name.lower(): value for name, value in element.attrib.items()}
+    return root

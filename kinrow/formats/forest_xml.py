@@ -14,9 +14,8 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
-from kinrow.common.reading import read_bytes
+from kinrow.common.reading import decode_text, parse_xml, read_bytes
 from kinrow.common.text import argument, real, whole
-from kinrow.formats.safe_xml import parse_xml
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.models.patterns import DRAW, VoteModel
@@ -24,12 +23,11 @@ from kinrow.models.patterns.shapes import Shape
 from kinrow.native.patterns import MAX_SHAPE
 
 MAX_BYTES = 128 * 2**20
-MAX_NESTING = MAX_SHAPE + 4
-_USUAL_WORTH = "2,1,-0.5"
+_DEFAULT_WORTH = "2,1,-0.5"
 
 
 def _branches(table: Array, cells: list[int]) -> Iterator[str]:
-    """The children of a node that tests `cells[0]`, which is the table's first axis."""
+    """Yields the children of a node that tests `cells[0]`, which is the table's first axis."""
     for content, part in enumerate(table):
         rest = cells[1:]
         while rest and (part == part[0]).all():
@@ -61,9 +59,10 @@ def forest_to_xml(model: VoteModel) -> str:
 
 
 def _parse(data: bytes) -> tuple[ElementTree.Element, dict[str, str]]:
-    """The tree, and what a `kinrow` instruction says."""
-    root, instructions = parse_xml(data, MAX_NESTING)
-    return root, dict(re.findall(r'(game|worth)="([^"]*)"', instructions.get("kinrow", "").lower()))
+    """Returns the root element, and the values in the processing instruction `kinrow`."""
+    text = decode_text(data).text
+    instructions = " ".join(re.findall(r"<\?kinrow\s[^<>]*", text.lower()))
+    return parse_xml(text), dict(re.findall(r'(game|worth)="([^"]*)"', instructions))
 
 
 def _number(element: ElementTree.Element, name: str, most: int) -> int:
@@ -71,7 +70,10 @@ def _number(element: ElementTree.Element, name: str, most: int) -> int:
 
 
 def _fill(table: Array, node: ElementTree.Element) -> None:
-    """`table` has an axis for each cell, of length 1 where a test above has settled it."""
+    """Writes a subtree's predictions into a table that has an axis for each cell.
+
+    An axis has length 1 if a node above this one has tested its cell.
+    """
     axis = _number(node, "headerIndx", table.ndim - 1)
     if table.shape[axis] == 1:
         raise InputError(f"a tree tests attribute {axis} twice on one path")
@@ -84,7 +86,7 @@ def _fill(table: Array, node: ElementTree.Element) -> None:
 
 
 def _wood(game: Game, wood: ElementTree.Element) -> tuple[Shape, Array]:
-    """A branch that a tree lacks predicts a draw."""
+    """Returns a wood's shape and its table of predictions. A missing branch predicts a draw."""
     first, root = wood.find(".//trainingattributes"), wood.find(".//treeroot")
     if first is None or root is None:
         raise InputError("it needs TrainingAttributes and a TreeRoot")
@@ -106,7 +108,7 @@ def _forest(data: bytes, game: Game | None) -> VoteModel:
     game = game or find_game(notes["game"])
     woods = [argument(f"wood {n}", _wood, game, wood) for n, wood in enumerate(root, 1)]
     bound = VoteModel.largest_worth
-    worth = [real(each, -bound, bound) for each in notes.get("worth", _USUAL_WORTH).split(",")]
+    worth = [real(each, -bound, bound) for each in notes.get("worth", _DEFAULT_WORTH).split(",")]
     shapes, tables = zip(*woods, strict=True)
     arrays = {"predictions": np.concatenate(tables), "worth": np.array(worth)}
     return VoteModel.restore(game, {"shapes": shapes, "placement": "shared"}, arrays)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 
 from kinrow.common.errors import InputError, quoted
-from kinrow.common.reading import loose_lines
+from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
 from kinrow.formats.dialects.othello import PASSES, black_discs, read_board
 from kinrow.formats.record import Record
@@ -72,7 +72,7 @@ def _record(properties: list[tuple[str, str]], is_closed: bool) -> Record:
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
     properties: list[tuple[str, str]] = []
-    for token in _TOKEN.finditer("\n".join(loose_lines(data))):
+    for token in _TOKEN.finditer(decode_text(data).text):
         if token[1]:
             properties.append((token[1].upper(), one_line(token[2])))
         elif properties:

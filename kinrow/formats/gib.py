@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator
 
 from kinrow.common.errors import InputError, quoted
+from kinrow.common.reading import decode_text
 from kinrow.formats.dialects.go import game_with_komi, handicap_stones
-from kinrow.formats.encodings import decode_record
-from kinrow.formats.record import Record
+from kinrow.formats.record import SERVER_CODE_PAGES, Record
 from kinrow.formats.replay import Turn
 from kinrow.formats.results import read_result
 from kinrow.games.base import Game
 
 _SIDE = 19
 _RESULTS = {0: "B+{:g}", 1: "W+{:g}", 3: "B+R", 4: "W+R", 7: "B+T", 8: "W+T"}  # by GRLT
-_ENCODINGS = {b"korea": "euc-kr", b"china": "gb2312", b"japan": "shift-jis"}  # by GIBOKIND
+_ENCODINGS = {b"korea": "cp949", b"china": "gb18030", b"japan": "cp932"}  # by GIBOKIND
 
 
 def _number(header: dict[str, str], name: str, letter: str) -> int | None:
@@ -63,7 +63,7 @@ def _read_move(record: Record, game: Game, line: str) -> None:
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
     kind = re.search(rb"gibokind=(\w+)", data[:4096].lower())
-    decoded = decode_record(data, _ENCODINGS.get(kind[1], "") if kind else "")
+    decoded = decode_text(data, SERVER_CODE_PAGES, _ENCODINGS.get(kind[1], "") if kind else "")
     for text in re.split(r"\\HS\b", decoded.text, flags=re.IGNORECASE)[1:]:
         lines = [line.strip() for line in re.split(r"[\r\n]+", text)]
         pairs = (line[2:-2].partition("=") for line in lines if line.startswith("\\["))
@@ -77,5 +77,5 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
                 raise InputError("it ends before its closing \\GE")
         except InputError as error:
             record.error = str(error)
-        decoded.warn_of_guess(record)
+        record.warn_of_encoding(decoded.guess)
         yield record.replay()

@@ -7,7 +7,7 @@ seed=7 a10-b9 b3-a4 winner=0
 from collections.abc import Iterator
 
 from kinrow.common.errors import InputError
-from kinrow.common.reading import loose_lines
+from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
 from kinrow.formats.lists.entries import Entry, read_entries
 from kinrow.formats.record import Record
@@ -33,7 +33,7 @@ def _record(entry: Entry) -> Record:
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
     """Warnings about the file as a whole go with its first record."""
     warnings: list[str] = []
-    for entry in read_entries(loose_lines(data, strip=False), game, MAX_LINE, warnings.append):
+    for entry in read_entries(decode_text(data).text.split("\n"), game, MAX_LINE, warnings.append):
         record = _record(entry)
         record.warnings[:0] = warnings
         warnings.clear()

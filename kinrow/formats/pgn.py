@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from kinrow.common.errors import InputError, quoted
-from kinrow.common.reading import loose_lines
+from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
 from kinrow.formats.dialects import PGN_DIALECTS
 from kinrow.formats.record import Record, iso_date
@@ -104,7 +104,7 @@ def _record(text: _Text, game: Game | None) -> Record:
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
-    for text in _split("\n".join(loose_lines(data))):
+    for text in _split("\n".join(decode_text(data).lines)):
         yield _record(text, game)
 
 

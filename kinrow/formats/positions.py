@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from kinrow.common.errors import InputError
-from kinrow.common.reading import loose_lines, read_bytes
+from kinrow.common.reading import decode_text, read_bytes
 from kinrow.common.text import argument
 from kinrow.formats.lists.entries import Entry, Warn, read_entries
 from kinrow.formats.lists.layout import ScoreCheck
@@ -52,7 +52,7 @@ def _entries(data: bytes, path: Path, game: Game, warn: Warn, scored: bool) -> I
     form = format_of(data, path)
     if form is FORMATS["moves"]:
         check = _score_check(game) if scored else None
-        return read_entries(loose_lines(data, strip=False), game, MAX_LINE, warn, check)
+        return read_entries(decode_text(data).text.split("\n"), game, MAX_LINE, warn, check)
     return (_of_record(n, record, game) for n, record in enumerate(form.read(data, game), 1))
 
 

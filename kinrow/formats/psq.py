@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from kinrow.common.errors import InputError, quoted
-from kinrow.common.reading import loose_lines
+from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
 from kinrow.formats.dialects import gomoku
 from kinrow.formats.record import Record
@@ -99,7 +99,7 @@ def _record(lines: list[str], size: str, given: Game | None) -> Record:
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
-    lines = list(filter(None, loose_lines(data)))
+    lines = list(filter(None, decode_text(data).lines))
     headers = {number: found for number, line in enumerate(lines) if (found := _HEADER.match(line))}
     for start, end in pairwise([*headers, len(lines)]):
         yield _record(lines[start + 1 : end], headers[start][1], game)

@@ -13,6 +13,14 @@ from kinrow.formats.results import Result
 from kinrow.games.base import Game
 
 PLAYERS = ("the first player", "the second player")
+# The encodings that Go servers write without declaring them, with their names for messages.
+SERVER_CODE_PAGES = {
+    "cp949": "EUC-KR",
+    "cp932": "Shift-JIS",
+    "gb18030": "GB18030",
+    "cp1252": "Windows-1252",
+    "latin_1": "Latin-1",
+}
 _FORBIDDEN = "is illegal: it is forbidden"  # how the rules refuse a move that loses the game
 
 
@@ -143,6 +151,14 @@ class Record:
                 f"{form} cannot hold set-up stones, moves out of turn or repeated positions"
             )
         return self.game
+
+    def warn_of_encoding(self, guess: str, moves_depend: bool = False) -> None:
+        """Adds a warning if the names, the result or the moves depend on a guessed encoding."""
+        if guess and (moves_depend or not "".join([*self.names, self.result]).isascii()):
+            self.warnings.append(
+                f"it declares no encoding, and its text was taken for {SERVER_CODE_PAGES[guess]}; "
+                "save it as UTF-8 if the names look wrong"
+            )
 
     def describe(self, **info: str | None) -> None:
         """Adds to `info` what is neither empty nor a mere question mark."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kinrow.common.errors import InputError, quoted
-from kinrow.common.reading import read_bytes, unicode_encoding
+from kinrow.common.reading import read_bytes
 from kinrow.formats import ggf, gib, move_lists, pgn, psq, rif, sgf, wthor
 from kinrow.formats.record import Record
 from kinrow.games.base import Game
@@ -84,7 +84,7 @@ _OTHERS = {
     "NGF (WBaduk)": (r"^PM[A-Z]{2}[BW][A-Z]{4}$", ".ngf"),
     "UGF (PandaNet)": (r"\A\[header\]", ".ugf .ugi"),
     "a RenLib library": (r"\A.RenLib", ".lib"),
-    "compressed": (r"\A(\x1f.\x08|PK\x03\x04|BZh[0-9]1AY|7z..'\x1c|.7zXZ\x00)", ""),
+    "compressed": (r"\A(\x1f.\x08|PK\x03\x04|BZh[0-9]1AY|7z..'\x1c|.7zXZ)", ""),
 }
 
 
@@ -103,7 +103,9 @@ def format_of(data: bytes, path: Path) -> Format:
     """By its content, or failing that by its name."""
     if wthor.is_wthor(data):
         return FORMATS["wthor"]
-    start = data[:4096].decode(unicode_encoding(data), "replace").replace("\r", "\n")
+    # The signs are in ASCII, so dropping byte-order marks and UTF-16's zeros is decoding enough.
+    head = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
+    start = head.decode("latin-1").replace("\r", "\n")
     start = "\n".join(line for line in map(str.strip, start.split("\n")) if line[:1] not in "#%")
     flags = re.IGNORECASE | re.MULTILINE | re.DOTALL
     other = next((name for name, (sign, _) in _OTHERS.items() if re.search(sign, start, flags)), "")

@@ -3,20 +3,18 @@
 from collections.abc import Iterator
 
 from kinrow.common.errors import InputError
+from kinrow.common.reading import decode_text, parse_xml
 from kinrow.formats.dialects import gomoku
 from kinrow.formats.record import Record
 from kinrow.formats.results import Result
-from kinrow.formats.safe_xml import parse_xml
 from kinrow.games.base import Game
-
-MAX_NESTING = 10
 
 # By the attribute bresult, which is Black's points.
 _RESULTS = {"1": Result("1-0", 0), "0": Result("0-1", 1), "0.5": Result("1/2-1/2", drawn=True)}
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
-    root = parse_xml(data, MAX_NESTING)[0]
+    root = parse_xml(decode_text(data).text)
     if root.tag not in ("database", "games", "game"):
         raise InputError("it is XML, but not a RenjuNet database (RIF)")
     players, events, rules = (

@@ -1,5 +1,7 @@
 """SGF. Only a game's main line is read. What differs between games is in `dialects`."""
 
+import codecs
+import contextlib
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -8,11 +10,11 @@ from typing import NamedTuple
 from sgfmill import sgf_grammar
 
 from kinrow.common.errors import InputError, quoted
+from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
 from kinrow.formats.dialects import DIALECTS
 from kinrow.formats.dialects.base import Dialect
-from kinrow.formats.encodings import decode_record
-from kinrow.formats.record import Record
+from kinrow.formats.record import SERVER_CODE_PAGES, Record
 from kinrow.formats.replay import MAX_MOVES, SetUp, Turn
 from kinrow.formats.results import read_result
 from kinrow.games.base import Game
@@ -28,6 +30,8 @@ _GAME_INFO = {*_INFO, "AN", "BT", "CP", "GC", "GN", "HA", "ON", "OT", "SO", "TM"
 _ANYWHERE = {*_GAME_INFO, "GM", "SZ", "KM", "PB", "PW", "RE"}
 _BLANKS = "".join(map(chr, range(33))) + "\xa0\u3000"
 _SET_UPS = ("AE", "AB", "AW")  # in the order of what a cell can hold
+# Files that declare these encodings often use characters that only Windows added to them.
+_SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}
 
 Node = dict[str, list[bytes]]
 
@@ -141,10 +145,20 @@ def _replayed(record: Record, tree: str) -> Record:
     return dialect.replay(record)
 
 
+def _declared_encoding(data: bytes) -> str:
+    """Returns the codec that the property CA names, if SGF can be written in it."""
+    if declared := re.search(rb"CA\s*\[([\w -]{1,30})\]", data, re.IGNORECASE):
+        with contextlib.suppress(LookupError, UnicodeError):
+            name = codecs.lookup(declared[1].decode()).name
+            if b"(;B[aa]\\n".decode(name, "replace") == "(;B[aa]\\n":
+                return _SUPERSETS.get(name, name)
+    return ""
+
+
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
     # A second byte in Shift-JIS or GBK may look like ] or a backslash, so decoding comes first.
-    declared = re.search(rb"CA\s*\[([\w -]{1,30})\]", data, re.IGNORECASE)
-    decoded = decode_record(data, declared[1].decode() if declared else "")
+    decoded = decode_text(data, SERVER_CODE_PAGES, _declared_encoding(data))
+    hides_brackets = data.count(b"]") > decoded.text.count("]")
     for tree in _trees(decoded.text):
         record = Record(source="sgf")
         try:
@@ -153,7 +167,7 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
             record = _replayed(record, tree)
         except InputError as error:
             record.error = str(error)
-        decoded.warn_of_guess(record)
+        record.warn_of_encoding(decoded.guess, hides_brackets)
         yield record
 
 

@@ -177,13 +177,26 @@ def test_sgf_keeps_what_it_is_given():
     ("names", "encoding"),
     [
         (("이수민", "박지호"), "euc-kr"),
-        (("古大力", "李小龙"), "gbk"),
+        (("古大力。中国围棋协会的职业棋手", "李小龙。这是他第一次参加比赛"), "gbk"),
+        (("André", "Müller"), "latin-1"),
         (("山田たろう", "表"), "cp932"),
     ],
 )
 def test_an_undeclared_encoding_is_guessed_and_named(names, encoding):
     record = one("(;PB[{}]PW[{}];B[aa])".format(*names), encoding)
     assert (record.names, "declares no encoding" in record.warnings[0]) == (names, True)
+
+
+def test_a_declared_encoding_settles_short_names():
+    record = one("(;CA[GB2312]PB[古大力]PW[李小龙];B[aa])", "gbk")
+    assert (record.names, record.warnings) == (("古大力", "李小龙"), [])
+    (record,) = read(b"(;CA[UTF-8]PB[Bj\xc3\xb6rk]C[cut short \xe4\xb8];B[aa])")
+    assert (record.names[0], len(record.turns)) == ("Björk", 1)
+
+
+def test_a_guess_that_moves_a_bracket_is_named():
+    record = one("(;C[転転転];B[aa])", "cp932")
+    assert (len(record.turns), "Shift-JIS" in record.warnings[0]) == (1, True)
 
 
 @pytest.mark.parametrize("forms", [(), ("pgn",), ("psq",), ("pgn", "psq", "sgf")])
