@@ -6,6 +6,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 import kinrow
+from kinrow.common.plugins import discover
 from kinrow.games.names import game_kinds
 
 PACKAGE = Path(kinrow.__file__).parent
@@ -65,11 +66,22 @@ def test_shared_c_names_no_game():
 def test_the_search_names_no_kind_of_evaluator():
     kinds = [path.parent.name for path in CSRC.glob("eval/*/evaluator.h")]
     assert len(kinds) >= 5
-    spellings = ["(?<!trans)" + kind.replace("_", ".?") for kind in kinds]
-    names = "|".join([*spellings, "pattern", "network", "tuple"])
+    # A search has tables and lines of its own, so these two words count only as a kind uses them.
+    plain = {"table", "lines"}
+    uses = r'eval/{0}|"{0}"|\b{0}?Model|\b{0}_(?:evaluator|kind|applies|value|policy)'
+    names = "|".join([*map(uses.format, plain), *(set(kinds) - plain), "pattern", "tuple"])
     for path, text in c_files().items():
         if path.parts[0] == "search":
             assert not re.findall(names, text.replace("history heuristic", ""), re.I), path
+
+
+def test_a_model_has_one_name_in_c_and_in_python():
+    in_c = {path.parent.name for path in CSRC.glob("eval/*/model.c")}
+    in_python = {
+        model.__module__.split(".")[2] for model in discover("kinrow.models", "MODELS").values()
+    }
+    assert in_c == in_python - {"user"}
+    assert in_python <= set(discover("kinrow.models", "MODELS"))
 
 
 def games_named(tree):

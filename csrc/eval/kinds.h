@@ -3,8 +3,8 @@
 #pragma once
 
 #include "eval/heuristic/evaluator.h"
-#include "eval/line_network/evaluator.h"
-#include "eval/ntuples/evaluator.h"
-#include "eval/perceptron/evaluator.h"
-#include "eval/position_table/evaluator.h"
+#include "eval/lines/evaluator.h"
+#include "eval/network/evaluator.h"
+#include "eval/patterns/evaluator.h"
 #include "eval/resnet/evaluator.h"
+#include "eval/table/evaluator.h"

@@ -1,7 +1,7 @@
 /* The steps of learning that NumPy cannot take quickly: their part of the C interface. */
 #pragma once
 
-#include "eval/ntuples/interface.h"
+#include "eval/patterns/interface.h"
 
 /* ---- Kernels on arrays ---- */
 

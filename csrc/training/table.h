@@ -4,7 +4,7 @@
  * one's next entry is fetched while the others move. */
 #pragma once
 
-#include "eval/position_table/lookup.h"
+#include "eval/table/lookup.h"
 #include "games/game.h"
 #include "training/interface.h"
 
@@ -17,14 +17,14 @@ typedef struct {
 
 typedef struct {
     State *state;
-    PositionTable *seats[2];
+    TableModel *seats[2];
     kr_view view;
     SymmetricKeys keys;
     Decision decisions[MAX_TABLE_CELLS];
 } TableGame;
 
 /* Draws among the moves whose weight is within `tolerance` of the best. */
-static int32_t draw_good_move(const PositionTable *table, const SymmetricKeys *keys,
+static int32_t draw_good_move(const TableModel *table, const SymmetricKeys *keys,
                               const int32_t *moves, int count, int tolerance, Random *random) {
     int symmetry = least_symmetry(table, keys), kept = 0, best = INT16_MIN;
     const int16_t *weights = table_weights(table, keys->keys[symmetry]);
@@ -44,7 +44,7 @@ static int32_t draw_good_move(const PositionTable *table, const SymmetricKeys *k
 
 static void play_table_move(TableGame *live, const kr_table_rule *rule, Random *random) {
     int player = live->view.to_move;
-    const PositionTable *table = live->seats[player];
+    const TableModel *table = live->seats[player];
     int32_t moves[MAX_MOVES];
     int count = state_moves(live->state, moves), symmetry = least_symmetry(table, &live->keys);
     int32_t move = random_chance(random, rule->epsilon)
@@ -111,7 +111,7 @@ static int play_group(TableGame *games, int count, const kr_table_rule *rule, Ra
 
 static int train_tables(const kr_game *game, kr_model *const models[2], const kr_table_rule *rule,
                         const kr_batch *batch, const kr_stop *stop, int64_t results[3]) {
-    PositionTable *tables[2] = {(PositionTable *)models[0], (PositionTable *)models[1]};
+    TableModel *tables[2] = {(TableModel *)models[0], (TableModel *)models[1]};
     int64_t first = batch->first, count = batch->count;
     if (!GAME_PLACES_STONES || tables[0]->game != game || tables[1]->game != game ||
         tables[1]->symmetries != tables[0]->symmetries || first < 0 ||

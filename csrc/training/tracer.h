@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "eval/ntuples/accumulator.h"
+#include "eval/patterns/accumulator.h"
 #include "training/interface.h"
 
 struct kr_tracer {

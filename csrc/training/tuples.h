@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-#include "eval/ntuples/accumulator.h"
+#include "eval/patterns/accumulator.h"
 #include "search/searcher.h"
 #include "training/interface.h"
 
@@ -23,7 +23,7 @@ typedef struct {
 } Ply;
 
 typedef struct {
-    NtupleModel *patterns;
+    PatternModel *patterns;
     kr_tuple_weight (*weights)[2];
     const kr_tuple_rule *rule;
     kr_searcher *searcher;
@@ -151,8 +151,8 @@ static int train_on_batch(TupleTrainer *trainer, const kr_batch *batch, const kr
 static int train_tuples(const kr_game *game, const kr_player *player, kr_tuple_weight *weights,
                         const kr_tuple_rule *rule, const kr_batch *batch, const kr_stop *stop,
                         kr_tuple_loss *loss) {
-    NtupleModel *patterns = (NtupleModel *)player->model;
-    if (!GAME_PLACES_STONES || !patterns || strcmp(player->model->kind, "ntuples") ||
+    PatternModel *patterns = (PatternModel *)player->model;
+    if (!GAME_PLACES_STONES || !patterns || strcmp(player->model->kind, "patterns") ||
         !patterns->wide || patterns->table_count != 2 ||
         patterns->index.playable_step != game->info.width ||
         game->info.max_moves != game->info.width ||

@@ -1,4 +1,4 @@
-/* Residual networks: their part of the C interface. */
+/* The C interface of the `resnet` model, a residual convolutional network. */
 #pragma once
 
 #include "kinrow.h"

@@ -1,7 +1,7 @@
 /* Q-learning that updates a network after every move: its part of the C interface. */
 #pragma once
 
-#include "eval/perceptron/interface.h"
+#include "eval/network/interface.h"
 
 enum { KR_MAX_INPUT_PLANES = 2 };
 

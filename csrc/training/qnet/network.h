@@ -13,7 +13,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "eval/perceptron/accumulator.h"
+#include "eval/network/accumulator.h"
 #include "training/qnet/interface.h"
 
 enum { MAX_QNET_INPUTS = KR_MAX_INPUT_PLANES * KR_MAX_CELLS + 2 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/api.h"
-#include "eval/ntuples/interface.h"
+#include "eval/patterns/interface.h"
 
 enum {
     BLOCK = 8, /* placements that one vector instruction updates */

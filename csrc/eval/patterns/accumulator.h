@@ -1,4 +1,4 @@
-/* Keeps the sum of an n-tuple network's weights as a search plays and takes back moves.
+/* Keeps the sum of a pattern model's weights as a search plays and takes back moves.
  *
  * The work is lazy. A move only notes its changed cells. When a score is asked for, the sums catch
  * up a change at a time, reading just the placements through each changed cell. The placements'
@@ -12,24 +12,24 @@
 #include <string.h>
 
 #include "base/lanes.h"
-#include "eval/ntuples/model.h"
+#include "eval/patterns/model.h"
 #include "games/types.h"
 
 enum { PLAYABLE = 3 }; /* a cell's content, in a layout with `playable_step` */
 
 typedef struct {
-    const NtupleModel *patterns;
+    const PatternModel *patterns;
     const int32_t *table; /* the one in use */
     int searching_player;
     uint32_t *entries; /* of each placement, after `applied` changes */
     CellChange *changes;
     Lanes *sums; /* [n]: of each of an entry's numbers after n changes, for n up to `summed` */
     int applied, summed, noted;
-} NtupleAccumulator;
+} PatternAccumulator;
 
-/* `accumulator` must be zeroed, and needs ntuple_accumulator_destroy even after a failure. */
-static inline bool ntuple_accumulator_init(NtupleAccumulator *accumulator,
-                                           const NtupleModel *patterns, int max_changes) {
+/* `accumulator` must be zeroed, and needs pattern_accumulator_destroy even after a failure. */
+static inline bool pattern_accumulator_init(PatternAccumulator *accumulator,
+                                            const PatternModel *patterns, int max_changes) {
     if (patterns->index.playable_step) max_changes *= 2;
     accumulator->patterns = patterns;
     accumulator->entries =
@@ -39,7 +39,7 @@ static inline bool ntuple_accumulator_init(NtupleAccumulator *accumulator,
     return accumulator->entries && accumulator->changes && accumulator->sums;
 }
 
-static inline void ntuple_accumulator_destroy(NtupleAccumulator *accumulator) {
+static inline void pattern_accumulator_destroy(PatternAccumulator *accumulator) {
     free(accumulator->entries);
     free(accumulator->changes);
     free(accumulator->sums);
@@ -91,7 +91,7 @@ KR_INLINE Lanes unpack_wide(Wide entry) {
 
 /* No path gathers several entries at once. On a Skylake Xeon a gather instruction took 2.4 times
  * as long an entry as a plain load, and 1.7 times with AVX-512. */
-KR_INLINE Lanes gain_by_step(const NtupleAccumulator *accumulator, int cell, ptrdiff_t step) {
+KR_INLINE Lanes gain_by_step(const PatternAccumulator *accumulator, int cell, ptrdiff_t step) {
     const PatternIndex *index = &accumulator->patterns->index;
     const Occurrence *occurrence = index->occurrences + index->first_occurrence[cell];
     const Occurrence *end = index->occurrences + index->first_occurrence[cell + 1];
@@ -114,7 +114,7 @@ KR_INLINE Lanes gain_by_step(const NtupleAccumulator *accumulator, int cell, ptr
     return unpack_narrow(gain);
 }
 
-static inline Lanes sum_of_entries(const NtupleAccumulator *accumulator) {
+static inline Lanes sum_of_entries(const PatternAccumulator *accumulator) {
     int count = accumulator->patterns->index.placement_count;
     Lanes wide = {0};
     NarrowSum narrow = {0, 0};
@@ -127,8 +127,8 @@ static inline Lanes sum_of_entries(const NtupleAccumulator *accumulator) {
     return wide + unpack_narrow(narrow);
 }
 
-static inline void ntuple_refresh(NtupleAccumulator *accumulator, const int8_t *cells,
-                                  int searching_player) {
+static inline void pattern_refresh(PatternAccumulator *accumulator, const int8_t *cells,
+                                   int searching_player) {
     const PatternIndex *index = &accumulator->patterns->index;
     accumulator->searching_player = searching_player;
     accumulator->table = accumulator->patterns->tables;
@@ -148,7 +148,7 @@ static inline void ntuple_refresh(NtupleAccumulator *accumulator, const int8_t *
 }
 
 /* Counts in the changes that a move wrote at `changes + noted`. Gives how many to pop for it. */
-KR_INLINE int ntuple_note_changes(NtupleAccumulator *accumulator, int count) {
+KR_INLINE int pattern_note_changes(PatternAccumulator *accumulator, int count) {
     const PatternIndex *index = &accumulator->patterns->index;
     if (index->playable_step) {
         CellChange *dropped = accumulator->changes + accumulator->noted;
@@ -160,7 +160,7 @@ KR_INLINE int ntuple_note_changes(NtupleAccumulator *accumulator, int count) {
     return count;
 }
 
-KR_INLINE void ntuple_undo_changes(NtupleAccumulator *accumulator, int count) {
+KR_INLINE void pattern_undo_changes(PatternAccumulator *accumulator, int count) {
     accumulator->noted -= count;
     accumulator->summed = min_int(accumulator->summed, accumulator->noted);
     while (accumulator->applied > accumulator->noted) {
@@ -170,7 +170,7 @@ KR_INLINE void ntuple_undo_changes(NtupleAccumulator *accumulator, int count) {
     }
 }
 
-KR_NOINLINE const Lanes *ntuple_update_sums(NtupleAccumulator *accumulator) {
+KR_NOINLINE const Lanes *pattern_update_sums(PatternAccumulator *accumulator) {
     for (; accumulator->summed < accumulator->noted; accumulator->summed++) {
         if (accumulator->applied < accumulator->summed) {
             CellChange change = accumulator->changes[accumulator->applied++];
@@ -187,7 +187,7 @@ KR_NOINLINE const Lanes *ntuple_update_sums(NtupleAccumulator *accumulator) {
     return &accumulator->sums[accumulator->noted];
 }
 
-KR_NOINLINE int32_t ntuple_sum_afresh(NtupleAccumulator *accumulator, int mover, int phase) {
+KR_NOINLINE int32_t pattern_sum_afresh(PatternAccumulator *accumulator, int mover, int phase) {
     const PatternIndex *index = &accumulator->patterns->index;
     while (accumulator->applied < accumulator->noted) {
         CellChange change = accumulator->changes[accumulator->applied++];
@@ -197,14 +197,14 @@ KR_NOINLINE int32_t ntuple_sum_afresh(NtupleAccumulator *accumulator, int mover,
     return (int32_t)sum_of_entries(accumulator)[mover];
 }
 
-KR_INLINE int32_t ntuple_sum(NtupleAccumulator *accumulator, int mover, int phase) {
+KR_INLINE int32_t pattern_sum(PatternAccumulator *accumulator, int mover, int phase) {
     if (accumulator->patterns->table_count > WIDE_PHASES)
-        return ntuple_sum_afresh(accumulator, mover, phase);
-    return (int32_t)(*ntuple_update_sums(accumulator))[2 * phase + mover];
+        return pattern_sum_afresh(accumulator, mover, phase);
+    return (int32_t)(*pattern_update_sums(accumulator))[2 * phase + mover];
 }
 
-KR_INLINE int32_t ntuple_votes(NtupleAccumulator *accumulator, int mover) {
-    const Lanes *sums = ntuple_update_sums(accumulator);
+KR_INLINE int32_t pattern_votes(PatternAccumulator *accumulator, int mover) {
+    const Lanes *sums = pattern_update_sums(accumulator);
     int32_t weights = (int32_t)(*sums)[0], votes = (int32_t)(*sums)[1];
     int32_t share = votes > 0 ? (int32_t)(100.0 * weights / votes) : 0;
     return mover == accumulator->searching_player ? share : -share;

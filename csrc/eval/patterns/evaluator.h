@@ -1,27 +1,26 @@
-/* An n-tuple network in a search: the weights of its placements, and those of the game's features.
- */
+/* A pattern model in a search: the weights of its placements, and those of the game's features. */
 #pragma once
 
 #include "base/pages.h"
 #include "eval/evaluator.h"
-#include "eval/ntuples/accumulator.h"
-#include "eval/ntuples/index_stack.h"
+#include "eval/patterns/accumulator.h"
+#include "eval/patterns/index_stack.h"
 
-DECLARE_EVALUATOR(ntuples);
+DECLARE_EVALUATOR(patterns);
 
-enum { ntuples_applies = true };
+enum { patterns_applies = true };
 
-struct ntuples_evaluator {
-    const NtupleModel *patterns;
+struct patterns_evaluator {
+    const PatternModel *patterns;
     PlyIndices *stack; /* by ply; if it is NULL, the accumulator is used instead */
-    NtupleAccumulator accumulator;
+    PatternAccumulator accumulator;
     int ply, phase_parts;
     int change_counts[KR_MAX_PLY + 1]; /* by the ply of the move */
 };
 
-static int ntuples_init(struct ntuples_evaluator *self, const kr_model *model,
-                        const kr_game *game) {
-    const NtupleModel *patterns = (const NtupleModel *)model;
+static int patterns_init(struct patterns_evaluator *self, const kr_model *model,
+                         const kr_game *game) {
+    const PatternModel *patterns = (const PatternModel *)model;
     self->phase_parts = patterns->table_count / game->info.phases;
     bool fits_phases = patterns->table_count % game->info.phases == 0 &&
                        self->phase_parts <= game->info.max_phase_parts;
@@ -34,27 +33,27 @@ static int ntuples_init(struct ntuples_evaluator *self, const kr_model *model,
     if (patterns->mover_tables)
         return (self->stack = aligned_new((KR_MAX_PLY + 1) * sizeof *self->stack)) ? KR_OK
                                                                                    : KR_NO_MEMORY;
-    return ntuple_accumulator_init(&self->accumulator, patterns, KR_MAX_PLY * MAX_CHANGES)
+    return pattern_accumulator_init(&self->accumulator, patterns, KR_MAX_PLY * MAX_CHANGES)
                ? KR_OK
                : KR_NO_MEMORY;
 }
 
-static void ntuples_destroy(struct ntuples_evaluator *self) {
+static void patterns_destroy(struct patterns_evaluator *self) {
     aligned_free(self->stack);
-    ntuple_accumulator_destroy(&self->accumulator);
+    pattern_accumulator_destroy(&self->accumulator);
 }
 
-static void ntuples_reset(struct ntuples_evaluator *self, Node *node) {
+static void patterns_reset(struct patterns_evaluator *self, Node *node) {
     int8_t cells[KR_MAX_CELLS];
     node_pieces(node, self->patterns->index.cell_count, cells);
     if (self->stack)
         indices_of_board(&self->patterns->index, cells, self->stack);
     else
-        ntuple_refresh(&self->accumulator, cells, node_mover(node));
+        pattern_refresh(&self->accumulator, cells, node_mover(node));
     self->ply = 0;
 }
 
-KR_INLINE void ntuples_push(struct ntuples_evaluator *self, Node *node) {
+KR_INLINE void patterns_push(struct patterns_evaluator *self, Node *node) {
     if (self->stack) {
         CellChange changes[MAX_CHANGES];
         PlyIndices *before = &self->stack[self->ply++];
@@ -62,31 +61,31 @@ KR_INLINE void ntuples_push(struct ntuples_evaluator *self, Node *node) {
                       before + 1);
         return;
     }
-    NtupleAccumulator *accumulator = &self->accumulator;
+    PatternAccumulator *accumulator = &self->accumulator;
     int count = node_changes(node, accumulator->changes + accumulator->noted);
     ASSERT(count <= MAX_CHANGES);
-    self->change_counts[self->ply++] = ntuple_note_changes(accumulator, count);
+    self->change_counts[self->ply++] = pattern_note_changes(accumulator, count);
 }
 
-KR_INLINE void ntuples_pop(struct ntuples_evaluator *self) {
+KR_INLINE void patterns_pop(struct patterns_evaluator *self) {
     self->ply--;
-    if (!self->stack) ntuple_undo_changes(&self->accumulator, self->change_counts[self->ply]);
+    if (!self->stack) pattern_undo_changes(&self->accumulator, self->change_counts[self->ply]);
 }
 
-static int32_t ntuples_value(struct ntuples_evaluator *self, Node *node) {
-    const NtupleModel *patterns = self->patterns;
+static int32_t patterns_value(struct patterns_evaluator *self, Node *node) {
+    const PatternModel *patterns = self->patterns;
     if (patterns->kind == KR_PATTERNS_VOTES)
-        return ntuple_votes(&self->accumulator, node_mover(node));
+        return pattern_votes(&self->accumulator, node_mover(node));
     int phase = node_split_phase(node, self->phase_parts);
     ASSERT(within(phase, 0, patterns->table_count - 1));
     int32_t score = self->stack
                         ? sum_at_indices(patterns, &self->stack[self->ply], node_mover(node), phase)
-                        : ntuple_sum(&self->accumulator, node_mover(node), phase);
+                        : pattern_sum(&self->accumulator, node_mover(node), phase);
     if (!patterns->feature_count) return score;
     const int16_t *weights = patterns->feature_weights + phase * patterns->feature_count;
     ASSERT(node_feature_sum(node, weights) == sum_of_listed_features(node, weights));
     return score + node_feature_sum(node, weights);
 }
 
-WITHOUT_PREPARE(ntuples)
-WITHOUT_POLICY(ntuples)
+WITHOUT_PREPARE(patterns)
+WITHOUT_POLICY(patterns)

@@ -1,5 +1,5 @@
-/* Checks and lays out the weights of a multilayer perceptron. */
-#include "eval/perceptron/model.h"
+/* Checks and lays out the weights of a network. */
+#include "eval/network/model.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,15 +23,14 @@ static bool is_valid(const kr_network_spec *spec, int64_t weight_count) {
     return weight_count == 0;
 }
 
-static size_t vectors_of(const PerceptronModel *network, int layer) {
+static size_t vectors_of(const NetworkModel *network, int layer) {
     const kr_network_spec *spec = &network->spec;
     if (layer < spec->layer_count - 1)
         return inputs_of(spec, layer) * (size_t)network->vectors[layer];
     return (size_t)spec->units[layer] * (1 + (size_t)network->vectors[layer - 1]);
 }
 
-static void copy_layer(const PerceptronModel *network, int layer, const float *weights,
-                       Floats *to) {
+static void copy_layer(const NetworkModel *network, int layer, const float *weights, Floats *to) {
     size_t inputs = inputs_of(&network->spec, layer), units = (size_t)network->spec.units[layer];
     if (layer < network->spec.layer_count - 1) {
         for (size_t input = 0; input < inputs; input++, to += network->vectors[layer])
@@ -46,16 +45,16 @@ static void copy_layer(const PerceptronModel *network, int layer, const float *w
 }
 
 static void free_model(kr_model *model) {
-    free(((PerceptronModel *)model)->memory);
+    free(((NetworkModel *)model)->memory);
     free(model);
 }
 
 int kr_network_new(const kr_network_spec *spec, const float *weights, int64_t weight_count,
                    kr_model **out) {
     if (!is_valid(spec, weight_count)) return KR_BAD_ARGUMENT;
-    PerceptronModel *network = malloc(sizeof *network);
+    NetworkModel *network = malloc(sizeof *network);
     if (!network) return KR_NO_MEMORY;
-    network->base = (kr_model){"perceptron",
+    network->base = (kr_model){"network",
                                free_model,
                                .tracking = spec->feature_count ? TRACK_FEATURES : TRACK_CELLS,
                                .policy = spec->has_action_values ? ACTION_VALUES : NO_POLICY,

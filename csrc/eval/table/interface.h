@@ -1,4 +1,4 @@
-/* Tables of whole positions: their part of the C interface. */
+/* The C interface of the `table` model, which maps whole positions to a weight for each move. */
 #pragma once
 
 #include "kinrow.h"

@@ -1,5 +1,5 @@
 /* A table of positions, with a weight for each move. */
-#include "eval/position_table/lookup.h"
+#include "eval/table/lookup.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +7,7 @@
 #include "base/pages.h"
 
 static void free_model(kr_model *model) {
-    PositionTable *table = (PositionTable *)model;
+    TableModel *table = (TableModel *)model;
     pages_free(table->slots, table->reserved_bytes);
     free(table);
 }
@@ -21,10 +21,9 @@ int kr_table_new(const kr_game *game, const kr_keying *keying, int64_t max_entri
         return KR_BAD_ARGUMENT;
     for (int i = 0; i < keying->symmetry_count * moves; i++)
         if (!within(keying->images[i], 0, moves - 1)) return KR_BAD_ARGUMENT;
-    PositionTable *table = calloc(1, sizeof *table);
+    TableModel *table = calloc(1, sizeof *table);
     if (!table) return KR_NO_MEMORY;
-    table->base =
-        (kr_model){"position_table", free_model, .policy = ACTION_VALUES, .policy_unit = 1};
+    table->base = (kr_model){"table", free_model, .policy = ACTION_VALUES, .policy_unit = 1};
     table->game = game;
     table->symmetries = keying->symmetry_count;
     table->moves = moves;
@@ -43,15 +42,15 @@ int kr_table_new(const kr_game *game, const kr_keying *keying, int64_t max_entri
     return KR_OK;
 }
 
-int64_t kr_table_count(const kr_model *model) { return ((const PositionTable *)model)->count; }
+int64_t kr_table_count(const kr_model *model) { return ((const TableModel *)model)->count; }
 
 int64_t kr_table_bytes(const kr_model *model) {
-    const PositionTable *table = (const PositionTable *)model;
+    const TableModel *table = (const TableModel *)model;
     return (int64_t)(sizeof *table + table->capacity * table->stride * sizeof(int16_t));
 }
 
 int kr_table_insert(kr_model *model, const uint64_t *keys, const int16_t *weights, int64_t count) {
-    PositionTable *table = (PositionTable *)model;
+    TableModel *table = (TableModel *)model;
     if (!within(count, 0, table->max_entries - table->count)) return KR_BAD_ARGUMENT;
     /* Keys may come in the order of their slots, which would pile up in a table that is growing. */
     make_room(table, (uint64_t)(table->count + count));
@@ -66,7 +65,7 @@ int kr_table_insert(kr_model *model, const uint64_t *keys, const int16_t *weight
 
 /* In the order of the hashes, which owes nothing to how the table grew. */
 void kr_table_export(const kr_model *model, uint64_t *keys, int16_t *weights) {
-    const PositionTable *table = (const PositionTable *)model;
+    const TableModel *table = (const TableModel *)model;
     const uint64_t *end = keys + table->count;
     for (const int16_t *entry = table->slots; keys < end; entry += table->stride) {
         if (!label_of(entry)) continue;

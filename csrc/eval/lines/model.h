@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/floats.h"
-#include "eval/line_network/channels.h"
+#include "eval/lines/channels.h"
 #include "eval/model.h"
 
 enum {

@@ -1,7 +1,7 @@
 /* A line network's value and policy, from its accumulator. */
 #pragma once
 
-#include "eval/line_network/accumulator.h"
+#include "eval/lines/accumulator.h"
 
 enum { MAX_LOGIT = 1 << 20, STEP_VECTORS = KR_LINE_UNIT_STEP / 8 };
 

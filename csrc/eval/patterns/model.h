@@ -1,8 +1,8 @@
-/* The weights of an n-tuple network. */
+/* The weights of a pattern model. */
 #pragma once
 
 #include "eval/model.h"
-#include "eval/ntuples/index.h"
+#include "eval/patterns/index.h"
 
 /* An entry of up to four phases, for either side to move: one vector load fetches them all. */
 typedef int16_t Wide __attribute__((vector_size(16)));
@@ -18,4 +18,4 @@ typedef struct {
     int32_t *tables;       /* narrow [table_count][entry_count], or Wide [entry_count] */
     int16_t *mover_tables; /* [table_count][mover][entry_count], in their place for index_stack.h */
     int16_t *feature_weights;
-} NtupleModel;
+} PatternModel;

@@ -1,4 +1,4 @@
-#include "eval/ntuples/index.h"
+#include "eval/patterns/index.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-/* Multilayer perceptrons: their part of the C interface. */
+/* The C interface of the `network` model, which is a multilayer perceptron. */
 #pragma once
 
 #include "kinrow.h"

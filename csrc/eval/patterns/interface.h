@@ -1,4 +1,4 @@
-/* N-tuple networks, which the manual calls patterns. Their part of the C interface. */
+/* The C interface of the `patterns` and `votes` models, which are n-tuple networks. */
 #pragma once
 
 #include "kinrow.h"

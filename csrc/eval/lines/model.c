@@ -1,5 +1,5 @@
 /* Checks and lays out the weights of a line network. */
-#include "eval/line_network/model.h"
+#include "eval/lines/model.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -66,8 +66,7 @@ int kr_lines_new(const kr_line_weights *weights, kr_model **out) {
         aligned_alloc(64, sizeof *lines + table_bytes + 2 * (hidden + inputs) * sizeof(float));
     if (!lines) return KR_NO_MEMORY;
     memset(lines, 0, sizeof *lines);
-    lines->base =
-        (kr_model){"line_network", free_model, .policy = LOGITS, .policy_unit = LOGIT_UNIT};
+    lines->base = (kr_model){"lines", free_model, .policy = LOGITS, .policy_unit = LOGIT_UNIT};
     lines->cell_count = weights->cell_count;
     lines->blocks = weights->channels / KR_CHANNEL_STEP;
     for (int i = 0; i < depth; i++) lines->units[i] = weights->units[i];

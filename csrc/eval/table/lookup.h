@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "eval/position_table/model.h"
+#include "eval/table/model.h"
 
 enum { KEY_WEIGHTS = sizeof(uint64_t) / sizeof(int16_t) };
 enum { SPARE_SLOTS = 1024 }; /* after the last home; by chance no run of entries needs a tenth */
@@ -16,12 +16,12 @@ KR_INLINE uint64_t label_of(const int16_t *entry) {
 
 KR_INLINE uint64_t hash_of(uint64_t key) { return (key ^ key >> 29) * 0x9e3779b97f4a7c15u; }
 
-KR_INLINE int16_t *home_of(const PositionTable *table, uint64_t hash) {
+KR_INLINE int16_t *home_of(const TableModel *table, uint64_t hash) {
     return table->slots + table->stride * (size_t)((__uint128_t)hash * table->capacity >> 64);
 }
 
 /* The key's entry, or the slot where it belongs. */
-KR_INLINE int16_t *table_probe(const PositionTable *table, uint64_t key) {
+KR_INLINE int16_t *table_probe(const TableModel *table, uint64_t key) {
     uint64_t hash = hash_of(key);
     int16_t *slot = home_of(table, hash);
     while (label_of(slot) && hash_of(label_of(slot) - 1) < hash) slot += table->stride;
@@ -37,7 +37,7 @@ KR_INLINE uint64_t capacity_for(uint64_t count, uint64_t capacity) {
 
 /* No entry's slot rises by more than the capacity does. So all move up by that much, and then each
  * moves down to its place. */
-KR_NOINLINE void make_room(PositionTable *table, uint64_t count) {
+KR_NOINLINE void make_room(TableModel *table, uint64_t count) {
     size_t stride = table->stride, bytes = stride * sizeof(int16_t);
     size_t used = table->capacity + SPARE_SLOTS;
     size_t added = capacity_for(count, table->capacity) - table->capacity;
@@ -58,18 +58,18 @@ KR_NOINLINE void make_room(PositionTable *table, uint64_t count) {
 }
 
 /* The address at which a key's probe starts, to prefetch. */
-KR_INLINE uintptr_t table_slot(const PositionTable *table, uint64_t key) {
+KR_INLINE uintptr_t table_slot(const TableModel *table, uint64_t key) {
     return (uintptr_t)home_of(table, hash_of(key));
 }
 
 /* A key's weights, or NULL. They move when an entry is added. */
-static inline int16_t *table_weights(const PositionTable *table, uint64_t key) {
+static inline int16_t *table_weights(const TableModel *table, uint64_t key) {
     int16_t *entry = table_probe(table, key);
     return label_of(entry) == key + 1 ? entry + KEY_WEIGHTS : NULL;
 }
 
 /* Adds the key if it is new. `weights` is NULL if the table is full. */
-static inline int table_entry(PositionTable *table, uint64_t key, int16_t **weights) {
+static inline int table_entry(TableModel *table, uint64_t key, int16_t **weights) {
     int16_t *entry = table_probe(table, key);
     size_t stride = table->stride;
     if (label_of(entry) != key + 1) {

@@ -1,5 +1,5 @@
-/* Checks and packs the weights of an n-tuple network. */
-#include "eval/ntuples/model.h"
+/* Checks and packs the weights of a pattern model. */
+#include "eval/patterns/model.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,12 +12,12 @@ static bool are_in_range(const int16_t *weights, size_t count) {
     return largest <= KR_MAX_WEIGHT;
 }
 
-static size_t mover_table_bytes(const NtupleModel *patterns) {
+static size_t mover_table_bytes(const PatternModel *patterns) {
     size_t entries = (size_t)patterns->index.entry_count;
     return 2 * (size_t)patterns->table_count * entries * sizeof *patterns->mover_tables;
 }
 
-static int part_by_mover(NtupleModel *patterns, const int16_t *tables) {
+static int part_by_mover(PatternModel *patterns, const int16_t *tables) {
     size_t entries = (size_t)patterns->index.entry_count, count = 2 * (size_t)patterns->table_count;
     if (!(patterns->mover_tables = pages_new(mover_table_bytes(patterns)))) return KR_NO_MEMORY;
     for (size_t table = 0; table < count; table++)
@@ -27,7 +27,7 @@ static int part_by_mover(NtupleModel *patterns, const int16_t *tables) {
     return KR_OK;
 }
 
-static int pack_tables(NtupleModel *patterns, const int16_t *tables, const int16_t *features) {
+static int pack_tables(PatternModel *patterns, const int16_t *tables, const int16_t *features) {
     size_t entries = (size_t)patterns->index.entry_count, count = (size_t)patterns->table_count;
     size_t feature_total = count * (size_t)patterns->feature_count;
     if (!are_in_range(tables, 2 * count * entries) || !are_in_range(features, feature_total))
@@ -54,7 +54,7 @@ static int pack_tables(NtupleModel *patterns, const int16_t *tables, const int16
 }
 
 static void free_model(kr_model *model) {
-    NtupleModel *patterns = (NtupleModel *)model;
+    PatternModel *patterns = (PatternModel *)model;
     pages_free(patterns->mover_tables, mover_table_bytes(patterns));
     index_destroy(&patterns->index);
     free(patterns->tables);
@@ -67,10 +67,10 @@ int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, in
     if (!(kind == KR_PATTERNS_SUM && within(table_count, 1, MAX_PHASES) && feature_count >= 0) &&
         !(kind == KR_PATTERNS_VOTES && table_count == 2 && feature_count == 0))
         return KR_BAD_ARGUMENT;
-    NtupleModel *patterns = calloc(1, sizeof *patterns);
+    PatternModel *patterns = calloc(1, sizeof *patterns);
     if (!patterns) return KR_NO_MEMORY;
-    patterns->base =
-        (kr_model){"ntuples", free_model, .tracking = feature_count ? TRACK_FEATURES : TRACK_CELLS};
+    patterns->base = (kr_model){"patterns", free_model,
+                                .tracking = feature_count ? TRACK_FEATURES : TRACK_CELLS};
     patterns->kind = kind;
     patterns->table_count = table_count;
     patterns->feature_count = feature_count;

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "eval/ntuples/model.h"
+#include "eval/patterns/model.h"
 #include "games/types.h"
 
 typedef uint16_t Indices __attribute__((vector_size(32), aligned(2), may_alias));
@@ -39,7 +39,7 @@ static inline void indices_of_board(const PatternIndex *index, const int8_t *cel
     indices_after(index, &(PlyIndices){{0}}, pieces, count, indices);
 }
 
-KR_INLINE int32_t sum_at_indices(const NtupleModel *patterns, const PlyIndices *indices, int mover,
+KR_INLINE int32_t sum_at_indices(const PatternModel *patterns, const PlyIndices *indices, int mover,
                                  int phase) {
     const PatternIndex *index = &patterns->index;
     const int16_t *table =

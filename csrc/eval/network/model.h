@@ -1,9 +1,9 @@
-/* The weights of a multilayer perceptron. */
+/* The weights of a network. */
 #pragma once
 
 #include "base/floats.h"
 #include "eval/model.h"
-#include "eval/perceptron/interface.h"
+#include "eval/network/interface.h"
 
 enum { MAX_VECTORS = KR_MAX_UNITS / 8 };
 
@@ -16,4 +16,4 @@ typedef struct {
     int vectors[KR_MAX_LAYERS];
     Floats *layers[2][KR_MAX_LAYERS]; /* by the side to move */
     Floats *memory;
-} PerceptronModel;
+} NetworkModel;

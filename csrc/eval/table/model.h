@@ -2,7 +2,7 @@
 #pragma once
 
 #include "eval/model.h"
-#include "eval/position_table/interface.h"
+#include "eval/table/interface.h"
 
 enum { MAX_SYMMETRIES = 8, MAX_TABLE_CELLS = 64 };
 
@@ -21,19 +21,19 @@ typedef struct {
     size_t reserved_bytes;
     uint64_t codes[MAX_TABLE_CELLS][MAX_SYMMETRIES];
     uint8_t images[MAX_SYMMETRIES][MAX_TABLE_CELLS];
-} PositionTable;
+} TableModel;
 
 /* A position's key under each symmetry. */
 typedef struct {
     uint64_t keys[MAX_SYMMETRIES];
 } SymmetricKeys;
 
-KR_INLINE void add_to_keys(const PositionTable *table, SymmetricKeys *keys, int cell, int content) {
+KR_INLINE void add_to_keys(const TableModel *table, SymmetricKeys *keys, int cell, int content) {
     for (int i = 0; i < table->symmetries; i++)
         keys->keys[i] += table->codes[cell][i] * (uint64_t)content;
 }
 
-KR_INLINE int least_symmetry(const PositionTable *table, const SymmetricKeys *keys) {
+KR_INLINE int least_symmetry(const TableModel *table, const SymmetricKeys *keys) {
     int least = 0;
     uint64_t key = keys->keys[0];
     for (int i = 1; i < table->symmetries; i++) {

@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "eval/line_network/model.h"
+#include "eval/lines/model.h"
 #include "games/types.h"
 
 enum {

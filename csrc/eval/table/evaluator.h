@@ -2,25 +2,24 @@
 #pragma once
 
 #include "eval/evaluator.h"
-#include "eval/position_table/lookup.h"
+#include "eval/table/lookup.h"
 
-DECLARE_EVALUATOR(position_table);
+DECLARE_EVALUATOR(table);
 
-enum { position_table_applies = GAME_PLACES_STONES };
+enum { table_applies = GAME_PLACES_STONES };
 
-struct position_table_evaluator {
-    const PositionTable *table;
+struct table_evaluator {
+    const TableModel *table;
 };
 
-static int position_table_init(struct position_table_evaluator *self, const kr_model *model,
-                               const kr_game *game) {
-    self->table = (const PositionTable *)model;
+static int table_init(struct table_evaluator *self, const kr_model *model, const kr_game *game) {
+    self->table = (const TableModel *)model;
     return self->table->game == game ? KR_OK : KR_BAD_ARGUMENT;
 }
 
-KR_NOINLINE void position_table_policy(struct position_table_evaluator *self, Node *node,
-                                       const int32_t *moves, int count, int32_t *scores) {
-    const PositionTable *table = self->table;
+KR_NOINLINE void table_policy(struct table_evaluator *self, Node *node, const int32_t *moves,
+                              int count, int32_t *scores) {
+    const TableModel *table = self->table;
     int8_t cells[KR_MAX_CELLS];
     SymmetricKeys keys = {0};
     int area = board_area(table->game);
@@ -34,12 +33,12 @@ KR_NOINLINE void position_table_policy(struct position_table_evaluator *self, No
     }
 }
 
-KR_NOINLINE int32_t position_table_value(struct position_table_evaluator *self, Node *node) {
+KR_NOINLINE int32_t table_value(struct table_evaluator *self, Node *node) {
     int32_t moves[MAX_MOVES], scores[MAX_MOVES];
     node_prepare(node);
     int count = node_moves(node, moves);
-    position_table_policy(self, node, moves, count, scores);
+    table_policy(self, node, moves, count, scores);
     return max_of(scores, count);
 }
 
-WITHOUT_ACCUMULATOR(position_table)
+WITHOUT_ACCUMULATOR(table)

@@ -1,4 +1,4 @@
-/* Runs a multilayer perceptron as a search plays and takes back moves.
+/* Runs a network as a search plays and takes back moves.
  *
  * The first layer is the large one, and a move changes few of its inputs. So each ply notes what
  * changed, and its sums are made from the ply before when they are asked for. There are sums for
@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #include "eval/activations.h"
-#include "eval/perceptron/model.h"
+#include "eval/network/model.h"
 
 typedef struct {
     int count;      /* of terms, or RECOUNT if the sums cannot be had from the ply before */
@@ -17,24 +17,24 @@ typedef struct {
 } LayerUpdate;
 
 typedef struct {
-    const PerceptronModel *network;
+    const NetworkModel *network;
     Floats *sums; /* [ply][side to move][vector] */
     LayerUpdate updates[KR_MAX_PLY + 1];
-} PerceptronAccumulator;
+} NetworkAccumulator;
 
-static inline bool perceptron_accumulator_init(PerceptronAccumulator *accumulator,
-                                               const PerceptronModel *network) {
+static inline bool network_accumulator_init(NetworkAccumulator *accumulator,
+                                            const NetworkModel *network) {
     accumulator->network = network;
     size_t vectors = (KR_MAX_PLY + 1) * 2 * (size_t)network->vectors[0];
     return (accumulator->sums = aligned_alloc(64, vectors * sizeof(Floats)));
 }
 
-static inline void perceptron_accumulator_destroy(PerceptronAccumulator *accumulator) {
+static inline void network_accumulator_destroy(NetworkAccumulator *accumulator) {
     free(accumulator->sums);
 }
 
 KR_INLINE int16_t stone_row(int cell, int content) { return (int16_t)(2 * cell + content); }
-KR_INLINE int first_feature_row(const PerceptronModel *network) {
+KR_INLINE int first_feature_row(const NetworkModel *network) {
     return 1 + 2 * network->spec.cell_count;
 }
 
@@ -63,12 +63,12 @@ KR_NOINLINE void add_sparse_rows(Floats *to, const Floats *from, const Floats *r
     if (i < vectors) add_block(to + i, from + i, rows + i, vectors, terms, count, 1);
 }
 
-KR_INLINE Floats *sums_at(const PerceptronAccumulator *accumulator, int ply, int mover) {
+KR_INLINE Floats *sums_at(const NetworkAccumulator *accumulator, int ply, int mover) {
     return accumulator->sums + (2 * ply + mover) * accumulator->network->vectors[0];
 }
 
 /* Makes a ply's sums from all of its inputs. */
-KR_INLINE void refresh_first_layer(PerceptronAccumulator *accumulator, int ply, int mover,
+KR_INLINE void refresh_first_layer(NetworkAccumulator *accumulator, int ply, int mover,
                                    const Term *inputs, int count) {
     const Floats *rows = accumulator->network->layers[mover][0];
     add_sparse_rows(sums_at(accumulator, ply, mover), rows, rows, accumulator->network->vectors[0],
@@ -77,7 +77,7 @@ KR_INLINE void refresh_first_layer(PerceptronAccumulator *accumulator, int ply, 
 }
 
 /* Makes a ply's sums from an earlier ply's, if that can be done. */
-KR_INLINE bool update_first_layer(PerceptronAccumulator *accumulator, int ply, int mover) {
+KR_INLINE bool update_first_layer(NetworkAccumulator *accumulator, int ply, int mover) {
     int from = ply;
     for (; !(accumulator->updates[from].known >> mover & 1); from--)
         if (accumulator->updates[from].count == RECOUNT) return false;
@@ -113,9 +113,9 @@ KR_INLINE void sum_dense_rows(Floats *to, const Floats *rows, int vectors, const
 }
 
 /* The activations of the last hidden layer, from a ply whose sums are made. */
-static inline void run_hidden_layers(const PerceptronAccumulator *accumulator, int ply, int mover,
+static inline void run_hidden_layers(const NetworkAccumulator *accumulator, int ply, int mover,
                                      Floats *hidden) {
-    const PerceptronModel *network = accumulator->network;
+    const NetworkModel *network = accumulator->network;
     const kr_network_spec *spec = &network->spec;
     activate(spec->activation, sums_at(accumulator, ply, mover), hidden, network->vectors[0]);
     for (int layer = 1; layer < spec->layer_count - 1; layer++) {
@@ -127,7 +127,7 @@ static inline void run_hidden_layers(const PerceptronAccumulator *accumulator, i
 }
 
 /* An output's weighted sum, as a score. */
-KR_INLINE int32_t output_score(const PerceptronModel *network, int mover, const Floats *hidden,
+KR_INLINE int32_t output_score(const NetworkModel *network, int mover, const Floats *hidden,
                                int output) {
     int last = network->spec.layer_count - 1, vectors = network->vectors[last - 1];
     const Floats *row = network->layers[mover][last] + output * (1 + vectors);

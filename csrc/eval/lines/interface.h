@@ -1,4 +1,4 @@
-/* Line networks: their part of the C interface. */
+/* The C interface of the `lines` model, a network over the lines through each cell. */
 #pragma once
 
 #include "kinrow.h"

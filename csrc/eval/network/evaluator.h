@@ -1,40 +1,40 @@
-/* A multilayer perceptron in a search. It has either one output, the position's value, or one for
+/* A network in a search. It has either one output, the position's value, or one for
  * each move, as a Q-network does. */
 #pragma once
 
 #include "eval/evaluator.h"
-#include "eval/perceptron/accumulator.h"
+#include "eval/network/accumulator.h"
 
-DECLARE_EVALUATOR(perceptron);
+DECLARE_EVALUATOR(network);
 
-enum { perceptron_applies = true, BOTH_MOVERS = 3 };
+enum { network_applies = true, BOTH_MOVERS = 3 };
 
-struct perceptron_evaluator {
+struct network_evaluator {
     int ply;
-    PerceptronAccumulator accumulator;
+    NetworkAccumulator accumulator;
 };
 
-typedef struct perceptron_evaluator Perceptron;
+typedef struct network_evaluator NetworkEvaluator;
 
-KR_INLINE const kr_network_spec *spec_of(const Perceptron *self) {
+KR_INLINE const kr_network_spec *spec_of(const NetworkEvaluator *self) {
     return &self->accumulator.network->spec;
 }
 
-static int perceptron_init(Perceptron *self, const kr_model *model, const kr_game *game) {
-    const PerceptronModel *network = (const PerceptronModel *)model;
+static int network_init(NetworkEvaluator *self, const kr_model *model, const kr_game *game) {
+    const NetworkModel *network = (const NetworkModel *)model;
     const kr_network_spec *spec = &network->spec;
     if (spec->cell_count != board_area(game) ||
         (spec->feature_count && spec->feature_count != game->info.features) ||
         spec->units[spec->layer_count - 1] != (spec->has_action_values ? game->info.outputs : 1))
         return KR_BAD_ARGUMENT;
-    return perceptron_accumulator_init(&self->accumulator, network) ? KR_OK : KR_NO_MEMORY;
+    return network_accumulator_init(&self->accumulator, network) ? KR_OK : KR_NO_MEMORY;
 }
 
-static void perceptron_destroy(Perceptron *self) {
-    perceptron_accumulator_destroy(&self->accumulator);
+static void network_destroy(NetworkEvaluator *self) {
+    network_accumulator_destroy(&self->accumulator);
 }
 
-static void perceptron_reset(Perceptron *self, Node *node) {
+static void network_reset(NetworkEvaluator *self, Node *node) {
     (void)node;
     self->ply = 0;
     self->accumulator.updates[0].count = RECOUNT;
@@ -42,7 +42,7 @@ static void perceptron_reset(Perceptron *self, Node *node) {
 }
 
 /* Every input that the position has. It writes one place past the end. */
-static int list_inputs(const Perceptron *self, Node *node, Term *inputs) {
+static int list_inputs(const NetworkEvaluator *self, Node *node, Term *inputs) {
     int8_t cells[KR_MAX_CELLS];
     int count = 0, area = spec_of(self)->cell_count;
     node_pieces(node, area, cells);
@@ -62,7 +62,7 @@ static int list_inputs(const Perceptron *self, Node *node, Term *inputs) {
 }
 
 /* Sums the first layer from scratch, for each side that has a bit in `movers`. */
-KR_NOINLINE void perceptron_refresh(Perceptron *self, Node *node, unsigned movers) {
+KR_NOINLINE void network_refresh(NetworkEvaluator *self, Node *node, unsigned movers) {
     Term inputs[KR_MAX_CELLS + MAX_FEATURES + 1];
     int count = list_inputs(self, node, inputs);
     for (int mover = 0; mover < 2; mover++)
@@ -72,15 +72,15 @@ KR_NOINLINE void perceptron_refresh(Perceptron *self, Node *node, unsigned mover
 
 /* The children are updated from this position, and its inputs can be listed only while it stands.
  */
-KR_INLINE void perceptron_prepare(Perceptron *self, Node *node) {
+KR_INLINE void network_prepare(NetworkEvaluator *self, Node *node) {
     const LayerUpdate *update = &self->accumulator.updates[self->ply];
     if (update->count == RECOUNT && update->known != BOTH_MOVERS &&
         (GAME_UPDATES_FEATURES || !spec_of(self)->feature_count))
-        perceptron_refresh(self, node, BOTH_MOVERS ^ update->known);
+        network_refresh(self, node, BOTH_MOVERS ^ update->known);
 }
 
 /* Gives the number of terms, or RECOUNT. */
-KR_INLINE int list_changed_inputs(const Perceptron *self, const Node *node, Term *terms) {
+KR_INLINE int list_changed_inputs(const NetworkEvaluator *self, const Node *node, Term *terms) {
     CellChange changes[MAX_CHANGES];
     int count = spec_of(self)->feature_count ? node_feature_changes(node, terms) : 0;
     int changed = count == RECOUNT ? 0 : node_changes(node, changes);
@@ -95,57 +95,57 @@ KR_INLINE int list_changed_inputs(const Perceptron *self, const Node *node, Term
     return count;
 }
 
-KR_NOINLINE void perceptron_push(Perceptron *self, Node *node) {
+KR_NOINLINE void network_push(NetworkEvaluator *self, Node *node) {
     LayerUpdate *update = &self->accumulator.updates[++self->ply];
     update->count = list_changed_inputs(self, node, update->terms);
     update->known = 0;
 }
 
-KR_INLINE void perceptron_pop(Perceptron *self) { self->ply--; }
+KR_INLINE void network_pop(NetworkEvaluator *self) { self->ply--; }
 
 /* The activations of the last hidden layer. */
-KR_INLINE void perceptron_forward(Perceptron *self, Node *node, Floats *hidden) {
+KR_INLINE void network_forward(NetworkEvaluator *self, Node *node, Floats *hidden) {
     int mover = node_mover(node);
     if (!update_first_layer(&self->accumulator, self->ply, mover))
-        perceptron_refresh(self, node, 1u << mover);
+        network_refresh(self, node, 1u << mover);
     run_hidden_layers(&self->accumulator, self->ply, mover, hidden);
 }
 
 /* A forced pass has no output, so it is worth what the opponent's best move then is. */
-KR_NOINLINE int32_t value_of_pass(Perceptron *self, Node *node, int32_t pass) {
+KR_NOINLINE int32_t value_of_pass(NetworkEvaluator *self, Node *node, int32_t pass) {
     if (self->ply == KR_MAX_PLY) return 0;
-    perceptron_prepare(self, node);
+    network_prepare(self, node);
     node_play(node, pass);
-    perceptron_push(self, node);
-    int32_t score = -perceptron_value(self, node);
-    perceptron_pop(self);
+    network_push(self, node);
+    int32_t score = -network_value(self, node);
+    network_pop(self);
     node_undo(node);
     return score;
 }
 
-static void perceptron_policy(Perceptron *self, Node *node, const int32_t *moves, int count,
-                              int32_t *scores) {
+static void network_policy(NetworkEvaluator *self, Node *node, const int32_t *moves, int count,
+                           int32_t *scores) {
     if ((moves[0] & KR_OUTPUT_MASK) >= spec_of(self)->units[spec_of(self)->layer_count - 1]) {
         scores[0] = value_of_pass(self, node, moves[0]);
         return;
     }
     Floats hidden[MAX_VECTORS];
-    perceptron_forward(self, node, hidden);
+    network_forward(self, node, hidden);
     for (int i = 0, mover = node_mover(node); i < count; i++)
         scores[i] =
             output_score(self->accumulator.network, mover, hidden, moves[i] & KR_OUTPUT_MASK);
 }
 
-static int32_t perceptron_value(Perceptron *self, Node *node) {
+static int32_t network_value(NetworkEvaluator *self, Node *node) {
     if (spec_of(self)->has_action_values) {
         if (self->ply && node_is_terminal(node)) return 0;
         int32_t moves[MAX_MOVES], scores[MAX_MOVES];
         node_prepare(node);
         int count = node_moves(node, moves);
-        perceptron_policy(self, node, moves, count, scores);
+        network_policy(self, node, moves, count, scores);
         return max_of(scores, count);
     }
     Floats hidden[MAX_VECTORS];
-    perceptron_forward(self, node, hidden);
+    network_forward(self, node, hidden);
     return output_score(self->accumulator.network, node_mover(node), hidden, 0);
 }

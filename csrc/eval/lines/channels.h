@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/api.h"
-#include "eval/line_network/interface.h"
+#include "eval/lines/interface.h"
 
 #ifdef __AVX2__
 #include <immintrin.h>
