@@ -9,9 +9,9 @@ enum { POLL_NODES = 256 };
 typedef struct {
     int64_t nodes, next_poll;
     bool halted;
-    int64_t limit;             /* of nodes; 0 for none */
-    double started, deadline;  /* both 0 without a time limit */
-    double target;             /* on a game clock, the seconds that a usual move deserves; else 0 */
+    int64_t limit;            /* of nodes; 0 for none */
+    double started, deadline; /* both 0 without a time limit */
+    double target; /* on a game clock, the seconds that a typical move deserves; else 0 */
     kr_variations *variations; /* or NULL */
     const kr_stop *stop;
     const kr_stop *pass_done; /* raised by another thread of the same search; may be NULL */

@@ -1,7 +1,7 @@
 /* A pool of threads that runs one function on several items, time after time.
  *
  * Its threads start when they are first needed and wait between runs. A search joins them before it
- * returns, so none outlives a call from Python, and a process may fork between calls. */
+ * returns, so none outlives a call from Python, and a process may branch between calls. */
 #pragma once
 
 #include <pthread.h>

@@ -244,11 +244,11 @@ typedef struct TreeGuide TreeGuide;
 GAME_API bool uses_tree_guide(const kr_player *player);
 GAME_API void guide_reset(TreeGuide *guide); /* comes before each search */
 /* The children of a leaf, which is at `node`, have just been given their first estimates. */
-GAME_API void guide_expand(TreeGuide *guide, const Node *node, Fork leaf, Random *random);
+GAME_API void guide_expand(TreeGuide *guide, const Node *node, Branch leaf, Random *random);
 /* Follows guide_expand, for that leaf and then for each node above it. */
-GAME_API void guide_back_up(TreeGuide *guide, Fork fork);
+GAME_API void guide_back_up(TreeGuide *guide, Branch branch);
 /* What selection adds to each child's value. */
-GAME_API void guide_bonuses(Fork fork, float *bonuses);
+GAME_API void guide_bonuses(Branch branch, float *bonuses);
 
 /* ---- Optional exact solver ---- */
 
@@ -265,7 +265,7 @@ GAME_API void solver_solve(Solver *solver, const State *state, int low, int high
                            kr_solution *solution);
 GAME_API bool state_is_small(const State *state); /* whether a solve could end within hours */
 
-enum { MIN_SOLVER_BYTES = 4 << 20, USUAL_SOLVER_BYTES = 128 << 20 };
+enum { MIN_SOLVER_BYTES = 4 << 20, DEFAULT_SOLVER_BYTES = 128 << 20 };
 
 /* The solver takes advice, and threads can share its work. */
 #ifndef GAME_SHARES_SOLVER
@@ -274,7 +274,7 @@ enum { MIN_SOLVER_BYTES = 4 << 20, USUAL_SOLVER_BYTES = 128 << 20 };
 GAME_API void solver_set_advisor(Solver *solver, Advisor advisor);
 /* A solver for one more thread, with the same table; or NULL. They are cleared together. If they
  * solve one position at once they divide the work, and the first to finish has the answer. */
-GAME_API Solver *solver_fork(Solver *solver);
+GAME_API Solver *solver_clone(Solver *solver);
 
 /* Alpha-beta may call the solver. The constant SOLVER_LEAD says that a solve costs about as much
  * as a search of so many fewer plies. In a game with points, a selective search may solve its

@@ -145,9 +145,9 @@ struct GuideStats {
 };
 KR_INLINE bool uses_tree_guide(const kr_player *player) { return false; }
 KR_INLINE void guide_reset(TreeGuide *guide) {}
-KR_INLINE void guide_expand(TreeGuide *guide, const Node *node, Fork leaf, Random *random) {}
-KR_INLINE void guide_back_up(TreeGuide *guide, Fork fork) {}
-KR_INLINE void guide_bonuses(Fork fork, float *bonuses) {}
+KR_INLINE void guide_expand(TreeGuide *guide, const Node *node, Branch leaf, Random *random) {}
+KR_INLINE void guide_back_up(TreeGuide *guide, Branch branch) {}
+KR_INLINE void guide_bonuses(Branch branch, float *bonuses) {}
 #endif
 
 #if !GAME_HAS_SOLVER
@@ -160,7 +160,7 @@ KR_INLINE bool state_is_small(const State *state) { return false; }
 
 #if !GAME_SHARES_SOLVER
 KR_INLINE void solver_set_advisor(Solver *solver, Advisor advisor) {}
-KR_INLINE Solver *solver_fork(Solver *solver) { return NULL; }
+KR_INLINE Solver *solver_clone(Solver *solver) { return NULL; }
 #endif
 
 #if !GAME_SOLVES_ENDGAMES

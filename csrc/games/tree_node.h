@@ -45,4 +45,4 @@ typedef struct {
     TreeNode *parent, *children;
     int count;
     GuideStats *parent_stats, *child_stats; /* NULL without a guide */
-} Fork;
+} Branch;

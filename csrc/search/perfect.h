@@ -53,7 +53,7 @@ static int exact_solver_new(const kr_game *game, const kr_player *advisor, kr_so
     pool_init(&exact->pool, run_solver, exact->threads, sizeof(SolverThread), count);
 
     int64_t bytes =
-        min_int64(advisor->hash ? advisor->hash : USUAL_SOLVER_BYTES, memory_limit(advisor));
+        min_int64(advisor->hash ? advisor->hash : DEFAULT_SOLVER_BYTES, memory_limit(advisor));
     if (bytes < MIN_SOLVER_BYTES) bytes = MIN_SOLVER_BYTES;
     Search *first = &exact->threads->search;
     int status =

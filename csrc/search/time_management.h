@@ -1,4 +1,4 @@
-/* How much of a game clock one move gets. A usual move aims at a target. The search spends less
+/* How much of a game clock one move gets. A typical move aims at a target. The search spends less
  * where its choice is clear and more where it is in doubt, up to a limit that is always safe. */
 #pragma once
 

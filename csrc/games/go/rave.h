@@ -45,7 +45,7 @@ static void guide_reset(TreeGuide *guide) {
 }
 
 /* A step of gradient descent on the cross-entropy, with the best child as the label. */
-static void train_playout_policy(float *weights, const Node *node, Fork leaf) {
+static void train_playout_policy(float *weights, const Node *node, Branch leaf) {
     float chances[MAX_MOVES], total = 0, top = -INFINITY;
     Traits traits[MAX_MOVES];
     int best = 0;
@@ -61,7 +61,7 @@ static void train_playout_policy(float *weights, const Node *node, Fork leaf) {
     }
 }
 
-static void guide_expand(TreeGuide *guide, const Node *node, Fork leaf, Random *random) {
+static void guide_expand(TreeGuide *guide, const Node *node, Branch leaf, Random *random) {
     train_playout_policy(guide->weights, node, leaf);
     int32_t moves[MAX_PLIES];
     MoveLog playout = {.moves = moves};
@@ -76,14 +76,14 @@ KR_INLINE void add_results(Results *results, float result, float count) {
     STORE(results->count, LOAD(results->count) + count);
 }
 
-static void guide_back_up(TreeGuide *guide, Fork fork) {
-    int mover = fork.children->player, last_mover = fork.parent->player;
+static void guide_back_up(TreeGuide *guide, Branch branch) {
+    int mover = branch.children->player, last_mover = branch.parent->player;
     float result = value_of_winner(guide->winner, mover);
-    for (int i = 0; i < fork.count; i++)
-        add_results(&fork.child_stats[i].amaf, result,
-                    guide->first_players[fork.children[i].move] == mover);
-    add_results(&fork.parent_stats->direct, value_of_winner(guide->winner, last_mover), 1);
-    guide->first_players[fork.parent->move] = (int8_t)last_mover;
+    for (int i = 0; i < branch.count; i++)
+        add_results(&branch.child_stats[i].amaf, result,
+                    guide->first_players[branch.children[i].move] == mover);
+    add_results(&branch.parent_stats->direct, value_of_winner(guide->winner, last_mover), 1);
+    guide->first_players[branch.parent->move] = (int8_t)last_mover;
 }
 
 KR_INLINE float bonus_of(const Results *results, float baseline, float weight, float equivalence) {
@@ -91,12 +91,12 @@ KR_INLINE float bonus_of(const Results *results, float baseline, float weight, f
     return weight * (LOAD(results->total) - count * baseline) / (count + equivalence);
 }
 
-static void guide_bonuses(Fork fork, float *bonuses) {
-    const Results *all = &fork.parent_stats->direct;
+static void guide_bonuses(Branch branch, float *bonuses) {
+    const Results *all = &branch.parent_stats->direct;
     float baseline = LOAD(all->total) / LOAD(all->count);
-    if (fork.children->player != fork.parent->player) baseline = -baseline;
-    for (int i = 0; i < fork.count; i++)
+    if (branch.children->player != branch.parent->player) baseline = -baseline;
+    for (int i = 0; i < branch.count; i++)
         bonuses[i] =
-            bonus_of(&fork.child_stats[i].direct, baseline, DIRECT_WEIGHT, DIRECT_EQUIVALENCE) +
-            bonus_of(&fork.child_stats[i].amaf, baseline, AMAF_WEIGHT, AMAF_EQUIVALENCE);
+            bonus_of(&branch.child_stats[i].direct, baseline, DIRECT_WEIGHT, DIRECT_EQUIVALENCE) +
+            bonus_of(&branch.child_stats[i].amaf, baseline, AMAF_WEIGHT, AMAF_EQUIVALENCE);
 }

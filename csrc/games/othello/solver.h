@@ -22,7 +22,7 @@ enum { SMALL_EMPTIES = SIDE < 8 ? CELLS : 30, SOLVER_CLAIMS = 4096 };
 struct Solver {
     SolverTable table;
     _Atomic uint64_t *claims; /* the keys of positions being searched; NULL with one thread */
-    bool is_fork;             /* then the table and the claims are another's */
+    bool is_clone;            /* then the table and the claims are another's */
     Advisor advisor;
     Budget *budget;
     int plies;
@@ -37,15 +37,15 @@ static Solver *solver_new(const Game *game, size_t bytes) {
     return NULL;
 }
 
-static Solver *solver_fork(Solver *solver) {
+static Solver *solver_clone(Solver *solver) {
     if (!solver->claims) solver->claims = calloc(SOLVER_CLAIMS, sizeof *solver->claims);
-    Solver *fork = solver->claims ? malloc(sizeof *fork) : NULL;
-    if (fork) *fork = *solver, fork->is_fork = true;
-    return fork;
+    Solver *clone = solver->claims ? malloc(sizeof *clone) : NULL;
+    if (clone) *clone = *solver, clone->is_clone = true;
+    return clone;
 }
 
 static void solver_free(Solver *solver) {
-    if (!solver->is_fork) {
+    if (!solver->is_clone) {
         pages_free(solver->table.entries, solver_table_bytes(&solver->table));
         free(solver->claims);
     }

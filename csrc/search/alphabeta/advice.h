@@ -29,9 +29,9 @@ static void score_moves(void *context, const int32_t *path, int plies, const int
     search->solver = solver, search->shared = shared;
 }
 
-/* Gives a thread's search its solver: a fork of the first thread's, where the game has those. */
+/* Gives a thread's search its solver: a clone of the first thread's, where the game has those. */
 static bool add_solver(Search *search, const Search *first, const kr_game *game, size_t bytes) {
-    search->solver = GAME_SHARES_SOLVER && search != first ? solver_fork(first->solver)
+    search->solver = GAME_SHARES_SOLVER && search != first ? solver_clone(first->solver)
                                                            : solver_new((const Game *)game, bytes);
     if (search->solver) solver_set_advisor(search->solver, (Advisor){score_moves, search});
     return search->solver;

@@ -25,8 +25,8 @@ static size_t table_bytes_for(const kr_player *player, int64_t spare_bytes) {
     double nodes = ldexp(1, min_int(6 + 2 * max_int(player->depth, 2), 21));
     if (player->seconds > 0) nodes = fmin(nodes, player->seconds * 4e6);
     if (player->nodes) nodes = fmin(nodes, (double)player->nodes);
-    int64_t usual = (int64_t)fmax(nodes, 1024) * (int64_t)sizeof(TtSlot);
-    return (size_t)min_int64(player->hash ? player->hash : usual, spare_bytes);
+    int64_t by_default = (int64_t)fmax(nodes, 1024) * (int64_t)sizeof(TtSlot);
+    return (size_t)min_int64(player->hash ? player->hash : by_default, spare_bytes);
 }
 
 static int alphabeta_new(const kr_game *game, const kr_player *player, AlphaBeta **out) {

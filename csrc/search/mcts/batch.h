@@ -79,8 +79,8 @@ static void batch_halt(kr_mcts_batch *batch) {
     for (int i = 0; i < batch->tree_count; i++) batch->trees[i].halted = true;
 }
 
-static int child_action(const kr_mcts_batch *batch, Fork fork, int child) {
-    return move_action((const Game *)batch->handle.game, fork.children[child].move);
+static int child_action(const kr_mcts_batch *batch, Branch branch, int child) {
+    return move_action((const Game *)batch->handle.game, branch.children[child].move);
 }
 
 /* Writes the row of the simulation that has just paused. */
@@ -88,11 +88,11 @@ static void describe_leaf(kr_mcts_batch *batch, int8_t *observations, int8_t *ma
     const kr_game *game = batch->handle.game;
     Node *node = &batch->position.node;
     size_t row = (size_t)batch->paused_count;
-    Fork fork = batch->paused[row].fork;
+    Branch branch = batch->paused[row].branch;
     int32_t moves[MAX_MOVES];
     node_prepare(node);
-    int count = fork.count ? fork.count : node_moves(node, moves);
-    for (int i = 0; i < fork.count; i++) moves[i] = fork.children[i].move;
+    int count = branch.count ? branch.count : node_moves(node, moves);
+    for (int i = 0; i < branch.count; i++) moves[i] = branch.children[i].move;
     node_observe(node, board_area(game), observations + row * observation_size(game));
     mask_moves(game, moves, count, masks + row * (size_t)game->info.actions);
 }
@@ -126,9 +126,10 @@ KR_INLINE float clamp_float(float x, float limit) {
 static bool has_nan(const kr_mcts_batch *batch, const float *logits, const float *values) {
     bool found = false;
     for (int row = 0; row < batch->paused_count; row++) {
-        Fork fork = batch->paused[row].fork;
+        Branch branch = batch->paused[row].branch;
         found |= isnan(values[row]);
-        for (int i = 0; i < fork.count; i++) found |= isnan(logits[child_action(batch, fork, i)]);
+        for (int i = 0; i < branch.count; i++)
+            found |= isnan(logits[child_action(batch, branch, i)]);
         logits += batch->handle.game->info.actions;
     }
     return found;
@@ -138,11 +139,11 @@ static int batch_resume(kr_mcts_batch *batch, int count, const float *logits, co
     if (count != batch->paused_count || has_nan(batch, logits, values)) return KR_BAD_ARGUMENT;
     for (int row = 0; row < count; row++, logits += batch->handle.game->info.actions) {
         const PausedSimulation *paused = &batch->paused[row];
-        Fork fork = paused->fork;
+        Branch branch = paused->branch;
         ByChild own_logits;
-        pad_with_zeros(&own_logits, fork.count);
-        for (int i = 0; i < fork.count; i++)
-            own_logits.of[i] = clamp_float(logits[child_action(batch, fork, i)], LOGIT_LIMIT);
+        pad_with_zeros(&own_logits, branch.count);
+        for (int i = 0; i < branch.count; i++)
+            own_logits.of[i] = clamp_float(logits[child_action(batch, branch, i)], LOGIT_LIMIT);
         finish_simulation(paused, &own_logits, clamp_float(values[row], 1));
     }
     batch->paused_count = 0;
@@ -153,7 +154,8 @@ static int batch_result(const kr_mcts_batch *batch, int number, kr_choice *choic
                         uint32_t *visits) {
     if (!within(number, 0, batch->tree_count - 1)) return KR_BAD_ARGUMENT;
     const BatchedTree *own = &batch->trees[number];
-    if (!own->tree.has_root || !fork_of(&own->tree, own->tree.nodes).count) return KR_BAD_ARGUMENT;
+    if (!own->tree.has_root || !branch_of(&own->tree, own->tree.nodes).count)
+        return KR_BAD_ARGUMENT;
     *choice = (kr_choice){.depth = own->deepest, .nodes = own->simulations};
     report_tree(&own->tree, batch->player.scale, choice);
     count_visits(&own->tree, batch->handle.game, visits);

@@ -18,7 +18,7 @@ typedef struct {
 
 /* For each child, what its value adds to its logit. One with no visit takes a mix of the root's
  * value and the others'. `values` receives those completed values. */
-static void value_bonuses(const Gumbel *gumbel, Fork root, float *values, float *bonuses) {
+static void value_bonuses(const Gumbel *gumbel, Branch root, float *values, float *bonuses) {
     float visits = 0, most = 0, prior = 0, weighted = 0;
     for (const TreeNode *child = root.children; child < root.children + root.count; child++) {
         float own = (float)LOAD(child->visits);
@@ -36,7 +36,7 @@ static void value_bonuses(const Gumbel *gumbel, Fork root, float *values, float 
 }
 
 /* Brings the best `kept` of the first `among` children to the front, in order. */
-static void keep_best(Gumbel *gumbel, Fork root, int among, int kept) {
+static void keep_best(Gumbel *gumbel, Branch root, int among, int kept) {
     float values[MAX_MOVES], scores[MAX_MOVES];
     value_bonuses(gumbel, root, values, scores);
     for (int i = 0; i < root.count; i++) scores[i] += gumbel->draws[i];
@@ -51,7 +51,7 @@ static void keep_best(Gumbel *gumbel, Fork root, int among, int kept) {
 }
 
 /* The root has just been given its priors. */
-static void gumbel_start(Gumbel *gumbel, Fork root, int candidates, int simulations,
+static void gumbel_start(Gumbel *gumbel, Branch root, int candidates, int simulations,
                          Random *random) {
     int kept = min_int(min_int(candidates, simulations), root.count), phases = 1;
     while (1 << phases < kept) phases++;
@@ -65,7 +65,7 @@ static void gumbel_start(Gumbel *gumbel, Fork root, int candidates, int simulati
 }
 
 /* The child that the next simulation begins with. */
-static TreeNode *gumbel_next(Gumbel *gumbel, Fork root) {
+static TreeNode *gumbel_next(Gumbel *gumbel, Branch root) {
     if (gumbel->next == gumbel->left) {
         gumbel->next = 0;
         int half = max_int((gumbel->left + 1) / 2, min_int(gumbel->left, 2));
@@ -75,7 +75,7 @@ static TreeNode *gumbel_next(Gumbel *gumbel, Fork root) {
 }
 
 /* The best of the candidates that are left, or of all the moves if those are proven to lose. */
-static TreeNode *gumbel_choice(Gumbel *gumbel, Fork root) {
+static TreeNode *gumbel_choice(Gumbel *gumbel, Branch root) {
     keep_best(gumbel, root, gumbel->left, 1);
     if (LOAD(root.children[*gumbel->order].proof) == PROVEN_LOSS)
         keep_best(gumbel, root, root.count, 1);
@@ -83,7 +83,7 @@ static TreeNode *gumbel_choice(Gumbel *gumbel, Fork root) {
 }
 
 /* Writes the improved policy, by child, and gives the value of following it. */
-static float improved_policy(const Gumbel *gumbel, Fork root, float *policy) {
+static float improved_policy(const Gumbel *gumbel, Branch root, float *policy) {
     float values[MAX_MOVES], top = -INFINITY, total = 0, value = 0;
     value_bonuses(gumbel, root, values, policy);
     for (int i = 0; i < root.count; i++) {

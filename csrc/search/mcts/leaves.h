@@ -38,43 +38,44 @@ static float evaluate_leaf(TreeThread *thread, TreeNode *leaf) {
     return value_of_winner(winner, leaf->player);
 }
 
-/* These two give a new fork's children their priors, and return its value for the side to move. */
+/* These two give a new branch's children their priors, and return its value for the side to move.
+ */
 
 /* A model with action values too is run on each child. Taking those values in place of that is many
  * times as quick, but scored only 37% against it at equal time. */
-static float evaluate_children(TreeThread *thread, Fork fork, const int32_t *moves) {
+static float evaluate_children(TreeThread *thread, Branch branch, const int32_t *moves) {
     Position *position = &thread->position;
     ByChild scores, values;
-    pad_with_zeros(&scores, fork.count);
-    for (int i = 0; i < fork.count; i++) {
-        TreeNode *child = fork.children + i;
+    pad_with_zeros(&scores, branch.count);
+    for (int i = 0; i < branch.count; i++) {
+        TreeNode *child = branch.children + i;
         position_play(position, moves[i]);
         scores.of[i] = prove_by_result(&position->node, child) ? 0 : estimate(thread, child);
         position_undo(position);
     }
-    for (int i = 0; 8 * i < fork.count; i++) values.vectors[i] = squash(scores.vectors[i]);
+    for (int i = 0; 8 * i < branch.count; i++) values.vectors[i] = squash(scores.vectors[i]);
     float best = -1;
-    for (int i = 0; i < fork.count; i++) {
-        TreeNode *child = fork.children + i;
+    for (int i = 0; i < branch.count; i++) {
+        TreeNode *child = branch.children + i;
         float value = LOAD(child->proof) ? tree_value(child) : values.of[i];
         STORE(child->mean, value);
         best = value > best ? value : best;
     }
-    set_priors(fork, &scores, PRIOR_SHARPNESS);
+    set_priors(branch, &scores, PRIOR_SHARPNESS);
     return best;
 }
 
-static float evaluate_heads(TreeThread *thread, Fork fork, const int32_t *moves) {
+static float evaluate_heads(TreeThread *thread, Branch branch, const int32_t *moves) {
     Position *position = &thread->position;
-    if (LOAD(fork.children->proof)) return tree_value(fork.children);
+    if (LOAD(branch.children->proof)) return tree_value(branch.children);
     int32_t scores[MAX_MOVES];
     ByChild logits;
-    pad_with_zeros(&logits, fork.count);
+    pad_with_zeros(&logits, branch.count);
     float unit = (float)position->evaluator.model->policy_unit;
-    position_policy(position, moves, fork.count, scores);
-    for (int i = 0; i < fork.count; i++) logits.of[i] = (float)scores[i] / unit;
+    position_policy(position, moves, branch.count, scores);
+    for (int i = 0; i < branch.count; i++) logits.of[i] = (float)scores[i] / unit;
     float value = squashed(in_scale(thread, position_value(position)));
-    set_heads(fork, &logits, value);
+    set_heads(branch, &logits, value);
     return value;
 }
 
@@ -82,18 +83,18 @@ static float evaluate_heads(TreeThread *thread, Fork fork, const int32_t *moves)
 static float expand_and_evaluate(TreeThread *thread, const Path *path) {
     Tree *tree = thread->tree;
     int32_t moves[MAX_MOVES];
-    Fork fork = expand(tree, &thread->position.node, leaf_of(path), &thread->random, moves);
-    float value = tree->evaluation == BY_HEADS ? evaluate_heads(thread, fork, moves)
-                                               : evaluate_children(thread, fork, moves);
+    Branch branch = expand(tree, &thread->position.node, leaf_of(path), &thread->random, moves);
+    float value = tree->evaluation == BY_HEADS ? evaluate_heads(thread, branch, moves)
+                                               : evaluate_children(thread, branch, moves);
     if (has_guide(tree)) {
-        guide_expand(&thread->guide, &thread->position.node, fork, &thread->random);
-        guide_back_up(&thread->guide, fork);
+        guide_expand(&thread->guide, &thread->position.node, branch, &thread->random);
+        guide_back_up(&thread->guide, branch);
         for (int i = path->length - 1; i-- > 0;)
-            guide_back_up(&thread->guide, fork_of(tree, path->nodes[i]));
+            guide_back_up(&thread->guide, branch_of(tree, path->nodes[i]));
     }
-    publish_children(fork);
-    try_to_prove(fork);
-    return seen_by(fork.parent, fork.children, value);
+    publish_children(branch);
+    try_to_prove(branch);
+    return seen_by(branch.parent, branch.children, value);
 }
 
 /* Says whether it was made. It is not if another thread is expanding its leaf, unless a playout can

@@ -20,7 +20,7 @@ static const double SHOWING_SECONDS = 0.05; /* between two updates of the variat
 /* Whether the most visited move would stay so even if another got all the time that is left. */
 static bool is_settled(const TreeThread *thread) {
     if (!thread->budget.deadline) return false;
-    Fork root = fork_of(thread->tree, thread->tree->nodes);
+    Branch root = branch_of(thread->tree, thread->tree->nodes);
     int32_t most = 0, next = 0;
     for (const TreeNode *child = root.children; child < root.children + root.count; child++) {
         int32_t visits = LOAD(child->proof) == PROVEN_LOSS ? 0 : (int32_t)LOAD(child->visits);

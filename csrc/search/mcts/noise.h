@@ -21,7 +21,7 @@ static double random_gamma(Random *random, double shape) {
     }
 }
 
-static void add_dirichlet_noise(Fork root, float share, Random *random) {
+static void add_dirichlet_noise(Branch root, float share, Random *random) {
     double noise[MAX_MOVES], total = 1e-300;
     for (int i = 0; i < root.count; i++)
         total += noise[i] = random_gamma(random, NOISE_CONCENTRATION / (float)root.count);
@@ -31,7 +31,7 @@ static void add_dirichlet_noise(Fork root, float share, Random *random) {
 
 /* Writes each child's share of the visits, leaving out proven losses, and gives the mean value of
  * those visits. The root must be unproven. */
-static float visit_policy(Fork root, float *policy) {
+static float visit_policy(Branch root, float *policy) {
     float total = 0, value = 0;
     for (int i = 0; i < root.count; i++) {
         const TreeNode *child = root.children + i;
@@ -43,7 +43,7 @@ static float visit_policy(Fork root, float *policy) {
     return value;
 }
 
-static TreeNode *draw_child(Fork root, const float *policy, Random *random) {
+static TreeNode *draw_child(Branch root, const float *policy, Random *random) {
     float left = (float)random_uniform(random);
     for (int i = 0; i < root.count; i++)
         if ((left -= policy[i]) < 0) return root.children + i;

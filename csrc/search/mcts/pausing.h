@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     Tree *tree;
     Path path;
-    Fork fork; /* its count is 0 if the leaf cannot be expanded, and wants only a value */
+    Branch branch; /* its count is 0 if the leaf cannot be expanded, and wants only a value */
     int mover;
 } PausedSimulation;
 
@@ -30,7 +30,7 @@ static Progress begin_simulation(BatchedTree *own, Position *position, TreeNode 
     extend_path(tree, &paused->path, tree->nodes);
     if (first) step_down(tree, position, &paused->path, first);
     TreeNode *leaf = descend(tree, position, &paused->path);
-    paused->fork = (Fork){.parent = leaf};
+    paused->branch = (Branch){.parent = leaf};
     paused->mover = node_mover(&position->node);
 
     if (position->ply && !LOAD(leaf->proof)) prove_by_result(&position->node, leaf);
@@ -40,10 +40,10 @@ static Progress begin_simulation(BatchedTree *own, Position *position, TreeNode 
             return COLLIDED;
         }
         int32_t moves[MAX_MOVES];
-        paused->fork = expand(tree, &position->node, leaf, &own->random, moves);
-        if (LOAD(paused->fork.children->proof)) { /* by the game's tactics */
-            publish_children(paused->fork);
-            try_to_prove(paused->fork);
+        paused->branch = expand(tree, &position->node, leaf, &own->random, moves);
+        if (LOAD(paused->branch.children->proof)) { /* by the game's tactics */
+            publish_children(paused->branch);
+            try_to_prove(paused->branch);
         }
     }
     own->simulations++;
@@ -61,10 +61,10 @@ static Progress begin_simulation(BatchedTree *own, Position *position, TreeNode 
 
 /* The logits are finite, and the value is from -1 to 1 for the side to move. */
 static void finish_simulation(const PausedSimulation *paused, ByChild *logits, float value) {
-    Fork fork = paused->fork;
-    if (fork.count) {
-        set_heads(fork, logits, value);
-        publish_children(fork);
+    Branch branch = paused->branch;
+    if (branch.count) {
+        set_heads(branch, logits, value);
+        publish_children(branch);
     }
-    back_up(paused->tree, &paused->path, paused->mover == fork.parent->player ? value : -value);
+    back_up(paused->tree, &paused->path, paused->mover == branch.parent->player ? value : -value);
 }

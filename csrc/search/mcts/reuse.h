@@ -18,10 +18,10 @@ static TreeNode *find_descendant(const Tree *tree, TreeNode *node, Node *game_no
                        node_history_hash(game_node) == wanted.history
                    ? node
                    : NULL;
-    Fork fork = fork_of(tree, node);
+    Branch branch = branch_of(tree, node);
     TreeNode *best = NULL; /* the most visited, since transpositions may give several */
     node_prepare(game_node);
-    for (TreeNode *child = fork.children; child < fork.children + fork.count; child++) {
+    for (TreeNode *child = branch.children; child < branch.children + branch.count; child++) {
         if (!LOAD(child->child_count)) continue;
         node_play(game_node, child->move);
         TreeNode *found = find_descendant(tree, child, game_node, plies - 1, wanted);

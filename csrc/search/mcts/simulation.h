@@ -34,11 +34,11 @@ KR_INLINE void add_virtual_losses(const TreeNode *node, float weight, float *val
 }
 
 /* Each child once, and then by value + c sqrt(ln N / n). */
-KR_INLINE TreeNode *select_by_uct(Fork fork, bool concurrent) {
-    float exploration = UCT_EXPLORATION * sqrtf(logf((float)LOAD(fork.parent->visits) + 1));
+KR_INLINE TreeNode *select_by_uct(Branch branch, bool concurrent) {
+    float exploration = UCT_EXPLORATION * sqrtf(logf((float)LOAD(branch.parent->visits) + 1));
     float top = -INFINITY;
-    TreeNode *best = fork.children;
-    for (TreeNode *child = fork.children; child < fork.children + fork.count; child++) {
+    TreeNode *best = branch.children;
+    for (TreeNode *child = branch.children; child < branch.children + branch.count; child++) {
         if (LOAD(child->proof) == PROVEN_LOSS) continue;
         float value = LOAD(child->mean), visits = (float)(int32_t)LOAD(child->visits);
         if (concurrent) add_virtual_losses(child, 0, &value, &visits);
@@ -50,17 +50,18 @@ KR_INLINE TreeNode *select_by_uct(Fork fork, bool concurrent) {
 }
 
 /* Rosin's PUCT: by value + c prior sqrt(N) / (1 + n). */
-KR_INLINE TreeNode *select_by_puct(const Tree *tree, Fork fork, LeafEvaluation evaluation,
+KR_INLINE TreeNode *select_by_puct(const Tree *tree, Branch branch, LeafEvaluation evaluation,
                                    bool concurrent) {
-    float exploration = PUCT_EXPLORATION[evaluation] * sqrtf((float)LOAD(fork.parent->visits) + 1);
+    float exploration =
+        PUCT_EXPLORATION[evaluation] * sqrtf((float)LOAD(branch.parent->visits) + 1);
     float first_play =
-        seen_by(fork.children, fork.parent, LOAD(fork.parent->mean)) - FIRST_PLAY_REDUCTION;
+        seen_by(branch.children, branch.parent, LOAD(branch.parent->mean)) - FIRST_PLAY_REDUCTION;
     float bonuses[GAME_GUIDES_TREES ? MAX_MOVES : 1], top = -INFINITY;
     bool guided = has_guide(tree);
-    if (guided) guide_bonuses(fork, bonuses);
-    TreeNode *best = fork.children;
-    for (int i = 0; i < fork.count; i++) {
-        TreeNode *child = fork.children + i;
+    if (guided) guide_bonuses(branch, bonuses);
+    TreeNode *best = branch.children;
+    for (int i = 0; i < branch.count; i++) {
+        TreeNode *child = branch.children + i;
         if (LOAD(child->proof) == PROVEN_LOSS) continue;
         float value = LOAD(child->mean), visits = (float)(int32_t)LOAD(child->visits);
         if (evaluation == BY_HEADS && visits == 0) value = first_play;
@@ -73,12 +74,12 @@ KR_INLINE TreeNode *select_by_puct(const Tree *tree, Fork fork, LeafEvaluation e
 }
 
 /* The usual cases get loops of their own. */
-static TreeNode *select_child(const Tree *tree, Fork fork) {
+static TreeNode *select_child(const Tree *tree, Branch branch) {
     if (tree->evaluation == BY_PLAYOUT)
-        return tree->concurrent ? select_by_uct(fork, true) : select_by_uct(fork, false);
-    if (tree->concurrent) return select_by_puct(tree, fork, tree->evaluation, true);
-    return tree->evaluation == BY_HEADS ? select_by_puct(tree, fork, BY_HEADS, false)
-                                        : select_by_puct(tree, fork, BY_CHILDREN, false);
+        return tree->concurrent ? select_by_uct(branch, true) : select_by_uct(branch, false);
+    if (tree->concurrent) return select_by_puct(tree, branch, tree->evaluation, true);
+    return tree->evaluation == BY_HEADS ? select_by_puct(tree, branch, BY_HEADS, false)
+                                        : select_by_puct(tree, branch, BY_CHILDREN, false);
 }
 
 KR_INLINE void extend_path(const Tree *tree, Path *path, TreeNode *node) {
@@ -99,9 +100,9 @@ KR_INLINE void step_down(const Tree *tree, Position *position, Path *path, TreeN
 KR_NOINLINE TreeNode *descend(const Tree *tree, Position *position, Path *path) {
     if (!path->length) extend_path(tree, path, tree->nodes);
     for (TreeNode *node = leaf_of(path);;) {
-        Fork fork = fork_of(tree, node);
-        if (!fork.count || LOAD(node->proof)) return node;
-        step_down(tree, position, path, node = select_child(tree, fork));
+        Branch branch = branch_of(tree, node);
+        if (!branch.count || LOAD(node->proof)) return node;
+        step_down(tree, position, path, node = select_child(tree, branch));
     }
 }
 
@@ -127,20 +128,20 @@ KR_INLINE bool can_expand(const Tree *tree, const Position *position) {
 
 /* Gives a claimed leaf a child for each candidate, and lists their moves. They are shuffled, since
  * the first of equal children is chosen. */
-KR_NOINLINE Fork expand(Tree *tree, Node *node, TreeNode *leaf, Random *random, int32_t *moves) {
+KR_NOINLINE Branch expand(Tree *tree, Node *node, TreeNode *leaf, Random *random, int32_t *moves) {
     node_prepare(node);
     Tactics tactics = {UNFORCED, 0, 0};
     if (tree->uses_tactics && (tactics = node_tactics(node, moves)).verdict == UNFORCED)
         tactics = node_deep_tactics(node, moves);
     int count = tactics.count ? tactics.count : node_moves(node, moves);
     shuffle(random, moves, count);
-    Fork fork = add_children(tree, leaf, moves, count, node_mover(node));
+    Branch branch = add_children(tree, leaf, moves, count, node_mover(node));
     for (int i = 0; i < count && is_decisive(tactics); i++)
-        set_proof(fork.children + i, tactics.verdict == WON ? PROVEN_WIN : PROVEN_LOSS);
-    return fork;
+        set_proof(branch.children + i, tactics.verdict == WON ? PROVEN_WIN : PROVEN_LOSS);
+    return branch;
 }
 
-/* A number for each child of a fork, and zeros after them to fill a vector. */
+/* A number for each child of a branch, and zeros after them to fill a vector. */
 typedef union {
     float of[MAX_MOVES + 8];
     Floats vectors[MAX_MOVES / 8 + 1];
@@ -152,21 +153,21 @@ KR_INLINE void pad_with_zeros(ByChild *numbers, int count) {
 }
 
 /* Sets the priors to the softmax of `logits`, which it overwrites. */
-static void set_priors(Fork fork, ByChild *logits, float sharpness) {
+static void set_priors(Branch branch, ByChild *logits, float sharpness) {
     float top = -INFINITY, total = 0;
-    for (int i = 0; i < fork.count; i++) top = logits->of[i] > top ? logits->of[i] : top;
-    for (int i = 0; 8 * i < fork.count; i++)
+    for (int i = 0; i < branch.count; i++) top = logits->of[i] > top ? logits->of[i] : top;
+    for (int i = 0; 8 * i < branch.count; i++)
         logits->vectors[i] = floats_exp(sharpness * (logits->vectors[i] - top));
-    for (int i = 0; i < fork.count; i++) total += logits->of[i];
-    for (int i = 0; i < fork.count; i++) fork.children[i].prior = logits->of[i] * (1 / total);
+    for (int i = 0; i < branch.count; i++) total += logits->of[i];
+    for (int i = 0; i < branch.count; i++) branch.children[i].prior = logits->of[i] * (1 / total);
 }
 
 /* Takes what a policy head and a value head say of a leaf; the value is for the side to move. Until
  * they are visited, the children have that value, less a little for being unlikely. */
-static void set_heads(Fork fork, ByChild *logits, float value) {
-    set_priors(fork, logits, 1);
-    for (int i = 0; i < fork.count; i++)
-        STORE(fork.children[i].mean, 0.999f * (value + 0.001f * fork.children[i].prior));
+static void set_heads(Branch branch, ByChild *logits, float value) {
+    set_priors(branch, logits, 1);
+    for (int i = 0; i < branch.count; i++)
+        STORE(branch.children[i].mean, 0.999f * (value + 0.001f * branch.children[i].prior));
 }
 
 /* ---- Backup ---- */
@@ -197,7 +198,7 @@ static void back_up(const Tree *tree, const Path *path, float value) {
         value = visit(tree, node, value);
         if (!i) return;
         value = seen_by(path->nodes[i - 1], node, value);
-        if (LOAD(node->proof)) try_to_prove(fork_of(tree, path->nodes[i - 1]));
+        if (LOAD(node->proof)) try_to_prove(branch_of(tree, path->nodes[i - 1]));
     }
 }
 

@@ -63,18 +63,18 @@ static void tree_clear(Tree *tree, int mover) {
     STORE(tree->used, 1);
 }
 
-KR_INLINE Fork fork_at(const Tree *tree, TreeNode *node, uint32_t first, int count) {
-    Fork fork = {node, tree->nodes + first, count, NULL, NULL};
+KR_INLINE Branch branch_at(const Tree *tree, TreeNode *node, uint32_t first, int count) {
+    Branch branch = {node, tree->nodes + first, count, NULL, NULL};
     if (has_guide(tree))
-        fork.parent_stats = tree->stats + (node - tree->nodes),
-        fork.child_stats = tree->stats + first;
-    return fork;
+        branch.parent_stats = tree->stats + (node - tree->nodes),
+        branch.child_stats = tree->stats + first;
+    return branch;
 }
 
 /* Its count is 0 at a leaf. */
-KR_INLINE Fork fork_of(const Tree *tree, TreeNode *node) {
+KR_INLINE Branch branch_of(const Tree *tree, TreeNode *node) {
     int count = atomic_load_explicit(&node->child_count, memory_order_acquire);
-    return fork_at(tree, node, count ? LOAD(node->first_child) : 0, count);
+    return branch_at(tree, node, count ? LOAD(node->first_child) : 0, count);
 }
 
 /* Says whether the caller is the first, and so the one to expand a leaf. */
@@ -84,32 +84,34 @@ KR_INLINE bool claim_leaf(const Tree *tree, TreeNode *leaf) {
 }
 
 /* Gives a claimed leaf its children. No other simulation sees them before publish_children. */
-static Fork add_children(Tree *tree, TreeNode *leaf, const int32_t *moves, int count, int mover) {
+static Branch add_children(Tree *tree, TreeNode *leaf, const int32_t *moves, int count, int mover) {
     uint32_t first = atomic_fetch_add_explicit(&tree->used, (uint32_t)count, memory_order_relaxed);
     ASSERT(count > 0 && first + (uint32_t)count <= tree->capacity);
-    Fork fork = fork_at(tree, leaf, first, count);
+    Branch branch = branch_at(tree, leaf, first, count);
     for (int i = 0; i < count; i++)
-        fork.children[i] = (TreeNode){.move = moves[i] & INT32_MAX, .player = (unsigned)mover & 1};
-    if (has_guide(tree)) memset(fork.child_stats, 0, (size_t)count * sizeof(GuideStats));
+        branch.children[i] =
+            (TreeNode){.move = moves[i] & INT32_MAX, .player = (unsigned)mover & 1};
+    if (has_guide(tree)) memset(branch.child_stats, 0, (size_t)count * sizeof(GuideStats));
     STORE(leaf->first_child, first);
-    return fork;
+    return branch;
 }
 
-KR_INLINE void publish_children(Fork fork) {
-    atomic_store_explicit(&fork.parent->child_count, (uint16_t)fork.count, memory_order_release);
+KR_INLINE void publish_children(Branch branch) {
+    atomic_store_explicit(&branch.parent->child_count, (uint16_t)branch.count,
+                          memory_order_release);
 }
 
 /* Winands, Bjornsson and Saito's MCTS-Solver: a node is proven once one child wins or all are
  * proven. */
-static void try_to_prove(Fork fork) {
+static void try_to_prove(Branch branch) {
     int best = UNPROVEN, worst = PROVEN_WIN;
-    for (int i = 0; i < fork.count; i++) {
-        int proof = LOAD(fork.children[i].proof);
+    for (int i = 0; i < branch.count; i++) {
+        int proof = LOAD(branch.children[i].proof);
         best = max_int(best, proof), worst = min_int(worst, proof);
     }
     if (worst == UNPROVEN && best != PROVEN_WIN) return;
-    bool same_player = fork.children->player == fork.parent->player;
-    set_proof(fork.parent, (Proof)(same_player ? best : PROVEN_WIN + PROVEN_LOSS - best));
+    bool same_player = branch.children->player == branch.parent->player;
+    set_proof(branch.parent, (Proof)(same_player ? best : PROVEN_WIN + PROVEN_LOSS - best));
 }
 
 KR_INLINE bool is_better_move(const TreeNode *node, const TreeNode *than) {
@@ -120,9 +122,9 @@ KR_INLINE bool is_better_move(const TreeNode *node, const TreeNode *than) {
 }
 
 /* A proven win, or else the most visited move that is not a proven loss. */
-static TreeNode *best_child(Fork fork) {
-    TreeNode *best = fork.children;
-    for (TreeNode *child = fork.children; child < fork.children + fork.count; child++) {
+static TreeNode *best_child(Branch branch) {
+    TreeNode *best = branch.children;
+    for (TreeNode *child = branch.children; child < branch.children + branch.count; child++) {
         if (LOAD(child->proof) == PROVEN_WIN) return child;
         if (is_better_move(child, best)) best = child;
     }
@@ -136,20 +138,20 @@ static void report_move(const Tree *tree, TreeNode *node, int32_t scale, kr_choi
     choice->score = LOAD(node->proof) ? score_by_margin((int)value)
                                       : (int32_t)((float)scale * atanhf(0.999f * value));
     choice->pv_length = 1;
-    for (Fork fork; (fork = fork_of(tree, node)).count && choice->pv_length < KR_MAX_PLY;) {
-        if (!LOAD((node = best_child(fork))->visits)) break;
+    for (Branch branch; (branch = branch_of(tree, node)).count && choice->pv_length < KR_MAX_PLY;) {
+        if (!LOAD((node = best_child(branch))->visits)) break;
         choice->pv[choice->pv_length++] = node->move;
     }
 }
 
 /* The root must have been expanded. */
 static void report_tree(const Tree *tree, int32_t scale, kr_choice *choice) {
-    report_move(tree, best_child(fork_of(tree, tree->nodes)), scale, choice);
+    report_move(tree, best_child(branch_of(tree, tree->nodes)), scale, choice);
 }
 
 /* The visits of the root's children, by action. */
 static void count_visits(const Tree *tree, const kr_game *game, uint32_t *visits) {
-    Fork root = fork_of(tree, tree->nodes);
+    Branch root = branch_of(tree, tree->nodes);
     memset(visits, 0, (size_t)game->info.actions * sizeof *visits);
     for (int i = 0; i < root.count; i++)
         visits[move_action((const Game *)game, root.children[i].move)] =

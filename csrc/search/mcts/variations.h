@@ -7,7 +7,7 @@
 /* In the order in which the search would choose them. Other threads may be growing the tree. */
 static void show_tree_variations(const Tree *tree, int32_t scale, int depth,
                                  kr_variations *variations) {
-    Fork root = fork_of(tree, tree->nodes);
+    Branch root = branch_of(tree, tree->nodes);
     bool shown[MAX_MOVES] = {false};
     int count = 0;
     kr_choice *lines = variations_open(variations);

@@ -25,8 +25,8 @@ typedef struct {
     Gumbel gumbel;
 } Slot;
 
-KR_INLINE Fork root_fork(Slot *slot) {
-    return fork_of(&slot->search.tree, slot->search.tree.nodes);
+KR_INLINE Branch root_branch(Slot *slot) {
+    return branch_of(&slot->search.tree, slot->search.tree.nodes);
 }
 
 static void begin_move(Slot *slot, const kr_self_play *settings, const kr_player *player) {
@@ -40,7 +40,7 @@ static void begin_move(Slot *slot, const kr_self_play *settings, const kr_player
 
 /* The root has just been evaluated. */
 static void explore_root(Slot *slot, const kr_self_play *settings, float value) {
-    Fork root = root_fork(slot);
+    Branch root = root_branch(slot);
     Random *random = &slot->search.random;
     slot->gumbel.value_scale = settings->value_scale, slot->gumbel.root_value = value;
     if (settings->gumbel)
@@ -53,20 +53,20 @@ static void explore_root(Slot *slot, const kr_self_play *settings, float value) 
 /* Ends the paused simulation with its leaf's evaluation. */
 static void resume_move(Slot *slot, const kr_self_play *settings, const Inference *inference,
                         const Evaluation *evaluation) {
-    Fork fork = slot->paused.fork;
+    Branch branch = slot->paused.branch;
     bool at_root = slot->paused.path.length == 1;
     float sharpness = at_root && slot->is_full ? 1 / settings->temperature : 1;
     ByChild logits;
-    pad_with_zeros(&logits, fork.count);
-    for (int i = 0; i < fork.count; i++)
+    pad_with_zeros(&logits, branch.count);
+    for (int i = 0; i < branch.count; i++)
         logits.of[i] =
-            sharpness * move_logit(inference, &slot->query, evaluation, fork.children[i].move);
+            sharpness * move_logit(inference, &slot->query, evaluation, branch.children[i].move);
     finish_simulation(&slot->paused, &logits, evaluation->value);
     if (at_root) explore_root(slot, settings, evaluation->value);
 }
 
 /* The moves that keep a proven result share the policy. In a lost position none is better. */
-static void proven_policy(Fork root, Proof result, float *policy) {
+static void proven_policy(Branch root, Proof result, float *policy) {
     float total = 0;
     for (int i = 0; i < root.count; i++)
         total += policy[i] = result != PROVEN_LOSS && LOAD(root.children[i].proof) == result;
@@ -76,7 +76,7 @@ static void proven_policy(Fork root, Proof result, float *policy) {
 /* Gives the search's move, with its policy by child and its value. */
 static TreeNode *conclude_search(Slot *slot, const kr_self_play *settings, float *policy,
                                  float *value) {
-    Fork root = root_fork(slot);
+    Branch root = root_branch(slot);
     if (LOAD(root.parent->proof)) {
         TreeNode *best = root.children;
         for (TreeNode *child = best; child < root.children + root.count; child++)
@@ -105,7 +105,7 @@ static void finish_move(Slot *slot, const kr_self_play *settings,
     if (random_chance(&slot->search.random, settings->epsilon))
         move = state_random_move(slot->state, &slot->search.random, KR_CAREFUL);
 
-    Fork root = root_fork(slot);
+    Branch root = root_branch(slot);
     uint8_t *row = records->policies + place * game->info.actions;
     for (int i = 0; slot->is_full && i < root.count; i++)
         row[move_action((const Game *)game, root.children[i].move)] =

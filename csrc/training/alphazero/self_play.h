@@ -35,7 +35,7 @@ static int begin_game(SelfPlay *play, Slot *slot) {
 /* Says whether the simulation now waits for the network. */
 static bool simulate_slot(SelfPlay *play, Slot *slot) {
     bool steered = play->settings->gumbel && slot->search.simulations;
-    TreeNode *first = steered ? gumbel_next(&slot->gumbel, root_fork(slot)) : NULL;
+    TreeNode *first = steered ? gumbel_next(&slot->gumbel, root_branch(slot)) : NULL;
     bool waits = begin_simulation(&slot->search, &slot->position, first, &slot->paused) == PAUSED;
     if (waits) {
         const Evaluation *known =
