@@ -12,7 +12,9 @@ from setuptools import Extension
 from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("csrc")
-FAMILIES = sorted(file.parent.name for file in SOURCES.glob("games/*/capabilities.h"))
+FAMILIES = sorted(
+    file.stem for file in SOURCES.glob("games/*/*.h") if file.stem == file.parent.name
+)
 FAMILY_FILE = SOURCES / "family.c"
 KERNELS_FILE = SOURCES / "training/kernels.c"
 LAYERS_FILE = SOURCES / "eval/resnet/layers.c"

@@ -11,7 +11,7 @@ from kinrow.games.names import game_kinds
 
 PACKAGE = Path(kinrow.__file__).parent
 CSRC = Path(__file__).parents[1] / "csrc"
-FAMILIES = {path.parent.name for path in CSRC.glob("games/*/capabilities.h")}
+FAMILIES = {path.parent.name for path in CSRC.glob("games/*/*.h")}
 GAME_WORDS = {"mnk", "kinarow", "gomoku", "connect4", "connect6", "tictactoe", "gravity"}
 GAME_WORDS |= {"othello", "reversi", "go", "ant", "ants", "food"}
 C_LAYERS = ["kinrow.h", "base", "games", "eval", "search", "play", "training"]

@@ -2,6 +2,8 @@
 #pragma once
 
 #include KR_GAME_HEADER
+/* The game comes first, since it says which parts it supplies. */
+#include "games/contract.h"
 
 #if !GAME_HAS_NODE
 _Static_assert(!GAME_HAS_CHANCE, "a search must not see how chance will fall");

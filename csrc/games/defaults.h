@@ -3,6 +3,8 @@
 #pragma once
 
 #include KR_GAME_HEADER
+/* The game comes first, since it says which parts it supplies. */
+#include "games/contract.h"
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wunused-parameter"
@@ -16,7 +18,7 @@ KR_INLINE double state_score(const State *state) {
 
 #if !GAME_CAN_ARRANGE
 KR_INLINE const char *state_arrange(State *state, const int8_t *cells, int to_move, int lead) {
-    return "this game starts only from its usual position";
+    return "this game starts only from its standard position";
 }
 #endif
 
