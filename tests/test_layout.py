@@ -56,6 +56,12 @@ def test_includes_point_one_way_and_have_no_cycle():
             assert (family_of(path) or "").startswith(family_of(header) or ""), (path, header)
 
 
+def test_one_header_has_the_vector_types_and_their_instructions():
+    for path, text in c_files().items():
+        if path != Path("base/simd.h"):
+            assert not re.search(r"vector_size|intrin\.h|\b_mm\d*_|__AVX", text), path
+
+
 def test_shared_c_names_no_game():
     for path, text in c_files().items():
         if not family_of(path):

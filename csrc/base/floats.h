@@ -1,29 +1,10 @@
-/* Eight floats at a time.
+/* Elementary functions of eight floats at a time.
  *
- * Both code paths do the same operations in the same order, and none comes from a library, so they
- * agree to the last bit. */
+ * Every code path does the same operations in the same order, and none comes from a library, so
+ * they agree to the last bit. */
 #pragma once
 
-#include "base/api.h"
-
-typedef float Floats __attribute__((vector_size(32)));
-typedef int32_t FloatBits __attribute__((vector_size(32)));
-
-KR_INLINE Floats floats_of(float x) { return (Floats){x, x, x, x, x, x, x, x}; }
-
-KR_INLINE Floats floats_pick(FloatBits mask, Floats where_set, Floats elsewhere) {
-    return (Floats)((mask & (FloatBits)where_set) | (~mask & (FloatBits)elsewhere));
-}
-
-/* NaN becomes `low`. */
-KR_INLINE Floats floats_clamp(Floats x, float low, float high) {
-    x = floats_pick(x > low, x, floats_of(low));
-    return floats_pick(x < high, x, floats_of(high));
-}
-
-KR_INLINE float floats_sum(Floats x) {
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
-}
+#include "base/simd.h"
 
 /* 2^n e^r, with e^r by its series. The relative error is under 1e-5. */
 KR_INLINE Floats floats_exp(Floats x) {

@@ -36,7 +36,7 @@ typedef struct {
 
 KR_INLINE void copy_weight_to_model(const TupleTrainer *trainer, uint32_t entry, int mover) {
     float scaled = trainer->weights[entry][mover].weight * (float)trainer->searcher->player.scale;
-    ((Wide *)trainer->patterns->tables)[entry][2 * mover + mover] = (int16_t)lrintf(scaled);
+    ((WideEntry *)trainer->patterns->tables)[entry][2 * mover + mover] = (int16_t)lrintf(scaled);
 }
 
 static float value_of(int32_t score, int32_t scale) {

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/lanes.h"
+#include "base/simd.h"
 #include "eval/patterns/model.h"
 #include "games/types.h"
 
@@ -47,15 +47,11 @@ static inline void pattern_accumulator_destroy(PatternAccumulator *accumulator) 
 
 /* Moves the entry of every placement through a cell whose content changed by `step`. */
 KR_NOINLINE void shift_entries(const PatternIndex *index, uint32_t *entries, int cell, int step) {
-#ifdef __AVX2__
+#if HAS_WIDENING_MULTIPLY
     const uint16_t *starts = index->block_starts;
-    const __m128i *powers = (const __m128i *)index->block_powers;
-    __m256i factor = _mm256_set1_epi32(step & 0xffff); /* powers fit a signed 16-bit multiply */
-    for (int i = index->first_block[cell], end = index->first_block[cell + 1]; i < end; i++) {
-        __m256i *block = (__m256i *)(entries + starts[i]);
-        __m256i power = _mm256_cvtepu16_epi32(_mm_loadu_si128(powers + i));
-        *block = _mm256_add_epi32(*block, _mm256_madd_epi16(power, factor));
-    }
+    uint16_t (*powers)[BLOCK] = index->block_powers;
+    for (int i = index->first_block[cell], end = index->first_block[cell + 1]; i < end; i++)
+        add_eight_products(entries + starts[i], powers[i], step);
 #else
     const Occurrence *occurrences = index->occurrences;
 #pragma GCC unroll 4
@@ -81,14 +77,6 @@ KR_INLINE Lanes unpack_narrow(NarrowSum sum) {
     return (Lanes){sum.both - ((uint32_t)sum.second << 16), (uint32_t)sum.second};
 }
 
-KR_INLINE Lanes unpack_wide(Wide entry) {
-#ifdef __AVX2__
-    return (Lanes)_mm256_cvtepi16_epi32((__m128i)entry);
-#else
-    return __builtin_convertvector(entry, Lanes);
-#endif
-}
-
 /* No path gathers several entries at once. On a Skylake Xeon a gather instruction took 2.4 times
  * as long an entry as a plain load, and 1.7 times with AVX-512. */
 KR_INLINE Lanes gain_by_step(const PatternAccumulator *accumulator, int cell, ptrdiff_t step) {
@@ -99,9 +87,9 @@ KR_INLINE Lanes gain_by_step(const PatternAccumulator *accumulator, int cell, pt
         Lanes gain = {0};
 #pragma GCC unroll 2
         for (; occurrence < end; occurrence++) {
-            const Wide *entry =
-                (const Wide *)accumulator->table + accumulator->entries[occurrence->placement];
-            gain += unpack_wide(entry[occurrence->power * step] - entry[0]);
+            const WideEntry *entry =
+                (const WideEntry *)accumulator->table + accumulator->entries[occurrence->placement];
+            gain += lanes_of_shorts(entry[occurrence->power * step] - entry[0]);
         }
         return gain;
     }
@@ -120,7 +108,8 @@ static inline Lanes sum_of_entries(const PatternAccumulator *accumulator) {
     NarrowSum narrow = {0, 0};
     if (accumulator->patterns->wide)
         for (int i = 0; i < count; i++)
-            wide += unpack_wide(((const Wide *)accumulator->table)[accumulator->entries[i]]);
+            wide +=
+                lanes_of_shorts(((const WideEntry *)accumulator->table)[accumulator->entries[i]]);
     else
         for (int i = 0; i < count; i++)
             add_narrow(&narrow, accumulator->table[accumulator->entries[i]]);

@@ -9,7 +9,6 @@
 #include "eval/patterns/model.h"
 #include "games/types.h"
 
-typedef uint16_t Indices __attribute__((vector_size(32), aligned(2), may_alias));
 enum { INDEX_VECTORS = DENSE_PLACEMENTS * sizeof(uint16_t) / sizeof(Indices) };
 
 typedef struct {

@@ -38,7 +38,7 @@ static int pack_tables(PatternModel *patterns, const int16_t *tables, const int1
         memcpy(patterns->feature_weights, features, feature_total * sizeof *features);
     if (count > WIDE_PHASES && patterns->index.dense_powers) return part_by_mover(patterns, tables);
     size_t words = (patterns->wide ? WIDE_PHASES : count) * entries;
-    patterns->tables = aligned_alloc(sizeof(Wide), (words + 3) / 4 * sizeof(Wide));
+    patterns->tables = aligned_alloc(sizeof(WideEntry), (words + 3) / 4 * sizeof(WideEntry));
     if (!patterns->tables) return KR_NO_MEMORY;
     if (!patterns->wide) {
         for (size_t i = 0; i < words; i++)

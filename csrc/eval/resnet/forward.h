@@ -3,8 +3,8 @@
 
 #include "base/floats.h"
 #include "base/pages.h"
+#include "base/simd.h"
 #include "eval/resnet/layers.h"
-#include "eval/resnet/vectors.h"
 
 _Static_assert(VECTOR_FLOATS == 8, "the heads are read eight floats at a time");
 

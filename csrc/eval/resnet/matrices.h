@@ -2,8 +2,8 @@
  * it has the same bits on every code path and in a batch of any size. */
 #pragma once
 
+#include "base/simd.h"
 #include "eval/resnet/layers.h"
-#include "eval/resnet/vectors.h"
 
 /* A panel's sums and operands fit the registers: AVX2 has 16, and AVX-512 has 32. */
 enum { PANEL_ROWS = 6, PANEL_VECTORS = VECTOR_FLOATS == 16 ? 4 : 2 };
@@ -42,7 +42,7 @@ KR_INLINE void multiply_rows(const Product *p, int row, int rows) {
     for (; column + PANEL_VECTORS * VECTOR_FLOATS <= p->columns;
          column += PANEL_VECTORS * VECTOR_FLOATS)
         multiply_panel(p, row, rows, column, PANEL_VECTORS);
-#ifdef __AVX512F__
+#if VECTOR_FLOATS == 16
     int left = (p->columns - column) / VECTOR_FLOATS;
     if (left == 3) multiply_panel(p, row, rows, column, 3);
     if (left == 2) multiply_panel(p, row, rows, column, 2);

@@ -7,7 +7,7 @@
  * three, and one that needs 2 an open two. */
 #pragma once
 
-#include "base/lanes.h"
+#include "base/simd.h"
 #include "games/mnk/board.h"
 
 enum { MAX_NEED = 4 };
