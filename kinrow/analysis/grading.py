@@ -3,13 +3,12 @@
 import contextlib
 import hashlib
 import json
-import os
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
+from platformdirs import user_cache_path
 
 from kinrow.analysis.solving import in_waves, own_solver
 from kinrow.common.disk import write_text
@@ -90,8 +89,7 @@ class Grader:
             raise InputError(self.faults[0])
         positions = [(line.diagram, line.moves) for line in self._lines]
         key = hashlib.sha256(repr((game.identity, positions)).encode()).hexdigest()[:32]
-        home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-        self._cache = Path(home, "kinrow", f"moves-{key}.json")
+        self._cache = user_cache_path("kinrow") / f"moves-{key}.json"
         self._best_moves: list[list[int]] = []
         with contextlib.suppress(OSError, ValueError, TypeError):
             self._best_moves = [
