@@ -87,19 +87,6 @@ def duration(value: object) -> float:
     return float(seconds)
 
 
-def size_in_bytes(value: object) -> int:
-    """From 64MB, 1.5GB or 512kB, in powers of 1,024. A bare number is megabytes, as in UCI."""
-    found = re.fullmatch(
-        r"(\d{1,12}\.?\d{0,12}) ?(?:([kmgt])i?b?)?", str(value).strip().lower(), re.ASCII
-    )
-    if (
-        not found
-        or (size := int(Decimal(found[1]) * 1024 ** " kmgt".index(found[2] or "m"))) < 1024
-    ):
-        raise InputError(f"{quoted(value)} is not a size of 1kB or more, such as 64MB or 2GB")
-    return size
-
-
 def argument(name: str, read: Callable[..., T], *value_and_bounds: Any) -> T:
     """Reads a function's argument, and names it if it is wrong."""
     try:

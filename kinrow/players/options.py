@@ -29,7 +29,11 @@ def _quiescence(value: str) -> int:
 
 
 def _table_size(value: str) -> int:
-    if (size := text.size_in_bytes(value)) > (limit := available_memory()):
+    from kinrow.common.sizes import size_in_bytes
+
+    if (size := size_in_bytes(value)) < 1024:
+        raise InputError(f"{value} is not a size of 1kB or more")
+    if size > (limit := available_memory()):
         raise InputError(f"{value} does not fit; the limit of memory here is {limit >> 20:,}MB")
     return size
 

@@ -8,11 +8,10 @@ from pydantic import SerializationInfo, field_serializer, field_validator, model
 
 from kinrow.common.errors import InputError, SettingError, quoted
 from kinrow.common.fields import ONE_OR_MORE, Duration, Settings, Text, count
+from kinrow.common.sizes import size_in_bytes
 
 _DECIMAL = re.compile(r"\d*\.\d+(e[+-]?\d+)?|\d+e[+-]?\d+", re.IGNORECASE)
 _DAYS_AND_HOURS = re.compile(r"(\d+)-(\d+)(?::(\d+))?")
-_SIZE = re.compile(r"(\d{1,15}(?:\.\d{1,15})?) *(?:([kmgt])(?:i?b)?|(b))?", re.IGNORECASE)
-_MEBIBYTES = {"b": 2**-20, "k": 2**-10, "m": 1, "g": 2**10, "t": 2**20}
 _MAX_MEBIBYTES = 2**30
 # These go unquoted into the batch script, so they may hold nothing that sbatch or a shell acts on.
 _NAME = re.compile(r"\w[\w.,:@+/=-]*")
@@ -62,16 +61,15 @@ class SlurmSettings(Settings):
         return f"{minutes // 60:02}:{minutes % 60:02}:00"
 
     def mebibytes(self) -> int:
-        """Of each job. As in sbatch, 0 asks for all of a node's memory."""
-        if parts := _SIZE.fullmatch(self.memory):
-            unit = (parts[2] or parts[3] or "m").lower()
-            if (size := math.ceil(float(parts[1]) * _MEBIBYTES[unit])) <= _MAX_MEBIBYTES:
-                return size
-        raise SettingError(
-            "memory",
-            f"{quoted(self.memory)} is not a size up to 1024T, such as 64G or 500M; "
-            "a bare number is megabytes",
-        )
+        """Returns the memory of each job. As in sbatch, 0 asks for all of a node's memory."""
+        try:
+            size = math.ceil(size_in_bytes(self.memory) / 2**20)
+        except InputError as error:
+            raise SettingError("memory", str(error)) from None
+        if size > _MAX_MEBIBYTES:
+            too_large = f"{quoted(self.memory)} is more than 1024T; a bare number is megabytes"
+            raise SettingError("memory", too_large)
+        return size
 
     def check(self) -> None:
         """Apart from reading, so that a stored job opens whatever its section holds."""

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import kinrow
-from kinrow.common.text import size_in_bytes
+from kinrow.common.sizes import size_in_bytes
 
 GAME = kinrow.game("connect4")
 
@@ -43,6 +43,8 @@ def test_sizes(written, size):
         ("hash=999TB", "999TB does not fit; the limit of memory here is"),
         ("hash=0", "not a size of 1kB or more"),
         ("hash=big", "not a size"),
+        ("hash=64MB or so", "not a size"),
+        ("hash=1e3", "not a size"),
         ("search=mcts,hash=1MB", "hash is for search=full"),
         ("solve=9", "solve is for search=full with an endgame solver"),
     ],
