@@ -6,10 +6,10 @@ from pathlib import Path
 from kinrow.cli.output import emit
 from kinrow.common.errors import InputError
 from kinrow.common.outputs import check_output, is_standard_output, is_stream, write_output
-from kinrow.formats.forest_xml import forest_to_xml, read_forest
 from kinrow.games.names import find_game
 from kinrow.models import files
 from kinrow.models.patterns import VoteModel
+from kinrow.models.patterns.forest_xml import forest_to_xml, read_forest
 
 
 def export_command(arguments: Namespace) -> None:

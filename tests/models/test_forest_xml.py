@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import kinrow
-from kinrow.formats.forest_xml import forest_to_xml, read_forest
 from kinrow.models import files
+from kinrow.models.patterns.forest_xml import forest_to_xml, read_forest
 from tests.strategies import random_votes
 from tests.support import FIXTURES
 
