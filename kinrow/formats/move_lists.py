@@ -33,7 +33,7 @@ def _record(entry: Entry) -> Record:
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
     """Warnings about the file as a whole go with its first record."""
     warnings: list[str] = []
-    for entry in read_entries(decode_text(data).text.split("\n"), game, MAX_LINE, warnings.append):
+    for entry in read_entries(decode_text(data).text, game, MAX_LINE, warnings.append):
         record = _record(entry)
         record.warnings[:0] = warnings
         warnings.clear()

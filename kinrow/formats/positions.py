@@ -1,38 +1,18 @@
-"""Files of positions or openings: a list or a table with one on each line, or any game records."""
+"""Reads a file of positions or openings, which is a list, a table or any file of records."""
 
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 
 from kinrow.common.errors import InputError
 from kinrow.common.reading import decode_text, read_bytes
 from kinrow.common.text import argument
 from kinrow.formats.lists.entries import Entry, Warn, read_entries
-from kinrow.formats.lists.layout import ScoreCheck
 from kinrow.formats.record import Record
 from kinrow.formats.records import FORMATS, format_of
 from kinrow.games.base import Game
-from kinrow.native.solver import Solver
 
 MAX_BYTES = 64 * 2**20
 MAX_LINE = 20_000
-_QUICK_TO_SOLVE = 26  # empty cells
-
-
-def _score_check(game: Game) -> ScoreCheck:
-    solver = cache(lambda: Solver(game.rules))
-
-    def check(moves: list[str], score: int) -> bool | None:
-        if not game.rules.solvable or game.width * game.height - len(moves) > _QUICK_TO_SOLVE:
-            return None
-        try:
-            position = Entry(0, game, moves).state().position
-        except InputError:
-            return None
-        fits = score <= _QUICK_TO_SOLVE
-        return fits and solver().solve(position, score - 1, score + 1).score == score
-
-    return check
 
 
 def _of_record(number: int, record: Record, game: Game) -> Entry:
@@ -51,13 +31,12 @@ def _of_record(number: int, record: Record, game: Game) -> Entry:
 def _entries(data: bytes, path: Path, game: Game, warn: Warn, scored: bool) -> Iterator[Entry]:
     form = format_of(data, path)
     if form is FORMATS["moves"]:
-        check = _score_check(game) if scored else None
-        return read_entries(decode_text(data).text.split("\n"), game, MAX_LINE, warn, check)
+        return read_entries(decode_text(data).text, game, MAX_LINE, warn, scored)
     return (_of_record(n, record, game) for n, record in enumerate(form.read(data, game), 1))
 
 
 def read_positions(path: Path, game: Game, warn: Warn, scored: bool = True) -> list[Entry]:
-    """`scored` is whether the lines can be expected to end in scores."""
+    """Returns a file's entries. `scored` says whether scores are expected after the moves."""
     data = read_bytes(path, MAX_BYTES, "a file of positions")
     entries = argument(
         str(path),

@@ -41,7 +41,7 @@ def moves_of(game, text):
         "55 26\n1. 1 2 2. 3 7",
         "5526 3\n1237 12",
         "5526\t-3\n1237;0",
-        "5 5 2 6 3\n1 2 3 7 -2",
+        "moves score\n5 5 2 6 3\n1 2 3 7 -2",
         "5 5 2 6,3\n1 2 3 7,2",
         '"5,5,2,6",3\n[1, 2, 3, 7] 2',
         "0,5526,3\n1,1237,2",
@@ -109,12 +109,14 @@ def test_scores(text, score):
     assert positions("connect4", text)[0].score == score
 
 
-def test_the_solver_tells_a_score_from_a_last_move():
-    warnings, spaced = [], " ".join(LATE)
-    (scored,) = positions("connect4", f"{spaced} 1", warnings)
-    assert (scored.moves, scored.score, "solver's score" in warnings[0]) == (list(LATE), 1, True)
-    assert positions("connect4", spaced)[0].moves == list(LATE)
+def test_a_header_tells_a_score_from_a_last_move():
+    spaced = " ".join(LATE)
+    with pytest.raises(kinrow.InputError, match="a move or a score; begin the file with"):
+        positions("connect4", f"{spaced} 1")
+    (scored,) = positions("connect4", f"moves score\n{spaced} 1")
+    assert (scored.moves, scored.score) == (list(LATE), 1)
     assert positions("connect4", f"moves\n{spaced} 1")[0].moves == list(LATE + "1")
+    assert positions("connect4", spaced)[0].moves == list(LATE)  # no score is as high as 6 here
 
 
 @pytest.mark.parametrize(
@@ -128,6 +130,11 @@ def test_the_solver_tells_a_score_from_a_last_move():
         ("connect4", "5 5 x 2", "move 3: 'x'"),
         ("connect4", "moves,score\n5526,3,4", "3 fields"),
         ("connect4", "moves,score\n,3", "empty"),
+        ("connect4", "moves,score\n5 5 2 3", "lacks the header's separator"),
+        ("connect4", '{"moves": ["5", "5"], "value": 0.1}\n55', "JSON"),
+        ("connect4", "{a remark}", "holds no moves"),
+        ("othello", "[]", "holds no moves"),
+        ("othello", "winner=1", "empty"),
         ("connect4", "moves,score\n#REF!,3\n55,1", "'#ref!' is not a move"),
         ("connect4", "5.52612E+27", "spreadsheet"),
         ("connect4", "game: othello\ne6", "it is of othello"),
@@ -154,12 +161,16 @@ def test_a_doubtful_line_is_named(game, line, cause):
         ("connect4", "moves,score\n2231,1\n2230,1", "counted from 0"),
         ("gomoku", "7,7 6,6\n7,7 8,6", "absolute coordinates"),
         ("gomoku", "7,7 6,6 5,7", "absolute coordinates"),
+        ("gomoku", "5,5 6,6", "absolute coordinates"),
+        ("connect4", "5 5 2 3\n5 5 1 -2", "ambiguous whether all end in scores"),
+        ("othello", "e6f4c3,c4", "header, such as moves,best"),
+        ("gomoku", "h8 h9 h10;D1", "header, such as moves,best"),
         ("gomoku", "h7 g6\nh7 a0", "counted from 0"),
         ("gomoku", "h8 j9\nh8 p2", "skip the letter i"),
         ("go:9", "e5 c3\ne5 i3", "include the letter i"),
     ],
 )
-def test_a_file_in_another_convention_is_refused_whole(game, text, convention):
+def test_an_ambiguous_file_or_another_convention_is_refused_whole(game, text, convention):
     Path("list").write_text(text)
     for read in (read_openings, lambda *given: list(read_records(*given))):
         with pytest.raises(kinrow.InputError, match=convention):
@@ -174,15 +185,11 @@ def test_a_slip_is_not_taken_for_a_convention():
 @pytest.mark.parametrize(
     ("game", "text", "warning"),
     [
-        ("connect4", "5 5 2 3\n5 5 1 -2", "read as a score"),
         ("connect4", "Best of the week\n5526", "taken for a title"),
         ("connect4", "moves,score\n55,n/a\n56,0.3", "line 2: scores such as 'n/a'"),
-        ("othello", "e6f4c3,c4", "played as a move"),
-        ("gomoku", "h8 h9 h10;D1", "played as a move"),
-        ("gomoku", "5,5 6,6", "read as offsets"),
     ],
 )
-def test_a_judgement_is_told(game, text, warning):
+def test_what_is_left_out_is_named(game, text, warning):
     warnings = []
     positions(game, text, warnings)
     assert [warning in each for each in warnings] == [True]

@@ -1,5 +1,6 @@
-"""The one reader of files with a game, an opening or a position on each line.
+"""Reads lists and tables, which have a game, an opening or a position on each line.
 
-`rows` finds the header and the columns, `words` parts a row's moves from what surrounds them, and
-`layout` settles over the whole file what one row leaves open. `entries` puts them together.
+`rows` finds the header and the columns. `moves` finds the moves among a row's other words, and
+`uci` reads the boards of one data set. `survey` checks the file as a whole, and `entries` puts
+these together.
 """

@@ -1,16 +1,17 @@
-"""Reads a file of rows in two passes: the first judges it as a whole, and the second gives them."""
+"""Turns the rows of a list or a table into entries. The file is surveyed first, and then read."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from unicodedata import normalize
 
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.text import argument, whole
-from kinrow.formats.lists import conventions, uci
-from kinrow.formats.lists.layout import Layout, ScoreCheck
+from kinrow.formats.lists import uci
+from kinrow.formats.lists.moves import NUMBER, SplitLine, offset_moves, read_offsets, split_line
 from kinrow.formats.lists.rows import Row, read_rows
-from kinrow.formats.lists.words import NUMBER, Parts, split_row
+from kinrow.formats.lists.survey import Survey
 from kinrow.formats.results import Result, read_result
 from kinrow.games.base import Game, State
 
@@ -51,7 +52,7 @@ class Entry:
         return state
 
     def state(self) -> State:
-        """The position after the moves. Raises InputError if the line is wrong."""
+        """Returns the position after the moves. Raises InputError if the line is wrong."""
         state = self.start()
         for number, move in enumerate(self.moves, 1):
             skips = self.game.passes_unwritten and move != "pass"
@@ -61,19 +62,19 @@ class Entry:
         return state
 
 
-def _plain(text: str) -> str:
-    """With full-width characters, minus signs and no-break spaces as their ASCII forms."""
+def _to_ascii(text: str) -> str:
+    """Replaces full-width characters, minus signs and no-break spaces by their ASCII forms."""
     return text if text.isascii() else normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
 
 
 def _whole_score(text: str) -> int | None:
-    """A spreadsheet may write -2 as (2) or 2-."""
-    found = re.fullmatch(r"(\(?)([+-]?[0-9]{1,3})(?:[.,]0*)?([-)]?)", _plain(text).strip("'="))
+    """Reads a score that is a whole number. A spreadsheet may write -2 as (2) or 2-."""
+    found = re.fullmatch(r"(\(?)([+-]?[0-9]{1,3})(?:[.,]0*)?([-)]?)", _to_ascii(text).strip("'="))
     return (-abs(int(found[2])) if found[3] else int(found[2])) if found else None
 
 
 def _result(cells: dict[str, str]) -> Result:
-    """A bare number is understood only as kinrow writes it: the winner, 0 or 1."""
+    """Reads a result. A bare number is understood only as kinrow writes it: the winner, 0 or 1."""
     text = cells.get("winner") or cells.get("result", "")
     if "winner" in cells and text.lower() in _WINNERS:
         return _WINNERS[text.lower()]
@@ -81,7 +82,7 @@ def _result(cells: dict[str, str]) -> Result:
 
 
 def _read_notes(entry: Entry, cells: dict[str, str], text: str) -> None:
-    """From a table's other columns, and from words such as seed=7."""
+    """Reads a table's other columns, and words such as seed=7."""
     notes = {key.lower(): value for key, value in _NOTE.findall(text)}
     if notes.get("winner", "0").lower() not in _WINNERS:
         raise InputError(f"winner: {quoted(notes['winner'])} is not 0, 1, draw or none")
@@ -91,108 +92,98 @@ def _read_notes(entry: Entry, cells: dict[str, str], text: str) -> None:
     entry.score = _whole_score(cells.get("score", ""))
 
 
-class _Reader:
-    """Of the rows of one game."""
+def _read_ending(entry: Entry, words: list[str]) -> None:
+    """Reads the score or the result that follows the moves."""
+    numbers = [word for word in words if NUMBER.fullmatch(word)]
+    if len(numbers) == 1 and entry.score is None:
+        entry.score = _whole_score(numbers[0])
+    result = read_result(" ".join(word for word in words if word not in numbers))
+    ends_early = re.match("resign|forfeit", result.text.lower())  # but it names no side
+    if (result.is_decided or ends_early) and not entry.result.is_given:
+        entry.result = result
 
-    def __init__(self, game: Game, has_index: bool = False) -> None:
-        self.game = game
-        self.layout = Layout(game)
-        self._has_index = has_index
-        self._odd_score: str | None = None  # a warning of the first that is no whole number
-        self._offsets = conventions.OffsetCounts(game)
 
-    def _begin(self, row: Row, entry: Entry) -> Parts | None:
-        """Fills in all that needs no other row. Gives the words that remain, if any."""
-        if row.error:
-            raise InputError(row.error)
-        game, text = self.game, _plain(row.text)
-        if row.cells or "=" in text:
-            _read_notes(entry, row.cells or {}, text)
-            text = _NOTE.sub(" ", text)
-            if row.cells and not text.strip():
-                raise InputError("its column of moves is empty")
-        if uci.is_board(game, text):
-            entry.moves, entry.result = uci.read_board(game, text)
-            entry.moves_inferred, entry.is_solved = True, entry.result.is_decided
-            return None
-        drawn = text.replace('"', " ") + " " + entry.cells.get("side", "")[:1]
-        if game.read_diagram(drawn):
-            entry.diagram = drawn
-            best = re.search(r":\s*([+-]?[0-9]{1,3})\b", text)
-            entry.score = int(best[1]) if best else entry.score
-            return None
-        if offsets := conventions.read_offsets(game, text):
-            self._offsets.add(offsets)
-            entry.moves = conventions.offset_moves(game, offsets)
-            return None
-        if self._has_index and row.cells is None:
-            text = re.sub(r"\A\W*[0-9]+", "", text)
-        return split_row(game, text)
+def _read_row(row: Row, entry: Entry, survey: Survey) -> SplitLine | None:
+    """Fills in what needs no other row. Returns the line's words, unless it is a whole position."""
+    if row.error:
+        raise InputError(row.error)
+    game, text = row.game, _to_ascii(row.text)
+    if re.match(r"\s*\{\s*[\"']", text):
+        raise InputError("it is JSON, which kinrow does not read here; write just its moves")
+    if row.cells or "=" in text:
+        _read_notes(entry, row.cells or {}, text)
+        text = _NOTE.sub(" ", text)
+    if not text.strip():
+        if row.cells or not (entry.diagram or "seed" in entry.cells):
+            raise InputError("its moves are empty")
+        return None
+    diagram = text.replace('"', " ") + " " + entry.cells.get("side", "")[:1]
+    if uci.is_board(game, text):
+        entry.moves, entry.result = uci.read_board(game, text)
+        entry.moves_inferred, entry.is_solved = True, entry.result.is_decided
+    elif game.read_diagram(diagram):
+        best = re.search(r":\s*([+-]?[0-9]{1,3})\b", text)  # OBF lists move:score, the best first
+        entry.diagram, entry.score = diagram, int(best[1]) if best else entry.score
+    elif offsets := read_offsets(game, text):
+        survey.add_offsets(offsets)
+        entry.moves = offset_moves(game, offsets)
+    elif re.match(r"\W*[0-9.,]+e\+[0-9]+\b", text, re.IGNORECASE):
+        raise InputError("a spreadsheet has rounded its moves as a number; save them as text")
+    elif (line := split_line(game, text)).words or line.after:
+        return line
+    else:
+        raise InputError(f"{quoted(text)} holds no moves")
+    return None
 
-    def survey(self, row: Row) -> None:
-        entry = Entry(row.number, self.game)
-        try:
-            parts = self._begin(row, entry)
-        except InputError:
-            return
-        if entry.score is None and "score" in entry.cells and not self._odd_score:
-            written = quoted(entry.cells["score"])
-            self._odd_score = f"line {row.number}: scores such as {written} are not compared"
-        if parts and parts.middle:
-            self.layout.add(parts, is_named=row.cells is not None)
 
-    def settle(self, check: ScoreCheck | None, warn: Warn) -> None:
-        conventions.check_moves(self.game, self.layout.moves)
-        doubts = (
-            self._offsets.doubt(),
-            self.layout.settle(check),
-            self._odd_score if check else None,
-        )
-        for doubt in filter(None, doubts):
-            warn(doubt)
-
-    def entry(self, row: Row) -> Entry:
-        entry = Entry(row.number, self.game)
-        try:
-            if (parts := self._begin(row, entry)) is not None:
-                entry.moves, after = self.layout.read(parts, is_named=row.cells is not None)
-                self._read_ending(entry, after)
-        except InputError as error:
-            entry.error = str(error)
-        if any(re.fullmatch(r"[0-9.]+e\+[0-9]+", move.lower()) for move in entry.moves[-1:]):
-            entry.error = "a spreadsheet has rounded its moves as a number; save them as text"
-        return entry
-
-    @staticmethod
-    def _read_ending(entry: Entry, words: list[str]) -> None:
-        numbers = [word for word in words if NUMBER.fullmatch(word)]
-        if len(numbers) == 1 and entry.score is None:
-            entry.score = _whole_score(numbers[0])
-        others = read_result(" ".join(word for word in words if word not in numbers))
-        ends_early = re.match("resign|forfeit", others.text.lower())  # but it names no side
-        if (others.is_decided or ends_early) and not entry.result.is_given:
-            entry.result = others
+def _is_numbered(rows: Iterable[Row]) -> bool:
+    """Returns whether the first field counts the lines, in a list whose moves are numbers too."""
+    first, is_sure = None, False
+    for count, row in enumerate(rows):
+        found = re.match(r"\W*([0-9]{1,9})\W+([0-9]+)", row.text)
+        if not (found and row.cells is None and row.game.stacks_stones):
+            return False
+        first = int(found[1]) if first is None else first
+        if first > 1 or int(found[1]) != first + count:
+            return False
+        is_sure |= count > 0 and (len(found[2]) > 2 or count >= row.game.width)
+    return is_sure
 
 
 def read_entries(
-    lines: Sequence[str],
-    game: Game | None,
-    max_line: int,
-    warn: Warn,
-    check: ScoreCheck | None = None,
+    text: str, game: Game | None, max_line: int, warn: Warn, expects_scores: bool = False
 ) -> Iterator[Entry]:
-    """A wrong line gives an entry with an `error`. InputError is for the file as a whole."""
-    readers: dict[Game, _Reader] = {}
-    for row in read_rows(lines, game, max_line, warn):
-        if row.game not in readers:
-            readers[row.game] = _Reader(row.game)
-        readers[row.game].survey(row)
-    indexed = {key: _Reader(key, True) for key, each in readers.items() if each.layout.has_index}
-    for row in read_rows(lines, game, max_line, lambda warning: None) if indexed else ():
-        if row.game in indexed:
-            indexed[row.game].survey(row)
-    readers |= indexed
-    for reader in readers.values():
-        reader.settle(check if reader.game == game else None, warn)
-    for row in read_rows(lines, game, max_line, lambda warning: None):
-        yield readers[row.game].entry(row)
+    """Yields an entry for each row, with an `error` if the row is wrong.
+
+    Raises InputError if the file is wrong as a whole.
+    """
+    lines = text.split("\n")
+    is_numbered = _is_numbered(read_rows(lines, game, max_line, warn))
+
+    def rows() -> Iterator[Row]:
+        for row in read_rows(lines, game, max_line, lambda warning: None):
+            yield row._replace(text=re.sub(r"\A\W*[0-9]+", "", row.text)) if is_numbered else row
+
+    surveys: dict[Game, Survey] = {}
+    odd_score = ""
+    for row in rows():
+        if row.game not in surveys:
+            surveys[row.game] = Survey(row.game, expects_scores)
+        entry = Entry(row.number, row.game)
+        with suppress(InputError):
+            if (line := _read_row(row, entry, surveys[row.game])) and line.words:
+                surveys[row.game].add(line, row.cells is not None)
+        if expects_scores and entry.score is None and "score" in entry.cells and not odd_score:
+            odd_score = entry.cells["score"]
+            warn(f"line {row.number}: scores such as {quoted(odd_score)} are not compared")
+    for survey in surveys.values():
+        survey.check()
+    for row in rows():
+        entry, survey = Entry(row.number, row.game), surveys[row.game]
+        try:
+            if line := _read_row(row, entry, survey):
+                entry.moves, after = survey.read(line, row.cells is not None)
+                _read_ending(entry, after)
+        except InputError as error:
+            entry.error = str(error)
+        yield entry

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from kinrow.common.errors import InputError, quoted
 from kinrow.formats.lists import uci
-from kinrow.formats.lists.words import has_moves, is_one_move
+from kinrow.formats.lists.moves import Form, split_line
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 
@@ -35,6 +35,9 @@ _SKIPPED = re.compile(
 )
 _COMMENTED_HEADER = re.compile(r"# *(moves[ ,;\t]+score|score[ ,;\t]+moves)", re.IGNORECASE)
 _GAME_LINE = re.compile(r"\"?game\s*:(.*?)[\s,;\"]*", re.IGNORECASE)
+# The start of a diagram or of JSON, a note such as seed=7, or x,y.
+_DATA = re.compile(r"([\s,;\"]*+[-.*xobw]){8}|\s*\{|.*(\w=|\d,\s*-?\d)", re.IGNORECASE)
+_MAX_HEADER = 2000  # characters
 _MAX_TITLE_ROWS = 10
 _MAX_CELL_LINES = 50
 
@@ -44,7 +47,7 @@ _named_game = lru_cache(maxsize=64)(find_game)
 class Row(NamedTuple):
     number: int  # of its line
     game: Game
-    text: str  # the cell of moves, or with no header the whole line
+    text: str = ""  # the cell of moves, or with no header the whole line
     cells: dict[str, str] | None = None  # the other known columns; None with no header
     error: str | None = None
 
@@ -66,16 +69,19 @@ class _Header(NamedTuple):
     board: list[int]  # the places of a board's cells, if each has a column
 
     def cells(self, line: str, game: Game) -> dict[str, str]:
+        """Returns the known cells of a row. Single moves may spread over fields, unquoted."""
         if self.width == 1:
             return {"moves": _COMMENT.sub("", line)}
         cells, place = _split(line, self.delimiter), self.places["moves"]
+        if len(cells) == 1 and split_line(game, cells[0]).form in (Form.SPACED, Form.PAIR):
+            raise InputError(f"it lacks the header's separator, {self.delimiter!r}")
         while len(cells) > self.width and not cells[-1]:
             cells.pop()
         if (extra := len(cells) - self.width) > 0:
             unquoted = cells[place : place + extra + 1]
-            if all(is_one_move(game, cell) for cell in unquoted):
+            if all(len(split_line(game, cell).only_moves) == 1 for cell in unquoted):
                 cells[place : place + extra + 1] = [" ".join(unquoted)]
-            elif self.delimiter != " " or place or has_moves(game, cells[-1]):
+            elif self.delimiter != " " or place or split_line(game, cells[-1]).words:
                 raise InputError(f"it has {len(cells)} fields, but the header has {self.width}")
         cells += [""] * (self.width - len(cells))
         found = {name: _COMMENT.sub("", cells[place]) for name, place in self.places.items()}
@@ -85,8 +91,8 @@ class _Header(NamedTuple):
 
 
 def _read_header(line: str, game: Game) -> _Header | None:
-    """A header names a column of moves, and holds none."""
-    if len(line) > 2000 or not re.search("[a-z]{3}|a1.+a2", line, re.IGNORECASE):
+    """Returns the header that a line is, if it names a column of moves and holds no move."""
+    if len(line) > _MAX_HEADER or not re.search("[a-z]{3}|a1.+a2", line, re.IGNORECASE):
         return None
     delimiter = next((each for each in _DELIMITERS if each in line), " ")
     cells = _split(line, delimiter)
@@ -98,7 +104,7 @@ def _read_header(line: str, game: Game) -> _Header | None:
     if (squares := uci.cell_names(game)) and set(squares) <= set(names):
         board = list(map(names.index, squares))
         return _Header(delimiter, len(cells), places | {"moves": board[0]}, board)
-    if "moves" not in places or any(has_moves(game, cell, wholly=True) for cell in cells):
+    if "moves" not in places or any(split_line(game, cell).only_moves for cell in cells):
         return None
     if delimiter == " " and len(places) == 1 and len(cells) > 2:  # a title, such as "My own moves"
         return None
@@ -106,15 +112,13 @@ def _read_header(line: str, game: Game) -> _Header | None:
 
 
 def _is_title(line: str, game: Game) -> bool:
-    """Whether it has words, and neither moves nor a board nor x,y nor a note such as seed=7."""
-    marks = uci.is_board(game, line) or re.match(
-        r"([\s,;\"]*+[-.*xobw]){8}|.*(\w=|\d,\s*-?\d)", line[:2000], re.IGNORECASE
-    )
-    return bool(re.search(r"[^\W\d_]{3}", line)) and not (marks or has_moves(game, line))
+    """Returns whether a line has words, and nothing that an entry could be made of."""
+    has_data = _DATA.match(line) or uci.is_board(game, line) or split_line(game, line).words
+    return bool(re.search(r"[^\W\d_]{3}", line)) and not has_data
 
 
 def _numbered(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """Without comments, unless the first line is a header behind a #, as NumPy writes it."""
+    """Yields the lines that are not blank or comments. NumPy writes its header behind a #."""
     for number, line in enumerate(lines, 1):
         if number == 1 and _COMMENTED_HEADER.fullmatch(line[:1000].strip()):
             yield number, line.lstrip("# ")
@@ -123,15 +127,15 @@ def _numbered(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
 
 
 def _title_lines(lines: Sequence[str], game: Game, warn: Callable[[str], None]) -> int:
-    """The number of the last line that comes before the table or the list."""
-    start = list(islice(_numbered(lines), _MAX_TITLE_ROWS))
+    """Returns the number of the last line that comes before the table or the list."""
+    start = [(n, line[:_MAX_HEADER]) for n, line in islice(_numbered(lines), _MAX_TITLE_ROWS)]
     last_header = 0
     for number, line in start:
-        if _GAME_LINE.fullmatch(line[:1000].strip()) and not last_header:
+        if _GAME_LINE.fullmatch(line.strip()) and not last_header:
             return 0
         if _read_header(line, game):
             last_header = number
-        elif last_header or has_moves(game, line, first=True):
+        elif last_header or ((split := split_line(game, line)).words and not split.before):
             break
     if last_header:
         return last_header - 1
@@ -144,7 +148,7 @@ def _title_lines(lines: Sequence[str], game: Game, warn: Callable[[str], None]) 
 def read_rows(
     lines: Sequence[str], game: Game | None, max_line: int, warn: Callable[[str], None]
 ) -> Iterator[Row]:
-    """A line such as `game: othello` sets the game of those that follow."""
+    """Yields the rows. A line such as `game: othello` sets the game of those that follow."""
     header, titles = None, _title_lines(lines, game, warn) if game else 0
     numbered = (each for each in _numbered(lines) if each[0] > titles)
     for number, line in numbered:
@@ -156,9 +160,7 @@ def read_rows(
                 "the file with a line such as 'game: othello'"
             )
         elif len(line) > max_line:
-            yield Row(
-                number, game, "", None, f"it is longer than the limit of {max_line:,} characters"
-            )
+            yield Row(number, game, error=f"it is longer than the limit of {max_line:,} characters")
         elif found := _read_header(line, game):
             header = found
         elif header is None:
@@ -173,4 +175,4 @@ def read_rows(
                 cells = header.cells(line, game)
                 yield Row(number, game, cells.pop("moves"), cells)
             except InputError as error:
-                yield Row(number, game, "", None, str(error))
+                yield Row(number, game, error=str(error))

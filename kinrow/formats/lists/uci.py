@@ -1,5 +1,8 @@
-"""The form of the UCI Connect Four data set: each column's cells from the bottom, as x (the first
-player), o or b (blank), and then the first player's result."""
+"""Reads boards in the form of the UCI Connect Four data set.
+
+A line has each column's cells from the bottom, as x (the first player), o or b (blank), and then
+the first player's result.
+"""
 
 import re
 from string import ascii_lowercase
@@ -12,7 +15,7 @@ _RESULTS = {"win": Result("win", 0), "loss": Result("loss", 1), "draw": Result("
 
 
 def _move_order(stacks: list[str]) -> list[int] | None:
-    """Columns in an order in which the players, taking turns, could have filled them."""
+    """Returns columns in an order in which the players, taking turns, could have filled them."""
     heights, total = [0] * len(stacks), sum(map(len, stacks))
     order: list[int] = []
     dead_ends: set[tuple[int, ...]] = set()
@@ -38,7 +41,7 @@ def _move_order(stacks: list[str]) -> list[int] | None:
 
 
 def cell_names(game: Game) -> list[str]:
-    """As the data set's description names its columns."""
+    """Returns the names that the data set's description gives to its columns."""
     columns = ascii_lowercase[: game.width * game.stacks_stones]
     return [f"{column}{row + 1}" for column in columns for row in range(game.height)]
 
@@ -48,7 +51,7 @@ def is_board(game: Game, text: str) -> bool:
 
 
 def read_board(game: Game, text: str) -> tuple[list[str], Result]:
-    """Moves that lead to the board, and its result. Other fields may come before or after."""
+    """Returns moves that lead to the board, and its result. Other fields are ignored."""
     words, cells = re.findall(r"\w+", text.lower()), game.width * game.height
     result = next((_RESULTS[word] for word in words if word in _RESULTS), Result())
     runs = "".join(word if word in ("x", "o", "b") else " " for word in words).split()
