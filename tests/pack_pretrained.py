@@ -11,12 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
+from kinrow.config.job_files import stored_job
 from kinrow.models.files import load
 from kinrow.players.pretrained import model_file
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.resuming import changed_settings
 from kinrow.runs.status import read_status
+from kinrow.store.run_folder import RunFolder
 
 
 def write_packed(source, target, **origin):
@@ -28,7 +29,7 @@ def write_packed(source, target, **origin):
 
 def main(job, directory, commit):
     folder = RunFolder(Path(directory))
-    if changes := changed_settings(folder.job(), plan_runs(job)[0].job):
+    if changes := changed_settings(stored_job(folder), plan_runs(job)[0].job):
         sys.exit(f"{directory} differs from the shipped {job} in {', '.join(changes)}")
     if read_status(folder).status != "finished":
         sys.exit(f"{directory} has not finished")

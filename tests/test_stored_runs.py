@@ -90,3 +90,18 @@ def test_format_2_runs_carry_on_and_know_their_models(shell, monkeypatch):
     longer = ["--set=budget.rounds=2", "--set=evaluate.against=[]"]
     assert shell.json("run", "table/job.yaml", "--out", "table", *longer)["games"] == 10
     assert "table changed since" in shell.refusal(*tournament, "--set=tournament.games=8")
+
+
+def test_a_run_whose_sections_lost_their_defaults_carries_on(shell, monkeypatch):
+    skip_slow_output(monkeypatch)
+    shutil.copytree(FIXTURES / "format2/partial-sections", "run")
+    command = ["run", "run/mine.yaml", "--out=run", "--set=learner.mutation={sigma: 0.2}"]
+    for rounds in (2, 3):
+        assert shell.json(*command, f"--set=budget.rounds={rounds}")["rounds"] == rounds
+    learner = json.loads(Path("run/kinrow.json").read_text())["job"]["learner"]
+    assert (learner["network"]["hidden"], learner["mutation"]["probability"]) == ([64], 1)
+
+
+def test_a_key_of_format_1_is_unknown_outside_its_run(shell):
+    shutil.copy(FIXTURES / "format1/tuples/job.yaml", ".")
+    assert "learner.rate: unknown key" in shell.refusal("check", "job.yaml")

@@ -8,10 +8,10 @@ import numpy as np
 
 from kinrow.arena.entrants import Entrant
 from kinrow.arena.referee import close_engines, referee_batch
-from kinrow.arena.seats import OUT_OF_TIME, Chooser, Ending
+from kinrow.arena.seats import OUT_OF_TIME, Chooser
 from kinrow.games.base import Game
 from kinrow.games.openings import needs_referee
-from kinrow.native.play import Batch, Records, play_games
+from kinrow.native.play import Batch, Ending, Records, play_games
 from kinrow.players.lockstep import games_at_once
 from kinrow.players.player import Player
 from kinrow.players.pretrained import PretrainedPlayer

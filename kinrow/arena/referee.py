@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from kinrow.arena.seats import Chooser, Ending, Loss, Seat
+from kinrow.arena.seats import Chooser, Loss, Seat
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game, State
 from kinrow.games.openings import needs_referee, opening_state
-from kinrow.native.play import EFFORT, Batch, Records
+from kinrow.native.play import EFFORT, Batch, Ending, Records
 from kinrow.native.rules import NOBODY
 from kinrow.players.balance import check_judge
 from kinrow.players.lockstep import Playing, games_at_once, play_in_lockstep

@@ -5,11 +5,12 @@ import time
 import warnings
 from collections.abc import Iterator
 from numbers import Integral
-from typing import Any, NamedTuple, Protocol, cast
+from typing import Any, Protocol, cast
 
 from kinrow.common.arrays import Array
 from kinrow.common.time_control import TimeControl
 from kinrow.games.base import State
+from kinrow.native.play import Ending
 from kinrow.native.search import Clock
 from kinrow.players.lockstep import Playing, Request
 from kinrow.players.player import Player, next_seed
@@ -25,15 +26,6 @@ _SWAP2_SHARE = 0.1  # of its clock, for each of a built-in player's turns
 
 class Chooser(Protocol):
     def choose(self, state: State) -> str: ...
-
-
-class Ending(NamedTuple):
-    """How a game ended, if not simply by the rules."""
-
-    kind: str  # forfeit, time, resignation or dispute
-    player: str
-    reason: str
-    stderr: str = ""  # after a forfeit, the end of the engine's standard error
 
 
 class Loss(Exception):

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from kinrow.arena.games import run_games
-from kinrow.arena.journal import Entry, Journal
 from kinrow.arena.match import can_pickle
 from kinrow.arena.recording import RecordsFile, played_games
 from kinrow.arena.referee import check_openings, close_engines, engines_among
@@ -20,6 +19,7 @@ from kinrow.games.base import Game
 from kinrow.native.play import Batch, Records
 from kinrow.players.lockstep import games_at_once
 from kinrow.players.player import Player
+from kinrow.store.journal import Entry, Journal
 from kinrow.workers.tasks import InlinePool, Pool, Task
 
 _TASK_SECONDS = 0.25  # aimed at, so that a stop loses little

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from kinrow.cli.output import emit
-from kinrow.common.fields import Alias, Settings
+from kinrow.common.fields import Settings
 from kinrow.common.text import Option
 from kinrow.common.user_code import registered_learners
 from kinrow.config.job import learner_kinds
+from kinrow.config.job_files import shipped_jobs
 from kinrow.games.names import game_kinds
 from kinrow.players.names import PLAYERS
 from kinrow.players.options import SEARCH_OPTIONS
@@ -17,7 +18,6 @@ from kinrow.players.pretrained import PRETRAINED
 from kinrow.players.user import EVALUATOR_OPTIONS
 from kinrow.protocols.names import PROTOCOLS
 from kinrow.report.words import table_lines
-from kinrow.runs.plans import shipped_jobs
 
 Entry = tuple[str, str, dict[str, dict[str, Any]]]  # name, summary, options
 
@@ -33,8 +33,6 @@ def _settings(section: Settings, prefix: str = "") -> Iterator[tuple[str, dict[s
         else:
             option = {"default": value, "help": " ".join((field.description or "").split())}
             yield prefix + name, option
-            for alias in (each for each in field.metadata if isinstance(each, Alias)):
-                yield prefix + alias.name, option | {"alias_of": prefix + name}
 
 
 def _entries(what: str) -> list[Entry]:
@@ -79,7 +77,6 @@ def list_command(arguments: Namespace) -> None:
                 option["help"],
             ]
             for key, option in options.items()
-            if "alias_of" not in option
         ]
         shared_with_next = number + 1 < len(entries) and entries[number + 1][2] == options
         lines = [headings[number], *([] if shared_with_next else table_lines(rows))]

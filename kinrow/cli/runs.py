@@ -13,11 +13,8 @@ from kinrow.cli.projection import project_command
 from kinrow.cli.status import sweep_lines
 from kinrow.common.errors import BusyError, InputError, KinrowError
 from kinrow.common.machine import worker_count
-from kinrow.config.aliases import with_both_names
-from kinrow.config.job import learner_aliases
 from kinrow.report import words
 from kinrow.report.run_page import refresh_report
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.members import Ending, MemberProcesses, ending, members_at_once
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan, plan_runs
@@ -25,6 +22,7 @@ from kinrow.runs.pools import check_pool, open_pool
 from kinrow.runs.runner import Runner
 from kinrow.runs.status import RunStatus, read_status
 from kinrow.runs.stopping import Stopper
+from kinrow.store.run_folder import RunFolder
 
 
 def _run_observed(
@@ -138,5 +136,4 @@ def check_command(arguments: Namespace) -> None:
     job = plans[0].job
     if len(plans) > 1:
         job = job.model_copy(update={"sweep": plans[0].sweep})
-    record = with_both_names(job.model_dump(), learner_aliases(job.kind))
-    emit(arguments, record, [job.as_yaml().rstrip()])
+    emit(arguments, job.model_dump(), [job.as_yaml().rstrip()])

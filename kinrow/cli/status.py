@@ -9,13 +9,12 @@ from kinrow.cli.output import check_csv, emit, emit_csv
 from kinrow.common.errors import InputError
 from kinrow.comparison.contrasts import Comparison
 from kinrow.comparison.groups import StoredRun, distinguishing_settings, setting_text
-from kinrow.config.job import job_synonyms
 from kinrow.report import words
 from kinrow.report.comparison import ONE_SEED, comparison_lines
 from kinrow.report.layout import fitted_lines, wrapped
 from kinrow.report.run_page import write_report
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.status import RunStatus, differing_settings, read_status, run_folders
+from kinrow.store.run_folder import RunFolder
 
 
 def _run_rows(runs: list[StoredRun]) -> list[list[str]]:
@@ -85,8 +84,7 @@ def status_command(arguments: Namespace) -> None:
         rows.append(_flat_status(status, {}))
     for folder, own in zip(folders, differing_settings(folders), strict=True):
         status, lines = read_status(folder), sweep_lines(folders) if folder is folders[0] else []
-        others = {job_synonyms()[key]: own[key] for key in own if key in job_synonyms()}
-        emit(arguments, asdict(status) | {"settings": own | others}, lines)
+        emit(arguments, asdict(status) | {"settings": own}, lines)
         rows.append(_flat_status(status, own))
     emit_csv(arguments, rows)
 

@@ -12,9 +12,9 @@ from kinrow.games.names import find_game
 from kinrow.models.files import load_model
 from kinrow.players.names import add_options, find_player, model_player
 from kinrow.players.player import Player
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.status import differing_settings
 from kinrow.runs.stored_models import stored_models
+from kinrow.store.run_folder import RunFolder
 
 
 class Subject(NamedTuple):

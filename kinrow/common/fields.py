@@ -1,14 +1,14 @@
 """The types of settings in job files. Each reads the text that people write."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from kinrow.common import text
 from kinrow.common.errors import InputError
+from kinrow.common.sections import merge
 
 
 class Settings(BaseModel):
@@ -16,12 +16,23 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
-
-@dataclass(frozen=True)
-class Alias:
-    """In a field's annotation, an older name that jobs may still use for it."""
-
-    name: str
+    @model_validator(mode="before")
+    @classmethod
+    def _merge_sections(cls, given: Any) -> Any:
+        """Merges the keys that are given for a section into that section's default here, so that
+        setting one key changes no other. A section with no keys is as good as none."""
+        if not isinstance(given, dict):
+            return given
+        merged = dict(given)
+        for name, field in cls.model_fields.items():
+            key, default = field.alias or name, field.default
+            if isinstance(default, BaseModel) and isinstance(given.get(key) or {}, dict):
+                own_defaults = default.model_dump(exclude_unset=True, by_alias=True)
+                if given.get(key):
+                    merged[key] = merge(own_defaults, given[key])
+                else:
+                    merged.pop(key, None)
+        return merged
 
 
 def _scalar(read: Callable[[Any], Any]) -> BeforeValidator:

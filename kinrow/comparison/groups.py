@@ -7,9 +7,10 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from kinrow.config.job import Job
+from kinrow.config.job_files import stored_job
 from kinrow.games.names import find_game
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.status import read_status
+from kinrow.store.run_folder import RunFolder
 
 Settings = dict[str, Any]  # by dotted key
 
@@ -28,7 +29,7 @@ class StoredRun:
         self.folder = folder
         self.name = str(folder.path)
         self.manifest = folder.manifest()
-        self.job = self.manifest.job if self.manifest else folder.job()
+        self.job = stored_job(folder)
         self.game = find_game(self.job.game)
         self.status = read_status(folder)
 

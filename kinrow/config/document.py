@@ -6,15 +6,16 @@ a number in base 60 and `1e-3` for text; each setting reads its own text instead
 
 import copy
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from kinrow.common.errors import InputError, quoted
-from kinrow.common.reading import read_text
+from kinrow.common.reading import read_bytes
+from kinrow.common.sections import merge
 
 MAX_BYTES = 256 * 1024
 MAX_NESTING = 16
@@ -33,48 +34,89 @@ def key_name(written: str) -> str:
     return written.strip().lower().replace("-", "_")
 
 
-@dataclass
+class Override(NamedTuple):
+    key: tuple[str, ...]
+    value: Any
+    place: str
+
+
+@dataclass(frozen=True)
 class Document:
+    """A job's keys, from its file and whatever was laid over that, with the place of each."""
+
     source: str
     data: Any = None
     places: dict[Key, str] = field(default_factory=dict)
-    written: dict[Key, str] = field(default_factory=dict)  # for keys given by an older name
-    is_json: bool = False
+    files: tuple[Path, ...] = ()  # its own, and then those that it extends
+    blank: set[Key] = field(default_factory=set)  # keys with nothing after their colon
+    overrides: tuple[Override, ...] = ()  # from --set and from a sweep, in order
 
     def error(self, key: Key, problem: object) -> InputError:
         """Names the key, and where it or the nearest section around it was written."""
         ancestors = (key[:length] for length in range(len(key), 0, -1))
         place = next((self.places[k] for k in ancestors if k in self.places), self.source)
-        parts = (self.written.get(key[:depth], part) for depth, part in enumerate(key, 1))
-        dotted = ".".join(part for part in parts if isinstance(part, str))
+        dotted = ".".join(part for part in key if isinstance(part, str))
         return InputError(f"{place}: {dotted}: {problem}" if dotted else f"{place}: {problem}")
 
-    def with_value(
-        self, dotted: str, value: Any, place: str, synonyms: Mapping[str, str] | None = None
-    ) -> "Document":
-        """`synonyms` gives a dotted key's other name. A value under that name is replaced too, and
-        the key keeps its turn among the others, which numbers a sweep's runs."""
-        key: list[str] = [key_name(part) for part in dotted.split(".")]
+    def with_value(self, dotted: str, value: Any, place: str) -> "Document":
+        """Sets a dotted key. If the value is a section, it is merged in key by key."""
+        key = tuple(key_name(part) for part in dotted.split("."))
         if key[0] == "sweep" and len(key) > 1:  # a sweep's own keys are dotted
-            key = ["sweep", ".".join(key[1:])]
-            other = (synonyms or {}).get(key[1])
-        else:
-            other = (synonyms or {}).get(".".join(key), "").rpartition(".")[2] or None
-        kept = {k: at for k, at in self.places.items() if k[: len(key)] != tuple(key)}
-        changed = replace(self, data=copy.deepcopy(self.data), places=kept)
-        section = changed.data
+            key = ("sweep", ".".join(key[1:]))
+        data = section = copy.deepcopy(self.data)
+        places = dict(self.places)
         for depth, part in enumerate(key, 1):
-            changed.places.setdefault(tuple(key[:depth]), place)
+            places.setdefault(key[:depth], place)
             if not isinstance(section, dict):
                 raise InputError(f"{place}: {'.'.join(key[: depth - 1])} has no keys of its own")
             if depth == len(key):
-                items = [(part if name == other else name, v) for name, v in section.items()]
-                section.clear()
-                section.update([*items, (part, value)])
+                section[part] = merge(section.get(part), copy.deepcopy(value))
             elif section.get(part) is None:
                 section[part] = {}
             section = section[part]
-        return changed
+        places |= dict.fromkeys(_keys_in(value, key), place)
+        overrides = (*self.overrides, Override(key, value, place))
+        return _tidied(replace(self, data=data, places=places, overrides=overrides))
+
+    def over(self, base: "Document") -> "Document":
+        """Merges this document's keys into another's. A section with no keys changes nothing."""
+        data = copy.deepcopy(self.data)
+        for key in self.blank:
+            if isinstance(_value_at(base.data, key), dict) and _value_at(data, key[:-1]):
+                _value_at(data, key[:-1])[key[-1]] = {}
+        places, files = base.places | self.places, self.files + base.files
+        return _tidied(Document(self.source, merge(base.data, data), places, files))
+
+    def folders(self) -> list[str]:
+        """Returns the folders of the files that were read, where a user's modules may lie."""
+        return [str(path.absolute().parent) for path in self.files]
+
+    def merged_keys(self) -> set[str]:
+        """Returns the file's dotted keys inside the sections that --set or a sweep gave."""
+        given = {inner for key, value, _ in self.overrides for inner in _keys_in(value, key)}
+        sections = [key for key, value, _ in self.overrides if isinstance(value, dict)]
+        inside = {key for each in sections for key in _keys_in(_value_at(self.data, each), each)}
+        return {".".join(map(str, key)) for key in inside - given}
+
+
+def _value_at(data: Any, key: Key) -> Any:
+    for part in key:
+        data = data.get(part) if isinstance(data, dict) else None
+    return data
+
+
+def _keys_in(value: Any, key: Key) -> Iterator[Key]:
+    """Yields the key of a value, and the keys of everything inside it."""
+    yield key
+    if isinstance(value, dict | list):
+        for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _keys_in(inner, (*key, name))
+
+
+def _tidied(document: Document) -> Document:
+    """Forgets the places of the keys that are gone."""
+    keys = set(_keys_in(document.data, ()))
+    return replace(document, places={k: at for k, at in document.places.items() if k in keys})
 
 
 class _Reader:
@@ -88,7 +130,7 @@ class _Reader:
         return f"{source}, line {mark.line + 1}" if mark and self._numbered else source
 
     def check_limits(self, text: str) -> None:
-        """On the stream of events, before anything recurses."""
+        """Checks the stream of events, before anything recurses."""
         depth = aliases = 0
         for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):
             depth += isinstance(event, yaml.CollectionStartEvent)
@@ -136,6 +178,8 @@ class _Reader:
                 first = self.document.places[*key, name].rpartition(", ")[2]
                 raise InputError(f"{place}: key {quoted(name)} is also at {first}; keep one")
             self.document.places[*key, name] = place
+            if value.value == "" and value.tag.endswith(":null"):
+                self.document.blank.add((*key, name))
             own[name] = self.plain(value, (*key, name), depth + 1)
         return merged | own
 
@@ -159,13 +203,25 @@ def parse(text: str, source: str, numbered: bool = True) -> Document:
             f"{reader.place(error.problem_mark)}: this is not valid YAML: {problem}. "
             "Check the indentation, brackets and quotes, and the space after each key's colon"
         ) from None
+    except yaml.reader.ReaderError:
+        raise InputError(f"{source}: remove the control character there") from None
+    return replace(reader.document, data=None if root is None else reader.plain(root, ()))
+
+
+def _decoded(data: bytes, source: str) -> str:
+    try:
+        text = yaml.reader.Reader(data).buffer.strip("\0\ufeff")
     except yaml.reader.ReaderError as error:
-        line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"{source}, line {line}: remove the control character there") from None
-    reader.document.data = None if root is None else reader.plain(root, ())
-    reader.document.is_json = bool(re.match(r'\s*{\s*"', text))
-    return reader.document
+        line = data.count(b"\n", 0, error.position) + 1
+        if error.encoding == "unicode" and error.character:
+            raise InputError(f"{source}, line {line}: remove the control character there") from None
+        raise InputError(
+            f"{source}, line {line}: this is not UTF-8 text; save the file as UTF-8"
+        ) from None
+    # Text that is pasted from a web page has no-break spaces.
+    return "\n".join(text.splitlines()).replace("\xa0", " ") + "\n"
 
 
 def read_document(path: Path) -> Document:
-    return parse(read_text(path, MAX_BYTES, "a job file"), str(path))
+    text = _decoded(read_bytes(path, MAX_BYTES, "a job file"), str(path))
+    return replace(parse(text, str(path)), files=(path,))

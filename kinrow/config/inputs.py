@@ -1,13 +1,9 @@
 """Reads the players and files that a job names, and takes a digest of each."""
 
 import contextlib
-import hashlib
 import os
-import sys
 from collections.abc import Iterable
 from pathlib import Path
-
-import numpy as np
 
 from kinrow.common.errors import InputError
 from kinrow.formats.record import Record
@@ -17,19 +13,8 @@ from kinrow.models import files
 from kinrow.models.base import Arrays, Model
 from kinrow.players.names import find_player
 from kinrow.players.player import Player
-from kinrow.players.user import UserPlayer
+from kinrow.store.digests import file_digests, model_digest, player_digests
 from kinrow.training.inputs import DEFAULT_CORES
-
-MODULE = "module "  # begins the name of the digest of a user's module
-
-
-def model_digest(model: Model) -> str:
-    """Of the weights alone, so a copy or a checkpoint of one model has the same."""
-    digest = hashlib.sha256(model.kind.encode())
-    for name, array in sorted(model.arrays().items()):
-        digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
-        digest.update(np.ascontiguousarray(array).data)
-    return digest.hexdigest()
 
 
 class JobInputs:
@@ -39,26 +24,11 @@ class JobInputs:
         self.digests: dict[str, str] = {}  # by the name that the job gives
 
     def note_player(self, player: object) -> None:
-        if isinstance(player, Player) and player.model:
-            self.digests[player.name] = model_digest(player.model)
-        if isinstance(player, UserPlayer):
-            self.note_code(type(player.own))
-
-    def note_code(self, own_type: type) -> None:
-        """Only the file that defines the class, and not what that imports."""
-        if file := getattr(sys.modules.get(own_type.__module__), "__file__", None):
-            with contextlib.suppress(OSError):
-                digest = hashlib.sha256(Path(file).read_bytes()).hexdigest()
-                self.digests[MODULE + own_type.__module__] = digest
+        self.digests |= player_digests(player)
 
     def note_file(self, name: str) -> Path:
-        """A pipe can be read only once, so it gets no digest."""
-        path = Path(name).expanduser()
-        with contextlib.suppress(OSError):  # its reader will give the reason
-            if path.is_file():
-                with path.open("rb") as file:
-                    self.digests[name] = hashlib.file_digest(file, "sha256").hexdigest()
-        return path
+        self.digests |= file_digests(name)
+        return Path(name).expanduser()
 
     def note_players_found(self, names: Iterable[str]) -> None:
         """Passes over outside engines, and models that are gone."""

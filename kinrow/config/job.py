@@ -2,9 +2,8 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, Self, TypeVar, get_args
 
 import yaml
 from pydantic import AfterValidator, ValidationError
@@ -14,14 +13,15 @@ from kinrow.common.errors import InputError, quoted, unknown
 from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, choice, count
 from kinrow.common.limits import MAX_CORES, MAX_GAMES
 from kinrow.common.plugins import discover
+from kinrow.common.sections import dotted
 from kinrow.common.text import MAX_SEED
 from kinrow.common.user_code import PREFIX, call_checking, registered_learners
-from kinrow.config.aliases import Aliases, aliases_of, synonyms, with_current_names
 from kinrow.config.document import Document, Key
 from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
 from kinrow.learners.base import Learner
 from kinrow.learners.user import UserLearner, user_learner_type
+from kinrow.store.digests import module_digests
 from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.workers.slurm import SlurmSettings
 
@@ -56,7 +56,14 @@ class Evaluation(Settings):
     opening_plies: Annotated[int, count(0, 1000)] | None = None
     move_time: Duration | None = None
     elo: EloSettings = EloSettings()
-    best_by: Annotated[str, choice("score", "elo")] = "score"  # see `with_default_best_by`
+    best_by: Annotated[str, choice("score", "elo")] = "score"
+
+    def with_default_best_by(self) -> Self:
+        """A job that names no players to judge its models chooses the best one by Elo."""
+        given = self.model_fields_set
+        if "best_by" in given or ("against" in given and self.against):
+            return self
+        return self.model_copy(update={"best_by": "elo"})
 
 
 class Checkpoints(Settings):
@@ -100,7 +107,7 @@ class Job(Settings):
         inputs = inputs or JobInputs(game)
         inputs.cores = self.cores
         if not (kind := learner_kinds().get(name)):
-            inputs.note_code(user_learner_type(name))
+            inputs.digests |= module_digests(user_learner_type(name))
             return UserLearner(name, game, settings, inputs)
         return kind(game, kind.settings_type(**settings), inputs)
 
@@ -114,38 +121,12 @@ class Job(Settings):
 
     def dotted(self) -> dict[str, Any]:
         """The settings that decide what the job computes, by their dotted keys."""
-        return dict(flatten(self.model_dump(exclude=set(INCIDENTAL))))
-
-
-def flatten(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in section.items():
-        if isinstance(value, dict):
-            yield from flatten(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
+        return dict(dotted(self.model_dump(exclude=set(INCIDENTAL))))
 
 
 @cache
 def learner_kinds() -> dict[str, type[Learner[Any]]]:
     return discover("kinrow.learners", "LEARNERS")
-
-
-def learner_aliases(kind: str) -> Aliases:
-    learner = learner_kinds().get(kind)
-    return dict(aliases_of(learner.settings_type, ("learner",))) if learner else {}
-
-
-@cache
-def job_synonyms() -> dict[str, str]:
-    """Of every learner, since an override or a sweep may change the kind after setting a key."""
-    return synonyms({k: v for kind in learner_kinds() for k, v in learner_aliases(kind).items()})
-
-
-def modernised(document: Document) -> Document:
-    """The document with its learner's keys under their current names."""
-    learner = document.data.get("learner") if isinstance(document.data, dict) else None
-    kind = learner.get("kind") if isinstance(learner, dict) else None
-    return with_current_names(document, learner_aliases(str(kind).strip().lower()))
 
 
 def _keys_of(section: Any, key: Key) -> list[str]:
@@ -173,21 +154,9 @@ def _validated(section: type[S], data: Any, document: Document, at: Key) -> S:
     raise document.error((*at, *key), problem)
 
 
-def _without_empty_sections(data: Any, section: type[Settings]) -> Any:
-    """A section whose lines are all commented out is as good as none."""
-    if not isinstance(data, dict):
-        return data
-    tidied = dict(data)
-    for name, field in section.model_fields.items():
-        inner = field.annotation
-        if name in data and isinstance(inner, type) and issubclass(inner, Settings):
-            tidied[name] = _without_empty_sections(data[name] or {}, inner)
-    return tidied
-
-
 def read_heading(document: Document) -> Job | None:
     """A job of the document's name, revision and game alone. None if one of those is wrong."""
-    data = document.data if isinstance(document.data, dict) else {}
+    data = document.data
     with contextlib.suppress(ValidationError):
         return Job(**{key: data[key] for key in ("name", "revision", "game") if key in data})
     return None
@@ -199,7 +168,7 @@ def _user_settings(kind: str, settings: dict[str, Any], document: Document) -> d
         section = user_learner_type(kind).settings_type
     except InputError as error:
         raise document.error(("learner", "kind"), error) from None
-    settings, what = _without_empty_sections(settings, section), f"the settings of {kind}"
+    what = f"the settings of {kind}"
     filled = call_checking(what, _validated, section, settings, document, ("learner",))
     return dict(filled.model_dump(mode="json", by_alias=True))
 
@@ -211,7 +180,6 @@ def _learner_section(given: dict[str, Any], document: Document, stored: bool) ->
     written = str(settings.pop("kind")).strip()
     if (kind := written.lower()) in kinds:
         section = kinds[kind].settings_type
-        settings = _without_empty_sections(settings, section)
         return {"kind": kind, **_validated(section, settings, document, ("learner",)).model_dump()}
     if kind.startswith(PREFIX):
         kind = PREFIX + written[len(PREFIX) :].strip()
@@ -224,12 +192,7 @@ def _learner_section(given: dict[str, Any], document: Document, stored: bool) ->
 def read_job(document: Document, stored: bool = False) -> Job:
     """Checks each key on its own, and imports a user's learner to check its settings. For a job
     `stored` in a run's folder it imports and reads nothing, so that always opens, and safely."""
-    if not isinstance(document.data, dict):
-        raise document.error(
-            (), "a job needs the keys game, learner and budget, as in 'game: gomoku'"
-        )
-    document = modernised(document)
-    job = _validated(Job, _without_empty_sections(document.data, Job), document, ())
+    job = _validated(Job, document.data, document, ())
     if job.tournament:
         if (
             job.learner is not None
@@ -248,15 +211,7 @@ def read_job(document: Document, stored: bool = False) -> Job:
             raise document.error((key,), "this key is required")
     if not any(job.budget.model_dump().values()):
         raise document.error(("budget",), "give at least one of rounds, games and time")
-    return job.model_copy(update={"learner": _learner_section(job.learner or {}, document, stored)})
-
-
-def with_default_best_by(job: Job, document: Document, begun: Job | None) -> Job:
-    """A job that names no judges chooses its best model by Elo. But a run that has `begun` to
-    choose by the score against the same players, as all did before there was an Elo, goes on."""
-    written, evaluation = document.data.get("evaluate") or {}, job.evaluate
-    if job.tournament or "best_by" in written or ("against" in written and evaluation.against):
-        return job
-    if begun and (begun.evaluate.best_by, begun.evaluate.against) == ("score", evaluation.against):
-        return job
-    return job.model_copy(update={"evaluate": evaluation.model_copy(update={"best_by": "elo"})})
+    learner = _learner_section(job.learner or {}, document, stored)
+    return job.model_copy(
+        update={"learner": learner, "evaluate": job.evaluate.with_default_best_by()}
+    )

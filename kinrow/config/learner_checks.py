@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from kinrow.config.document import Document, Key
-from kinrow.config.job import Job, job_synonyms
+from kinrow.config.job import Job
 from kinrow.learners.base import Learner
 from kinrow.training.checks import changed_keys
 
@@ -22,7 +22,7 @@ def _is_from_set(dotted: str, document: Document) -> bool:
 
 def _is_swept(dotted: str, swept: Collection[str]) -> bool:
     names = {".".join(map(str, key)) for key in _enclosing(dotted)}
-    return not names.isdisjoint(swept) or job_synonyms().get(dotted) in swept
+    return not names.isdisjoint(swept)
 
 
 def _check_settings(learner: Learner[Any], document: Document, swept: Collection[str]) -> list[str]:

@@ -6,8 +6,7 @@ from itertools import product
 from typing import Any
 
 from kinrow.common.errors import InputError, quoted
-from kinrow.config.document import Document, parse
-from kinrow.config.job import job_synonyms
+from kinrow.config.document import Document, key_name, parse
 
 MAX_SWEEP = 1000
 
@@ -18,21 +17,21 @@ def with_overrides(document: Document, overrides: Sequence[str]) -> Document:
         if not equals or not key.strip():
             raise InputError(f"--set {quoted(override)}: write key=value, as in budget.rounds=80")
         place = f"--set {key.strip()}"
+        if key_name(key) == "extends":
+            raise InputError(f"{place}: only a job file can extend another")
         parsed = parse(value, place, numbered=False).data
-        document = document.with_value(key, parsed, place, job_synonyms())
+        document = document.with_value(key, parsed, place)
     return document
 
 
 def sweep_members(document: Document, sweep: dict[str, Any]) -> list[Document]:
-    """Every combination; the last key changes fastest."""
+    """Returns a job for each combination of values. The last key changes fastest."""
     for key, values in sweep.items():
         if not isinstance(values, list) or not values:
             problem = "a sweep maps each dotted key to a list, as in 'learner.woods: [4, 8]'"
             raise document.error(("sweep", key), problem)
-        if key.partition(".")[0] in ("sweep", "name", "revision"):
+        if key.partition(".")[0] in ("sweep", "name", "revision", "extends"):
             raise document.error(("sweep", key), "this key cannot be swept")
-        if (other := job_synonyms().get(key)) in sweep:
-            raise document.error(("sweep", key), f"{other} is the same setting; keep one")
     if (runs := math.prod(map(len, sweep.values()))) > MAX_SWEEP:
         raise document.error(("sweep",), f"it makes {runs:,} runs; the limit is {MAX_SWEEP:,}")
     base, members = document.with_value("sweep", None, document.source), []
@@ -41,6 +40,6 @@ def sweep_members(document: Document, sweep: dict[str, Any]) -> list[Document]:
         member = base
         for key, value in zip(sweep, values, strict=True):
             place = document.places.get(("sweep", key), whole_place)
-            member = member.with_value(key, value, place, job_synonyms())
+            member = member.with_value(key, value, place)
         members.append(member)
     return members

@@ -12,7 +12,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import SettingError, blaming
-from kinrow.common.fields import Alias, Probability, Settings, count, number
+from kinrow.common.fields import Probability, Settings, count, number
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
 from kinrow.models.lines import LineLayout
@@ -32,17 +32,17 @@ from kinrow.training.shards import ParallelSettings, Width, beside
 class LineSettings(Settings):
     network: LineNetworkSettings = LineNetworkSettings()
     self_play: SelfPlaySettings = SelfPlaySettings(player="nodes=500,reductions=on,epsilon=0.01")
-    balanced_openings: Annotated[Probability, Alias("even_openings")] = 0.5
+    balanced_openings: Probability = 0.5
     """the share of games that start from a cluster of stones which the model judges even"""
-    buffer_size: Annotated[int, count(1, 10_000_000), Alias("store")] = 20_000
+    buffer_size: Annotated[int, count(1, 10_000_000)] = 20_000
     """games that the replay buffer keeps; the oldest go first"""
     buffer_growth: Probability | None = None
     """round n learns from the last 2 x n^buffer_growth rounds' games; default the whole buffer"""
-    samples: Annotated[int, count(1, 10_000_000), Alias("draws")] = 4000
+    samples: Annotated[int, count(1, 10_000_000)] = 4000
     """games sampled from the replay buffer and learnt from, in a round"""
-    batch_size: Annotated[int, count(1, 1024), Alias("batch")] = 16
+    batch_size: Annotated[int, count(1, 1024)] = 16
     """games a step"""
-    policy_weight: Annotated[float, number(0, 100), Alias("moves")] = 0.1
+    policy_weight: Annotated[float, number(0, 100)] = 0.1
     """the weight of the policy loss, where that of the value loss is 1"""
     optimiser: OptimiserSettings = OptimiserSettings(learning_rate=0.004, decay_rounds=20)
     parallel: ParallelSettings = ParallelSettings()

@@ -14,7 +14,6 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import SettingError, blaming
 from kinrow.common.fields import (
     ONE_OR_MORE,
-    Alias,
     Probability,
     Settings,
     Text,
@@ -40,9 +39,9 @@ _TASKS = 16  # for each generation
 
 
 class Mutation(Settings):
-    sigma: Annotated[float, number(0, 100), Alias("rate")] = 0.05
+    sigma: Annotated[float, number(0, 100)] = 0.05
     """the standard deviation of the noise, which is clipped at twice that"""
-    probability: Annotated[Probability, Alias("share")] = 1
+    probability: Probability = 1
     """the chance that a mutation changes each weight"""
 
 

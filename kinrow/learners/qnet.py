@@ -17,7 +17,6 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import SettingError, blaming
 from kinrow.common.fields import (
     ONE_OR_MORE,
-    Alias,
     Probability,
     Settings,
     Switch,
@@ -50,11 +49,9 @@ from kinrow.workers.tasks import Task
 
 
 class Softmax(Settings):
-    inverse_temperature: Annotated[float, number(0, 1000), Alias("start")] = 8
+    inverse_temperature: Annotated[float, number(0, 1000)] = 8
     """the inverse temperature that moves are drawn with"""
-    annealing_games: Annotated[Annotated[int, count(1, 10**15)] | None, Alias("games_a_unit")] = (
-        None
-    )
+    annealing_games: Annotated[int, count(1, 10**15)] | None = None
     """games over which the inverse temperature rises by 1"""
 
     def after(self, games: int) -> float:
@@ -76,7 +73,7 @@ class QSettings(Settings):
     """online: a game's last Q grows by step_size x the reward, and does not move towards it"""
     colour_games: Annotated[int, count(1, 10**15)] = 1
     """online: against an opponent, the games in a row with one colour"""
-    batch_size: Annotated[int, count(1, 1024), Alias("batch")] = 16
+    batch_size: Annotated[int, count(1, 1024)] = 16
     """games a step; their gradients are summed"""
     replicas: Annotated[int, count(1, 1024)] = 1
     """copies that learn separately for a round, each on a core, and are then averaged; for 2
@@ -86,7 +83,7 @@ class QSettings(Settings):
     softmax: Softmax = Softmax()
     opening_plies: Annotated[int, count(0, 1000)] = 4
     """a game starts with up to this many random moves"""
-    step_size: Annotated[Probability, Alias("step")] = 1
+    step_size: Probability = 1
     """how far a target moves from the old Q towards the return"""
     trace_decay: Probability = 0.7
     """lambda: 0 is one-step Q-learning, and 1 learns from results alone"""

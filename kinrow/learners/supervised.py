@@ -10,7 +10,7 @@ from typing import Annotated
 import numpy as np
 
 from kinrow.common.errors import InputError, SettingError, blaming
-from kinrow.common.fields import ONE_OR_MORE, Alias, Probability, Text, choice, count
+from kinrow.common.fields import ONE_OR_MORE, Probability, Text, choice, count
 from kinrow.games.base import Game
 from kinrow.learners.base import Report, TrainerLearner
 from kinrow.models.base import Arrays, Model
@@ -54,7 +54,7 @@ class SupervisedSettings(ShapeSettings):
     """further random moves, at most, that a game starts with"""
     records: Annotated[list[Text], ONE_OR_MORE] = []
     """files of games to learn from instead; each position's label is its game's result"""
-    buffer_size: Annotated[int, count(1, 10_000_000), Alias("store")] = 50_000
+    buffer_size: Annotated[int, count(1, 10_000_000)] = 50_000
     """the most labelled games kept; each round passes over them all, and the oldest go first"""
     test_share: Probability = 0.1
     """the share of positions kept out of training, as the test set"""

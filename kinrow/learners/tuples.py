@@ -13,7 +13,6 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, blaming
 from kinrow.common.fields import (
-    Alias,
     PlayerOptions,
     Probability,
     Settings,
@@ -58,9 +57,9 @@ class TupleSettings(Settings):
     """how the model plays them"""
     variety: Probability = 0
     """the chance of playing the second or third best move, where that is nearly as good"""
-    learning_rate: Annotated[float, number(0, 100), Alias("rate")] = 4
+    learning_rate: Annotated[float, number(0, 100)] = 4
     """the largest step of a position's sum, as a multiple of its error"""
-    decay_rounds: Annotated[int, count(1, 10**9), Alias("halved_after")] = 30
+    decay_rounds: Annotated[int, count(1, 10**9)] = 30
     """rounds until the rate is a half; after twice as many it is a third, and so on"""
     trace_decay: Probability = 0.6
     """TD's lambda: 1 learns from results alone, 0 from the next search alone"""

@@ -10,7 +10,6 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.common.errors import SettingError, blaming
 from kinrow.common.fields import (
-    Alias,
     PlayerOptions,
     Probability,
     Settings,
@@ -48,13 +47,13 @@ class Targets(Settings):
     shorten_after: Rounds = 0
     """lambda: rounds until trace_decay falls by a fifth, as it does again each time that the rounds
     double; 0 is never"""
-    step_size: Annotated[Probability, Alias("step")] = 0.015
+    step_size: Probability = 0.015
     """td: how far a target moves from the position's value towards the next one's"""
     discount: Probability = 1
     """td: multiplies the next position's chance of winning"""
     margin: Annotated[float, number(0, 1000)] = 0
     """in a game with points, its end is worth tanh(lead / margin); 0 counts the result alone"""
-    subsample: Annotated[Probability, Alias("share")] = 1
+    subsample: Probability = 1
     """the share of positions to learn from, drawn at random; those of one game are much alike"""
 
     def rule(self, age: int) -> Callable[[Episodes], Array]:

@@ -67,6 +67,15 @@ EFFORT = np.dtype(
 )
 
 
+class Ending(NamedTuple):
+    """How a game ended, if not simply by the rules."""
+
+    kind: str  # forfeit, time, resignation or dispute
+    player: str
+    reason: str
+    stderr: str = ""  # after a forfeit, the end of the engine's standard error
+
+
 class Records(NamedTuple):
     """As kr_records in kinrow.h. What was not asked for is empty."""
 

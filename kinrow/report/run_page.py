@@ -29,9 +29,9 @@ from kinrow.report import words
 from kinrow.report.charts import Chart, Line
 from kinrow.report.curves import Curves
 from kinrow.report.templates import board_layout, render
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.ownership import is_own_report
 from kinrow.runs.status import run_folders
+from kinrow.store.run_folder import RunFolder
 
 _MAX_DRAWN = 24  # runs whose shapes and games are shown; all are in the tables and charts
 

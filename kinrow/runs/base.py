@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 from kinrow.common.disk import WriteError, write_text
 from kinrow.common.errors import KinrowError
 from kinrow.common.json_text import to_json
+from kinrow.config.job import Job
 from kinrow.formats.record import Record
-from kinrow.runs.folder import Progress, RunFolder
-from kinrow.runs.manifest import Manifest
 from kinrow.runs.observer import Observer
 from kinrow.runs.status import RunStatus, read_status, write_status
 from kinrow.runs.stopping import Stopped
 from kinrow.store.lock import RunLock
+from kinrow.store.manifest import Manifest
+from kinrow.store.run_folder import Progress, RunFolder
 from kinrow.workers.tasks import Pool
 
 _SAMPLE_GAMES = 12
@@ -39,6 +40,7 @@ def _sample(record: Record) -> dict[str, Any]:
 
 
 class RunContext(NamedTuple):
+    job: Job
     manifest: Manifest
     folder: RunFolder
     lock: RunLock
@@ -48,8 +50,7 @@ class RunContext(NamedTuple):
 
 class Run(ABC):
     def __init__(self, context: RunContext) -> None:
-        manifest, self._folder, self._lock, self._pool, self._observer = context
-        self._job = manifest.job
+        self._job, _, self._folder, self._lock, self._pool, self._observer = context
         before = read_status(self._folder)
         totals = before.rounds, before.games, before.seconds
         self._progress = Progress(*totals, before.best_round, cpu_seconds=before.cpu_seconds)

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from kinrow.arena.journal import Journal
 from kinrow.arena.seats import Chooser
 from kinrow.arena.statistics import MatchResult
 from kinrow.common.disk import write_text
@@ -18,9 +17,10 @@ from kinrow.games.base import Game
 from kinrow.games.openings import DiagramBook
 from kinrow.native.play import Batch
 from kinrow.protocols.client import EngineClient
-from kinrow.runs.folder import RunFolder
-from kinrow.runs.resuming import replaced
+from kinrow.store.journal import Journal
 from kinrow.store.lock import RunLock
+from kinrow.store.manifest import replaced
+from kinrow.store.run_folder import RunFolder
 
 FORMAT = 1
 _ADVICE = "Use --out for another folder"

@@ -7,10 +7,12 @@ from pathlib import Path
 from kinrow.common.disk import WriteError, encode_text, write_text
 from kinrow.common.errors import InputError
 from kinrow.config.job import Job
+from kinrow.config.job_files import stored_job
 from kinrow.models.files import CHUNK_FOLDER
-from kinrow.runs.folder import RunFolder
-from kinrow.runs.manifest import text_digest
 from kinrow.runs.parts import SUFFIX
+from kinrow.store import migrate
+from kinrow.store.digests import text_digest
+from kinrow.store.run_folder import RunFolder
 
 _REPORT_START = (
     b'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
@@ -43,17 +45,16 @@ def is_own_job_file(folder: RunFolder) -> bool:
         return not folder.job_file.is_symlink()
     text = folder.job_file.read_bytes()
     if manifest := folder.manifest():
-        is_cut_short = encode_text(manifest.job.as_yaml()).startswith(text)
+        is_cut_short = encode_text(stored_job(folder).as_yaml()).startswith(text)
         return bool(manifest.job_file) and (manifest.job_file == text_digest(text) or is_cut_short)
-    # Format 1 has no manifest. It wrote every key, in this order.
-    return folder.holds_run() and text.startswith(b"name: ") and text.endswith(b"\nsweep: null\n")
+    return folder.holds_run() and migrate.is_format_1_job_file(text)
 
 
 def archive(folder: RunFolder) -> Path:
     """Moves the run to a new folder beside this one, and leaves all else."""
     job = None
     with contextlib.suppress(InputError):
-        job = folder.job()
+        job = stored_job(folder)
     paths = outputs(folder, job) + [folder.report_file] * is_own_report(folder.report_file)
     paths += [folder.job_file] * is_own_job_file(folder) + [
         folder.notice_file,

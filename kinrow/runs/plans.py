@@ -14,14 +14,15 @@ from kinrow.arena.patterns import is_pattern
 from kinrow.arena.recording import RecordsFile
 from kinrow.arena.referee import check_openings
 from kinrow.arena.tournament import MAX_GAMES, MAX_PLAYERS
-from kinrow.common.errors import InputError, SettingError, quoted, unknown
+from kinrow.common.errors import InputError, SettingError, quoted
 from kinrow.common.machine import available_memory
 from kinrow.common.time_control import time_control
 from kinrow.common.user_code import add_module_folders, names_code
 from kinrow.common.watcher import Watcher
-from kinrow.config.document import Document, read_document
+from kinrow.config.document import Document
 from kinrow.config.inputs import JobInputs
-from kinrow.config.job import Job, modernised, read_heading, read_job, with_default_best_by
+from kinrow.config.job import Job, read_heading, read_job
+from kinrow.config.job_files import find_job, read_job_file, stored_job
 from kinrow.config.learner_checks import check_learner
 from kinrow.config.overrides import sweep_members, with_overrides
 from kinrow.formats.openings import read_openings
@@ -33,30 +34,11 @@ from kinrow.native.play import Batch
 from kinrow.players.names import model_player, with_options
 from kinrow.players.options import lookup_settings, search_settings
 from kinrow.players.player import Player
-from kinrow.runs.folder import RunFolder
-from kinrow.runs.revisions import stored_revision
+from kinrow.runs.revisions import earlier_revision, keys_left_out, with_begun_defaults
+from kinrow.store.run_folder import RunFolder
 from kinrow.training.inputs import DEFAULT_CORES
 
 _OPENINGS_TRIED = 100
-
-
-def shipped_jobs() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    folder = package / "jobs" if (package / "jobs").is_dir() else package.parent / "jobs"
-    paths = sorted(folder.glob("*.yaml")) + sorted(folder.glob("*/*.yaml"))
-    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in paths}
-
-
-def find_job(name: str | os.PathLike[str]) -> Path:
-    path, shipped = Path(os.path.expanduser(name)), shipped_jobs()  # noqa: PTH111 (never raises)
-    if os.path.exists(path) and not path.is_dir():  # noqa: PTH110
-        return path
-    short = str(name).lower().removeprefix("jobs/").removesuffix(".yaml")
-    if short in shipped:
-        return shipped[short]
-    raise InputError(
-        f"there is no job file {quoted(name)}, and it is an {unknown('job', short, shipped)}"
-    )
 
 
 def _check_can_play(entrant: Entrant, openings: Batch) -> None:
@@ -79,6 +61,7 @@ class Plan:
     folder: Path
     document: Document
     sweep: dict[str, Any] | None  # that it is a run of
+    defaults: list[str]  # the keys that the job leaves out
     newer: Document | None = None  # the job file, where the run keeps to an earlier revision
 
     @contextmanager
@@ -235,8 +218,26 @@ class Plan:
 
 def _begun_job(folder: RunFolder) -> Job | None:
     with suppress(InputError, OSError):  # the resume check will give the reason
-        return folder.job() if folder.holds_run() else None
+        return stored_job(folder) if folder.holds_run() else None
     return None
+
+
+def _plan(
+    document: Document,
+    written: Document,
+    heading: Job,
+    folder: Path,
+    sweep: dict[str, Any] | None,
+    resuming: bool,
+) -> Plan:
+    run = RunFolder(folder)
+    if not (resuming and (begun := _begun_job(run))):
+        job = read_job(document)
+        return Plan(job, folder, document, sweep, keys_left_out(job, document))
+    if stored := earlier_revision(run, begun, heading, document):
+        return Plan(read_job(stored), folder, stored, sweep, [], newer=written)
+    document, defaults = with_begun_defaults(run, begun, read_job(document), document)
+    return Plan(read_job(document), folder, document, sweep, defaults)
 
 
 def plan_runs(
@@ -249,23 +250,18 @@ def plan_runs(
     """The job's one run, or a sweep's runs in numbered folders, or the one at `index`. When
     `resuming`, a run that began under an earlier revision of the job is planned as it stored it."""
     path = find_job(job)
-    document = written = read_document(path)
-    if isinstance(document.data, dict):
-        document = with_overrides(document, overrides)
+    written = read_job_file(path)
+    document = with_overrides(written, overrides)
     if names_code(str(document.data)):
-        add_module_folders([str(path.absolute().parent)])
-    sweep = document.data.get("sweep") if isinstance(document.data, dict) else None
+        add_module_folders(document.folders())
+    sweep = document.data.get("sweep")
     sweep = sweep if isinstance(sweep, dict) else None  # the schema refuses anything else
     plans = []
     for number, member in enumerate(sweep_members(document, sweep) if sweep else [document]):
         heading = read_heading(member) or read_job(member)
         folder = Path("runs", heading.name or path.stem) if out is None else Path(out)
         folder = folder / str(number) if sweep else folder
-        stored = stored_revision(RunFolder(folder), heading, member) if resuming else None
-        member = modernised(stored or member)
-        begun = _begun_job(RunFolder(folder)) if resuming else None
-        planned = with_default_best_by(read_job(member), member, begun)
-        plans.append(Plan(planned, folder, member, sweep, written if stored else None))
+        plans.append(_plan(member, written, heading, folder, sweep, resuming))
     if index is None:
         return plans
     if not sweep:

@@ -17,14 +17,14 @@ from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.config.job import read_job
 from kinrow.games.names import find_game
-from kinrow.runs.checkpoints import Checkpoints, OpenRound
-from kinrow.runs.folder import Progress, RunFolder
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan
 from kinrow.runs.runner import Runner
 from kinrow.runs.scoring import SCORING, TRAINING, Scorer
 from kinrow.runs.stopping import Stopper
 from kinrow.runs.training import play_round
+from kinrow.store.checkpoints import Checkpoints, OpenRound
+from kinrow.store.run_folder import Progress, RunFolder
 from kinrow.training.rounds import Round
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.process import Worker

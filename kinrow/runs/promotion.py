@@ -13,9 +13,9 @@ from filelock import FileLock, Timeout
 from kinrow.common.disk import PARTIAL, WriteError, replacing
 from kinrow.common.errors import BusyError, InputError
 from kinrow.common.outputs import check_output, is_stream
-from kinrow.config.inputs import model_digest
 from kinrow.models import files
 from kinrow.models.base import Model
+from kinrow.store.digests import model_digest
 
 _LOCK_SECONDS = 60  # to wait for another promotion to finish writing
 

@@ -10,9 +10,10 @@ from kinrow.common.disk import replacing
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.json_text import from_json, to_json
 from kinrow.models.files import read_arrays
-from kinrow.runs.folder import Progress, RunFolder
-from kinrow.runs.manifest import FORMAT
 from kinrow.runs.parts import Parts
+from kinrow.store.run_folder import Progress, RunFolder
+
+FORMAT = 2
 
 
 class ResultsFile:

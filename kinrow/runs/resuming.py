@@ -6,27 +6,36 @@ from typing import Any
 from kinrow.common.disk import encode_text, write_text
 from kinrow.common.errors import InputError
 from kinrow.common.watcher import Watcher
-from kinrow.config.inputs import MODULE
 from kinrow.config.job import Job
+from kinrow.config.job_files import stored_job
 from kinrow.games.names import find_game
 from kinrow.models.files import read_header
-from kinrow.runs.folder import RunFolder
-from kinrow.runs.manifest import Change, Digests, Manifest, text_digest
 from kinrow.runs.ownership import is_own_job_file, outputs
+from kinrow.runs.plans import Plan
 from kinrow.runs.status import read_status
+from kinrow.store.digests import MODULE, text_digest
+from kinrow.store.manifest import (
+    Change,
+    Differences,
+    Digests,
+    Manifest,
+    differences,
+    replaced,
+    require_same_work,
+)
+from kinrow.store.run_folder import RunFolder
 
 _ADVICE = "Use --out for another folder, or --restart to set the old run aside"
 
 
-def changed_settings(old: Job, new: Job) -> dict[str, tuple[Any, Any]]:
-    """What each key was and is. Of jobs of two kinds, only the kind."""
+def changed_settings(old: Job, new: Job) -> Differences:
+    """Of two jobs with different learners, only the learner's kind counts as changed."""
     if old.kind != new.kind:
         return {"learner.kind": (old.kind, new.kind)}
-    before, after = old.dotted(), new.dotted()
+    changed = differences(old.dotted(), new.dotted())
     if find_game(old.game) == find_game(new.game):
-        after["game"] = before["game"]
-    pairs = {key: (before.get(key), after.get(key)) for key in before | after}
-    return {key: (was, now) for key, (was, now) in pairs.items() if was != now}
+        changed.pop("game", None)
+    return changed
 
 
 def _may_change(key: str, was: Any, now: Any) -> bool:
@@ -36,27 +45,16 @@ def _may_change(key: str, was: Any, now: Any) -> bool:
     return key.startswith("evaluate.")
 
 
-def differences(old: Job, new: Job) -> list[str]:
-    """The changes that forbid carrying on."""
-    return [
-        f"{key} ({was} there, {now} here)"
-        for key, (was, now) in changed_settings(old, new).items()
-        if not _may_change(key, was, now)
-    ]
-
-
-def _checkpoint_differences(folder: RunFolder, job: Job) -> list[str]:
-    """For a run with no manifest, whose job.yaml may have been edited since."""
+def _checkpoint_differences(folder: RunFolder, job: Job) -> Differences:
+    """Checks a run with no manifest, whose job.yaml may have been edited, by its checkpoints."""
     for path in reversed(folder.checkpoints().values()):
         with contextlib.suppress(InputError, KeyError, TypeError):
             header = read_header(path)
-            pairs = {
-                "game": (find_game(header["game"]), find_game(job.game)),
-                "learner.kind": (header["origin"]["learner"], job.kind),
-                "seed": (header["origin"]["seed"], job.seed),
-            }
-            return [f"{key} ({a} there, {b} here)" for key, (a, b) in pairs.items() if a != b]
-    return []
+            keys = "game", "learner.kind", "seed"
+            was = find_game(header["game"]), header["origin"]["learner"], header["origin"]["seed"]
+            now = find_game(job.game), job.kind, job.seed
+            return differences(dict(zip(keys, was, strict=True)), dict(zip(keys, now, strict=True)))
+    return {}
 
 
 def _failed_with_nothing_saved(folder: RunFolder) -> bool:
@@ -68,7 +66,7 @@ def _failed_with_nothing_saved(folder: RunFolder) -> bool:
 
 
 def check_folder(folder: RunFolder, job: Job, restart: bool = False) -> Job | None:
-    """Refuses a folder that is not this job's to write in. Gives the job of a run to carry on."""
+    """Refuses a folder that is not this job's to write in. Returns the job of a run to carry on."""
     if not folder.holds_run():
         if found := outputs(folder, job):
             name = found[0].relative_to(folder.path)
@@ -81,45 +79,37 @@ def check_folder(folder: RunFolder, job: Job, restart: bool = False) -> Job | No
     if restart or _failed_with_nothing_saved(folder):
         return None
     try:
-        stored = folder.job()
+        stored = stored_job(folder)
     except InputError as error:
         raise InputError(f"the run's own job cannot be read: {error}. {_ADVICE}") from None
-    changes = differences(stored, job)
-    if changes := changes or ([] if folder.manifest() else _checkpoint_differences(folder, job)):
-        raise InputError(
-            f"{folder.path} holds a run of a different job: {'; '.join(changes)}. "
-            f"Only a raised budget or another `evaluate` carries a run on. {_ADVICE}"
-        )
+    changed = changed_settings(stored, job).items()
+    forbidden = {key: values for key, values in changed if not _may_change(key, *values)}
+    if not (forbidden or folder.manifest()):
+        forbidden = _checkpoint_differences(folder, job)
+    advice = f"Only a raised budget or another `evaluate` carries a run on. {_ADVICE}"
+    require_same_work(folder.path, "a run of a different job", forbidden, [], advice)
     return stored
-
-
-def replaced(before: Digests, now: Digests) -> list[str]:
-    return [name for name in now if before.get(name, now[name]) != now[name]]
 
 
 def check_inputs(folder: RunFolder, inputs: Digests) -> None:
     """Refuses to mix the results of two models or files that have had one name. A user's
     module may have been edited to mend a fault, so it only gets a warning, in `record_start`."""
-    manifest = folder.manifest()
-    inputs = {name: digest for name, digest in inputs.items() if not name.startswith(MODULE)}
-    if manifest and folder.has_saved_round() and (names := replaced(manifest.inputs, inputs)):
-        raise InputError(
-            f"{', '.join(names)} changed since the run in {folder.path} began, and the results "
-            f"would mix two versions. Put back what it began with. {_ADVICE}"
-        )
+    if (manifest := folder.manifest()) and folder.has_saved_round():
+        names = [n for n in replaced(manifest.inputs, inputs) if not n.startswith(MODULE)]
+        advice = f"Put back what it began with. {_ADVICE}"
+        require_same_work(folder.path, "a run with other inputs", {}, names, advice)
 
 
 def record_start(
-    folder: RunFolder, job: Job, inputs: Digests, opponents: Digests, watcher: Watcher
+    folder: RunFolder, plan: Plan, inputs: Digests, opponents: Digests, watcher: Watcher
 ) -> Manifest:
-    """Under the lock, once the checks have passed: writes the manifest, and job.yaml if that is
-    kinrow's."""
-    before, changes = folder.manifest(), []
+    """Writes the manifest, and job.yaml unless that is the user's. The caller holds the lock."""
+    job, before, changes = plan.job, folder.manifest(), []
     if folder.manifest_file.exists() and not before:
         watcher.warn(f"{folder.manifest_file} was damaged, so the job is taken from job.yaml")
     if folder.has_saved_round():
         rounds = max([read_status(folder).rounds, *folder.checkpoints()])
-        changed = changed_settings(folder.job(), job)
+        changed = changed_settings(stored_job(folder), job)
         if before:
             changes, inputs = [*before.changes], before.inputs | inputs
             for name in replaced(before.inputs, inputs):
@@ -140,7 +130,7 @@ def record_start(
         text = job.as_yaml()
         write_text(folder.job_file, text)
         digest = text_digest(encode_text(text))
-    manifest = Manifest(job, digest, inputs, opponents, changes)
+    manifest = Manifest(job.model_dump(), inputs, opponents, changes, plan.defaults, digest)
     if manifest != before:
         manifest.write(folder.manifest_file)
     return manifest

@@ -13,25 +13,19 @@ from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
 from kinrow.runs.base import Run, RunContext
-from kinrow.runs.checkpoints import saved_round
-from kinrow.runs.folder import RunFolder
-from kinrow.runs.manifest import Digests
 from kinrow.runs.observer import Observer
 from kinrow.runs.ownership import archive
 from kinrow.runs.plans import Plan
-from kinrow.runs.resuming import (
-    changed_settings,
-    check_folder,
-    check_inputs,
-    record_start,
-    replaced,
-)
+from kinrow.runs.resuming import changed_settings, check_folder, check_inputs, record_start
 from kinrow.runs.revisions import announce_revision
 from kinrow.runs.status import RunStatus, read_status
 from kinrow.runs.stopping import Stopped, Stopper
 from kinrow.runs.tournament import TournamentRun
 from kinrow.runs.training import TrainingRun
+from kinrow.store.checkpoints import saved_round
 from kinrow.store.lock import RunLock
+from kinrow.store.manifest import Digests, replaced
+from kinrow.store.run_folder import RunFolder
 from kinrow.workers.tasks import Pool
 
 
@@ -131,8 +125,8 @@ class Runner(Watcher):
         check_inputs(folder, prepared.inputs)
         if not folder.holds_run():
             self._warn_if_mixing()
-        manifest = record_start(folder, self._job, prepared.inputs, prepared.opponents, self)
-        run = prepared.make_run(RunContext(manifest, folder, lock, pool, self._observer))
+        manifest = record_start(folder, self._plan, prepared.inputs, prepared.opponents, self)
+        run = prepared.make_run(RunContext(self._job, manifest, folder, lock, pool, self._observer))
         try:
             run.run()
         finally:

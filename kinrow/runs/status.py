@@ -9,9 +9,10 @@ from typing import Any
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
+from kinrow.config.job_files import stored_job
 from kinrow.models import files
-from kinrow.runs.folder import RunFolder
 from kinrow.store.lock import is_held
+from kinrow.store.run_folder import RunFolder
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def run_folders(path: Path) -> list[RunFolder]:
 
 def differing_settings(folders: list[RunFolder]) -> list[dict[str, Any]]:
     """For each run, the settings that are not the same in all."""
-    jobs = [folder.job().dotted() for folder in folders]
+    jobs = [stored_job(folder).dotted() for folder in folders]
     keys = dict.fromkeys(key for job in jobs for key in job)
     varied = [key for key in keys if any(job.get(key) != jobs[0].get(key) for job in jobs)]
     return [{key: job.get(key) for key in varied} for job in jobs]

@@ -8,7 +8,7 @@ from kinrow.common.errors import InputError
 from kinrow.common.watcher import Watcher
 from kinrow.models import files
 from kinrow.models.base import Model
-from kinrow.runs.folder import RunFolder
+from kinrow.store.run_folder import RunFolder
 
 
 class StoredModel(NamedTuple):

@@ -7,16 +7,16 @@ from itertools import chain, islice
 
 from kinrow.arena.entrants import Entrant
 from kinrow.arena.games import batch_tasks
-from kinrow.arena.journal import Entry, Journal
 from kinrow.arena.recording import RecordsFile, played_games
 from kinrow.arena.referee import fault_lines
 from kinrow.arena.tournament import Games, Results
 from kinrow.common.errors import KinrowError
 from kinrow.native.play import Batch, Records
 from kinrow.runs.base import Run, RunContext
-from kinrow.runs.folder import Progress
 from kinrow.runs.parts import SUFFIX
 from kinrow.runs.results_file import ResultsFile
+from kinrow.store.journal import Entry, Journal
+from kinrow.store.run_folder import Progress
 from kinrow.training.rounds import Round
 
 _TASKS_PER_ROUND = 64  # roughly

@@ -10,10 +10,11 @@ from kinrow.common.errors import KinrowError
 from kinrow.learners.base import Learner, Report
 from kinrow.models.base import Model
 from kinrow.runs.base import Run, RunContext
-from kinrow.runs.checkpoints import Checkpoints, OpenRound
-from kinrow.runs.folder import Progress
-from kinrow.runs.ladder import Rating, is_behind, is_rated, rating_games
 from kinrow.runs.scoring import FINAL_SCORING, SCORING, TRAINING, Scorer
+from kinrow.stats.ladder import Rating, is_behind, is_rated, rating_games
+from kinrow.store.checkpoints import Checkpoints, OpenRound
+from kinrow.store.manifest import Manifest
+from kinrow.store.run_folder import Progress
 from kinrow.training.rounds import Round
 from kinrow.version import VERSION
 from kinrow.workers.schedule import RoundTimes, project
@@ -42,6 +43,13 @@ def play_round(learner: Learner[Any], this: Round, pool: Pool) -> Report:
         return report
 
 
+def _evaluation_changed_after(manifest: Manifest) -> int:
+    """Returns the last round that may have been scored in another way than now, or 0."""
+    changes = [c for c in manifest.changes if not c.key.startswith("evaluate.elo.")]
+    keys = ("evaluate.", "opponent ")
+    return max((c.after_round for c in changes if c.key.startswith(keys)), default=0)
+
+
 class TrainingRun(Run):
     def __init__(
         self, context: RunContext, learner: Learner[Any], opponents: list[Entrant]
@@ -50,7 +58,7 @@ class TrainingRun(Run):
         self._learner = learner
         self._scorer = Scorer(self._job, opponents, self._pool)
         self._checkpoints = Checkpoints(self._folder, self._observer, self._job.player_defaults)
-        self._changed_after = context.manifest.evaluation_changed_after()
+        self._changed_after = _evaluation_changed_after(context.manifest)
         self._rates = self._job.evaluate.elo.games != 0
         self._best_by_elo = self._job.evaluate.best_by == "elo"
         self._workers_checked = False
@@ -170,7 +178,7 @@ class TrainingRun(Run):
             (anchor, model), earlier = found, progress.ratings
             games = evaluation.elo.games or rating_games(number, progress.games, evaluation.games)
             result = self._scorer.match(self._learner.model(), model, number, games)
-            rating = anchor.after_match(number, result)
+            rating = anchor.after_match(number, result.games, result.score, result.interval)
             line["elo_match"] = {"round": anchor.round, "games": games, "score": result.score}
         line |= rating.fields()
         if self._best_by_elo and not is_behind(rating, earlier):

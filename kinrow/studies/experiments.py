@@ -12,8 +12,8 @@ from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
 from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
+from kinrow.config.job_files import stored_job
 from kinrow.games.names import find_game
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan, plan_runs
 from kinrow.runs.pools import open_pool
@@ -21,6 +21,7 @@ from kinrow.runs.resuming import changed_settings
 from kinrow.runs.runner import Runner
 from kinrow.runs.status import read_status
 from kinrow.runs.stopping import Stopper
+from kinrow.store.run_folder import RunFolder
 from kinrow.studies.claims import REFERENCE, JobExperiment, MatchExperiment, Study
 
 MATCH_SEED = 2012  # no job trains or picks its best model with it
@@ -81,7 +82,9 @@ class Experiments:
         for name in self.study.experiments:
             for plan in self._plans(name):
                 folder = RunFolder(plan.folder)
-                if folder.holds_run() and (changed := changed_settings(folder.job(), plan.job)):
+                if folder.holds_run() and (
+                    changed := changed_settings(stored_job(folder), plan.job)
+                ):
                     raise InputError(
                         f"{plan.folder} holds a run with other settings ({', '.join(changed)}); "
                         "move it away, or give another --out"
@@ -134,4 +137,4 @@ class Experiments:
 
 def _is_finished(plan: Plan, folder: RunFolder) -> bool:
     is_done = folder.holds_run() and read_status(folder).status == "finished"
-    return is_done and not changed_settings(folder.job(), plan.job)
+    return is_done and not changed_settings(stored_job(folder), plan.job)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.status import read_status
 from kinrow.stats.intervals import share_interval
 from kinrow.stats.seeds import pooled
+from kinrow.store.run_folder import RunFolder
 from kinrow.studies.claims import Claim, Curve, Figure
 from kinrow.studies.experiments import Result
 

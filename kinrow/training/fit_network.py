@@ -7,7 +7,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
-from kinrow.common.fields import Alias, Settings, Switch, choice, count
+from kinrow.common.fields import Settings, Switch, choice, count
 from kinrow.models.base import Model
 from kinrow.models.network import ACTIVATIONS, NetworkLayout, NetworkModel
 from kinrow.training.dataset import Dataset
@@ -23,7 +23,7 @@ _SIGMOID = ACTIVATIONS["sigmoid"]
 class DescentSettings(Settings):
     cost: Annotated[str, choice("cross-entropy", "quadratic")] = "cross-entropy"
     """the loss on the chance of winning: cross-entropy or quadratic"""
-    batch_size: Annotated[int, count(1, 100_000), Alias("batch")] = 256
+    batch_size: Annotated[int, count(1, 100_000)] = 256
     """positions a step, roughly: it takes whole games"""
     symmetries: Switch = True
     """learn each position under one of the board's symmetries"""

@@ -7,7 +7,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, blaming, quoted
-from kinrow.common.fields import ONE_OR_MORE, Alias, Settings, Switch, Text, choice, count, number
+from kinrow.common.fields import ONE_OR_MORE, Settings, Switch, Text, choice, count, number
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked_by_phase
 from kinrow.models.patterns import PatternModel
@@ -25,11 +25,11 @@ _MOMENTS_KEPT = 0.1  # at a split of the phases, so that the new parts take larg
 
 
 class FitSettings(Settings):
-    learning_rate: Annotated[float, number(0, 10), Alias("rate")] = 0.35
+    learning_rate: Annotated[float, number(0, 10)] = 0.35
     """the size of a step, relative to the weight"""
-    batch_size: Annotated[int, count(1, 1024), Alias("batch")] = 8
+    batch_size: Annotated[int, count(1, 1024)] = 8
     """games a step"""
-    decay_rounds: Annotated[int, count(1, 10**9), Alias("halved_after")] = 15
+    decay_rounds: Annotated[int, count(1, 10**9)] = 15
     """rounds until the rate is a half; after twice as many it is a third, and so on"""
 
     def rate_in(self, round_number: int) -> float:

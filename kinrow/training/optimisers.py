@@ -10,7 +10,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import KinrowError, SettingError
-from kinrow.common.fields import Alias, Probability, Settings, Switch, choice, count, number
+from kinrow.common.fields import Probability, Settings, Switch, choice, count, number
 from kinrow.models.base import Arrays, checked
 
 _ADAM_BETA2 = 0.999
@@ -31,13 +31,13 @@ def inverse_time_decay(initial: float, decay_rounds: float, round_number: int) -
 class OptimiserSettings(Settings):
     method: Annotated[str, choice("adam", "sgd")] = "adam"
     """Kingma and Ba's Adam, or plain gradient descent"""
-    learning_rate: Annotated[float, number(0, 100), Alias("rate")] = 0.002
+    learning_rate: Annotated[float, number(0, 100)] = 0.002
     """the size of a step, in the first round"""
     momentum: Annotated[float, number(0, 0.9999)] = 0.9
     """the share of each step that is carried over from the one before; Adam's beta 1"""
-    decay_rounds: Annotated[Annotated[int, count(1, 10**9)] | None, Alias("halved_after")] = None
+    decay_rounds: Annotated[int, count(1, 10**9)] | None = None
     """rounds until the rate is a half; after twice as many it is a third, and so on"""
-    weight_decay: Annotated[Probability, Alias("shrink")] = 0
+    weight_decay: Probability = 0
     """each step first multiplies every weight by 1 - weight_decay x the rate"""
     adaptive: Switch = False
     """multiplies the rate by 0.2 when a step raises its batch's cost, and otherwise by 1.0015"""

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Annotated
 
 from kinrow.common.errors import blaming
-from kinrow.common.fields import Alias, PlayerOptions, Probability, Settings, Text, count, number
+from kinrow.common.fields import PlayerOptions, Probability, Settings, Text, count, number
 from kinrow.games.base import Game
 from kinrow.models.base import Model
 from kinrow.native.play import Batch
@@ -40,7 +40,7 @@ class SelfPlaySettings(Settings):
     """how the model plays them"""
     opponent: Text = "self"
     """self, or a player's name; a model trained against one suits only odd depths"""
-    blunder_rate: Annotated[Probability, Alias("gamble")] = 0.1
+    blunder_rate: Probability = 0.1
     """the chance of playing a plausible move without searching, so that it meets likely blunders"""
     opening_plies: Annotated[int, count(0, 1000)] = 4
     """a game starts with up to this many random moves"""

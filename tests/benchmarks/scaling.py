@@ -7,9 +7,10 @@ from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
+from kinrow.config.job_files import shipped_jobs
 from kinrow.runs import projection
 from kinrow.runs.observer import Observer
-from kinrow.runs.plans import plan_runs, shipped_jobs
+from kinrow.runs.plans import plan_runs
 from kinrow.runs.stopping import Stopper
 from kinrow.workers.tasks import Task
 from tests.benchmarks.commands import command

@@ -10,12 +10,12 @@ from statistics import median
 from unittest.mock import patch
 
 import kinrow
-from kinrow.runs.checkpoints import Checkpoints
 from kinrow.runs.observer import Observer
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.runner import Runner
 from kinrow.runs.scoring import Scorer
 from kinrow.runs.stopping import Stopper
+from kinrow.store.checkpoints import Checkpoints
 from tests.benchmarks.commands import _resident_megabytes, command
 from tests.benchmarks.results import Figure
 from tests.benchmarks.scaling import WIDE_JOBS

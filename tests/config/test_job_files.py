@@ -6,8 +6,9 @@ import pytest
 import yaml
 
 from kinrow.common.text import duration
+from kinrow.config.job_files import shipped_jobs
 from kinrow.players.pretrained import model_file
-from kinrow.runs.plans import plan_runs, shipped_jobs
+from kinrow.runs.plans import plan_runs
 from tests.support import SMALL_JOB, write_job
 
 COMMENTED = "# Café\n" + SMALL_JOB
@@ -22,10 +23,8 @@ def resolved(data, *overrides):
 @pytest.mark.parametrize(
     "data",
     [
-        *(COMMENTED.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")),
+        *(COMMENTED.encode(name) for name in ("utf-8-sig", "utf-16")),
         codecs.BOM_UTF16_BE + COMMENTED.encode("utf-16-be"),
-        COMMENTED.encode("utf-32"),
-        COMMENTED.encode("cp1252"),
         SMALL_JOB.replace("\n", "\r\n"),
         SMALL_JOB.replace("\n", "\r"),
         SMALL_JOB.replace("\n", "  \n\n").rstrip(),
@@ -53,7 +52,7 @@ def test_other_spellings_give_the_same_job(data):
 def test_yaml_does_not_get_to_guess():
     job = resolved(
         SMALL_JOB,
-        "learner.fit.rate=1e-3",
+        "learner.fit.learning_rate=1e-3",
         "budget.time=12:00:00",
         "learner.features=off",
         "evaluate.player={quiescence: off}",
@@ -76,6 +75,7 @@ def test_durations(text):
         ("budget:", "bugdet:", "line 11: bugdet: unknown key 'bugdet'; did you mean 'budget'?"),
         ("  woods", "  wods", "line 6: learner.wods: unknown key 'wods'; did you mean 'woods'?"),
         ("    games: 100", "    game: 1", "line 10: learner.self_play.game: unknown key 'game'"),
+        ("    games: 100", "    gamble: 0", "line 10: learner.self_play.gamble: unknown key"),
         ("seed: 3", "seed: 3\nSeed: 4", "line 3: key 'seed' is also at line 2"),
         ("forest", "forrest", "line 4: learner.kind: unknown learner 'forrest'; did you mean"),
         ("  kind: forest\n", "", "line 3: learner.kind: give one of: "),
@@ -137,8 +137,9 @@ def test_a_wrong_job_is_refused_with_its_place(shell, old, new, message):
     assert not Path("runs").exists()
 
 
-def test_a_code_page_outside_comments_is_not_guessed(shell):
-    Path("job.yaml").write_bytes(("name: café\n" + SMALL_JOB).encode("cp1252"))
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16-be", "utf-32"])
+def test_an_encoding_that_yaml_lacks_is_not_guessed(shell, encoding):
+    Path("job.yaml").write_bytes(COMMENTED.encode(encoding))
     assert "line 1: this is not UTF-8" in shell.refusal("check", "job.yaml")
 
 

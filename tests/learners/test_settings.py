@@ -7,8 +7,9 @@ import pytest
 
 import kinrow
 from kinrow.config.job import flatten, learner_kinds
+from kinrow.config.job_files import shipped_jobs
 from kinrow.config.learner_checks import check_learner
-from kinrow.runs.plans import plan_runs, shipped_jobs
+from kinrow.runs.plans import plan_runs
 from tests.learners.support import everything, job_text, new_learner, train
 from tests.support import write_job
 

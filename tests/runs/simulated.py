@@ -4,11 +4,11 @@ import numpy as np
 
 from kinrow.config.document import Document
 from kinrow.config.job import read_job
-from kinrow.runs.folder import RunFolder
-from kinrow.runs.manifest import Manifest
 from kinrow.runs.status import RunStatus, write_status
 from kinrow.stats.intervals import counts_interval
 from kinrow.stats.seeds import LEVEL, holm, pooled, welch
+from kinrow.store.manifest import Manifest
+from kinrow.store.run_folder import RunFolder
 
 
 def match(random, strength, games=200):

@@ -8,7 +8,7 @@ from kinrow.comparison.groups import StoredRun, grouped
 from kinrow.report.comparison import latex_text
 from kinrow.report.curves import Curves
 from kinrow.report.layout import fitted_lines
-from kinrow.runs.folder import RunFolder
+from kinrow.store.run_folder import RunFolder
 from tests.runs.simulated import write_run
 from tests.support import manual_blocks, write_job
 

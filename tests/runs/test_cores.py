@@ -5,10 +5,10 @@ import pytest
 
 from kinrow.common.errors import InputError
 from kinrow.common.watcher import Watcher
-from kinrow.runs.folder import RunFolder
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.projection import MeasuringPool
 from kinrow.runs.resuming import check_folder
+from kinrow.store.run_folder import RunFolder
 from kinrow.workers.schedule import RoundTimes, project
 from kinrow.workers.tasks import Task, Timing
 from tests.runs.support import JOB, write_job

@@ -3,15 +3,14 @@
 import os
 import shutil
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from kinrow.common.errors import KinrowError
-from kinrow.runs.ladder import Rating, anchor_round, is_behind, is_rated, rating_games
 from kinrow.runs.scoring import Scorer
-from kinrow.stats.intervals import counts_interval, elo
+from kinrow.stats.intervals import counts_interval
+from kinrow.stats.ladder import Rating, anchor_round, is_behind, is_rated, rating_games
 from tests.runs.support import write_job
 from tests.support import FIXTURES, arrays, metrics, outcome, saved_rounds
 
@@ -49,8 +48,7 @@ def simulated_rating(random, strength, rounds):
         chance = 1 / (1 + 10 ** ((strength(anchor.round) - strength(number)) / 400))
         pairs = 2 * random.binomial(2, chance, games // 2)
         interval = counts_interval(np.bincount(pairs, minlength=5))
-        result = SimpleNamespace(games=games, elo=elo(pairs.mean() / 4, games), interval=interval)
-        ratings.append(anchor.after_match(number, result))
+        ratings.append(anchor.after_match(number, games, pairs.mean() / 4, interval))
     return ratings[-1]
 
 

@@ -9,6 +9,7 @@ from kinrow.config.document import Document
 from kinrow.config.job import read_job
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.resuming import changed_settings
+from kinrow.store import migrate
 from tests.runs.support import JOB, write_job
 from tests.support import FIXTURES, outcome
 
@@ -18,7 +19,10 @@ NEWER = "{revision: 2, game: 'mnk:6,k=4', learner: {kind: table, games: 9}, budg
 
 @pytest.mark.parametrize("released", RELEASED, ids=lambda released: released["name"])
 def test_a_shipped_job_that_has_changed_has_a_higher_revision(released):
-    stored, job = read_job(Document("", released["job"])), plan_runs(released["name"])[0].job
+    stored, job = (
+        read_job(Document("", migrate.job_file(released["job"]))),
+        plan_runs(released["name"])[0].job,
+    )
     assert (job.name, job.game) == (stored.name, stored.game)
     assert job.revision > 1 or changed_settings(stored, job) == {}
 
@@ -54,3 +58,29 @@ def test_each_run_of_a_sweep_keeps_the_recipe_that_it_began_with(shell):
     write_job(JOB.replace("woods: 2", "woods: 3") + "revision: 2\n")
     jobs = [plan.job for plan in plan_runs("job.yaml", overrides, resuming=True)]
     assert [(job.seed, job.learner["woods"]) for job in jobs] == [(5, 2), (6, 3)]
+
+
+def test_a_run_outlives_an_improvement_of_the_job_that_its_own_extends(shell, finished):
+    write_job(name="base.yaml")
+    job = ["run", write_job("extends: base.yaml"), "--quiet", "--workers=1"]
+    shell(*job, "--set=budget.rounds=2")
+    write_job(JOB.replace("woods: 2", "woods: 3") + "revision: 2\n", "base.yaml")
+    assert "newer recipe" in shell(*job, "--set=budget.rounds=4").err
+    assert outcome("runs/job") == outcome(finished)
+
+
+def test_a_higher_revision_with_the_same_settings_is_not_announced(shell, run):
+    write_job(JOB + "revision: 2\n")
+    assert shell("run", "job.yaml", "--quiet", "--set=budget.rounds=5") == (0, "", "")
+
+
+def test_a_run_keeps_a_default_that_has_changed_but_not_a_key_that_was_dropped(shell):
+    job = ["run", write_job(), "--workers=1"]
+    shell.json(*job, "--set=learner.fit.decay_rounds=3", "--set=budget.rounds=2")
+    assert "learner.fit.decay_rounds (3 there" in shell.refusal(*job)
+    manifest = json.loads(Path("runs/job/kinrow.json").read_text())
+    manifest["defaults"].append("learner.fit.decay_rounds")  # as if 3 had been the default
+    Path("runs/job/kinrow.json").write_text(json.dumps(manifest))
+    for rounds in (3, 4):
+        assert shell.json(*job, f"--set=budget.rounds={rounds}")["rounds"] == rounds
+    assert "decay_rounds: 3\n" in Path("runs/job/job.yaml").read_text()

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.runs.checkpoints import kept_rounds
-from kinrow.runs.folder import RunFolder
+from kinrow.store.checkpoints import kept_rounds
+from kinrow.store.run_folder import RunFolder
 from tests.runs.support import write_job
 from tests.support import arrays, contents, metrics, outcome, saved_rounds
 

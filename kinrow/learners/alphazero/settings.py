@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from kinrow.common.fields import Alias, Probability, Settings, Switch, Text, choice, count, number
+from kinrow.common.fields import Probability, Settings, Switch, Text, choice, count, number
 from kinrow.native.resnet import LANES, MAX_BLOCKS, MAX_CHANNELS
 from kinrow.training.optimisers import OptimiserSettings
 from kinrow.training.shards import ParallelSettings
@@ -75,11 +75,11 @@ class TeacherSettings(Settings):
 
 
 class ResnetOptimiserSettings(OptimiserSettings):
-    learning_rate: Annotated[float, number(0, 100), Alias("rate")] = 0.006
+    learning_rate: Annotated[float, number(0, 100)] = 0.006
     """the size of a step, in the first round"""
-    decay_rounds: Annotated[Annotated[int, count(1, 10**9)] | None, Alias("halved_after")] = 50
+    decay_rounds: Annotated[int, count(1, 10**9)] | None = 50
     """rounds until the rate is a half; after twice as many it is a third, and so on"""
-    weight_decay: Annotated[Probability, Alias("shrink")] = 0.05
+    weight_decay: Probability = 0.05
     """each step first multiplies every weight by 1 - weight_decay x the rate"""
     muon: Switch = True
     """the blocks' filters step by Jordan and others' Muon, and only the rest by `method`"""
@@ -95,13 +95,13 @@ class AlphaZeroSettings(Settings):
     self_play: RootSettings = RootSettings()
     targets: TargetSettings = TargetSettings()
     teacher: TeacherSettings = TeacherSettings()
-    buffer_size: Annotated[int, count(1, 10_000_000), Alias("store")] = 20_000
+    buffer_size: Annotated[int, count(1, 10_000_000)] = 20_000
     """the most games that the replay buffer keeps"""
     buffer_growth: Probability = 0.7
     """round n learns from the last 2 x n^buffer_growth rounds' games"""
     reuse: Annotated[float, number(0.01, 1000)] = 4.0
     """examples learnt from in a round, for each new one"""
-    batch_size: Annotated[int, count(1, 65_536), Alias("batch")] = 128
+    batch_size: Annotated[int, count(1, 65_536)] = 128
     """examples a step"""
     averaging: Probability = 0.03
     """the model is the mean of the weights over about this share of the rounds so far"""

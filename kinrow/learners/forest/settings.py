@@ -7,7 +7,6 @@ from kinrow.arena.match import opening_length
 from kinrow.common.errors import InputError, SettingError, blaming
 from kinrow.common.fields import (
     ONE_OR_MORE,
-    Alias,
     PlayerOptions,
     Probability,
     Settings,
@@ -60,9 +59,9 @@ class TournamentSettings(Settings):
 class TreeSettings(Settings):
     seed_games: Annotated[int, count(1, 1_000_000)] = 3000
     """games between random and heuristic players, to start the replay buffer"""
-    buffer_size: Annotated[int, count(1, 100_000_000), Alias("store")] = 100_000
+    buffer_size: Annotated[int, count(1, 100_000_000)] = 100_000
     """games that the replay buffer keeps; the oldest go first"""
-    initial_buffers: Annotated[list[Text], ONE_OR_MORE, Alias("stores")] = []
+    initial_buffers: Annotated[list[Text], ONE_OR_MORE] = []
     """other runs, or their checkpoints, whose replay buffers are merged to start it instead"""
     votes: Votes = Votes()
 

@@ -11,7 +11,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
-from kinrow.arena.statistics import MatchResult
 from kinrow.stats.intervals import elo
 
 _FIRST_ROUNDS = 10  # which are all rated
@@ -33,37 +32,39 @@ class Rating(NamedTuple):
     def fields(self) -> dict[str, Any]:
         return {"elo": self.elo, "elo_interval": [self.low, self.high]}
 
-    def after_match(self, number: int, result: MatchResult) -> "Rating":
-        """Of the round that has played this anchor. The matches are independent, so on each side
+    def after_match(
+        self, number: int, games: int, score: float, interval: Sequence[float]
+    ) -> "Rating":
+        """Rates the round that has played this anchor. The matches are independent, so on each side
         the margins add as squares."""
-        low, high = (elo(score, result.games) for score in result.interval)
-        rating = self.elo + result.elo
-        below = math.hypot(self.elo - self.low, result.elo - low)
-        above = math.hypot(self.high - self.elo, high - result.elo)
+        lead, low, high = (elo(share, games) for share in (score, *interval))
+        rating = self.elo + lead
+        below = math.hypot(self.elo - self.low, lead - low)
+        above = math.hypot(self.high - self.elo, high - lead)
         return Rating(number, *(round(x, 1) for x in (rating, rating - below, rating + above)))
 
 
 def is_rated(number: int) -> bool:
-    """The first ten rounds, and then four in each doubling: 12, 14, 16, 20, 24, 28, 32, 40, ..."""
+    """The first ten rounds are rated, and then four in each doubling: 12, 14, 16, 20, 24, ..."""
     return number <= _FIRST_ROUNDS or number % (1 << (number.bit_length() - 3)) == 0
 
 
 def anchor_round(ratings: Sequence[Rating], number: int) -> int:
-    """For the model of that round; 0 if none has been rated. The first rating of a run that was
-    begun without them may be of any round."""
+    """Returns the round that this one is rated against, or 0 if none has been rated. If ratings
+    were turned on during a run, its first may be of any round."""
     power = 1 << max((number - 1).bit_length() - 1, 0)
     earlier = [rating.round for rating in ratings if rating.round <= power]
     return max(earlier, default=ratings[0].round if ratings else 0)
 
 
 def is_behind(rating: Rating, earlier: Sequence[Rating]) -> bool:
-    """Whether an earlier model is clearly stronger. Ratings are far too noisy to pick the highest:
-    a run mostly gains, and that would often keep a lucky early round."""
+    """Tells whether an earlier model is clearly stronger. Ratings are too noisy to pick the highest
+    by: a run mostly gains, so that would often keep a lucky early round."""
     return any(rating.high < each.elo for each in earlier)
 
 
 def rating_games(number: int, training_games: int, scoring_games: int) -> int:
-    """In whole pairs. A job that scores with very few games is rated with as few."""
+    """Returns an even number of games. A job that scores with very few is rated with as few."""
     games = max(training_games // _TRAINING_GAMES_EACH, min(scoring_games, _MIN_GAMES))
     return (
         2

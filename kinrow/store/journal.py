@@ -14,10 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinrow.arena.seats import Ending
 from kinrow.common.disk import WriteError
 from kinrow.common.json_text import from_json, to_json
-from kinrow.native.play import EFFORT, Records
+from kinrow.native.play import EFFORT, Ending, Records
 
 _FRAME = struct.Struct("<QI")
 _ARRAYS = {"winners": "i1", "plies": "<i4", "digests": "<u8", "moves": "<i4", "seeds": "<u8"}

@@ -8,18 +8,31 @@ which round is then the best. best.npz and latest.npz can always be made again f
 import contextlib
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from kinrow.common.disk import WriteError, copy_file
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.watcher import Watcher
-from kinrow.learners.base import Learner
+from kinrow.games.base import Game
 from kinrow.models import files
-from kinrow.models.base import Model
-from kinrow.runs.folder import Progress, RunFolder
-from kinrow.runs.ladder import Rating, anchor_round
+from kinrow.models.base import Arrays, Model
+from kinrow.stats.ladder import Rating, anchor_round
+from kinrow.store import migrate
+from kinrow.store.run_folder import Progress, RunFolder
 
 NEWEST_KEPT = 3
+
+
+class Resumable(Protocol):
+    """The part of a learner that a checkpoint saves and restores."""
+
+    game: Game
+
+    def model(self) -> Model: ...
+
+    def state(self) -> Arrays: ...
+
+    def restore(self, model: Model, state: Arrays) -> None: ...
 
 
 class OpenRound(NamedTuple):
@@ -36,8 +49,8 @@ class OpenRound(NamedTuple):
 
 
 def kept_rounds(rounds: list[int], keep: int, best: int) -> set[int]:
-    """The newest three, the best, and the multiples of the least power of two that has no more
-    than `keep` multiples so far."""
+    """Returns the newest three rounds, the best, and the multiples of the least power of two that
+    has no more than `keep` multiples so far."""
     stride = 1
     while max(rounds) // stride > keep:
         stride *= 2
@@ -45,7 +58,7 @@ def kept_rounds(rounds: list[int], keep: int, best: int) -> set[int]:
 
 
 def saved_round(path: Path) -> int:
-    """The round of the model in a file; 0 if the file is missing or damaged."""
+    """Returns the round of the model in a file, or 0 if the file is missing or damaged."""
     try:
         return int(files.load(path).header["origin"]["round"])
     except (InputError, KeyError, TypeError, ValueError):
@@ -59,7 +72,7 @@ class Checkpoints:
         self._watcher = watcher
 
     def save(
-        self, learner: Learner[Any], progress: Progress, origin: dict[str, Any], played: OpenRound
+        self, learner: Resumable, progress: Progress, origin: dict[str, Any], played: OpenRound
     ) -> None:
         folder, model = self._folder, learner.model().with_search(self._player_defaults)
         try:
@@ -80,7 +93,8 @@ class Checkpoints:
         return files.load_model(self._folder.best_file)
 
     def anchor(self, progress: Progress) -> tuple[Rating, Model] | None:
-        """For the newest round to play. If that is lost, the latest rated model that is not."""
+        """Returns the model that the newest round is rated against. If its checkpoint is lost, the
+        latest rated model that still has one takes its place."""
         wanted = anchor_round(progress.ratings, progress.rounds)
         checkpoints = self._folder.checkpoints()
         for rating in sorted(progress.ratings, key=lambda r: (r.round != wanted, -r.round)):
@@ -101,7 +115,7 @@ class Checkpoints:
             with contextlib.suppress(OSError):
                 checkpoints[number].unlink()
 
-    def resume(self, learner: Learner[Any]) -> tuple[Progress, OpenRound | None]:
+    def resume(self, learner: Resumable) -> tuple[Progress, OpenRound | None]:
         """Restores the newest checkpoint that is whole, and brings the other files into line."""
         folder, damaged = self._folder, []
         folder.clear_partial_files()
@@ -115,9 +129,9 @@ class Checkpoints:
                 continue
             for path in damaged:
                 path.replace(path.with_suffix(".damaged"))
-            progress, played = self._read_metrics(progress, played)
+            progress, unfinished = self._read_metrics(progress, played)
             self._mend(folder.latest_file, progress.rounds, saved)
-            return self._mend_best(saved, progress), played
+            return self._mend_best(saved, progress), unfinished
         if damaged or saved_round(folder.latest_file) > 1:
             raise KinrowError(
                 f"{folder.path} has no whole checkpoint to carry on from. Its models are "
@@ -127,12 +141,10 @@ class Checkpoints:
         return Progress(), None
 
     def _read_metrics(
-        self, progress: Progress, played: OpenRound | None
+        self, progress: Progress, played: OpenRound
     ) -> tuple[Progress, OpenRound | None]:
         """Takes the result of the round's scoring from its line, or finds that it is still open."""
         line = self._folder.truncate_metrics(progress.rounds)
-        if played is None:
-            return progress, None
         if not played.is_closed_by(line):
             self._folder.truncate_metrics(progress.rounds - 1)
             return progress, played
@@ -165,14 +177,13 @@ class Checkpoints:
         return progress
 
 
-def _restore(path: Path, learner: Learner[Any]) -> tuple[files.Saved, Progress, OpenRound | None]:
+def _restore(path: Path, learner: Resumable) -> tuple[files.Saved, Progress, OpenRound]:
     saved = files.load(path, with_state=True)
     try:
-        progress = Progress(**saved.header["progress"])
+        header = migrate.checkpoint_header(saved.header)
+        progress = Progress(**header["progress"])
         progress = replace(progress, ratings=tuple(Rating(*each) for each in progress.ratings))
-        # In format 1 a checkpoint was written last, after the round's scoring and metrics.
-        stored = saved.header.get("open_round")
-        played = OpenRound(**stored) if stored else None
+        played = OpenRound(**header["open_round"])
         if saved.model.game != learner.game:
             raise InputError(f"it is for {saved.model.game}")
         learner.restore(saved.model.with_search(""), saved.state)

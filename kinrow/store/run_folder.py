@@ -8,13 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from kinrow.common.disk import PARTIAL, WriteError, replacing
-from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
-from kinrow.config.document import read_document
-from kinrow.config.job import Job, read_job
-from kinrow.models.files import read_header
-from kinrow.runs.ladder import Rating
-from kinrow.runs.manifest import Manifest
+from kinrow.stats.ladder import Rating
+from kinrow.store import migrate
+from kinrow.store.manifest import Manifest
 
 
 @dataclass(frozen=True)
@@ -28,7 +25,7 @@ class Progress:
     ratings: tuple[Rating, ...] = ()
 
     def times(self) -> dict[str, float]:
-        """For a line of metrics."""
+        """Returns the times as a line of metrics gives them."""
         return {"seconds": round(self.seconds, 3), "cpu_seconds": round(self.cpu_seconds, 3)}
 
 
@@ -49,38 +46,21 @@ class RunFolder:
         self.report_file = path / "report.html"
 
     def holds_run(self) -> bool:
-        """Format 1 has no manifest, and other programs use the same names, so it is known by what
-        its files hold."""
-        if self.manifest_file.exists():
-            return True
-        with contextlib.suppress(OSError, ValueError, AttributeError):
-            if from_json(self.status_file.read_bytes()).keys() >= {"best_round", "host", "pid"}:
-                return True
-        for path in (self.results_file, *self.checkpoints().values()):
-            with contextlib.suppress(InputError):
-                if read_header(path).keys() >= {"format", "progress"}:
-                    return True
-        return False
+        return self.manifest_file.exists() or migrate.holds_run_without_manifest(self.path)
 
     def has_saved_round(self) -> bool:
-        return bool(self.checkpoints()) or (
-            self.results_file.exists() and self.holds_run() and self.job().tournament is not None
-        )
+        return bool(self.checkpoints()) or (self.results_file.exists() and self.holds_run())
 
     def manifest(self) -> Manifest | None:
         return Manifest.read(self.manifest_file)
 
-    def job(self) -> Job:
-        manifest = self.manifest()
-        return manifest.job if manifest else read_job(read_document(self.job_file), stored=True)
-
     def checkpoints(self) -> dict[int, Path]:
-        """By round, oldest first."""
+        """Returns the checkpoints by round, oldest first."""
         names = (re.fullmatch(r"(\d+)\.npz", p.name) for p in self.checkpoint_folder.glob("*.npz"))
         return dict(sorted((int(n[1]), self.checkpoint_folder / n[0]) for n in names if n))
 
     def sweep_members(self) -> "list[RunFolder]":
-        """The runs in this folder's numbered subfolders."""
+        """Returns the runs in this folder's numbered subfolders."""
         numbered = [path for path in self.path.glob("[0-9]*") if path.name.isdecimal()]
         folders = map(RunFolder, sorted(numbered, key=lambda path: int(path.name)))
         return [each for each in folders if each.manifest_file.exists() or each.job_file.exists()]
@@ -95,19 +75,19 @@ class RunFolder:
             raise WriteError(self.metrics_file, error) from error
 
     def metrics(self) -> list[dict[str, Any]]:
-        """The lines that are whole."""
+        """Returns the lines that are whole."""
         lines = self.metrics_file.read_bytes().splitlines() if self.metrics_file.exists() else []
         return list(filter(None, map(_metrics_row, lines)))
 
     def clear_partial_files(self) -> None:
-        """Those of the run's own files, which a kill has left."""
+        """Removes the temporary copies of the run's own files that a kill has left."""
         own = [path.name for path in vars(self).values() if path != self.path]
         leftovers = [path for name in own for path in self.path.glob(f".{name}.*{PARTIAL}")]
         for path in (*leftovers, *self.checkpoint_folder.glob(f".[0-9]*{PARTIAL}")):
             path.unlink(missing_ok=True)
 
     def truncate_metrics(self, rounds: int) -> dict[str, Any]:
-        """Keeps the whole lines of rounds up to this one, and gives the last of them."""
+        """Keeps the whole lines of rounds up to this one, and returns the last of them."""
         last: dict[str, Any] = {}
         if self.metrics_file.exists():
             with self.metrics_file.open("rb") as lines, replacing(self.metrics_file) as kept:

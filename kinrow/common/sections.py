@@ -1,0 +1,23 @@
+"""Nested dictionaries, whose keys are named by dots, as in learner.self_play.games."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+
+def dotted(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yields each value that is not itself a section, with its dotted key."""
+    for name, value in section.items():
+        if isinstance(value, dict):
+            yield from dotted(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def merge(base: Any, changes: Any) -> Any:
+    """Merges two sections key by key. Any other value replaces the base, and so does a section of
+    another `kind`, whose keys mean other things."""
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    if len({str(each["kind"]).strip().lower() for each in (base, changes) if "kind" in each}) > 1:
+        return changes
+    return base | {key: merge(base.get(key), value) for key, value in changes.items()}
