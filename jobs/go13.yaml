@@ -2,20 +2,14 @@
 #
 # It is go9.yaml with fewer games a round. For a stronger player, raise budget.rounds first: the
 # same command carries the run on.
+extends: go9
 game: go:13
-seed: 1
 learner:
-  kind: valuenet
-  network: {inputs: none, features: on, hidden: 32, by_colour: on}
-  optimiser: {learning_rate: 0.002, decay_rounds: 20}
-  targets: {trace_decay: 0.8, margin: 50, subsample: 0.25}
+  optimiser: {decay_rounds: 20}
+  targets: {margin: 50, subsample: 0.25}
   games: 400
-  player: depth=1,epsilon=0.03
+  parallel: {overlap: null}   # the default, where go9.yaml turns it on
 budget:
   rounds: 40
 evaluate:
-  against: ["heuristic:depth=1"]
-  report: [smart-random]
-  player: depth=1
-  every: 10
   games: 200

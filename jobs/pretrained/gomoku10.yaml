@@ -1,31 +1,16 @@
 # Trains the `pretrained` player for Gomoku on 10x10, in about four minutes on two cores.
 #
 # It begins from the player for 15x15, so run pretrained/gomoku15 first.
+extends: gomoku15
 name: pretrained-gomoku10
 game: gomoku:10
-seed: 1
 start_from: runs/pretrained-gomoku15
 learner:
-  kind: linenet
-  network: {channels: 32, hidden: [64, 32]}
-  self_play:
-    games: 1500
-    # More games teach it more than a deeper search does in the same time.
-    player: nodes=400,reductions=on,epsilon=0.01
-    blunder_rate: 0.03
-    opening_plies: 8
-    trace_decay: 0.8
-  balanced_openings: 0.75   # random stones seldom make a close game
-  buffer_size: 100_000
   buffer_growth: 0.8
-  samples: 3500             # games drawn from the replay buffer for each round's fit
   optimiser: {learning_rate: 0.0008, decay_rounds: 6}
 budget:
   rounds: 14
+checkpoints:
+  keep: 32
 evaluate:
-  against: []
-  report: ["heuristic:nodes=2000,reductions=on"]
-  player: nodes=1000,reductions=on
   every: 14
-  games: 400
-  elo: {player: "nodes=200,reductions=on"}

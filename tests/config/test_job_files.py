@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from kinrow.common.text import duration
-from kinrow.config.job_files import shipped_jobs
+from kinrow.config.job_files import read_job_file, shipped_jobs
 from kinrow.players.pretrained import model_file
 from kinrow.runs.plans import plan_runs
 from tests.support import SMALL_JOB, write_job
@@ -166,7 +166,7 @@ def test_check_prints_a_job_that_means_the_same(shell, name):
 
 
 def test_each_shipped_job_has_a_folder_of_its_own_and_begins_from_a_shipped_jobs():
-    jobs = {path: yaml.safe_load(path.read_text()) for path in shipped_jobs().values()}
+    jobs = {path: read_job_file(path).data for path in shipped_jobs().values()}
     folders = {f"runs/{job.get('name', path.stem)}" for path, job in jobs.items()}
     assert len(folders) == len(jobs)
     assert {job["start_from"] for job in jobs.values() if "start_from" in job} <= folders
