@@ -1,4 +1,4 @@
-"""Grades a player by perfect play: how often does its move keep the best result?"""
+"""Grades a player by how often its move keeps the result that perfect play would get."""
 
 import contextlib
 import hashlib
@@ -13,7 +13,7 @@ from platformdirs import user_cache_path
 from kinrow.analysis.solving import in_waves, own_solver
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError, KinrowError
-from kinrow.formats.lists.entries import Entry
+from kinrow.formats.lists.entries import ListEntry
 from kinrow.games.base import Game
 from kinrow.native.rules import Position
 from kinrow.native.solver import Solver
@@ -36,7 +36,7 @@ class Grade:
 
 
 def keeping_moves(solver: Solver, position: Position) -> list[int]:
-    """The moves after which the mover still has its win or draw; all of them if it is lost."""
+    """Returns the moves that keep the mover's win or draw, or all moves if the position is lost."""
     result, mover, kept = solver.solve(position, -1, 1).score, position.view().to_move, []
     assert result is not None
     if result < 0:
@@ -51,12 +51,12 @@ def keeping_moves(solver: Solver, position: Position) -> list[int]:
     return kept
 
 
-def _label(lines: Sequence[Entry], game: Game) -> list[list[int]]:
+def _label(lines: Sequence[ListEntry], game: Game) -> list[list[int]]:
     solver = own_solver(game)
     return [keeping_moves(solver, line.state().position) for line in lines]
 
 
-def _choose(lines: Sequence[tuple[int, Entry]], player: Player) -> list[int]:
+def _choose(lines: Sequence[tuple[int, ListEntry]], player: Player) -> list[int]:
     if isinstance(player, ChoosingPlayer):
         return [player.game.read_move(player.choose(line.state())) for _, line in lines]
     positions = ((seed, line.state().position) for seed, line in lines)
@@ -64,14 +64,17 @@ def _choose(lines: Sequence[tuple[int, Entry]], player: Player) -> list[int]:
 
 
 class Grader:
-    """Positions, and the moves that keep each one's result. Finding those can take minutes, so
-    they are kept in the user's cache folder, where losing them does no harm."""
+    """Holds positions, and the moves that keep each one's result.
 
-    def __init__(self, game: Game, lines: Sequence[Entry]) -> None:
+    Finding those moves can take minutes, so they are kept in the user's cache folder, where losing
+    them does no harm.
+    """
+
+    def __init__(self, game: Game, lines: Sequence[ListEntry]) -> None:
         game.check_solvable()
         self.faults: list[str] = []
         self._game = game
-        self._lines: list[Entry] = []
+        self._lines: list[ListEntry] = []
         self._move_counts: list[int] = []
         for line in lines:
             try:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from kinrow.common.errors import InputError
-from kinrow.formats.lists.entries import Entry
+from kinrow.formats.lists.entries import ListEntry
 from kinrow.games.base import Game, State
 from kinrow.native.solver import WIDEST, Solver
 from kinrow.players.names import default_player, find_player
@@ -56,7 +56,7 @@ def solve_state(solver: Solver, state: State, limits: Limits) -> dict[str, Any]:
     }
 
 
-def _dispute(line: Entry, state: State, found: dict[str, Any]) -> str | None:
+def _dispute(line: ListEntry, state: State, found: dict[str, Any]) -> str | None:
     """How the score or the result that a line gives differs from the solver's."""
     score, result = found["score"], found["result"]
     if result is None:
@@ -71,7 +71,7 @@ def _dispute(line: Entry, state: State, found: dict[str, Any]) -> str | None:
     return None
 
 
-def solve_lines(lines: Sequence[Entry], game: Game, limits: Limits) -> list[dict[str, Any]]:
+def solve_lines(lines: Sequence[ListEntry], game: Game, limits: Limits) -> list[dict[str, Any]]:
     """A line that is no position gets an `error`, and the others a `dispute`, which may be None."""
     solver, results = own_solver(game, limits.threads), []
     for line in lines:

@@ -1,1 +1,1 @@
-"""Files and protocols that others have defined: positions, game records and engines' text."""
+"""Reads and writes game records, with a module for each format."""

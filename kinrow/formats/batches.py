@@ -18,7 +18,7 @@ from kinrow.native.rules import NOBODY
 
 @dataclass(frozen=True)
 class PlayedGames:
-    """Games that kinrow played or refereed, so their moves need no checking."""
+    """A batch of games that kinrow played or refereed, whose moves need no checking."""
 
     game: Game
     names: tuple[str, str]  # in the order in which they sit in the match's first game
@@ -55,7 +55,7 @@ class PlayedGames:
             yield record.replay()
 
     def _played_out(self) -> Iterator[Record]:
-        """The same for games that the C core played to the end. It replays them all at once."""
+        """Yields records of games that the C core played to the end, replaying all at once."""
         game, games = self.game, self.records.transcripts
         ends = np.cumsum(games.plies)
         is_last = np.zeros(len(games.moves), bool)
@@ -78,14 +78,15 @@ class PlayedGames:
             )
 
     def encode(self, format_name: str) -> bytes:
-        """The games without the file's header. A worker can do this beside playing them."""
+        """Returns the games in a format, without the file's header, so that a worker can do it."""
         plain = not (self.early_losses or needs_referee(self.batch))
         if format_name == "moves" and self and plain and self.records.plies.all():
             return self._move_lists()
         return b"".join(map(FORMATS[format_name].write, self.as_records()))
 
     def _move_lists(self) -> bytes:
-        """Each move indexes a table of words, which NumPy pads with zero bytes to one width."""
+        """Writes lists of moves quickly, by indexing a table of words that NumPy pads with
+        zeros."""
         game, moves = self.game, self.records.moves
         used = np.flatnonzero(np.bincount(moves))
         words = [game.write_move(move) for move in used.tolist()]

@@ -1,4 +1,4 @@
-"""GGF, in which the GGS server and NBoard keep Othello games."""
+"""Reads and writes GGF, in which the GGS server and NBoard keep Othello games."""
 
 import re
 import time
@@ -19,7 +19,7 @@ _FLAGS = {"r": "resignation", "t": "time"}
 
 
 def _result(text: str) -> Result:
-    """Black's lead in discs, and perhaps :r for a resignation or :t for a loss on time."""
+    """Reads Black's lead in discs, and any :r for a resignation or :t for a loss on time."""
     found = re.fullmatch(r"([+-]?[0-9]{1,3}(?:\.[0-9]*)?)(?::(\w))?", text.lower())
     if not found:
         return Result(text)
@@ -30,7 +30,7 @@ def _result(text: str) -> Result:
 
 
 def _date(text: str) -> str:
-    """Early games give seconds since 1970."""
+    """Reads a date, which early games give in seconds since 1970."""
     is_seconds = re.fullmatch("[0-9]{9,10}", text)
     return time.strftime("%Y-%m-%d", time.gmtime(int(text))) if is_seconds else text
 

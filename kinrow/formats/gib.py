@@ -1,4 +1,4 @@
-"""GIB, in which the Tygem server keeps Go games. It has no published description."""
+"""Reads GIB, in which the Tygem server keeps Go games. It has no published description."""
 
 import re
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _ENCODINGS = {b"korea": "cp949", b"china": "gb18030", b"japan": "cp932"}  # by G
 
 
 def _number(header: dict[str, str], name: str, letter: str) -> int | None:
-    """The header gives each number up to three times: by its name, in a list, and by a letter."""
+    """Returns a number that the header gives by its name, in a list, or by a letter."""
     found = (
         re.search(rf"\b{name}:(-?[0-9]{{1,4}})", header.get("GAMEINFOMAIN", ""), re.IGNORECASE)
         or re.search(rf",{letter}(-?[0-9]{{1,4}})", header.get("GAMETAG", ""), re.IGNORECASE)
@@ -46,7 +46,8 @@ def _read_header(record: Record, header: dict[str, str]) -> Game:
 
 
 def _read_move(record: Record, game: Game, line: str) -> None:
-    """STO has two counters, the colour (1 is Black), the column and the row from the top."""
+    """Reads a line of play. STO has two counters, a colour (1 is Black), a column and a row from
+    the top."""
     kind, numbers = line[:3].upper(), list(map(int, re.findall("-?[0-9]{1,9}", line)))
     if kind == "INI" and len(numbers) > 2 and numbers[2] >= 2 and not record.turns:
         record.set_ups = [handicap_stones(game, numbers[2])]

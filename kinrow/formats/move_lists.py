@@ -1,4 +1,4 @@
-"""Records as plain lists of moves, a game on each line, for any game:
+"""Reads and writes records of any game as lists of moves, with a game on each line:
 
 game: ants
 seed=7 a10-b9 b3-a4 winner=0
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from kinrow.common.errors import InputError
 from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
-from kinrow.formats.lists.entries import Entry, read_entries
+from kinrow.formats.lists.entries import ListEntry, read_entries
 from kinrow.formats.record import Record
 from kinrow.formats.replay import MAX_MOVES, SetUp
 from kinrow.games.base import Game
@@ -17,7 +17,7 @@ from kinrow.games.base import Game
 MAX_LINE = 20 * MAX_MOVES
 
 
-def _record(entry: Entry) -> Record:
+def _record(entry: ListEntry) -> Record:
     record = Record.of_moves(entry.game, entry.moves, entry.seed)
     record.stated, record.error = entry.result, entry.error
     record.moves_inferred = entry.moves_inferred
@@ -31,7 +31,7 @@ def _record(entry: Entry) -> Record:
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
-    """Warnings about the file as a whole go with its first record."""
+    """Yields the records. Warnings about the file as a whole go with the first."""
     warnings: list[str] = []
     for entry in read_entries(decode_text(data).text, game, MAX_LINE, warnings.append):
         record = _record(entry)

@@ -1,4 +1,5 @@
-"""Data sets: a row of arrays for each position of some games, in an .npz file of any size."""
+"""Reads and writes data sets: .npz files of any size, with a row for each position of some
+games."""
 
 import contextlib
 import shutil
@@ -24,7 +25,7 @@ _ZIP_HEADER = struct.Struct("<26xHH")  # of a member: it ends with the sizes of 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Games follow each other, each from its first position. Values are for the side to move."""
+    """The positions of some games, in the order of play. Values are for the side to move."""
 
     observations: Array  # int8 [row, plane, height, width]
     legal: Array  # bool [row, action]
@@ -62,7 +63,7 @@ class GameRows:
         self._policies: list[Array | int] = []
 
     def play(self, action: int, policy: Array | int, value: float = np.nan) -> None:
-        """A policy is a weight for each action, or the one action that has them all."""
+        """Adds a row and plays its action. `policy` is a weight for each action, or one action."""
         state = self.state
         self._rows.append(
             _Row(state.observation(), state.legal_mask(), action, value, state.to_move)
@@ -85,7 +86,7 @@ class GameRows:
 
 
 def record_rows(record: Record, number: int) -> Dataset:
-    """Of a record that has been replayed."""
+    """Returns the rows of a record that has been replayed."""
     game = record.game
     if game is None or any(set_up.before for set_up in record.set_ups):
         raise InputError("a data set cannot hold stones that are set up after the first move")
@@ -130,7 +131,7 @@ class DatasetWriter:
         self._rows, self._latest = self._rows + len(part), part
 
     def write_to(self, file: BinaryIO) -> None:
-        """Members are stored without compression, so that they can be mapped."""
+        """Writes the archive without compression, so that its arrays can be mapped into memory."""
         with zipfile.ZipFile(file, "w") as archive:
             with archive.open("game.npy", "w") as member:
                 np.save(member, self.game.name)
@@ -162,7 +163,8 @@ def _mapped(path: Path, archive: zipfile.ZipFile, name: str) -> Array:
 
 
 def open_dataset(path: Path) -> Dataset:
-    """Its arrays are mapped, and so are read only as they are used."""
+    """Opens a data set. Its arrays are mapped into memory, and so are read only as they are
+    used."""
     try:
         with zipfile.ZipFile(path) as archive:
             if missing := [name for name in _NAMES if f"{name}.npy" not in archive.namelist()]:
@@ -178,7 +180,7 @@ def open_dataset(path: Path) -> Dataset:
 
 
 def check_replaceable(path: Path) -> None:
-    """A model is an .npz file too, and a data set must not take its place."""
+    """Raises InputError if the path holds another kind of .npz file, such as a model."""
     if path.is_file() and not is_stream(path) and zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             if "observations.npy" not in archive.namelist():

@@ -11,7 +11,7 @@ from kinrow.native.play import Book
 
 
 def read_openings(path: Path, game: Game, warn: Warn = lambda text: None) -> tuple[Book, list[str]]:
-    """The openings that can be played, and why each other line cannot."""
+    """Returns a book of the openings that can be played, and why each other line cannot be."""
     playable, openings, faults = [], [], []
     for entry in read_positions(path, game, warn, scored=False):
         try:

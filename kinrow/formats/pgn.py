@@ -1,4 +1,5 @@
-"""PGN: tags in brackets, and then numbered moves. Only a game's main line is read."""
+"""Reads and writes PGN, which has tags in brackets and then numbered moves. Variations are
+skipped."""
 
 import re
 from collections.abc import Iterator
@@ -32,8 +33,8 @@ _TERMINATIONS = {
 
 
 @dataclass
-class _Text:
-    """One game, split into its parts."""
+class _GameText:
+    """The text of one game, split into its parts."""
 
     tags: dict[str, tuple[str, str]] = field(default_factory=dict)  # by name in lower case
     moves: list[str] = field(default_factory=list)
@@ -41,14 +42,14 @@ class _Text:
     error: str | None = None
 
 
-def _split(text: str) -> Iterator[_Text]:
-    game, depth, last_tag = _Text(), 0, ""
+def _split(text: str) -> Iterator[_GameText]:
+    game, depth, last_tag = _GameText(), 0, ""
     for token in _TOKEN.finditer(text):
         if name := (token["tag"] or "").lower():
             # Edax writes two dates in a row. Any other repeat begins a game after one of no moves.
             if game.moves or game.result or (name in game.tags and name != last_tag):
                 yield game
-                game, depth = _Text(), 0
+                game, depth = _GameText(), 0
             value, last_tag = re.sub(r"\\(.)", r"\1", token["value"]), name
             earlier = game.tags.get(name, ("", ""))[1]
             if name != "date" or len(iso_date(value)) >= len(iso_date(earlier)):
@@ -59,7 +60,7 @@ def _split(text: str) -> Iterator[_Text]:
         elif token["move"] and not depth:
             if game.result:
                 yield game
-                game = _Text()
+                game = _GameText()
             game.moves.append(token["move"].lower())
         elif token["result"] and not depth:
             game.result = token["result"]
@@ -79,7 +80,7 @@ def _read_result(record: Record, tags: dict[str, str], closing: str) -> None:
         record.stated = stated._replace(reason=reason or stated.reason)
 
 
-def _record(text: _Text, game: Game | None) -> Record:
+def _record(text: _GameText, game: Game | None) -> Record:
     tags = {name: value for name, (_, value) in text.tags.items()}
     record = Record(names=(tags.get("black", ""), tags.get("white", "")), source="pgn")
     record.verbatim = dict(text.tags.values())

@@ -1,4 +1,4 @@
-"""Steps through a record that has been replayed, for those who look at its positions."""
+"""Steps through the positions of a record that has been replayed."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -19,7 +19,7 @@ from kinrow.games.session import GameSession
 def one_record(
     path: Path, game: Game | None, number: int | None, warn: Callable[[str], None]
 ) -> Record:
-    """The game of a file that has this number, from 1, or else the first."""
+    """Returns the game of a file that has this number, counted from 1, or else the first."""
     numbered = enumerate(read_records(path, game), 1)
     count, record = deque(islice(numbered, number or 1), maxlen=1)[0]
     if count < (number or 1):
@@ -50,20 +50,20 @@ def first_turns(record: Record, count: int) -> Record:
 
 
 def continued(record: Record, moves: Iterable[str]) -> Record:
-    """With more moves, and so without its result. Raises InputError if one is illegal."""
+    """Returns the record with more moves and no result. Raises InputError if a move is illegal."""
     turns = [*record.turns, *map(Turn, moves)]
     return checked(replace(record, turns=turns, stated=Result(), foul=None, warnings=[]))
 
 
 def checked(record: Record) -> Record:
-    """Replays it, and raises InputError unless every move is legal."""
+    """Replays a record, and raises InputError unless every move is legal."""
     if record.replay().error or record.foul:
         raise InputError(record.error or record.warnings[-1])
     return record
 
 
 def positions(record: Record) -> Iterator[State]:
-    """The one in which each turn was played, and then the last."""
+    """Yields the position in which each turn was played, and then the last position."""
     replayer = Replayer(game_of(record), record.seed, record.repetition)
     for turn in replayer.steps(record.turns, record.set_ups):
         session, player = replayer.session, turn.player if turn else None
@@ -77,7 +77,7 @@ def final_session(record: Record) -> GameSession:
 
 
 def agreed_lead(record: Record, count: Count) -> float:
-    """The first player's in a count of the last position, by the rules that the record names."""
+    """Returns the first player's lead in a count of the last position, by the record's rules."""
     first, second = final_session(record).prisoners
     counting = Counting.named(record.info.get("rules", ""))
     handicap = int(record.info.get("handicap", 0))

@@ -6,7 +6,7 @@ from pathlib import Path
 from kinrow.common.errors import InputError
 from kinrow.common.reading import decode_text, read_bytes
 from kinrow.common.text import argument
-from kinrow.formats.lists.entries import Entry, Warn, read_entries
+from kinrow.formats.lists.entries import ListEntry, Warn, read_entries
 from kinrow.formats.record import Record
 from kinrow.formats.records import FORMATS, format_of
 from kinrow.games.base import Game
@@ -15,8 +15,8 @@ MAX_BYTES = 64 * 2**20
 MAX_LINE = 20_000
 
 
-def _of_record(number: int, record: Record, game: Game) -> Entry:
-    entry = Entry(number, record.game or game, [turn.move for turn in record.turns])
+def _of_record(number: int, record: Record, game: Game) -> ListEntry:
+    entry = ListEntry(number, record.game or game, [turn.move for turn in record.turns])
     entry.error, entry.unit = record.error, "game"
     try:
         if not record.error:
@@ -28,14 +28,14 @@ def _of_record(number: int, record: Record, game: Game) -> Entry:
     return entry
 
 
-def _entries(data: bytes, path: Path, game: Game, warn: Warn, scored: bool) -> Iterator[Entry]:
+def _entries(data: bytes, path: Path, game: Game, warn: Warn, scored: bool) -> Iterator[ListEntry]:
     form = format_of(data, path)
     if form is FORMATS["moves"]:
         return read_entries(decode_text(data).text, game, MAX_LINE, warn, scored)
     return (_of_record(n, record, game) for n, record in enumerate(form.read(data, game), 1))
 
 
-def read_positions(path: Path, game: Game, warn: Warn, scored: bool = True) -> list[Entry]:
+def read_positions(path: Path, game: Game, warn: Warn, scored: bool = True) -> list[ListEntry]:
     """Returns a file's entries. `scored` says whether scores are expected after the moves."""
     data = read_bytes(path, MAX_BYTES, "a file of positions")
     entries = argument(

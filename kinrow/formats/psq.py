@@ -1,7 +1,8 @@
-"""Gomocup's PSQ: a header, a line for each move, the engines' names, -1, and `result,tournament`.
+"""Reads and writes Gomocup's PSQ.
 
-The result is 0 for a draw, or 1 or 2 for the winner, where 1 is the engine that moved first after
-the opening. The opening's moves are those at the start that took no time.
+A game has a header, a line for each move, the engines' names, -1, and `result,tournament`. The
+result is 0 for a draw, or 1 or 2 for the winner, where 1 is the engine that moved first after the
+opening. The opening's moves are those at the start that took no time.
 """
 
 import re
@@ -28,12 +29,13 @@ _TOURNAMENTS = {rule: rule.capitalize() for rule in RULES} | {"exact": "Standard
 
 
 def _opening_length(times: list[str]) -> int:
-    """0 if no move was timed, and then the result is by colour."""
+    """Returns the number of opening moves. It is 0 if none was timed, so that 1 then means
+    Black."""
     return next((number for number, time in enumerate(times) if time.strip("0")), 0)
 
 
 def _read_moves(record: Record, game: Game, lines: list[str]) -> list[str]:
-    """Gives the lines that follow the moves."""
+    """Adds the moves to the record, and returns the lines that follow them."""
     times = []
     for place, line in enumerate([*lines, ""]):
         if not (found := _MOVE.fullmatch(line)):
@@ -58,10 +60,10 @@ def _result(record: Record, number: str) -> Result:
 
 
 def _board_decides(record: Record, number: str) -> bool:
-    """Whether five in a row outweighs a closing line that says less than it seems to.
+    """Returns whether five in a row on the board overrules the closing line.
 
-    kinrow's first release ended every game with 0. And if an engine's first move took under a
-    millisecond, the opening seems longer than it was, which swaps 1 and 2.
+    A writer that keeps no times may end every game with 0. And if an engine's first move took under
+    a millisecond, the opening seems longer than it was, which swaps 1 and 2.
     """
     times = record.verbatim["times"].split()
     if record.foul or record.board_winner is None or not record.disagrees_with_board:
@@ -107,7 +109,7 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
 
 @lru_cache(maxsize=16)
 def _points(game: Game) -> dict[str, str]:
-    """Each move's x,y."""
+    """Returns the x,y of each move."""
     cells = range(game.width * game.height)
     return {game.write_move(n): f"{n % game.width + 1},{n // game.width + 1}" for n in cells}
 

@@ -1,4 +1,4 @@
-"""A recorded game, whatever its format, and its replay by the rules."""
+"""Defines a recorded game, whatever its format, and what its replay by the rules finds."""
 
 import re
 from collections.abc import Iterable
@@ -64,7 +64,8 @@ class Record:
 
     @property
     def outcome(self) -> Result:
-        """What the record states. Only if it states nothing does the final board decide."""
+        """Returns the result that the record states, or if there is none, that of the final
+        board."""
         if self.stated.is_given or not self.finished:
             return self.stated
         margin = abs(self.score) if self.score else None
@@ -76,13 +77,14 @@ class Record:
 
     @property
     def margin_with_empty_cells(self) -> float:
-        """The final score, first player minus second, when the winner gets the empty cells."""
+        """Returns the final score, first player minus second, if the winner gets the empty
+        cells."""
         score = self.score or 0
         return score + self.empty_cells * ((score > 0) - (score < 0))
 
     @property
     def agrees_with_board(self) -> bool:
-        """Whether the game was played out, and its outcome is what the rules give."""
+        """Returns whether the game was played out, and its outcome is what the rules give."""
         outcome = self.outcome
         if not (self.game and self.finished and outcome.is_decided):
             return False
@@ -95,7 +97,7 @@ class Record:
         return self.finished and self.stated.is_decided and not self.agrees_with_board
 
     def replay(self) -> "Record":
-        """Fills in the findings. The turns become the legal ones, with unwritten passes added."""
+        """Plays the turns and fills in the findings. Only legal turns stay, with passes added."""
         if self.game is None or self.error:
             return self
         written = self.written_turns
@@ -137,15 +139,19 @@ class Record:
 
     @property
     def is_plain(self) -> bool:
-        """Whether its moves alone, played in turn from the start, make the game."""
+        """Returns whether the moves alone, played in turn from the start, make the game."""
         return self.game is not None and self.regular and self.start is None
 
     def teaches(self, game: Game) -> bool:
+        """Returns whether a learner of this game can train on the record."""
         usable = self.outcome.is_decided and not self.error and bool(self.turns)
         return self.game == game and usable and self.is_plain
 
     def checked_game(self, form: str, holds_start: bool = False) -> Game:
-        """Its game, for a format that has only moves, and perhaps a board to start from."""
+        """Returns the game, or raises InputError if the record needs more than a format can hold.
+
+        The format `form` holds moves played in turn, and with `holds_start` a board to start from.
+        """
         if self.game is None or not self.regular or (self.start and not holds_start):
             raise InputError(
                 f"{form} cannot hold set-up stones, moves out of turn or repeated positions"
@@ -168,7 +174,7 @@ class Record:
 
 
 def _has_neutral_cells(board: Array) -> bool:
-    """Whether an empty region touches both colours, as it does around dead stones."""
+    """Returns whether an empty region touches both colours, as it does around dead stones."""
     empty, reached = board == 0, np.array([board == 1, board == 2])
     while True:
         padded = np.pad(reached, ((0, 0), (1, 1), (1, 1)))
@@ -181,7 +187,7 @@ def _has_neutral_cells(board: Array) -> bool:
 
 
 def iso_date(text: str) -> str:
-    """As much of YYYY-MM-DD as the text gives. A date in another order stays as it is."""
+    """Returns as much of YYYY-MM-DD as the text gives. A date in another order stays as it is."""
     found = re.match(r"([0-9]{4})(?![0-9])(?:\D ?([0-9]{1,2})(?:\D ?([0-9]{1,2}))?)?", text)
     if not found:
         return text if re.search("[1-9]", text) else ""

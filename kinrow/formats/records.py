@@ -1,4 +1,4 @@
-"""Files of game records: which format one has, and reading and writing each."""
+"""Finds the format of a file of game records, and reads or writes the file."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -17,11 +17,11 @@ MAX_BYTES = 256 * 2**20
 class Format(NamedTuple):
     name: str
     suffix: str
-    sign: str  # a pattern that the start of such a file matches
+    signature: str  # a pattern that the start of such a file matches
     read: Callable[[bytes, Game | None], Iterator[Record]]
     encode: Callable[[Record], bytes] | None = None
     lacks: tuple[str, ...] = ()  # what a record may say that it has no place for
-    # Of a file with so many games, from one year. That is None for today's, and 0 if unknown.
+    # Returns the start of a file, given its number of games and their year.
     header: Callable[[int, int | None], bytes] = lambda games, year: b""
 
     def check_writable(self) -> Callable[[Record], bytes]:
@@ -39,7 +39,7 @@ class Format(NamedTuple):
         return encode(record)
 
     def loses(self, record: Record) -> list[str]:
-        """What the record says, and would no longer say in this format."""
+        """Returns the kinds of information in the record that this format has no place for."""
         given = {
             "names": any(record.names),
             "dates": "date" in record.info,
@@ -51,7 +51,7 @@ class Format(NamedTuple):
         return [name for name in self.lacks if given[name]]
 
 
-# In the order in which their signs are tried.
+# In the order in which their signatures are tried.
 _FORMATS = [
     Format(
         "moves",
@@ -79,7 +79,7 @@ _FORMATS = [
 ]
 FORMATS = {each.name: each for each in _FORMATS}
 
-# Formats that kinrow does not read, with their signs and suffixes.
+# Formats that kinrow does not read, with their signatures and suffixes.
 _OTHERS = {
     "NGF (WBaduk)": (r"^PM[A-Z]{2}[BW][A-Z]{4}$", ".ngf"),
     "UGF (PandaNet)": (r"\A\[header\]", ".ugf .ugi"),
@@ -93,25 +93,27 @@ def format_named_by(path: Path) -> Format:
 
 
 def format_for_match(path: Path, game: Game) -> str:
-    """The name of the format that a file's suffix asks for, if that format can hold the game."""
+    """Returns the name of the format that a file's suffix asks for, if it can hold the game."""
     form = format_named_by(path)
     form.write(Record(game))
     return form.name
 
 
 def format_of(data: bytes, path: Path) -> Format:
-    """By its content, or failing that by its name."""
+    """Returns a file's format, judged by its content or, failing that, by its name."""
     if wthor.is_wthor(data):
         return FORMATS["wthor"]
-    # The signs are in ASCII, so dropping byte-order marks and UTF-16's zeros is decoding enough.
+    # The signatures are in ASCII, so it is enough to drop byte-order marks and UTF-16's zeros.
     head = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
     start = head.decode("latin-1").replace("\r", "\n")
     start = "\n".join(line for line in map(str.strip, start.split("\n")) if line[:1] not in "#%")
     flags = re.IGNORECASE | re.MULTILINE | re.DOTALL
-    other = next((name for name, (sign, _) in _OTHERS.items() if re.search(sign, start, flags)), "")
+    other = next(
+        (name for name, (signature, _) in _OTHERS.items() if re.search(signature, start, flags)), ""
+    )
     if not other:
         for form in _FORMATS:
-            if re.search(form.sign, start, flags):
+            if re.search(form.signature, start, flags):
                 return form
         suffix = path.suffix.lower()
         other = next((name for name, (_, ends) in _OTHERS.items() if suffix in ends.split()), "")
@@ -122,9 +124,9 @@ def format_of(data: bytes, path: Path) -> Format:
 
 
 def read_records(path: Path, game: Game | None = None) -> Iterator[Record]:
-    """Each game, replayed; one that is wrong has an `error`. `game` is for formats that do not say.
+    """Yields each game, replayed. A wrong one has an `error`.
 
-    Raises InputError if the file as a whole cannot be read.
+    `game` is for formats that do not name one. Raises InputError if the file as a whole is wrong.
     """
     data, found = read_bytes(path, MAX_BYTES, "a file of records"), False
     try:

@@ -23,7 +23,7 @@ class Turn(NamedTuple):
 
 
 class SetUp(NamedTuple):
-    """Stones put on the board, or taken off it, before a turn."""
+    """Stones that are put on the board, or taken off it, before a turn."""
 
     before: int
     stones: dict[int, int]  # by cell: 0 empty, 1 the first player, 2 the second
@@ -44,14 +44,14 @@ class Replay:
 
 
 @lru_cache(maxsize=16)
-def _known_moves(game: Game) -> dict[str, tuple[int, tuple[Turn, Turn]]]:
-    """Each move that has been read in its usual spelling: its number, and its turn by player."""
+def _move_cache(game: Game) -> dict[str, tuple[int, tuple[Turn, Turn]]]:
+    """Returns a cache of the moves read so far, with each one's number and its two Turns."""
     return {}
 
 
-def _replay_plainly(game: Game, seed: int, turns: Sequence[Turn]) -> Replay | None:
-    """The quick way, for the usual record. None if any turn needs a closer look."""
-    state, known, played = game.start(seed), _known_moves(game), []
+def _replay_quickly(game: Game, seed: int, turns: Sequence[Turn]) -> Replay | None:
+    """Replays an ordinary record quickly. Returns None if any turn needs the Replayer."""
+    state, known, played = game.start(seed), _move_cache(game), []
     position = state.position
     for move, player in turns:
         if move not in known:
@@ -76,7 +76,7 @@ def _replay_plainly(game: Game, seed: int, turns: Sequence[Turn]) -> Replay | No
 
 
 class Replayer:
-    """The way that takes any record, and says what is wrong with it."""
+    """Replays any record, turn by turn, and says what is wrong with it."""
 
     def __init__(self, game: Game, seed: int, repetition: Repetition) -> None:
         self.session = GameSession(game, seed)
@@ -113,7 +113,7 @@ class Replayer:
             self._play_with_repeats(turn)
 
     def steps(self, turns: Sequence[Turn], set_ups: Sequence[SetUp]) -> Iterator[Turn | None]:
-        """Plays a whole record. It pauses before each turn, and with None at the end."""
+        """Plays a whole record. Yields each turn before playing it, and None at the end."""
         waiting = list(reversed(set_ups))
         for turn in (*turns, None):
             while waiting and waiting[-1].before <= self.turns_played:
@@ -128,7 +128,11 @@ class Replayer:
             pass
 
     def _play_with_repeats(self, turn: Turn) -> None:
-        """The game's own rules forbid every repeated board, so they are made to forget the past."""
+        """Plays a turn under simple ko or situational superko.
+
+        The game's own rules forbid every repeated board, so their history is cleared where they
+        object.
+        """
         session, history = self.session, self._history
         history.setdefault(session.state.board().tobytes(), []).append(len(session.played))
         try:
@@ -157,7 +161,7 @@ def replay(
     if max(len(turns), len(set_ups)) > MAX_MOVES:
         too_long = f"move 1: the record has more than the limit of {MAX_MOVES:,} moves"
         return Replay(game.start(seed), [], too_long)
-    if not set_ups and (found := _replay_plainly(game, seed, turns)):
+    if not set_ups and (found := _replay_quickly(game, seed, turns)):
         return found
     replayer, fault = Replayer(game, seed, repetition), None
     try:

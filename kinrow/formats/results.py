@@ -1,4 +1,4 @@
-"""The result that a record states, in any of the ways that people and programs write one."""
+"""Reads the result that a record states, in any of the ways that people and programs write one."""
 
 import re
 from typing import NamedTuple
@@ -34,7 +34,7 @@ class Result(NamedTuple):
 
     @property
     def is_given(self) -> bool:
-        """Whether the record says anything, even if that is "void" or was not understood."""
+        """Returns whether the record says anything, even "void" or what was not understood."""
         return self.is_decided or self.text not in ("", "?", "*")
 
     def as_sgf(self) -> str:
@@ -45,7 +45,9 @@ class Result(NamedTuple):
 
 
 def read_reason(text: str) -> str:
-    return next((name for name, sign in _REASONS.items() if re.search(sign, text.lower())), "")
+    return next(
+        (name for name, pattern in _REASONS.items() if re.search(pattern, text.lower())), ""
+    )
 
 
 def _winner(text: str) -> int | None:
@@ -59,7 +61,7 @@ def _winner(text: str) -> int | None:
 
 
 def read_result(text: str) -> Result:
-    """Such as B+3.5, W+Resign, 1-0, 34-30 or "White wins on time". The first player is Black."""
+    """Reads B+3.5, W+Resign, 1-0, 34-30, "White wins on time" and the like. Black is first."""
     plain = one_line(text[:200]).lower()
     if plain in _DRAWS or plain.startswith("draw ") or _ASIAN_DRAW.search(plain):
         return Result(text, drawn=True)

@@ -1,4 +1,4 @@
-"""RIF, the XML of RenjuNet's database. Games refer by number to players, events and rules."""
+"""Reads RIF, the XML of RenjuNet's database. Games refer by number to players, events and rules."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""SGF. Only a game's main line is read. What differs between games is in `dialects`."""
+"""Reads and writes SGF, without variations. What differs between games is in `dialects`."""
 
 import codecs
 import contextlib
@@ -37,7 +37,7 @@ Node = dict[str, list[bytes]]
 
 
 class Note(NamedTuple):
-    """What a review says of one move."""
+    """The annotation that a review gives to one move."""
 
     comment: str
     first_players_share: float  # its expected score, from which Sabaki draws a graph
@@ -46,7 +46,7 @@ class Note(NamedTuple):
 
 
 def _trees(text: str) -> Iterator[str | InputError]:
-    """Each game of a collection, in the strict form that sgfmill reads.
+    """Yields each game of a collection, in the strict form that sgfmill reads.
 
     Old files have small letters within property names, and some lack a semicolon after a bracket.
     """
@@ -74,7 +74,8 @@ def _trees(text: str) -> Iterator[str | InputError]:
 
 
 def _text(node: Node, name: str) -> str:
-    """Several values, as Fox gives for AP, are joined."""
+    """Returns a property's first value as text, or for AP all its values, of which Fox gives
+    several."""
     values = (sgf_grammar.simpletext_value(value) for value in node.get(name, []))
     texts = [value.decode(errors="replace").strip(_BLANKS) for value in values] or [""]
     return " ".join(texts) if name == "AP" else texts[0]
@@ -196,7 +197,7 @@ def _set_up_node(dialect: Dialect, game: Game, set_up: SetUp) -> str:
 
 @lru_cache(maxsize=16)
 def _points(dialect: Dialect, game: Game) -> dict[str, str]:
-    """Each move as SGF writes it."""
+    """Returns the SGF point of each move."""
     cells = range(game.width * game.height)
     points = {game.write_move(cell): dialect.write_point(game, cell) for cell in cells}
     return points | ({"pass": dialect.sgf_passes[0]} if dialect.sgf_passes else {})

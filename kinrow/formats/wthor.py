@@ -1,4 +1,4 @@
-"""The binary form of the WTHOR base of Othello games."""
+"""Reads and writes the binary form of the WTHOR base of Othello games."""
 
 import struct
 import time
@@ -51,7 +51,7 @@ def write(record: Record) -> bytes:
 
 
 def header(games: int, year: int | None = None) -> bytes:
-    """`year` is that of the games: this year if it is None, and 0 if it is unknown."""
+    """Returns a file's header. `year` is that of the games: None for this year, or 0 if unknown."""
     today = time.localtime()
     played = today.tm_year if year is None else year
     return _HEADER.pack(*divmod(today.tm_year, 100), *today[1:3], games, 0, played, 8, 0, 0, 0)

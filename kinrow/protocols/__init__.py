@@ -1,1 +1,1 @@
-"""Engine protocols. A client plays an outside engine; a server makes a player into an engine."""
+"""Speaks engine protocols. A client drives an outside engine, and a server makes a player one."""

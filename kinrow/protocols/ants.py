@@ -1,4 +1,4 @@
-"""The TCP protocol of the Technical University of Crete's Ants course. The agent is the client."""
+"""Plays Ants over TCP, as a client of the Technical University of Crete's course server."""
 
 import socket
 from typing import BinaryIO
@@ -23,7 +23,7 @@ class AntsAgent:
         self._state = self._game.start()
 
     def play(self, address: tuple[str, int]) -> None:
-        """Until the server says to quit, or closes the connection between two messages."""
+        """Plays until the server says to quit, or closes the connection between two messages."""
         try:
             with (
                 socket.create_connection(address, timeout=30) as link,

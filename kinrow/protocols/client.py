@@ -1,4 +1,4 @@
-"""An outside engine as a player: what the clients of all protocols share."""
+"""Makes an outside engine a player. The client of each protocol builds on this module."""
 
 import copy
 import math
@@ -27,7 +27,7 @@ RESIGN = "resign"
 
 
 class Refusal(EngineFault):
-    """The engine works, and has answered with an error."""
+    """The engine is running, but has answered a command with an error."""
 
 
 def _start_timeout() -> float:
@@ -35,7 +35,7 @@ def _start_timeout() -> float:
 
 
 def with_stderr(reason: object, stderr: str) -> str:
-    """One line, in which no control character of the engine's reaches the terminal."""
+    """Joins a reason and an engine's standard error in one line, with no control characters."""
     ending = f"; its standard error ends: {' | '.join(stderr.splitlines())!r}" if stderr else ""
     return f"{reason}{ending}"
 
@@ -51,9 +51,10 @@ def _after(state: State, moves: list[str]) -> State:
 
 
 class EngineClient(Shared, ABC):
-    """Its process starts when it is first needed, and again after a fault. `close` ends it.
+    """An outside engine as a player.
 
-    It is Shared so that a worker keeps one client, and one loaded engine, through a match.
+    The process starts when it is first needed, and again after a fault. `close` ends it. The class
+    is Shared so that a worker keeps one client, and one loaded engine, through a match.
     """
 
     quit_command: str
@@ -100,15 +101,15 @@ class EngineClient(Shared, ABC):
         twin.move_time, twin.time_control = None, control
         return twin
 
-    def close(self, politely: bool = True) -> None:
+    def close(self, send_quit: bool = True) -> None:
         process, self._process, self._known = self._process, None, None
         if process:
-            process.close(self.quit_command * politely)
+            process.close(self.quit_command * send_quit)
 
     def _kill(self, cause: BaseException) -> None:
         """Ends the process after a failure, and adds its standard error to an EngineFault."""
         process = self._process
-        self.close(politely=False)
+        self.close(send_quit=False)
         if process and isinstance(cause, EngineFault):
             cause.stderr = process.stderr_tail()
 
@@ -118,7 +119,7 @@ class EngineClient(Shared, ABC):
                 self.close()
             if not self._process:
                 self._process, self._loading = EngineProcess(self.command), True
-                self._greet()
+                self._initialise()
         except BaseException as error:
             self._kill(error)
             raise
@@ -134,8 +135,10 @@ class EngineClient(Shared, ABC):
             raise InputError(f"{quoted(self.name)} cannot play {self.game}: {reason}") from None
 
     def begin_game(self) -> None:
-        """Call it before any clock runs. An engine that cannot be started has lost no game, so
-        that is an error, and not a forfeit."""
+        """Sets up a new game, and should be called before any clock runs.
+
+        An engine that cannot be started has lost no game, so that is an error and not a forfeit.
+        """
         for tries_left in (2, 1, 0) if self._process else (1, 0):
             try:
                 if self._known != []:
@@ -158,7 +161,7 @@ class EngineClient(Shared, ABC):
             self._clock = None
 
     def choose(self, state: State, clock: Clock | None = None) -> str:
-        """A legal move, or `resign`. Raises EngineFault, and then the process has been ended."""
+        """Returns a legal move or `resign`. On a fault, ends the process and raises EngineFault."""
         if state.over:
             raise InputError("the game is over, so there is no move to make")
         if self._known is None or state.moves[: len(self._known)] != self._known:
@@ -171,7 +174,10 @@ class EngineClient(Shared, ABC):
         return move
 
     def swap2_turn(self, state: State, clock: Clock | None = None) -> list[str]:
-        """As `players.swap2.swap2_turn`. The game must have begun. Raises as `choose` does."""
+        """Returns the stones of one turn of a swap2 opening, as `players.swap2.swap2_turn` does.
+
+        Call `begin_game` first. A fault is handled as in `choose`.
+        """
         with self._turn(clock):
             stones, allowed = self._swap2(state), ANSWERS[len(state.moves)]
             if len(stones) not in allowed:
@@ -182,13 +188,15 @@ class EngineClient(Shared, ABC):
         return stones
 
     def end_game(self, state: State) -> str | None:
-        """Gives the engine's own result, where it names another winner than the rules do."""
+        """Returns the engine's own result if it names another winner than the rules do."""
         self._known = None
         return None
 
     def _ask(self, text: str, is_answer: Callable[[str], object], for_move: bool = False) -> str:
-        """Sends the text, and gives the first line that is an answer. Engines also print banners
-        and search logs, which are passed over."""
+        """Sends the text, and returns the first line that is an answer.
+
+        Engines also print banners and search logs, which are skipped.
+        """
         assert self._process
         started, stray = time.perf_counter(), ""
         try:
@@ -213,16 +221,16 @@ class EngineClient(Shared, ABC):
         return 2 * math.ceil(self.move_time) + 1 if for_move else COMMAND_TIMEOUT
 
     @abstractmethod
-    def _greet(self) -> None:
+    def _initialise(self) -> None:
         """Sets up the first game of a new process."""
 
     @abstractmethod
     def _reuse_process(self) -> bool:
-        """Sets up another game. False if that takes a new process."""
+        """Sets up another game in the same process. Returns False if it needs a new one."""
 
     @abstractmethod
     def _move(self, state: State, known: int) -> str:
-        """The engine has the first `known` moves of the state on its board."""
+        """Asks for a move. The engine already has the state's first `known` moves on its board."""
 
     def _swap2(self, state: State) -> list[str]:
         raise EngineFault("its protocol has no swap2")

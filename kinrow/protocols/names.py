@@ -1,4 +1,4 @@
-"""The protocols, by the names that `Game.protocols` and a player such as `gtp:COMMAND` use."""
+"""Lists the protocols, by the names that `Game.protocols` and players such as `gtp:COMMAND` use."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
@@ -26,7 +26,8 @@ class TcpAgent(Protocol):
 
 
 class EngineProtocol(NamedTuple):
-    """Its engines either answer on standard output (`server`) or connect to a host (`agent`)."""
+    """A protocol, whose engines answer on standard output (`server`) or connect to a host
+    (`agent`)."""
 
     scope: str  # the games that it is for, as a sentence
     client: Callable[[str, Game], EngineClient] | None = None
@@ -46,7 +47,7 @@ PROTOCOLS = {
 
 
 class _ServerByGreeting:
-    """For a game with several protocols. The first line picks one, or else the usual one serves."""
+    """Serves a game that has several protocols. The first line picks one, or else the default."""
 
     def __init__(self, served: ServedPlayer) -> None:
         self._served = served
@@ -54,8 +55,8 @@ class _ServerByGreeting:
     def serve(self, lines: Iterable[str]) -> Iterator[str]:
         rest = iter(lines)
         first = next(filter(str.strip, rest), "")
-        usual, *others = (PROTOCOLS[name] for name in self._served.player.game.protocols)
-        chosen = next((each for each in others if first.split()[:1] == [each.greeting]), usual)
+        default, *others = (PROTOCOLS[name] for name in self._served.player.game.protocols)
+        chosen = next((each for each in others if first.split()[:1] == [each.greeting]), default)
         assert chosen.server
         yield from chosen.server(self._served).serve(chain([first], rest))
 
@@ -63,9 +64,9 @@ class _ServerByGreeting:
 def default_protocol(game: Game) -> EngineProtocol:
     if not game.protocols:
         scopes = "; ".join(protocol.scope for protocol in PROTOCOLS.values())
-        raise InputError(f"{game} has no usual protocol: {scopes}")
-    usual = PROTOCOLS[game.protocols[0]]
-    return usual._replace(server=_ServerByGreeting) if len(game.protocols) > 1 else usual
+        raise InputError(f"{game} has no default protocol: {scopes}")
+    default = PROTOCOLS[game.protocols[0]]
+    return default._replace(server=_ServerByGreeting) if len(game.protocols) > 1 else default
 
 
 def engine_client(protocol: str, name: str, game: Game) -> EngineClient:

@@ -1,4 +1,4 @@
-"""An outside engine's process. It may crash, hang or flood its output at any moment."""
+"""Runs an outside engine's process, which may crash, hang or flood its output at any moment."""
 
 import contextlib
 import os
@@ -25,7 +25,7 @@ _WATCHDOG = ["/bin/sh", "-c", 'read line; kill -KILL -"$0"']
 
 
 class EngineFault(KinrowError):
-    """The engine forfeits the game. The text says why."""
+    """A fault by which the engine forfeits the game. The message says what it was."""
 
     stderr = ""  # the last lines of its standard error
 
@@ -46,7 +46,7 @@ class LineChannel:
         self._timeout = self._deadline = 0.0
 
     def send(self, lines: str, timeout: float) -> None:
-        """All of the answer must come within `timeout` seconds."""
+        """Sends the lines. The whole answer must then come within `timeout` seconds."""
         self._received, self._timeout = 0, timeout
         self._deadline = time.monotonic() + timeout
         unsent = lines.encode()
@@ -61,7 +61,7 @@ class LineChannel:
         self._deadline = min(self._deadline, time.monotonic() + seconds)
 
     def line(self) -> str:
-        """The next line that is not blank. CR, LF and CRLF all end one."""
+        """Returns the next line that is not blank. CR, LF and CRLF all end a line."""
         while True:
             while self._lines:
                 if line := self._lines.popleft().decode(errors="replace").lstrip("\ufeff").strip():
@@ -121,7 +121,7 @@ class EngineProcess(LineChannel):
                 self._tail = (self._tail + more)[-_TAIL_BYTES:]
 
     def stderr_tail(self) -> str:
-        """Complete once the process has been closed."""
+        """Returns the last lines of standard error, which are complete only after `close`."""
         lines = [line.strip() for line in self._tail.decode(errors="replace").splitlines()]
         return "\n".join([line for line in lines if line][-_TAIL_LINES:])
 

@@ -1,4 +1,4 @@
-"""What the servers share: reading commands, and moving within a manager's time limits."""
+"""Holds what the servers share: reading commands, and moving within a manager's limits."""
 
 import math
 import mmap
@@ -21,8 +21,8 @@ _OVERHEAD = 0.02  # seconds a move, for the pipes and the manager
 _UNTIMED_SECONDS = 30.0  # for a limit that comes with no clock; managers send depths such as 100
 _MAX_NODES = 10**9
 MIN_SEARCH_MEMORY = 4 << 20  # bytes; the exact solver needs so much
-_SPARE_MEMORY = 4 << 20  # for stacks, and what else a search needs beside its tables
-_USUAL_MEMORY = 64 << 20  # of the process, where the system does not say
+_SPARE_MEMORY = 4 << 20  # for stacks, and what else a search needs besides its tables
+_ASSUMED_MEMORY = 64 << 20  # of the process, where the system does not say
 TREE_SEARCHES = ("mcts", "playouts")  # which have no depth, and count simulations as nodes
 _NO_SEARCH = ("random", "lookup", "perfect")
 
@@ -43,13 +43,13 @@ def command_lines(stream: BinaryIO) -> Iterator[str]:
 
 
 def time_share(seconds_left: float, state: State) -> float:
-    """For one move, of the time for all that may be left."""
+    """Returns the seconds to spend on one move, out of those left for the rest of the game."""
     return seconds_left / max(int((state.board() == 0).sum()) / 2, 12)
 
 
 @dataclass(frozen=True)
-class Limits:
-    """What a manager allows a player. 0 is no limit."""
+class ManagerLimits:
+    """The limits that a manager sets on a search. 0 means no limit."""
 
     depth: int = 0
     nodes: int = 0
@@ -61,19 +61,22 @@ def _least(own: int, limit: int) -> int:
 
 
 def _search_memory(player: Player, limit: int) -> int:
-    """What the interpreter and the model leave of the limit."""
+    """Returns the bytes of the limit that the interpreter and the model leave for the search."""
     if not limit:
         return 0
     _ = player.strategy  # builds the model's evaluator, so that it is counted
     try:
         used = int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
     except OSError:
-        used = _USUAL_MEMORY
+        used = _ASSUMED_MEMORY
     return min(max(limit - used - _SPARE_MEMORY, MIN_SEARCH_MEMORY), 1 << 62)
 
 
-def _limited(player: Player, is_timed: bool, limits: Limits) -> Player:
-    """A player keeps its own limits, and one that has none searches up to the manager's."""
+def _limited(player: Player, is_timed: bool, limits: ManagerLimits) -> Player:
+    """Returns the player under a manager's limits.
+
+    A player keeps its own limits, and one that has none searches up to the manager's.
+    """
     method = player.settings.method
     depth = limits.depth if method not in (*TREE_SEARCHES, *_NO_SEARCH) else 0
     nodes = min(limits.nodes, _MAX_NODES) if method not in _NO_SEARCH else 0
@@ -88,9 +91,12 @@ def _limited(player: Player, is_timed: bool, limits: Limits) -> Player:
 
 
 class ServedPlayer:
-    """`write` sends text to the manager at once, ahead of the answer that is being worked on, and
-    `log` writes a line where a protocol has no place for it. `is_default` says that the user named
-    no player, so that each board gets its own default one."""
+    """A player that a manager drives through a protocol.
+
+    `write` sends text to the manager at once, ahead of the answer that is being worked on. `log`
+    writes a line for which the protocol has no place. `is_default` says that the user named no
+    player, so that each board gets its own default player.
+    """
 
     def __init__(
         self,
@@ -103,11 +109,13 @@ class ServedPlayer:
     ) -> None:
         self._original = self.player = self._current = player
         self.write, self.log = write, log
-        self.limits = Limits()
+        self.limits = ManagerLimits()
         self._may_resign, self._is_default = may_resign, is_default
         self.value = 0.0  # of the last move chosen
         self._move_time = move_time or math.inf
-        self._made_for: tuple[bool, Limits] | None = None  # the arguments that made `_current`
+        self._made_for: tuple[bool, ManagerLimits] | None = (
+            None  # the arguments that made `_current`
+        )
         _ = player.strategy  # builds the evaluator now, before any clock runs
 
     @property
@@ -115,7 +123,8 @@ class ServedPlayer:
         return self._may_resign and bool(self.player.model and self.player.model.may_resign)
 
     def switch_to(self, game: Game) -> None:
-        """Raises InputError, and changes nothing, if the player cannot play it."""
+        """Changes the game. Raises InputError, and changes nothing, if the player cannot play
+        it."""
         if game == self.player.game:
             return
         if self._is_default:
@@ -135,7 +144,7 @@ class ServedPlayer:
         return self._current
 
     def allowance(self, seconds: float, has_clock: bool = False) -> tuple[Player, float]:
-        """The player under the manager's limits, and how much of `seconds` it may use, or 0."""
+        """Returns the player under the manager's limits, and its seconds (0 for no limit)."""
         allowed = min(self._move_time, max(0.9 * seconds - _OVERHEAD, 0.001))
         has_limit = allowed < math.inf or has_clock or self.limits.depth or self.limits.nodes
         if self._is_default and not has_limit:
@@ -150,7 +159,8 @@ class ServedPlayer:
         clock: Clock | None = None,
         thinking: Thinking | None = None,
     ) -> str:
-        """`seconds` is the most for this move, and `clock` is for the rest of the game."""
+        """Returns a move. `seconds` is the most for this move, and `clock` is for the whole
+        game."""
         player, allowed = self.allowance(seconds, clock is not None)
         if clock:
             clock = clock._replace(remaining=max(clock.remaining - _OVERHEAD, 0.001))
@@ -162,5 +172,5 @@ class ServedPlayer:
         return best.move
 
     def ponder(self, state: State, thinking: Thinking) -> None:
-        """Searches until `thinking` has had enough, or the player's own limits are reached."""
+        """Searches until `thinking` stops it, or the player's own limits are reached."""
         thinking.follow(self._player(is_timed=True), state)

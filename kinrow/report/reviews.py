@@ -1,4 +1,4 @@
-"""A review as lines of text, as an annotated SGF file, and as a page."""
+"""Presents a review as lines of text, as an annotated SGF file, or as a page."""
 
 from collections.abc import Sequence
 
@@ -14,16 +14,16 @@ from kinrow.report.words import counted, table_lines
 _RESULTS = {1: "wins", 0: "draws", -1: "loses"}
 
 
-def _worth(move: ReviewedMove, value: float) -> str:
+def _value_in_words(move: ReviewedMove, value: float) -> str:
     if move.exact or abs(value) > 0.9995:  # no estimate is so near to the end of the scale
         return _RESULTS[round(value)]
     return f"has an expected score of {(1 + value) / 2:.0%}"
 
 
 def comment(move: ReviewedMove) -> str:
-    words = f"{move.move} {_worth(move, move.value)}"
+    words = f"{move.move} {_value_in_words(move, move.value)}"
     if move.mark:
-        best = f"{move.best} {_worth(move, move.value + move.loss)}"
+        best = f"{move.best} {_value_in_words(move, move.value + move.loss)}"
         words = f"{move.mark.capitalize()}: {words}; {best}"
     return f"{words}."
 
@@ -64,7 +64,7 @@ def annotated_sgf(record: Record, moves: Sequence[ReviewedMove]) -> str:
     return sgf.write(record, notes).decode()
 
 
-def _landing(state: State, move: str) -> list[int]:
+def _cells_filled_by(state: State, move: str) -> list[int]:
     after = state.copy()
     after.play(move)
     return new_pieces(state, after)
@@ -79,7 +79,7 @@ def review_page(record: Record, moves: Sequence[ReviewedMove], reviewer: str) ->
             {
                 "cells": after.board().ravel().tolist(),
                 "last": new_pieces(before, after),
-                "better": _landing(before, move.best) if move.mark else [],
+                "better": _cells_filled_by(before, move.best) if move.mark else [],
             }
         )
     values = [None, *(move.first_players_value for move in moves)]

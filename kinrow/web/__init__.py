@@ -1,1 +1,1 @@
-"""Play in a browser: a local server, and what it and its page say to each other."""
+"""Lets a person play in a browser, through a local server and its one page."""

@@ -1,4 +1,4 @@
-"""What the server tells the page. It keeps no game: each request brings its own."""
+"""Answers the page's requests. The server keeps no game, since each request brings its own."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -28,7 +28,7 @@ from kinrow.games.session import GameSession
 from kinrow.players.player import Player
 from kinrow.report.templates import board_layout, new_pieces
 from kinrow.web.opponents import Opponents
-from kinrow.web.requests import MAX_UPLOAD, Description, Request
+from kinrow.web.requests import MAX_UPLOAD, GameDescription, PageRequest
 
 Answer = dict[str, Any]
 
@@ -42,31 +42,36 @@ def _record_of(state: State) -> Record:
     return record.replay()
 
 
-def _uploaded(asked: Request, served: Game) -> tuple[Record, list[str]]:
-    """The file's first game, and what to tell of it."""
-    if len(asked.file) > MAX_UPLOAD:
+def _uploaded(request: PageRequest, served: Game) -> tuple[Record, list[str]]:
+    """Returns the first game of an uploaded file, and any warnings about it."""
+    if len(request.file) > MAX_UPLOAD:
         raise InputError(f"it is larger than the limit of {MAX_UPLOAD // 1024} kB")
-    records = list(islice(format_of(asked.file, Path(asked.file_name)).read(asked.file, served), 2))
+    records = list(
+        islice(format_of(request.file, Path(request.file_name)).read(request.file, served), 2)
+    )
     if not records or not records[0].game or records[0].error:
         raise InputError(records[0].error if records else "it holds no game record")
     more = ["it holds several games, and this is the first"] * (len(records) > 1)
     return records[0], records[0].warnings + more
 
 
-def _agreed_count(asked: Request, record: Record, state: State) -> Count | None:
-    """A record may have been counted without its closing passes."""
+def _agreed_count(request: PageRequest, record: Record, state: State) -> Count | None:
+    """Returns the count of a game that is scored by agreement, or None if it has not ended.
+
+    A record may have been counted without its closing passes.
+    """
     if not (state.game.scored_by_agreement and (state.over or record.stated.margin)):
         return None
     board = state.board()
-    if asked.dead is None:
+    if request.dead is None:
         count: Count = Verdict.of(board)
     else:
-        count = Count(board, np.isin(np.arange(board.size), asked.dead) & (board.ravel() > 0))
-    return count if asked.toggle is None else count.toggled(asked.toggle)
+        count = Count(board, np.isin(np.arange(board.size), request.dead) & (board.ravel() > 0))
+    return count if request.toggle is None else count.toggled(request.toggle)
 
 
 def _tally(record: Record, session: GameSession, count: Count | None) -> list[tuple[Any, ...]]:
-    """Rows of a label and a figure for each side."""
+    """Returns the rows of the score table: a label, and a figure for each side."""
     game, cells = session.game, session.state.board().ravel()
 
     def each_side(label: str, marks: Any) -> tuple[Any, ...]:
@@ -104,60 +109,60 @@ class Answerer:
             raise InputError(f"it is a game of {game}, and this page plays {served}")
         return Opponents(self._player.for_game(game))
 
-    def answer(self, asked: Request) -> Answer:
-        game = find_game(asked.game.name) if asked.game.name else self._player.game
-        if asked.action == "new":
-            return self._start(asked, game)
-        if asked.action == "load":
-            return self._load(asked, game)
-        opponents, record = self.opponents(game), asked.record(game)
-        opponents.at(asked.strength)
-        fixed = self.fixed if asked.game.fixed is None else asked.game.fixed
-        match asked.action:
+    def answer(self, request: PageRequest) -> Answer:
+        game = find_game(request.game.name) if request.game.name else self._player.game
+        if request.action == "new":
+            return self._start(request, game)
+        if request.action == "load":
+            return self._load(request, game)
+        opponents, record = self.opponents(game), request.record(game)
+        opponents.at(request.strength)
+        fixed = self.fixed if request.game.fixed is None else request.game.fixed
+        match request.action:
             case "save":
-                return self._save(asked, record)
+                return self._save(request, record)
             case "graph":
-                wanted = (each for each in enumerate(positions(record)) if each[0] in asked.plies)
+                wanted = (each for each in enumerate(positions(record)) if each[0] in request.plies)
                 return {"graph": {ply: opponents.graph_value(state) for ply, state in wanted}}
-            case "undo" if (ply := self._last_own_turn(record, asked.person, fixed)) is not None:
+            case "undo" if (ply := self._last_own_turn(record, request.person, fixed)) is not None:
                 record = first_turns(record, ply)
             case "cut":
                 record = first_turns(
-                    replace(record, stated=Result(), names=("", "")), asked.ply or 0
+                    replace(record, stated=Result(), names=("", "")), request.ply or 0
                 )
                 fixed = min(fixed, len(record.turns))
             case "reply":
                 state = final_session(record).state
-                move = opponents.reply(asked.strength, state, asked.seed + len(record.turns))
+                move = opponents.reply(request.strength, state, request.seed + len(record.turns))
                 record = continued(record, [move])
-        return self._show(asked, record, fixed)
+        return self._show(request, record, fixed)
 
-    def _start(self, asked: Request, game: Game) -> Answer:
-        record, terms = self._new, game.komi is not None and asked.komi is not None
-        if terms and (wanted := game.with_terms(asked.komi, asked.handicap)) != record.game:
+    def _start(self, request: PageRequest, game: Game) -> Answer:
+        record, terms = self._new, game.komi is not None and request.komi is not None
+        if terms and (wanted := game.with_terms(request.komi, request.handicap)) != record.game:
             record = Record(wanted)
         # With other chance events, the moves that were given might be illegal.
-        seed = record.seed if game.has_chance and record.turns else asked.seed
-        return self._show(asked, replace(record, seed=seed).replay(), len(record.turns))
+        seed = record.seed if game.has_chance and record.turns else request.seed
+        return self._show(request, replace(record, seed=seed).replay(), len(record.turns))
 
-    def _load(self, asked: Request, game: Game) -> Answer:
+    def _load(self, request: PageRequest, game: Game) -> Answer:
         try:
-            record, notes = _uploaded(asked, game)
+            record, notes = _uploaded(request, game)
             self.opponents(game_of(record))
         except InputError as error:
-            raise InputError(f"{quoted(asked.file_name)} was not loaded: {error}") from None
-        return self._show(asked, record, 0) | {"notes": notes}
+            raise InputError(f"{quoted(request.file_name)} was not loaded: {error}") from None
+        return self._show(request, record, 0) | {"notes": notes}
 
-    def _save(self, asked: Request, record: Record) -> Answer:
+    def _save(self, request: PageRequest, record: Record) -> Answer:
         game = game_of(record)
         form = FORMATS["sgf" if "sgf" in game.record_formats else game.record_formats[0]]
-        count = _agreed_count(asked, record, final_session(record).state)
-        if count and (asked.dead is not None or not record.stated.is_given):
+        count = _agreed_count(request, record, final_session(record).state)
+        if count and (request.dead is not None or not record.stated.is_given):
             lead = agreed_lead(record, count)
             record.stated = Result("", int(lead < 0) if lead else None, not lead, abs(lead))
         if not any(record.names):
             names = ("Human", self._player.name)
-            record.names = names[asked.person], names[1 - asked.person]
+            record.names = names[request.person], names[1 - request.person]
         return {"text": form.write(record).decode(), "fileName": f"kinrow{form.suffix}"}
 
     @staticmethod
@@ -165,25 +170,25 @@ class Answerer:
         own = [ply for ply, turn in enumerate(record.turns) if turn.player == person]
         return own[-1] if own and own[-1] >= fixed else None
 
-    def _show(self, asked: Request, whole: Record, fixed: int) -> Answer:
-        record = whole if asked.ply is None else first_turns(whole, asked.ply)
+    def _show(self, request: PageRequest, whole: Record, fixed: int) -> Answer:
+        record = whole if request.ply is None else first_turns(whole, request.ply)
         session, ply = final_session(record), len(record.turns)
         state, game = session.state, session.game
-        count, values = _agreed_count(asked, record, state), {}
+        count, values = _agreed_count(request, record, state), {}
         is_over = state.over or count is not None
         if (
-            asked.values
+            request.values
             and not is_over
-            and (state.to_move == asked.person or asked.ply is not None)
+            and (state.to_move == request.person or request.ply is not None)
         ):
-            values = self.opponents(game).move_values(asked.strength, state)
+            values = self.opponents(game).move_values(request.strength, state)
         before = final_session(first_turns(record, ply - 1)).state if ply else state
         lead = agreed_lead(record, count) if count else state.score()
         moves = [] if is_over else state.position.moves()
         legal = [(game.write_move(move), game.move_path(move)) for move in moves]
         return {
             "moves": [turn.move for turn in whole.turns],
-            "game": Description.of(whole, fixed),
+            "game": GameDescription.of(whole, fixed),
             "seed": str(whole.seed),
             "ply": ply,
             "layout": board_layout(game),
@@ -201,5 +206,5 @@ class Answerer:
             "over": is_over,
             "winner": (int(lead < 0) if lead else None) if count else state.winner,
             "margin": abs(lead) if game.has_points else None,
-            "canUndo": self._last_own_turn(whole, asked.person, fixed) is not None,
+            "canUndo": self._last_own_turn(whole, request.person, fixed) is not None,
         }

@@ -1,4 +1,4 @@
-"""The opponents that the page offers, and the values that it shows."""
+"""Provides the opponents that the page offers, and the values that it shows."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -10,23 +10,23 @@ from kinrow.games.scoring import accepts_pass
 from kinrow.players.names import default_player, find_player
 from kinrow.players.player import Player
 
-USUAL_LEVEL = "as given"
+DEFAULT_LEVEL = "as given"
 _HINT_SECONDS = 2.0
 _GRAPH_SECONDS = 0.05  # for a position
-_FEW_MOVES, _BEST_FEW = 12, 5  # with more legal moves than the first, only so many get a value
+_FEW_MOVES, _BEST_FEW = 12, 5  # with over 12 legal moves, only the best 5 get a value
 
 
 def _levels(player: Player) -> dict[str, Player]:
     settings, tree = player.settings, player.settings.method in ("mcts", "playouts")
     quick = replace(settings, depth=1, seconds=0, nodes=100 * tree)
-    levels = {"careless": replace(quick, epsilon=0.3), "quick": quick, USUAL_LEVEL: settings}
+    levels = {"careless": replace(quick, epsilon=0.3), "quick": quick, DEFAULT_LEVEL: settings}
     players = {name: player.with_settings(each) for name, each in levels.items()}
     unbounded = player.with_settings(replace(settings, seconds=0, epsilon=0, open_ended=True))
     return players | {f"{seconds} s a move": unbounded.within(seconds) for seconds in (1, 5)}
 
 
 class Opponents:
-    """One player at each strength."""
+    """The served player at each of the strengths that the page offers."""
 
     def __init__(self, player: Player) -> None:
         self._player = player
@@ -43,7 +43,7 @@ class Opponents:
         return "pass" if accepts_pass(state) else player.choose(state)
 
     def move_values(self, level: str, state: State) -> dict[str, float]:
-        """Of the best moves, for the side that would play them."""
+        """Returns the values of the best moves, for the side to move."""
         player, count = self.at(level), len(state.position.moves())
         if not gives_values(player):
             return {}
@@ -54,11 +54,13 @@ class Opponents:
         return {each.analysis.move: each.analysis.value for each in ranked}
 
     @cached_property
-    def _grapher(self) -> Player:
+    def _graph_player(self) -> Player:
         player = self._player
-        if not gives_values(player) or player.settings.method == "perfect":  # which minds no limit
+        if (
+            not gives_values(player) or player.settings.method == "perfect"
+        ):  # which ignores time limits
             player = find_player(default_player(player.game), player.game)
         return judge(player, _GRAPH_SECONDS).within(_GRAPH_SECONDS)
 
     def graph_value(self, state: State) -> float:
-        return first_players_value(self._grapher, state)
+        return first_players_value(self._graph_player, state)

@@ -1,4 +1,4 @@
-"""What the page sends. It holds the game, as the server last described it."""
+"""Validates what the page sends, which includes the game as the server last described it."""
 
 from typing import Annotated, Any, Literal
 
@@ -19,8 +19,8 @@ _Side = Literal[0, 1]
 _Number = Annotated[int, Field(ge=0, le=MAX_MOVES)]
 
 
-class Description(BaseModel):
-    """All of a record but its moves."""
+class GameDescription(BaseModel):
+    """Everything in a record except its moves."""
 
     name: str = ""  # of the game; empty for the one that is served
     players: list[_Side] = []  # of the first moves; the rest are played in turn
@@ -45,14 +45,14 @@ class Description(BaseModel):
         }
 
 
-class Request(BaseModel):
+class PageRequest(BaseModel):
     moves: list[str] = Field(max_length=MAX_MOVES)
     action: Literal["show", "reply", "undo", "cut", "new", "load", "save", "graph"]
     seed: int = Field(ge=0, le=MAX_SEED)
     strength: str
     values: bool
     person: _Side
-    game: Description = Description()
+    game: GameDescription = GameDescription()
     ply: _Number | None = None  # the position to show or cut at, if not the last
     dead: list[_Number] | None = None  # the cells that the person has marked
     toggle: _Number | None = None  # a cell whose chain changes between dead and alive
@@ -63,20 +63,20 @@ class Request(BaseModel):
     file_name: str = ""
 
     def record(self, game: Game) -> Record:
-        about = self.game
-        argument("handicap", whole, about.info.get("handicap", 0))
-        cells = [cell for _, stones, _ in about.set_ups for cell in stones]
+        described = self.game
+        argument("handicap", whole, described.info.get("handicap", 0))
+        cells = [cell for _, stones, _ in described.set_ups for cell in stones]
         if max([*cells, *(self.dead or ()), self.toggle or 0]) >= game.width * game.height:
             raise InputError("a cell is off the board")
-        players = [*about.players, *[None] * len(self.moves)]
+        players = [*described.players, *[None] * len(self.moves)]
         record = Record(
             game,
             [Turn(move, player) for move, player in zip(self.moves, players, strict=False)],
-            [SetUp(before, dict(stones), side) for before, stones, side in about.set_ups],
-            about.names,
-            read_result(about.result if len(self.moves) == len(about.players) else ""),
+            [SetUp(before, dict(stones), side) for before, stones, side in described.set_ups],
+            described.names,
+            read_result(described.result if len(self.moves) == len(described.players) else ""),
             self.seed,
-            repetition=about.repetition,
-            info=about.info,
+            repetition=described.repetition,
+            info=described.info,
         )
         return checked(record)

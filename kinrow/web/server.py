@@ -1,4 +1,4 @@
-"""A person against a player, in a browser."""
+"""Serves the page on which a person plays against a player."""
 
 import contextlib
 import logging
@@ -15,8 +15,8 @@ from kinrow.games.base import Game, State
 from kinrow.players.player import Player
 from kinrow.report.templates import render, side_names
 from kinrow.web.answers import Answerer
-from kinrow.web.opponents import USUAL_LEVEL
-from kinrow.web.requests import MAX_REQUEST, MAX_UPLOAD, Description, Request
+from kinrow.web.opponents import DEFAULT_LEVEL
+from kinrow.web.requests import MAX_REQUEST, MAX_UPLOAD, GameDescription, PageRequest
 
 HOST = "127.0.0.1"
 _CONTENT_POLICY = (
@@ -26,7 +26,7 @@ _CONTENT_POLICY = (
 
 
 def _handicaps(game: Game) -> list[int]:
-    """The numbers of stones that a new game may have."""
+    """Returns the numbers of handicap stones that a new game may have."""
     counts = []
     for count in range(10):
         with contextlib.suppress(InputError):
@@ -35,12 +35,12 @@ def _handicaps(game: Game) -> list[int]:
 
 
 def make_app(state: State, player: Player, person: int, record: Record | None = None) -> Flask:
-    """`record` is the one that led to the state, if there was one."""
+    """Builds the application. `record` is the game that led to the state, if there was one."""
     app, answerer = Flask(__name__, static_folder=None), Answerer(state, player, record)
     app.config.update(TRUSTED_HOSTS=[HOST, "localhost"], MAX_CONTENT_LENGTH=MAX_REQUEST)
     first, game = answerer.first, state.game
     setting = {
-        "game": Description.of(first, answerer.fixed),
+        "game": GameDescription.of(first, answerer.fixed),
         "moves": [turn.move for turn in first.turns],
         "seed": str(first.seed if game.has_chance else player.seed),
         "person": person,
@@ -66,7 +66,9 @@ def make_app(state: State, player: Player, person: int, record: Record | None = 
     def page() -> bytes:
         levels = list(answerer.opponents(game).levels)
         choices = {"levels": levels, "sides": side_names(game), "handicaps": _handicaps(game)}
-        html = render("play.html", **choices, usual_level=USUAL_LEVEL, game=game, setting=setting)
+        html = render(
+            "play.html", **choices, default_level=DEFAULT_LEVEL, game=game, setting=setting
+        )
         return html.encode(errors="backslashreplace")  # a model's path need not be UTF-8
 
     @app.post("/position")
@@ -74,7 +76,7 @@ def make_app(state: State, player: Player, person: int, record: Record | None = 
         if not request.is_json:
             abort(415)
         try:
-            return answerer.answer(Request.model_validate_json(request.get_data())), 200
+            return answerer.answer(PageRequest.model_validate_json(request.get_data())), 200
         except (InputError, ValidationError) as error:
             return {"error": str(error)}, 400
 

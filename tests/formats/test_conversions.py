@@ -222,7 +222,7 @@ def test_psq_and_sgf_show_the_same_board():
         (race([1, 2]), "2,2024", (7, 7, 7), 1, False),
         (race([1, 2]), "2,Standard", (0, 7, 7), 0, False),  # White moved first after the opening
         (race([1, 2]), "0,Standard", (), None, False),
-        (race([1, 2, 3, 4, 5]), "0,Freestyle", (), 0, False),  # as kinrow's first release wrote
+        (race([1, 2, 3, 4, 5]), "0,Freestyle", (), 0, False),  # from a writer that gives no result
         (race([1, 2, 3, 4, 5]), "2,Freestyle", (), 1, True),
         (race([1, 2, 3, 4, 5]), "2,Renju", (0, 0, 5), 0, True),
         (race([1, 2, 3, 5, 6, 4]), "2,Renju", (0, 0, 5), 1, True),

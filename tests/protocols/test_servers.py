@@ -10,7 +10,7 @@ import kinrow
 from kinrow.players.player import Player
 from kinrow.protocols.gomocup.server import GomocupServer
 from kinrow.protocols.gtp.server import GtpServer
-from kinrow.protocols.serving import MIN_SEARCH_MEMORY, Limits, ServedPlayer
+from kinrow.protocols.serving import MIN_SEARCH_MEMORY, ManagerLimits, ServedPlayer
 
 
 def talk(game, script, player="heuristic:depth=1"):
@@ -192,6 +192,6 @@ def test_with_no_player_each_board_gets_its_default_one_and_a_time():
         assert served.player.name == name
     assert served.allowance(math.inf)[1] == 0.5
     assert served.allowance(10)[1] > 8
-    served.limits = Limits(depth=3)
+    served.limits = ManagerLimits(depth=3)
     player, seconds = served.allowance(math.inf)
     assert (player.settings.depth, seconds) == (3, 0)

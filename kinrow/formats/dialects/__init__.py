@@ -1,4 +1,4 @@
-"""How each game uses the formats that several share, SGF and PGN. A game has a module here."""
+"""Says how each game uses the formats that several share, SGF and PGN, in a module a game."""
 
 from kinrow.formats.dialects.base import Dialect, PgnDialect
 from kinrow.formats.dialects.go import GoDialect

@@ -1,4 +1,4 @@
-"""What SGF and PGN leave to each game."""
+"""Defines what SGF and PGN leave to each game."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -13,20 +13,20 @@ Fields = Mapping[str, str]  # SGF's properties or PGN's tags, by name
 class Dialect(ABC):
     name: str
     sgf_number: str  # the value of GM
-    sgf_passes: tuple[str, ...] = ()  # the ways to write a pass, the usual one first
+    sgf_passes: tuple[str, ...] = ()  # the ways to write a pass, the default first
 
     @abstractmethod
     def holds(self, game: Game) -> bool: ...
 
     @abstractmethod
     def read_sgf_root(self, record: Record, root: Fields, size: str) -> Game:
-        """Gives the game, and adds to the record what only this game's properties say."""
+        """Returns the game, and adds to the record what only this game's properties say."""
 
     @abstractmethod
     def sgf_root(self, record: Record, game: Game) -> dict[str, str]: ...
 
     def read_point(self, game: Game, point: str) -> int | None:
-        """The cell that SGF's two letters name, or None if they are off the board."""
+        """Returns the cell that SGF's two letters name, or None if they are off the board."""
         if len(point) != 2:
             return None
         column, line = map(ascii_lowercase.find, point)
@@ -46,11 +46,11 @@ class Dialect(ABC):
 
 
 class PgnDialect(Dialect):
-    """Tags are given with their names in lower case."""
+    """A game that PGN can hold too. The names of tags are passed in lower case."""
 
     @abstractmethod
     def recognises_pgn(self, tags: Fields, moves: list[str]) -> bool:
-        """Whether a game that does not give its name is this one."""
+        """Returns whether a record that does not name its game is of this one."""
 
     @abstractmethod
     def read_pgn(self, record: Record, tags: Fields, moves: list[str], game: Game | None) -> None:

@@ -1,4 +1,4 @@
-"""Go's komi, handicap and ko rules, as servers and collections record them."""
+"""Reads Go's komi, handicap and ko rules, as servers and collections record them."""
 
 import re
 
@@ -30,7 +30,7 @@ def game_with_komi(record: Record, size: str, komi: float) -> Game:
 
 
 def _written_komi(root: Fields) -> float:
-    """The Nihon Ki-in writes KO, as 6.5 or in words. In standard SGF, KO has no value."""
+    """Returns the number in KM, or in KO, where the Nihon Ki-in writes it as 6.5 or in words."""
     if not root.get("KM") and (found := re.search(r"[0-9]{1,2}(\.[0-9]+)?", root.get("KO", ""))):
         return float(found[0]) + 0.5 * ("半" in root["KO"])
     written = root.get("KM", "").replace(",", ".") or "0"
@@ -40,7 +40,10 @@ def _written_komi(root: Fields) -> float:
 
 
 def _komi(record: Record, root: Fields) -> float:
-    """In points. Fox writes hundredths, and Chinese records count stones, worth two points each."""
+    """Returns the komi in points.
+
+    Fox writes hundredths, and Chinese records count stones, which are worth two points each.
+    """
     komi, program = _written_komi(root), root.get("AP", "").lower()
     if "kinrow" in program:
         return komi
@@ -73,8 +76,11 @@ class GoDialect(Dialect):
         return game_with_komi(record, size or "19", _komi(record, root))
 
     def sgf_root(self, record: Record, game: Game) -> dict[str, str]:
-        """A game that comes from no record was played by kinrow's rules, which are Chinese,
-        except that White gets no points for a handicap."""
+        """Returns Go's own properties.
+
+        A game that comes from no record was played by kinrow's rules. Those are Chinese, except
+        that White gets no points for a handicap.
+        """
         handicap = record.info.get("handicap", str(len(game.handicap) or ""))
         own = "Tromp-Taylor" if handicap else "Chinese"
         rules = record.info.get("rules", "" if record.source else own)
@@ -84,7 +90,8 @@ class GoDialect(Dialect):
         return game.height - 1 - row
 
     def replay(self, record: Record) -> Record:
-        """A handicap with no stones, in a game that White begins, is on the star points."""
+        """Replays a game. If it has a handicap but no stones, and White begins, they go on the star
+        points."""
         count = int(record.info.get("handicap", 0))
         placed = any(each.stones for each in record.set_ups if each.before == 0)
         black_begins = bool(record.turns) and record.turns[0].player == 0

@@ -1,4 +1,4 @@
-"""Gomoku's rules, as records name them.
+"""Reads Gomoku's rules, as records name them.
 
 The cell a1 is PSQ's 1,1 and SGF's aa, as it is for GomocupJudge and c-gomoku-cli.
 """
@@ -27,32 +27,33 @@ _SWAP_MARKS = ("black", "white", "--")
 
 
 def rule_in(text: str) -> str:
-    """The rule that a tournament's name or a rules field gives, if any."""
-    return next((rule for rule, sign in _RULES.items() if re.search(sign, text.lower())), "")
+    """Returns the rule that a tournament's name or a rules field gives, if any."""
+    return next((rule for rule, pattern in _RULES.items() if re.search(pattern, text.lower())), "")
 
 
 def rule_of(record: Record) -> str:
-    """A record keeps the rule that it names, though the user has it replayed by a simpler one."""
+    """Returns a record's rule. One that it names is kept, even if it was replayed by a simpler
+    one."""
     played = record.game.rule if isinstance(record.game, KInARow) else "freestyle"
     named = rule_in(record.info.get("rules", ""))
     return named if played in _SIMPLE_RULES and named not in ("", *_SIMPLE_RULES) else played
 
 
 def _rule_to_write(record: Record) -> str:
-    """A record that names no rule, and reads as freestyle, may have been played under any."""
+    """Returns the rule to write, which is none if freestyle was only assumed."""
     rule = rule_of(record)
     is_assumed = record.source and rule == "freestyle" and not rule_in(record.info.get("rules", ""))
     return record.info.get("rules", "") if is_assumed else rule
 
 
 def game_under(size: str, rule: str, given: Game | None = None) -> Game:
-    """The rule of a game that the user gave comes first."""
+    """Returns Gomoku of a size under a rule, unless the user's `given` game sets another rule."""
     rule = given.rule if isinstance(given, KInARow) else rule or "freestyle"
     return find_game(f"gomoku:{size},rule={rule}")
 
 
 def replay(record: Record, rule_is_fixed: bool = False) -> Record:
-    """A freestyle game that goes on past an overline was played under the exact rule."""
+    """Replays a game. A freestyle game that goes on past an overline gets the exact rule."""
     game, found = record.game, replace(record, warnings=[*record.warnings]).replay()
     is_open = isinstance(game, KInARow) and game.rule == "freestyle" and not rule_is_fixed
     if game and is_open and "the game is over" in (found.error or ""):
@@ -65,8 +66,11 @@ def replay(record: Record, rule_is_fixed: bool = False) -> Record:
 
 
 def _undo_swap(record: Record, words: list[str]) -> None:
-    """PlayOK names the players, and gives the result, by who began. Each choice of colour takes a
-    turn in its list of moves, so the last stone shows who ended up with Black."""
+    """Exchanges the names and the result if the players swapped colours.
+
+    PlayOK names the players, and gives the result, by who began. Each choice of colour takes a turn
+    in its list of moves, so the last stone shows who ended up with Black.
+    """
     stones = [place for place, word in enumerate(words) if word not in _SWAP_MARKS]
     if stones and (stones[-1] - (len(stones) - 1)) % 2:
         record.names = record.names[::-1]

@@ -1,4 +1,4 @@
-"""Othello's records, which leave passes out and give the empty squares to the winner."""
+"""Reads Othello's records, which leave passes out and give the empty squares to the winner."""
 
 import math
 import re
@@ -15,7 +15,8 @@ _FIRST_MOVES = ("d3", "c4", "f5", "e6")
 
 
 def black_discs(record: Record) -> int:
-    """Of 64. A win by no stated margin counts as all of them, and no result as a draw."""
+    """Returns Black's share of 64 discs: all for a win by no stated margin, and 32 for no
+    result."""
     outcome = record.outcome
     if record.agrees_with_board and not outcome.reason:
         return 32 + int(record.margin_with_empty_cells) // 2
@@ -33,7 +34,7 @@ def read_board(diagram: str) -> SetUp:
 
 
 def _read_fen(fen: str) -> SetUp:
-    """As Edax writes it: from row 8 down, with p for Black and P for White."""
+    """Reads a board as Edax writes it: from row 8 down, with p for Black and P for White."""
     rows, _, rest = fen.strip().partition(" ")
     squares = re.sub("[1-8]", lambda run: "-" * int(run[0]), "".join(rows.split("/")[::-1]))
     return read_board(squares.replace("p", "X").replace("P", "O") + " " + rest.strip()[:1])
@@ -62,7 +63,7 @@ class OthelloDialect(PgnDialect):
         return {}
 
     def read_point(self, game: Game, point: str) -> int | None:
-        """Edax writes squares by their names, and other programs as two letters."""
+        """Reads a square, which Edax writes by its name and other programs as two letters."""
         named = re.fullmatch("[a-h][1-8]", point)
         return game.read_move(point) if named else super().read_point(game, point)
 
@@ -70,7 +71,7 @@ class OthelloDialect(PgnDialect):
         return game.write_move(cell)
 
     def replay(self, record: Record) -> Record:
-        """On a set-up board, the side that moves first need not be announced."""
+        """Replays a game. On a set-up board, the side that moves first need not be announced."""
         set_ups, announced = (
             record.set_ups,
             any(each.to_move is not None for each in record.set_ups),
@@ -80,7 +81,7 @@ class OthelloDialect(PgnDialect):
         return record.replay()
 
     def recognises_pgn(self, tags: Fields, moves: list[str]) -> bool:
-        """A game with a wrong first move, or a wrong square later, is still one of Othello."""
+        """Returns whether every move is on the board, or else the first is one of Othello's."""
         if tags.get("gametype", "").startswith("61") or "rules" in tags:
             return False
         fits = not any(re.fullmatch("[i-z][0-9]+|[a-z](9|[0-9]{2})", move) for move in moves)

@@ -23,8 +23,8 @@ Warn = Callable[[str], None]
 
 
 @dataclass(slots=True)
-class Entry:
-    """A game, an opening or a position. Its moves have not been tried yet."""
+class ListEntry:
+    """A game, an opening or a position from a file. Its moves have not been tried yet."""
 
     line: int
     game: Game
@@ -81,7 +81,7 @@ def _result(cells: dict[str, str]) -> Result:
     return Result(text) if NUMBER.fullmatch(text) else read_result(text)
 
 
-def _read_notes(entry: Entry, cells: dict[str, str], text: str) -> None:
+def _read_notes(entry: ListEntry, cells: dict[str, str], text: str) -> None:
     """Reads a table's other columns, and words such as seed=7."""
     notes = {key.lower(): value for key, value in _NOTE.findall(text)}
     if notes.get("winner", "0").lower() not in _WINNERS:
@@ -92,7 +92,7 @@ def _read_notes(entry: Entry, cells: dict[str, str], text: str) -> None:
     entry.score = _whole_score(cells.get("score", ""))
 
 
-def _read_ending(entry: Entry, words: list[str]) -> None:
+def _read_ending(entry: ListEntry, words: list[str]) -> None:
     """Reads the score or the result that follows the moves."""
     numbers = [word for word in words if NUMBER.fullmatch(word)]
     if len(numbers) == 1 and entry.score is None:
@@ -103,7 +103,7 @@ def _read_ending(entry: Entry, words: list[str]) -> None:
         entry.result = result
 
 
-def _read_row(row: Row, entry: Entry, survey: Survey) -> SplitLine | None:
+def _read_row(row: Row, entry: ListEntry, survey: Survey) -> SplitLine | None:
     """Fills in what needs no other row. Returns the line's words, unless it is a whole position."""
     if row.error:
         raise InputError(row.error)
@@ -152,7 +152,7 @@ def _is_numbered(rows: Iterable[Row]) -> bool:
 
 def read_entries(
     text: str, game: Game | None, max_line: int, warn: Warn, expects_scores: bool = False
-) -> Iterator[Entry]:
+) -> Iterator[ListEntry]:
     """Yields an entry for each row, with an `error` if the row is wrong.
 
     Raises InputError if the file is wrong as a whole.
@@ -169,7 +169,7 @@ def read_entries(
     for row in rows():
         if row.game not in surveys:
             surveys[row.game] = Survey(row.game, expects_scores)
-        entry = Entry(row.number, row.game)
+        entry = ListEntry(row.number, row.game)
         with suppress(InputError):
             if (line := _read_row(row, entry, surveys[row.game])) and line.words:
                 surveys[row.game].add(line, row.cells is not None)
@@ -179,7 +179,7 @@ def read_entries(
     for survey in surveys.values():
         survey.check()
     for row in rows():
-        entry, survey = Entry(row.number, row.game), surveys[row.game]
+        entry, survey = ListEntry(row.number, row.game), surveys[row.game]
         try:
             if line := _read_row(row, entry, survey):
                 entry.moves, after = survey.read(line, row.cells is not None)

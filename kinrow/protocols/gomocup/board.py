@@ -11,8 +11,10 @@ _ORDERS = 100  # that are tried
 
 
 def _add_fillers(game: Game, own: list[int], other: list[int]) -> None:
-    """A manager may give one side more stones than turns allow. The other then gets filler stones,
-    as far from every stone as the board allows."""
+    """Adds stones to a side that has too few for the players to have taken turns.
+
+    A manager may send such a board. The stones go as far from all the others as the board allows.
+    """
     rows, columns = np.divmod(np.arange(game.width * game.height), game.width)
     while not 0 <= len(other) - len(own) <= 1:
         if len(own) + len(other) == len(rows):
@@ -23,8 +25,10 @@ def _add_fillers(game: Game, own: list[int], other: list[int]) -> None:
 
 
 def _play_in_turn(state: State, sides: list[list[int]]) -> int | None:
-    """Puts off each stone that is forbidden for now, or would end the game. Gives one that could
-    be put off no longer."""
+    """Plays the stones, and puts off each one that is forbidden for now or would end the game.
+
+    Returns a stone that could be put off no longer, or None if all were played.
+    """
     position, waiting = state.position, [side.copy() for side in sides]
     while cells := waiting[state.to_move]:
         for cell in cells:
@@ -41,20 +45,20 @@ def _play_in_turn(state: State, sides: list[list[int]]) -> int | None:
 
 
 def position_of(game: Game, own: list[int], other: list[int]) -> State:
-    """A position with stones on these cells, and the side of `own` to move.
+    """Returns a position with stones on these cells, and the side of `own` to move.
 
-    They are played in their given order if the rules allow. But an overline may be exactly five on
-    the way, a five unblocked, or a point forbidden, and then other orders are tried.
+    The stones are played in the given order if the rules allow. But on the way an overline may be
+    exactly five, a five may be unblocked, or a point may be forbidden. Other orders are then tried.
     """
     own, other = own.copy(), other.copy()
     if game.sides_differ and not 0 <= len(other) - len(own) <= 1:
         raise InputError(f"the sides have not taken turns, so who is Black in {game} is unclear")
     _add_fillers(game, own, other)
-    sides, chance = [other, own] if len(other) > len(own) else [own, other], random.Random(0)
+    sides, rng = [other, own] if len(other) > len(own) else [own, other], random.Random(0)
     for _ in range(_ORDERS):
         if (stuck := _play_in_turn(state := game.start(), sides)) is None:
             return state
         for side in sides:
-            chance.shuffle(side)
+            rng.shuffle(side)
             side.sort(key=stuck.__ne__)
     raise InputError("the game is over, or no order of legal moves leads to these stones")

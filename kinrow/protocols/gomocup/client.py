@@ -1,4 +1,4 @@
-"""An outside engine that speaks the Gomocup protocol."""
+"""Drives an outside engine that speaks the Gomocup protocol."""
 
 import re
 import time
@@ -22,7 +22,7 @@ _OK_OR_ERROR = re.compile(r"OK$|ERROR|UNKNOWN", re.IGNORECASE)
 
 
 def _milliseconds(seconds: float) -> int:
-    """At least 1, since 0 can mean no limit."""
+    """Returns at least 1 millisecond, since 0 can mean no limit."""
     return min(max(int(1000 * seconds + 1e-6), 1), UNLIMITED - 1)
 
 
@@ -41,7 +41,7 @@ class GomocupClient(EngineClient):
         self._ready_at = time.monotonic() + PAUSE
         return answer
 
-    def _greet(self) -> None:
+    def _initialise(self) -> None:
         width, height = self.game.width, self.game.height
         start = f"START {width}" if width == height else f"RECTSTART {width},{height}"
         answer = self._command([start], _OK_OR_ERROR.match)
@@ -49,7 +49,8 @@ class GomocupClient(EngineClient):
             raise Refusal(f"it refused '{start}': {quoted(answer)}")
 
     def _ok_follows(self) -> bool:
-        """An error may have been about something else, such as a missing opening book."""
+        """Waits briefly for an OK, since an error may have been about something else, such as a
+        missing opening book."""
         assert self._process
         self._process.shorten_timeout(ERROR_GRACE)
         try:
@@ -72,8 +73,10 @@ class GomocupClient(EngineClient):
         return f"{column},{row}"
 
     def _ask_point(self, lines: list[str]) -> tuple[bool, int, int]:
-        """Whether it is only a suggestion, then x and y. ERROR and UNKNOWN are passed over here,
-        since some engines answer an INFO with them."""
+        """Returns whether the answer is only a suggestion, and its x and y.
+
+        ERROR and UNKNOWN are skipped here, since some engines answer an INFO with them.
+        """
         found = _MOVE.fullmatch(self._command(lines, _MOVE.fullmatch))
         assert found
         return bool(found[1]), int(found[2]), int(found[3])
@@ -104,7 +107,7 @@ class GomocupClient(EngineClient):
         return list(map("{},{}".format, map(self._point, state.moves), owners))
 
     def _swap2(self, state: State) -> list[str]:
-        """No stone counts as known afterwards, so its first move is asked for with BOARD."""
+        """Asks for a turn of swap2. The engine's first move afterwards is asked for with BOARD."""
         stones = self._ask_swap2(list(map(self._point, state.moves)))
         if state.moves and len(stones) == 3:  # Rapfi sees no stone that comes without its owner
             return self._ask_swap2(self._owned_points(state))

@@ -1,4 +1,4 @@
-"""A player as a Gomocup engine."""
+"""Serves a player as a Gomocup engine."""
 
 import math
 import re
@@ -19,7 +19,7 @@ from kinrow.protocols.gomocup.board import position_of
 from kinrow.protocols.serving import ServedPlayer
 from kinrow.version import VERSION
 
-# INFO's keys, and their fields in Limits.
+# INFO's keys, and their fields in ManagerLimits.
 _LIMITS = {"max_depth": "depth", "max_node": "nodes", "max_memory": "memory"}
 # By `INFO rule`, a sum of bits. The exact rule's adds nothing to renju's.
 _RULES = {number: name for name, number in RULES.items()} | {5: "renju"}
@@ -89,7 +89,7 @@ class GomocupServer:
         return f"UNKNOWN command {quoted(command)}"
 
     def _new_board(self, rest: Iterator[str]) -> list[str]:
-        """Clears the board, and gives the lines up to DONE."""
+        """Clears the board, and returns the lines up to DONE."""
         self._stones, listed = {}, takewhile(lambda line: line.upper() != "DONE", rest)
         return list(islice(listed, self._game.width * self._game.height + 1))
 
@@ -104,7 +104,8 @@ class GomocupServer:
         return "OK"
 
     def _info(self, key: str, value: str) -> None:
-        """INFO is never answered, so a rule that cannot be played is refused at the next move."""
+        """Takes a setting. INFO is never answered, so an unknown rule is refused at the next
+        move."""
         if not re.fullmatch(r"-?\d{1,20}", value, re.ASCII):
             return
         seconds = math.inf if int(value) >= UNLIMITED else max(int(value), 0) / 1000

@@ -1,1 +1,1 @@
-"""The Go Text Protocol, version 2, for Go and Othello."""
+"""Speaks version 2 of the Go Text Protocol, for Go and Othello."""

@@ -1,4 +1,4 @@
-"""Leela Zero's analysis commands, which boards use to show an engine's thinking."""
+"""Supports Leela Zero's analysis commands, which GUIs use to show an engine's thinking."""
 
 import math
 import threading
@@ -11,7 +11,7 @@ from kinrow.common.text import whole
 from kinrow.players.player import Variation
 
 COLOURS = {"b": 0, "black": 0, "w": 1, "white": 1}
-_USUAL_MOVES = 10
+_DEFAULT_TOP = 10
 
 
 def vertex(move: str) -> str:
@@ -21,11 +21,11 @@ def vertex(move: str) -> str:
 class AnalysisRequest(NamedTuple):
     player: int | None = None  # None for whoever is to move
     interval: float = math.inf  # seconds between lines
-    top: int = _USUAL_MOVES
+    top: int = _DEFAULT_TOP
 
     @staticmethod
     def read(arguments: Sequence[str]) -> "AnalysisRequest":
-        """From `[COLOUR] [[interval] CENTISECONDS] [minmoves N] [maxmoves N]`, in any order."""
+        """Reads `[COLOUR] [[interval] CENTISECONDS] [minmoves N] [maxmoves N]`, in any order."""
         words, player = (word.lower() for word in arguments), None
         given = {"interval": 0, "minmoves": 0, "maxmoves": 0}
         for word in words:
@@ -37,12 +37,15 @@ class AnalysisRequest(NamedTuple):
                 given["interval"] = whole(word, 0, 10**9)
             else:
                 raise InputError("it is not an argument of analysis")
-        top = given["maxmoves"] or max(given["minmoves"], _USUAL_MOVES)
+        top = given["maxmoves"] or max(given["minmoves"], _DEFAULT_TOP)
         return AnalysisRequest(player, given["interval"] / 100 or math.inf, top)
 
 
 def info_line(variations: Sequence[Variation]) -> str:
-    """Boards hide a move with few visits, so alpha-beta gives each move the search's nodes."""
+    """Returns one line of analysis.
+
+    GUIs hide a move with few visits, so alpha-beta gives the search's nodes as each move's visits.
+    """
     is_tree, infos = variations[0].visits > 0, []
     for order, each in enumerate(variations):
         found = each.analysis
@@ -55,7 +58,7 @@ def info_line(variations: Sequence[Variation]) -> str:
 
 
 class Lookahead(Iterator[str]):
-    """Lines of input, of which the next can be waited for in the background."""
+    """Yields lines of input, and can wait for the next one in the background."""
 
     def __init__(self, lines: Iterable[str]) -> None:
         self._lines = iter(lines)
@@ -65,8 +68,10 @@ class Lookahead(Iterator[str]):
         return self._ahead.pop() if self._ahead else next(self._lines)
 
     def await_line(self) -> threading.Event:
-        """The event is set when a line has come or the input has ended. Wait for it before reading
-        on."""
+        """Returns an event that is set when a line has come or the input has ended.
+
+        Wait for the event before reading on.
+        """
         arrived = threading.Event()
 
         def read() -> None:

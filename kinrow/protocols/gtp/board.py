@@ -1,4 +1,4 @@
-"""The game that a GTP controller has set up."""
+"""Holds the game that a GTP controller has set up."""
 
 import contextlib
 from dataclasses import dataclass, field, replace
@@ -12,23 +12,24 @@ from kinrow.games.base import Game, State
 from kinrow.games.scoring import Counting, Verdict, regions
 from kinrow.games.session import GameSession
 
-USUAL_RULES: tuple[Counting, Repetition] = (Counting.named("chinese"), "positional")
+DEFAULT_RULES: tuple[Counting, Repetition] = (Counting.named("chinese"), "positional")
 
 
 @dataclass
 class Board:
-    """To change its terms, make another with `dataclasses.replace`."""
+    """A game with its rules, handicap and moves. Change them with `dataclasses.replace`."""
 
     stated: Game  # with the controller's komi, and an empty board
-    counting: Counting = USUAL_RULES[0]
-    repetition: Repetition = USUAL_RULES[1]
+    counting: Counting = DEFAULT_RULES[0]
+    repetition: Repetition = DEFAULT_RULES[1]
     handicap: int = 0
     set_ups: list[SetUp] = field(default_factory=list)
     turns: list[Turn] = field(default_factory=list)
 
     @cached_property
     def game(self) -> Game:
-        """The one to search. It counts by area, so its komi has what the handicap is worth."""
+        """Returns the game to search. It counts by area, so its komi includes the handicap's
+        worth."""
         if self.stated.komi is None or not self.handicap:
             return self.stated
         by_territory = self.counting.by_territory
@@ -54,7 +55,7 @@ class Board:
         return replace(self, set_ups=set_ups, turns=self.turns[:count])
 
     def play(self, move: str, player: int) -> None:
-        """An illegal move changes nothing."""
+        """Plays a move. An illegal move raises InputError and changes nothing."""
         played = self.session.played
         try:
             self._replayer.play(Turn(move, player))
@@ -65,8 +66,10 @@ class Board:
         self.turns = self.turns + [Turn(*each) for each in played[len(self.turns) :]]
 
     def allows(self, move: str, player: int) -> bool:
-        """Of a move that is legal in its state, which does not know the positions from before a
-        move out of turn."""
+        """Returns whether a move that the state allows is also legal in the whole game.
+
+        A state does not know the positions from before a move out of turn.
+        """
         if self._replayer.regular and self.session.turn_of(player) is self.session.state:
             return True
         try:
@@ -79,14 +82,14 @@ class Board:
         return Verdict.of(self.session.state.board())
 
     def lead(self) -> float:
-        """The first player's, once the dead stones are off the board."""
+        """Returns the first player's lead once the dead stones are off the board."""
         if self.stated.komi is None or not self.stated.scored_by_agreement:
             return self.session.state.score()
         first, second = self.session.prisoners
         return self.verdict().lead(self.counting, self.stated.komi, self.handicap, first - second)
 
     def capturing_move(self, state: State) -> str:
-        """A move against the dead stones of the side that is not to move; `pass` if it has none."""
+        """Returns a move against the opponent's dead stones, or `pass` if there are none."""
         verdict, cells, legal = self.verdict(), state.board().ravel(), state.position.moves()
         for chain, border in regions(verdict.board):
             if verdict.dead[chain[0]] and cells[chain[0]] == 2 - state.to_move:
@@ -96,7 +99,7 @@ class Board:
         return "pass"
 
     def free_handicap_cells(self, count: int) -> list[int]:
-        """The fixed places while they last, and then the points with the most room around them."""
+        """Returns the fixed handicap points, and then those with the most room around them."""
         game, cells = self.stated, []
         for fixed in range(2, min(count, 9) + 1):
             with contextlib.suppress(InputError):

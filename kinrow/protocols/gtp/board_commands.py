@@ -1,4 +1,4 @@
-"""The GTP commands that set a game up and score it."""
+"""Answers the GTP commands that set a game up and score it."""
 
 import math
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from kinrow.formats.replay import Repetition
 from kinrow.games.names import find_game
 from kinrow.games.scoring import Counting, regions
 from kinrow.protocols.gtp.analysis import vertex
-from kinrow.protocols.gtp.board import USUAL_RULES, Board
+from kinrow.protocols.gtp.board import DEFAULT_RULES, Board
 from kinrow.protocols.gtp.clock import GtpClock
 from kinrow.protocols.serving import ServedPlayer
 
@@ -25,19 +25,19 @@ _KGS_RULES: dict[str, Repetition] = {
 }
 
 
-class Failure(Exception):
-    """Its text is the protocol's error message."""
+class GtpError(Exception):
+    """A command has failed. The message is the protocol's error text."""
 
 
 class BoardCommands:
-    """What a GtpServer does without searching."""
+    """The commands of a GtpServer that need no search."""
 
     def __init__(self, served: ServedPlayer) -> None:
         self._served = served
         game = served.player.game
         self._game_name = str(game).partition(":")[0].capitalize()
         self._use(Board(game.with_terms(game.komi)))
-        self._rules = USUAL_RULES  # a loaded record's own last only until the board is cleared
+        self._rules = DEFAULT_RULES  # a loaded record's own last only until the board is cleared
         self._set_clocks(GtpClock())
         # A server that names its rules lets the players agree on the dead stones. Others may count
         # them as alive, so they must be captured.
@@ -50,7 +50,7 @@ class BoardCommands:
             _ = board.session  # replays the moves
             self._served.switch_to(board.game)
         except InputError:
-            raise Failure(failure) from None
+            raise GtpError(failure) from None
         self._board = board
 
     def _set_clocks(self, timing: GtpClock) -> None:
@@ -58,14 +58,14 @@ class BoardCommands:
 
     def _set_game(self, name: str) -> None:
         if _OTHER_NAMES.get(name.lower(), name.capitalize()) != self._game_name:
-            raise Failure("unsupported game")
+            raise GtpError("unsupported game")
 
     def _boardsize(self, side: str) -> None:
         name = f"{self._game_name}:{whole(side)}"
         try:
             game = find_game(name).with_terms(self._board.stated.komi)
         except InputError:
-            raise Failure("unacceptable size") from None
+            raise GtpError("unacceptable size") from None
         self._use(Board(game, *self._rules), "unacceptable size")
         self._set_clocks(self._timing)
 
@@ -74,7 +74,7 @@ class BoardCommands:
         self._set_clocks(self._timing)
 
     def _komi(self, points: str) -> None:
-        """Any komi must be taken. Between two whole numbers, all give the same winners."""
+        """Sets the komi, which GTP may not refuse. All between two whole numbers are alike."""
         komi, game = min(max(real(points, -1e9, 1e9), -500), 500), self._board.stated
         if game.komi is not None:
             game = game.with_terms(komi if komi == int(komi) else math.floor(komi) + 0.5)
@@ -82,27 +82,27 @@ class BoardCommands:
 
     def _kgs_rules(self, name: str) -> None:
         if (repetition := _KGS_RULES.get(name.lower())) is None:
-            raise Failure("unknown rules")
+            raise GtpError("unknown rules")
         board = replace(self._board, counting=Counting.named(name), repetition=repetition)
         self._use(board, "the game so far breaks those rules")
         self._rules, self._leaves_dead_stones = (board.counting, repetition), True
 
     def _loadsgf(self, name: str = "", move_number: str | None = None, *unused: str) -> None:
-        """The position before that move, or at the end."""
+        """Loads the position before the move with that number, or else the last position."""
         if not name:
-            raise Failure("syntax error")
+            raise GtpError("syntax error")
         count = None if move_number is None else max(whole(move_number) - 1, 0)
         try:
             record = next(read_records(Path(name), self._board.stated))
         except InputError:
-            raise Failure("cannot load file") from None
+            raise GtpError("cannot load file") from None
         game, is_enough = record.game, count is not None and 0 < count <= len(record.turns)
         if (
             not game
             or type(game) is not type(self._board.stated)
             or (record.error and not is_enough)
         ):
-            raise Failure("cannot load file")
+            raise GtpError("cannot load file")
         rules, handicap = record.info.get("rules"), int(record.info.get("handicap", 0))
         counting = Counting.named(rules) if rules else self._board.counting
         board = Board(game, counting, record.repetition, handicap, record.set_ups, record.turns)
@@ -115,9 +115,9 @@ class BoardCommands:
     def _place(self, cells: list[int], failure: str) -> str:
         game = self._board.stated
         if self._board.session.state.board().any():
-            raise Failure("board not empty")
+            raise GtpError("board not empty")
         if not 2 <= len(set(cells)) == len(cells) < game.width * game.height:
-            raise Failure(failure)
+            raise GtpError(failure)
         self._use(self._board.with_handicap(cells))
         return self._vertices(cells)
 
@@ -151,12 +151,12 @@ class BoardCommands:
         return f"{'BW'[lead < 0]}+{abs(lead):g}" if lead else "0"
 
     def _final_status_list(self, status: str) -> str:
-        """A chain on each line."""
+        """Lists the chains that have this status, one on each line."""
         verdict = self._board.verdict()
         alive = (verdict.board.ravel() > 0) & ~verdict.dead & ~verdict.in_seki
         listed = {"alive": alive, "dead": verdict.dead, "seki": verdict.in_seki}.get(status.lower())
         if listed is None:
-            raise Failure("syntax error")
+            raise GtpError("syntax error")
         chains = (sorted(cells) for cells, _ in regions(verdict.board) if listed[cells[0]])
         return "\n".join(map(self._vertices, chains))
 

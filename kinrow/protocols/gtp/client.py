@@ -1,4 +1,4 @@
-"""An outside engine that speaks GTP."""
+"""Drives an outside engine that speaks GTP."""
 
 import math
 import re
@@ -14,14 +14,15 @@ _RESULT = re.compile(r"[bw]\+[a-z0-9.]{0,12}|0(\.0)?$")
 
 
 class GtpClient(EngineClient):
-    """In Othello, forced passes are neither sent nor asked for: gtp-rhino refuses them."""
+    """A GTP engine. Othello's forced passes are not sent or asked for, as gtp-rhino refuses
+    them."""
 
     quit_command = "quit\n"
     _takes_time_left = False
     _takes_fractions = False  # of a second
 
     def _command(self, command: str, for_move: bool = False) -> str:
-        """The first line of the response, which is all that these commands have."""
+        """Returns the first line of the response, which is all that these commands have."""
         response = self._ask(command + "\n", _RESPONSE.match, for_move)
         if response[0] == "?":
             raise Refusal(f"it refused '{command}': {quoted(response[1:].strip())}")
@@ -33,7 +34,7 @@ class GtpClient(EngineClient):
         except Refusal:
             return None
 
-    def _greet(self) -> None:
+    def _initialise(self) -> None:
         self._command(f"boardsize {self.game.width}")
         self._command("clear_board")
         if self.game.komi is not None:
@@ -46,21 +47,27 @@ class GtpClient(EngineClient):
             self._set_clock(math.ceil(self.move_time))
 
     def _reuse_process(self) -> bool:
-        self._greet()
+        self._initialise()
         return True
 
     def _set_clock(self, seconds: int) -> None:
-        """GTP's form of a time for each move is byo-yomi of one stone, with no main time. But Edax
-        takes a move's time from the main time. So both are given, and `time_left` before each move
-        says that the main time is over."""
+        """Sets a time for each move.
+
+        GTP's form for that is byo-yomi of one stone with no main time, but Edax takes a move's time
+        from the main time. So both are given, and `time_left` before each move says that the main
+        time is over.
+        """
         self._optional(f"time_settings {seconds} {seconds} 1")
         self._takes_time_left = self._optional(f"time_left b {seconds} 1") is not None
         if not self._takes_time_left:
             self._optional(f"time_settings 0 {seconds} 1")
 
     def _set_game_clock(self, control: TimeControl) -> None:
-        """GTP has only whole seconds and no increment, so KataGo's extension is tried first. An
-        engine without it learns of each increment from `time_left`."""
+        """Sets a clock for the whole game.
+
+        GTP has only whole seconds and no increment, so KataGo's extension is tried first. An engine
+        without it learns of each increment from `time_left`.
+        """
         fischer = f"kata-time_settings fischer {control.seconds:.3f} {control.increment:.3f}"
         self._takes_fractions = self._optional(fischer) is not None
         if not self._takes_fractions:
@@ -90,7 +97,7 @@ class GtpClient(EngineClient):
                 self._send_moves(state, len(known))
                 result = self._optional("final_score") or ""
         except EngineFault:  # the game has been played, so this costs it nothing
-            self.close(politely=False)
+            self.close(send_quit=False)
         found = _RESULT.match(result)
         if not found or {"b": 0, "w": 1, "0": None}[result[0]] == state.winner:
             return None

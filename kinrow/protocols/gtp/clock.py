@@ -1,4 +1,4 @@
-"""One side's clock, under any of the time systems that GTP and its extensions have."""
+"""Keeps one side's clock, under any of the time systems that GTP and its extensions have."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ def _seconds(word: str) -> float:
 
 @dataclass
 class GtpClock:
-    """Main time, and then periods in which to play so many stones."""
+    """A clock with main time, and then periods in which to play a number of stones."""
 
     left: float = math.inf
     period: float = 0
@@ -27,7 +27,7 @@ class GtpClock:
 
     @staticmethod
     def canadian(main: str, period: str, stones: str) -> "GtpClock":
-        """From the arguments of time_settings."""
+        """Reads the arguments of time_settings."""
         seconds, each, count = _seconds(main), _seconds(period), whole(stones)
         if (each > 0 and not count) or not seconds + each:
             return GtpClock()
@@ -37,7 +37,7 @@ class GtpClock:
 
     @staticmethod
     def named(*words: str) -> "GtpClock":
-        """From the arguments of kgs-time_settings or kata-time_settings."""
+        """Reads the arguments of kgs-time_settings or kata-time_settings."""
         match [word.lower() for word in words]:
             case ["none", *_]:
                 return GtpClock()
@@ -54,12 +54,12 @@ class GtpClock:
         raise InputError("it is not a time system")
 
     def set(self, seconds: str, stones: str) -> None:
-        """From the arguments of time_left."""
+        """Takes the arguments of time_left."""
         left, count = max(real(seconds, -1e12, 1e12), 0), whole(stones)
         self.left, self.stones = left, min(count, 1) if self.counts_periods else count
 
     def allowance(self, state: State) -> tuple[float, Clock | None]:
-        """The most seconds for the next move, or else a clock for the search to manage."""
+        """Returns the most seconds for the next move, or else a clock for the search to manage."""
         if self.stones:
             return self.left / self.stones, None
         if self.period_stones or self.left == math.inf:
@@ -67,7 +67,7 @@ class GtpClock:
         return math.inf, Clock(self.left, self.increment)
 
     def spend(self, seconds: float) -> None:
-        """For a controller that does not say how much time is left."""
+        """Charges a move's time, in case the controller does not say how much is left."""
         self.left += self.increment - seconds
         if self.stones:
             self.stones -= 1

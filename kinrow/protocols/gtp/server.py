@@ -1,4 +1,4 @@
-"""A player as a GTP engine."""
+"""Serves a player as a GTP engine."""
 
 import re
 import time
@@ -12,7 +12,7 @@ from kinrow.players.player import Variation
 from kinrow.players.resigning import Resigner
 from kinrow.players.thinking import Thinking, thinking_line
 from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, Lookahead, info_line, vertex
-from kinrow.protocols.gtp.board_commands import BoardCommands, Failure
+from kinrow.protocols.gtp.board_commands import BoardCommands, GtpError
 from kinrow.protocols.gtp.clock import GtpClock
 from kinrow.protocols.serving import TREE_SEARCHES, ServedPlayer
 from kinrow.version import VERSION
@@ -22,7 +22,7 @@ _ANY = -1  # in place of a number of arguments: it takes all that there are
 
 def _colour(word: str) -> int:
     if word.lower() not in COLOURS:
-        raise Failure("syntax error")
+        raise GtpError("syntax error")
     return COLOURS[word.lower()]
 
 
@@ -81,38 +81,38 @@ class GtpServer(BoardCommands):
             try:
                 answer = self._run(words) or ""
                 yield f"{self._unsent}{answer}\n\n" if self._unsent or answer else "\n"
-            except Failure as failure:
+            except GtpError as failure:
                 yield f"?{number} {failure}\n\n" if self._unsent else "\n"
             if words[:1] == ["quit"]:
                 return
 
     def _run(self, words: list[str]) -> str | None:
         if not words or words[0] not in self._commands:
-            raise Failure("unknown command")
+            raise GtpError("unknown command")
         count, command = self._commands[words[0]]
         if len(words) <= count:
-            raise Failure("syntax error")
+            raise GtpError("syntax error")
         try:
             return command(*words[1 : None if count == _ANY else count + 1])
         except InputError:
-            raise Failure("syntax error") from None
+            raise GtpError("syntax error") from None
 
     # ---- Playing ----
 
     def _play(self, colour: str, move: str) -> None:
         player = _colour(colour)
         if not re.fullmatch(r"pass|[a-z]\d{1,2}", move.lower()):
-            raise Failure("syntax error")
+            raise GtpError("syntax error")
         try:
             self._board.play(move.lower(), player)
         except InputError:
-            raise Failure("illegal move") from None
+            raise GtpError("illegal move") from None
 
     def _turn_of(self, player: int) -> State:
         try:
             return self._board.session.turn_of(player)
         except InputError as error:
-            raise Failure(error) from None
+            raise GtpError(error) from None
 
     def _choose(
         self, player: int, cleans_up: bool = False, thinking: Thinking | None = None
@@ -126,12 +126,12 @@ class GtpServer(BoardCommands):
         try:
             move = self._served.choose(state, seconds, clock, thinking or Thinking(self._log))
         except InputError as error:
-            raise Failure(error) from None
+            raise GtpError(error) from None
         if not board.allows(move, player):
             move = "pass"
         return board.capturing_move(state) if cleans_up and move == "pass" else move
 
-    def _gives_up(self) -> bool:
+    def _resigns(self) -> bool:
         served, game = self._served, self._served.player.game
         if not (served.may_resign and game.scored_by_agreement):
             return False
@@ -144,7 +144,7 @@ class GtpServer(BoardCommands):
         started = time.monotonic()
         self._served.value = 0  # a pass may come with no search
         move = self._choose(player, cleans_up, thinking)
-        if not cleans_up and self._gives_up():
+        if not cleans_up and self._resigns():
             return "resign"
         self._board.play(move, player)
         self._clocks[player].spend(time.monotonic() - started)
@@ -152,12 +152,12 @@ class GtpServer(BoardCommands):
 
     def _undo(self) -> None:
         if not self._board.turns:
-            raise Failure("cannot undo")
+            raise GtpError("cannot undo")
         self._use(self._board.first_turns(len(self._board.turns) - 1))
 
     def _kgs_chat(self, kind: str) -> str:
         if kind != "private":
-            raise Failure("it does not chat during a game")
+            raise GtpError("it does not chat during a game")
         return f"I am kinrow {VERSION}, a program. I play, but cannot chat."
 
     # ---- Analysis ----
@@ -166,13 +166,13 @@ class GtpServer(BoardCommands):
         self._served.log(thinking_line(variations[0].analysis, vertex))
 
     def _begin_analysis(self, words: Sequence[str]) -> tuple[int, Thinking]:
-        asked = AnalysisRequest.read(words)
-        player = self._board.session.state.to_move if asked.player is None else asked.player
+        request = AnalysisRequest.read(words)
+        player = self._board.session.state.to_move if request.player is None else request.player
         self._turn_of(player)  # it can fail only until the answer has begun
         self._served.write(self._unsent.rstrip() + "\n")
         self._unsent = ""
         return player, Thinking(
-            lambda found: self._served.write(info_line(found)), asked.interval, asked.top
+            lambda found: self._served.write(info_line(found)), request.interval, request.top
         )
 
     def _genmove_analyze(self, *words: str) -> str:
@@ -182,7 +182,7 @@ class GtpServer(BoardCommands):
         return f"play {self._genmove(player, thinking=thinking)}"
 
     def _analyze(self, *words: str) -> None:
-        """The answer lasts until the next line of input."""
+        """Sends lines of analysis until the next line of input comes."""
         player, thinking = self._begin_analysis(words)
         state, arrived = self._turn_of(player), self._input.await_line()
         try:

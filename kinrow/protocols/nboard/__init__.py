@@ -1,1 +1,1 @@
-"""The protocol of Chris Welty's NBoard, for Othello. Games are sent as GGF."""
+"""Speaks the protocol of Chris Welty's NBoard, for Othello. Games are sent as GGF."""

@@ -1,4 +1,4 @@
-"""An outside engine that speaks NBoard's protocol."""
+"""Drives an outside engine that speaks NBoard's protocol."""
 
 import re
 from dataclasses import replace
@@ -19,7 +19,7 @@ _MOVE = re.compile(r"===\s*([a-z][a-z0-9]{1,3})(?![^\s/])", re.IGNORECASE)
 
 
 class NboardClient(EngineClient):
-    """The protocol needs a depth, so its name may begin with one: `nboard:depth=8 COMMAND`."""
+    """An NBoard engine. Its name may set the search depth, as in `nboard:depth=8 COMMAND`."""
 
     quit_command = "quit\n"
 
@@ -32,27 +32,30 @@ class NboardClient(EngineClient):
         self._pings = 0
 
     def _tell(self, *lines: str) -> None:
-        """These commands have no answer, so a ping shows when they are done."""
+        """Sends commands that have no answer, and a ping to learn when they are done."""
         self._pings += 1
         text = "".join(f"{line}\n" for line in (*lines, f"ping {self._pings}"))
         self._ask(text, lambda line: line.lower().split() == ["pong", str(self._pings)])
 
-    def _greet(self) -> None:
+    def _initialise(self) -> None:
         self._tell("nboard 2", f"set depth {self._depth}")
 
     def _reuse_process(self) -> bool:
         return True
 
     def _seconds_left(self, state: State) -> float:
-        """The protocol has only a clock for the whole game."""
+        """Returns the time for the rest of the game, which is the protocol's only kind of clock."""
         if self._clock:
             return self._clock.remaining
         moves = (np.count_nonzero(state.board() == 0) + 1) // 2
         return self.move_time * moves if self.move_time else _UNTIMED_SECONDS
 
     def _move(self, state: State, known: int) -> str:
-        """The whole game is sent each time, since only that can set the clock. Its moves have no
-        times and its clock no increment, so the clock at its start is also that at its end."""
+        """Sends the whole game, since only that can set the clock, and asks for a move.
+
+        The game's moves have no times and its clock no increment, so the clock at its start is also
+        the clock at its end.
+        """
         if state.legal_moves() == ["pass"]:
             return "pass"
         minutes, seconds = divmod(max(int(self._seconds_left(state)), 1), 60)  # 0 is no clock

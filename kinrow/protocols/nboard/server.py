@@ -21,14 +21,14 @@ _MOVES = re.compile(r"(?<![a-z])([bw])\[([^\]]*)", re.IGNORECASE)
 
 
 def _seconds(text: str) -> float:
-    """From seconds, m:ss or h:mm:ss. Anything else is 0."""
+    """Reads seconds, m:ss or h:mm:ss. Anything else counts as 0."""
     if not re.fullmatch(r"(\d{1,6}:){0,2}\d{1,9}(\.\d*)?", text := text.strip(), re.ASCII):
         return 0.0
     return sum(float(part) * 60.0**place for place, part in enumerate(reversed(text.split(":"))))
 
 
 def _clock(text: str) -> Clock | None:
-    """GGF's form is the time, and perhaps an increment after a slash."""
+    """Reads GGF's form of a clock: the time, and perhaps an increment after a slash."""
     seconds, increment = map(_seconds, [*text.split("/"), ""][:2])
     return Clock(seconds, increment) if seconds else None
 
@@ -102,7 +102,7 @@ class NboardServer:
             self._charge("BW".index(colour.upper()), move)
 
     def _charge(self, colour: int, move: str) -> None:
-        """A move may be followed by /evaluation/time."""
+        """Takes a move's time off its side's clock. GGF writes a move as square/evaluation/time."""
         if clock := self._clocks[colour]:
             left = clock.remaining - _seconds([*move.split("/"), "", ""][2]) + clock.increment
             self._clocks[colour] = clock._replace(remaining=left)
@@ -122,7 +122,7 @@ class NboardServer:
         self._served.write("".join([*lines, f"nodestats {best.nodes} {best.seconds:.3f}\n"]))
 
     def _choose(self) -> str:
-        """The board stays as it is, until the manager sends the move back."""
+        """Answers `go`. The board stays as it is until the manager sends the move back."""
         if (state := self._position()).over:
             return "=== PA\n"
         clock = self._clocks[state.to_move]
@@ -131,7 +131,7 @@ class NboardServer:
         return f"=== {_square(move)}/{_WIN * self._best.value:.2f}/{self._best.seconds:.3f}\n"
 
     def _hint(self, top: int, ahead: Lookahead) -> None:
-        """It lasts until the depth is reached, or the next line of input."""
+        """Sends the best moves until the depth is reached or the next line of input comes."""
         if (state := self._position()).over:
             return
         arrived = ahead.await_line()
