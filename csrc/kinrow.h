@@ -285,6 +285,23 @@ kr_state *kr_env_state(const kr_env *env, int32_t index); /* a copy, or NULL */
 
 /* ---- Whole games ---- */
 
+/* The start of NumPy's bitgen_t, by which C draws from a NumPy generator. */
+typedef struct {
+    void *state;
+    uint64_t (*next_uint64)(void *state);
+    uint32_t (*next_uint32)(void *state);
+    double (*next_double)(void *state);
+} kr_generator;
+
+/* Makes the players search every position, and then overrides some of their moves: by the opening,
+ * and afterwards by random moves. Python plays such games too, for users' players, so the random
+ * numbers are NumPy's. */
+typedef struct {
+    double epsilon;                  /* the chance of a random move */
+    const uint64_t *seeds;           /* [count]: each game's searches take their seeds from one */
+    kr_generator *const *generators; /* [count], if epsilon is above 0 */
+} kr_exploration;
+
 /* Games are numbered. Games 2n and 2n + 1 are a pair: they share an opening, and player 0 begins
  * the even one. A game depends on the seed and its number alone. */
 typedef struct {
@@ -297,6 +314,7 @@ typedef struct {
     int32_t book_count, book_plies;
     const int32_t *book;     /* [book_count][book_plies] */
     double clock, increment; /* seconds for each side, and after each move; a clock of 0 is none */
+    const kr_exploration *exploration; /* or NULL. It needs the records' moves */
 } kr_batch;
 
 /* What a player's searches cost. */
@@ -310,11 +328,14 @@ typedef struct {
     int32_t *plies;       /* [count] */
     uint64_t *digests;    /* [count], of the moves */
     int32_t *moves;       /* NULL, or room for count * max_plies; games follow on without gaps */
-    int32_t *scores;      /* as moves: the search's score for the mover */
-    int8_t *from_search;  /* as moves: 0 for a random move, whose score means nothing */
+    int32_t *scores;      /* as moves: the search's score for the mover, or 0 with no search */
+    int8_t *from_search;  /* as moves: 0 for a move that its search did not choose */
     uint64_t *seeds;      /* [count], with moves: what each game was started with */
     kr_effort *efforts;   /* NULL, or one for each player, to be added to */
     int8_t *lost_on_time; /* [count], with a clock: 1 where the loser ran out of time */
+    /* NULL, or zeros with a row of `actions` for each place of `moves`. A row gets a tree search's
+     * shares of visits, even shares for a random player, and otherwise 1 for the best move. */
+    float *policies;
 } kr_records;
 
 int kr_play_games(const kr_game *game, const kr_player *players, const kr_batch *batch,
@@ -341,6 +362,8 @@ typedef struct {
     int8_t *phases;          /* NULL to leave out the phases and features */
     int32_t *feature_counts; /* of each position */
     int16_t *features;       /* room for KR_MAX_FEATURES a position; they follow on without gaps */
+    int8_t *observations;    /* NULL, or as kr_state_observe gives them for the side to move */
+    int8_t *legal;           /* with observations: 1 by action. Both skip the end of a game */
 } kr_positions;
 
 int kr_replay(const kr_game *game, const kr_transcripts *games, const kr_positions *positions);

@@ -13,9 +13,9 @@ static inline uint64_t mix64(uint64_t x) {
     return x ^ x >> 31;
 }
 
-static inline uint64_t random_bits(Random *random) {
-    return mix64(random->state += 0x9e3779b97f4a7c15u);
-}
+static const uint64_t SEED_STEP = 0x9e3779b97f4a7c15u;
+
+static inline uint64_t random_bits(Random *random) { return mix64(random->state += SEED_STEP); }
 
 /* Stream `number` of a seed; streams start far apart. */
 static inline Random random_stream(uint64_t seed, uint64_t number) {

@@ -1,6 +1,7 @@
 /* Plays batches of whole games. */
 #pragma once
 
+#include "play/exploration.h"
 #include "play/openings.h"
 #include "search/searcher.h"
 
@@ -11,6 +12,11 @@ typedef struct {
     MoveLog log;
     int32_t *scores;
     int8_t *from_search;
+    float *policies;                   /* or NULL */
+    const kr_exploration *exploration; /* or NULL, and then the next three are unused */
+    kr_generator *generator;
+    uint64_t search_seed;
+    int opening_plies;     /* whose moves are already in the log's array */
     kr_effort *efforts[2]; /* by seat, or NULL */
     kr_clock *clocks;      /* by seat, or NULL */
     int winner;            /* the seat, once the game has ended */
@@ -25,6 +31,34 @@ static void count_effort(kr_effort *effort, const kr_choice *choice, double seco
     if (seconds > effort->longest) effort->longest = seconds;
 }
 
+/* Goes back to the start, so that the opening's positions are searched too. */
+static void begin_exploring(LiveGame *live, const kr_exploration *exploration, int64_t index,
+                            uint64_t game_seed) {
+    live->exploration = exploration;
+    live->generator = exploration->epsilon > 0 ? exploration->generators[index] : NULL;
+    live->search_seed = exploration->seeds[index];
+    live->opening_plies = live->log.plies;
+    live->log = (MoveLog){.moves = live->log.moves};
+    state_restart(live->state, game_seed);
+}
+
+/* Records a search, and gives the move to play. */
+KR_NOINLINE int32_t record_search(LiveGame *live, const kr_searcher *searcher,
+                                  const kr_choice *choice) {
+    int ply = live->log.plies;
+    int32_t move = choice->move;
+    if (live->exploration)
+        move = ply < live->opening_plies
+                   ? live->log.moves[ply]
+                   : explored_move(live->state, move, live->exploration->epsilon, live->generator);
+    live->scores[ply] = choice->score;
+    live->from_search[ply] = choice->depth > 0 && move == choice->move;
+    if (live->policies)
+        write_policy(searcher, live->state, choice,
+                     live->policies + (size_t)ply * (size_t)state_game(live->state)->info.actions);
+    return move;
+}
+
 static int play_to_the_end(LiveGame *live, kr_searcher *const seats[2], const kr_stop *stop) {
     for (int seat = 0; seat < 2; seat++) searcher_new_game(seats[seat]);
     for (kr_view view; !(view = state_view(live->state)).over;) {
@@ -32,6 +66,7 @@ static int play_to_the_end(LiveGame *live, kr_searcher *const seats[2], const kr
         int seat = state_seat(live->state, view.to_move);
         kr_effort *effort = live->efforts[seat];
         kr_clock *clock = live->clocks ? &live->clocks[seat] : NULL;
+        if (live->exploration) live->random = random_stream(live->search_seed += SEED_STEP, 0);
         double started = effort || clock ? clock_seconds() : 0;
         int status = searcher_answer(seats[seat], live->state, &(kr_request){.clock = clock},
                                      &live->random, stop, &choice);
@@ -43,12 +78,9 @@ static int play_to_the_end(LiveGame *live, kr_searcher *const seats[2], const kr
             return KR_OK;
         }
         if (clock) clock->remaining += clock->increment - seconds;
-        if ((status = state_try(live->state, choice.move)) != KR_OK) return status;
-        if (live->log.moves) {
-            live->scores[view.plies] = choice.score;
-            live->from_search[view.plies] = choice.depth > 0;
-        }
-        log_move(&live->log, choice.move);
+        int32_t move = live->log.moves ? record_search(live, seats[seat], &choice) : choice.move;
+        if ((status = state_try(live->state, move)) != KR_OK) return status;
+        log_move(&live->log, move);
     }
     int winner = state_view(live->state).winner;
     live->winner = winner == KR_NOBODY ? winner : state_seat(live->state, winner);
@@ -63,7 +95,7 @@ static int play_batch(State *state, kr_searcher *const searchers[2], const kr_ba
                       const kr_stop *stop, const kr_records *records) {
     const kr_game *game = state_game(state);
     bool all_random = !GAME_SWAPS_SEATS && is_uniform(searchers[0]) && is_uniform(searchers[1]) &&
-                      !records->efforts;
+                      !records->efforts && !records->policies && !batch->exploration;
     MoveLog opening = {0};
     uint64_t seed = 0;
     for (int64_t i = 0, written = 0; i < batch->count; written += records->plies[i++]) {
@@ -75,6 +107,7 @@ static int play_batch(State *state, kr_searcher *const searchers[2], const kr_ba
             size_t room = (size_t)game->info.max_plies;
             live.scores = memset(records->scores + written, 0, room * sizeof(int32_t));
             live.from_search = memset(records->from_search + written, 0, room);
+            if (records->policies) live.policies = records->policies + written * game->info.actions;
         }
         /* A random game leaves the state at its opening, where the pair's other game starts. */
         bool opened = all_random && batch->paired && number % 2 && i > 0 && !records->moves;
@@ -82,6 +115,7 @@ static int play_batch(State *state, kr_searcher *const searchers[2], const kr_ba
         if (status != KR_OK) return status;
         if (records->moves) records->seeds[i] = seed;
         live.log = opening;
+        if (batch->exploration) begin_exploring(&live, batch->exploration, i, seed);
         if (all_random) {
             records->winners[i] = (int8_t)state_playout(state, &live.random, &live.log);
         } else {
@@ -103,7 +137,8 @@ static int play_batch(State *state, kr_searcher *const searchers[2], const kr_ba
 
 static int play_games(const kr_game *game, const kr_player *players, const kr_batch *batch,
                       const kr_stop *stop, const kr_records *records) {
-    if (!is_valid_batch(game, batch)) return KR_BAD_ARGUMENT;
+    if (!is_valid_batch(game, batch) || (batch->exploration && !records->moves))
+        return KR_BAD_ARGUMENT;
     kr_searcher *searchers[2] = {NULL, NULL};
     State *state = state_new(game);
     int status = state ? KR_OK : KR_NO_MEMORY;

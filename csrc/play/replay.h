@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "games/game.h"
+#include "games/observation.h"
 
 /* Some moves in a row of one game: few enough for a node to follow them. */
 typedef struct {
@@ -15,7 +15,14 @@ typedef struct {
 } Chunk;
 
 static void list_position(const State *state, kr_positions *next) {
-    *next->to_move++ = (int8_t)state_view(state).to_move;
+    kr_view view = state_view(state);
+    *next->to_move++ = (int8_t)view.to_move;
+    if (next->observations && !view.over) {
+        state_observe(state, view.to_move, next->observations);
+        state_mask(state, next->legal);
+        next->observations += observation_size(state_game(state));
+        next->legal += state_game(state)->info.actions;
+    }
     if (!next->boards) return;
     int area = board_area(state_game(state));
     state_board(state, next->boards);

@@ -174,21 +174,49 @@ def replay(
 ) -> Positions:
     """The position after each wanted move, or `before` it. `features` adds the phases too, each
     split into `phase_parts`."""
-    plies, seeds, moves = games
-    marks = np.ones(len(moves), np.int8) if wanted is None else wanted.astype(bool).view(np.int8)
-    if not plies.sum() == len(moves) == len(marks) or (plies < 0).any() or len(seeds) != len(plies):
-        raise ValueError("the games' lengths do not add up to their moves")
+    marks = np.ones(len(games.moves), bool) if wanted is None else wanted.astype(bool)
     count = int(np.count_nonzero(marks))
     positions = Positions(
         np.empty(count, np.int8),
-        np.empty(len(plies)),
+        np.empty(len(games.plies)),
         np.empty((count * boards, rules.width * rules.height), np.int8),
         np.empty(count * features, np.int8),
         np.empty(count * features, np.int32),
         np.empty(count * features * lib.KR_MAX_FEATURES, np.int16),
     )
-    arrays = map(pointer, (*games, marks))
-    source = ffi.new("kr_transcripts *", (len(plies), *arrays, before, phase_parts))
-    struct = ffi.new("kr_positions *", [pointer(a) if a.size else ffi.NULL for a in positions])
-    check(lib.kr_replay(rules.handle, source, struct))
+    _replay_into(positions._asdict(), rules, games, marks, before, phase_parts)
     return positions._replace(features=positions.features[: positions.feature_counts.sum()].copy())
+
+
+def observe(rules: Rules, games: Transcripts) -> tuple[Array, Array, Array]:
+    """Returns the observation and the legal actions before each move, and the game's outcome for
+    that move's player: 1, 0 or -1."""
+    count = len(games.moves)
+    arrays = {
+        "observations": np.empty((count, *rules.observation_shape), np.int8),
+        "legal": np.empty((count, rules.actions), np.int8),
+        "to_move": np.empty(count, np.int8),
+        "margins": np.empty(len(games.plies)),
+    }
+    _replay_into(arrays, rules, games, np.ones(count, bool), before=True)
+    results = np.repeat(np.sign(arrays["margins"]).astype(np.int8), games.plies)
+    outcomes = (results * (1 - 2 * arrays["to_move"])).astype(np.float32)
+    return arrays["observations"], arrays["legal"].view(bool), outcomes
+
+
+def _replay_into(
+    arrays: dict[str, Any],
+    rules: Rules,
+    games: Transcripts,
+    marks: Array,
+    before: bool,
+    phase_parts: int = 1,
+) -> None:
+    """Fills `arrays`, which are named as the fields of kr_positions."""
+    plies, seeds, moves = games
+    if not plies.sum() == len(moves) == len(marks) or (plies < 0).any() or len(seeds) != len(plies):
+        raise ValueError("the games' lengths do not add up to their moves")
+    given = map(pointer, (*games, marks.view(np.int8)))
+    source = ffi.new("kr_transcripts *", (len(plies), *given, before, phase_parts))
+    out = ffi.new("kr_positions *", {name: pointer(a) for name, a in arrays.items() if a.size})
+    check(lib.kr_replay(rules.handle, source, out))

@@ -1,15 +1,14 @@
 """The handle to a residual network, its self-play, and the convolutions of its training."""
 
-from collections.abc import Mapping
 from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import check, ffi, interruptible, lib, pointer
+from kinrow.native.library import check, ffi, lib, pointer
 from kinrow.native.model import Evaluator
-from kinrow.native.play import Batch, Transcripts
+from kinrow.native.play import Transcripts
 from kinrow.native.rules import Position, Rules
 
 LANES: int = lib.KR_RESNET_LANES
@@ -19,8 +18,6 @@ MAX_CHANNELS: int = lib.KR_RESNET_MAX_CHANNELS
 MAX_BLOCKS: int = lib.KR_RESNET_MAX_BLOCKS
 SCALE: int = lib.KR_RESNET_SCALE
 SIDE_INPUT: int = lib.KR_SIDE_INPUT
-EXAMPLE: int = lib.KR_EXAMPLE
-FOLLOWED: int = lib.KR_FOLLOWED
 
 _ADDRESS = ffi.typeof("uintptr_t")
 # G of csrc/eval/resnet/winograd.h, and its form for filters [9] and their transforms [25].
@@ -86,16 +83,6 @@ class Prediction(NamedTuple):
     owners: Array  # [cell], before their tanh
 
 
-class Searches(NamedTuple):
-    """Games, and the search of each move, as kr_self_play_records but with no gaps."""
-
-    games: Transcripts
-    values: Array
-    flags: Array
-    policies: Array  # only of the examples
-    counts: Array
-
-
 class Resnet(Evaluator):
     """From the fields of kr_resnet."""
 
@@ -116,21 +103,6 @@ class Resnet(Evaluator):
         call = _calls(rules).predict
         check(call(rules.handle, self.handle, pointer(inputs), count, *map(pointer, out)))
         return out
-
-    def self_play(self, settings: Mapping[str, Any], batch: Batch) -> Searches:
-        """`settings` are the fields of kr_self_play."""
-        rules, shape = self._rules, (batch.count, self._rules.max_plies)
-        moves, values, flags = (np.zeros(shape, dtype) for dtype in ("i4", "f4", "u1"))
-        policies = np.zeros((*shape, rules.actions), np.uint8)
-        plies, seeds = np.zeros(batch.count, np.int32), np.zeros(batch.count, np.uint64)
-        counts = np.zeros(2, np.int64)
-        arrays = moves, values, flags, policies, plies, seeds, counts
-        records = ffi.new("kr_self_play_records *", [pointer(array) for array in arrays])
-        given = rules.handle, self.handle, ffi.new("kr_self_play *", settings), batch.struct()
-        interruptible(lambda stop: _calls(rules).self_play(*given, stop, records))
-        played = np.arange(rules.max_plies) < plies[:, None]
-        games = Transcripts(plies, seeds, moves[played])
-        return Searches(games, values[played], flags[played], policies[flags & EXAMPLE > 0], counts)
 
 
 class Convolutions:

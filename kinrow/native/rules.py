@@ -46,6 +46,10 @@ class Rules:
     def action(self, move: int) -> int:
         return int(lib.kr_game_action(self.handle, move))
 
+    def actions_of(self, moves: Array) -> Array:
+        distinct, places = np.unique(moves, return_inverse=True)
+        return np.array([self.action(move) for move in distinct.tolist()], np.int64)[places]
+
     def images(self) -> tuple[Array, Array]:
         """Where each cell goes, [symmetry, cell], and each action, [symmetry, action]."""
         cells = np.empty((len(self.symmetries), self.width * self.height), np.int32)

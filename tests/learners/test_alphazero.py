@@ -11,7 +11,8 @@ from kinrow.learners.alphazero.settings import AlphaZeroSettings
 from kinrow.models.files import load_model
 from kinrow.models.resnet import ResnetModel
 from kinrow.native.play import Batch, Transcripts
-from kinrow.native.resnet import EXAMPLE, FOLLOWED, SIDE_INPUT, Searches, encode, examples
+from kinrow.native.resnet import SIDE_INPUT, encode, examples
+from kinrow.native.self_play import Searches
 from tests.learners.support import everything, job_text, new_learner, train
 from tests.learners.test_resnet import random_model
 
@@ -92,8 +93,8 @@ def test_a_decided_game_gives_fewer_examples():
 
 def test_a_random_move_cuts_the_trace_of_values():
     games = Transcripts(np.array([4]), np.zeros(1), np.zeros(4))
-    flags = np.array([FOLLOWED, 0, FOLLOWED, FOLLOWED]) | EXAMPLE
-    searches = Searches(games, np.array([0.2, 0.4, 0.6, -0.8]), flags, None, None)
+    followed = np.array([True, False, True, True])
+    searches = Searches(games, np.array([0.2, 0.4, 0.6, -0.8]), None, followed, None)
     targets = value_targets(searches, np.array([1, -1, 1, -1]), np.array([1.0]), 0.5)
     assert targets == pytest.approx([0.2, 0.4, 0.75, -0.9])
 

@@ -58,6 +58,15 @@ def test_values_and_policies_are_the_searchs_even_where_the_move_is_random():
     assert (trees.policies[0] > 0).all()
 
 
+@pytest.mark.parametrize("name", ["connect4", "othello", "go:4", "ants"])
+def test_the_c_core_explores_as_the_python_loop_does(name):
+    """With epsilon=1 every move is the opening's or random, whoever searches."""
+    user = kinrow.player(Scrambled(), name, options="sims=2,epsilon=1")
+    players = ("random:epsilon=1", user)
+    in_c, in_python = (kinrow.self_play(name, p, 3, opening_plies=2, workers=1) for p in players)
+    assert np.array_equal(in_c.actions, in_python.actions)
+
+
 def test_neither_the_workers_nor_a_file_changes_the_rows():
     given = ("ants", "heuristic:depth=1,epsilon=0.1", 6)
     data = kinrow.self_play(*given, workers=1)

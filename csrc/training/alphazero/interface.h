@@ -18,21 +18,12 @@ typedef struct {
     int32_t game_options[KR_GAME_OPTIONS];
 } kr_self_play;
 
-/* Bits of a ply's flags. */
-enum {
-    KR_EXAMPLE = 1, /* it had a full search */
-    KR_FOLLOWED = 2 /* the search chose the move */
-};
-
-/* The first four have a row for each game, of max_plies places. All begin as zeros. */
+/* Of `games`, it fills the plies, seeds, moves, from_search and policies. All begin as zeros. */
 typedef struct {
-    int32_t *moves;
-    float *values; /* the search's, for the mover */
-    uint8_t *flags;
-    uint8_t *policies; /* [actions]: 255 times the root of each probability; zeros for none */
-    int32_t *plies;
-    uint64_t *seeds;
-    int64_t *counts; /* [2]: leaves that needed an evaluation, and those not in the cache */
+    const kr_records *games;
+    float *values;    /* as moves: the search's, for the mover */
+    int8_t *examples; /* as moves: 1 if it had a full search, without which it has no policy */
+    int64_t *counts;  /* [2]: leaves that needed an evaluation, and those not in the cache */
 } kr_self_play_records;
 
 /* A row for each position. */

@@ -106,13 +106,13 @@ static void finish_move(Slot *slot, const kr_self_play *settings,
         move = state_random_move(slot->state, &slot->search.random, KR_CAREFUL);
 
     Branch root = root_branch(slot);
-    uint8_t *row = records->policies + place * game->info.actions;
+    float *row = records->games->policies + place * game->info.actions;
     for (int i = 0; slot->is_full && i < root.count; i++)
-        row[move_action((const Game *)game, root.children[i].move)] =
-            (uint8_t)(255 * sqrtf(policy[i]) + 0.5f);
-    records->moves[place] = move;
+        row[move_action((const Game *)game, root.children[i].move)] = policy[i];
+    records->games->moves[place] = move;
+    records->games->from_search[place] = move == chosen;
     records->values[place] = value;
-    records->flags[place] = (uint8_t)(slot->is_full * KR_EXAMPLE | (move == chosen) * KR_FOLLOWED);
+    records->examples[place] = slot->is_full;
     slot->decided_plies = fabsf(value) > DECIDED_VALUE ? slot->decided_plies + 1 : 0;
     ASSERT(!state_refusal(slot->state, move));
     state_play(slot->state, move);

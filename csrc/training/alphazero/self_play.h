@@ -22,10 +22,10 @@ static int begin_game(SelfPlay *play, Slot *slot) {
     slot->index = play->begun < play->batch->count ? play->begun++ : -1;
     if (slot->index < 0) return KR_OK;
     int64_t number = play->batch->first + slot->index;
-    MoveLog log = {.moves = play->records->moves +
+    MoveLog log = {.moves = play->records->games->moves +
                             slot->index * state_game(slot->state)->info.max_plies};
-    int status =
-        open_game(slot->state, play->batch, number, &log, play->records->seeds + slot->index);
+    int status = open_game(slot->state, play->batch, number, &log,
+                           play->records->games->seeds + slot->index);
     slot->search.random = play_stream(play->batch, number);
     slot->decided_plies = 0;
     if (status == KR_OK) begin_move(slot, play->settings, &play->player);
@@ -58,7 +58,7 @@ static int advance_slot(SelfPlay *play, Slot *slot) {
             continue;
         }
         finish_move(slot, play->settings, play->records);
-        play->records->plies[slot->index] = state_view(slot->state).plies;
+        play->records->games->plies[slot->index] = state_view(slot->state).plies;
         if (game_over(slot->state))
             status = begin_game(play, slot);
         else
@@ -80,6 +80,27 @@ static int play_slots(SelfPlay *play) {
             if (slot->index >= 0)
                 resume_move(slot, play->settings, &play->inference,
                             inference_answer(&play->inference, &slot->query));
+    }
+}
+
+/* Games end in any order, so each was given max_plies places. This closes the gaps. */
+static void join_games(const kr_game *game, int64_t count, const kr_self_play_records *records) {
+    const kr_records *games = records->games;
+    const struct {
+        void *start;
+        size_t width; /* in bytes, for each move */
+    } arrays[] = {{games->moves, sizeof(int32_t)},
+                  {games->from_search, 1},
+                  {games->policies, sizeof(float) * (size_t)game->info.actions},
+                  {records->values, sizeof(float)},
+                  {records->examples, 1}};
+    for (size_t n = 0; n < sizeof arrays / sizeof *arrays; n++) {
+        char *from = arrays[n].start, *to = from;
+        for (int64_t i = 0; i < count; i++) {
+            size_t bytes = (size_t)games->plies[i] * arrays[n].width;
+            memmove(to, from, bytes);
+            to += bytes, from += (size_t)game->info.max_plies * arrays[n].width;
+        }
     }
 }
 
@@ -118,6 +139,7 @@ static int play_itself(const kr_game *game, const kr_model *model, const kr_self
     for (int i = 0; i < MAX_SLOTS_IN_PLAY && status == KR_OK; i++)
         status = slot_init(play, play->slots + i, game, knows_game);
     if (status == KR_OK) status = play_slots(play);
+    if (status == KR_OK) join_games(game, batch->count, records);
 
     for (Slot *slot = play->slots; slot < play->slots + MAX_SLOTS_IN_PLAY; slot++) {
         position_destroy(&slot->position);

@@ -1,17 +1,17 @@
-"""The tasks that play games, and turn their searches into examples."""
+"""The tasks of `alphazero` that play games and turn their searches into examples."""
 
 import numpy as np
 
-from kinrow.arena.games import play_batch
 from kinrow.common.arrays import Array
 from kinrow.games.base import Game
 from kinrow.learners.alphazero.experience import Experience
 from kinrow.learners.alphazero.settings import AlphaZeroSettings
 from kinrow.models.resnet.model import ResnetModel, lead_input
 from kinrow.native.play import Batch, replay
-from kinrow.native.resnet import EXAMPLE, FOLLOWED, Searches
+from kinrow.native.self_play import Searches, network_self_play
 from kinrow.players.options import search_settings
 from kinrow.players.player import Player
+from kinrow.training.self_play import Episodes
 from kinrow.training.targets import lambda_returns
 
 _SAME_IN_C = {"simulations", "full_share", "decided_share", "epsilon", "temperature"}
@@ -20,31 +20,34 @@ _MAX_KOMI = 500
 
 
 def value_targets(searches: Searches, signs: Array, results: Array, decay: float) -> Array:
-    """By move, for its mover: TD(lambda) on the searches' values. `signs` are 1 where the first
-    player moves and -1 elsewhere, and `results` are the first player's. The trace is cut at a move
-    that the search did not choose."""
-    values, followed = signs * searches.values, searches.flags & FOLLOWED > 0
+    """Returns each move's TD(lambda) target for its mover, from the searches' values.
+
+    `signs` are 1 where the first player moves and -1 elsewhere, and `results` are the first
+    player's. The trace is cut at a move that the search did not choose.
+    """
+    values, followed = signs * searches.values, searches.followed
     returns = lambda_returns(searches.games.plies, values, followed, results, decay)
     for_movers: Array = signs * np.where(followed, returns, values)
     return for_movers
 
 
 def _experience(game: Game, searches: Searches, decay: float) -> Experience:
-    games, is_example = searches.games, searches.flags & EXAMPLE > 0
+    games, is_example = searches.games, searches.examples
     to_move, margins, *_ = replay(game.rules, games, before=True)
     values = value_targets(searches, 1 - 2 * to_move, np.sign(margins), decay)
     starts = np.cumsum(games.plies) - games.plies
     plies = np.arange(len(games.moves)) - np.repeat(starts, games.plies)
     counts = np.add.reduceat(is_example, starts, dtype=np.int32)
     by_game = games.plies, games.seeds, counts, np.full(len(starts), lead_input(game)), margins
-    by_example = plies[is_example], values[is_example], searches.policies
+    policies = (255 * np.sqrt(searches.policies[is_example]) + 0.5).astype(np.uint8)
+    by_example = plies[is_example], values[is_example], policies
     return Experience.of(game, *by_game, games.moves, *by_example)
 
 
 def self_play(
     model: ResnetModel, settings: AlphaZeroSettings, batch: Batch
 ) -> tuple[Experience, Array]:
-    """Also gives how many leaves needed an evaluation, and how many were not in the cache."""
+    """Plays the network against itself. Also returns the counts of `network_self_play`."""
     play, game = settings.self_play, model.game
     if play.komi_spread and game.komi is not None:
         komi = np.random.default_rng([batch.seed, batch.first]).normal(game.komi, play.komi_spread)
@@ -55,21 +58,18 @@ def self_play(
     fields["fast_simulations"] = min(play.fast_simulations, play.simulations)
     if model.spec.features:
         fields["game_options"] = search_settings(game, "search=mcts", "self-play").game_options
-    searches = model.evaluator.self_play(fields, batch)
-    return _experience(model.game, searches, settings.targets.trace_decay), searches.counts
+    searches, counts = network_self_play(model.game.rules, model.evaluator, fields, batch)
+    return _experience(model.game, searches, settings.targets.trace_decay), counts
 
 
 def teacher_play(
     teacher: Player, settings: AlphaZeroSettings, batch: Batch
 ) -> tuple[Experience, Array]:
-    """Each move that the teacher searched for is an example, whose policy is that move alone."""
-    game, records = teacher.game, play_batch(teacher, teacher, batch, keep_moves=True)
-    searched, counts = records.from_search != 0, np.zeros(2, np.int64)
-    moves, places = np.unique(records.moves[searched], return_inverse=True)
-    actions = np.array([game.rules.action(move) for move in moves.tolist()], int)[places]
-    policies = np.uint8(255) * (actions[:, None] == np.arange(game.actions))
-    flags = searched * (EXAMPLE | FOLLOWED)
-    searches = Searches(
-        records.transcripts, teacher.values(records.scores), flags, policies, counts
-    )
-    return _experience(game, searches, settings.targets.trace_decay), counts
+    """Plays a teacher against itself. Each move that it searched for becomes an example, whose
+    policy is that move alone."""
+    game, records = teacher.game, Episodes(teacher, None, batch).records
+    policies = np.zeros((len(records.moves), game.actions), np.float32)
+    policies[np.arange(len(policies)), game.rules.actions_of(records.moves)] = 1
+    values, searched = teacher.values(records.scores), records.from_search != 0
+    searches = Searches(records.transcripts, values, policies, searched, searched)
+    return _experience(game, searches, settings.targets.trace_decay), np.zeros(2, np.int64)
