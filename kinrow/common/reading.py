@@ -81,8 +81,10 @@ def decode_text(data: bytes, code_pages: Collection[str] = _WESTERN, declared: s
     from charset_normalizer import from_bytes
 
     candidates = ["utf_8"] if declared else [*_UNICODE, *code_pages]
-    # Moves and brackets look like noise to the library, so its limit on noise is lifted.
-    if match := from_bytes(data, cp_isolation=candidates, threshold=math.inf).best():
+    # Moves and brackets look like noise to the library, so it may neither refuse a file for its
+    # noise nor rank a code page above valid Unicode.
+    if matches := from_bytes(data, cp_isolation=candidates, threshold=math.inf):
+        match = min(matches, key=lambda each: each.encoding not in _UNICODE)  # the best comes first
         text, guess = str(match), match.encoding if match.encoding in code_pages else ""
     elif declared:
         text, guess = data.decode(declared, "replace"), ""

@@ -270,6 +270,13 @@ def test_a_table_of_games_gives_names_and_results():
     assert (second.winner, "not understood" in second.warnings[0]) == (None, True)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_unicode_is_never_taken_for_a_code_page(encoding):
+    Path("a.csv").write_text("moves,score,black\n44,\N{MINUS SIGN}2,André\n4,½,Zoë", encoding)
+    records = read_records(Path("a.csv"), kinrow.game("connect4"))
+    assert [record.names[0] for record in records] == ["André", "Zoë"]
+
+
 def test_a_result_after_the_moves():
     Path("a.txt").write_text("e5 c3 W+R\ne5 c3 resigns")
     first, second = read_records(Path("a.txt"), kinrow.game("go:9"))
