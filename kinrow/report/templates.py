@@ -9,15 +9,16 @@ from kinrow.games.base import Game, State
 
 
 @cache
-def _pages() -> Any:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
+def _pages(package: str) -> Any:
+    from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-    loader = PackageLoader("kinrow.report", "pages")
+    loader = ChoiceLoader([PackageLoader(each, "pages") for each in (package, "kinrow.report")])
     return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
 
 
-def render(page: str, **values: Any) -> str:
-    return str(_pages().get_template(page).render(**values))
+def render(page: str, package: str = "kinrow.report", **values: Any) -> str:
+    """Fills in a page from a package's folder `pages`. The page may include the shared ones."""
+    return str(_pages(package).get_template(page).render(**values))
 
 
 def side_names(game: Game) -> list[str]:

@@ -67,7 +67,12 @@ def make_app(state: State, player: Player, person: int, record: Record | None = 
         levels = list(answerer.opponents(game).levels)
         choices = {"levels": levels, "sides": side_names(game), "handicaps": _handicaps(game)}
         html = render(
-            "play.html", **choices, default_level=DEFAULT_LEVEL, game=game, setting=setting
+            "play.html",
+            "kinrow.web",
+            **choices,
+            default_level=DEFAULT_LEVEL,
+            game=game,
+            setting=setting,
         )
         return html.encode(errors="backslashreplace")  # a model's path need not be UTF-8
 
