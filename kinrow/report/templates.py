@@ -16,7 +16,7 @@ def _pages(package: str) -> Any:
     return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
 
 
-def render(page: str, package: str = "kinrow.report", **values: Any) -> str:
+def render(page: str, package: str = "kinrow.report", /, **values: Any) -> str:
     """Fills in a page from a package's folder `pages`. The page may include the shared ones."""
     return str(_pages(package).get_template(page).render(**values))
 
