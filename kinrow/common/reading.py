@@ -1,6 +1,5 @@
-"""Reads users' files: within a limit, in any Unicode encoding and with any line ends."""
+"""Reads users' files: as bytes within a limit, as text, or as XML."""
 
-import codecs
 import math
 import re
 from collections.abc import Collection
@@ -30,33 +29,6 @@ class Decoded(NamedTuple):
         return [line.strip() for line in self.text.split("\n")]
 
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-
-
-def unicode_encoding(data: bytes) -> str:
-    """By the byte-order mark, or the zero bytes of UTF-16; otherwise UTF-8."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    return encoding
-
-
-def decode(data: bytes, source: str) -> str:
-    text = data.decode(unicode_encoding(data), "replace").replace("\r\n", "\n").replace("\r", "\n")
-    # An unknown code page does no harm in a comment. Elsewhere it would have to be guessed.
-    for number, line in enumerate(text.split("\n"), 1):
-        if "\ufffd" in re.split(r"(?:^|\s)#", line, maxsplit=1)[0]:
-            raise InputError(
-                f"{source}, line {number}: this is not UTF-8 or UTF-16 text; save the file as UTF-8"
-            )
-    return text.replace("\xa0", " ").rstrip("\x1a")
-
-
 def read_bytes(path: Path, limit: int, what: str) -> bytes:
     try:
         with path.open("rb") as file:
@@ -66,10 +38,6 @@ def read_bytes(path: Path, limit: int, what: str) -> bytes:
     if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit // 1024:,} kB for {what}")
     return data
-
-
-def read_text(path: Path, limit: int, what: str) -> str:
-    return decode(read_bytes(path, limit, what), str(path))
 
 
 def decode_text(data: bytes, code_pages: Collection[str] = _WESTERN, declared: str = "") -> Decoded:
