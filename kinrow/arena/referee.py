@@ -15,7 +15,7 @@ from kinrow.games.base import Game, State
 from kinrow.games.openings import needs_referee, opening_state
 from kinrow.native.play import EFFORT, Batch, Ending, Records
 from kinrow.native.rules import NOBODY
-from kinrow.players.balance import check_judge
+from kinrow.players.judging import check_judge
 from kinrow.players.lockstep import Playing, games_at_once, play_in_lockstep
 from kinrow.players.player import Player
 from kinrow.protocols.client import EngineClient, with_stderr

@@ -5,7 +5,6 @@ from itertools import islice
 from pathlib import Path
 
 from kinrow.arena.entrants import files_read_by
-from kinrow.arena.even_openings import even_openings
 from kinrow.arena.match import can_pickle, match_pool, opening_length
 from kinrow.cli.interrupts import Interrupts
 from kinrow.cli.progress import display
@@ -14,7 +13,7 @@ from kinrow.common.json_text import to_json
 from kinrow.common.outputs import check_output, write_output
 from kinrow.common.text import argument
 from kinrow.games.names import find_game
-from kinrow.players.balance import check_judge
+from kinrow.players.judging import check_judge, even_openings
 from kinrow.players.names import find_player
 from kinrow.report.words import counted
 
@@ -35,7 +34,7 @@ def openings_command(arguments: Namespace) -> None:
                 match_pool(workers, watcher, [player]) as pool,
                 interrupts.allowed(),
             ):
-                found = even_openings(player, plies, arguments.margin, arguments.seed, pool)
+                found = even_openings(player, plies, arguments.margin, arguments.seed, pool.starmap)
                 for opening in islice(found, arguments.count):
                     lines.append(" ".join(opening.moves))
                     watcher.show(len(lines) / arguments.count, counted(len(lines), "opening"))

@@ -8,13 +8,14 @@ import numpy as np
 
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game, State
-from kinrow.players.balance import judge, with_nearby_stones
+from kinrow.games.even_openings import most_even, with_nearby_stones
+from kinrow.players.judging import judge
 from kinrow.players.player import Player
 
 ANSWERS = {0: (3,), 3: (0, 1, 2), 5: (0, 1)}  # by the stones on the board, how many may be added
 
-_CANDIDATES = 32  # that get a glance, with half the time
-_FINALISTS = 4  # of those, that are judged with the other half
+_CANDIDATES = 32  # positions that share half the time, for a quick search each
+_FINALISTS = 4  # the most even of those, which share the other half
 _EVEN = 0.03  # a value too near 0 to choose a colour by
 
 
@@ -23,25 +24,25 @@ def check_swap2(game: Game) -> None:
         raise InputError(f"swap2 is an opening rule for Gomoku and games like it, not {game}")
 
 
-def _most_even(player: Player, state: State, stones: int, seconds: float) -> list[str]:
+def _even_stones(player: Player, state: State, stones: int, seconds: float) -> list[str]:
     random = np.random.default_rng(player.seed)
     drawn = [with_nearby_stones(state, stones, random) for _ in range(_CANDIDATES)]
-    glance, look = seconds / 2 / _CANDIDATES, seconds / 2 / _FINALISTS
-    drawn.sort(key=lambda each: abs(player.think(each, seconds=glance)[0].analysis.value))
-    best = min(drawn[:_FINALISTS], key=lambda each: abs(judge(player, each, look)[0]))
+    quick, thorough = seconds / 2 / _CANDIDATES, seconds / 2 / _FINALISTS
+    drawn = most_even(drawn, lambda each: player.think(each, seconds=quick)[0].analysis.value)
+    best, *_ = most_even(drawn[:_FINALISTS], lambda each: judge(player, each, thorough)[0])
     return best.moves[-stones:]
 
 
 def swap2_turn(player: Player, state: State, seconds: float | None = None) -> list[str]:
-    """The stones that it places, or none to take the first colour. `seconds` is for the whole
-    turn, as the player's own time is."""
+    """Returns the stones that the player places, or none if it takes the first colour. `seconds`
+    is for the whole turn, as the player's own time limit is."""
     stones = int(np.count_nonzero(state.board()))
     if stones not in ANSWERS:
         raise InputError(f"swap2 has a turn at 0, 3 and 5 stones, not at {stones}")
     seconds = min(filter(None, (seconds, player.settings.seconds)), default=0.0)
     if not stones:
-        return _most_even(player, state, 3, seconds)
+        return _even_stones(player, state, 3, seconds)
     value, move = judge(player, state, seconds / 2 if stones == 3 else seconds)
     if stones == 3 and abs(value) < _EVEN:  # the opener may know this position better
-        return _most_even(player, state, 2, seconds / 2)
+        return _even_stones(player, state, 2, seconds / 2)
     return [move] if value >= 0 else []

@@ -9,13 +9,13 @@ import numpy as np
 from kinrow.arena.games import play_batch, split
 from kinrow.common.arrays import Array
 from kinrow.games.base import Game
+from kinrow.games.even_openings import even_cluster
 from kinrow.models.base import Model
 from kinrow.native.play import Batch, Book, Positions, replay
 from kinrow.players.names import model_player
 from kinrow.players.player import Player
 from kinrow.training.dataset import Dataset
 from kinrow.training.inputs import DEFAULT_CORES
-from kinrow.training.openings import balanced_opening
 from kinrow.training.rounds import Round, Steps
 from kinrow.workers.tasks import Task
 
@@ -75,8 +75,12 @@ class SelfPlay:
     def play(self, batch: Batch) -> Dataset:
         random = np.random.default_rng([batch.seed, batch.first])
         if self.balanced_openings and random.random() < self.balanced_openings:
-            longest = batch.max_opening
-            openings = [balanced_opening(self.player, longest, random) for _ in range(batch.count)]
+            game, longest, value = (
+                self.player.game,
+                batch.max_opening,
+                self.player.searcher.evaluate,
+            )
+            openings = [even_cluster(game, longest, value, random) for _ in range(batch.count)]
             batch = replace(batch, min_opening=0, max_opening=0, book=Book(openings))
         episodes = Episodes(self.player, self.opponent, batch)
         targets = self.targets(episodes)

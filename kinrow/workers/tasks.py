@@ -121,6 +121,10 @@ class Pool(ABC):
         while wave := list(islice(rest, self.size)):
             yield from self.run(wave)
 
+    def starmap(self, function: Callable[..., Any], rows: Iterable[Iterable[Any]]) -> Iterator[Any]:
+        """Streams the results of calling the function with each row of arguments."""
+        return self.stream(Task(function, *row) for row in rows)
+
     def end_round(self) -> None:
         """Forgets the shared values, here and on the workers."""
         self._packer.drop_unused()

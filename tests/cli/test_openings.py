@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.arena import even_openings
 from kinrow.formats.openings import read_openings
+from kinrow.games import even_openings
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pytest
 
 import kinrow
 from kinrow.arena.games import play_batch
+from kinrow.games.even_openings import even_cluster
 from kinrow.models.files import load_model, save
 from kinrow.models.lines.gradient import CellHistory, LinePass, initial_weights
 from kinrow.models.lines.model import TOTAL_UNIT, LineLayout, LineModel, LineSpec
@@ -18,7 +19,6 @@ from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT
 from kinrow.native.play import Batch
 from kinrow.players.names import model_player
 from kinrow.training.dataset import Dataset
-from kinrow.training.openings import balanced_opening
 from tests.support import metrics, write_job
 
 GAMES = ["gomoku:11x7", "mnk:6,k=4", "tictactoe", "mnk:7x1,k=3"]
@@ -193,7 +193,7 @@ def test_a_balanced_opening_is_a_cluster_that_is_nearer_even_than_most():
         state = game.after(" ".join(map(game.write_move, moves)))
         return abs(player.searcher.evaluate(state.position))
 
-    openings = [balanced_opening(player, 8, random) for _ in range(40)]
+    openings = [even_cluster(player.game, 8, player.searcher.evaluate, random) for _ in range(40)]
     assert all(np.ptp(np.divmod(moves, 15), axis=1).max() < 5 for moves in openings if moves)
     others = [random.permutation(225)[: len(moves)] for moves in openings]
     assert np.mean([*map(lead, openings)]) < np.mean([*map(lead, others)]) / 2
@@ -235,13 +235,12 @@ def test_a_network_may_go_on_to_tell_the_colours_apart():
 
 
 def test_a_balanced_opening_has_no_forbidden_move(monkeypatch):
-    monkeypatch.setattr("kinrow.training.openings._CLUSTER", 7)
+    monkeypatch.setattr("kinrow.games.even_openings._CLUSTER_SIDE", 7)
     model, random = random_model("renju"), np.random.default_rng(0)
     game, player = model.game, model_player(model, "depth=1")
     for _ in range(60):
-        assert not game.after(
-            " ".join(map(game.write_move, balanced_opening(player, 40, random)))
-        ).over
+        moves = even_cluster(game, 40, player.searcher.evaluate, random)
+        assert not game.after(" ".join(map(game.write_move, moves))).over
 
 
 def test_it_learns_renju_with_weights_for_each_colour():
