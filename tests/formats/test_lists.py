@@ -45,6 +45,8 @@ def moves_of(game, text):
         "5 5 2 6,3\n1 2 3 7,2",
         '"5,5,2,6",3\n[1, 2, 3, 7] 2',
         "0,5526,3\n1,1237,2",
+        "0,5 5 2 6,3\n1,1 2 3 7,2",
+        "moves,score,\n5,5,2,6,-3,\n1237,2,,,",
         "5526 one side\n1237 Corner",
         ",moves\n7,5526\n3,1237",
         "#;Score;Moves;Note\n1;3;5526;no. #1\n2;4;1237;",
@@ -90,6 +92,11 @@ def test_moves_in_pairs_are_no_scores():
     assert moves_of("connect4", "55 26\n33 12\n44 1") == ["5 5 2 6", "3 3 1 2", "4 4 1"]
 
 
+def test_a_first_column_that_counts_the_lines_is_no_move():
+    assert moves_of("connect4", "0,5526\n1,3") == ["5 5 2 6", "3"]
+    assert moves_of("connect4", "1 5 5\n2 3 3") == ["1 5 5", "2 3 3"]
+
+
 def test_offsets_and_wide_boards():
     assert moves_of("gomoku", "0,0, 1,-1\n(2, 0) (0, 1)") == ["h8 i7", "j8 h9"]
     assert moves_of("connect4:12x6", "12 1 10\n3 11 3") == ["12 1 10", "3 11 3"]
@@ -130,6 +137,7 @@ def test_a_header_tells_a_score_from_a_last_move():
         ("connect4", "5 5 x 2", "move 3: 'x'"),
         ("connect4", "moves,score\n5526,3,4", "3 fields"),
         ("connect4", "moves,score\n,3", "empty"),
+        ("connect4", "moves note\n5 5 2 long name", "5 fields"),
         ("connect4", "moves,score\n5 5 2 3", "lacks the header's separator"),
         ("connect4", '{"moves": ["5", "5"], "value": 0.1}\n55', "JSON"),
         ("connect4", "{a remark}", "holds no moves"),

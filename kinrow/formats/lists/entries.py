@@ -138,16 +138,17 @@ def _read_row(row: Row, entry: ListEntry, survey: Survey) -> SplitLine | None:
 
 def _is_numbered(rows: Iterable[Row]) -> bool:
     """Returns whether the first field counts the lines, in a list whose moves are numbers too."""
-    first, is_sure = None, False
+    first, count, is_sure = None, 0, False
     for count, row in enumerate(rows):
-        found = re.match(r"\W*([0-9]{1,9})\W+([0-9]+)", row.text)
-        if not (found and row.cells is None and row.game.stacks_stones):
+        if row.cells is not None or not row.game.stacks_stones:
             return False
-        first = int(found[1]) if first is None else first
-        if first > 1 or int(found[1]) != first + count:
+        words = split_line(row.game, row.text).words
+        if first is None and words and words[0].text in ("0", "1"):
+            first = int(words[0].text)
+        if first is None or len(words) < 2 or words[0].text != str(first + count):
             return False
-        is_sure |= count > 0 and (len(found[2]) > 2 or count >= row.game.width)
-    return is_sure
+        is_sure |= len(words[1].moves) > 2 or count >= row.game.width
+    return is_sure and count > 0
 
 
 def read_entries(

@@ -11,7 +11,7 @@ from kinrow.games.base import Game
 
 NUMBER = re.compile(r"[+-]?[0-9]{1,20}([.,][0-9]+)?")
 
-_ENCLOSED = r'"[^"]*+"|\[[^][]*+\]|\([^()]*+\)'
+_ENCLOSED = r"""\"[^"]*+"|'[^']*+'|\[[^][]*+\]|\([^()]*+\)"""
 _FIELD_PATTERNS = [re.compile(f"(?:{_ENCLOSED}|[^{marks}])++") for marks in ("\t;|", ",", r"\s")]
 _WORD = re.compile(r"[^\s,;|\"'“”()\[\]=]+")
 _MOVE_NUMBER_OR_COMMENT = re.compile(r"\{[^}]*+\}?|(?<!\S)[0-9]{1,3}(\.+|[):])(?=\s+\S|[a-zA-Z])")
@@ -109,7 +109,7 @@ def _form_of_numbers(game: Game, line: SplitLine) -> Form:
     if NUMBER.fullmatch(ending) and float(ending.replace(",", ".")) <= highest_score(game, 0):
         if len(earlier) == 1:
             return Form.RUN_AND_SCORE
-        if is_spaced:
+        if is_spaced and ending.isdigit():
             return Form.SPACED_AND_SCORE
     return Form.GROUPS if is_grouped and (len(earlier) > 1 or lengths == [2, 2]) else Form.AMBIGUOUS
 

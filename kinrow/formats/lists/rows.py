@@ -75,13 +75,13 @@ class _Header(NamedTuple):
         cells, place = _split(line, self.delimiter), self.places["moves"]
         if len(cells) == 1 and split_line(game, cells[0]).form in (Form.SPACED, Form.PAIR):
             raise InputError(f"it lacks the header's separator, {self.delimiter!r}")
-        while len(cells) > self.width and not cells[-1]:
-            cells.pop()
-        if (extra := len(cells) - self.width) > 0:
-            unquoted = cells[place : place + extra + 1]
-            if all(len(split_line(game, cell).only_moves) == 1 for cell in unquoted):
-                cells[place : place + extra + 1] = [" ".join(unquoted)]
-            elif self.delimiter != " " or place or split_line(game, cells[-1]).words:
+        if any(cells[self.width :]):
+            extra = len(cells) - self.width
+            are_moves = [len(split_line(game, cell).only_moves) == 1 for cell in cells]
+            ends_in_note = self.delimiter == " " and not split_line(game, cells[-1]).words
+            if all(are_moves[place : place + extra + 1]):
+                cells[place : place + extra + 1] = [" ".join(cells[place : place + extra + 1])]
+            elif place or all(are_moves[:2]) or not ends_in_note:
                 raise InputError(f"it has {len(cells)} fields, but the header has {self.width}")
         cells += [""] * (self.width - len(cells))
         found = {name: _COMMENT.sub("", cells[place]) for name, place in self.places.items()}
