@@ -70,20 +70,16 @@ def _failure(what: str, error: BaseException) -> str:
     return f"{what} failed:\n{''.join(lines).rstrip()}"
 
 
-def call_user(what: str, function: Callable[..., T], *arguments: Any) -> T:
+def call_user(
+    what: str, function: Callable[..., T], *arguments: Any, may_refuse: bool = False
+) -> T:
+    """Calls a user's code, and turns a failure into a KinrowError with its traceback. With
+    `may_refuse`, an InputError is the code's answer to bad input, and passes through."""
     try:
         return _call(function, *arguments)
     except _FAILURES as error:
-        raise KinrowError(_failure(what, error)) from error
-
-
-def call_checking(what: str, function: Callable[..., T], *arguments: Any) -> T:
-    """For users' code that may refuse its input, which needs no traceback."""
-    try:
-        return _call(function, *arguments)
-    except InputError:
-        raise
-    except _FAILURES as error:
+        if may_refuse and isinstance(error, InputError):
+            raise
         raise KinrowError(_failure(what, error)) from error
 
 

@@ -15,7 +15,7 @@ from kinrow.common.limits import MAX_CORES, MAX_GAMES
 from kinrow.common.plugins import discover
 from kinrow.common.sections import dotted
 from kinrow.common.text import MAX_SEED
-from kinrow.common.user_code import PREFIX, call_checking, registered_learners
+from kinrow.common.user_code import PREFIX, call_user, registered_learners
 from kinrow.config.document import Document, Key
 from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
@@ -169,7 +169,7 @@ def _user_settings(kind: str, settings: dict[str, Any], document: Document) -> d
     except InputError as error:
         raise document.error(("learner", "kind"), error) from None
     what = f"the settings of {kind}"
-    filled = call_checking(what, _validated, section, settings, document, ("learner",))
+    filled = call_user(what, _validated, section, settings, document, ("learner",), may_refuse=True)
     return dict(filled.model_dump(mode="json", by_alias=True))
 
 

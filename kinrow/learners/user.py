@@ -17,7 +17,7 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, KinrowError, quoted
 from kinrow.common.limits import MAX_GAMES
 from kinrow.common.text import argument, optional, whole
-from kinrow.common.user_code import call_checking, call_user, load_learner
+from kinrow.common.user_code import call_user, load_learner
 from kinrow.formats.npz import Dataset
 from kinrow.games.base import Game
 from kinrow.learners import base
@@ -178,7 +178,7 @@ class UserLearner(base.Learner[Settings]):
 
     def _started(self, random: np.random.Generator) -> tuple[UserModel, Arrays]:
         own = learner_holding(self._kind, UserModel(self.game, "", self._model.settings, {}))
-        call_checking(f"{self._owner}: start", own.start, random)
+        call_user(f"{self._owner}: start", own.start, random, may_refuse=True)
         return self._model_of(own), _copied_arrays(own.state, f"{self._owner}: state")
 
     def _task(self, call: Callable[[], Any]) -> Task:

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from kinrow.common import text
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.fields import Settings
-from kinrow.common.user_code import PREFIX, call_checking, load_learner, registered_name
+from kinrow.common.user_code import PREFIX, call_user, load_learner, registered_name
 from kinrow.models.user import UserModel
 from kinrow.native.search import SearchSettings, Strategy
 from kinrow.players.user import EVALUATOR_OPTIONS, EvaluatingPlayer
@@ -28,7 +28,7 @@ def learner_holding(kind: str, model: UserModel) -> Any:
         fault = failure.errors()[0]
         key = ".".join(map(str, fault["loc"]))
         raise InputError(f"{kind} refuses the model's setting {key!r}: {fault['msg']}") from None
-    own = call_checking(f"learner {kind}", own_type, model.game, settings)
+    own = call_user(f"learner {kind}", own_type, model.game, settings, may_refuse=True)
     own.weights = {name: array.copy() for name, array in model.weights.items()}
     return own
 
