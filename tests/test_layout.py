@@ -8,6 +8,8 @@ from pathlib import Path
 import kinrow
 from kinrow.common.plugins import discover
 from kinrow.games.names import game_kinds
+from kinrow.players.names import ENGINE_PREFIXES
+from kinrow.protocols.names import PROTOCOLS
 
 PACKAGE = Path(kinrow.__file__).parent
 CSRC = Path(__file__).parents[1] / "csrc"
@@ -29,6 +31,11 @@ def test_imports_point_one_way():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("kinrow."):
                 assert node.module.split(".")[1] in allowed, f"{path} imports {node.module}"
                 assert "_native" not in node.module or path.name == "library.py"
+
+
+def test_players_know_each_protocol_that_has_a_client():
+    """They cannot import the protocols, which are a layer above."""
+    assert set(ENGINE_PREFIXES) == {name for name, each in PROTOCOLS.items() if each.client}
 
 
 def c_files():

@@ -1,5 +1,6 @@
 """Players made of a user's own object: one that chooses moves, or one that evaluates positions."""
 
+import inspect
 import re
 import time
 import uuid
@@ -7,14 +8,13 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from kinrow.common import text
-from kinrow.common.errors import InputError, KinrowError, quoted
+from kinrow.common.errors import InputError, quoted
 from kinrow.common.user_code import PREFIX, call_user, load_named
 from kinrow.games.base import Game, State
 from kinrow.native.mcts import MAX_LEAVES, MAX_TREES
 from kinrow.native.search import Clock, SearchSettings
 from kinrow.players.options import EPSILON, MCTS_OPTIONS
 from kinrow.players.player import Analysis, Player, Variation
-from kinrow.players.user_clock import told_of
 from kinrow.players.user_search import UserSearcher
 
 DEFAULT_SIMULATIONS = 200
@@ -115,10 +115,12 @@ class ChoosingPlayer(UserPlayer):
         started, after = time.perf_counter(), state.copy()
         if state.over:
             raise InputError("the game is over, so there is no move to make")
-        choose = told_of(clock, self.own.choose)
+        choose = self.own.choose
+        if clock and "clock" in inspect.signature(choose).parameters:
+            choose = partial(choose, clock=clock)
         move = call_user(f"player {quoted(self.name)}: choose", choose, state.copy())
         if not isinstance(move, str):  # in Connect Four, action 3 would be played as column 3
-            raise KinrowError(
+            raise InputError(
                 f"player {quoted(self.name)}: choose returned {type(move).__name__}; return a move "
                 "as text, as state.move(action) gives it"
             )
@@ -126,7 +128,7 @@ class ChoosingPlayer(UserPlayer):
             after.play(move)
         except InputError as error:
             before = " ".join(state.moves) or "no moves"
-            raise KinrowError(f"player {quoted(self.name)}, after {before}: {error}") from None
+            raise InputError(f"player {quoted(self.name)}, after {before}: {error}") from None
         line = after.moves[-1:]
         return Analysis(line[0], 0.0, line, 0, 0, time.perf_counter() - started, None)
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from kinrow.arena.match import match_player, opening_length
 from kinrow.arena.referee import close_engines
-from kinrow.arena.seats import Chooser, chosen_move
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.games.openings import opening_state
 from kinrow.native.play import Batch
+from kinrow.players.names import any_player, engine_protocol
 from kinrow.players.player import Player
 from kinrow.protocols.client import RESIGN, EngineClient
 from kinrow.rl.spaces import RENDER_MODES, checked_render_mode, observation_box, rendered, reward
@@ -31,7 +31,7 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
     def __init__(
         self,
         game: Game,
-        opponent: str | Chooser,
+        opponent: object,
         side: int | None,
         opening_plies: int,
         render_mode: str | None,
@@ -41,6 +41,8 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
         self.observation_space = observation_box(game)
         self.action_space = gymnasium.spaces.Discrete(game.actions)
         self._opening_plies = opening_length(game, opening_plies)
+        if not engine_protocol(opponent):
+            opponent = any_player(opponent, game)
         self._opponent = match_player(opponent, game)
         if isinstance(self._opponent, Player):
             self._opponent = copy.copy(self._opponent)  # so that its seed is this environment's
@@ -96,7 +98,7 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
         """Plays the opponent's moves. Gives the agent's reward if the game has ended."""
         state = self._state
         while not state.over and state.to_move != self._side:
-            move = chosen_move(self._opponent, state)
+            move = self._opponent.choose(state)
             if isinstance(self._opponent, EngineClient) and move == RESIGN:
                 return 1.0
             state.play(move)

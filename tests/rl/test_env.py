@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -158,3 +159,11 @@ def test_an_illegal_action_loses_a_gymnasium_game():
     assert (reward, over, "occupied" in info["illegal"]) == (-1, True, True)
     with pytest.raises(ValueError, match="reset"):
         env.step(0)
+
+
+def test_a_gymnasium_opponent_of_the_user_s_is_held_to_the_same_rule_as_any_player():
+    env = kinrow.gymnasium("connect4", SimpleNamespace(choose=lambda state: "4"), side=1)
+    assert env.reset(seed=0)[0][1, 0].tolist() == [0, 0, 0, 1, 0, 0, 0]
+    env = kinrow.gymnasium("connect4", SimpleNamespace(choose=lambda state: 3), side=1)
+    with pytest.raises(ValueError, match="choose returned int"):
+        env.reset(seed=0)
