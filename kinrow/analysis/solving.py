@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from kinrow.common.errors import InputError
 from kinrow.formats.lists.entries import ListEntry
 from kinrow.games.base import Game, State
-from kinrow.native.solver import WIDEST, Solver
+from kinrow.native.solver import MAX_SOLVER_SCORE, Solver
 from kinrow.players.names import default_player, find_player
 from kinrow.workers.tasks import Pool, Task
 
@@ -45,7 +45,7 @@ def _result(score: int) -> str:
 def solve_state(solver: Solver, state: State, limits: Limits) -> dict[str, Any]:
     """The fields of `kinrow solve`. The first three are None if the time ran out."""
     started = time.perf_counter()
-    bound = 1 if limits.result_only else WIDEST
+    bound = 1 if limits.result_only else MAX_SOLVER_SCORE
     score, move, nodes = solver.solve(state.position, -bound, bound, limits.seconds())
     return {
         "result": None if score is None else _result(score),

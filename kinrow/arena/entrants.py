@@ -17,7 +17,9 @@ Timing = float | TimeControl | None  # seconds for each move, or a clock for the
 
 def with_timing(entrant: Entrant, timing: Timing) -> Entrant:
     if isinstance(timing, TimeControl):
-        return entrant.unhurried() if isinstance(entrant, Player) else entrant.on_clock(timing)
+        return (
+            entrant.externally_timed() if isinstance(entrant, Player) else entrant.on_clock(timing)
+        )
     return entrant.within(timing) if timing else entrant
 
 

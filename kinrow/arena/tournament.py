@@ -23,7 +23,7 @@ from kinrow.common.fields import (
 from kinrow.common.time_control import time_control
 from kinrow.models.base import Arrays, checked
 from kinrow.native.play import EFFORT, Records
-from kinrow.players.names import usual_spelling
+from kinrow.players.names import canonical_name
 from kinrow.stats.distinct import pair_digests
 from kinrow.stats.intervals import PAIR_SCORES, capped, counts_interval, pair_points
 from kinrow.stats.ratings import ratings
@@ -31,7 +31,7 @@ from kinrow.stats.ratings import ratings
 MAX_PLAYERS = 100
 MAX_GAMES = 10_000_000  # in all
 
-PlayerNames = Annotated[list[Annotated[Text, AfterValidator(usual_spelling)]], ONE_OR_MORE]
+PlayerNames = Annotated[list[Annotated[Text, AfterValidator(canonical_name)]], ONE_OR_MORE]
 
 
 def _round_up_to_even(games: int) -> int:

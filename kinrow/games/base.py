@@ -109,7 +109,7 @@ class Game(ABC):
                 raise InputError(f"move {number}: {error}") from None
         return state
 
-    def with_terms(self, komi: float | None, handicap: int = 0) -> "Game":
+    def with_komi(self, komi: float | None, handicap: int = 0) -> "Game":
         """The same board with another komi and number of handicap stones."""
         if komi != self.komi or handicap:
             raise InputError(f"{self} has no komi or handicap")
@@ -119,7 +119,7 @@ class Game(ABC):
         """Whether the two differ in no more than komi and handicap."""
         if self.komi is None or other.komi is None:
             return self == other
-        return self.with_terms(0) == other.with_terms(0)
+        return self.with_komi(0) == other.with_komi(0)
 
     def read_diagram(self, line: str) -> State | None:
         """The position that a line draws, in a game that has such a form."""

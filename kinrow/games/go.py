@@ -14,7 +14,7 @@ from kinrow.games.base import (
 )
 
 MAX_SIDE = 19
-USUAL_KOMI = 6.5
+DEFAULT_KOMI = 6.5
 _COLUMNS = "abcdefghjklmnopqrst"
 
 
@@ -55,7 +55,7 @@ class Go(Game):
     scored_by_agreement = True  # dead stones stay on the board
 
     def __init__(self, side: int, komi: float, handicap: int = 0) -> None:
-        parts = [str(side)] * (side != MAX_SIDE) + [f"komi={komi:g}"] * (komi != USUAL_KOMI)
+        parts = [str(side)] * (side != MAX_SIDE) + [f"komi={komi:g}"] * (komi != DEFAULT_KOMI)
         parts += [f"handicap={handicap}"] * bool(handicap)
         self.handicap = handicap_cells(side, handicap)
         name = f"go:{','.join(parts)}" if parts else "go"
@@ -65,7 +65,7 @@ class Go(Game):
         self.opening_plies = 2 if side >= 7 else 0
         self.heuristic_scale = 200 * side
 
-    def with_terms(self, komi: float | None, handicap: int = 0) -> Game:
+    def with_komi(self, komi: float | None, handicap: int = 0) -> Game:
         return Go(self.width, _komi(str(komi)), handicap)
 
     def read_move(self, move: str) -> int:
@@ -100,14 +100,14 @@ def _make(size: Size | None, options: dict[str, Any]) -> Game:
         raise InputError(
             f"size {width}x{height} is impossible; the board is square, from 2 to {MAX_SIDE}"
         )
-    return Go(width, options.get("komi", USUAL_KOMI), options.get("handicap", 0))
+    return Go(width, options.get("komi", DEFAULT_KOMI), options.get("handicap", 0))
 
 
 GAMES = {
     "go": GameKind(
         "19x19; sizes 2 to 19",
         {
-            "komi": text.Option(_komi, f"points added to White's area (default {USUAL_KOMI})"),
+            "komi": text.Option(_komi, f"points added to White's area (default {DEFAULT_KOMI})"),
             "handicap": text.Option(
                 text.whole, "2 to 9 black stones on the star points; White then begins (default 0)"
             ),

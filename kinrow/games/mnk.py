@@ -81,8 +81,8 @@ class KInARow(Game):
         self.opening_plies = 3 if width * height >= 25 and self.k >= 4 else 0
 
     def search_defaults(self, method: str) -> dict[str, int]:
-        roomy = max(self.width, self.height) > 6 and not self.gravity
-        return {"radius": 2} if roomy and method in ("full", "mcts", "playouts") else {}
+        is_large = max(self.width, self.height) > 6 and not self.gravity
+        return {"radius": 2} if is_large and method in ("full", "mcts", "playouts") else {}
 
     def forbidden_cells(self, state: State) -> list[int]:
         """The empty cells where the side to move may not play, as Black may not in renju."""

@@ -39,14 +39,14 @@ def opening_state(game: Game, batch: Batch, number: int) -> tuple[State, int]:
         seed, moves = draw_opening(game.rules, batch, number)
         return game.after(" ".join(map(game.write_move, moves)), seed), seed
     row = book.row(batch, number)
-    chance = random.Random(f"{batch.seed} {number // 2 if batch.paired else number}")
+    generator = random.Random(f"{batch.seed} {number // 2 if batch.paired else number}")
     for _ in range(_TRIES):
         state = book.start(game, row)
         for move in book.moves[row][book.moves[row] >= 0].tolist():
             state.play(game.write_move(move))
-        for _ in range(chance.randint(batch.min_opening, batch.max_opening)):
+        for _ in range(generator.randint(batch.min_opening, batch.max_opening)):
             if not state.over:
-                state.play(chance.choice(state.legal_moves()))
+                state.play(generator.choice(state.legal_moves()))
         if not state.over:
             return state, 0
     raise InputError(f"random plies after opening {row + 1} always end the game; ask for fewer")

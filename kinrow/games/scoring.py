@@ -59,8 +59,8 @@ def regions(board: Array) -> Iterator[tuple[list[int], set[int]]]:
         seen.add(first)
         inside, border = [first], set()
         for cell in inside:
-            beside = [cell - 1] * (cell % width > 0) + [cell + 1] * (cell % width < width - 1)
-            for near in (*beside, cell - width, cell + width):
+            sideways = [cell - 1] * (cell % width > 0) + [cell + 1] * (cell % width < width - 1)
+            for near in (*sideways, cell - width, cell + width):
                 if 0 <= near < board.size and cells[near] != cells[first]:
                     border.add(near)
                 elif 0 <= near < board.size and near not in seen:

@@ -48,9 +48,9 @@ class State(SteppedPosition):
         del (self._stepped or self._moves)[-1:]
 
     def copy(self) -> State:
-        twin = State(self.game, self.position.copy(), self._moves)
-        twin._stepped.extend(self._stepped)
-        return twin
+        clone = State(self.game, self.position.copy(), self._moves)
+        clone._stepped.extend(self._stepped)
+        return clone
 
     def __copy__(self) -> State:
         return self.copy()

@@ -20,7 +20,7 @@ Arrays = dict[str, Array]
 class Model(Shared, ABC):
     kind: ClassVar[str]
     searches: ClassVar[bool] = True  # False for a model that looks up moves and has no evaluation
-    usual_search = ""  # the options that suit it, such as search=mcts
+    default_search = ""  # the options that suit it, such as search=mcts
     may_resign: ClassVar[bool] = False  # whether its values are sound enough to give a game up by
     fits_other_boards: ClassVar[bool] = False  # whether loading it for one is enough to play there
     scale: int  # the search score that stands for tanh(1), about 88% of the points
@@ -36,11 +36,11 @@ class Model(Shared, ABC):
 
     def with_search(self, options: str) -> Self:
         """The same model with these options as its usual ones, or with none those of its kind."""
-        if (options := options or type(self).usual_search) == self.usual_search:
+        if (options := options or type(self).default_search) == self.default_search:
             return self
-        twin = copy.copy(self)
-        twin.usual_search = options
-        return twin
+        clone = copy.copy(self)
+        clone.default_search = options
+        return clone
 
     @abstractmethod
     def header(self) -> dict[str, Any]:

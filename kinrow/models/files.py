@@ -92,8 +92,8 @@ def _load_chunks(checkpoint: Path, names: object) -> dict[str, Arrays]:
 def save(path: Path, model: Model, extra: Mapping[str, Any], state: Arrays | None = None) -> None:
     header = {"format": FORMAT, "game": model.game.name, "kind": model.kind}
     header |= {**model.header(), **extra}
-    if model.usual_search:
-        header["search"] = model.usual_search
+    if model.default_search:
+        header["search"] = model.default_search
     state, chunks = split_chunks(state or {})
     if chunks:
         _save_chunks(path, chunks)
@@ -141,7 +141,7 @@ def load(path: Path, with_state: bool = False) -> Saved:
         model = kinds[kind].restore(find_game(game), header, arrays)
     except InputError as error:
         raise DamagedFileError(path, error) from None
-    model.usual_search = str(header.get("search", model.usual_search))
+    model.default_search = str(header.get("search", model.default_search))
     state = {name.removeprefix(_STATE): a for name, a in arrays.items() if name.startswith(_STATE)}
     if with_state:
         state = join_chunks(state, _load_chunks(path, header.get("chunks", [])))
@@ -190,8 +190,8 @@ def load_model(path: Path, game: Game | None = None, any_board: bool = False) ->
     if game is None or model.game == game:
         return model
     if game.handicap and game.has_rules_of(model.game):
-        return model.for_game(game).with_search(model.usual_search)
+        return model.for_game(game).with_search(model.default_search)
     if any_board or model.fits_other_boards:
         with contextlib.suppress(InputError):
-            return model.for_game(game).with_search(model.usual_search)
+            return model.for_game(game).with_search(model.default_search)
     raise OtherGameError(path, model.game, game)

@@ -31,7 +31,7 @@ def bytes_needed(rules: Rules, count: int) -> int:
     return int(lib.kr_env_bytes(rules.handle, count)) + 2 * count * row
 
 
-class Games:
+class GameBatch:
     """As kr_env. It serves one thread at a time."""
 
     def __init__(self, rules: Rules, count: int) -> None:

@@ -69,7 +69,7 @@ def pointer(array: Array) -> Any:
     return ffi.from_buffer(_TYPES[f"{array.dtype.kind}{array.itemsize}"] + "[]", array)
 
 
-def hears_signals() -> bool:
+def receives_signals() -> bool:
     """Whether Ctrl-C is for this thread. A worker ignores it."""
     is_main = threading.current_thread() is threading.main_thread()
     return is_main and signal.getsignal(signal.SIGINT) != signal.SIG_IGN
@@ -82,7 +82,7 @@ def interruptible(call: Callable[[Any], int], is_enough: Callable[[], bool] | No
     goes to a second thread while the main one waits, ready to raise the stop flag. Meanwhile it
     asks `is_enough`, whose yes also ends the call, and is no error.
     """
-    if not (is_enough or hears_signals()):
+    if not (is_enough or receives_signals()):
         return check(call(ffi.NULL))
     stop = owned(lib.kr_stop_new(), lib.kr_stop_free)
     outcome: list[int | Exception] = []

@@ -113,7 +113,7 @@ class Clock(NamedTuple):
     moves_to_go: int = 0  # until more time is given; 0 if it must last the game
 
 
-class Request(NamedTuple):
+class SearchRequest(NamedTuple):
     """What one search is asked beside the player's settings, whose limits still hold."""
 
     clock: Clock | None = None
@@ -134,7 +134,7 @@ class Searcher:
     def choose(self, position: Position, seed: int) -> Choice:
         return self._search(position, seed, {}, None)
 
-    def best_moves(self, position: Position, seed: int, request: Request) -> list[Choice]:
+    def best_moves(self, position: Position, seed: int, request: SearchRequest) -> list[Choice]:
         """The choice, and then the next best moves, as far as the method can rank them."""
         clock = ffi.new("kr_clock *", tuple(request.clock)) if request.clock else ffi.NULL
         fields = {"clock": clock, "seconds": request.seconds}

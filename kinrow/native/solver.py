@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from kinrow.native.library import check, ffi, hears_signals, interruptible, lib, owned
+from kinrow.native.library import check, ffi, interruptible, lib, owned, receives_signals
 from kinrow.native.rules import Position, Rules
 from kinrow.native.search import SearchSettings, Strategy
 
-WIDEST: int = lib.KR_SOLVER_SCORES
+MAX_SOLVER_SCORE: int = lib.KR_SOLVER_SCORES
 _HEURISTIC_ADVISOR = Strategy(SearchSettings("full", scale=2500), None)
 _BRIEF_SECONDS = 0.002  # most positions are solved sooner than a thread starts
 
@@ -27,7 +27,11 @@ class Solver:
         self._rules, self._advisor = rules, advisor  # the C solver points into both
 
     def solve(
-        self, position: Position, low: int = -WIDEST, high: int = WIDEST, seconds: float = 0
+        self,
+        position: Position,
+        low: int = -MAX_SOLVER_SCORE,
+        high: int = MAX_SOLVER_SCORE,
+        seconds: float = 0,
     ) -> Solution:
         """As kr_solver_solve."""
         found, statuses = ffi.new("kr_solution *"), []
@@ -37,7 +41,7 @@ class Solver:
             statuses.append(status := lib.kr_solver_solve(self._handle, *arguments))
             return 0 if status == lib.KR_OUT_OF_TIME else int(status)
 
-        if hears_signals() and not 0 < seconds <= _BRIEF_SECONDS:
+        if receives_signals() and not 0 < seconds <= _BRIEF_SECONDS:
             check(call(ffi.NULL, _BRIEF_SECONDS))
         if statuses != [lib.KR_OK]:
             interruptible(call)

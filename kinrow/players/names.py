@@ -76,14 +76,14 @@ PLAYERS = {
 }
 
 
-def usual_spelling(name: str) -> str:
+def canonical_name(name: str) -> str:
     """A built-in player's name in lower case and without spaces. A path is left as it is."""
     return (
         "".join(name.lower().split()) if name.partition(":")[0].strip().lower() in PLAYERS else name
     )
 
 
-def with_options(name: str, options: str) -> str:
+def with_search_options(name: str, options: str) -> str:
     """Adds search options to a player's name, unless it is one that takes none."""
     kind = PLAYERS.get(name.partition(":")[0].strip().lower())
     is_foreign = engine_protocol(name) or is_user_name(name)
@@ -99,7 +99,7 @@ def model_player(model: Model, options: str, name: str = "model", learner: str =
         from kinrow.players.user_model import user_model_player  # late, since pydantic is slow
 
         return user_model_player(model, options, full_name, learner)
-    searching = partial(search_settings, usual=model.usual_search)
+    searching = partial(search_settings, default=model.default_search)
     read = searching if model.searches else lookup_settings
     settings = read(model.game, options, f"player {quoted(full_name)}")
     return Player(full_name, model.game, settings, model)
@@ -158,8 +158,8 @@ def default_player(game: Game) -> str:
 
 
 def add_options(name: str, options: str) -> str:
-    """Unlike `with_options`, it adds them to any player, which refuses those not its own."""
-    joined = with_options(name, options)
+    """Unlike `with_search_options`, it adds them to any player, which refuses those not its own."""
+    joined = with_search_options(name, options)
     if joined != name or not options:
         return joined
     colons_in_name = 1 if is_user_name(name) else 0  # python:MODULE.NAME has one of its own

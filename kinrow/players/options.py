@@ -14,9 +14,9 @@ from kinrow.native.search import MAX_PLY, MAX_THREADS, QUIESCENCE_OFF, QUIESCENC
 
 DEFAULT_DEPTH = 2
 DEFAULT_SIMULATIONS = 1000
-_ALPHA_BETAS_OWN = {"depth", "quiescence", "extend", "reductions", "hash", "solve"}
+_ALPHA_BETA_KEYS = {"depth", "quiescence", "extend", "reductions", "hash", "solve"}
 _LIMITS = {"depth", "time", "nodes", "sims"}
-_GAMES_OPTIONS: dict[str, SearchOption] = discover("kinrow.games", "SEARCH_OPTIONS")
+_GAME_OPTIONS: dict[str, SearchOption] = discover("kinrow.games", "SEARCH_OPTIONS")
 
 
 def _quiescence(value: str) -> int:
@@ -94,13 +94,13 @@ SEARCH_OPTIONS = {
         partial(text.whole, low=0, high=MAX_DEPTH),
         "full: search to the end with this many empty cells or fewer, whatever the depth",
     ),
-    **{key: owned.option for key, owned in _GAMES_OPTIONS.items()},
+    **{key: owned.option for key, owned in _GAME_OPTIONS.items()},
     **_THREADS,
     **EPSILON,
 }
 
 
-def _refuse_misfits(game: Game, given: Mapping[str, Any], method: str, owner: str) -> None:
+def _refuse_inapplicable(game: Game, given: Mapping[str, Any], method: str, owner: str) -> None:
     fits = {
         "sims": (method == "mcts", "search=mcts"),
         "solve": (
@@ -110,7 +110,7 @@ def _refuse_misfits(game: Game, given: Mapping[str, Any], method: str, owner: st
     }
     fits |= dict.fromkeys(("reductions", "hash"), (method == "full", "search=full"))
     fits |= dict.fromkeys(("depth", "quiescence", "extend"), (method != "mcts", "other searches"))
-    for key, owned in (_GAMES_OPTIONS | dict(game.search_options)).items():
+    for key, owned in (_GAME_OPTIONS | dict(game.search_options)).items():
         suits = key in game.search_options and method in (owned.methods or [method])
         fits[key] = (suits, owned.purpose.format(game=game))
     for key, (suits, purpose) in fits.items():
@@ -124,24 +124,25 @@ def _game_options(game: Game, method: str, given: Mapping[str, Any]) -> tuple[in
 
 
 def _simulations(given: Mapping[str, Any]) -> int:
-    usual = 0 if "time" in given else DEFAULT_SIMULATIONS
-    return int(given.get("sims", given.get("nodes", usual)))
+    default = 0 if "time" in given else DEFAULT_SIMULATIONS
+    return int(given.get("sims", given.get("nodes", default)))
 
 
-def _method(given: Mapping[str, Any], usual: str) -> str:
+def _method(given: Mapping[str, Any], default: str) -> str:
     if "sims" in given:
-        usual = "mcts"
-    elif usual == "mcts" and given.keys() & _ALPHA_BETAS_OWN:
-        usual = "full"
-    return str(given.get("search", usual))
+        default = "mcts"
+    elif default == "mcts" and given.keys() & _ALPHA_BETA_KEYS:
+        default = "full"
+    return str(given.get("search", default))
 
 
 def search_settings(
-    game: Game, options: str, owner: str, usual: str = "", depth: int = DEFAULT_DEPTH
+    game: Game, options: str, owner: str, default: str = "", depth: int = DEFAULT_DEPTH
 ) -> SearchSettings:
-    """`usual` has the player's own options, which hold unless `options` asks for another search."""
+    """Reads the options of a player that searches. `default` has the player's own options, which
+    hold unless `options` asks for another search."""
     known = SEARCH_OPTIONS | {key: owned.option for key, owned in game.search_options.items()}
-    given, own = (text.read_options(each, known, owner) for each in (options, usual))
+    given, own = (text.read_options(each, known, owner) for each in (options, default))
     if limits := own.keys() & _LIMITS:
         raise InputError(
             f"{owner}: {min(limits)} is a limit, which a model cannot carry; leave it out"
@@ -150,7 +151,7 @@ def search_settings(
     method = _method(given, own_method)
     if method == own_method:
         given = own | given
-    _refuse_misfits(game, given, method, owner)
+    _refuse_inapplicable(game, given, method, owner)
     full, tree = method == "full", method == "mcts"
     budgeted = "time" in given or "nodes" in given
     return SearchSettings(

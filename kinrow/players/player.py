@@ -21,8 +21,8 @@ from kinrow.native.search import (
     WIN,
     Choice,
     Clock,
-    Request,
     Searcher,
+    SearchRequest,
     SearchSettings,
     Strategy,
 )
@@ -98,14 +98,14 @@ class Player:
             settings = replace(settings, depth=MAX_DEPTH, nodes=0, reductions=True)
         return self.with_settings(settings)
 
-    def unhurried(self) -> Self:
+    def externally_timed(self) -> Self:
         """The same player, for searches that `think` will limit or end."""
         return self.within(_ENDLESS)
 
     def with_settings(self, settings: SearchSettings) -> Self:
-        twin = copy.copy(self)
-        twin.settings = settings
-        return twin
+        clone = copy.copy(self)
+        clone.settings = settings
+        return clone
 
     def for_game(self, game: Game) -> "Player":
         """The same player at another size, komi or rule. Raises InputError if its model cannot."""
@@ -113,9 +113,9 @@ class Player:
             return self
         if self.settings.method == "perfect":
             game.check_solvable()
-        twin = self.with_settings(self.settings)
-        twin.game, twin.model = game, self.model and self.model.for_game(game)
-        return twin
+        clone = self.with_settings(self.settings)
+        clone.game, clone.model = game, self.model and self.model.for_game(game)
+        return clone
 
     def values(self, scores: Array) -> Array:
         """This player's search scores on a scale of -1 to 1, whose ends are forced results."""
@@ -155,7 +155,7 @@ class Player:
 
         watcher = (lambda choices: watch(variations(choices))) if watch else None
         found = searcher.best_moves(
-            state.position, self.seed, Request(clock, seconds, top, watcher)
+            state.position, self.seed, SearchRequest(clock, seconds, top, watcher)
         )
         self.seed = next_seed(self.seed)
         return variations(found)

@@ -41,7 +41,7 @@ def pretrained_model(game: Game) -> Model:
         )
         raise InputError(f"no pretrained player comes with kinrow for {game}; {advice}")
     model = load_model(model_file(job))
-    return model if model.game == game else model.for_game(game).with_search(model.usual_search)
+    return model if model.game == game else model.for_game(game).with_search(model.default_search)
 
 
 class PretrainedPlayer(Player):
@@ -49,6 +49,6 @@ class PretrainedPlayer(Player):
         """Where another model ships for that size or rule, it takes this one's place."""
         if game == self.game or not has_pretrained(game):
             return super().for_game(game)
-        twin = self.with_settings(self.settings)
-        twin.game, twin.model = game, pretrained_model(game)
-        return twin
+        clone = self.with_settings(self.settings)
+        clone.game, clone.model = game, pretrained_model(game)
+        return clone

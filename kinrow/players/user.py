@@ -19,8 +19,8 @@ from kinrow.players.user_search import UserSearcher
 
 DEFAULT_SIMULATIONS = 200
 DEFAULT_BATCH = 256
-_SIMULATIONS_A_LEAF = 50  # by default, so that virtual losses blur a search little
-_MAX_USUAL_LEAVES = 8
+_SIMULATIONS_PER_LEAF = 50  # by default, so that virtual losses blur a search little
+_MAX_DEFAULT_LEAVES = 8
 
 EVALUATOR_OPTIONS = {
     "sims": text.Option(
@@ -34,8 +34,8 @@ EVALUATOR_OPTIONS = {
     ),
     "leaves": text.Option(
         partial(text.whole, low=1, high=MAX_LEAVES),
-        f"the most of those from one game (default 1 for each {_SIMULATIONS_A_LEAF} sims, "
-        f"up to {_MAX_USUAL_LEAVES})",
+        f"the most of those from one game (default 1 for each {_SIMULATIONS_PER_LEAF} sims, "
+        f"up to {_MAX_DEFAULT_LEAVES})",
     ),
     **EPSILON,
 }
@@ -46,7 +46,7 @@ def is_user_name(name: object) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _made(factory_name: str, game: Game, token: str) -> Any:
+def _instance(factory_name: str, game: Game, token: str) -> Any:
     """Once in each process for each player, so that a worker loads a user's weights only once."""
     if not callable(factory := load_named(factory_name)):
         raise InputError(f"{factory_name} is not a class or a function")
@@ -69,9 +69,9 @@ class UserPlayer(Player):
         self._factory = factory  # its name, and a token that tells this player from its namesakes
 
     def __copy__(self) -> "UserPlayer":
-        twin = object.__new__(type(self))
-        vars(twin).update(super().__getstate__())
-        return twin
+        clone = object.__new__(type(self))
+        vars(clone).update(super().__getstate__())
+        return clone
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | ({"_own": None} if self._factory else {})
@@ -83,7 +83,7 @@ class UserPlayer(Player):
     @property
     def own(self) -> Any:
         if self._own is None and self._factory:
-            self._own = _made(self._factory[0], self.game, self._factory[1])
+            self._own = _instance(self._factory[0], self.game, self._factory[1])
         return self._own
 
     def for_game(self, game: Game) -> "UserPlayer":
@@ -91,9 +91,9 @@ class UserPlayer(Player):
             return self
         if not self._factory:
             raise InputError(f"player {self.name} is for {self.game}, not {game}")
-        twin = self.with_settings(self.settings)
-        twin.game, twin._own = game, _made(self._factory[0], game, self._factory[1])
-        return twin
+        clone = self.with_settings(self.settings)
+        clone.game, clone._own = game, _instance(self._factory[0], game, self._factory[1])
+        return clone
 
 
 class ChoosingPlayer(UserPlayer):
@@ -150,8 +150,8 @@ class EvaluatingPlayer(UserPlayer):
             open_ended=not given.keys() & {"sims", "time"},
         )
         self.batch = given.get("batch", DEFAULT_BATCH)
-        usual = sims // _SIMULATIONS_A_LEAF if sims else _MAX_USUAL_LEAVES
-        self.leaves = given.get("leaves", min(max(usual, 1), _MAX_USUAL_LEAVES, self.batch))
+        default = sims // _SIMULATIONS_PER_LEAF if sims else _MAX_DEFAULT_LEAVES
+        self.leaves = given.get("leaves", min(max(default, 1), _MAX_DEFAULT_LEAVES, self.batch))
         if self.leaves > self.batch:
             owner = f"player {quoted(self.name)}"
             raise InputError(f"{owner}: leaves is more than the batch of {self.batch}")
@@ -196,5 +196,5 @@ def named_user_player(name: str, game: Game) -> UserPlayer:
     """From `python:MODULE.NAME[:options]`."""
     factory_name, options = (*re.split("[:,]", name[len(PREFIX) :], maxsplit=1), "")[:2]
     factory = factory_name.strip(), uuid.uuid4().hex
-    own = text.argument(f"player {quoted(name)}", _made, factory[0], game, factory[1])
+    own = text.argument(f"player {quoted(name)}", _instance, factory[0], game, factory[1])
     return user_player(own, game, options, name, factory)

@@ -12,10 +12,10 @@ from kinrow.common.errors import KinrowError
 from kinrow.common.user_code import call_user
 from kinrow.native.mcts import BatchEvaluator, MctsBatch
 from kinrow.native.rules import Position, Rules
-from kinrow.native.search import Choice, Request, Searcher, SearchSettings, Strategy
+from kinrow.native.search import Choice, Searcher, SearchRequest, SearchSettings, Strategy
 
 _MAX_SIMULATIONS = 10**9  # stands for no limit
-_USUAL_MOVES = 25  # that a clock must last
+_MOVES_TO_PLAN_FOR = 25  # that a clock must last
 _LEAST_SECONDS = 1e-4
 _MAX_VALUE = 1.001  # a little over 1, for rounding
 
@@ -69,11 +69,13 @@ class UserSearcher:
     def choose(self, position: Position, seed: int) -> Choice:
         return self.choose_many([position], [seed])[0][0]
 
-    def best_moves(self, position: Position, seed: int, request: Request) -> list[Choice]:
+    def best_moves(self, position: Position, seed: int, request: SearchRequest) -> list[Choice]:
         """Only the best. Of a game clock it takes a fixed share."""
         limits = [self._seconds, request.seconds]
         if clock := request.clock:
-            share = clock.remaining / min(clock.moves_to_go or _USUAL_MOVES, _USUAL_MOVES)
+            share = clock.remaining / min(
+                clock.moves_to_go or _MOVES_TO_PLAN_FOR, _MOVES_TO_PLAN_FOR
+            )
             limits.append(max(min(share + clock.increment, clock.remaining / 2), _LEAST_SECONDS))
         seconds = min(filter(None, limits), default=0.0)
         return [self.choose_many([position], [seed], seconds)[0][0]]

@@ -81,7 +81,7 @@ def _limited(player: Player, is_timed: bool, limits: ManagerLimits) -> Player:
     depth = limits.depth if method not in (*TREE_SEARCHES, *_NO_SEARCH) else 0
     nodes = min(limits.nodes, _MAX_NODES) if method not in _NO_SEARCH else 0
     if is_timed:
-        player = player.unhurried()
+        player = player.externally_timed()
     elif player.settings.open_ended and (depth or nodes):
         player = player.within(_UNTIMED_SECONDS)
     settings = player.settings

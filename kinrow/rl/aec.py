@@ -33,7 +33,7 @@ class GameAecEnv(AECEnv):  # type: ignore[misc]
             )
             for name in self.possible_agents
         }
-        self._chance = np.random.default_rng()
+        self._random = np.random.default_rng()
         self._state = game.start()
 
     def action_space(self, agent: str) -> spaces.Space[Any]:
@@ -44,8 +44,8 @@ class GameAecEnv(AECEnv):  # type: ignore[misc]
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
         if seed is not None:
-            self._chance = np.random.default_rng(argument("seed", whole, seed))
-        self._state = self.game.start(int(self._chance.integers(2**63)))
+            self._random = np.random.default_rng(argument("seed", whole, seed))
+        self._state = self.game.start(int(self._random.integers(2**63)))
         self.agents = list(self.possible_agents)
         self.agent_selection = self.agents[self._state.to_move]
         self.rewards = dict.fromkeys(self.agents, 0.0)

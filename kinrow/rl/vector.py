@@ -11,7 +11,7 @@ from kinrow.common.errors import InputError
 from kinrow.common.machine import available_memory
 from kinrow.common.text import argument, whole
 from kinrow.games.base import Game, State
-from kinrow.native.env import MAX_GAMES, Games, TimeStep, bytes_needed
+from kinrow.native.env import MAX_GAMES, GameBatch, TimeStep, bytes_needed
 
 
 class VectorEnv:
@@ -25,8 +25,8 @@ class VectorEnv:
                 f"{self.count:,} games of {game} need {needed / 1e9:.1f} GB, and there are "
                 f"{memory / 1e9:.1f} GB; give a smaller count"
             )
-        self._chance = np.random.default_rng(argument("seed", whole, seed))
-        self._games = Games(game.rules, self.count)
+        self._random = np.random.default_rng(argument("seed", whole, seed))
+        self._games = GameBatch(game.rules, self.count)
         self._started = False
         self._busy = threading.Lock()  # C runs without the interpreter's lock
 
@@ -44,10 +44,10 @@ class VectorEnv:
     def reset(self, seed: int | None = None) -> TimeStep:
         """Starts every game again. A seed makes this as a new environment with that seed."""
         if seed is not None:
-            self._chance = np.random.default_rng(argument("seed", whole, seed))
+            self._random = np.random.default_rng(argument("seed", whole, seed))
         with self._busy:
             self._started = True
-            return self._games.reset(self._chance.integers(2**64, size=self.count, dtype=np.uint64))
+            return self._games.reset(self._random.integers(2**64, size=self.count, dtype=np.uint64))
 
     def step(self, actions: ArrayLike) -> TimeStep:
         """One action for each game. If any is illegal, raises ValueError and changes no game."""

@@ -31,7 +31,7 @@ from kinrow.games.openings import opening_state
 from kinrow.learners.base import Learner
 from kinrow.learners.user import UserLearner
 from kinrow.native.play import Batch
-from kinrow.players.names import model_player, with_options
+from kinrow.players.names import model_player, with_search_options
 from kinrow.players.options import lookup_settings, search_settings
 from kinrow.players.player import Player
 from kinrow.runs.revisions import earlier_revision, keys_left_out, with_begun_defaults
@@ -101,7 +101,7 @@ class Plan:
         if isinstance(learner, UserLearner):
             model_player(learner.model(), options, learner=self.job.kind)
         else:
-            searching = partial(search_settings, usual=self.job.player_defaults)
+            searching = partial(search_settings, default=self.job.player_defaults)
             read = searching if learner.searches else lookup_settings
             read(learner.game, options, "the player")
 
@@ -163,7 +163,7 @@ class Plan:
             with self._about("tournament", "players", number):
                 if name in rules.players[:number]:
                     raise InputError(f"{quoted(name)} is listed twice")
-                full = with_options(name, rules.options)
+                full = with_search_options(name, rules.options)
                 if untrained and Path(full.partition(":")[0]).is_relative_to(untrained):
                     full = "heuristic:" + full.partition(":")[2]
                 entrants.append(find_entrant(full, game, timing))

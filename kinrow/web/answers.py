@@ -139,7 +139,7 @@ class Answerer:
 
     def _start(self, request: PageRequest, game: Game) -> Answer:
         record, terms = self._new, game.komi is not None and request.komi is not None
-        if terms and (wanted := game.with_terms(request.komi, request.handicap)) != record.game:
+        if terms and (wanted := game.with_komi(request.komi, request.handicap)) != record.game:
             record = Record(wanted)
         # With other chance events, the moves that were given might be illegal.
         seed = record.seed if game.has_chance and record.turns else request.seed

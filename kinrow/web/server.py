@@ -30,7 +30,7 @@ def _handicaps(game: Game) -> list[int]:
     counts = []
     for count in range(10):
         with contextlib.suppress(InputError):
-            counts.append(len(game.with_terms(game.komi, count).handicap))
+            counts.append(len(game.with_komi(game.komi, count).handicap))
     return counts
 
 

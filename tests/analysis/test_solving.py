@@ -179,7 +179,7 @@ def test_only_a_hard_position_is_given_a_thread(monkeypatch):
     monkeypatch.setattr(
         "kinrow.native.solver.interruptible", lambda call: threaded.append(call(ffi.NULL))
     )
-    monkeypatch.setattr("kinrow.native.solver.hears_signals", lambda: True)
+    monkeypatch.setattr("kinrow.native.solver.receives_signals", lambda: True)
     solver = Solver(game.rules)
     assert (solver.solve(game.after("121212").position).score, threaded) == (18, [])
     assert (solver.solve(game.start().position, seconds=0.01).score, threaded) == (None, [0])

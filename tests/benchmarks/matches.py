@@ -30,7 +30,7 @@ class FixedShare:
     MOVES = 20  # as many as kinrow's own management expects
 
     def __init__(self, game):
-        self._player = kinrow.player(PLAYER, game).unhurried()
+        self._player = kinrow.player(PLAYER, game).externally_timed()
 
     def choose(self, state, clock):
         seconds = min(clock.remaining / self.MOVES + clock.increment, clock.remaining / 2)

@@ -128,7 +128,7 @@ def test_every_job_that_it_names_is_shipped():
 )
 def test_a_model_carries_its_search_until_another_is_asked_for(options, method, guided):
     model = load_model(FIXTURES / "format1/valuenet")
-    model.usual_search = "search=mcts,playouts=guided"
+    model.default_search = "search=mcts,playouts=guided"
     settings = model_player(model, options).settings
     assert (settings.method, settings.game_options[0]) == (method, guided)
 

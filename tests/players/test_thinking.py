@@ -48,7 +48,7 @@ def test_the_perfect_player_solves_every_move():
 @pytest.mark.parametrize("name", ["heuristic", "mcts"])
 def test_a_watcher_sees_an_endless_search_and_ends_it(name):
     game, seen = kinrow.game("gomoku"), []
-    player = kinrow.player(name, game).unhurried()
+    player = kinrow.player(name, game).externally_timed()
     found = player.think(
         game.after("h8 h9"), top=2, watch=lambda so_far: seen.append(so_far) or len(so_far) == 2
     )
@@ -62,11 +62,11 @@ def test_a_watcher_sees_an_endless_search_and_ends_it(name):
 )
 def test_a_clock_ends_an_endless_search(name, limit):
     state = kinrow.game("gomoku").after("h8 h9")
-    (found,) = kinrow.player(name, state.game).unhurried().think(state, **limit)
+    (found,) = kinrow.player(name, state.game).externally_timed().think(state, **limit)
     assert found.analysis.move in state.legal_moves()
 
 
 def test_an_only_move_takes_one_pass_of_a_game_clock():
-    player = kinrow.player("heuristic", GOMOKU).unhurried()
+    player = kinrow.player("heuristic", GOMOKU).externally_timed()
     (found,) = player.think(GOMOKU.after("a1 g7 b1 g5 c1 a7 d1"), clock=Clock(1000.0))
     assert (found.analysis.move, found.analysis.depth) == ("e1", 1)

@@ -52,7 +52,7 @@ def self_play(
     if play.komi_spread and game.komi is not None:
         komi = np.random.default_rng([batch.seed, batch.first]).normal(game.komi, play.komi_spread)
         komi = round(2 * min(max(komi, -_MAX_KOMI), _MAX_KOMI)) / 2
-        model = model.for_game(game.with_terms(komi, len(game.handicap)))
+        model = model.for_game(game.with_komi(komi, len(game.handicap)))
     fields = play.model_dump(include=_SAME_IN_C)
     fields["gumbel"] = play.search == "gumbel"
     fields["fast_simulations"] = min(play.fast_simulations, play.simulations)

@@ -89,7 +89,7 @@ class ResnetModel(Model):
 
     kind = "resnet"
     scale = SCALE
-    usual_search = "search=mcts"
+    default_search = "search=mcts"
     may_resign = True
     fits_other_boards = True
 

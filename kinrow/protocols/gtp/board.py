@@ -34,7 +34,7 @@ class Board:
             return self.stated
         by_territory = self.counting.by_territory
         extra = self.handicap if by_territory else self.counting.compensation(self.handicap)
-        return self.stated.with_terms(min(self.stated.komi + extra, 500))
+        return self.stated.with_komi(min(self.stated.komi + extra, 500))
 
     @cached_property
     def _replayer(self) -> Replayer:
@@ -103,7 +103,7 @@ class Board:
         game, cells = self.stated, []
         for fixed in range(2, min(count, 9) + 1):
             with contextlib.suppress(InputError):
-                cells = list(game.with_terms(game.komi, fixed).handicap)
+                cells = list(game.with_komi(game.komi, fixed).handicap)
         points = np.indices((game.height, game.width)).reshape(2, -1).T
         room = 1.5 * np.minimum(points + 1, game.width - points).min(axis=1)
         for number in range(count):

@@ -36,7 +36,7 @@ class BoardCommands:
         self._served = served
         game = served.player.game
         self._game_name = str(game).partition(":")[0].capitalize()
-        self._use(Board(game.with_terms(game.komi)))
+        self._use(Board(game.with_komi(game.komi)))
         self._rules = DEFAULT_RULES  # a loaded record's own last only until the board is cleared
         self._set_clocks(GtpClock())
         # A server that names its rules lets the players agree on the dead stones. Others may count
@@ -63,7 +63,7 @@ class BoardCommands:
     def _boardsize(self, side: str) -> None:
         name = f"{self._game_name}:{whole(side)}"
         try:
-            game = find_game(name).with_terms(self._board.stated.komi)
+            game = find_game(name).with_komi(self._board.stated.komi)
         except InputError:
             raise GtpError("unacceptable size") from None
         self._use(Board(game, *self._rules), "unacceptable size")
@@ -77,7 +77,7 @@ class BoardCommands:
         """Sets the komi, which GTP may not refuse. All between two whole numbers are alike."""
         komi, game = min(max(real(points, -1e9, 1e9), -500), 500), self._board.stated
         if game.komi is not None:
-            game = game.with_terms(komi if komi == int(komi) else math.floor(komi) + 0.5)
+            game = game.with_komi(komi if komi == int(komi) else math.floor(komi) + 0.5)
             self._use(replace(self._board, stated=game), "unacceptable komi")
 
     def _kgs_rules(self, name: str) -> None:
@@ -127,7 +127,7 @@ class BoardCommands:
     def _fixed_handicap(self, stones: str) -> str:
         count, game = whole(stones), self._board.stated
         try:
-            cells = game.with_terms(game.komi, count).handicap
+            cells = game.with_komi(game.komi, count).handicap
         except InputError:
             cells = ()
         return self._place(list(cells), "invalid number of stones")
