@@ -1,1 +1,1 @@
-"""Game names, options, move notation and drawing. Each family's module offers its GAMES."""
+"""The games: their names, options, notation and openings. Each family's module has its GAMES."""

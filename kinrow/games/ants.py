@@ -1,4 +1,4 @@
-"""Ants. csrc/games/ants/board.h draws how its squares and moves are numbered."""
+"""The game of Ants. csrc/games/ants/board.h draws how its squares and moves are numbered."""
 
 import re
 from itertools import pairwise
@@ -11,12 +11,12 @@ from kinrow.games.base import Cell, Game, GameKind, SearchOption, Size, refuse_o
 PASS = 127
 _UPWARD = 1 << 17
 _FORM = "write a step such as a10-b9, jumps such as c6xe4xg2, or pass"
-_STOPS = "Ants: end a line where its result is settled (default on with full or mcts)"
+_STOPS = "Ants: stop searching a line once its result is certain (default on with full or mcts)"
 SEARCH_OPTIONS = {"stops": SearchOption(text.Option(text.switch, _STOPS), "Ants, not {game}")}
 
 
 def move_along(path: list[Cell]) -> int | None:
-    """The number of the move through these squares, if an ant could ever make it."""
+    """Returns the number of the move through these squares, or None if no ant could make it."""
     on_squares = all(0 <= x < 8 and 0 <= y < 12 and (x + y) % 2 for x, y in path)
     hops = [(x - u, y - v) for (u, v), (x, y) in pairwise(path)]
     if not (on_squares and hops and all(abs(dx) == abs(dy) == abs(hops[0][1]) for dx, dy in hops)):
@@ -77,7 +77,7 @@ class Ants(Game):
         return [] if move == PASS else [8 * y + x for x, y in path_of(move)]
 
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
-        """The eight playable squares of each 4x4 window, at every second place."""
+        """Returns the eight playable squares of each 4x4 window, at every second place."""
         return [
             [(x, y) for y in range(low, low + 4) for x in range(left, left + 4) if (x + y) % 2]
             for low in range(0, 9, 2)

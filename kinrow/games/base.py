@@ -1,4 +1,4 @@
-"""What every game has: a Game that makes States."""
+"""The base class of games, and the records by which a family's module offers its names."""
 
 import re
 from abc import ABC, abstractmethod
@@ -28,9 +28,9 @@ Size = tuple[int, int]  # width, height
 _RULES_IN_USE: WeakValueDictionary[tuple[str, tuple[int, ...], str], Rules] = WeakValueDictionary()
 
 
-@lru_cache(maxsize=256)  # which keeps the latest alive between uses
+@lru_cache(maxsize=256)  # keeps recent handles alive between uses
 def _rules(family: str, options: tuple[int, ...], path: str) -> Rules:
-    """Games with the same rules share a handle, so they can share states and players."""
+    """Returns the one handle for these rules, so that equal games can share states and players."""
     key = (family, options, path)
     return _RULES_IN_USE.get(key) or _RULES_IN_USE.setdefault(key, Rules(family, options))
 
@@ -41,10 +41,10 @@ class Game(ABC):
     # What shared code needs to know of a game. A subclass overrides those that differ.
     opening_plies = 0  # random plies that start a match's games, unless it says otherwise
     search_options: Mapping[str, "SearchOption"] = {}  # in the order of kr_player.game_options
-    protocols: tuple[str, ...] = ()  # that its engines speak, the usual one first
+    protocols: tuple[str, ...] = ()  # that its engines speak, the default first
     record_formats: tuple[str, ...] = ("moves",)  # that can hold its games
     first_row_on_top = False
-    look = "lines"  # of its board in a browser: lines, squares, slots or checks
+    look = "lines"  # how a browser draws its board: lines, squares, slots or checks
     heuristic_scale = 4000  # as Model.scale; a rough guide, not fitted
     passes_unwritten = False  # whether a list of moves may leave forced passes out
     centre_offsets = False  # whether a list of moves may give each as x,y from the centre
@@ -54,8 +54,8 @@ class Game(ABC):
     can_be_cut_short = False  # whether a game of max_plies was stopped, rather than played out
     stacks_stones = False  # whether a move names a column, and lands on its lowest empty cell
     board_is_position = False  # whether the cells alone say whose turn it is and what can follow
-    winning_line: int | None = None  # its length, if the sides take turns to fill any empty cell
-    line_length = 0  # the stones in a row that win, in any game that is won so
+    winning_line: int | None = None  # k, if the sides take turns to fill any one empty cell
+    line_length = 0  # the stones in a row that win, in any game that is won by a line
     can_set_up = False  # whether a game can start from any board
     komi: float | None = None  # points given to the second player, in a game that has any
     handicap: tuple[int, ...] = ()  # the cells of stones that the first player starts with
@@ -91,13 +91,13 @@ class Game(ABC):
         return f"kinrow.game({self.name!r})"
 
     def start(self, seed: int = 0) -> State:
-        """The starting position. The seed decides chance, in games that have any."""
+        """Returns the starting position. The seed decides chance, in games that have any."""
         if type(seed) is not int or not 0 <= seed <= text.MAX_SEED:
             seed = text.argument("seed", text.whole, seed)
         return State(self, self.rules.start(seed))
 
     def after(self, moves: str, seed: int = 0) -> State:
-        """The position after a list of moves."""
+        """Returns the position after a list of moves."""
         state = self.start(seed)
         for number, move in enumerate(self.split_moves(moves), 1):
             try:
@@ -110,23 +110,23 @@ class Game(ABC):
         return state
 
     def with_komi(self, komi: float | None, handicap: int = 0) -> "Game":
-        """The same board with another komi and number of handicap stones."""
+        """Returns the game on the same board, with this komi and number of handicap stones."""
         if komi != self.komi or handicap:
             raise InputError(f"{self} has no komi or handicap")
         return self
 
     def has_rules_of(self, other: "Game") -> bool:
-        """Whether the two differ in no more than komi and handicap."""
+        """Tells whether two games are the same, apart from komi and handicap."""
         if self.komi is None or other.komi is None:
             return self == other
         return self.with_komi(0) == other.with_komi(0)
 
     def read_diagram(self, line: str) -> State | None:
-        """The position that a line draws, in a game that has such a form."""
+        """Returns the position that a one-line diagram shows, or None if the line is not one."""
         return None
 
     def search_defaults(self, method: str) -> dict[str, int]:
-        """Those of `search_options` that are not 0 for a method, unless a player says otherwise."""
+        """Returns the defaults of `search_options` for a search method. Those left out are 0."""
         return {}
 
     def write_diagram(self, board: Sequence[int], to_move: int) -> str:
@@ -142,36 +142,38 @@ class Game(ABC):
 
     @abstractmethod
     def read_move(self, move: str) -> int:
-        """The number of a move written in lower case. Raises InputError with the right form."""
+        """Returns the number of a move that is written in lower case. Otherwise raises an
+        InputError that shows the right form."""
 
     @abstractmethod
     def write_move(self, move: int) -> str: ...
 
     def symmetries(self) -> list[Symmetry]:
-        """Those that leave the rules unchanged, the identity first."""
+        """Returns the symmetries that leave the rules unchanged, the identity first."""
         return [(bool(n & 1), bool(n & 2), bool(n & 4)) for n in self.rules.symmetries]
 
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
-        """Shapes that suit the `patterns` learner, and whether they are fixed in place."""
+        """Returns shapes that suit the `patterns` learner, and whether they are fixed in place."""
         columns, rows = range(min(self.width, 2)), range(min(self.height, 2))
         return [[(x, y) for y in rows for x in columns]], False
 
     @cached_property
     def cell_images(self) -> Array:
-        """[symmetry, cell]: where each cell goes."""
+        """Says where each symmetry sends each cell, as [symmetry, cell]."""
         return self.rules.images()[0]
 
     @cached_property
     def output_images(self) -> Array:
-        """[symmetry, output]: the same for a Q-network's outputs, which are the first actions."""
+        """Says where each symmetry sends a Q-network's outputs, which are the first actions."""
         return np.ascontiguousarray(self.rules.images()[1][:, : self.rules.outputs])
 
     def move_path(self, move: int) -> list[int]:
-        """The cells that a person clicks to make a move; if stones stack, any in that column."""
+        """Returns the cells that a person clicks to make a move. With gravity, any cell of that
+        column will do."""
         return [move] if move < self.width * self.height else []
 
     def forbidden_cells(self, state: State) -> list[int]:
-        """Empty cells that a board marks, since the rules forbid them to the side to move."""
+        """Returns the empty cells where the rules forbid the side to move to play."""
         return []
 
     def column_labels(self) -> list[str]:
@@ -189,7 +191,7 @@ class GameKind:
 
 @dataclass(frozen=True)
 class Opponent:
-    """A published player that belongs to one family. A family's module offers its OPPONENTS."""
+    """A player from a published study of one game. A family's module lists its OPPONENTS."""
 
     summary: str
     family: str
@@ -198,7 +200,7 @@ class Opponent:
 
 @dataclass(frozen=True)
 class SearchOption:
-    """A player's option that belongs to one family. A family's module offers its SEARCH_OPTIONS."""
+    """A player's option that only one family has. Its module lists its SEARCH_OPTIONS."""
 
     option: text.Option  # it reads a whole number or a switch
     purpose: str  # what it is for, to tell a user who gives it elsewhere; it may hold {game}

@@ -1,4 +1,4 @@
-"""Go, with area scoring, positional superko and no suicide."""
+"""The game of Go, with area scoring, positional superko and no suicide."""
 
 import re
 from typing import Any
@@ -22,14 +22,14 @@ def _is_guided(value: str) -> bool:
     return text.one_of(value, ("off", "guided")) == "guided"
 
 
-_GUIDED = "Go with mcts: guided also judges by playouts, which the evaluation guides (default off)"
+_GUIDED = "Go with search=mcts: guided adds a playout to each simulation (default off)"
 SEARCH_OPTIONS = {
     "playouts": SearchOption(text.Option(_is_guided, _GUIDED), "Go with search=mcts", ("mcts",))
 }
 
 
 def handicap_cells(side: int, count: int) -> tuple[int, ...]:
-    """The star points, as GTP's fixed_handicap and Tygem place the stones."""
+    """Returns the star points for a handicap, as GTP's fixed_handicap and Tygem place them."""
     most = 0 if side < 7 else 9 if side % 2 and side > 7 else 4
     if count == 1 or count > most:
         allowed = f"; give 2 to {most}" * bool(most)

@@ -1,4 +1,4 @@
-"""The k-in-a-row family."""
+"""The games in which k stones in a row win, such as Gomoku and Connect Four."""
 
 import re
 from dataclasses import asdict, dataclass, replace
@@ -15,7 +15,7 @@ from kinrow.native.patterns import MAX_SHAPE
 
 MAX_SIDE = 26
 MAX_TURN = 8
-# With their numbers in the C core, which are those of Gomocup's protocol.
+# Each rule's number in the C core, which is also its number in Gomocup's protocol.
 RULES = {"freestyle": 0, "exact": 1, "renju": 4, "caro": 9, "caro-overline": 8}
 
 
@@ -34,7 +34,7 @@ def _radius(value: str) -> int:
 
 
 _RADIUS = (
-    "k-in-a-row: only moves this near a stone, or off "
+    "k-in-a-row: search only moves within this many cells of a stone, or off "
     "(default 2 with full or mcts on boards over 6x6 without gravity)"
 )
 SEARCH_OPTIONS = {
@@ -85,7 +85,7 @@ class KInARow(Game):
         return {"radius": 2} if is_large and method in ("full", "mcts", "playouts") else {}
 
     def forbidden_cells(self, state: State) -> list[int]:
-        """The empty cells where the side to move may not play, as Black may not in renju."""
+        """Returns Black's forbidden points in renju. No other rule has any."""
         if self.rule != "renju" or state.over:
             return []
         return np.flatnonzero((state.board().ravel() == 0) & ~state.legal_mask()).tolist()
@@ -121,7 +121,8 @@ class KInARow(Game):
         return super().column_labels()
 
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
-        """Lines of k cells, and of one and two more, in each direction that symmetry leaves."""
+        """Returns lines of k, k + 1 and k + 2 cells, in each direction that is not a mirror image
+        of another."""
         steps = [(1, 0), (1, 1)] if len(self.symmetries()) == 8 else [(1, 0), (1, 1), (0, 1)]
         lengths = sorted({min(self.k + extra, MAX_SHAPE) for extra in range(3)})
         return [
@@ -149,7 +150,9 @@ def _make(name: str, default: Variant, size: Size | None, options: dict[str, Any
 
 _OPTIONS = {
     "k": text.Option(partial(text.whole, low=2, high=MAX_SIDE), "stones in a line that win"),
-    "p": text.Option(partial(text.whole, low=1, high=MAX_TURN), "stones a turn (default 1)"),
+    "p": text.Option(
+        partial(text.whole, low=1, high=MAX_TURN), "stones placed in each turn (default 1)"
+    ),
     "q": text.Option(
         partial(text.whole, low=1, high=MAX_TURN), "stones on the first turn (default 1)"
     ),

@@ -1,4 +1,4 @@
-"""Where each game of a match starts."""
+"""Chooses where each game of a batch starts: a line of a book, and then random moves."""
 
 import random
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ _TRIES = 1000  # to find random plies that leave a game unfinished
 
 
 class DiagramBook(Book):
-    """Openings that start from set-up boards. The C core starts a game only from a list of moves,
-    so Python must referee the games of such a book."""
+    """A book whose openings start from set-up boards. The C core starts a game only from a list of
+    moves, so Python must referee these games."""
 
     def __init__(self, starts: Sequence[State], openings: Sequence[Sequence[int]]) -> None:
         super().__init__(openings)
@@ -33,7 +33,7 @@ def needs_referee(batch: Batch) -> bool:
 
 
 def opening_state(game: Game, batch: Batch, number: int) -> tuple[State, int]:
-    """The position from which the players of a match's game go on, and that game's seed."""
+    """Returns the position after the opening of a batch's game, and that game's seed."""
     book = batch.book
     if not isinstance(book, DiagramBook):
         seed, moves = draw_opening(game.rules, batch, number)

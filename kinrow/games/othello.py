@@ -1,4 +1,4 @@
-"""Othello."""
+"""The game of Othello."""
 
 import re
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ _SMALL_SHAPES = [
 
 
 class AnyOthello(Game):
-    """On a board of either size. A move is its cell's number, and a pass the number after them."""
+    """Othello on either board. A move is its cell's number, and a pass is the next number."""
 
     first_row_on_top = True
     look = "squares"
@@ -48,7 +48,8 @@ class AnyOthello(Game):
         return re.findall(r"pass|[a-z][0-9](?![0-9])|[^\s,;]+", moves, re.IGNORECASE)
 
     def read_diagram(self, line: str) -> State | None:
-        """The FFO form: every square from a1, the side to move, and anything after a semicolon."""
+        """Reads the FFO form: every square from a1, the side to move, and a comment after a
+        semicolon."""
         drawn, cells = re.sub(r"[\s,]", "", line.partition(";")[0]), self.width**2
         marks = sum(mark in _DISCS for mark in drawn[:cells].lower())
         if marks < 16 or 2 * marks < len(drawn[:cells]):
@@ -89,7 +90,7 @@ class AnyOthello(Game):
         return "pass" if row == self.width else f"{'abcdefgh'[column]}{row + 1}"
 
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
-        """Edges, corners, rows and diagonals, much as Buro chose them for Logistello."""
+        """Returns edges, corners, rows and diagonals, much as Buro chose them for Logistello."""
         squares, side = [map(self.read_move, shape.split()) for shape in self.shapes], self.width
         return [[(square % side, square // side) for square in shape] for shape in squares], True
 

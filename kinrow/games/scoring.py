@@ -1,4 +1,4 @@
-"""The end of a game that is `scored_by_agreement`: which stones are dead, and who then leads.
+"""Counts a game that is `scored_by_agreement`: which stones are dead, and who then leads.
 
 A board here is [row, column], and a set of cells is a flat mask. A lead is the first player's.
 """
@@ -16,24 +16,24 @@ from kinrow.games.base import State
 from kinrow.native.ownership import ownership
 
 _PLAYOUTS = 400
-# A chain's hold is its owner's mean ownership of it. Playouts defend an open territory badly, so
-# a chain in doubt is dead too if the opponent has walled it in: both players have passed.
-_DEAD_HOLD = -0.5
-_DOUBTFUL_HOLD = 0.2
+# Limits on a chain's mean ownership, from its own side's view. Playouts defend an open territory
+# badly, and both players have passed, so a doubtful chain is dead too if it is walled in.
+_DEAD = -0.5
+_DOUBTFUL = 0.2
 _WALL = 5  # stones
 _CLAIMED, _CONCEDED = 0.1, 0.5  # the ownership at which a point counts as settled, to win and lose
 _SIGNS = np.array([0, 1, -1])  # by a cell's content
 
 
 class Counting(NamedTuple):
-    """How a set of rules counts. By default it is by area, with nothing for a handicap."""
+    """Says how a set of rules counts. The default is by area, with no points for a handicap."""
 
     by_territory: bool = False  # prisoners count, and stones on the board do not
     free_stones: int | None = None  # White gets a point for each handicap stone beyond these
 
     @staticmethod
     def named(rules: str) -> "Counting":
-        """From the name that a record or a server gives its rules."""
+        """Returns the counting for the name that a record or a server gives its rules."""
         return next((c for sign, c in _NAMED.items() if re.match(sign, rules.lower())), Counting())
 
     def compensation(self, handicap: int) -> int:
@@ -50,7 +50,7 @@ _NAMED = {
 
 
 def regions(board: Array) -> Iterator[tuple[list[int], set[int]]]:
-    """The cells of each chain and of each empty region, and the cells next to it."""
+    """Yields the cells of each chain and of each empty region, with the cells next to them."""
     cells, width = board.ravel().tolist(), board.shape[1]
     seen: set[int] = set()
     for first in range(board.size):
@@ -78,7 +78,8 @@ class Count:
 
     @cached_property
     def owners(self) -> Array:
-        """By cell, 1 or 2 for the player whose living stone or territory it is, and else 0."""
+        """Gives each cell 1 or 2 if it is that player's living stone or territory, and otherwise
+        0."""
         living = np.where(self.dead, 0, self.board.ravel())
         owners = living.copy()
         for inside, border in regions(living.reshape(self.board.shape)):
@@ -91,7 +92,7 @@ class Count:
         return int(_SIGNS[self.owners].sum())
 
     def toggled(self, cell: int) -> "Count":
-        """With the chain on a cell dead if it was alive, and alive if it was dead."""
+        """Returns the count with the chain on a cell switched between dead and alive."""
         dead = self.dead.copy()
         for inside, _ in regions(self.board):
             if cell in inside and self.board.flat[cell]:
@@ -99,7 +100,7 @@ class Count:
         return Count(self.board, dead)
 
     def lead(self, counting: Counting, komi: float, handicap: int, prisoners_lead: int) -> float:
-        """The prisoners are those taken during play."""
+        """Returns the first player's lead. `prisoners_lead` counts the stones taken during play."""
         if not counting.by_territory:
             return self.area_lead - komi - counting.compensation(handicap)
         # A living stone is no territory, and a dead one is a prisoner: each costs its owner one.
@@ -116,23 +117,23 @@ class Verdict(Count):
     @staticmethod
     def of(board: Array) -> "Verdict":
         first, second = ownership(board, _PLAYOUTS)
-        owned, cells, holds = first - second, board.ravel(), np.ones(board.size)
+        owned, cells, safety = first - second, board.ravel(), np.ones(board.size)
         for chain, _ in regions(board):
             if cells[chain[0]]:
-                holds[chain] = _SIGNS[cells[chain[0]]] * owned[chain].mean()
-        dead, doubtful = holds < _DEAD_HOLD, holds < _DOUBTFUL_HOLD
+                safety[chain] = _SIGNS[cells[chain[0]]] * owned[chain].mean()
+        dead, doubtful = safety < _DEAD, safety < _DOUBTFUL
         for colour in (1, 2):
             left = np.where(dead | (doubtful & (cells == colour)), 0, cells)
             for inside, border in regions(left.reshape(board.shape)):
                 wall = list(border)
                 is_walled = len(wall) >= _WALL and (left[wall] == 3 - colour).all()
-                if not left[inside[0]] and is_walled and holds[wall].mean() > _DOUBTFUL_HOLD:
+                if not left[inside[0]] and is_walled and safety[wall].mean() > _DOUBTFUL:
                     dead[inside] |= cells[inside] == colour
         return Verdict(board, dead, owned, first + second < 0.5)
 
     @property
     def in_seki(self) -> Array:
-        """The living stones that touch a point which the playouts leave to neither side."""
+        """Marks the living stones that touch a point which the playouts leave to neither side."""
         cells, found = self.board.ravel(), np.zeros(self.board.size, bool)
         shared = self.unclaimed & (self.owners == 0)
         for inside, border in regions(self.board):
@@ -140,8 +141,8 @@ class Verdict(Count):
         return found & ~self.dead
 
     def ends_the_game(self, player: int, komi: float) -> bool:
-        """Whether a player may as well pass: the borders are closed, and the points that are left
-        cannot raise its result."""
+        """Tells whether a player may as well pass: the borders are closed, and the points that are
+        left cannot raise its result."""
         lead = (self.area_lead - komi) * (1 - 2 * player)
         settled = _SIGNS[self.owners] * self.ownership >= (_CLAIMED if lead > 0 else _CONCEDED)
         open_points = int((~settled).sum())
@@ -149,7 +150,8 @@ class Verdict(Count):
 
 
 def accepts_pass(state: State) -> bool:
-    """Whether a player should answer a pass with its own, and leave dead stones to be agreed."""
+    """Tells whether a player should answer a pass with its own, and leave dead stones to be
+    agreed."""
     game = state.game
     if not game.scored_by_agreement or state.over or state.moves[-1:] != ["pass"]:
         return False

@@ -1,4 +1,4 @@
-"""A game whose moves come from outside, such as from a record or a GTP controller."""
+"""Follows a game whose moves come from outside, such as from a record or a GTP controller."""
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
@@ -33,7 +33,8 @@ class GameSession:
         self._boards, self._restarted = {board.tobytes()}, False
 
     def turn_of(self, player: int) -> State:
-        """The position with that player to move, if the game allows it. Do not change it."""
+        """Returns the position with that player to move, if the game allows it. Do not change
+        it."""
         state = self.state
         if self.game.free_turn_order and (state.over or state.to_move != player):
             return self._restart(state.board(), player)
@@ -45,7 +46,7 @@ class GameSession:
         return state
 
     def play(self, move: str, player: int | None = None) -> None:
-        """An illegal move changes nothing."""
+        """Plays a move, by default for the side to move. An illegal move changes nothing."""
         if player is None:
             skips = self.game.passes_unwritten and move.strip().lower() != "pass"
             player = self.state.to_move ^ (skips and self.state.legal_moves() == ["pass"])

@@ -1,4 +1,4 @@
-"""A position of any game, as users hold it."""
+"""The position of any game, as users hold it."""
 
 from __future__ import annotations
 
@@ -21,9 +21,8 @@ class State(SteppedPosition):
     def __init__(self, game: Game, position: Position, moves: Sequence[str] = ()) -> None:
         super().__init__(position)
         self.game = game
-        self._moves = list(
-            moves
-        )  # those in `_stepped` follow, and get their text when it is wanted
+        # Later moves are kept as numbers in `_stepped`, until their text is asked for.
+        self._moves = list(moves)
 
     @property
     def moves(self) -> list[str]:
@@ -33,7 +32,7 @@ class State(SteppedPosition):
         return self._moves
 
     def play(self, move: str) -> None:
-        """Raises ValueError if the move is illegal, and then changes nothing."""
+        """Plays a move. If it is illegal, raises ValueError and changes nothing."""
         number = self._read(move)
         if reason := self.position.play(number):
             raise InputError(f"{quoted(move)} is illegal: {reason}{_advice(self.legal_moves())}")
@@ -78,18 +77,18 @@ class State(SteppedPosition):
         return [self.game.write_move(move) for move in self.position.moves()]
 
     def action(self, move: str) -> int:
-        """A move's action number."""
+        """Returns a move's action number."""
         return self.game.rules.action(self._read(move))
 
     def move(self, action: int) -> str:
-        """The move that an action number names in this position."""
+        """Returns the move that an action number names in this position."""
         move = self.position.action_move(self._checked(action))
         if move is None:
             raise InputError(self.refusal(action))
         return self.game.write_move(move)
 
     def refusal(self, action: int) -> str:
-        """What to tell a user who has given this illegal action."""
+        """Returns the message for a user who has given this illegal action."""
         action, name, reason = self._checked(action), "", None
         if (move := self.position.action_move(action)) is not None:
             name, reason = f" ({self.game.write_move(move)})", self.position.refusal(move)
@@ -113,7 +112,7 @@ class State(SteppedPosition):
 
     @property
     def to_move(self) -> int:
-        """0 for the player who began, else 1."""
+        """Is 0 if the first player is to move, and otherwise 1."""
         return self.position.view().to_move
 
     @property
@@ -125,11 +124,12 @@ class State(SteppedPosition):
         return self.position.view().winner
 
     def score(self) -> float:
-        """First player minus second. In a game without points, a win counts 1."""
+        """Returns the first player's points less the second's. In a game without points, a win is
+        1."""
         return self.position.view().score
 
     def board(self) -> Array:
-        """int8 [row, column], row 1 first: 0 empty, 1 and 2 the players, 3 a marker."""
+        """Returns int8 [row, column], row 1 first: 0 is empty, 1 and 2 the players, 3 a marker."""
         return self.position.board()
 
 

@@ -1,1 +1,1 @@
-"""Trained evaluators: their arrays, their checks and their file. Each module offers its MODELS."""
+"""The models: their arrays, gradients and files. Each kind's module or folder has its MODELS."""

@@ -1,4 +1,4 @@
-"""What every model has."""
+"""The base class of models, and the checks on the arrays of their files."""
 
 import copy
 from abc import ABC, abstractmethod
@@ -20,9 +20,9 @@ Arrays = dict[str, Array]
 class Model(Shared, ABC):
     kind: ClassVar[str]
     searches: ClassVar[bool] = True  # False for a model that looks up moves and has no evaluation
-    default_search = ""  # the options that suit it, such as search=mcts
-    may_resign: ClassVar[bool] = False  # whether its values are sound enough to give a game up by
-    fits_other_boards: ClassVar[bool] = False  # whether loading it for one is enough to play there
+    default_search = ""  # the player options that suit it, such as search=mcts
+    may_resign: ClassVar[bool] = False  # whether its values are reliable enough to resign on
+    fits_other_boards: ClassVar[bool] = False  # whether it plays other sizes without being asked to
     scale: int  # the search score that stands for tanh(1), about 88% of the points
     game: Game
 
@@ -31,11 +31,12 @@ class Model(Shared, ABC):
     def evaluator(self) -> Evaluator: ...
 
     def for_game(self, game: Game) -> Self:
-        """The same weights for another size, komi or rule of its game, where they mean the same."""
+        """Returns the same weights for another size, komi or rule, where they mean the same
+        there."""
         raise InputError(f"the model is for {self.game}, and cannot play {game}")
 
     def with_search(self, options: str) -> Self:
-        """The same model with these options as its usual ones, or with none those of its kind."""
+        """Returns the model with these default options, or with its kind's if they are empty."""
         if (options := options or type(self).default_search) == self.default_search:
             return self
         clone = copy.copy(self)
@@ -44,23 +45,23 @@ class Model(Shared, ABC):
 
     @abstractmethod
     def header(self) -> dict[str, Any]:
-        """What the file's JSON header needs to say, beside the game and kind."""
+        """Returns the fields of the file's JSON header, other than the game and the kind."""
 
     @abstractmethod
     def arrays(self) -> Arrays: ...
 
     def packed_arrays(self) -> Arrays:
-        """In a form that compresses well, and gives the same evaluations."""
+        """Returns the arrays in a form that compresses well and gives the same evaluations."""
         return self.arrays()
 
     @classmethod
     @abstractmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
-        """The model from a file, which may hold anything. Raises InputError with the fault."""
+        """Makes the model from a file's contents, which are not trusted. Raises InputError."""
 
 
 def checked(arrays: Arrays, name: str, dtype: DTypeLike, shape: tuple[int, ...]) -> Array:
-    """An array from a file, once it is known to be as expected."""
+    """Returns an array from a file, after checking its type, its shape and that it is finite."""
     if name not in arrays:
         raise InputError(f"its array '{name}' is missing")
     array = arrays[name]
@@ -74,7 +75,7 @@ def checked(arrays: Arrays, name: str, dtype: DTypeLike, shape: tuple[int, ...])
 
 
 def checked_by_phase(arrays: Arrays, name: str, dtype: DTypeLike, shape: tuple[int, ...]) -> Array:
-    """The same for [..., phase, entry]. A file may hold one phase that stands for them all."""
+    """Checks an array [..., phase, entry]. A file may hold one phase that stands for them all."""
     if len(shape) > 1 and name in arrays and arrays[name].shape == (*shape[:-2], 1, shape[-1]):
         arrays = {name: arrays[name].repeat(shape[-2], axis=-2)}
     return checked(arrays, name, dtype, shape)

@@ -1,4 +1,4 @@
-"""Chunks: parts of a learner's state that never change, so that each is written only once.
+"""Splits off the parts of a learner's state that never change, so that each is written only once.
 
 In a state, a chunk's arrays are named `chunk.NAME.ARRAY`. Its name is a digest of what it holds.
 """
@@ -15,7 +15,8 @@ _PREFIX = "chunk."
 
 
 def chunk_name(arrays: Arrays, previous: str) -> str:
-    """The name of the chunk before goes into it too, so that equal chunks get different names."""
+    """Returns a digest of the arrays and of the previous chunk's name, so that no two names
+    clash."""
     digest = hashlib.sha256(previous.encode())
     for array in arrays.values():
         digest.update(np.ascontiguousarray(array).data)
@@ -35,7 +36,7 @@ def join_chunks(state: Arrays, chunks: Mapping[str, Arrays]) -> Arrays:
 
 
 def split_chunks(state: Arrays) -> tuple[Arrays, dict[str, Arrays]]:
-    """The rest of the state, and its chunks in order."""
+    """Returns the state without its chunks, and the chunks in order."""
     rest: Arrays = {}
     chunks: dict[str, Arrays] = {}
     for full_name, array in state.items():

@@ -1,7 +1,7 @@
-"""The model file: an .npz of plain arrays, one of which is a JSON header.
+"""Reads and writes the model file: an .npz of plain arrays, one of which is a JSON header.
 
-A checkpoint is a model file with more arrays, whose names begin with `state.`. The state's
-chunks are files of their own, which the checkpoints of a folder share.
+A checkpoint is a model file with more arrays, whose names begin with `state.`. The state's chunks
+are files of their own, which the checkpoints of a folder share.
 """
 
 import contextlib
@@ -149,7 +149,7 @@ def load(path: Path, with_state: bool = False) -> Saved:
 
 
 def read_header(path: Path) -> dict[str, Any]:
-    """Without the arrays, which may be large."""
+    """Reads a file's header without its arrays, which may be large."""
     try:
         with np.load(path, allow_pickle=False) as file:
             return dict(json.loads(file["header"].tobytes()))
@@ -158,7 +158,7 @@ def read_header(path: Path) -> dict[str, Any]:
 
 
 def model_path(path: Path) -> Path:
-    """A model file itself, or a run directory's best model."""
+    """Returns the path itself if it is a file, or else the best model of that run directory."""
     if not path.is_dir():
         return path
     for name in ("best.npz", "latest.npz"):
@@ -185,7 +185,8 @@ class OtherGameError(InputError):
 
 
 def load_model(path: Path, game: Game | None = None, any_board: bool = False) -> Model:
-    """With `any_board`, any model is taken to the game's size and rule if its weights allow."""
+    """Loads a model for a game. With `any_board`, every kind of model is adapted to the game's size
+    and rule, if its weights allow."""
     model = load(model_path(path)).model
     if game is None or model.game == game:
         return model

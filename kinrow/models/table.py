@@ -1,4 +1,4 @@
-"""A table from whole positions to a weight for each move."""
+"""The `table` model, which maps whole positions to a weight for each move."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -16,10 +16,11 @@ _MAX_CELLS = 40  # 3^40 fits 64 bits
 
 
 def keying(game: Game) -> Keying:
-    """A key is the sum of each cell's content, 0 to 2, times its code, and fits 64 bits.
+    """Returns the codes from which a game's 64-bit keys are made.
 
-    Codes are powers of 3. Where stones stack they are powers of 2, with one spare for each column:
-    a column has no gaps, so its digits 1 and 2 spell a number in bijective base 2.
+    A key is the sum of each cell's content, 0 to 2, times its code. Codes are powers of 3. Where
+    stones stack they are powers of 2, with one spare for each column: a column has no gaps, so its
+    digits 1 and 2 spell a number in bijective base 2.
     """
     width, height = game.width, game.height
     if game.board_is_position and game.stacks_stones and width * (height + 1) <= 64:

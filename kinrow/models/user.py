@@ -1,4 +1,4 @@
-"""The model of a user's learner: its arrays and settings. The file is data, and runs no code."""
+"""The `user` model: the arrays and settings of a user's learner. Its file runs no code."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -28,7 +28,8 @@ class UserModel(Model):
 
     @cached_property
     def evaluators(self) -> dict[str, Any]:
-        """The user's objects that this process has made of it, by the name of their class."""
+        """Caches the user's objects that this process has made for the model, by their class's
+        name."""
         return {}
 
     def header(self) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""Handles to the C core. Nothing outside this package imports the compiled module."""
+"""Python's handles to the C core. Nothing outside this package imports the compiled module."""

@@ -1,4 +1,4 @@
-"""The handle to many games that are stepped by one call."""
+"""Wraps the C environment, which steps many games in one call."""
 
 from typing import Any, NamedTuple
 
@@ -16,7 +16,8 @@ _ROW_TYPES = [ffi.typeof(f"{name}[]") for name in ("int8_t", "int8_t", "int8_t",
 
 
 class TimeStep(NamedTuple):
-    """A row for each game. Where `done` is set, the first three are about the next game."""
+    """The result of a step, with a row for each game. Where `done` is set, the first three fields
+    describe the next game."""
 
     observations: Array  # int8 [count, planes, height, width], for the side to move
     legal: Array  # bool [count, actions]
@@ -26,13 +27,13 @@ class TimeStep(NamedTuple):
 
 
 def bytes_needed(rules: Rules, count: int) -> int:
-    """For the games, and for the arrays of two steps."""
+    """Returns the memory that the games and the arrays of two steps take."""
     row = rules.planes * rules.height * rules.width + rules.actions
     return int(lib.kr_env_bytes(rules.handle, count)) + 2 * count * row
 
 
 class GameBatch:
-    """As kr_env. It serves one thread at a time."""
+    """Wraps a kr_env. Only one thread may use it at a time."""
 
     def __init__(self, rules: Rules, count: int) -> None:
         out = ffi.new("kr_env **")
@@ -60,7 +61,7 @@ class GameBatch:
         return step
 
     def step(self, actions: Array) -> TimeStep | int:
-        """From int64 actions. Gives the index of the first that is illegal, if any is."""
+        """Plays an int64 action in each game. If any is illegal, returns the index of the first."""
         if actions.shape != self.seeds.shape or actions.dtype != np.int64:
             raise ValueError("each game needs one int64 action")
         step, rows = self._rows()
@@ -70,5 +71,5 @@ class GameBatch:
         return step if illegal < 0 else illegal
 
     def position(self, index: int) -> Position:
-        """A copy of one game."""
+        """Returns a copy of one game's position."""
         return Position(self._rules, lib.kr_env_state(self._handle, index), int(self.seeds[index]))

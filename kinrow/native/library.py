@@ -21,7 +21,7 @@ _TYPES |= {"f4": "float", "f8": "double"}
 
 @cache
 def code_paths() -> list[str]:
-    """The paths that this CPU can run, fastest first."""
+    """Returns the code paths that this CPU can run, the fastest first."""
     names: list[str] = []
     while name := lib.kr_path_name(len(names)):
         names.append(ffi.string(name).decode())
@@ -37,7 +37,7 @@ def code_path() -> str:
 
 
 def kernels() -> Any:
-    """The kr_kernels of the code path in use."""
+    """Returns the kr_kernels of the code path in use."""
     return lib.kr_kernels_of(code_path().encode())
 
 
@@ -59,18 +59,19 @@ def check(status: int) -> int:
 
 
 def owned(handle: Any, free: Callable[[Any], None]) -> Any:
+    """Returns a handle that is freed when Python collects it. A null one raises MemoryError."""
     if not handle:
         raise MemoryError
     return ffi.gc(handle, free)
 
 
 def pointer(array: Array) -> Any:
-    """A typed pointer into an array. cffi refuses it where C expects another type."""
+    """Returns a typed pointer into an array. cffi refuses it where C expects another type."""
     return ffi.from_buffer(_TYPES[f"{array.dtype.kind}{array.itemsize}"] + "[]", array)
 
 
 def receives_signals() -> bool:
-    """Whether Ctrl-C is for this thread. A worker ignores it."""
+    """Tells whether Ctrl-C would interrupt this thread. Workers ignore it."""
     is_main = threading.current_thread() is threading.main_thread()
     return is_main and signal.getsignal(signal.SIGINT) != signal.SIG_IGN
 
@@ -80,7 +81,7 @@ def interruptible(call: Callable[[Any], int], is_enough: Callable[[], bool] | No
 
     Python runs signal handlers only in the main thread and only between bytecodes, so the call
     goes to a second thread while the main one waits, ready to raise the stop flag. Meanwhile it
-    asks `is_enough`, whose yes also ends the call, and is no error.
+    polls `is_enough`, and ends the call without an error once that returns True.
     """
     if not (is_enough or receives_signals()):
         return check(call(ffi.NULL))

@@ -1,4 +1,4 @@
-"""The handle to a line network's inference, and the help that its training needs from C."""
+"""Wraps the C evaluator of a line network, and the one inner loop of its training."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ SCALE: int = lib.KR_LINE_SCALE
 
 
 class Lines(Evaluator):
-    """From the arrays of kr_line_weights."""
+    """A line network in the C core, made from the arrays of kr_line_weights."""
 
     def __init__(self, channels: int, units: tuple[int, ...], **arrays: Array) -> None:
         sizes = {"channels": channels, "units": units, "cell_count": len(arrays["starts"])}
@@ -26,7 +26,8 @@ class Lines(Evaluator):
 
 
 def scatter_add(rows: Array, numbers: Array, count: int) -> Array:
-    """`count` totals. Each float32 row is added to those that its row of `numbers` names."""
+    """Returns `count` rows of totals. Each float32 row of `rows` is added to the totals that its
+    row of `numbers` lists."""
     totals = np.zeros((count, rows.shape[1]), np.float32)
     numbers = np.ascontiguousarray(numbers, np.int32).reshape(len(rows), -1)
     source = (pointer(numbers), numbers.shape[1], pointer(rows), *rows.shape)

@@ -1,4 +1,4 @@
-"""Tree searches of many positions at once, which pause for an evaluator in Python."""
+"""Wraps the tree searches that run many positions at once, and pause for an evaluator in Python."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ BatchEvaluator = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class MctsBatch:
-    """As kr_mcts_batch. It serves one thread."""
+    """Wraps a kr_mcts_batch. Only one thread may use it at a time."""
 
     def __init__(self, rules: Rules, settings: SearchSettings, trees: int, leaves: int = 1) -> None:
         player = ffi.new("kr_player *", Strategy(settings, None).fields())
@@ -33,7 +33,7 @@ class MctsBatch:
         check(lib.kr_mcts_batch_start(self._handle, tree, position.handle, seed))
 
     def collect(self) -> tuple[Array, Array]:
-        """The observations and masks of the leaves that wait, in new arrays."""
+        """Returns the observations and legal masks of the waiting leaves, in new arrays."""
         observations = np.empty((self._rows, *self._rules.observation_shape), np.int8)
         masks = np.empty((self._rows, self._rules.actions), np.int8)
         count = check(
@@ -49,7 +49,7 @@ class MctsBatch:
             raise ValueError("each leaf needs a value and a row of logits, with no NaN")
 
     def result(self, tree: int) -> tuple[Choice, Array]:
-        """A tree's choice, and the visits of each action."""
+        """Returns a tree's choice, and the visits of each action."""
         choice, visits = ffi.new("kr_choice *"), np.empty(self._rules.actions, np.uint32)
         check(lib.kr_mcts_batch_result(self._handle, tree, choice, pointer(visits)))
         return Choice.of(choice), visits
@@ -61,8 +61,8 @@ class MctsBatch:
         evaluate: BatchEvaluator,
         seconds: float = 0,
     ) -> list[tuple[Choice, Array]]:
-        """The result of each position, in the tree that has its number. `seconds` is 0 for no
-        limit. After an exception from `evaluate`, the batch is of no more use."""
+        """Searches each position in a tree of its own, and returns their results. `seconds` is 0
+        for no limit. If `evaluate` raises an exception, the batch cannot be used again."""
         deadline = time.perf_counter() + seconds
         for tree, (position, seed) in enumerate(zip(positions, seeds, strict=True)):
             self.start(tree, position, seed)

@@ -1,4 +1,4 @@
-"""The handle to a model's weights in the C core, whatever its kind."""
+"""Wraps a model's weights in the C core, whatever its kind."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +7,8 @@ from kinrow.native.library import check, ffi, lib, owned
 
 
 class Evaluator:
-    """Made by a function of some eval/KIND/interface.h, whose last argument receives the model."""
+    """A model in the C core. `new` is its constructor in csrc/eval/KIND/interface.h, whose last
+    argument receives the model."""
 
     def __init__(self, new: Callable[..., int], *arguments: Any) -> None:
         out = ffi.new("kr_model **")

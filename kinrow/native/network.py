@@ -1,4 +1,4 @@
-"""The handle to a network's inference."""
+"""Wraps the C evaluator of a `network` model."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ ACTIVATION_CODES = {
 
 
 class Network(Evaluator):
-    """As kr_network_new, from float32 weights."""
+    """A network in the C core, made by kr_network_new from float32 weights."""
 
     def __init__(
         self,

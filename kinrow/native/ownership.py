@@ -1,4 +1,4 @@
-"""Who would own each point of a board if the game were played out."""
+"""Estimates who would own each point of a board if the game were played out."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from kinrow.native.library import interruptible, lib, pointer
 
 
 def ownership(board: Array, playouts: int) -> Array:
-    """[player, cell]: the share of playouts in which the cell ends as that player's."""
+    """Returns the share of playouts in which each player ends with each cell, as [player, cell]."""
     cells, owners = np.ascontiguousarray(board, np.int8), np.empty((2, board.size), np.int32)
     side = len(board)
     assert cells.shape == (side, side)

@@ -1,4 +1,5 @@
-"""Handles to pattern evaluators, and to the tracer that learners follow patterns with."""
+"""Wraps the C evaluator of pattern models, and the tracer with which learners index their
+tables."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ ROW_LANES = 8  # the width of a table that a Tracer sums is a multiple of this
 
 @dataclass(frozen=True)
 class Layout:
-    """As kr_layout."""
+    """Says where patterns lie on the board. kr_layout describes the fields."""
 
     cell_count: int
     entry_count: int
@@ -27,7 +28,7 @@ class Layout:
     playable_step: int = 0
 
     def struct(self) -> Any:
-        """Points into this layout's arrays, so it must not outlive them."""
+        """Returns a kr_layout, which points into this layout's arrays and must not outlive them."""
         if self.cells.shape != (len(self.offsets), MAX_SHAPE):
             raise ValueError("a layout needs a row of cells for each offset")
         counts = (self.cell_count, len(self.offsets), self.entry_count, self.playable_step)
@@ -35,7 +36,8 @@ class Layout:
 
 
 class Patterns(Evaluator):
-    """As kr_patterns_new, from int16 arrays. Votes have no feature weights, and sums have."""
+    """A pattern model in the C core, made by kr_patterns_new from int16 arrays. Without `features`,
+    it is a model of votes."""
 
     def __init__(self, layout: Layout, tables: Array, features: Array | None = None) -> None:
         kind = lib.KR_PATTERNS_VOTES if features is None else lib.KR_PATTERNS_SUM
@@ -54,7 +56,7 @@ class Trace(NamedTuple):
 
 
 class Boards(NamedTuple):
-    """As kr_boards."""
+    """A batch of boards for a Tracer. kr_boards describes the fields."""
 
     cells: Array  # int8 [board, cell]
     games: Array  # int32
@@ -62,6 +64,8 @@ class Boards(NamedTuple):
 
 
 class Tracer:
+    """Finds the table entries of a layout's placements, on many boards at once."""
+
     def __init__(self, layout: Layout) -> None:
         out = ffi.new("kr_tracer **")
         self._kernels = kernels()
@@ -78,7 +82,7 @@ class Tracer:
         return ffi.new("kr_boards *", (count, *map(pointer, boards)))
 
     def sums(self, boards: Boards, table: Array) -> Array:
-        """As kr_kernels.tracer_sums."""
+        """Returns each board's sum of table entries. See kr_kernels.tracer_sums."""
         if len(table) != self._entry_count:
             raise ValueError("the table does not fit the layout")
         sums = np.empty(len(boards.games), np.float32)
@@ -87,7 +91,7 @@ class Tracer:
         return sums
 
     def gradient(self, boards: Boards, errors: Array, width: int) -> Array:
-        """As kr_kernels.tracer_gradient, in a new table."""
+        """Returns the gradient of those sums as a new table. See kr_kernels.tracer_gradient."""
         if len(errors) != len(boards.games):
             raise ValueError("each board needs an error")
         table = np.zeros((self._entry_count, width), np.float32)
@@ -96,7 +100,8 @@ class Tracer:
         return table
 
     def run(self, boards: Array, bases: Array) -> Trace:
-        """As kr_kernels.tracer_run. The trace's entries are overwritten by the next run."""
+        """Lists the entries that change from board to board. See kr_kernels.tracer_run. The next
+        run overwrites the result."""
         if boards.shape != (len(bases), self._cell_count):
             raise ValueError("the boards do not fit the layout")
         counts = np.empty(len(bases), np.int64)

@@ -1,4 +1,4 @@
-"""Whole batches of games, and the arrays that learners read from them."""
+"""Plays batches of whole games in the C core, and replays them into arrays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from kinrow.native.search import Strategy
 
 
 class Book(Shared):
-    """Openings, each as its moves."""
+    """A list of openings, as an array with a row of moves for each."""
 
     def __init__(self, openings: Sequence[Sequence[int]]) -> None:
         self.moves = np.full((len(openings), max(map(len, openings))), lib.KR_NO_MOVE, np.int32)
@@ -25,7 +25,7 @@ class Book(Shared):
 
 @dataclass(frozen=True)
 class Batch:
-    """As kr_batch in kinrow.h."""
+    """A range of numbered games, and how they start. kr_batch describes the fields."""
 
     seed: int
     first: int
@@ -35,10 +35,10 @@ class Batch:
     paired: bool = True
     book: Book | None = None
     time_control: TimeControl | None = None
-    swap2: bool = False  # which only Python referees
+    swap2: bool = False  # only Python can referee such games
 
     def struct(self) -> Any:
-        """Points into the book, so it must not outlive that."""
+        """Returns a kr_batch, which points into the book and must not outlive it."""
         plain = ("seed", "first", "count", "min_opening", "max_opening", "paired")
         fields = {name: getattr(self, name) for name in plain}
         if self.time_control:
@@ -50,14 +50,14 @@ class Batch:
 
 
 class Transcripts(NamedTuple):
-    """Games as their moves, one game after another."""
+    """Holds the moves of many games, one game after another."""
 
     plies: Array  # int32
     seeds: Array  # uint64
     moves: Array  # int32
 
     def each(self) -> list[tuple[int, list[int]]]:
-        """Each game's seed and moves."""
+        """Returns each game's seed and moves."""
         games = np.split(self.moves, np.cumsum(self.plies)[:-1])
         return [(int(seed), moves.tolist()) for seed, moves in zip(self.seeds, games, strict=True)]
 
@@ -77,7 +77,7 @@ class Ending(NamedTuple):
 
 
 class Records(NamedTuple):
-    """As kr_records in kinrow.h. What was not asked for is empty."""
+    """The results of a batch, as kr_records describes them. Arrays not asked for are empty."""
 
     winners: Array
     plies: Array
@@ -145,14 +145,14 @@ def play_games(
 
 
 def draw_opening(rules: Rules, batch: Batch, number: int) -> tuple[int, list[int]]:
-    """The seed that a game starts with, and its first moves."""
+    """Returns the seed that a game of the batch starts with, and its opening moves."""
     moves, seed = ffi.new("int32_t[]", rules.max_plies), ffi.new("uint64_t *")
     plies = check(lib.kr_draw_opening(rules.handle, batch.struct(), number, moves, seed))
     return seed[0], list(moves[0:plies])
 
 
 class Positions(NamedTuple):
-    """As kr_positions in kinrow.h. What was not asked for is empty."""
+    """Replayed positions, as kr_positions describes them. Arrays not asked for are empty."""
 
     to_move: Array
     margins: Array
@@ -172,8 +172,8 @@ def replay(
     features: bool = False,
     phase_parts: int = 1,
 ) -> Positions:
-    """The position after each wanted move, or `before` it. `features` adds the phases too, each
-    split into `phase_parts`."""
+    """Returns the position after each wanted move, or with `before` the one before it. `features`
+    also gives the phases, each split into `phase_parts`."""
     marks = np.ones(len(games.moves), bool) if wanted is None else wanted.astype(bool)
     count = int(np.count_nonzero(marks))
     positions = Positions(

@@ -1,4 +1,4 @@
-"""Games in which a Q-network learns after each of its moves."""
+"""Wraps the games in which a Q-network learns after each of its moves."""
 
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from kinrow.native.search import Strategy
 
 
 class QSpec(NamedTuple):
-    """As kr_qnet_spec."""
+    """The architecture of a Q-network. kr_qnet_spec describes the fields."""
 
     planes: list[list[list[int]]]
     has_side_input: bool
@@ -26,7 +26,7 @@ class QSpec(NamedTuple):
 
 
 class QRule(NamedTuple):
-    """As kr_qnet_rule."""
+    """The settings of Q-learning. kr_qnet_rule describes the fields."""
 
     rate: float
     momentum: float
@@ -46,7 +46,8 @@ def train_qnet(
     batch: Batch,
     moves: Array | None = None,
 ) -> tuple[float, int]:
-    """As kr_qnet_train. Gives the loss."""
+    """Plays a batch and updates `weights` in place. Returns the total squared error and the number
+    of updates."""
     player = ffi.new("kr_player *", opponent.fields()) if opponent else ffi.NULL
     games, loss = batch.struct(), ffi.new("kr_qnet_loss *")
     log = ffi.NULL if moves is None else pointer(moves)

@@ -1,4 +1,4 @@
-"""The handle to a residual network, its self-play, and the convolutions of its training."""
+"""Wraps the C evaluator of a residual network, and the convolutions of its training."""
 
 from math import prod
 from typing import Any, NamedTuple
@@ -30,7 +30,7 @@ def _calls(rules: Rules) -> Any:
 
 
 def aligned_floats(*shape: int) -> Array:
-    """float32, starting on a cache line, so that no vector spans two."""
+    """Returns an empty float32 array that starts on a cache line, so that no vector spans two."""
     size = prod(shape)
     block = np.empty(size + 16, np.float32)
     start = -int(ffi.cast(_ADDRESS, ffi.from_buffer(block))) % 64 // 4
@@ -38,7 +38,8 @@ def aligned_floats(*shape: int) -> Array:
 
 
 def transformed(filters: Array) -> Array:
-    """[9, input, output], row by row, as the [25, input, output] that the C core takes."""
+    """Turns 3x3 filters [9, input, output] into the Winograd form [25, input, output] of the C
+    core."""
     out = aligned_floats(25, *filters.shape[1:])
     np.matmul(_TRANSFORM, filters.reshape(9, -1), out=out.reshape(25, -1))
     return out
@@ -49,7 +50,7 @@ def input_count(rules: Rules, features: bool) -> int:
 
 
 def encode(position: Position, features: bool) -> Array:
-    """int8 [cell, input]."""
+    """Returns a position's inputs, as int8 [cell, input]."""
     rules = position.rules
     inputs = np.empty((rules.width * rules.height, input_count(rules, features)), np.int8)
     check(_calls(rules).encode(position.handle, features, pointer(inputs)))
@@ -57,7 +58,7 @@ def encode(position: Position, features: bool) -> Array:
 
 
 class Examples(NamedTuple):
-    """As kr_examples."""
+    """Positions as a network trains on them. kr_examples describes the fields."""
 
     inputs: Array
     legal: Array
@@ -65,7 +66,7 @@ class Examples(NamedTuple):
 
 
 def examples(rules: Rules, features: bool, games: Transcripts, wanted: Array) -> Examples:
-    """Of the positions before the moves that `wanted`, an int8 for each, marks."""
+    """Returns the positions before the moves that `wanted` marks. It has an int8 for each move."""
     count, area = int(wanted.sum()), rules.width * rules.height
     shapes = (area, input_count(rules, features)), (rules.actions,), (area,)
     rows = Examples(*(np.empty((count, *shape), np.int8) for shape in shapes))
@@ -76,7 +77,7 @@ def examples(rules: Rules, features: bool, games: Transcripts, wanted: Array) ->
 
 
 class Prediction(NamedTuple):
-    """A row for each position, for its side to move."""
+    """A network's outputs, with a row for each position, from the view of its side to move."""
 
     logits: Array  # [action]
     values: Array  # [2]: the result and the margin, each from -1 to 1
@@ -84,7 +85,7 @@ class Prediction(NamedTuple):
 
 
 class Resnet(Evaluator):
-    """From the fields of kr_resnet."""
+    """A residual network in the C core, made from the fields of kr_resnet."""
 
     def __init__(self, rules: Rules, weights: Array, **spec: float) -> None:
         board = {"width": rules.width, "height": rules.height, "actions": rules.actions}
@@ -94,7 +95,7 @@ class Resnet(Evaluator):
         self._input_shape = (rules.width * rules.height, spec["inputs"])
 
     def predict(self, inputs: Array) -> Prediction:
-        """`inputs` are int8 [position, cell, input]."""
+        """Runs the network on int8 inputs [position, cell, input]."""
         rules, count = self._rules, len(inputs)
         if inputs.shape[1:] != self._input_shape:
             raise ValueError(f"a position's inputs are {self._input_shape}, not {inputs.shape[1:]}")
@@ -106,7 +107,7 @@ class Resnet(Evaluator):
 
 
 class Convolutions:
-    """3x3, of float32 planes [position, cell, channel] with filters [9, input, output]."""
+    """Convolves float32 planes [position, cell, channel] with 3x3 filters [9, input, output]."""
 
     def __init__(self, rules: Rules) -> None:
         self._rules, self._calls = rules, _calls(rules)
@@ -128,8 +129,8 @@ class Convolutions:
         residual: Array | None = None,
         gate: Array | None = None,
     ) -> None:
-        """Writes ReLU of the sum; or with a `gate`, the sum where that is positive and 0 elsewhere.
-        `biases` may have a row for each position."""
+        """Writes the ReLU of the convolution to `out`. With a `gate`, writes the convolution where
+        the gate is positive, and 0 elsewhere. `biases` may have a row for each position."""
         rows = np.empty((len(out), out.shape[2]), np.float32)
         rows[:] = biases
         filters = transformed(filters)
@@ -137,7 +138,8 @@ class Convolutions:
         check(self._calls.convolve(self._rules.handle, layer))
 
     def filter_gradient(self, planes: Array, by_sums: Array) -> Array:
-        """From a layer's input, and the gradient by its sums."""
+        """Returns the gradient of a layer's filters, from its input and the gradient of its
+        sums."""
         gradient = aligned_floats(25, planes.shape[2] * by_sums.shape[2])
         layer = self._layer(planes, by_sums)
         check(self._calls.filter_gradient(self._rules.handle, layer, pointer(gradient)))

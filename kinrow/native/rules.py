@@ -1,4 +1,4 @@
-"""Handles to a game's rules and to its positions. Moves here are the C core's numbers."""
+"""Wraps a game's rules and its positions. Moves here are the C core's numbers."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ MAX_DEPTH: int = lib.KR_MAX_DEPTH
 NOBODY: int = lib.KR_NOBODY
 
 
-Origin = int | tuple[Array, int, int]  # of a game: its seed, or the arguments of `arrange`
+Origin = int | tuple[Array, int, int]  # a game's seed, or the arguments of `arrange`
 
 
 _ADDRESS = ffi.typeof("uintptr_t")
@@ -51,7 +51,8 @@ class Rules:
         return np.array([self.action(move) for move in distinct.tolist()], np.int64)[places]
 
     def images(self) -> tuple[Array, Array]:
-        """Where each cell goes, [symmetry, cell], and each action, [symmetry, action]."""
+        """Returns where the symmetries send cells, [symmetry, cell], and actions, [symmetry,
+        action]."""
         cells = np.empty((len(self.symmetries), self.width * self.height), np.int32)
         actions = np.empty((len(self.symmetries), self.actions), np.int32)
         for row, n in enumerate(self.symmetries):
@@ -62,7 +63,7 @@ class Rules:
         return Position(self, lib.kr_state_new(self.handle, seed), seed)
 
     def arrange(self, board: Array, to_move: int, lead: int = 0) -> "Position":
-        """A game that starts from a board, in a family that allows it."""
+        """Returns a game that starts from a given board, in a family that allows it."""
         position, cells = self.start(0), np.ascontiguousarray(board, np.int8)
         if cells.size != self.width * self.height:
             raise InputError(f"a board has {self.width * self.height} cells, not {cells.size}")
@@ -106,7 +107,7 @@ class Position:
         return list(moves[0 : lib.kr_state_moves(self.handle, moves)])
 
     def refusal(self, move: int) -> str | None:
-        """Why a move is illegal, if it is."""
+        """Returns why a move is illegal, or None if it is legal."""
         reason = lib.kr_state_refusal(self.handle, move)
         return ffi.string(reason).decode() if reason else None
 
@@ -115,11 +116,12 @@ class Position:
         return None if move == lib.KR_NO_MOVE else int(move)
 
     def actions(self) -> list[int]:
-        """The action number of each of `moves`."""
+        """Returns the action number of each legal move."""
         return [self.rules.action(move) for move in self.moves()]
 
     def observation(self, viewer: int = NOBODY) -> Array:
-        """As kr_state_observe."""
+        """Returns the planes that a player sees, by default the side to move. See
+        kr_state_observe."""
         planes: Array = self.rules.new_planes()
         lib.kr_state_observe(self.handle, viewer, pointer(planes))
         return planes
@@ -138,7 +140,7 @@ class Position:
         return cells
 
     def is_small(self) -> bool:
-        """Whether the exact solver could finish it within hours."""
+        """Tells whether the exact solver could finish this position within hours."""
         return bool(lib.kr_state_is_small(self.handle))
 
     def perft(self, depth: int) -> int:
@@ -148,7 +150,7 @@ class Position:
 
 
 class SteppedPosition(Stepper):
-    """Has `step`, `legal_mask` and `observation` from csrc/python/stepper.c."""
+    """A position with `step`, `legal_mask` and `observation` from csrc/python/stepper.c."""
 
     def __init__(self, position: Position) -> None:
         self.position = position
@@ -157,5 +159,5 @@ class SteppedPosition(Stepper):
         self._attach(address, position, rules.new_mask, rules.new_planes, self._stepped)
 
     def _refuse(self, action: Any) -> None:
-        """Called by `step` with an action that it cannot play."""
+        """Raises the error for an action that `step` cannot play."""
         raise InputError(f"action {action!r} is illegal")

@@ -1,4 +1,4 @@
-"""The handle to a search."""
+"""Wraps the C core's searches."""
 
 import threading
 from collections.abc import Callable
@@ -37,7 +37,7 @@ _STYLES = {"random": lib.KR_UNIFORM, "careful": lib.KR_CAREFUL, "light": lib.KR_
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """As kr_player in kinrow.h, less the evaluator."""
+    """A player's search and its limits. kr_player describes the fields."""
 
     method: str
     depth: int = 1
@@ -58,12 +58,12 @@ class SearchSettings:
     style: str = "random"
     softmax: float = -1.0
     game_options: tuple[int, ...] = ()
-    open_ended: bool = False  # no limit was asked for, so a clock may lift the usual one
+    open_ended: bool = False  # no limit was asked for, so a clock may lift the default one
 
     @property
     def is_brief(self) -> bool:
-        """Whether a search surely ends so soon that Ctrl-C can wait for it."""
-        if self.method == "perfect":  # it minds no limit
+        """Tells whether a search is sure to end so soon that Ctrl-C can wait for it."""
+        if self.method == "perfect":  # the solver ignores limits
             return False
         if self.method in ("random", "lookup") or 0 < self.seconds <= 0.1:
             return True
@@ -75,6 +75,8 @@ class SearchSettings:
 
 
 class Strategy(NamedTuple):
+    """All that the C core needs to know of a player."""
+
     settings: SearchSettings
     evaluator: Evaluator | None  # None for the game's heuristic
 
@@ -88,6 +90,8 @@ class Strategy(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """A search's result. kr_choice describes the fields."""
+
     move: int
     score: int
     depth: int
@@ -99,14 +103,14 @@ class Choice(NamedTuple):
 
     @staticmethod
     def of(choice: Any) -> "Choice":
-        """From a kr_choice."""
+        """Copies a kr_choice."""
         pv = list(choice.pv[0 : choice.pv_length])
         counts = (choice.helper_nodes, choice.deferred, choice.visits)
         return Choice(choice.move, choice.score, choice.depth, choice.nodes, pv, *counts)
 
 
 class Clock(NamedTuple):
-    """What is left of a player's time for the game, in seconds."""
+    """The time that a player has left for the game, in seconds."""
 
     remaining: float
     increment: float = 0.0  # added after each move
@@ -114,12 +118,12 @@ class Clock(NamedTuple):
 
 
 class SearchRequest(NamedTuple):
-    """What one search is asked beside the player's settings, whose limits still hold."""
+    """Extra limits and outputs for one search. The player's own limits still hold."""
 
     clock: Clock | None = None
     seconds: float = 0.0  # the most for this move; 0 for no limit
     top: int = 1  # how many of the best moves to give
-    watch: Callable[[list[Choice]], bool] | None = None  # sees them so far; True ends the search
+    watch: Callable[[list[Choice]], bool] | None = None  # is shown them; True ends the search
 
 
 class Searcher:
@@ -135,7 +139,7 @@ class Searcher:
         return self._search(position, seed, {}, None)
 
     def best_moves(self, position: Position, seed: int, request: SearchRequest) -> list[Choice]:
-        """The choice, and then the next best moves, as far as the method can rank them."""
+        """Returns the chosen move, and then the next best, as far as the method can rank them."""
         clock = ffi.new("kr_clock *", tuple(request.clock)) if request.clock else ffi.NULL
         fields = {"clock": clock, "seconds": request.seconds}
         if request.top == 1 and not request.watch:
@@ -181,7 +185,7 @@ class Searcher:
         return Choice.of(choice)
 
     def visits(self) -> Array:
-        """Of each action, at the root of the last tree search."""
+        """Returns the visits of each action at the root of the last tree search."""
         visits = np.empty(self._rules.actions, np.uint32)
         with self._busy:
             check(lib.kr_searcher_visits(self._handle, pointer(visits)))

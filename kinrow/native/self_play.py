@@ -1,4 +1,4 @@
-"""Self-play that keeps the value and the policy of each move's search."""
+"""Plays the games of self-play that keep the value and the policy of each move's search."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from kinrow.native.search import Strategy
 
 
 class Searches(NamedTuple):
-    """Games, with a row in each array for each of their moves."""
+    """Some games and their searches. Each array has a row for each move."""
 
     games: Transcripts
     values: Array  # the search's value for the mover

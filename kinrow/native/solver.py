@@ -1,4 +1,4 @@
-"""The handle to a game's exact solver."""
+"""Wraps a game's exact solver."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,8 @@ class Solution(NamedTuple):
 
 
 class Solver:
-    """It may keep what it has found, so related positions are best given to the same one."""
+    """An exact solver. Its table may last between calls, so give related positions to the same
+    one."""
 
     def __init__(self, rules: Rules, advisor: Strategy = _HEURISTIC_ADVISOR) -> None:
         out = ffi.new("kr_solver **")
@@ -33,7 +34,7 @@ class Solver:
         high: int = MAX_SOLVER_SCORE,
         seconds: float = 0,
     ) -> Solution:
-        """As kr_solver_solve."""
+        """Returns the score, or the nearest to it from `low` to `high`. See kr_solver_solve."""
         found, statuses = ffi.new("kr_solution *"), []
 
         def call(stop: object, limit: float = seconds) -> int:

@@ -1,4 +1,4 @@
-"""The handle to a table of positions, and games that train two of them."""
+"""Wraps a table of positions, and the games that train two such tables."""
 
 from typing import NamedTuple
 
@@ -14,20 +14,21 @@ MAX_WEIGHT = 32767
 
 
 def key_hashes(keys: Array) -> Array:
-    """As hash_of. No two keys have the same one, and a table exports its entries in this order."""
+    """Hashes keys as the C core's hash_of does. Distinct keys have distinct hashes, and a table
+    exports its entries in their order."""
     hashes: Array = (keys ^ keys >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
     return hashes
 
 
 class Keying(NamedTuple):
-    """As kr_keying."""
+    """Says how positions become keys. kr_keying describes the fields."""
 
     codes: Array  # uint64 [symmetry, cell]
     images: Array  # int32 [symmetry, move]
 
 
 class TableRule(NamedTuple):
-    """As kr_table_rule."""
+    """The settings of a table's learning. kr_table_rule describes the fields."""
 
     win: int
     draw: int
@@ -58,7 +59,7 @@ class Table(Evaluator):
         check(lib.kr_table_insert(self.handle, pointer(keys), pointer(weights), len(keys)))
 
     def export(self) -> tuple[Array, Array]:
-        """The keys and their weights, in an order that depends on the keys alone."""
+        """Returns the keys and their weights, in an order that depends on the keys alone."""
         keys = np.empty(self.count, np.uint64)
         weights = np.empty((self.count, self.rules.max_moves), np.int16)
         lib.kr_table_export(self.handle, pointer(keys), pointer(weights))
@@ -66,7 +67,8 @@ class Table(Evaluator):
 
 
 def train_tables(tables: tuple[Table, Table], rule: TableRule, seed: int, games: range) -> Array:
-    """Plays and learns. Gives the first player's wins, the second's, and the draws."""
+    """Plays games and learns from them. Returns the first player's wins, the second's, and the
+    draws."""
     results, handles = np.zeros(3, np.int64), [table.handle for table in tables]
     batch = Batch(seed, games.start, len(games)).struct()
     arguments = (tables[0].rules.handle, handles, ffi.new("kr_table_rule *", rule), batch)

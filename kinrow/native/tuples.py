@@ -1,4 +1,4 @@
-"""Self-play in which patterns learn from each game as it ends."""
+"""Wraps the self-play in which patterns learn from each game as it ends."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from kinrow.native.search import Strategy
 
 
 class TupleRule(NamedTuple):
-    """As kr_tuple_rule."""
+    """The settings of TD(lambda). kr_tuple_rule describes the fields."""
 
     rate: float
     trace_decay: float
@@ -21,7 +21,8 @@ class TupleRule(NamedTuple):
 def train_tuples(
     rules: Rules, strategy: Strategy, weights: Array, rule: TupleRule, batch: Batch
 ) -> tuple[float, int]:
-    """As kr_tuples_train, on float32 [entry, side to move, 3]. Gives the loss."""
+    """Plays a batch and updates the float32 `weights` [entry, side to move, 3] in place. Returns
+    the total squared error and the number of positions."""
     player, loss = ffi.new("kr_player *", strategy.fields()), ffi.new("kr_tuple_loss *")
     learnt = ffi.cast("kr_tuple_weight *", pointer(weights))
     arguments = (player, learnt, ffi.new("kr_tuple_rule *", rule), batch.struct())

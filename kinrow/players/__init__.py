@@ -1,1 +1,1 @@
-"""Players: a name becomes an evaluator and a search."""
+"""The players, each of which is an evaluator, a search and its limits."""

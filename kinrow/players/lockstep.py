@@ -19,7 +19,7 @@ class Request(NamedTuple):
 
 
 Answer = tuple[Choice, Array]  # with the visits of each action
-Playing = Generator[Request, Answer, T]  # a game, which stops for each move of such a player
+Playing = Generator[Request, Answer, T]  # a game, which pauses at each search by an evaluator
 
 
 class _Waiting(NamedTuple, Generic[T]):
@@ -29,7 +29,8 @@ class _Waiting(NamedTuple, Generic[T]):
 
 
 def games_at_once(players: Iterable[object]) -> int:
-    """It is 1 unless each is a search that remembers nothing, and some evaluate in batches."""
+    """Returns how many games these players can play concurrently. That is 1, unless some evaluate
+    in batches, and all are searches with no time limit and no memory between moves."""
     counts = []
     for player in players:
         if isinstance(player, EvaluatingPlayer):
@@ -40,7 +41,7 @@ def games_at_once(players: Iterable[object]) -> int:
 
 
 def play_in_lockstep(games: Sequence[Playing[T]], at_once: int) -> list[T]:
-    """Their results, in order. Each game that ends makes room for the next."""
+    """Plays the games, `at_once` at a time, and returns their results in order."""
     results: dict[int, T] = {}
     waiting: list[_Waiting[T]] = []
     unstarted = iter(enumerate(games))

@@ -32,7 +32,7 @@ from kinrow.players.pretrained import (
 from kinrow.players.user import is_user_name, named_user_player, user_player
 
 ENGINE_PREFIXES = ("gtp", "gomocup", "nboard")  # the protocols that have a client
-DEFAULT_PLAYER_SECONDS = 0.5  # a move, for a command that was given no player and no limit
+DEFAULT_PLAYER_SECONDS = 0.5  # for each move, where a command names no player and no limit
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,12 @@ def _published(opponent: Opponent, game: Game, options: str, owner: str) -> Sear
 
 
 PLAYERS = {
-    "random": PlayerKind("uniformly among the legal moves", EPSILON, _random),
-    "heuristic": PlayerKind("the game's fixed evaluation", SEARCH_OPTIONS, search_settings),
+    "random": PlayerKind("picks uniformly among the legal moves", EPSILON, _random),
+    "heuristic": PlayerKind(
+        "searches with the game's fixed evaluation", SEARCH_OPTIONS, search_settings
+    ),
     "mcts": PlayerKind("Monte Carlo tree search with playouts", MCTS_OPTIONS, mcts_settings),
-    "perfect": PlayerKind("by the exact solver, in small enough positions", EPSILON, _perfect),
+    "perfect": PlayerKind("uses the exact solver, in small enough positions", EPSILON, _perfect),
 } | {
     name: PlayerKind(
         opponent.summary + (" (default depth=1,search=alphabeta)" if opponent.heuristic else ""),
@@ -77,7 +79,7 @@ PLAYERS = {
 
 
 def canonical_name(name: str) -> str:
-    """A built-in player's name in lower case and without spaces. A path is left as it is."""
+    """Writes a built-in player's name in lower case and without spaces. A path is left as it is."""
     return (
         "".join(name.lower().split()) if name.partition(":")[0].strip().lower() in PLAYERS else name
     )
@@ -93,7 +95,8 @@ def with_search_options(name: str, options: str) -> str:
 
 
 def model_player(model: Model, options: str, name: str = "model", learner: str = "") -> Player:
-    """`learner` is the `learner.kind` of the job that is running, if the model is that job's."""
+    """Makes a player of a model. `learner` is the running job's `learner.kind`, if the model is
+    that job's."""
     full_name = f"{name}:{options}" if options else name
     if isinstance(model, UserModel):
         from kinrow.players.user_model import user_model_player  # late, since pydantic is slow
@@ -110,7 +113,7 @@ def _exists(path: str) -> bool:
 
 
 def engine_protocol(name: object) -> str | None:
-    """The protocol of a name such as `gtp:COMMAND`; None for a built-in player or a model."""
+    """Returns the protocol of a name such as `gtp:COMMAND`, or None for any other player."""
     prefix = name.partition(":")[0].strip().lower() if isinstance(name, str) else None
     return prefix if prefix in ENGINE_PREFIXES else None
 
@@ -153,12 +156,12 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
 
 
 def default_player(game: Game) -> str:
-    """For a command that was given none."""
+    """Returns the player for a command that was given none."""
     return PRETRAINED if has_pretrained(game) else "heuristic"
 
 
 def add_options(name: str, options: str) -> str:
-    """Unlike `with_search_options`, it adds them to any player, which refuses those not its own."""
+    """Adds options to any player's name. The player refuses those that it does not take."""
     joined = with_search_options(name, options)
     if joined != name or not options:
         return joined
@@ -167,7 +170,7 @@ def add_options(name: str, options: str) -> str:
 
 
 def any_player(given: object, game: Game, options: str = "") -> Player:
-    """From a name, a path, a player, or a user's own object."""
+    """Makes a player from a name, a path, a player, or a user's own object."""
     if not isinstance(options, str):
         raise InputError(f"options: {quoted(options)} is not text, such as 'sims=200'")
     if isinstance(given, str | os.PathLike):

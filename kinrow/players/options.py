@@ -1,4 +1,4 @@
-"""The options after a player's name, and the search that they ask for."""
+"""Reads the options after a player's name into the settings of a search."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -43,7 +43,7 @@ EPSILON = {
         partial(text.real, low=0, high=1), "the probability of a random move (default 0)"
     )
 }
-_TIME = {"time": text.Option(text.duration, "search for this long a move, as in 100ms")}
+_TIME = {"time": text.Option(text.duration, "the time to search for each move, as in 100ms")}
 _SIMS = {
     "sims": text.Option(
         partial(text.whole, low=1, high=10**9),
@@ -61,7 +61,7 @@ MCTS_OPTIONS = {
     **_TIME,
     "playouts": text.Option(
         partial(text.one_of, choices=("light", "random")),
-        "light (default) uses what the game knows at almost no cost; random is uniform",
+        "light (default) adds cheap knowledge of the game to playouts; random plays uniformly",
     ),
     **_THREADS,
     **EPSILON,
@@ -72,27 +72,32 @@ SEARCH_OPTIONS = {
         f"plies searched (default {DEFAULT_DEPTH}, or no limit with time or nodes)",
     ),
     **_TIME,
-    "nodes": text.Option(partial(text.whole, low=1, high=10**15), "deepen within this many nodes"),
+    "nodes": text.Option(
+        partial(text.whole, low=1, high=10**15), "search ever deeper, up to this many nodes a move"
+    ),
     "search": text.Option(
         partial(text.one_of, choices=("minimax", "alphabeta", "ordered", "full", "mcts")),
-        "minimax, alphabeta, ordered, full (default) or mcts",
+        "the algorithm: minimax, alphabeta, ordered, full (default) or mcts",
     ),
     **_SIMS,
     "quiescence": text.Option(
-        _quiescence, "on (default with full), off, or the deepest ply that it may reach"
+        _quiescence,
+        "follow forcing moves past the depth: on (default with full), off, or the deepest ply",
     ),
     "reductions": text.Option(
-        text.switch, "full: spend less on unlikely moves (default: on with time)"
+        text.switch, "with search=full, search unlikely moves less deeply (default on with time)"
     ),
     "extend": text.Option(
-        partial(text.whole, low=0, high=1000), "two plies more with fewer legal moves than this"
+        partial(text.whole, low=0, high=1000),
+        "search two plies deeper where there are fewer legal moves than this (default 0)",
     ),
     "hash": text.Option(
-        _table_size, "full: its transposition table, as in 64MB (default: by its limits)"
+        _table_size,
+        "with search=full, the transposition table's size, as in 64MB (default: by the limits)",
     ),
     "solve": text.Option(
         partial(text.whole, low=0, high=MAX_DEPTH),
-        "full: search to the end with this many empty cells or fewer, whatever the depth",
+        "with search=full, solve positions with at most this many empty cells, whatever the depth",
     ),
     **{key: owned.option for key, owned in _GAME_OPTIONS.items()},
     **_THREADS,
@@ -187,7 +192,7 @@ def mcts_settings(game: Game, options: str, owner: str) -> SearchSettings:
 
 
 def lookup_settings(game: Game, options: str, owner: str) -> SearchSettings:
-    """For a model that knows moves and not values. It takes the options that ask for no search."""
+    """Reads the options of a model that has moves and no values, and so cannot search."""
     given = text.read_options(options, SEARCH_OPTIONS, owner)
     epsilon = given.pop("epsilon", 0.0)
     if not given.items() <= {"depth": 1, "quiescence": QUIESCENCE_OFF}.items():

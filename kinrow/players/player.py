@@ -1,4 +1,4 @@
-"""A built-in player, ready to move."""
+"""The player, and the analysis that its search returns."""
 
 import copy
 import time
@@ -92,14 +92,16 @@ class Player:
         return Searcher(self.game.rules, self.strategy)
 
     def within(self, seconds: float) -> Self:
-        """The same player on a clock. It keeps any limit that it was given."""
+        """Returns the player with a time limit for each move. Any limit that it was given still
+        holds."""
         settings = replace(self.settings, seconds=min(self.settings.seconds or seconds, seconds))
         if settings.open_ended:
             settings = replace(settings, depth=MAX_DEPTH, nodes=0, reductions=True)
         return self.with_settings(settings)
 
     def externally_timed(self) -> Self:
-        """The same player, for searches that `think` will limit or end."""
+        """Returns the player without its default limit, for searches that `think` will time or
+        end."""
         return self.within(_ENDLESS)
 
     def with_settings(self, settings: SearchSettings) -> Self:
@@ -108,7 +110,8 @@ class Player:
         return clone
 
     def for_game(self, game: Game) -> "Player":
-        """The same player at another size, komi or rule. Raises InputError if its model cannot."""
+        """Returns the player for another size, komi or rule, or raises InputError if it cannot play
+        it."""
         if game == self.game:
             return self
         if self.settings.method == "perfect":
@@ -118,12 +121,13 @@ class Player:
         return clone
 
     def values(self, scores: Array) -> Array:
-        """This player's search scores on a scale of -1 to 1, whose ends are forced results."""
+        """Turns this player's search scores into values from -1 to 1, whose ends are forced
+        results."""
         estimates = np.tanh(scores / self.scale)
         return np.where(np.abs(scores) > MAX_SCORE, np.sign(scores), estimates.clip(-0.999, 0.999))
 
     def choose(self, state: State) -> str:
-        """A move for the side to move. The state is left as it was."""
+        """Returns a move for the side to move. The state is left as it was."""
         return self.analyze(state).move
 
     def check_game(self, state: State) -> None:
@@ -141,9 +145,10 @@ class Player:
         seconds: float = 0.0,
         watch: Watch | None = None,
     ) -> list[Variation]:
-        """Up to `top` of the best moves, the best first, within the clock and `seconds`.
+        """Searches within the clock and `seconds`, and returns up to `top` moves, the best first.
 
-        A long search shows `watch` its moves so far, many times a second, and ends on a True.
+        A long search calls `watch` with its moves so far, many times a second, and ends if that
+        returns True.
         """
         self.check_game(state)
         searcher = self.searcher

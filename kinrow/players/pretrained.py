@@ -1,4 +1,4 @@
-"""The models that come with kinrow. Each is named after the job that trained it."""
+"""Finds the models that come with kinrow. Each is named after the job that trained it."""
 
 import json
 import re
@@ -17,7 +17,7 @@ FOLDER = Path(__file__).with_name("trained")
 
 @cache
 def _jobs() -> dict[str, str]:
-    """Each job, with a pattern for the names of the games that its model serves."""
+    """Maps each job to a regular expression for the names of the games that its model plays."""
     return dict(json.loads(Path(__file__).with_name("pretrained.json").read_bytes()))
 
 
@@ -46,7 +46,7 @@ def pretrained_model(game: Game) -> Model:
 
 class PretrainedPlayer(Player):
     def for_game(self, game: Game) -> Player:
-        """Where another model ships for that size or rule, it takes this one's place."""
+        """Switches to the model that ships for that size or rule, if there is one."""
         if game == self.game or not has_pretrained(game):
             return super().for_game(game)
         clone = self.with_settings(self.settings)

@@ -1,12 +1,13 @@
-"""When a player gives a game up."""
+"""Decides when a player resigns."""
 
 _HOPELESS = -0.95  # a search's value
-_MOVES = 3  # of its own in a row, so that one misreading costs no game
+_MOVES = 3  # hopeless moves in a row, so that one bad search cannot lose a game
 _EARLIEST = 1 / 3  # of the board's cells, in plies; before that, a handicap alone may look hopeless
 
 
 class Resigner:
-    """It is told each search's value. Going back in a game, or to a new one, forgets later ones."""
+    """Follows the values of a player's searches. After an undo or a new game, it forgets later
+    plies."""
 
     def __init__(self) -> None:
         self._hopeless_plies: set[int] = set()

@@ -19,7 +19,7 @@ class Thinking:
     def follow(
         self, player: Player, state: State, clock: Clock | None = None, seconds: float = 0.0
     ) -> list[Variation]:
-        """As `Player.think`. It shows the moves once in each interval, and at the end."""
+        """Runs `Player.think`, and shows the best moves once in each interval and at the end."""
         due = time.monotonic() + self.interval
 
         def watch(so_far: list[Variation]) -> bool:
@@ -35,7 +35,7 @@ class Thinking:
 
 
 def thinking_line(found: Analysis, write_move: Callable[[str], str] = str) -> str:
-    """For a person to read. The value is for the side to move."""
+    """Writes an analysis as one line for a person to read. The value is for the side to move."""
     return (
         f"depth {found.depth} value {found.value:+.3f} nodes {found.nodes} "
         f"time {found.seconds:.2f} line {' '.join(map(write_move, found.line))}"

@@ -1,4 +1,4 @@
-"""Players made of a user's own object: one that chooses moves, or one that evaluates positions."""
+"""Makes a player of a user's own object, which either chooses moves or evaluates positions."""
 
 import inspect
 import re
@@ -25,7 +25,7 @@ _MAX_DEFAULT_LEAVES = 8
 EVALUATOR_OPTIONS = {
     "sims": text.Option(
         MCTS_OPTIONS["sims"].read,
-        f"simulations a move (default {DEFAULT_SIMULATIONS}, or no limit with time)",
+        f"simulations for each move (default {DEFAULT_SIMULATIONS}, or no limit with time)",
     ),
     "time": MCTS_OPTIONS["time"],
     "batch": text.Option(
@@ -34,8 +34,8 @@ EVALUATOR_OPTIONS = {
     ),
     "leaves": text.Option(
         partial(text.whole, low=1, high=MAX_LEAVES),
-        f"the most of those from one game (default 1 for each {_SIMULATIONS_PER_LEAF} sims, "
-        f"up to {_MAX_DEFAULT_LEAVES})",
+        "the most positions from one game in a call "
+        f"(default 1 for each {_SIMULATIONS_PER_LEAF} sims, up to {_MAX_DEFAULT_LEAVES})",
     ),
     **EPSILON,
 }
@@ -47,14 +47,15 @@ def is_user_name(name: object) -> bool:
 
 @lru_cache(maxsize=32)
 def _instance(factory_name: str, game: Game, token: str) -> Any:
-    """Once in each process for each player, so that a worker loads a user's weights only once."""
+    """Makes the user's object, once for each player in a process, so that its weights load once."""
     if not callable(factory := load_named(factory_name)):
         raise InputError(f"{factory_name} is not a class or a function")
     return call_user(f"{factory_name}(game)", factory, game)
 
 
 class UserPlayer(Player):
-    """One that is named can go to workers, which make the user's object again."""
+    """A player around a user's object. One with a factory can go to workers, which make the object
+    again."""
 
     def __init__(
         self,
@@ -97,7 +98,7 @@ class UserPlayer(Player):
 
 
 class ChoosingPlayer(UserPlayer):
-    """Its object has `choose(state)`. It reports no value, and minds no limit."""
+    """A player whose object has `choose(state)`. It reports no value, and ignores limits."""
 
     is_stateless = False
 
@@ -134,13 +135,13 @@ class ChoosingPlayer(UserPlayer):
 
 
 class EvaluatingPlayer(UserPlayer):
-    """Its object has `evaluate(observations, legal)`, which guides the C tree search."""
+    """A player whose object has `evaluate(observations, legal)`, which guides the C tree search."""
 
     batch = DEFAULT_BATCH
     leaves = 1
 
     def configure(self, given: dict[str, Any]) -> None:
-        """From the values of EVALUATOR_OPTIONS."""
+        """Applies the values that were read for EVALUATOR_OPTIONS."""
         sims = given.get("sims", 0 if "time" in given else DEFAULT_SIMULATIONS)
         self.settings = SearchSettings(
             "batched",
@@ -158,7 +159,7 @@ class EvaluatingPlayer(UserPlayer):
 
     @property
     def games_at_once(self) -> int:
-        """On a clock it is 1, so that each move has its time to itself."""
+        """Counts the games that share a batch. With a time limit a move is searched alone."""
         return 1 if self.settings.seconds else self.batch // self.leaves
 
     @cached_property
@@ -172,7 +173,8 @@ class EvaluatingPlayer(UserPlayer):
 def user_player(
     own: Any, game: Game, options: str = "", name: str = "", factory: tuple[str, str] | None = None
 ) -> UserPlayer:
-    """An object with both methods chooses its own moves, unless it is given search options."""
+    """Makes a player of an object. One with both methods uses `choose`, unless it is given
+    options."""
     name = name or type(own).__name__ + f":{options}" * bool(options)
     owner = f"player {quoted(name)}"
     if isinstance(own, type):
@@ -193,7 +195,7 @@ def user_player(
 
 
 def named_user_player(name: str, game: Game) -> UserPlayer:
-    """From `python:MODULE.NAME[:options]`."""
+    """Makes the player that `python:MODULE.NAME[:options]` names."""
     factory_name, options = (*re.split("[:,]", name[len(PREFIX) :], maxsplit=1), "")[:2]
     factory = factory_name.strip(), uuid.uuid4().hex
     own = text.argument(f"player {quoted(name)}", _instance, factory[0], game, factory[1])

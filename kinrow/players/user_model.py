@@ -17,7 +17,7 @@ _LEARNER_OPTION = {"learner": text.Option(str, "the learner's class, as MODULE.N
 
 
 def learner_holding(kind: str, model: UserModel) -> Any:
-    """A new object of the user's class, with its own copy of the model's weights."""
+    """Returns a new object of the user's class, with its own copy of the model's weights."""
     own_type = load_learner(kind)
     settings_type = getattr(own_type, "settings_type", None)
     if not (isinstance(settings_type, type) and issubclass(settings_type, Settings)):
@@ -56,8 +56,9 @@ class UserModelPlayer(EvaluatingPlayer):
 
 
 def user_model_player(model: UserModel, options: str, name: str, kind: str = "") -> UserModelPlayer:
-    """The code comes from a job's `kind`, the option `learner`, or an installed package's entry
-    point. What the file says only picks among those entry points."""
+    """Makes a player of a user's model. Its code comes from a job's `kind`, the option `learner`,
+    or an installed package's entry point. The file itself can only pick among those entry
+    points."""
     owner = f"player {quoted(name)}"
     given = text.read_options(options, EVALUATOR_OPTIONS | ({} if kind else _LEARNER_OPTION), owner)
     if "learner" in given:

@@ -1,4 +1,4 @@
-"""The C tree search with a user's evaluator, which is called back on batches of leaves."""
+"""Runs the C tree search with a user's evaluator, which it calls back on batches of leaves."""
 
 import threading
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from kinrow.native.rules import Position, Rules
 from kinrow.native.search import Choice, Searcher, SearchRequest, SearchSettings, Strategy
 
 _MAX_SIMULATIONS = 10**9  # stands for no limit
-_MOVES_TO_PLAN_FOR = 25  # that a clock must last
+_MOVES_TO_PLAN_FOR = 25  # the moves that a game clock is assumed to have to last
 _LEAST_SECONDS = 1e-4
 _MAX_VALUE = 1.001  # a little over 1, for rounding
 
@@ -26,7 +26,7 @@ def _as_floats(array: Any) -> Array:
 
 
 def checked_evaluation(owner: str, given: Any, legal: Array) -> tuple[Array, Array]:
-    """The logits and values that an evaluator gave, as float32."""
+    """Checks the logits and values that an evaluator returned, and converts them to float32."""
     wanted = f"return logits of shape {legal.shape} and values of shape ({len(legal)},)"
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise KinrowError(f"{owner} returned {type(given).__name__}; {wanted}")
@@ -42,7 +42,7 @@ def checked_evaluation(owner: str, given: Any, legal: Array) -> tuple[Array, Arr
 
 
 class UserSearcher:
-    """It answers as a Searcher does, and can search `trees` positions at once."""
+    """Has the methods of a Searcher, and can also search `trees` positions at once."""
 
     def __init__(
         self,
@@ -70,7 +70,7 @@ class UserSearcher:
         return self.choose_many([position], [seed])[0][0]
 
     def best_moves(self, position: Position, seed: int, request: SearchRequest) -> list[Choice]:
-        """Only the best. Of a game clock it takes a fixed share."""
+        """Returns only the best move. It spends a fixed share of a game clock."""
         limits = [self._seconds, request.seconds]
         if clock := request.clock:
             share = clock.remaining / min(
@@ -83,9 +83,10 @@ class UserSearcher:
     def choose_many(
         self, positions: Sequence[Position], seeds: Sequence[int], seconds: float = 0.0
     ) -> list[tuple[Choice, Array]]:
-        """Each one's choice, and the visits of each action. There are at most `trees`."""
+        """Searches up to `trees` positions. Returns each one's choice and the visits of its
+        actions."""
         with self._busy:
-            # It is taken, and put back only after a search that ends well.
+            # A failed search spoils the batch, so it is put back only after a success.
             batch, self._batch = self._batch, None
             if batch is None or self._batch_trees < len(positions):
                 self._batch_trees = len(positions)

@@ -1,1 +1,1 @@
-"""What users' own methods build on: environments, their adapters, and data sets."""
+"""Environments, their adapters, and data sets, for users' own learning methods."""

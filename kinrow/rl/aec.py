@@ -1,4 +1,4 @@
-"""A game as a PettingZoo environment, whose agents act in turn."""
+"""Offers a game as a PettingZoo environment, whose agents act in turn."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ Observation = dict[str, Array]
 
 
 class GameAecEnv(AECEnv):  # type: ignore[misc]
-    """Make one with `kinrow.pettingzoo`. An agent may act several times in a row."""
+    """The environment that `kinrow.pettingzoo` makes. An agent may act several times in a row."""
 
     def __init__(self, game: Game, render_mode: str | None = None) -> None:
         super().__init__()
@@ -61,7 +61,7 @@ class GameAecEnv(AECEnv):  # type: ignore[misc]
         return {"observation": planes, "action_mask": mask.view(np.int8)}
 
     def step(self, action: int | None) -> None:
-        """An illegal action raises ValueError, and changes nothing."""
+        """Plays an action. An illegal one raises ValueError, and changes nothing."""
         if not self.agents:
             raise InputError("no game is in progress; call reset()")
         if self.terminations[self.agent_selection]:
@@ -80,4 +80,4 @@ class GameAecEnv(AECEnv):  # type: ignore[misc]
         return rendered(self._state, self.render_mode)
 
     def close(self) -> None:
-        """It holds nothing that needs closing."""
+        """Does nothing, since the environment holds no resources."""

@@ -1,4 +1,4 @@
-"""A game against a fixed opponent as a Gymnasium environment."""
+"""Offers a game against a fixed opponent as a Gymnasium environment."""
 
 import copy
 from typing import Any
@@ -24,7 +24,8 @@ _START_TRIES = 1000
 
 
 class GameEnv(gymnasium.Env[Array, np.int64]):
-    """Make one with `kinrow.gymnasium`. A step is one action, and all the opponent's replies."""
+    """The environment that `kinrow.gymnasium` makes. A step is an action and the opponent's
+    replies."""
 
     metadata = {"render_modes": RENDER_MODES, "render_fps": 2}
 
@@ -67,7 +68,7 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
         raise InputError("the opponent keeps ending the game before the agent's first move")
 
     def step(self, action: np.int64 | int) -> tuple[Array, float, bool, bool, Info]:
-        """An illegal action loses the game, since many agents cannot use a mask."""
+        """Plays an action. An illegal one loses the game, since many agents cannot use a mask."""
         if not self._in_progress:
             raise InputError("no game is in progress; call reset()")
         if not self.action_space.contains(action):
@@ -85,7 +86,7 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
         return observation, outcome or 0.0, not self._in_progress, False, info | notes
 
     def action_masks(self) -> Array:
-        """By the name that maskable agents look for."""
+        """Returns the legal actions. Agents that use masks look for a method of this name."""
         return self._state.legal_mask()
 
     def render(self) -> Any:
@@ -95,7 +96,7 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
         close_engines(self._opponent)
 
     def _reply(self) -> float | None:
-        """Plays the opponent's moves. Gives the agent's reward if the game has ended."""
+        """Plays the opponent's moves. Returns the agent's reward if the game has ended."""
         state = self._state
         while not state.over and state.to_move != self._side:
             move = self._opponent.choose(state)

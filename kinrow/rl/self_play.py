@@ -29,7 +29,7 @@ from kinrow.players.player import Player, next_seed
 from kinrow.players.user import EvaluatingPlayer, UserPlayer
 from kinrow.workers.tasks import Task
 
-_TASKS = 64  # the number to aim at
+_TASKS = 64  # that the games are cut into, where the limits on a task's size allow
 _MAX_TASK_BYTES = 64 << 20  # of one task's rows, supposing that every game fills the board
 
 

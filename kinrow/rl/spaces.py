@@ -1,4 +1,4 @@
-"""What the adapters for PettingZoo and Gymnasium share."""
+"""The spaces, rewards and rendering that the PettingZoo and Gymnasium adapters share."""
 
 import numpy as np
 from gymnasium.spaces import Box
@@ -27,7 +27,7 @@ def checked_render_mode(mode: str | None) -> str | None:
 
 
 def rendered(state: State, mode: str | None) -> str | None:
-    """The board as text, which `human` prints and `ansi` returns."""
+    """Draws the board as text, which the mode `human` prints and `ansi` returns."""
     game = state.game
     rows = [
         f"{number:2} " + "".join(f"{'.XO*'[cell]:>3}" for cell in row)

@@ -1,4 +1,4 @@
-"""The vector environment."""
+"""The vector environment, which steps many games at once."""
 
 import threading
 from typing import NoReturn
@@ -38,11 +38,12 @@ class VectorEnv:
 
     @property
     def seeds(self) -> Array:
-        """Of each game in progress: `game.start(seed)` with the same actions is the same game."""
+        """Holds each current game's seed. `game.start(seed)` and the same actions replay that
+        game."""
         return self._games.seeds.copy()
 
     def reset(self, seed: int | None = None) -> TimeStep:
-        """Starts every game again. A seed makes this as a new environment with that seed."""
+        """Starts every game again. With a seed, it behaves as a new environment with that seed."""
         if seed is not None:
             self._random = np.random.default_rng(argument("seed", whole, seed))
         with self._busy:
@@ -50,7 +51,8 @@ class VectorEnv:
             return self._games.reset(self._random.integers(2**64, size=self.count, dtype=np.uint64))
 
     def step(self, actions: ArrayLike) -> TimeStep:
-        """One action for each game. If any is illegal, raises ValueError and changes no game."""
+        """Plays one action in each game. If any is illegal, raises ValueError and changes no
+        game."""
         given = np.asarray(actions)
         if given.shape != (self.count,) or given.dtype.kind not in "iu":
             raise InputError(

@@ -1,4 +1,4 @@
-"""Self-play: a round's games, cut into tasks that each give a dataset."""
+"""Cuts a round's games of self-play into tasks, each of which returns a dataset."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -25,9 +25,9 @@ _MIN_TASK_GAMES, _MAX_TASK_GAMES = 10, 1000
 
 
 class Episodes:
-    """Plays a batch of games, against an opponent or with None against itself.
+    """Plays a batch of games, against an opponent or, if that is None, against the player itself.
 
-    Arrays by move have one game's moves after another's.
+    Arrays with an entry for each move have one game's moves after another's.
     """
 
     def __init__(self, player: Player, opponent: Player | None, batch: Batch) -> None:
@@ -38,17 +38,17 @@ class Episodes:
 
     @cached_property
     def positions(self) -> Positions:
-        """The side to move before each move, and each game's final margin."""
+        """Holds the side to move before each move, and each game's final margin."""
         return replay(self.player.game.rules, self.records.transcripts, before=True)
 
     @cached_property
     def games(self) -> Array:
-        """By move: its game's number in the batch."""
+        """Gives each move the number of its game in the batch."""
         return np.repeat(np.arange(len(self.records.plies)), self.records.plies)
 
     @cached_property
     def own(self) -> Array:
-        """By move: whether the player made it. It moves first in even-numbered games."""
+        """Marks the moves that the player made. It moves first in even-numbered games."""
         if self.opponent is None:
             return np.ones(len(self.records.moves), bool)
         own: Array = self.positions.to_move == (self._first + self.games) % 2
@@ -56,21 +56,21 @@ class Episodes:
 
     @property
     def greedy(self) -> Array:
-        """By move: whether a search chose it, and not exploration or the opening."""
+        """Marks the moves that a search chose, and not exploration or the opening."""
         searched: Array = self.records.from_search != 0
         return searched
 
 
 @dataclass(frozen=True)
 class SelfPlay:
-    """Who plays, and how their games become targets, as in Dataset."""
+    """Says who plays, and how their games become the targets of a Dataset."""
 
     player: Player
     opponent: Player | None
     targets: Callable[[Episodes], Array]
     subsample: float = 1  # the share of the targets that are kept
-    balanced_openings: float = 0  # the share of the tasks whose games start from one
-    cores: float = DEFAULT_CORES  # that the games are cut for
+    balanced_openings: float = 0  # the share of the tasks whose games start from even openings
+    cores: float = DEFAULT_CORES  # how many cores the tasks should keep busy
 
     def play(self, batch: Batch) -> Dataset:
         random = np.random.default_rng([batch.seed, batch.first])
@@ -98,13 +98,15 @@ class SelfPlay:
 
 
 def training_batch(game: Game, games: int, opening_plies: int, this: Round) -> Batch:
-    """Games that each start with up to so many random moves, or half the longest game."""
+    """Returns a round's games. Each starts with up to `opening_plies` random moves, and at most
+    half of the longest game."""
     longest = min(opening_plies, game.rules.max_plies // 2)
     return Batch(this.seed(), 0, games, 0, longest, paired=False)
 
 
 def training_player(model: Model, options: str, blunder_rate: float = 0) -> Player:
-    """In a game with passes, its random moves pass only when that does not lose."""
+    """Returns a model's player for self-play. Its random moves pass only where that does not
+    lose."""
     player = model_player(model, options)
     return player.with_settings(
         replace(player.settings, blunder_rate=blunder_rate, style="careful")

@@ -32,7 +32,8 @@ def _numbered(keys: Array) -> Array:
 
 
 def _patterns(own: Array, free: Array, k: int) -> Array:
-    """A player's stones as far as an obstacle each way. Mirror images are alike."""
+    """Numbers the patterns of a player's stones, read as far as an obstacle each way. Mirror images
+    get the same number."""
     arms = []
     for outwards in (slice(k, None), slice(k - 2, None, -1)):
         reached = np.logical_and.accumulate(free[..., outwards], -1)
@@ -42,7 +43,8 @@ def _patterns(own: Array, free: Array, k: int) -> Array:
 
 
 def _window_counts(own: Array, free: Array, k: int) -> Array:
-    """Of the windows of k free cells: how many, the most stones in one, and how many have that."""
+    """Numbers the lines by their windows of k free cells: how many there are, the most stones in
+    one, and how many have that many."""
     spans = [slice(first, first + k) for first in range(k)]
     stones = np.stack([np.where(free[..., s].all(-1), own[..., s].sum(-1), -1) for s in spans], -1)
     most = stones.max(-1)
@@ -73,7 +75,7 @@ def line_codes(k: int) -> LineCodes:
 
 @cache
 def board_lines(width: int, height: int, k: int) -> tuple[Array, Array]:
-    """The `starts` and `touches` of kr_line_weights."""
+    """Returns the `starts` and `touches` of kr_line_weights for a board."""
     starts = np.zeros((width * height, 4), np.int32)
     touched: list[list[tuple[int, int]]] = [[] for _ in starts]
     for y, x, (direction, (dx, dy)) in product(range(height), range(width), enumerate(_DIRECTIONS)):

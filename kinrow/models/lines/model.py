@@ -1,4 +1,5 @@
-"""Line networks, which give a value and a policy from the lines through each cell."""
+"""The weights of a line network, which gives a value and a policy from the lines through each
+cell."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -22,7 +23,7 @@ _LARGEST = 2**13 - 1  # so that the sum of a cell's four lines fits 16 bits
 
 @dataclass(frozen=True)
 class LineSpec:
-    """The size of a line network. A model file that states none has these."""
+    """The size of a line network. A model file with no `network` in its header has the defaults."""
 
     channels: int = 16  # of a cell, for each player
     hidden: tuple[int, ...] = (32,)  # the units of each of the value head's layers
@@ -57,10 +58,10 @@ def _quantised(weights: Array) -> Array:
 
 
 class LineLayout:
-    """Where a line network's weights lie, and the lines of a game's board.
+    """Says where a line network's weights lie, and numbers the lines of a game's board.
 
     A network by colour has a second set of all its weights, which Black adds to the first and White
-    takes from it. So most of what one colour learns serves the other too.
+    subtracts from it. So most of what one colour learns serves the other too.
     """
 
     def __init__(self, game: Game, spec: LineSpec | None = None) -> None:
@@ -84,26 +85,27 @@ class LineLayout:
         self.size = self.set_size * (1 + self.spec.by_colour)
 
     def parts(self, weights: Array) -> LineWeights:
-        """Of the first set."""
+        """Returns views of the first set of weights."""
         pieces = np.split(weights[: self.set_size], self._cuts)
         features, policy, *hidden, output = map(np.reshape, pieces, self._shapes)
         return LineWeights(features, policy, hidden, output)
 
     def sides(self, weights: Array) -> list[LineWeights]:
-        """Black's weights and White's, or the one set that both use."""
+        """Returns Black's weights and White's, or the one set that both use."""
         if not self.spec.by_colour:
             return [self.parts(weights)]
         shared, difference = weights.reshape(2, -1)
         return [self.parts(shared + difference), self.parts(shared - difference)]
 
     def features_of(self, rows: Array | slice) -> Array:
-        """[row, player, 4], numbered through the features of all the sides."""
+        """Returns the rows' features as [row, player, 4]. White's follow Black's in a network by
+        colour."""
         white = np.array([[0], [self.codes.feature_count * self.spec.by_colour]], np.int32)
         features: Array = self.codes.features[rows] + white
         return features
 
     def table(self, sides: list[LineWeights], rows: Array | slice) -> Array:
-        """[row, channel], with the first player's channels first."""
+        """Returns the summed features as [row, channel], with the first player's channels first."""
         weights, features = np.concatenate([s.features for s in sides]), self.features_of(rows)
         sums: Array = weights.take(features[..., 0], axis=0)
         for column in range(1, features.shape[-1]):
@@ -111,19 +113,20 @@ class LineLayout:
         return sums.reshape(len(sums), -1)
 
     def policies(self, sides: list[LineWeights]) -> Array:
-        """[mover, channel], likewise."""
+        """Returns the policy weights as [mover, channel], with the first player's channels
+        first."""
         return np.stack([sides[0].policy, np.roll(sides[-1].policy, self.spec.channels)])
 
 
 def _value_head(side: LineWeights, roll: int) -> Array:
-    """As kr_line_weights has it for one mover."""
+    """Lays out one mover's value head as kr_line_weights has it."""
     bias, first = np.split(side.hidden[0], [1])
     first = np.roll(first, roll, axis=0) * np.float32(TOTAL_UNIT / CHANNEL_UNIT)
     return np.concatenate([bias, first, *side.hidden[1:], side.output], axis=None)
 
 
 class LineModel(Model):
-    """`weights` is one float32 array of all the parts."""
+    """A line network. `weights` is one float32 array of all its parts."""
 
     kind = "lines"
     scale = SCALE
@@ -152,7 +155,8 @@ class LineModel(Model):
         return type(self)(game, self.weights, self.spec)
 
     def weights_as(self, spec: LineSpec) -> Array:
-        """The same network's. One that treats the colours alike can become one by colour."""
+        """Returns the weights for `spec`, which must be the model's own, or that with
+        `by_colour`."""
         if spec not in (self.spec, replace(self.spec, by_colour=True)):
             raise InputError(f"it has {self.spec}, and this learner's network has {spec}")
         return np.pad(self.weights, (0, LineLayout(self.game, spec).size - self.weights.size))

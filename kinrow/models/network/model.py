@@ -1,4 +1,4 @@
-"""Networks that give a position's value, or a value for each move."""
+"""The weights and inputs of a network, which gives a position's value or a value for each move."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
@@ -22,9 +22,9 @@ class Activation(NamedTuple):
 
 
 def _arctan(sums: Array) -> Array:
-    """Within 2e-5, and several times as fast as NumPy's own on a CPU without AVX-512.
+    """Approximates arctan within 2e-5, several times as fast as NumPy on a CPU without AVX-512.
 
-    arctan x = pi/4 + arctan((x - 1) / (x + 1)), which is by Abramowitz and Stegun's 4.4.47.
+    It uses arctan x = pi/4 + arctan((x - 1) / (x + 1)), and Abramowitz and Stegun's formula 4.4.47.
     """
     t = np.abs(sums)
     t += 1
@@ -94,7 +94,7 @@ class NetworkSpec:
 
 
 class NetworkLayout:
-    """Where a network's weights and inputs lie, for a game's board.
+    """Says where a network's weights and inputs lie, for a game's board.
 
     A set of weights is one flat array, in which each layer has its bias and then a row for each
     input. The inputs are the planes, any side to move, and then any features.
@@ -115,17 +115,18 @@ class NetworkLayout:
         self.size: int = self._bounds[-1]
 
     def layers(self, weights: Array) -> list[Array]:
-        """Views of one set, each [1 + input, unit]."""
+        """Returns views of one set's layers, each [1 + input, unit]."""
         spans = zip(pairwise(self._bounds), self.units[1:], strict=True)
         return [weights[start:end].reshape(-1, units) for (start, end), units in spans]
 
     def replay(self, games: Transcripts, wanted: Array, before: bool = False) -> Positions:
-        """The positions after the wanted moves, or before them, with all that `inputs` reads."""
+        """Returns the positions after the wanted moves, or before them, with all that `inputs`
+        reads."""
         features = self.spec.features
         return replay(self.game.rules, games, wanted, before=before, boards=True, features=features)
 
     def inputs(self, positions: Positions) -> Array:
-        """float32 [position, input]."""
+        """Returns the network's inputs, as float32 [position, input]."""
         boards, to_move = positions.boards, positions.to_move
         inputs = np.zeros((len(to_move), self.units[0]), np.float32)
         if len(self._planes):
@@ -144,8 +145,8 @@ class NetworkLayout:
         return inputs
 
     def _accumulator_rows(self, first: Array, mover: int) -> list[Array]:
-        """The first layer for incremental updates: the empty board's sums, then the row that each
-        stone and each feature adds to them."""
+        """Returns the first layer in the form for incremental updates: the empty board's sums, and
+        then the row that each stone and each feature adds to them."""
         planes = first[1 : 1 + len(self._planes) * self._area]
         planes = planes.reshape(len(self._planes), self._area, first.shape[1])
         bias, stones = first[0].copy(), np.zeros((self._area, 2, first.shape[1]), np.float32)
@@ -173,7 +174,7 @@ class NetworkLayout:
 
 
 class NetworkModel(Model):
-    """`weights` is float32 [set, weight]. Outputs are for the side to move."""
+    """A network whose outputs are for the side to move. `weights` is float32 [set, weight]."""
 
     kind = "network"
 

@@ -87,7 +87,8 @@ class PatternModel(Model):
         return {"weights": self.weights}
 
     def packed_arrays(self) -> Arrays:
-        """An entry holds its difference from the one that symmetry ties it to: mostly 0."""
+        """Packs each entry as its difference from the one that symmetry ties it to, which is mostly
+        0."""
         steps, tied = self._rounded(), self.geometry.canonical_entries()
         is_copy = tied != np.arange(len(tied))
         return {"packed": pack_steps(steps - is_copy * steps.take(tied, axis=1))}

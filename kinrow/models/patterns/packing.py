@@ -1,4 +1,4 @@
-"""A small form of a table of 16-bit weights, for the models that ship in the package.
+"""Packs a table of 16-bit weights into a small form, for the models that ship in the package.
 
 Each phase is stored as its difference from the one before. The differences are folded so that small
 ones of either sign are small numbers, and the low bytes lie apart from the high ones, which are
@@ -11,7 +11,7 @@ from kinrow.common.arrays import Array
 
 
 def pack_steps(steps: Array) -> Array:
-    """From int16 [phase, weight] to uint8 [2, phase, weight]."""
+    """Packs int16 [phase, weight] into uint8 [2, phase, weight]."""
     changes = np.diff(steps, axis=0, prepend=np.int16(0))
     folded = (changes << 1 ^ changes >> 15).view(np.uint16)
     return np.stack([folded & 255, folded >> 8]).astype(np.uint8)

@@ -1,4 +1,4 @@
-"""The geometry of patterns: where a shape lies on a board, and how its table is numbered.
+"""Works out where a shape lies on a board, and how its table is numbered.
 
 A shape, or n-tuple, is a sequence of cells. Its table has 3^n entries: the content of cell i is
 digit i of the entry's number, in base 3. Where stones stack, a fourth content may mark the cells
@@ -22,13 +22,13 @@ PLAYABLE = 3
 
 @cache
 def digits(size: int, base: int = 3) -> Array:
-    """[base^size, size]: the content of each cell in each entry."""
+    """Returns the content of each cell in each entry, as [base^size, size]."""
     return (np.arange(base**size)[:, None] // base ** np.arange(size) % base).astype(np.int8)
 
 
 @cache
 def colour_swap(size: int, base: int) -> Array:
-    """For each entry, the one with the players' stones exchanged."""
+    """Maps each entry to the one with the players' stones exchanged."""
     swapped: Array = np.array([0, 2, 1, PLAYABLE])[digits(size, base)] @ base ** np.arange(size)
     return swapped
 
@@ -54,14 +54,14 @@ def _transformed(game: Game, shape: Shape, symmetry: Symmetry) -> Shape:
 
 @lru_cache(maxsize=4096)
 def orientations(game: Game, shape: Shape, fixed: bool) -> list[Shape]:
-    """The shape under each symmetry of the game, repeats included."""
+    """Returns the shape under each symmetry of the game, repeats included."""
     turned = [_transformed(game, shape, symmetry) for symmetry in game.symmetries()]
     return turned if fixed else [at_origin(cells) for cells in turned]
 
 
 @lru_cache(maxsize=64)
 def canonical_entries(game: Game, shape: Shape, fixed: bool, base: int = 3) -> Array:
-    """For each entry, the lowest one that the shape's own symmetries turn it into."""
+    """Maps each entry to the lowest one that the shape's own symmetries turn it into."""
     own, *others = orientations(game, shape, fixed)
     lowest = np.arange(base ** len(shape))
     for other in set(others) - {own}:
@@ -78,7 +78,7 @@ def check_stacking(game: Game) -> None:
 
 @dataclass(frozen=True)
 class Geometry:
-    """Shapes on a game's board. Their tables lie end to end, and the game's features after them."""
+    """A set of shapes on a game's board. Their tables lie end to end, followed by the features."""
 
     game: Game
     shapes: tuple[Shape, ...]
@@ -124,14 +124,15 @@ class Geometry:
         return self.renumbering([colour_swap(len(shape), self.base) for shape in self.shapes])
 
     def canonical_entries(self) -> Array:
-        """For every weight, the entry that it is tied to by symmetry; a feature's is itself."""
+        """Maps each weight to the entry that symmetry ties it to. A feature maps to itself."""
         by_shape = [
             canonical_entries(self.game, shape, self.fixed, self.base) for shape in self.shapes
         ]
         return self.renumbering([*by_shape, np.arange(self.weight_count - self.entry_count)])
 
     def contents(self, boards: Array) -> Array:
-        """Boards, one a row, as the shapes see them."""
+        """Returns the boards, one in each row, with their playable cells marked if the shapes see
+        those."""
         if not self.playable:
             return boards
         landing = boards == 0
@@ -149,7 +150,8 @@ class Geometry:
         return np.where(cells < 0, cells, cells + corners.reshape(-1, 1)).astype(np.int32)
 
     def layout(self, repeats: bool = False) -> Layout:
-        """Without `repeats`, orientations that cover the same cells are placed only once."""
+        """Places the shapes. Without `repeats`, orientations that cover the same cells count
+        once."""
         groups, offsets, count = [], [], 0
         for shape, start in zip(self.shapes, self.bounds, strict=False):
             turned = orientations(self.game, shape, self.fixed)

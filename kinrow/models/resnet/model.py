@@ -1,4 +1,4 @@
-"""Residual convolutional networks, which give a policy, a value and the owner of each cell."""
+"""The weights of a residual network, which gives a policy, a value and the owner of each cell."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -37,8 +37,8 @@ class ResnetSpec(NamedTuple):
 
 
 def lead_input(game: Game) -> float:
-    """The first player's start in points, as the network is told it. It is a share of the board, so
-    that it compares with the mean of the cells' owners at any size."""
+    """Returns the first player's head start in points, as the network's input. This is a share of
+    the board, so that it compares with the mean of the cells' owners at any size."""
     lead = -(game.komi or 0) * _LEAD_UNIT / (game.width * game.height)
     return min(max(lead, -_LARGEST_LEAD), _LARGEST_LEAD)
 
@@ -48,7 +48,7 @@ def _whole_lanes(count: int) -> int:
 
 
 class ResnetLayout:
-    """Where a network's weights lie. csrc/eval/resnet/interface.h describes the layers."""
+    """Says where a network's weights lie. csrc/eval/resnet/interface.h describes the layers."""
 
     def __init__(self, game: Game, spec: ResnetSpec) -> None:
         self.game, self.spec, self.area = game, spec, game.width * game.height
@@ -80,12 +80,12 @@ class ResnetLayout:
             self.size = self._places[name].stop
 
     def parts(self, weights: Array) -> Arrays:
-        """Views by name."""
+        """Returns views of the weights, by name."""
         return {n: weights[self._places[n]].reshape(shape) for n, shape in self.shapes.items()}
 
 
 class ResnetModel(Model):
-    """`weights` is one float32 array of all the parts."""
+    """A residual network. `weights` is one float32 array of all its parts."""
 
     kind = "resnet"
     scale = SCALE
@@ -111,8 +111,8 @@ class ResnetModel(Model):
         return Resnet(self.game.rules, weights, lead=lead_input(self.game), **sizes)
 
     def ownership(self, state: State) -> Array:
-        """[row, column]: who will hold each cell, from 1 for the first player to -1 for the second.
-        It is the mean over the board's symmetries."""
+        """Predicts who will hold each cell, as [row, column], from 1 for the first player to -1 for
+        the second. The result is the mean over the board's symmetries."""
         game, images = self.game, self.game.cell_images
         inputs = encode(state.position, self.spec.features)[np.argsort(images)]
         owners = np.take_along_axis(self.evaluator.predict(inputs).owners, images, 1)
@@ -138,7 +138,7 @@ class ResnetModel(Model):
 
 
 def _kind_of(game: Game) -> tuple[object, ...]:
-    """What must be the same for a network's inputs and outputs to mean the same."""
+    """Returns what two games must share for a network's inputs and outputs to mean the same."""
     layout = ResnetLayout(game, ResnetSpec(LANES, 0, False, 0))
     policy = layout.by_column, layout.policy_planes, layout.outputs
     return game.identity[0], game.winning_line, game.rules.planes, policy
