@@ -1,16 +1,19 @@
 """Checks, before a run's first round, that its learner will obey everything that the job says."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from operator import attrgetter
 from typing import Any
 
+from kinrow.common.fields import Settings
 from kinrow.config.document import Document, Key
 from kinrow.config.job import Job
 from kinrow.learners.base import Learner
-from kinrow.training.checks import changed_keys
+from kinrow.learners.user import UserLearner
+from kinrow.training.checks import written
 
 
 def _enclosing(dotted: str) -> list[Key]:
-    """The key and the sections around it, innermost first."""
+    """Lists the key and the sections around it, innermost first."""
     key = tuple(dotted.split("."))
     return [key[:length] for length in range(len(key), 0, -1)]
 
@@ -25,18 +28,44 @@ def _is_swept(dotted: str, swept: Collection[str]) -> bool:
     return not names.isdisjoint(swept)
 
 
+def _changed_keys(value: object, default: object, key: str) -> Iterator[str]:
+    """Yields the keys at or under this one that ask for something other than their default."""
+    if isinstance(value, Settings):
+        for name, inner in value:
+            yield from _changed_keys(inner, getattr(default, name), f"{key}.{name}")
+    elif value not in (default, None):
+        yield key
+
+
+def _ignored_keys(
+    learner: Learner[Any], section: Settings, defaults: Settings, prefix: str = ""
+) -> Iterator[tuple[str, str, str]]:
+    """Yields each changed key that has no effect, the reason, and any setting that causes it."""
+    for keys, applies, reason, switch in getattr(type(section), "unused_settings", ()):
+        if applies(section, learner):
+            value, cause = switch and written(section, switch), switch and prefix + switch
+            reason = reason.format(game=learner.game, switch=cause, value=value)
+            for key in keys:
+                read = attrgetter(key)
+                changed = _changed_keys(read(section), read(defaults), prefix + key)
+                yield from ((each, reason, cause) for each in changed)
+    for name, inner in section:
+        if isinstance(inner, Settings):
+            yield from _ignored_keys(learner, inner, getattr(defaults, name), f"{prefix}{name}.")
+
+
 def _check_settings(learner: Learner[Any], document: Document, swept: Collection[str]) -> list[str]:
-    """A setting that cannot act is refused. But --set or a sweep may switch a job to another
+    """Refuses a setting that has no effect. But --set or a sweep may switch a job to another
     method, and the file's settings for the first method then only earn a warning."""
+    if isinstance(learner, UserLearner):
+        return []
     warnings = []
-    for unused in learner.unused_settings():
-        problem, switch = f"it has no effect {unused.condition}", f"learner.{unused.switch}"
-        for name in changed_keys(learner.settings, unused.key):
-            key = ("learner", *name.split("."))
-            by_set = _is_from_set(switch, document) and not _is_from_set(".".join(key), document)
-            if not (unused.switch and (by_set or _is_swept(switch, swept))):
-                raise document.error(key, f"{problem}; leave it out")
-            warnings.append(str(document.error(key, problem)))
+    for name, reason, cause in _ignored_keys(learner, learner.settings, type(learner.settings)()):
+        key, switch, problem = f"learner.{name}", f"learner.{cause}", f"it has no effect {reason}"
+        by_set = _is_from_set(switch, document) and not _is_from_set(key, document)
+        if not (cause and (by_set or _is_swept(switch, swept))):
+            raise document.error(tuple(key.split(".")), f"{problem}; leave it out")
+        warnings.append(str(document.error(tuple(key.split(".")), problem)))
     return warnings
 
 
@@ -56,5 +85,5 @@ def _check_budget(learner: Learner[Any], job: Job, document: Document) -> list[s
 def check_learner(
     learner: Learner[Any], job: Job, document: Document, sweep: Collection[str] | None
 ) -> list[str]:
-    """Gives warnings, and raises InputError. A run that is carried on is not checked again."""
+    """Returns warnings, or raises InputError. A run that is carried on is not checked again."""
     return _check_settings(learner, document, sweep or ()) + _check_budget(learner, job, document)

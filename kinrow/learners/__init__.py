@@ -1,1 +1,1 @@
-"""Learners, in NumPy. Each learner's module offers it in LEARNERS."""
+"""The learning algorithms. Each module offers its learner in a dictionary named LEARNERS."""

@@ -1,9 +1,8 @@
-"""What a learner is. It knows no files, processes or signals: it proposes tasks, learns from their
-results, and gives its state as arrays."""
+"""What a learner is. A learner knows no files, processes or signals: it proposes tasks, learns from
+their results, and gives its state as arrays."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
@@ -11,13 +10,10 @@ from kinrow.common.errors import KinrowError
 from kinrow.common.fields import Settings
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model
-from kinrow.training.checks import Unused
-from kinrow.training.dataset import Dataset
-from kinrow.training.inputs import DEFAULT_CORES, Inputs
-from kinrow.training.pipeline import Pipeline
-from kinrow.training.replay_buffer import ReplayBuffer
-from kinrow.training.rounds import Round, Steps
-from kinrow.training.trainers import Trainer
+from kinrow.training.inputs import Inputs
+from kinrow.training.rounds import Metrics, Round, Steps
+from kinrow.training.shards import ParallelSettings, RoundSize
+from kinrow.training.trainers import Weights
 
 S = TypeVar("S", bound=Settings)
 
@@ -27,7 +23,7 @@ class Report:
     """What a round did."""
 
     games: int
-    metrics: Mapping[str, float | None]  # None where there was nothing to measure
+    metrics: Metrics
     warning: str | None = None
 
     def __post_init__(self) -> None:
@@ -40,75 +36,64 @@ class Report:
 
 
 class Learner(ABC, Generic[S]):
-    """Making one is cheap, and raises SettingError if the settings do not suit the game."""
+    """An algorithm, as the runner sees it.
+
+    The constructor is cheap, and raises SettingError if the settings do not suit the game. A
+    subclass either sets `trainer`, or overrides `model`, `state`, `restore` and `start_from`.
+    """
 
     summary: ClassVar[str]
     settings_type: ClassVar[type[Settings]]
     searches: ClassVar[bool] = True  # as Model.searches
+
+    trainer: Weights[Model]
+    parallel: ParallelSettings | None = None  # None if rounds do not grow with the job's cores
 
     def __init__(self, game: Game, settings: S, inputs: Inputs) -> None:
         self.game = game
         self.settings = settings
         self.inputs = inputs
 
-    def scaled(self, count: int) -> int:
-        """A round's games, samples or shards for the job's `cores`, from those in the settings."""
-        return math.ceil(count * self.inputs.cores / DEFAULT_CORES)
-
     @abstractmethod
     def memory(self) -> int:
-        """Roughly the most bytes that one process will need."""
+        """Estimates the most bytes that one process will need."""
+
+    @abstractmethod
+    def play_round(self, this: Round) -> Steps[Metrics]:
+        """Trains for one round, and counts its games with `this.take_games`."""
+
+    def round_size(self, this: Round) -> RoundSize:
+        if self.parallel is None:
+            return RoundSize(age=this.number)
+        return self.parallel.size(self.inputs.cores, this.number)
+
+    def full_size(self) -> RoundSize:
+        """Returns the size that the rounds grow to."""
+        return self.parallel.full_size(self.inputs.cores) if self.parallel else RoundSize()
 
     def full_round(self) -> int:
-        """The first round that fills the job's cores. A projection of speed starts from it."""
-        return 1
-
-    def unused_settings(self) -> Iterable[Unused]:
-        """Those that cannot act, given the game and the other settings."""
-        return ()
+        """Returns the first round that fills the job's cores, where projections of speed start."""
+        return self.parallel.full_round(self.inputs.cores) if self.parallel else 1
 
     def total_games(self, budget: int) -> int:
-        """The most games that a run with this budget of games plays."""
+        """Returns the most games that a run with this budget of games plays."""
         return budget
 
     def prepare(self) -> None:
-        """Called before a new run's first round, but not when one is carried on."""
-
-    @abstractmethod
-    def play_round(self, this: Round) -> Steps[Report]: ...
-
-    @abstractmethod
-    def model(self) -> Model:
-        """The best player so far, once a round has been played."""
-
-    @abstractmethod
-    def state(self) -> Arrays:
-        """All that the next round needs beside the model."""
-
-    @abstractmethod
-    def restore(self, model: Model, state: Arrays) -> None: ...
-
-    @abstractmethod
-    def start_from(self, model: Model) -> None:
-        """Begins from another run's model of this game. Raises InputError if it cannot."""
-
-
-class TrainerLearner(Learner[S]):
-    """A learner whose state is one trainer's, and perhaps the games that it keeps."""
-
-    _trainer: Trainer[Model]
-    _buffer: ReplayBuffer[Dataset] | Pipeline | None = None
+        """Runs before a new run's first round, but not when a run is carried on."""
 
     def model(self) -> Model:
-        return self._trainer.model()
+        """Returns the best player so far, once a round has been played."""
+        return self.trainer.model()
 
     def state(self) -> Arrays:
-        return self._trainer.state() | ({} if self._buffer is None else self._buffer.state())
+        """Returns all that the next round needs, apart from the model."""
+        return self.trainer.state()
 
     def restore(self, model: Model, state: Arrays) -> None:
-        self._trainer.restore(model, state)
-        if self._buffer is not None:
-            self._buffer.restore(state)
+        """Carries on from a checkpoint, or raises InputError if that does not fit."""
+        self.trainer.restore(model, state)
 
     def start_from(self, model: Model) -> None:
-        self._trainer.start_from(model)
+        """Begins from another run's model of this game, or raises InputError if it cannot."""
+        self.trainer.start_from(model)

@@ -2,8 +2,7 @@
 mutations stay."""
 
 import math
-from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 
@@ -22,17 +21,19 @@ from kinrow.common.fields import (
     number,
 )
 from kinrow.games.base import Game
-from kinrow.learners.base import Report, TrainerLearner
+from kinrow.learners.base import Learner
 from kinrow.models.network import NetworkModel
 from kinrow.native.play import Batch
 from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
-from kinrow.training.checks import Unused, unused_with
-from kinrow.training.fit_network import NetworkTrainer
+from kinrow.training.checks import (
+    checked_opponent,
+    tagged_union,
+)
+from kinrow.training.fit_network import NetworkSettings, NetworkWeights
 from kinrow.training.inputs import Inputs
-from kinrow.training.layers import NetworkSettings
 from kinrow.training.optimisers import OptimiserSettings, TrainState
-from kinrow.training.rounds import Round, Steps
+from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.workers.tasks import Task
 
 _TASKS = 16  # for each generation
@@ -40,7 +41,7 @@ _TASKS = 16  # for each generation
 
 class Mutation(Settings):
     sigma: Annotated[float, number(0, 100)] = 0.05
-    """the standard deviation of the noise, which is clipped at twice that"""
+    """sigma: the standard deviation of the noise on a weight, which is clipped at twice that"""
     probability: Probability = 1
     """the chance that a mutation changes each weight"""
 
@@ -51,17 +52,20 @@ class EvolutionSettings(Settings):
     """strategy: an evolution strategy with mirrored sampling, after Salimans and others;
     best: (1 + lambda) selection, where the best mutant replaces its parent if it scores more"""
     mutants: Annotated[int, count(1, 100_000)] = 64
-    """mutants in a generation; a strategy also tries the opposite of each"""
+    """lambda: mutants in a generation; a strategy also tries the opposite of each"""
     generations: Annotated[int, count(1, 10**9)] = 10
     """generations in a round"""
     games: Annotated[int, count(1, 1_000_000)] = 50
-    """games for each mutant against each opponent; all get the same openings and seeds"""
+    """games for each mutant against each opponent, all with the same openings and seeds; raise it
+    if luck decides which mutants score most"""
     against: Annotated[list[Text], ONE_OR_MORE] = ["random"]
-    """players' names, or parent"""
+    """the opponents: players' names, or parent"""
     opening_plies: Annotated[int, count(0, 1000)] | None = None
-    """random moves that start each pair of games; default as in a match"""
+    """random moves that start each pair of games; by default as in a match"""
     mutation: Mutation = Mutation()
     optimiser: OptimiserSettings = OptimiserSettings(learning_rate=0.01)
+
+    unused_settings: ClassVar = tagged_union("method", {"strategy": ["optimiser"]})
 
 
 def noise(seed: int, shape: tuple[int, ...], mutation: Mutation) -> Array:
@@ -88,8 +92,8 @@ def _try_mutants(
     seeds: list[int],
     settings: EvolutionSettings,
 ) -> tuple[Array, Array]:
-    """The scores as [mutant, sign], with the noise added and for a strategy also subtracted. Then
-    these mutants' part of a strategy's gradient."""
+    """Returns the scores as [mutant, sign], with the noise added and for a strategy also
+    subtracted, and these mutants' part of a strategy's gradient."""
     signs = (1, -1) if settings.method == "strategy" else (1,)
     scores, gradient = [], np.zeros_like(parent.weights)
     for seed in seeds:
@@ -100,31 +104,23 @@ def _try_mutants(
     return np.array(scores), gradient
 
 
-class EvolutionLearner(TrainerLearner[EvolutionSettings]):
+class EvolutionLearner(Learner[EvolutionSettings]):
     summary = "a policy network, changed by mutation and selected by games"
     settings_type = EvolutionSettings
-    _trainer: NetworkTrainer
+    trainer: NetworkWeights
 
     def __init__(self, game: Game, settings: EvolutionSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        with blaming("network"):
-            self._layout = settings.network.layout(game, "sigmoid", policy_head=True)
-        self._trainer = NetworkTrainer(self._layout)
-        with blaming("optimiser"):
-            settings.optimiser.refuse_adaptive()
+        self._layout = settings.network.layout(game, "sigmoid", policy_head=True)
+        self.trainer = NetworkWeights(self._layout)
+        settings.optimiser.refuse_adaptive()
         with blaming("opening_plies"):
             self._opening = opening_length(game, settings.opening_plies)
         if not settings.against:
             raise SettingError("against", "list at least one player, or parent")
-        with blaming("against"):
-            self._opponents = [
-                None if name.lower() == "parent" else inputs.player(name)
-                for name in settings.against
-            ]
-
-    def unused_settings(self) -> Iterator[Unused]:
-        if self.settings.method == "best":
-            yield from unused_with("method", "best", "optimiser")
+        self._opponents = [
+            checked_opponent(inputs, "against", name, "parent") for name in settings.against
+        ]
 
     @property
     def _generation_games(self) -> int:
@@ -138,21 +134,21 @@ class EvolutionLearner(TrainerLearner[EvolutionSettings]):
     def memory(self) -> int:
         return 100 * self._layout.size
 
-    def play_round(self, this: Round) -> Steps[Report]:
-        self._trainer.initialise(this)
+    def play_round(self, this: Round) -> Steps[Metrics]:
+        self.trainer.begin_round(this, self.round_size(this))
         scores = []
-        games = this.within_budget(self.settings.generations * self._generation_games)
+        games = this.take_games(self.settings.generations * self._generation_games)
         for _ in range(0, games, self._generation_games):
-            state = self._trainer.train_state.copy()
+            state = self.trainer.train_state.copy()
             scores.append((yield from self._generation(state, this)))
-            self._trainer.update(state)
-        metrics = {"fitness": float(scores[-1].max()), "mean_fitness": float(np.mean(scores))}
-        return Report(len(scores) * self._generation_games, metrics)
+            self.trainer.update(state)
+        this.games = len(scores) * self._generation_games  # a generation is never cut short
+        return {"fitness": float(scores[-1].max()), "mean_fitness": float(np.mean(scores))}
 
     def _generation(self, state: TrainState, this: Round) -> Steps[Array]:
-        """Updates a copy of the parent's state in place, and gives every network's score."""
+        """Updates a copy of the parent's state in place, and returns every network's score."""
         settings, shape = self.settings, state.weights.shape
-        parent = self._trainer.model()
+        parent = self.trainer.model()
         opponents = [opponent or _greedy(parent) for opponent in self._opponents]
         batch = Batch(this.seed(), 0, settings.games, self._opening, self._opening)
         seeds = this.random.integers(2**63, size=settings.mutants).tolist()

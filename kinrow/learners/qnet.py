@@ -6,15 +6,13 @@ after every move instead. Each step needs the one before, so a round is a task f
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 
 from kinrow.arena.games import split
-from kinrow.common.arrays import Array
-from kinrow.common.errors import SettingError, blaming
+from kinrow.common.errors import SettingError
 from kinrow.common.fields import (
     ONE_OR_MORE,
     Probability,
@@ -26,33 +24,36 @@ from kinrow.common.fields import (
     number,
 )
 from kinrow.games.base import Game
-from kinrow.learners.base import Report, TrainerLearner
+from kinrow.learners.base import Learner
 from kinrow.learners.qnet_online import learn_online
 from kinrow.models.network import ACTIVATIONS, OUTPUT_ACTIVATIONS, NetworkLayout, NetworkModel
+from kinrow.models.network.gradient import NetworkPass, rows_by_side
 from kinrow.native.network import OUTPUT_MASK, UNIT
 from kinrow.native.play import Batch
 from kinrow.native.qnet import QRule
 from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
-from kinrow.training.checks import Unused, unused_with
-from kinrow.training.fit_network import NetworkTrainer
-from kinrow.training.inputs import Inputs
-from kinrow.training.layers import NetworkPass, NetworkSettings, augment, rows_by_side
-from kinrow.training.optimisers import OptimiserSettings, TrainState
-from kinrow.training.rounds import Round, Steps
-from kinrow.training.self_play import Episodes, training_batch
-from kinrow.training.targets import (
-    final_values,
-    q_lambda_returns,
+from kinrow.training.checks import (
+    checked_opponent,
+    tagged_union,
+    unused_with,
 )
+from kinrow.training.fit_network import NetworkSettings, NetworkWeights, Symmetries, augment
+from kinrow.training.inputs import Inputs
+from kinrow.training.optimisers import OptimiserSettings, TrainState
+from kinrow.training.play_settings import Margin, OpeningPlies
+from kinrow.training.rounds import Metrics, Round, Steps
+from kinrow.training.self_play import Episodes, training_batch
+from kinrow.training.shards import RoundSize
+from kinrow.training.targets import final_values, q_lambda_returns
 from kinrow.workers.tasks import Task
 
 
 class Softmax(Settings):
     inverse_temperature: Annotated[float, number(0, 1000)] = 8
-    """the inverse temperature that moves are drawn with"""
+    """beta: moves are drawn in proportion to exp(beta x Q); raise it to explore less"""
     annealing_games: Annotated[int, count(1, 10**15)] | None = None
-    """games over which the inverse temperature rises by 1"""
+    """beta rises by 1 over every this many games; by default it stays as it is"""
 
     def after(self, games: int) -> float:
         return self.inverse_temperature + games / (self.annealing_games or np.inf)
@@ -61,7 +62,7 @@ class Softmax(Settings):
 class QSettings(Settings):
     network: NetworkSettings = NetworkSettings()
     initial_range: Annotated[float, number(0, 100)] | None = None
-    """the first weights and biases are uniform within this of 0; default Glorot and Bengio's"""
+    """the first weights and biases are uniform within this of 0; by default Glorot and Bengio's"""
     output: Annotated[str, choice(*OUTPUT_ACTIVATIONS[1:])] = "bipolar"
     """the activation of the outputs: bipolar or arctan"""
     optimiser: OptimiserSettings = OptimiserSettings()
@@ -70,27 +71,29 @@ class QSettings(Settings):
     online: Switch = False
     """update after every move, as published, and not after each batch of games"""
     add_reward: Switch = False
-    """online: a game's last Q grows by step_size x the reward, and does not move towards it"""
+    """with online, add step_size x the reward to a game's last Q, instead of moving Q towards it"""
     colour_games: Annotated[int, count(1, 10**15)] = 1
-    """online: against an opponent, the games in a row with one colour"""
+    """with online and an opponent, the number of games in a row that it plays with one colour"""
     batch_size: Annotated[int, count(1, 1024)] = 16
-    """games a step; their gradients are summed"""
+    """games in each gradient step; their gradients are summed"""
     replicas: Annotated[int, count(1, 1024)] = 1
-    """copies that learn separately for a round, each on a core, and are then averaged; for 2
-    cores, and more in proportion to the job's"""
+    """copies of the network that learn separately for a round, each on a core, and are then
+    averaged. The number is for two cores, and grows with the job's"""
     opponent: Annotated[list[Text], ONE_OR_MORE] = ["self"]
     """self, or a player's name; in a list, each is the opponent for one step, in turn"""
     softmax: Softmax = Softmax()
-    opening_plies: Annotated[int, count(0, 1000)] = 4
-    """a game starts with up to this many random moves"""
+    opening_plies: OpeningPlies = 4
     step_size: Probability = 1
-    """how far a target moves from the old Q towards the return"""
+    """alpha: how far a target moves from the old Q towards the return"""
     trace_decay: Probability = 0.7
-    """lambda: 0 is one-step Q-learning, and 1 learns from results alone"""
-    margin: Annotated[float, number(0, 1000)] = 0
-    """in a game with points, its end is worth tanh(lead / margin); 0 counts the result alone"""
-    symmetries: Switch = True
-    """learn each position under one of the board's symmetries"""
+    """lambda in Q(lambda): 0 is one-step Q-learning, and 1 learns from results alone"""
+    margin: Margin = 0
+    symmetries: Symmetries = True
+
+    unused_settings: ClassVar = [
+        *tagged_union("online", {"on": ["add_reward", "colour_games"], "off": ["batch_size"]}),
+        unused_with("opponent", "self", "colour_games"),
+    ]
 
 
 @dataclass(frozen=True)
@@ -119,7 +122,7 @@ class _Replica:
 
     @np.errstate(over="ignore", invalid="ignore")  # each step checks for divergence
     def train(self, start: TrainState, games: Batch, number: int) -> tuple[TrainState, list[float]]:
-        """Plays round `number`. Gives each step's mean squared TD error too."""
+        """Plays round `number`. Also returns each step's mean squared TD error."""
         settings, state, errors = self.settings, start.copy(), []
         rate = settings.optimiser.rate_in(number)
         for step, batch in enumerate(split(games, settings.batch_size)):
@@ -140,10 +143,8 @@ class _Replica:
         game, output = layout.game, ACTIVATIONS[settings.output]
         actions = records.moves & OUTPUT_MASK
         wanted = episodes.own & episodes.greedy & (actions < game.rules.outputs)  # not a pass
-        positions, actions = (
-            layout.replay(records.transcripts, wanted, before=True),
-            actions[wanted],
-        )
+        positions = layout.replay(records.transcripts, wanted, before=True)
+        actions = actions[wanted]
 
         finals = final_values(records.winners, positions.margins, settings.margin)
         best = output.apply(records.scores[wanted].astype(np.float32) / UNIT)
@@ -164,18 +165,8 @@ class _Replica:
         return squares / len(actions) if len(actions) else None
 
 
-class _UniformStart(NetworkTrainer):
-    def __init__(self, layout: NetworkLayout, limit: float) -> None:
-        super().__init__(layout)
-        self._limit = limit
-
-    def _initial_weights(self, random: np.random.Generator) -> Array:
-        shape = (self.layout.sets, self.layout.size)
-        return random.uniform(-self._limit, self._limit, shape).astype(np.float32)
-
-
 def _check_online(settings: QSettings) -> None:
-    """It takes the plain method alone."""
+    """Refuses the settings that the C code for updates after every move does not support."""
     optimiser, network = settings.optimiser, settings.network
     for key, is_met, value in (
         ("network.hidden", len(network.hidden) == 1, "one layer"),
@@ -191,50 +182,35 @@ def _check_online(settings: QSettings) -> None:
             raise SettingError(key, f"with online: on, it must be {value}")
 
 
-class QLearner(TrainerLearner[QSettings]):
+class QLearner(Learner[QSettings]):
     summary = "Q-learning, with a network that has an output for each move"
     settings_type = QSettings
-    _trainer: NetworkTrainer
+    trainer: NetworkWeights
 
     def __init__(self, game: Game, settings: QSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        with blaming("network"):
-            self._layout = settings.network.layout(game, settings.output, policy_head=True)
-        if settings.initial_range is None:
-            self._trainer = NetworkTrainer(self._layout)
-        else:
-            self._trainer = _UniformStart(self._layout, settings.initial_range)
-        self._replicas = self.scaled(settings.replicas)
-        with blaming("optimiser"):
-            settings.optimiser.refuse_adaptive()
+        self._layout = settings.network.layout(game, settings.output, policy_head=True)
+        self.trainer = NetworkWeights(self._layout, settings.initial_range)
+        self._replicas = RoundSize(inputs.cores).scaled(settings.replicas)
+        settings.optimiser.refuse_adaptive()
         if not settings.opponent:
             raise SettingError("opponent", "list at least one player, or self")
-        with blaming("opponent"):
-            self._opponents = [
-                None if name.lower() == "self" else inputs.player(name)
-                for name in settings.opponent
-            ]
+        self._opponents = [
+            checked_opponent(inputs, "opponent", name, "self") for name in settings.opponent
+        ]
         if settings.online:
             _check_online(settings)
-
-    def unused_settings(self) -> Iterator[Unused]:
-        if not self.settings.online:
-            yield from unused_with("online", "off", "add_reward", "colour_games")
-            return
-        yield from unused_with("online", "on", "batch_size")
-        if self._opponents == [None]:
-            yield from unused_with("opponent", "self", "colour_games")
 
     def memory(self) -> int:
         positions = self.settings.batch_size * self.game.rules.max_plies
         copies = 8 + 6 * self._replicas
         return 4 * copies * 2 * self._layout.size + 12 * positions * sum(self._layout.units)
 
-    def play_round(self, this: Round) -> Steps[Report]:
-        settings, trainer = self.settings, self._trainer
-        trainer.initialise(this)
+    def play_round(self, this: Round) -> Steps[Metrics]:
+        settings, trainer = self.settings, self.trainer
+        trainer.begin_round(this, self.round_size(this))
         count = self._replicas
-        games = this.within_budget(settings.games * count)
+        games = this.take_games(settings.games * count)
         shares = [len(range(first, games, count)) for first in range(count)]
         batches = [training_batch(self.game, n, settings.opening_plies, this) for n in shares if n]
         replica = _Replica(self._layout, settings, self._opponents, count)
@@ -245,7 +221,7 @@ class QLearner(TrainerLearner[QSettings]):
         errors = [np.mean(steps) for _, steps in results if steps]
         played = (this.number - 1) * settings.games * count + games
         error = float(np.mean(errors)) if errors else None
-        return Report(games, {"error": error, "softmax": settings.softmax.after(played)})
+        return {"error": error, "softmax": settings.softmax.after(played)}
 
 
 LEARNERS = {"qnet": QLearner}

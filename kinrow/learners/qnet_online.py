@@ -1,6 +1,7 @@
 """Q-learning that updates a network after every move, as Björkqvist and Wester do.
 
-It runs in C. `learn_game` states the same updates in NumPy, and a test holds the C to it.
+The games and updates run in C. `learn_game` states the same updates in NumPy, and a test
+holds the C to it.
 """
 
 from collections.abc import Sequence
@@ -10,14 +11,14 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.models.network import ACTIVATIONS, PLANES, NetworkLayout
+from kinrow.models.network.gradient import NetworkPass
 from kinrow.native.play import Batch
 from kinrow.native.qnet import QRule, QSpec, train_qnet
 from kinrow.players.player import Player
-from kinrow.training.layers import NetworkPass
 from kinrow.training.optimisers import TrainState
 
 
-class Decision(NamedTuple):
+class QDecision(NamedTuple):
     """A position in which the network moved."""
 
     colour: int
@@ -29,17 +30,17 @@ class Decision(NamedTuple):
 def learn_game(
     layout: NetworkLayout,
     state: TrainState,
-    decisions: Sequence[Decision],
+    decisions: Sequence[QDecision],
     rewards: Sequence[float],  # by colour
     rule: QRule,
 ) -> None:
-    """Changes `state`. A decision is learnt from when its colour is next to move, or at the end."""
+    """Updates `state` in place. A decision is learnt when its colour next moves, or at the end."""
     output = ACTIVATIONS[layout.spec.output_activation]
 
-    def forward(decision: Decision) -> NetworkPass:
+    def forward(decision: QDecision) -> NetworkPass:
         return NetworkPass(layout, state.weights[decision.colour % layout.sets], decision.inputs)
 
-    def update(decision: Decision, target: float, is_last: bool) -> None:
+    def update(decision: QDecision, target: float, is_last: bool) -> None:
         run, index = forward(decision), decision.colour % layout.sets
         values = output.apply(run.sums)
         errors = np.zeros_like(values)
@@ -49,7 +50,7 @@ def learn_game(
         state.velocities[index] += (1 - rule.momentum) * (gradient - state.velocities[index])
         state.weights[index] += rule.rate * state.velocities[index]
 
-    waiting: dict[int, Decision] = {}
+    waiting: dict[int, QDecision] = {}
     for now in decisions:
         if now.colour in waiting:
             update(waiting[now.colour], output.apply(forward(now).sums)[0, now.legal].max(), False)
@@ -68,7 +69,8 @@ def _spec(layout: NetworkLayout) -> QSpec:
 
 
 def _places(layout: NetworkLayout) -> tuple[Array, Array, int]:
-    """Where the C keeps each weight of a set, and its lag; and the length of its set."""
+    """Returns where the C keeps each weight of a set, where it keeps that weight's lag (the
+    distance that momentum has yet to move it), and the length of a set."""
     inputs, hidden, outputs = layout.units
     width = -(-hidden // 8) * 8
     input_rows = 2 * width * np.arange(1 + inputs)
@@ -88,7 +90,7 @@ def learn_online(
     batch: Batch,
     moves: Array | None = None,
 ) -> tuple[TrainState, list[float]]:
-    """Plays the games. Gives the mean squared TD error too, if there were updates."""
+    """Plays and learns the games. Also returns the mean squared TD error, if there were updates."""
     places, lag_places, size = _places(layout)
     reach = rule.rate * rule.momentum / (1 - rule.momentum)  # how far a velocity of 1 still goes
     packed = np.zeros((layout.sets, size), np.float32)

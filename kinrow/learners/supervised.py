@@ -1,84 +1,91 @@
 """The `supervised` learner: a network or patterns, fitted to labelled positions."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 
-from kinrow.common.errors import InputError, SettingError, blaming
+from kinrow.common.errors import SettingError, blaming
 from kinrow.common.fields import ONE_OR_MORE, Probability, Text, choice, count
 from kinrow.games.base import Game
-from kinrow.learners.base import Report, TrainerLearner
+from kinrow.learners.self_play import SelfPlayLearner
 from kinrow.models.base import Arrays, Model
 from kinrow.native.play import Batch
-from kinrow.training.checks import Unused, unused_with
+from kinrow.training.checks import Unused, checked_teacher, tagged_union
 from kinrow.training.dataset import Dataset
-from kinrow.training.fit_network import DescentSettings, NetworkTrainer, network_error
-from kinrow.training.fit_patterns import PatternTrainer, ShapeSettings, pattern_error
+from kinrow.training.fit_network import ValueFitSettings, ValueTrainer
+from kinrow.training.fit_patterns import PatternTrainer, ShapeSettings
 from kinrow.training.inputs import Inputs
 from kinrow.training.labels import held_out, recorded_games
-from kinrow.training.layers import NetworkSettings
-from kinrow.training.optimisers import OptimiserSettings
-from kinrow.training.replay_buffer import ReplayBuffer
-from kinrow.training.rounds import Round, Steps
+from kinrow.training.play_settings import Games
+from kinrow.training.replay_buffer import LastRound, ReplayBuffer
+from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.training.self_play import SelfPlay
-from kinrow.training.shards import ParallelSettings, Width
+from kinrow.training.shards import ParallelSettings, RoundSize
 from kinrow.training.targets import lambda_targets
-from kinrow.workers.tasks import Task
 
 _TASKS = 16  # few, because a solver's transposition table pays off over many games
-_LABELLING = ("labeller", "epsilon", "games", "first_ply", "opening_plies", "buffer_size")
-_MEASURED_GAMES = 5000  # the errors are measured on so many of the newest
+_MEASURED_GAMES = 5000  # the errors are measured on this many of the newest games
 
 
-class SupervisedSettings(ShapeSettings):
+class SupervisedSettings(ValueFitSettings, ShapeSettings):
     model: Annotated[str, choice("network", "patterns")] = "network"
     """network uses the settings network, optimiser and descent; patterns uses shapes,
     placement, features and fit"""
-    network: NetworkSettings = NetworkSettings()
-    optimiser: OptimiserSettings = OptimiserSettings()
-    descent: DescentSettings = DescentSettings()
     labeller: Text = "heuristic:depth=4"
     """perfect, or any player that searches; it plays itself, and labels each position it meets"""
     epsilon: Probability = 0.2
     """the chance of a random move in those games, which leads to positions after blunders"""
-    games: Annotated[int, count(1, 10_000_000)] = 1000
+    games: Games = 1000
     """games labelled in a round"""
     first_ply: Annotated[int, count(0, 1000)] = 0
-    """each game starts with at least so many random moves; raise it if labels are slow"""
+    """each game starts with at least this many random moves; raise it if labelling is slow"""
     opening_plies: Annotated[int, count(0, 1000)] = 8
-    """further random moves, at most, that a game starts with"""
+    """a game starts with up to this many random moves more"""
     records: Annotated[list[Text], ONE_OR_MORE] = []
     """files of games to learn from instead; each position's label is its game's result"""
-    buffer_size: Annotated[int, count(1, 10_000_000)] = 50_000
+    buffer_size: Games = 50_000
     """the most labelled games kept; each round passes over them all, and the oldest go first"""
     test_share: Probability = 0.1
     """the share of positions kept out of training, as the test set"""
     parallel: ParallelSettings = ParallelSettings(widening_rounds=0)
 
+    unused_settings: ClassVar = [
+        *tagged_union(
+            "model",
+            {
+                "network": [*ValueFitSettings.model_fields],
+                "patterns": [*ShapeSettings.model_fields],
+            },
+        ),
+        Unused(
+            ["labeller", "epsilon", "games", "first_ply", "opening_plies", "buffer_size"],
+            lambda section, _: section.records,
+            "with records, which take the labeller's place",
+            "records",
+        ),
+        Unused(
+            ["labeller"],
+            lambda section, learner: learner.labeller.settings.epsilon not in (0, section.epsilon),
+            "to give it an epsilon, which learner.epsilon replaces",
+        ),
+    ]
 
-class SupervisedLearner(TrainerLearner[SupervisedSettings]):
+
+class SupervisedLearner(SelfPlayLearner[SupervisedSettings]):
     summary = "a network or patterns, fitted to the solver, a player's search or recorded games"
     settings_type = SupervisedSettings
-    _trainer: NetworkTrainer | PatternTrainer
-    _buffer: ReplayBuffer[Dataset] | None
+    trainer: ValueTrainer | PatternTrainer
 
     def __init__(self, game: Game, settings: SupervisedSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        if settings.model == "patterns":
-            self._trainer = PatternTrainer(game, settings)
-        else:
-            with blaming("network"):
-                layout = settings.network.layout(game, "sigmoid", policy_head=False)
-            self._trainer = NetworkTrainer(layout)
-        with blaming("labeller"):
-            self._labeller = inputs.player(settings.labeller)
-            if self._labeller.settings.method in ("random", "lookup"):
-                raise InputError("it must search, or be perfect")
+        self.parallel = settings.parallel
+        trainer_type = PatternTrainer if settings.model == "patterns" else ValueTrainer
+        self.trainer = trainer_type(game, settings)
+        self.labeller = checked_teacher(inputs, "labeller", settings.labeller)
         if settings.first_ply >= game.rules.max_plies:
             raise SettingError("first_ply", f"it must be below {game.rules.max_plies} in {game}")
         self._recorded, self._left_out = Dataset.empty(game), 0
@@ -86,87 +93,58 @@ class SupervisedLearner(TrainerLearner[SupervisedSettings]):
             with blaming("records"):
                 records = chain.from_iterable(map(inputs.records, settings.records))
                 self._recorded, self._left_out = recorded_games(game, records)
+            self.buffer = LastRound(self._recorded)
         else:
-            self._buffer = ReplayBuffer(Dataset.empty(game), self.scaled(settings.buffer_size))
-        self._in_test_set = np.empty(0, bool)  # by move; worked out once for each game
-
-    def unused_settings(self) -> Iterator[Unused]:
-        settings = self.settings
-        if settings.model == "network":
-            yield from unused_with("model", "network", *ShapeSettings.model_fields)
-        else:
-            yield from unused_with("model", "patterns", "network", "optimiser", "descent")
-        if settings.records:
-            for key in _LABELLING:
-                yield Unused(key, "with records, which take the labeller's place", "records")
-        elif self._labeller.settings.epsilon not in (0, settings.epsilon):
-            yield Unused("labeller", "to give it an epsilon, which learner.epsilon replaces")
+            capacity = self.full_size().scaled(settings.buffer_size)
+            self.buffer = ReplayBuffer(Dataset.empty(game), capacity)
+        self._in_test_set = np.empty(0, bool)  # for each stored move; it is hashed only once
 
     def total_games(self, budget: int) -> int:
-        """Each round passes over all the records."""
+        """Rounds the budget up to whole passes over any records."""
         return budget + (-budget % len(self._recorded) if self._recorded else 0)
 
     def memory(self) -> int:
-        game, trainer = self.game, self._trainer
-        games = self.scaled(self.settings.buffer_size)
-        moves = len(self._recorded.targets) or games * game.rules.max_plies // 2
-        shards = self.settings.parallel.full_width(self.inputs.cores).shards
-        if isinstance(trainer, PatternTrainer):
-            return trainer.memory(shards) + moves * max(
-                40, (game.width * game.height + 100) // shards
-            )
-        return trainer.memory(shards) + 40 * moves
+        game, size, move_bytes = self.game, self.full_size(), 40
+        if self.settings.model == "patterns":
+            move_bytes = max(move_bytes, (game.width * game.height + 100) // size.shards)
+        labelled = size.scaled(self.settings.buffer_size) * game.rules.max_plies // 2
+        moves = len(self._recorded.targets) or labelled
+        return self.trainer.memory(size.shards) + moves * move_bytes
 
-    def full_round(self) -> int:
-        return self.settings.parallel.full_round(self.inputs.cores)
+    def begin_round(self, this: Round, size: RoundSize) -> None:
+        """The model does not play, so it is not needed until the fit."""
 
-    def _label(self, this: Round, width: Width) -> Steps[Dataset]:
+    def self_play(self, this: Round, size: RoundSize) -> list[Steps[Dataset]]:
         """The labeller plays itself, and each position that it searched gets the value found."""
-        settings, games = self.settings, this.within_budget(width.scaled(self.settings.games))
-        player = self._labeller.with_settings(
-            replace(self._labeller.settings, epsilon=settings.epsilon)
-        )
+        settings, labeller = self.settings, self.labeller
+        if self._recorded:
+            this.games += len(self._recorded)
+            return []
+        player = labeller.with_settings(replace(labeller.settings, epsilon=settings.epsilon))
+        games = this.take_games(size.scaled(settings.games))
         longest = min(settings.first_ply + settings.opening_plies, self.game.rules.max_plies - 1)
         batch = Batch(this.seed(), 0, games, settings.first_ply, longest, paired=False)
         labelling = SelfPlay(player, None, partial(lambda_targets, decay=0))
-        return labelling.dataset(batch, math.ceil(games / width.scaled(_TASKS)))
+        return [labelling.dataset(batch, math.ceil(games / size.scaled(_TASKS)))]
 
-    def _split(self, games: Dataset, new: Dataset) -> tuple[Dataset, Dataset]:
-        """The training set and the test set of games that end with the `new` ones."""
-        share = self.settings.test_share
+    def store(self, played: Dataset) -> None:
+        super().store(played)
+        if len(self._in_test_set):
+            marks = np.append(self._in_test_set, held_out(played, self.settings.test_share))
+            self._in_test_set = marks[len(marks) - len(self.buffer.games.targets) :]
+
+    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
         if not len(self._in_test_set):
-            self._in_test_set = held_out(games, share)
-        elif new:
-            marks = np.append(self._in_test_set, held_out(new, share))
-            self._in_test_set = marks[len(marks) - len(games.targets) :]
-        return games.masked(~self._in_test_set), games.masked(self._in_test_set)
-
-    def play_round(self, this: Round) -> Steps[Report]:
-        settings, trainer = self.settings, self._trainer
-        width = settings.parallel.width(self.inputs.cores, this.number)
-        games, new = self._recorded, Dataset.empty(self.game)
-        if self._buffer is not None:
-            new = yield from self._label(this, width)
-            self._buffer.add([new])
-            games = self._buffer.games
-        train, test = self._split(games, new)
-
+            self._in_test_set = held_out(games, self.settings.test_share)
+        train, test = games.masked(~self._in_test_set), games.masked(self._in_test_set)
+        if this.number == 1:
+            this.warning = self._warning(train)
         shuffled = train.part(this.random.permutation(len(train)))
-        measured = [each.newest(_MEASURED_GAMES) for each in (train, test)]
-        if isinstance(trainer, PatternTrainer):
-            yield from trainer.fit(shuffled, this, width.shards)
-            size = settings.fit.batch_size
-            errors = yield [Task(pattern_error, trainer.model(), each, size) for each in measured]
-        else:
-            trainer.initialise(this)
-            yield from trainer.fit(
-                shuffled, settings.descent, settings.optimiser, this, width.shards
-            )
-            errors = yield [Task(network_error, trainer.model(), each) for each in measured]
-        metrics = {"error": errors[0], "test_error": errors[1], "positions": games.target_count}
-        return Report(
-            len(new or games), metrics, self._warning(train) if this.number == 1 else None
-        )
+        self.trainer.begin_round(this, size)
+        yield from self.trainer.fit(shuffled, this, size)
+        measured = (each.newest(_MEASURED_GAMES) for each in (train, test))
+        error, test_error = yield [*map(self.trainer.error_task, measured)]
+        return {"error": error, "test_error": test_error, "positions": games.target_count}
 
     def _warning(self, train: Dataset) -> str | None:
         if not train.target_count:

@@ -5,25 +5,25 @@ in slices between which the run may be stopped. They run in C. `update_tables` s
 NumPy, and a test holds the C to it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Annotated, NamedTuple
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError, SettingError
+from kinrow.common.errors import InputError, blaming
 from kinrow.common.fields import Probability, Settings, choice, count
 from kinrow.games.base import Game
-from kinrow.learners.base import Learner, Report
+from kinrow.learners.base import Learner
 from kinrow.learners.table_shards import Entries, merged, train_shard
 from kinrow.models.base import Arrays, Model
 from kinrow.models.table import TableModel, keying
 from kinrow.native.table import MAX_WEIGHT, Table, TableRule, train_tables
 from kinrow.training.checks import Unused
 from kinrow.training.inputs import Inputs
-from kinrow.training.rounds import Round, Steps
-from kinrow.training.shards import MergeGames, MergeSettings
+from kinrow.training.rounds import Metrics, Round, Steps
+from kinrow.training.shards import MergeSettings
 from kinrow.workers.tasks import Task
 
 _SLICE_GAMES = 1 << 15
@@ -31,34 +31,40 @@ _MIN_LOAD = 0.7  # the share of a table's slots that are in use, just after it h
 _Reward = Annotated[int, count(-MAX_WEIGHT, MAX_WEIGHT)]
 
 
-class TableMergeSettings(MergeSettings):
-    merge_games: MergeGames = 500_000
-    """games that each shard plays between two merges"""
-
-
 class TableSettings(Settings):
     games: Annotated[int, count(1, 10**12)] = 100_000
     """games a round"""
     tables: Annotated[int, count(1, 2)] = 1
-    """one plays itself, or two play each other and the first is the model"""
+    """1: the table plays itself; 2: two tables play each other, and the first is the model"""
     update: Annotated[str, choice("add", "back-up")] = "back-up"
-    """add: the result is added to each move's weight; back-up: a move's weight becomes the best
-    of the position that it led to"""
+    """add: the reward is added to each move's weight, as published; back-up: a move's weight
+    becomes the best of the position that it led to, which converges to perfect play"""
     win: _Reward = 10
-    """the reward for each result"""
+    """the reward for a win"""
     draw: _Reward = 0
+    """the reward for a draw"""
     loss: _Reward = -10
+    """the reward for a loss"""
     tolerance: Annotated[int, count(0, 65535)] = 0
-    """it plays a random one of the moves whose weight is within this of the best"""
+    """training plays at random among the moves whose weights are within this of the best"""
     epsilon: Probability = 0.2
-    """the chance of a random move instead"""
+    """the chance of playing any legal move instead, to explore"""
     memory: Annotated[int, count(1, 1_000_000)] = 512
-    """MB for the tables, which then leave positions out; saving them takes as much again"""
-    parallel: TableMergeSettings = TableMergeSettings()
+    """the most MB for the tables, which then leave new positions out; saving takes as much again"""
+    parallel: MergeSettings = MergeSettings(widening_rounds=4, merge_games=500_000)
+
+    unused_settings: ClassVar = [
+        Unused(
+            ["loss"],
+            lambda section, _: section.update == "back-up" and section.loss != -section.win,
+            "with update: back-up, where a loss is worth minus a win",
+            "update",
+        )
+    ]
 
 
-class Decision(NamedTuple):
-    """A move of a game. It and the legal moves are under the symmetry that gives the key."""
+class TableDecision(NamedTuple):
+    """A move of a game. Moves are numbered under the symmetry that gives the position's key."""
 
     player: int
     key: int
@@ -68,7 +74,7 @@ class Decision(NamedTuple):
 
 def update_tables(
     seats: Sequence[dict[int, Array]],
-    decisions: Sequence[Decision],
+    decisions: Sequence[TableDecision],
     winner: int | None,
     rule: TableRule,
 ) -> None:
@@ -91,22 +97,14 @@ class TableLearner(Learner[TableSettings]):
 
     def __init__(self, game: Game, settings: TableSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        try:
+        self.parallel = settings.parallel
+        with blaming("kind"):
             keys = keying(game)
-        except InputError as error:
-            raise SettingError("kind", error) from None
         self._entry_bytes = (8 + 2 * game.rules.max_moves) / _MIN_LOAD
         self._max_entries = int(settings.memory * 2**20 / settings.tables / self._entry_bytes)
         self._sharded = settings.parallel.is_sharded(inputs.cores)
         self._tables = [Table(game.rules, keys, self._max_entries) for _ in range(settings.tables)]
         self._model: TableModel | None = None
-
-    def unused_settings(self) -> Iterator[Unused]:
-        yield from self.settings.parallel.unused(self.inputs.cores)
-        if self.settings.update == "back-up" and self.settings.loss != -self.settings.win:
-            yield Unused(
-                "loss", "with update: back-up, where a loss is worth minus a win", "update"
-            )
 
     def memory(self) -> int:
         """A shard holds each position of its games. It returns them all if rewards are added, and
@@ -114,14 +112,11 @@ class TableLearner(Learner[TableSettings]):
         settings, plies = self.settings, self.game.rules.max_plies
         if not self._sharded:
             return 2 * settings.memory * 2**20
-        shards = settings.parallel.full_width(self.inputs.cores).shards
-        games = min(self.scaled(settings.games) / shards, settings.parallel.merge_games)
+        shards = self.full_size().shards
+        games = min(self.full_size().scaled(settings.games) / shards, settings.parallel.merge_games)
         returned = shards * (plies if settings.update == "add" else 2)
         new_entries = games * max(plies, 2 * returned)
         return int(3 * settings.memory * 2**20 + new_entries * self._entry_bytes)
-
-    def full_round(self) -> int:
-        return self.settings.parallel.full_round(self.inputs.cores)
 
     def _is_full(self) -> bool:
         return any(table.count == self._max_entries for table in self._tables)
@@ -137,9 +132,9 @@ class TableLearner(Learner[TableSettings]):
     def _train_shards(self, rule: TableRule, seed: int, games: int, shards: int) -> Steps[Array]:
         results, tables = np.zeros(3), [Entries(*table.export()) for table in self._tables]
         merge = partial(merged, backs_up=rule.backs_up, limit=self._max_entries)
-        for stretch in self.settings.parallel.stretches(games, shards):
+        for chunk in self.settings.parallel.chunks(games, shards):
             starts = [TableModel(self.game, *table) for table in tables]
-            parts = yield [Task(train_shard, starts, rule, seed, numbers) for numbers in stretch]
+            parts = yield [Task(train_shard, starts, rule, seed, numbers) for numbers in chunk]
             results += sum(each for _, each in parts)
             tables = [
                 merge(old, [new[seat] for new, _ in parts]) for seat, old in enumerate(tables)
@@ -147,32 +142,30 @@ class TableLearner(Learner[TableSettings]):
         self._tables = [self._filled(TableModel(self.game, *table)) for table in tables]
         return results
 
-    def play_round(self, this: Round) -> Steps[Report]:
+    def play_round(self, this: Round) -> Steps[Metrics]:
         if self._model:
             del self._model.evaluator  # the table is about to change; the model can build its own
         settings, seed, self._model = self.settings, this.seed(), None
         rewards = (settings.win, settings.draw, settings.loss)
         rule = TableRule(*rewards, settings.tolerance, settings.epsilon, settings.update != "add")
-        width, was_full = settings.parallel.width(self.inputs.cores, this.number), self._is_full()
-        games = this.within_budget(width.scaled(settings.games))
+        size, was_full = self.round_size(this), self._is_full()
+        games = this.take_games(size.scaled(settings.games))
         if self._sharded:
-            results = yield from self._train_shards(rule, seed, games, width.shards)
+            results = yield from self._train_shards(rule, seed, games, size.shards)
         else:
             results = yield from self._train(rule, seed, games)
         entries = sum(table.count for table in self._tables)
-        metrics = {
+        if self._is_full() and not was_full:
+            this.warning = (
+                f"the table has reached its limit of {settings.memory:,} MB with {entries:,} "
+                "entries, and leaves positions out; learner.memory sets the limit"
+            )
+        return {
             "entries": entries,
             "bytes_an_entry": sum(table.bytes for table in self._tables) / max(entries, 1),
             "first_player_score": float(results @ [1, 0, 0.5]) / games,
             "full": self._is_full(),
         }
-        warning = None
-        if self._is_full() and not was_full:
-            warning = (
-                f"the table has reached its limit of {settings.memory:,} MB with {entries:,} "
-                "entries, and leaves positions out; learner.memory sets the limit"
-            )
-        return Report(games, metrics, warning)
 
     def model(self) -> Model:
         if self._model is None:

@@ -22,7 +22,7 @@ class Entries(NamedTuple):
 
 
 def _known_moves(weights: Array) -> Array:
-    """For each entry, how many of its weights are not 0. With none it is as good as missing."""
+    """Counts each entry's weights that are not 0. An entry with none plays as a missing one."""
     counts: Array = np.einsum("ij->i", (weights != 0).view(np.uint8))
     return counts
 
@@ -37,7 +37,7 @@ def _changed(start: TableModel, after: Entries) -> Entries:
 def train_shard(
     starts: Sequence[TableModel], rule: TableRule, seed: int, games: range
 ) -> tuple[list[Entries], Array]:
-    """The entries of each table that these games changed, and the results as in train_tables."""
+    """Returns the entries that these games changed in each table, and train_tables's results."""
     room = len(games) * starts[0].game.rules.max_plies
     tables = [start.table(len(start.keys) + room) for start in starts]
     results = train_tables((tables[0], tables[-1]), rule, seed, games)
@@ -46,7 +46,7 @@ def train_shard(
 
 
 def merged(start: Entries, shards: Sequence[Entries], backs_up: bool, limit: int) -> Entries:
-    """Added rewards are summed. A backed-up weight is that of the last shard to change it.
+    """Sums added rewards, or takes a backed-up weight from the last shard that changed it.
 
     Beyond `limit` entries, those with the fewest known moves are dropped: they were met least.
     """
@@ -76,5 +76,5 @@ def merged(start: Entries, shards: Sequence[Entries], backs_up: bool, limit: int
 
 
 def _as_rows(weights: Array) -> Array:
-    """A view with one item for each entry, which NumPy copies several times as fast."""
+    """Returns a view with one item for each entry, which NumPy copies several times as fast."""
     return weights.view(f"V{weights.shape[1] * weights.itemsize}")[:, 0]

@@ -5,13 +5,12 @@ With shards, each learns that way from its own games, and their changes are merg
 `update_weights` states the update in NumPy, and a test holds the C to it.
 """
 
-from collections.abc import Iterator
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError, blaming
+from kinrow.common.errors import InputError, SettingError, blaming
 from kinrow.common.fields import (
     PlayerOptions,
     Probability,
@@ -22,7 +21,7 @@ from kinrow.common.fields import (
 )
 from kinrow.common.shared import Shared
 from kinrow.games.base import Game
-from kinrow.learners.base import Learner, Report
+from kinrow.learners.base import Learner
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import PatternModel
 from kinrow.models.patterns.shapes import Geometry, check_stacking
@@ -30,42 +29,42 @@ from kinrow.native.patterns import MAX_PLAYABLE_SHAPE
 from kinrow.native.play import Batch
 from kinrow.native.tuples import TupleRule, train_tuples
 from kinrow.players.names import model_player
-from kinrow.players.options import search_settings
-from kinrow.training.checks import Unused, changed_keys
+from kinrow.training.checks import checked_search
 from kinrow.training.inputs import Inputs
-from kinrow.training.optimisers import WeightAverage, inverse_time_decay
+from kinrow.training.optimisers import DECAY_ROUNDS, WeightAverage, inverse_time_decay
+from kinrow.training.play_settings import Games, TraceDecay
 from kinrow.training.random_shapes import grown_lines, random_walks
-from kinrow.training.rounds import Round, Steps
-from kinrow.training.shards import Changes, MergeSettings, equal_parts, summed
+from kinrow.training.rounds import Metrics, Round, Steps
+from kinrow.training.shards import MergeSettings, SparseUpdate, equal_parts, sum_updates
 from kinrow.workers.tasks import Task
 
 _SNAPSHOTS = 16  # of the weights in a round; the model is their mean
-_NEGLIGIBLE_ERROR = 1e-4  # one that is not worth a step
+_NEGLIGIBLE_ERROR = 1e-4  # a smaller error is not worth a step
 _MAX_OVERSHOOT = 2  # the most that a merge takes, as a multiple of the shards' mean change
 
 
 class TupleSettings(Settings):
     tuples: Annotated[int, count(1, 1000)] = 70
-    """the number of shapes, which stay in place"""
+    """the number of shapes (n-tuples), which stay in place"""
     shapes: Annotated[str, choice("walks", "lines")] = "walks"
-    """walks: random walks, as published; lines: each winning line, with random cells beside it"""
+    """lines: each winning line, with random cells next to it; walks: random walks, as published,
+    which miss many lines"""
     cells: Annotated[int, count(1, MAX_PLAYABLE_SHAPE)] = 7
-    """cells in each shape"""
-    games: Annotated[int, count(1, 10_000_000)] = 100_000
+    """n, the cells in each shape; each one more makes the tables four times as large"""
+    games: Games = 100_000
     """games a round"""
     player: PlayerOptions = "depth=1,epsilon=0.1"
-    """how the model plays them"""
+    """the model's search options in those games"""
     variety: Probability = 0
-    """the chance of playing the second or third best move, where that is nearly as good"""
+    """the chance of playing the second or third best move, where that is nearly as good; set it if
+    the model keeps misjudging a main line"""
     learning_rate: Annotated[float, number(0, 100)] = 4
-    """the largest step of a position's sum, as a multiple of its error"""
-    decay_rounds: Annotated[int, count(1, 10**9)] = 30
-    """rounds until the rate is a half; after twice as many it is a third, and so on"""
-    trace_decay: Probability = 0.6
-    """TD's lambda: 1 learns from results alone, 0 from the next search alone"""
+    """alpha: the largest step of a position's sum, as a multiple of its error"""
+    decay_rounds: Annotated[int, count(1, 10**9), DECAY_ROUNDS] = 30
+    trace_decay: TraceDecay = 0.6
     discount: Probability = 0.995
-    """multiplies a return at each ply, so that it prefers early wins and late losses"""
-    parallel: MergeSettings = MergeSettings()
+    """gamma: multiplies a return at each ply, so the model prefers early wins and late losses"""
+    parallel: MergeSettings = MergeSettings(widening_rounds=4)
 
 
 def update_weights(
@@ -101,7 +100,8 @@ class _Trained(NamedTuple):
 
 
 def _second_side_swapped(geometry: Geometry, weights: Array) -> Array:
-    """In an entry, digit 1 is the side to move to a model, and the first player to the trainer."""
+    """Converts between a model, whose digit 1 is the side to move, and the C, where it is the
+    first player."""
     return np.stack([weights[0], weights[1, geometry.colour_swap()]])
 
 
@@ -127,12 +127,13 @@ def _part(batch: Batch, games: range) -> Batch:
 
 
 def _used_places(rows: Array) -> Array:
-    """Both columns count, since a large total of errors rounds a small one away."""
+    """Finds the entries that games have met. A large total of errors can round a small one away,
+    so the weight is checked too."""
     return np.flatnonzero((rows[:, 0] != 0) | (rows[:, 2] != 0)).astype(np.int32)
 
 
 class _UsedWeights(Shared):
-    """Without the entries that no game has met, which are most of them."""
+    """The weights of the entries that some game has met, which are a small part of them all."""
 
     def __init__(self, weights: Array) -> None:
         rows = weights.reshape(-1, 3)
@@ -142,20 +143,20 @@ class _UsedWeights(Shared):
 
 def _train_shard(
     geometry: Geometry, start: _UsedWeights, options: str, rule: TupleRule, batch: Batch
-) -> tuple[Changes, tuple[float, int]]:
+) -> tuple[SparseUpdate, tuple[float, int]]:
     strategy = model_player(PatternModel.blank(geometry), options).strategy
     rows = np.zeros((2 * geometry.entry_count, 3), np.float32)
     rows[start.places] = start.rows
     loss = train_tuples(geometry.game.rules, strategy, rows.reshape(-1, 2, 3), rule, batch)
     rows[start.places] -= start.rows
     places = _used_places(rows)
-    return Changes(places, rows.take(places, axis=0).T.copy()), loss
+    return SparseUpdate(places, rows.take(places, axis=0).T.copy()), loss
 
 
-def merged(weights: Array, shards: list[Changes]) -> Array:
-    """The shards' changes add up, as if one had played after another. But all of them mend the
-    same errors in the commonest positions, and over twice the mean change makes those larger."""
-    sums, users = summed(shards, weights.size // 3)
+def merged(weights: Array, shards: list[SparseUpdate]) -> Array:
+    """Adds up the shards' changes, as if one had played after another. But all of them correct the
+    same errors in the commonest positions, so a weight takes at most twice their mean change."""
+    sums, users = sum_updates(shards, weights.size // 3)
     sums[0] *= np.minimum(_MAX_OVERSHOOT / users, 1)
     after: Array = weights + sums.T.reshape(weights.shape)
     after[..., 0].clip(-PatternModel.largest_weight, PatternModel.largest_weight, after[..., 0])
@@ -170,53 +171,47 @@ class TupleLearner(Learner[TupleSettings]):
         super().__init__(game, settings, inputs)
         with blaming("kind"):
             check_stacking(game)
-        with blaming("player"):
-            method = search_settings(game, settings.player, "the player").method
-            if settings.variety and method != "full":
-                raise InputError(f"variety needs search=full, not {method}")
+        method = checked_search(game, "player", settings.player).method
+        if settings.variety and method != "full":
+            raise SettingError("player", f"variety needs search=full, not {method}")
+        self.parallel = settings.parallel
         self._sharded = settings.parallel.is_sharded(inputs.cores)
         self._model: PatternModel | None = None
         self._weights = np.empty((0, 2, 3), np.float32)  # as in update_weights
 
-    def unused_settings(self) -> Iterator[Unused]:
-        return self.settings.parallel.unused(self.inputs.cores)
-
     def memory(self) -> int:
-        shards = self.settings.parallel.full_width(self.inputs.cores).shards * self._sharded
+        shards = self.full_size().shards * self._sharded
         return int((200 + 8 * shards) * self.settings.tuples * 4**self.settings.cells)
-
-    def full_round(self) -> int:
-        return self.settings.parallel.full_round(self.inputs.cores)
 
     def _train_shards(self, rule: TupleRule, batch: Batch, shards: int) -> Steps[_Trained]:
         settings, geometry, weights = self.settings, self.model().geometry, self._weights
         average, loss = WeightAverage(weights.shape[:2]), np.zeros(2)
-        for stretch in settings.parallel.stretches(batch.count, shards):
+        for chunk in settings.parallel.chunks(batch.count, shards):
             start = (geometry, _UsedWeights(weights), settings.player, rule)
-            results = yield [Task(_train_shard, *start, _part(batch, games)) for games in stretch]
+            results = yield [Task(_train_shard, *start, _part(batch, games)) for games in chunk]
             weights = merged(weights, [changes for changes, _ in results])
             average.add(weights[..., 0])
             loss += np.sum([each for _, each in results], 0)
         return _Trained(weights, average.mean(), loss)
 
-    def play_round(self, this: Round) -> Steps[Report]:
+    def play_round(self, this: Round) -> Steps[Metrics]:
         settings = self.settings
         if not self._model:
             draw = random_walks if settings.shapes == "walks" else grown_lines
             shapes = draw(self.game, settings.tuples, settings.cells, this.random)
             self._adopt(PatternModel.blank(Geometry(self.game, shapes, True, playable=True)))
         geometry = self.model().geometry
-        width = settings.parallel.width(self.inputs.cores, this.number)
+        size = self.round_size(this)
         rule = _rule(geometry, settings, this.number)
-        batch = Batch(this.seed(), 0, this.within_budget(width.scaled(settings.games)))
+        batch = Batch(this.seed(), 0, this.take_games(size.scaled(settings.games)))
         if self._sharded:
-            trained = yield from self._train_shards(rule, batch, width.shards)
+            trained = yield from self._train_shards(rule, batch, size.shards)
         else:
             (trained,) = yield [Task(_train, geometry, self._weights, settings.player, rule, batch)]
         self._model = PatternModel(geometry, _second_side_swapped(geometry, trained.mean.T))
         self._weights = trained.weights
         squares, positions = trained.loss.tolist()
-        return Report(batch.count, {"error": squares / positions if positions else None})
+        return {"error": squares / positions if positions else None}
 
     def model(self) -> PatternModel:
         assert self._model
@@ -233,7 +228,7 @@ class TupleLearner(Learner[TupleSettings]):
         self._adopt(model)
         shapes = self.model().geometry.shapes
         for key, found in (("tuples", len(shapes)), ("cells", max(map(len, shapes)))):
-            if changed_keys(self.settings, key) and getattr(self.settings, key) != found:
+            if getattr(self.settings, key) not in (found, getattr(TupleSettings(), key)):
                 raise InputError(f"it has {found} {key}; set learner.{key} to that")
 
     def _adopt(self, model: Model) -> None:

@@ -1,4 +1,9 @@
-"""A user's learner: the classes that `kinrow.learning` publishes, and the runner's side of them."""
+"""A user's learner: the classes that `kinrow.learning` publishes, and the runner's side of them.
+
+A user's round is written as a built-in one is. But its base class has none of the runner's methods,
+whose names (`model`, `memory`) users need for their own attributes, and all that it hands over is
+checked. `UserLearner` does that, and holds its arrays from one round to the next.
+"""
 
 import math
 import pickle
@@ -12,74 +17,70 @@ from pydantic import ConfigDict, ValidationInfo, field_validator
 
 from kinrow.arena.games import split
 from kinrow.arena.match import opening_length
-from kinrow.common import fields
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, KinrowError, quoted
+from kinrow.common.fields import Settings
 from kinrow.common.limits import MAX_GAMES
 from kinrow.common.text import argument, optional, whole
 from kinrow.common.user_code import call_user, load_learner
 from kinrow.formats.npz import Dataset
 from kinrow.games.base import Game
-from kinrow.learners import base
+from kinrow.learners.base import Learner
 from kinrow.models.base import Arrays, Model
 from kinrow.models.user import UserModel
 from kinrow.native.play import Batch
 from kinrow.players.user_model import learner_holding, user_model_player
 from kinrow.rl.self_play import play_batch
-from kinrow.training import rounds
 from kinrow.training.inputs import Inputs
+from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.workers.tasks import Task
 
 T = TypeVar("T")
 
-Metrics: TypeAlias = Mapping[str, float | None]
 # Yields lists of calls for the workers, is sent each list's results in order, and returns a T.
-Steps: TypeAlias = Generator[Sequence[Callable[[], Any]], list[Any], T]
+UserSteps: TypeAlias = Generator[Sequence[Callable[[], Any]], list[Any], T]
 
 _STATE = "own."  # keeps the user's names apart from those that a checkpoint gives a meaning
-_RUNNERS_METRICS = {"round", "games", "seconds", "cpu_seconds", "scores", "elo", "elo_interval"}
-_RUNNERS_METRICS |= {"best_round", "best_score", "run"}
+_RESERVED_METRICS = {"round", "games", "seconds", "cpu_seconds", "scores", "elo", "elo_interval"}
+_RESERVED_METRICS |= {"best_round", "best_score", "run"}
 
 
-class Settings(fields.Settings):
+class UserSettings(Settings):
     """A learner's keys in a job, as the fields of a pydantic model."""
 
     model_config = ConfigDict(allow_inf_nan=False)
 
     @field_validator("*", mode="before")
     @classmethod
-    def _read_whole_number(cls, value: object, about: ValidationInfo) -> object:
-        """As elsewhere in a job, where 1e6 is one."""
-        is_whole = cls.model_fields[str(about.field_name)].annotation is int
+    def _read_whole_number(cls, value: object, field: ValidationInfo) -> object:
+        """Reads 1e6 as a whole number, as the rest of a job does."""
+        is_whole = cls.model_fields[str(field.field_name)].annotation is int
         return whole(value, -(2**63), 2**64) if is_whole and isinstance(value, str) else value
 
 
-S = TypeVar("S", bound=Settings)
+S = TypeVar("S", bound=UserSettings)
 
 
-class Round:
+class UserRound:
     """What `Learner.play_round` is given."""
 
     number: int  # from 1
     random: np.random.Generator  # decided by the job's seed and the round's number
 
-    def __init__(self, this: rounds.Round, current_model: Callable[[], UserModel]) -> None:
+    def __init__(self, this: Round, current_model: Callable[[], UserModel]) -> None:
         self.number, self.random = this.number, this.random
-        self._round, self._current_model, self._games = this, current_model, 0
+        self._round, self._current_model = this, current_model
 
     def take_games(self, games: int) -> int:
-        """Counts games that the learner plays itself. Gives how many to play: fewer if that is all
-        that `budget.games` has left, but at least 1."""
-        games = argument("games", whole, games, 1, MAX_GAMES)
-        games = max(self._round.within_budget(self._games + games) - self._games, 1)
-        self._games += games
-        return games
+        """Counts games that the learner plays itself, and returns how many to play: fewer if that
+        is all that `budget.games` has left, but at least 1."""
+        return self._round.take_games(argument("games", whole, games, 1, MAX_GAMES))
 
     def self_play(
         self, games: int, options: str = "", *, opening_plies: int | None = None, tasks: int = 8
-    ) -> Steps[Dataset]:
-        """With `yield from`: the games of the present weights against themselves, cut into `tasks`
-        for the workers. `options` are the search's, as in "sims=50,epsilon=0.1"."""
+    ) -> UserSteps[Dataset]:
+        """Plays the present weights against themselves, in `tasks` parts for the workers. Call it
+        with `yield from`. `options` are the search's, as in "sims=50,epsilon=0.1"."""
         model, games = self._current_model(), self.take_games(games)
         player = user_model_player(model, options, "self-play", model.learner)
         plies = opening_length(model.game, optional("opening_plies", whole, opening_plies))
@@ -88,14 +89,14 @@ class Round:
         return Dataset.join((yield [Task(play_batch, player, part) for part in split(batch, size)]))
 
 
-class Learner(ABC, Generic[S]):
+class ArrayLearner(ABC, Generic[S]):
     """The base of a user's learner. A new object is made for each round and for each player, so
-    only `weights` and `state` last. That is what makes a resumed run exact."""
+    only `weights` and `state` last, which makes a resumed run exact."""
 
-    settings_type: ClassVar[type[Settings]] = Settings
+    settings_type: ClassVar[type[UserSettings]] = UserSettings
 
     def __init__(self, game: Game, settings: S) -> None:
-        """It may raise `kinrow.InputError` for a game or settings that do not suit."""
+        """A subclass may raise `kinrow.InputError` for a game or settings that do not suit."""
         self.game = game
         self.settings = settings
         self.weights: dict[str, Array] = {}  # the model: all that `evaluate` needs
@@ -106,22 +107,24 @@ class Learner(ABC, Generic[S]):
         """Fills `weights` and `state` before the first round."""
 
     @abstractmethod
-    def play_round(self, this: Round) -> Steps[Metrics | None] | Metrics | None:
+    def play_round(self, this: UserRound) -> UserSteps[Metrics | None] | Metrics | None:
         """Changes `weights` and `state`, and returns any metrics."""
 
     @abstractmethod
     def evaluate(self, observations: Array, legal: Array) -> tuple[Any, Any]:
-        """Logits [n, actions], and values [n] from -1 to 1 for the side to move."""
+        """Returns logits [n, actions], and values [n] from -1 to 1 for the side to move."""
 
 
-def user_learner_type(kind: str) -> type[Learner[Any]]:
-    """Imports what a job names."""
+def user_learner_type(kind: str) -> type[ArrayLearner[Any]]:
+    """Imports the class that a job names, and checks that it is a learner."""
     found = load_learner(kind)
-    if not (isinstance(found, type) and issubclass(found, Learner)):
+    if not (isinstance(found, type) and issubclass(found, ArrayLearner)):
         raise InputError(f"{kind} is not a subclass of kinrow.learning.Learner")
     if missing := sorted(found.__abstractmethods__):
         raise InputError(f"{kind} must define {' and '.join(missing)}")
-    if not (isinstance(found.settings_type, type) and issubclass(found.settings_type, Settings)):
+    if not (
+        isinstance(found.settings_type, type) and issubclass(found.settings_type, UserSettings)
+    ):
         raise InputError(f"the settings_type of {kind} must subclass kinrow.learning.Settings")
     for name in found.settings_type.model_fields:
         if name == "kind" or name != name.lower():
@@ -131,7 +134,7 @@ def user_learner_type(kind: str) -> type[Learner[Any]]:
 
 
 def _copied_arrays(given: Any, what: str) -> Arrays:
-    """In the form that they would have if read from a file."""
+    """Copies a user's arrays into the form that they would have if read from a file."""
     if not isinstance(given, Mapping):
         raise KinrowError(f"{what} is a {type(given).__name__}, not a dictionary of arrays")
     arrays = {}
@@ -145,19 +148,19 @@ def _copied_arrays(given: Any, what: str) -> Arrays:
 
 
 def _run_pickled(call: bytes) -> bytes:
-    """Pickled both ways on every pool, so that no task can tell how many workers there are."""
+    """Runs a user's task. Every pool pickles it both ways, so it cannot tell them apart."""
     return pickle.dumps(pickle.loads(call)(), pickle.HIGHEST_PROTOCOL)
 
 
-def _resumed(steps: Steps[Any], results: Any) -> tuple[bool, Any]:
-    """Whether the generator has ended, and what it returned or yielded."""
+def _resumed(steps: UserSteps[Any], results: Any) -> tuple[bool, Any]:
+    """Returns whether the generator has ended, and what it returned or yielded."""
     try:
         return False, steps.send(results)
     except StopIteration as end:
         return True, end.value
 
 
-class UserLearner(base.Learner[Settings]):
+class UserLearner(Learner[UserSettings]):
     """Keeps a user's arrays between rounds, and checks all that their code hands over."""
 
     def __init__(self, kind: str, game: Game, settings: dict[str, Any], inputs: Inputs) -> None:
@@ -169,7 +172,7 @@ class UserLearner(base.Learner[Settings]):
     def memory(self) -> int:
         return 0  # unknown
 
-    def _model_of(self, own: Learner[Any]) -> UserModel:
+    def _model_of(self, own: ArrayLearner[Any]) -> UserModel:
         weights = _copied_arrays(own.weights, f"{self._owner}: weights")
         for name, array in weights.items():
             if not np.isfinite(array).all():
@@ -193,7 +196,7 @@ class UserLearner(base.Learner[Settings]):
             ) from None
         return Task(call_user, f"{self._owner}: a task", _run_pickled, pickled)
 
-    def _run_steps(self, steps: Steps[Any]) -> rounds.Steps[Any]:
+    def _run_steps(self, steps: UserSteps[Any]) -> Steps[Any]:
         what, results = f"{self._owner}: play_round", None
         while True:
             ended, given = call_user(what, _resumed, steps, results)
@@ -216,31 +219,30 @@ class UserLearner(base.Learner[Settings]):
             raise KinrowError(f"{what} returned a {type(given).__name__}, not a dictionary")
         metrics = {}
         for name, value in given.items():
-            if not isinstance(name, str) or name in _RUNNERS_METRICS:
+            if not isinstance(name, str) or name in _RESERVED_METRICS:
                 raise KinrowError(f"{what} cannot call a metric {name!r}; give it another name")
             reading = f"{self._owner}: reading the metric {name!r}"
             metrics[name] = None if value is None else call_user(reading, float, value)
         return metrics
 
-    def play_round(self, this: rounds.Round) -> rounds.Steps[base.Report]:
+    def play_round(self, this: Round) -> Steps[Metrics]:
         if self._state is None:
             model, self._state = self._started(np.random.default_rng(this.seed()))
             self._model = self._model if self._model.weights else model  # as from `start_from`
         own = learner_holding(self._kind, self._model)
         own.state = self._state
-        public = Round(this, lambda: self._model_of(own))
+        public = UserRound(this, lambda: self._model_of(own))
         given = call_user(f"{self._owner}: play_round", own.play_round, public)
         if isinstance(given, Generator):
             given = yield from self._run_steps(given)
         self._model = self._model_of(own)
         self._state = _copied_arrays(own.state, f"{self._owner}: state")
-        warning = None
-        if this.number == 1 and not public._games and this.within_budget(2**63) < 2**63:
-            warning = (
+        if this.number == 1 and not this.games and this.games_left is not None:
+            this.warning = (
                 f"{self._owner} counted no games in its first round, so budget.games may never "
                 "end the run; count them with take_games, or give budget.rounds"
             )
-        return base.Report(public._games, self._metrics({} if given is None else given), warning)
+        return self._metrics({} if given is None else given)
 
     def model(self) -> Model:
         return self._model

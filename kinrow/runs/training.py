@@ -39,8 +39,7 @@ def play_round(learner: Learner[Any], this: Round, pool: Pool) -> Report:
         while True:
             tasks = steps.send(pool.run(tasks))
     except StopIteration as end:
-        report: Report = end.value
-        return report
+        return Report(this.games, end.value, this.warning)
 
 
 def _evaluation_changed_after(manifest: Manifest) -> int:

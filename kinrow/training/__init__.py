@@ -1,1 +1,1 @@
-"""What learners share: self-play, targets, the replay buffer, optimisers, layers and fits."""
+"""The parts that learners share: self-play, targets, the replay buffer, optimisers and trainers."""

@@ -69,7 +69,7 @@ class Dataset(Shared):
         return replace(parts[0], games=games, targets=np.concatenate([p.targets for p in parts]))
 
     def part(self, numbers: Array) -> Self:
-        """These games, in this order."""
+        """Returns the games with these numbers, in this order."""
         plies, seeds, moves = self.games
         shifts = np.cumsum(plies)[numbers] - np.cumsum(plies[numbers])
         places = np.repeat(shifts, plies[numbers]) + np.arange(plies[numbers].sum())
@@ -84,14 +84,14 @@ class Dataset(Shared):
         return replace(self, games=games, targets=self.targets[skipped:])
 
     def shards(self, count: int) -> list[Self]:
-        """So many runs of games, as equal as can be; fewer if there are fewer games."""
+        """Splits the games into `count` nearly equal parts, or fewer if games run out."""
         if count == 1 or len(self) <= 1:
             return [self]
         cuts = np.unique(np.arange(1, count) * len(self) // count)
         return [replace(self, games=g, targets=t) for g, t in self._split(cuts[cuts > 0])]
 
     def masked(self, kept: Array) -> Self:
-        """The same games, with targets only for these moves."""
+        """Returns the same games, with targets only for the `kept` moves."""
         return replace(self, targets=np.where(kept, self.targets, np.float32("nan")))
 
     @property
@@ -118,8 +118,8 @@ class Dataset(Shared):
             raise InputError("its replay buffer holds an illegal move") from None
         return replace(self, games=games, targets=np.where(targets == _NO_TARGET, np.nan, targets))
 
-    def pieces(self, size: int) -> Iterator[tuple[Transcripts, Array]]:
-        """So many games at a time, with their targets."""
+    def batches(self, size: int) -> Iterator[tuple[Transcripts, Array]]:
+        """Yields `size` games at a time, with their targets."""
         return self._split(np.arange(size, len(self), size))
 
     def _split(self, cuts: Array) -> Iterator[tuple[Transcripts, Array]]:
@@ -135,6 +135,6 @@ class Dataset(Shared):
     def minibatches(self, size: int, phase_parts: int = 1) -> list[Minibatch]:
         """Of so many games each. They are kept, for other fits to the same games."""
         if (key := (size, phase_parts)) not in self._minibatches:
-            every = (_minibatch(self.game, *piece, phase_parts) for piece in self.pieces(size))
+            every = (_minibatch(self.game, *piece, phase_parts) for piece in self.batches(size))
             self._minibatches[key] = [minibatch for minibatch in every if len(minibatch.games)]
         return self._minibatches[key]

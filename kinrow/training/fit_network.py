@@ -1,32 +1,81 @@
-"""Fits a network to the values of positions."""
+"""The settings and weights of a perceptron, and the trainer that fits one to positions' values."""
 
 from collections.abc import Iterator
 from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
-from kinrow.common.fields import Settings, Switch, choice, count
+from kinrow.common.errors import InputError, blaming
+from kinrow.common.fields import ONE_OR_MORE, Settings, Switch, choice, count
+from kinrow.games.base import Game
 from kinrow.models.base import Model
-from kinrow.models.network import ACTIVATIONS, NetworkLayout, NetworkModel
+from kinrow.models.network import ACTIVATIONS, PLANES, NetworkLayout, NetworkModel, NetworkSpec
+from kinrow.models.network.gradient import NetworkPass, rows_by_side, xavier_weights
+from kinrow.native.network import MAX_UNITS
+from kinrow.native.play import Positions
 from kinrow.training.dataset import Dataset
-from kinrow.training.layers import NetworkPass, augment, rows_by_side, xavier_weights
 from kinrow.training.optimisers import OptimiserSettings, TrainState
-from kinrow.training.rounds import Round, Steps
-from kinrow.training.shards import mean_measured
-from kinrow.training.trainers import DenseTrainer
+from kinrow.training.rounds import Metrics, Round, Steps
+from kinrow.training.shards import RoundSize, mean_measured
+from kinrow.training.trainers import DenseWeights, Trainer
+from kinrow.workers.tasks import Task
 
 _SIGMOID = ACTIVATIONS["sigmoid"]
+
+Symmetries = Annotated[
+    Switch, Field(description="data augmentation: rotate or mirror the positions that are learnt")
+]
+
+
+class NetworkSettings(Settings):
+    inputs: Annotated[str, choice(*PLANES)] = "sides"
+    """how a cell is encoded. signed: 1, 0 or -1 for own, empty or opposing; halves: 1, 0.5 or 0;
+    sides: an input for own and one for opposing; colours: an input for each colour, with one more
+    for the side to move; none: only the features"""
+    features: Switch = False
+    """also give it the game's own features, where it has any, such as local shapes or mobility"""
+    hidden: Annotated[list[Annotated[int, count(1, MAX_UNITS)]], ONE_OR_MORE] = [64]
+    """the number of units in each hidden layer"""
+    activation: Annotated[str, choice(*ACTIVATIONS)] = "leaky"
+    """of the hidden units: sigmoid, bipolar (2 sigmoid - 1), arctan, relu or leaky (leaky ReLU)"""
+    by_colour: Switch | None = None
+    """a network for each side to move; by default on where the rules treat the sides differently"""
+
+    def layout(self, game: Game, output_activation: str, policy_head: bool) -> NetworkLayout:
+        by_colour = game.sides_differ if self.by_colour is None else self.by_colour
+        hidden = tuple(self.hidden)
+        layers = (self.inputs, self.features, hidden, self.activation, output_activation)
+        with blaming("network"):
+            return NetworkLayout(game, NetworkSpec(*layers, policy_head, by_colour))
 
 
 class DescentSettings(Settings):
     cost: Annotated[str, choice("cross-entropy", "quadratic")] = "cross-entropy"
     """the loss on the chance of winning: cross-entropy or quadratic"""
     batch_size: Annotated[int, count(1, 100_000)] = 256
-    """positions a step, roughly: it takes whole games"""
-    symmetries: Switch = True
-    """learn each position under one of the board's symmetries"""
+    """positions in each gradient step, rounded to whole games"""
+    symmetries: Symmetries = True
+
+
+class ValueFitSettings(Settings):
+    network: NetworkSettings = NetworkSettings()
+    optimiser: OptimiserSettings = OptimiserSettings()
+    descent: DescentSettings = DescentSettings()
+
+
+def augment(game: Game, positions: Positions, first: int) -> Array:
+    """Turns an equal share of the boards by each symmetry, in place, starting with number `first`.
+    Returns each board's symmetry. Features are the same under all of them."""
+    images = game.cell_images
+    symmetries = np.empty(len(positions.boards), np.intp)
+    cuts = np.arange(len(images) + 1) * len(symmetries) // len(images)
+    for part in range(len(images)):
+        run, symmetry = slice(*cuts[part : part + 2]), (first + part) % len(images)
+        symmetries[run] = symmetry
+        positions.boards[run] = positions.boards[run].take(np.argsort(images[symmetry]), axis=1)
+    return symmetries
 
 
 class _Examples(NamedTuple):
@@ -43,7 +92,7 @@ def costs(kind: str, sums: Array, chances: Array) -> Array:
 
 
 def output_errors(kind: str, sums: Array, chances: Array) -> Array:
-    """Minus the derivative of each cost by its sum."""
+    """Returns minus the derivative of each cost with respect to its sum."""
     outputs = _SIGMOID.apply(sums)
     errors: Array = chances - outputs
     return errors * (_SIGMOID.derivative(sums, outputs) if kind == "quadratic" else 1)
@@ -55,7 +104,7 @@ def _minibatches(
     if not dataset.target_count:
         return
     games = max(1, round(size * layout.sets * len(dataset) / dataset.target_count))
-    for step, (piece, targets) in enumerate(dataset.pieces(games)):
+    for step, (piece, targets) in enumerate(dataset.batches(games)):
         wanted = ~np.isnan(targets)
         positions = layout.replay(piece, wanted)
         if symmetries:
@@ -67,7 +116,7 @@ def _minibatches(
 
 
 def mean_cost(model: NetworkModel, dataset: Dataset, kind: str) -> float | None:
-    """None if there are no positions to measure it on."""
+    """Returns the mean cost, or None if there are no positions to measure it on."""
     total, positions = 0.0, 0
     for index, inputs, chances in _minibatches(model.layout, dataset, 512, symmetries=False):
         sums = NetworkPass(model.layout, model.weights[index], inputs).sums
@@ -77,7 +126,7 @@ def mean_cost(model: NetworkModel, dataset: Dataset, kind: str) -> float | None:
 
 
 def network_error(model: NetworkModel, dataset: Dataset) -> float | None:
-    """The mean squared error of the values, which span twice the range of the chances."""
+    """Returns the mean squared error of the values, which span twice the range of the chances."""
     cost = mean_cost(model, dataset, "quadratic")
     return None if cost is None else 8 * cost
 
@@ -91,7 +140,7 @@ def fit_network(
     optimiser: OptimiserSettings,
     rate: float,
 ) -> tuple[TrainState, float | None]:
-    """One epoch. Gives the mean cost of the minibatches too, each before its step."""
+    """Runs one epoch. Also returns the mean cost of the minibatches, each before its step."""
     state, means = start.copy(), []
     for index, inputs, chances in _minibatches(
         layout, dataset, descent.batch_size, descent.symmetries
@@ -106,15 +155,18 @@ def fit_network(
     return state, float(np.mean(means)) if means else None
 
 
-class NetworkTrainer(DenseTrainer[NetworkModel]):
-    def __init__(self, layout: NetworkLayout) -> None:
-        self.layout = layout
+class NetworkWeights(DenseWeights[NetworkModel]):
+    """A perceptron's weights. They start uniform within `initial_range` of 0, if that is given."""
 
-    def memory(self, shards: int) -> int:
-        return (48 + 32 * shards) * self.layout.size
+    def __init__(self, layout: NetworkLayout, initial_range: float | None = None) -> None:
+        self.layout = layout
+        self._initial_range = initial_range
 
     def _initial_weights(self, random: np.random.Generator) -> Array:
-        return xavier_weights(self.layout, random)
+        if (limit := self._initial_range) is None:
+            return xavier_weights(self.layout, random)
+        shape = (self.layout.sets, self.layout.size)
+        return random.uniform(-limit, limit, shape).astype(np.float32)
 
     def _weights_of(self, model: Model) -> Array:
         if not isinstance(model, NetworkModel):
@@ -128,15 +180,22 @@ class NetworkTrainer(DenseTrainer[NetworkModel]):
     def model(self) -> NetworkModel:
         return NetworkModel(self.layout, self.train_state.weights)
 
-    def fit(
-        self,
-        dataset: Dataset,
-        descent: DescentSettings,
-        optimiser: OptimiserSettings,
-        this: Round,
-        shards: int = 1,
-    ) -> Steps[float | None]:
-        """One epoch of a value network, and its mean cost."""
-        settings = (self.layout, descent, optimiser, optimiser.rate_in(this.number))
-        costs = yield from self.fit_shards(fit_network, dataset.shards(shards), *settings)
-        return mean_measured(costs)
+
+class ValueTrainer(NetworkWeights, Trainer[NetworkModel]):
+    def __init__(self, game: Game, settings: ValueFitSettings) -> None:
+        super().__init__(settings.network.layout(game, "sigmoid", policy_head=False))
+        self._settings = settings
+
+    def memory(self, shards: int) -> int:
+        return (48 + 32 * shards) * self.layout.size
+
+    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+        descent, optimiser = self._settings.descent, self._settings.optimiser
+        rate = optimiser.rate_in(this.number)
+        arguments = (self.layout, descent, optimiser, rate)
+        costs = yield from self.fit_shards(fit_network, games.shards(size.shards), *arguments)
+        adapted = {"rate": rate * self.train_state.rate_scale.mean()} if optimiser.adaptive else {}
+        return {"cost": mean_measured(costs), **adapted}
+
+    def error_task(self, games: Dataset) -> Task:
+        return Task(network_error, self.model(), games)

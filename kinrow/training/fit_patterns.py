@@ -14,9 +14,10 @@ from kinrow.models.patterns import PatternModel
 from kinrow.models.patterns.shapes import Geometry, Shape
 from kinrow.native.patterns import Tracer
 from kinrow.training.dataset import Dataset, Minibatch
-from kinrow.training.optimisers import WeightAverage, adagrad_step, inverse_time_decay
-from kinrow.training.rounds import Round, Steps
-from kinrow.training.shards import Changes, mean_measured, summed
+from kinrow.training.growth import growth_steps
+from kinrow.training.optimisers import DECAY_ROUNDS, WeightAverage, adagrad_step, inverse_time_decay
+from kinrow.training.rounds import Metrics, Round, Steps
+from kinrow.training.shards import RoundSize, SparseUpdate, mean_measured, sum_updates
 from kinrow.training.trainers import Trainer
 from kinrow.workers.tasks import Task
 
@@ -26,11 +27,10 @@ _MOMENTS_KEPT = 0.1  # at a split of the phases, so that the new parts take larg
 
 class FitSettings(Settings):
     learning_rate: Annotated[float, number(0, 10)] = 0.35
-    """the size of a step, relative to the weight"""
+    """AdaGrad's step size, as a multiple of the weight's own size; raise it with batch_size"""
     batch_size: Annotated[int, count(1, 1024)] = 8
-    """games a step"""
-    decay_rounds: Annotated[int, count(1, 10**9)] = 15
-    """rounds until the rate is a half; after twice as many it is a third, and so on"""
+    """games in each gradient step; raise it for large tables, where small steps are slow"""
+    decay_rounds: Annotated[int, count(1, 10**9), DECAY_ROUNDS] = 15
 
     def rate_in(self, round_number: int) -> float:
         return inverse_time_decay(self.learning_rate, self.decay_rounds, round_number)
@@ -45,19 +45,19 @@ def read_shape(written: str) -> Shape:
 
 class ShapeSettings(Settings):
     shapes: Annotated[list[Text], ONE_OR_MORE] = []
-    """each a list of cells, as in "a1 b1 c1 b2"; none gives the game's usual shapes"""
+    """the n-tuples, each a list of cells, as in "a1 b1 c1 b2"; by default the game's own"""
     placement: Annotated[str, choice("shared", "fixed")] | None = None
-    """shared: a shape slides over the board; fixed: it stays in place; default as the game suits"""
+    """shared: a shape slides over the board; fixed: it stays in place; the game has a default"""
     features: Switch = True
     """also give weights to the game's own features, where it has any"""
     fit: FitSettings = FitSettings()
 
     def blank_model(self, game: Game) -> PatternModel:
-        usual, fixed = game.default_shapes()
+        defaults, fixed = game.default_shapes()
         if self.placement:
             fixed = self.placement == "fixed"
         with blaming("shapes"):
-            shapes = tuple(map(read_shape, self.shapes)) or tuple(map(tuple, usual))
+            shapes = tuple(map(read_shape, self.shapes)) or tuple(map(tuple, defaults))
             geometry = Geometry(game, shapes, fixed, self.features)
             geometry.layout()
         return PatternModel.blank(geometry)
@@ -176,21 +176,21 @@ def fit_patterns(
 
 def _fit_shard(
     model: PatternModel, moments: Array, dataset: Dataset, batch_size: int, rate: float
-) -> tuple[Changes, float | None]:
+) -> tuple[SparseUpdate, float | None]:
     """The changes of weights and moments, for the first of each tied set, and the error."""
     fitted = fit_patterns(model, moments, dataset, batch_size, rate)
     is_first = model.geometry.canonical_entries() == np.arange(model.geometry.weight_count)
     places = np.flatnonzero((fitted.moments != moments) & is_first).astype(np.int32)
     pairs = ((fitted.weights, model.weights), (fitted.moments, moments))
     amounts = np.stack([new.take(places) - old.take(places) for new, old in pairs])
-    return Changes(places, amounts), fitted.error
+    return SparseUpdate(places, amounts), fitted.error
 
 
 def _merged(
-    model: PatternModel, moments: Array, shards: list[tuple[Changes, float | None]]
+    model: PatternModel, moments: Array, shards: list[tuple[SparseUpdate, float | None]]
 ) -> Fitted:
     """A weight takes the mean change of the shards that used it, so a rare one is not diluted."""
-    sums, users = summed([changes for changes, _ in shards], moments.size)
+    sums, users = sum_updates([changes for changes, _ in shards], moments.size)
     means = (sums / users).reshape(2, *moments.shape).take(model.geometry.canonical_entries(), 2)
     error = mean_measured(error for _, error in shards)
     return Fitted(model.weights + means[0], moments + means[1], error)
@@ -206,17 +206,22 @@ def pattern_error(model: PatternModel, dataset: Dataset, batch_size: int) -> flo
 
 
 class PatternTrainer(Trainer[PatternModel]):
-    def __init__(self, game: Game, settings: ShapeSettings) -> None:
+    def __init__(self, game: Game, settings: ShapeSettings, split_after: int = 0) -> None:
         self._settings = settings
+        self._split_after = split_after
         self._model = settings.blank_model(game)
         self._moments = np.zeros_like(self._model.weights)
 
-    def memory(self, shards: int = 1, phase_parts: int = 1) -> int:
-        phases = self._model.game.rules.phases * max(phase_parts, self._model.phase_parts)
-        return (94 + 6 * shards) * phases * self._model.geometry.weight_count
+    def memory(self, shards: int) -> int:
+        rules = self._model.game.rules
+        parts = rules.max_phase_parts if self._split_after else self._model.phase_parts
+        return (94 + 6 * shards) * rules.phases * parts * self._model.geometry.weight_count
+
+    def begin_round(self, this: Round, size: RoundSize) -> None:
+        self.split_phases(1 + growth_steps(self._split_after, size.age))
 
     def split_phases(self, parts: int) -> None:
-        """A new part starts as the mean of the old ones over its slices. Parts never merge."""
+        """Splits each phase into more parts, which start as the mean of those that they overlap."""
         rules, old = self._model.game.rules, self._model.phase_parts
         if (parts := min(parts, rules.max_phase_parts)) <= old:
             return
@@ -228,17 +233,19 @@ class PatternTrainer(Trainer[PatternModel]):
         )
         self._model = PatternModel(self._model.geometry, weights)
 
-    def fit(self, dataset: Dataset, this: Round, shards: int = 1) -> Steps[float | None]:
-        """One epoch, and its error as in Fitted."""
-        start, parts = (self._model, self._moments), dataset.shards(shards)
+    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+        start, parts = (self._model, self._moments), games.shards(size.shards)
         steps = (self._settings.fit.batch_size, self._settings.fit.rate_in(this.number))
         if len(parts) == 1:
-            fitted: Fitted = (yield [Task(fit_patterns, *start, dataset, *steps)])[0]
+            fitted: Fitted = (yield [Task(fit_patterns, *start, games, *steps)])[0]
         else:
             fitted = _merged(*start, (yield [Task(_fit_shard, *start, p, *steps) for p in parts]))
         self._model = PatternModel(self._model.geometry, fitted.weights)
         self._moments = fitted.moments
-        return fitted.error
+        return {"error": fitted.error}
+
+    def error_task(self, games: Dataset) -> Task:
+        return Task(pattern_error, self._model, games, self._settings.fit.batch_size)
 
     def model(self) -> PatternModel:
         return self._model

@@ -1,4 +1,4 @@
-"""A recipe that grows with its rounds, so that a longer run keeps gaining.
+"""Recipes that grow with their rounds, so that a longer run keeps gaining.
 
 Growth follows a round's age, which is its number unless the job's `cores` make the rounds larger.
 It never follows the budget. So a run whose budget is raised ends with the same model as one that
@@ -7,40 +7,60 @@ had that budget from the start.
 
 import math
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, ClassVar
 
-from kinrow.common.fields import Settings, number
+from pydantic import Field
+
+from kinrow.common.fields import Probability, Settings, number
 from kinrow.native.rules import MAX_DEPTH
 from kinrow.native.search import SearchSettings
+from kinrow.training.checks import unused_with
 from kinrow.training.inputs import DEFAULT_CORES
+from kinrow.training.replay_buffer import G
 from kinrow.training.rounds import Rounds
+from kinrow.training.shards import RoundSize
+
+BufferGrowth = Annotated[
+    Probability | None,
+    Field(
+        description="round n learns from the games of the last 2 x n^buffer_growth rounds, since "
+        "early games soon go stale; null learns from the whole buffer"
+    ),
+]
 
 
 def growth_steps(after: int, age: int) -> int:
-    """One after so many rounds, and one more each time that they double. None if `after` is 0."""
+    """Counts one step after `after` rounds, and another each time that the rounds double. There
+    are no steps if `after` is 0."""
     return ((age - 1) // after).bit_length() if after else 0
 
 
 def shortened_trace(trace_decay: float, after: int, age: int) -> float:
-    """TD's lambda falls by a fifth at each step. A model's own values grow more exact, while the
+    """Lowers TD's lambda by a fifth at each step. A model's own values grow more exact, while the
     results of its games stay as noisy."""
     return trace_decay * 0.8 ** growth_steps(after, age)
 
 
-def buffer_window(round_games: int, cores: float, age: int, growth: float) -> int:
-    """How many of the newest games to learn from. It starts small, as early games soon go stale.
+def recent_games(games: G, round_games: int, size: RoundSize, growth: float | None) -> G:
+    """Returns the newest games, in a window that starts small because early games soon go stale.
 
-    It is that of a two-core run of the same age, but at least two of these rounds.
+    The window is that of a two-core run of the same age, but at least two rounds of `round_games`.
     """
-    return math.ceil(2 * round_games * max(DEFAULT_CORES / cores * math.pow(age, growth), 1))
+    if growth is None:
+        return games
+    rounds = 2 * max(DEFAULT_CORES / size.cores * math.pow(size.age, growth), 1)
+    return games.newest(math.ceil(round_games * rounds))
 
 
 class Deepening(Settings):
     after: Rounds = 0
-    """rounds until the search goes a ply deeper, or gets twice its nodes, simulations or time; it
-    does so again each time that the rounds double; 0 is never"""
+    """rounds until the search goes a ply deeper, or gets twice its nodes, simulations or time. It
+    does so again each time that the rounds double; 0 is never. Set it if a long run flattens"""
     games: Annotated[float, number(0.1, 1)] = 1
-    """the share of a round's games that is kept at each of those steps, down to a tenth in all"""
+    """multiplies a round's games at each of those steps, down to a tenth in all, so that rounds do
+    not grow much slower"""
+
+    unused_settings: ClassVar = [unused_with("after", "0", "games")]
 
     def games_in(self, age: int, games: int) -> int:
         return max(1, round(games * max(self.games ** growth_steps(self.after, age), 0.1)))

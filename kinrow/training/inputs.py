@@ -1,4 +1,4 @@
-"""What a learner needs beside its own settings. The runner reads it, and the learner asks."""
+"""What a learner needs from outside its own settings. The runner reads the files for it."""
 
 from collections.abc import Iterable
 from typing import Protocol
@@ -7,19 +7,19 @@ from kinrow.formats.record import Record
 from kinrow.models.base import Arrays, Model
 from kinrow.players.player import Player
 
-DEFAULT_CORES = 2  # a learner's settings are written for so many
+DEFAULT_CORES = 2  # the number of cores that a learner's settings are written for
 
 
 class Inputs(Protocol):
-    """Each method raises InputError for a name that it cannot resolve."""
+    """Resolves the names in a learner's settings, and raises InputError for one that is wrong."""
 
-    cores: int  # that the recipe is cut for; never the number of workers
+    cores: int  # the job's `cores`, which is independent of the number of workers
 
     def player(self, name: str) -> Player:
-        """A built-in player or a stored model, with its options."""
+        """Returns a built-in player or a stored model, with its options."""
 
     def records(self, name: str) -> Iterable[Record]:
-        """The games in a file."""
+        """Reads the games in a file."""
 
     def checkpoint(self, name: str) -> tuple[Model, Arrays]:
-        """The model and the learner's state in a checkpoint, or in a run's newest."""
+        """Reads the model and the learner's state from a checkpoint, or from a run's newest."""

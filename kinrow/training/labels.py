@@ -13,7 +13,7 @@ from kinrow.training.dataset import Dataset
 
 
 def recorded_games(game: Game, records: Iterable[Record]) -> tuple[Dataset, int]:
-    """Each position gets its game's result. Gives the number of records left out too."""
+    """Labels each position with its game's result. Also counts the records that are left out."""
     usable, others = [], 0
     for record in records:
         if record.teaches(game):
@@ -38,7 +38,7 @@ def held_out(dataset: Dataset, share: float) -> Array:
     position is in the same set in every game that reaches it, and under every symmetry."""
     game, marks = dataset.game, []
     codes = np.random.SeedSequence(0).generate_state(game.width * game.height, np.uint64)
-    for games, targets in dataset.pieces(1000):
+    for games, targets in dataset.batches(1000):
         marks.append(~np.isnan(targets))
         boards = replay(game.rules, games, marks[-1], boards=True).boards.astype(np.uint64)
         keys = (boards @ codes[game.cell_images].T).min(axis=1, initial=2**64 - 1)

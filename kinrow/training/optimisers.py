@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
+from pydantic import Field
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import KinrowError, SettingError
@@ -24,27 +25,35 @@ _MOMENT_FLOOR = 1.0  # added to that sum, so that one small error does not cause
 
 
 def inverse_time_decay(initial: float, decay_rounds: float, round_number: int) -> float:
-    """A half of `initial` after `decay_rounds` rounds, a third after twice as many, and so on."""
+    """Returns half of `initial` after `decay_rounds` rounds, a third after twice as many, etc."""
     return initial / (1 + (round_number - 1) / decay_rounds)
+
+
+DECAY_ROUNDS = Field(
+    description="rounds until the learning rate is a half; after twice as many it is a third, and "
+    "so on. Raise it for a longer run"
+)
 
 
 class OptimiserSettings(Settings):
     method: Annotated[str, choice("adam", "sgd")] = "adam"
-    """Kingma and Ba's Adam, or plain gradient descent"""
+    """adam: Kingma and Ba's Adam; sgd: gradient descent with momentum"""
     learning_rate: Annotated[float, number(0, 100)] = 0.002
-    """the size of a step, in the first round"""
+    """the step size (alpha) in the first round; lower it if training diverges or stays noisy"""
     momentum: Annotated[float, number(0, 0.9999)] = 0.9
-    """the share of each step that is carried over from the one before; Adam's beta 1"""
-    decay_rounds: Annotated[int, count(1, 10**9)] | None = None
-    """rounds until the rate is a half; after twice as many it is a third, and so on"""
+    """the share of each step that is carried over from the one before; beta 1 in Adam"""
+    decay_rounds: Annotated[Annotated[int, count(1, 10**9)] | None, DECAY_ROUNDS] = None
     weight_decay: Probability = 0
-    """each step first multiplies every weight by 1 - weight_decay x the rate"""
+    """as in AdamW, each step first multiplies every weight by 1 - weight_decay x the learning
+    rate; raise it if the network overfits"""
     adaptive: Switch = False
-    """multiplies the rate by 0.2 when a step raises its batch's cost, and otherwise by 1.0015"""
+    """multiply the learning rate by 0.2 when a step raises its batch's cost, and otherwise by
+    1.0015, as Brenninkmeijer and Hardeman do"""
 
     def refuse_adaptive(self) -> None:
         if self.adaptive:
-            raise SettingError("adaptive", "it needs a cost with fixed targets; turn it off here")
+            problem = "it needs a cost with fixed targets; turn it off here"
+            raise SettingError("optimiser.adaptive", problem)
 
     def rate_in(self, round_number: int) -> float:
         return inverse_time_decay(self.learning_rate, self.decay_rounds or np.inf, round_number)
@@ -57,7 +66,7 @@ class TrainState(NamedTuple):
     velocities: Array
     second_moments: Array  # Adam's mean squared gradients
     steps: Array  # float64
-    rate_scale: Array  # float64: the adaptive rate, over the rate in the settings
+    rate_scale: Array  # float64: the adaptive rate divided by the rate in the settings
 
     @classmethod
     def starting(cls, weights: Array) -> Self:
@@ -119,7 +128,7 @@ def adagrad_step(
     min_scale: float = _MIN_WEIGHT_SCALE,
     decay: float = _MOMENT_DECAY,
 ) -> tuple[Array, Array]:
-    """The new weights and moments, after a step of AdaGrad in proportion to each weight's size.
+    """Returns the weights and moments after a step of AdaGrad in proportion to each weight's size.
 
     A few weights of a table must reach 3 or more, while hundreds of others are active together in
     every position, and would swing its value wildly if they took steps of the same size.

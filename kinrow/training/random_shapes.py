@@ -33,7 +33,7 @@ def random_walks(
 
 
 def _winning_lines(game: Game) -> list[Shape]:
-    """One of each pair of mirror images, since a model places both."""
+    """Lists one of each pair of mirrored winning lines, since a model places both."""
     board, lines = _board(game), set()
     for (x, y), (dx, dy) in product(board, _DIRECTIONS):
         line = [(x + step * dx, y + step * dy) for step in range(game.line_length)]
@@ -44,7 +44,7 @@ def _winning_lines(game: Game) -> list[Shape]:
 
 
 def _grown(line: Shape, board: list[Cell], cells: int, random: np.random.Generator) -> Shape:
-    """A cell is the likelier to join, the more of the shape's cells it touches."""
+    """Adds random cells to a line. A cell that touches more of the shape is likelier to join."""
     shape = list(line[:cells])
     while len(shape) < min(cells, len(board)):
         near = [new for new, old in product(board, shape) if _touch(new, old) and new not in shape]
@@ -55,6 +55,6 @@ def _grown(line: Shape, board: list[Cell], cells: int, random: np.random.Generat
 def grown_lines(
     game: Game, count: int, cells: int, random: np.random.Generator
 ) -> tuple[Shape, ...]:
-    """The winning lines in turn. Random walks miss many of those, and so many threats."""
+    """Grows a shape from each winning line in turn. Random walks miss many of those lines."""
     lines = islice(cycle(_winning_lines(game)), count)
     return tuple(_grown(line, _board(game), cells, random) for line in lines)

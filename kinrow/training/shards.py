@@ -1,14 +1,14 @@
-"""How a round fills the job's cores: its fit is cut into shards, which run beside the next games.
+"""How a round fills the job's cores: it plays more games, and its fit is cut into shards.
 
 Every shard starts from the same weights and takes its own steps on its own games. The results are
 then averaged in order, which is local SGD. The number of shards follows from the job alone.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from statistics import fmean
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,78 +16,84 @@ from kinrow.common.arrays import Array
 from kinrow.common.fields import Settings, Switch, count, number
 from kinrow.training.checks import Unused
 from kinrow.training.inputs import DEFAULT_CORES
-from kinrow.training.rounds import Rounds, Steps
-from kinrow.workers.tasks import Task
-
-A = TypeVar("A")
-B = TypeVar("B")
-CoresPerShard = Annotated[float, number(0.25, 1000)]
-MergeGames = Annotated[int, count(1, 10_000_000)]
+from kinrow.training.rounds import Rounds
 
 
-class Width(NamedTuple):
-    """The cores that one round is cut for, and the shards of its fit."""
+class RoundSize(NamedTuple):
+    """How large one round is, and how much training came before it."""
 
-    cores: float
-    shards: int
+    cores: float = DEFAULT_CORES  # the number that the round is sized for
+    shards: int = 1  # of its fit
+    age: int = 1  # its number, had the games so far been played in rounds for two cores
 
     def scaled(self, count: int) -> int:
-        """This round's games or samples, from those in the settings."""
+        """Converts a setting's count of games or samples into this round's."""
         return math.ceil(count * self.cores / DEFAULT_CORES)
 
 
-TWO_CORES = Width(DEFAULT_CORES, 1)
-
-
 class ParallelSettings(Settings):
-    cores_per_shard: CoresPerShard = 4
-    """the fit has a shard for every so many of the job's cores"""
+    cores_per_shard: Annotated[float, number(0.25, 1000)] = 4
+    """the fit gets one shard for every this many of the job's cores; lower it if the fit takes
+    longer than the games"""
     widening_rounds: Rounds = 32
-    """with more than two cores, rounds grow to their full size over so many, since a new model
-    gains more from many small rounds than from a few large ones"""
+    """with more than two cores, the rounds grow to their full size over this many, since a new
+    model gains more from many small rounds than from a few large ones"""
 
-    def full_width(self, cores: float) -> Width:
-        return Width(cores, math.ceil(cores / self.cores_per_shard))
+    def full_size(self, cores: float) -> RoundSize:
+        return RoundSize(cores, math.ceil(cores / self.cores_per_shard))
 
     def full_round(self, cores: int) -> int:
-        """The first round of full width."""
+        """Returns the number of the first round that has the full size."""
         return 1 + self.widening_rounds * (cores > DEFAULT_CORES)
 
-    def width(self, cores: int, round_number: int) -> Width:
-        if round_number >= self.full_round(cores):
-            return self.full_width(cores)
-        share = (round_number - 1) / self.widening_rounds
-        return self.full_width(DEFAULT_CORES * (cores / DEFAULT_CORES) ** share)
+    def size(self, cores: int, round_number: int) -> RoundSize:
+        """Returns a round's size. It grows by a fixed factor from two cores to the job's."""
+        growing = [
+            DEFAULT_CORES * (cores / DEFAULT_CORES) ** (done / self.widening_rounds)
+            for done in range(min(round_number, self.full_round(cores) - 1))
+        ]
+        earlier = growing[: round_number - 1]
+        played = sum(earlier) + cores * (round_number - 1 - len(earlier))
+        size = self.full_size(growing[-1] if len(growing) == round_number else cores)
+        return size._replace(age=1 + round(played / DEFAULT_CORES))
 
-    def age(self, cores: int, round_number: int) -> int:
-        """The round's number, had the same games been played in rounds cut for two cores."""
-        narrow = range(1, min(round_number, self.full_round(cores)))
-        played = sum(self.width(cores, number).cores for number in narrow)
-        return 1 + round((played + cores * (round_number - 1 - len(narrow))) / DEFAULT_CORES)
+
+class OverlapSettings(ParallelSettings):
+    """The `parallel` section of the learners that learn from each round's games once."""
+
+    overlap: Switch | None = None
+    """fit the last round's games while this round's are played, which keeps more cores busy but
+    can cost strength; by default on above two cores"""
+
+    def overlaps(self, cores: int) -> bool:
+        return cores > DEFAULT_CORES if self.overlap is None else self.overlap
 
 
 class MergeSettings(ParallelSettings):
-    """For the learners that learn from each game as it ends."""
+    """The `parallel` section of the learners that learn from each game as it ends."""
 
     sharded: Switch | None = None
-    """shards play and learn side by side; default on above two cores"""
-    cores_per_shard: CoresPerShard = 1
-    """there is a shard for every so many of the job's cores"""
-    widening_rounds: Rounds = 4
-    """with more than two cores, rounds grow to their full size over so many"""
-    merge_games: MergeGames = 4000
-    """games that each shard plays between two merges"""
+    """play and learn in several copies, whose changes are merged; off uses only one core. By
+    default on above two cores"""
+    cores_per_shard: Annotated[float, number(0.25, 1000)] = 1
+    """there is one shard for every this many of the job's cores"""
+    merge_games: Annotated[int, count(1, 10_000_000)] = 4000
+    """games that each shard plays between two merges; raise it if merging takes much of the time"""
+
+    unused_settings: ClassVar = [
+        Unused(
+            ["cores_per_shard", "merge_games"],
+            lambda section, learner: not section.is_sharded(learner.inputs.cores),
+            "without shards",
+            "sharded",
+        )
+    ]
 
     def is_sharded(self, cores: int) -> bool:
         return cores > DEFAULT_CORES if self.sharded is None else self.sharded
 
-    def unused(self, cores: int) -> Iterator[Unused]:
-        if not self.is_sharded(cores):
-            for key in ("parallel.cores_per_shard", "parallel.merge_games"):
-                yield Unused(key, "without shards", "parallel.sharded")
-
-    def stretches(self, games: int, shards: int) -> list[list[range]]:
-        """The numbers of the games that each shard plays, from one merge to the next."""
+    def chunks(self, games: int, shards: int) -> list[list[range]]:
+        """Returns the numbers of the games that each shard plays, as [merge][shard]."""
         merges = math.ceil(games / shards / self.merge_games)
         return [equal_parts(each, shards) for each in equal_parts(range(games), merges)]
 
@@ -97,15 +103,15 @@ def equal_parts(games: range, parts: int) -> list[range]:
     return [range(first, end) for first, end in pairwise(cuts)]
 
 
-class Changes(NamedTuple):
+class SparseUpdate(NamedTuple):
     """What one shard added to a table of which it used only a part."""
 
     places: Array  # int32, all different
     amounts: Array  # float32 [field, place]
 
 
-def summed(shards: Sequence[Changes], size: int) -> tuple[Array, Array]:
-    """The changes added in order, as [field, place], and how many shards used each place, or 1."""
+def sum_updates(shards: Sequence[SparseUpdate], size: int) -> tuple[Array, Array]:
+    """Returns the sums as [field, place], and how many shards used each place, or 1 if none."""
     sums, users = np.zeros((len(shards[0].amounts), size), np.float32), np.zeros(size, np.float32)
     for places, amounts in shards:
         # An unpickled array has a dtype object of its own, which makes add.at 20 times as slow.
@@ -116,24 +122,6 @@ def summed(shards: Sequence[Changes], size: int) -> tuple[Array, Array]:
 
 
 def mean_measured(values: Iterable[float | None]) -> float | None:
-    """Of the shards that had something to measure."""
+    """Returns the mean of the values that are not None, if there are any."""
     measured = [value for value in values if value is not None]
     return fmean(measured) if measured else None
-
-
-def beside(first: Steps[A], second: Steps[B]) -> Steps[tuple[A, B]]:
-    """Runs the tasks of both together. Those of `first` start first, so give it the longer ones."""
-    both: list[Steps[Any]] = [first, second]
-    replies: dict[int, Any] = {0: None, 1: None}
-    returned: dict[int, Any] = {}
-    while True:
-        asked: dict[int, list[Task]] = {}
-        for index, reply in replies.items():
-            try:
-                asked[index] = both[index].send(reply)
-            except StopIteration as end:
-                returned[index] = end.value
-        if not asked:
-            return returned[0], returned[1]
-        results = iter((yield [task for tasks in asked.values() for task in tasks]))
-        replies = {index: [next(results) for _ in tasks] for index, tasks in asked.items()}

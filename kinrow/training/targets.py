@@ -12,7 +12,7 @@ from kinrow.training.self_play import Episodes
 
 
 def final_values(winners: Array, margins: Array, margin_scale: float) -> Array:
-    """What each game's end is worth to the first player."""
+    """Returns what each game's end is worth to the first player."""
     if margin_scale:
         return np.tanh(margins / margin_scale)
     return np.where(winners == NOBODY, 0.0, 1.0 - 2 * winners)
@@ -21,7 +21,7 @@ def final_values(winners: Array, margins: Array, margin_scale: float) -> Array:
 def lambda_returns(
     plies: Array, values: Array, greedy: Array, finals: Array, decay: float, discount: float = 1
 ) -> Array:
-    """The lambda-return of the position before each move, with all values the first player's.
+    """Computes the lambda-return of the position before each move, for the first player.
 
         G[t] = discount * ((1 - decay) * values[t] + decay * G[t + 1])
 
@@ -65,7 +65,7 @@ def q_lambda_returns(chains: Array, best: Array, rewards: Array, decay: float) -
 
 
 def _signs(episodes: Episodes) -> Array:
-    """By move: 1 if the first player made it, and otherwise -1."""
+    """Returns 1 for each move of the first player, and -1 for the others."""
     signs: Array = 1.0 - 2 * episodes.positions.to_move
     return signs
 
@@ -75,8 +75,8 @@ def _finals(episodes: Episodes, margin_scale: float) -> Array:
 
 
 def _as_targets(episodes: Episodes, values: Array, wanted: Array) -> Array:
-    """From the first player's values of the position after each move. A finished game's position
-    gets no target, because the rules judge it."""
+    """Converts the first player's values of the position after each move into targets. A finished
+    game's position gets none, because the rules judge it."""
     targets = np.where(wanted, values * np.roll(_signs(episodes), -1), np.nan).astype(np.float32)
     targets[np.cumsum(episodes.records.plies) - 1] = np.nan
     return targets

@@ -1,23 +1,27 @@
-"""A trainer holds a model that is being trained, with its optimiser's state."""
+"""A trainer holds a model that is being trained, with its optimiser's state, and fits it to games.
+
+A new kind of model needs only a new trainer, and `learners/self_play.py` supplies the round.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.models.base import Arrays, Model
 from kinrow.training.optimisers import TrainState
-from kinrow.training.rounds import Round, Steps
+from kinrow.training.rounds import Metrics, Round, Steps
+from kinrow.training.shards import RoundSize
 from kinrow.workers.tasks import Task
 
 T = TypeVar("T")
 M_co = TypeVar("M_co", bound=Model, covariant=True)
 
 
-class Trainer(ABC, Generic[M_co]):
-    """Its methods are those of Learner, for the model and the optimiser alone."""
+class Weights(ABC, Generic[M_co]):
+    """A model with its optimiser's state. A learner passes its own four methods on to these."""
 
     @abstractmethod
     def model(self) -> M_co: ...
@@ -31,9 +35,20 @@ class Trainer(ABC, Generic[M_co]):
     @abstractmethod
     def start_from(self, model: Model) -> None: ...
 
+    def begin_round(self, this: Round, size: RoundSize) -> None:
+        """Makes the model ready to play, as by drawing its first weights or letting it grow."""
 
-class DenseTrainer(Trainer[M_co]):
-    """For a network, every weight of which takes each step. Weights are [set, weight]."""
+
+class Trainer(Weights[M_co]):
+    """Weights that can be fitted to games."""
+
+    @abstractmethod
+    def fit(self, games: Any, this: Round, size: RoundSize) -> Steps[Metrics]:
+        """Learns from these games, in as many shards as the round's size says."""
+
+
+class DenseWeights(Weights[M_co]):
+    """A network's weights, as [set, weight], all of which move at each step."""
 
     _train_state: TrainState | None = None
 
@@ -42,16 +57,15 @@ class DenseTrainer(Trainer[M_co]):
 
     @abstractmethod
     def _weights_of(self, model: Model) -> Array:
-        """Raises InputError for a model of another kind or architecture."""
+        """Returns a model's weights, or raises InputError if its architecture differs."""
 
-    def initialise(self, this: Round) -> None:
-        """Draws random weights, unless there are weights already."""
+    def begin_round(self, this: Round, size: RoundSize) -> None:
         if self._train_state is None:
             self._train_state = TrainState.starting(self._initial_weights(this.random))
 
     @property
     def train_state(self) -> TrainState:
-        """Models share its weights, so change only a copy, and pass that to `update`."""
+        """The current state. Models share its weights, so change a copy and `update` with that."""
         assert self._train_state
         return self._train_state
 
@@ -63,7 +77,7 @@ class DenseTrainer(Trainer[M_co]):
         self, fit: Callable[..., tuple[TrainState, T]], shards: Sequence[object], *arguments: object
     ) -> Steps[list[T]]:
         """Runs `fit(train_state, shard, *arguments)` for each shard, and takes the mean of the
-        states that they give. Returns what else each gave."""
+        states that they return. Returns their other results."""
         fitted = yield [Task(fit, self.train_state, shard, *arguments) for shard in shards]
         self.update(TrainState.mean([state for state, _ in fitted]))
         return [result for _, result in fitted]

@@ -4,8 +4,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from kinrow.learners.alphazero.fit import take_step
-from kinrow.learners.alphazero.gradient import ResnetPass
-from kinrow.learners.alphazero.settings import ResnetOptimiserSettings, TargetSettings
+from kinrow.learners.alphazero.settings import AlphaZeroSettings
+from kinrow.models.resnet.gradient import LossWeights, ResnetPass
 from kinrow.native.resnet import POOLED
 from kinrow.training.optimisers import TrainState
 from tests.benchmarks.results import Figure
@@ -131,7 +131,7 @@ def torch_step(model, batch, memory_format):
 
 def own_step(model, batch):
     network, state = ResnetPass(model.layout, BATCH_SIZE), TrainState.starting(model.weights[None])
-    targets, optimiser = TargetSettings(), ResnetOptimiserSettings()
+    targets, optimiser = LossWeights(1, 1, 0.5), AlphaZeroSettings().optimiser
 
     def step():
         network.forward(state.weights[0], batch.inputs)

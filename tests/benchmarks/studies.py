@@ -8,10 +8,10 @@ import numpy as np
 import kinrow
 from kinrow.learners.qnet_online import learn_online
 from kinrow.models.network import NetworkLayout, NetworkModel, NetworkSpec
+from kinrow.models.network.gradient import xavier_weights
 from kinrow.native.play import Batch
 from kinrow.native.qnet import QRule
 from kinrow.players.names import model_player
-from kinrow.training.layers import xavier_weights
 from kinrow.training.optimisers import TrainState
 from tests.benchmarks.commands import command, job_figure, json_lines, match, trained
 from tests.support import metrics

@@ -74,13 +74,13 @@ def test_the_pass_refuses_what_would_read_outside_its_table(content, column, wid
 def test_the_error_of_a_cross_is_that_of_its_whole_forest():
     learner = new_learner(GAME, boosted("population: 10, survivors: 9, selection: random"))
     train(learner, [1, 2])
-    games, parent = learner._buffer.games, learner._champion
+    games, parent = learner.buffer.games, learner._champion
     breeder = Breeder(learner._factory, learner.settings, parent)
     test = games.newest(50)
-    brood = breeder.brood(games.part(np.arange(150)), test, 19, 1)
-    cross = breeder.crossed([brood], np.random.default_rng(1))
+    children = breeder.breed(games.part(np.arange(150)), test, 19, 1)
+    cross = breeder.crossed([children], np.random.default_rng(1))
     assert len(cross.child.added) > 1
-    for judged in (cross, *brood.survivors):
+    for judged in (cross, *children.survivors):
         model = learner._factory.model(judged.child.forest(parent))
         relative = pattern_error(model, test, 50) / np.nanmean(test.targets**2)
         assert judged.error == pytest.approx(relative, rel=1e-4)
@@ -97,8 +97,8 @@ def test_children_are_judged_on_games_that_nothing_has_learnt_from():
         with pytest.raises(StopIteration):
             while tasks := steps.send(results):
                 given = {t.function.__name__: t.arguments for t in tasks}
-                if "brood" in given:
-                    _, children_learn, test, *_ = given["brood"]
+                if "breed" in given:
+                    _, children_learn, test, *_ = given["breed"]
                     assert not keys(test) & (learnt | keys(children_learn))
                     learnt |= keys(given["_fit_shard"][2])
                     judged.append(len(test))
@@ -144,13 +144,13 @@ def test_a_wide_round_is_one_list_of_tasks_and_resumes_exactly():
     train(learner, [1])
     resumed.restore(learner.model(), learner.state())
     train(learner, [2])
-    steps = resumed.play_round(Round(1, 2))
+    steps = resumed.play_round(this := Round(1, 2))
     tasks = next(steps)
     names = [task.function.__name__ for task in tasks]
-    assert names[:7] == ["_fit_shard"] * 2 + ["brood"] * 4 + ["play"]
-    with pytest.raises(StopIteration) as end:
+    assert names[:7] == ["_fit_shard"] * 2 + ["breed"] * 4 + ["play"]
+    with pytest.raises(StopIteration):
         steps.send([task() for task in tasks])
-    assert end.value.value.games == 400
+    assert this.games == 400
     assert everything(resumed) == everything(learner)
 
 

@@ -17,9 +17,9 @@ from tests.learners.support import everything, new_learner, train
 FOREST = "kind: forest, population: 3, woods: 3, cells: 4, max_cells: 5, self_play: {games: 200}"
 TREES = (
     "kind: forest, leaves: id3, mutations: replace, new_woods: scattered, fitness: tournament, "
-    "population: 4, woods: 20, cells: 4, window: 5, trees: {seed_games: 600, store: 605}"
+    "population: 4, woods: 20, cells: 4, window: 5, trees: {seed_games: 600, buffer_size: 605}"
 )
-VALUES = "kind: valuenet, games: 300, optimiser: {rate: 0.01}, descent: {batch: 64}"
+VALUES = "kind: valuenet, games: 300, optimiser: {learning_rate: 0.01}, descent: {batch_size: 64}"
 ZERO = (
     "kind: alphazero, network: {channels: 16, blocks: 1}, reuse: 3, batch_size: 32, "
     "optimiser: {learning_rate: 0.01}, self_play: {games: 12, task_games: 4, "
@@ -43,24 +43,33 @@ FORMS = [
     (
         "mnk:6x5,k=4",
         FOREST + ", leaves: boosted, mutations: [add-wood, drop-wood, mirror], "
-        "boosting: {samples: 400, child_games: 100}, fit: {rate: 1.2}",
+        "boosting: {samples: 400, child_games: 100}, fit: {learning_rate: 1.2}",
     ),
-    ("othello", "kind: patterns, self_play: {games: 150, margin: 20}, fit: {rate: 1}"),
+    ("othello", "kind: patterns, self_play: {games: 150, margin: 20}, fit: {learning_rate: 1}"),
     ("othello", FOREST.replace("woods: 3", "woods: 8") + ", placement: fixed, new_woods: snakes"),
     ("ants", "kind: patterns, self_play: {games: 100, margin: 4}"),
-    ("connect4", "kind: qnet, games: 500, network: {hidden: 16}, optimiser: {rate: 0.01}"),
-    ("othello", "kind: qnet, games: 300, replicas: 2, opponent: random, optimiser: {rate: 0.01}"),
-    ("connect4", "kind: qnet, games: 500, opponent: [self, random], optimiser: {rate: 0.01}"),
+    ("connect4", "kind: qnet, games: 500, network: {hidden: 16}, optimiser: {learning_rate: 0.01}"),
+    (
+        "othello",
+        "kind: qnet, games: 300, replicas: 2, opponent: random, optimiser: {learning_rate: 0.01}",
+    ),
+    (
+        "connect4",
+        "kind: qnet, games: 500, opponent: [self, random], optimiser: {learning_rate: 0.01}",
+    ),
     ("go:5", "kind: valuenet, games: 150, test_games: 20, network: {features: on, hidden: 8}"),
     (
         "ants",
         "kind: valuenet, games: 100, network: {features: on, hidden: 8}, targets: {margin: 4}",
     ),
     ("go:5", VALUES + ", opponent: smart-random, targets: {form: outcome}"),
-    ("connect4", VALUES + ", opponent: frozen, frozen: {rounds: 2}, targets: {form: td, step: 1}"),
+    (
+        "connect4",
+        VALUES + ", opponent: frozen, frozen: {rounds: 2}, targets: {form: td, step_size: 1}",
+    ),
     (
         "mnk:6,k=4",
-        "kind: linenet, store: 250, draws: 200, self_play: {games: 100, player: depth=1}",
+        "kind: linenet, buffer_size: 250, samples: 200, self_play: {games: 100, player: depth=1}",
     ),
     ("connect4", "kind: tuples, tuples: 20, cells: 4, games: 300"),
     ("connect6:6,k=4,gravity=on", "kind: tuples, tuples: 20, cells: 4, games: 300"),
@@ -68,9 +77,15 @@ FORMS = [
     ("tictactoe", "kind: table, games: 3000, tables: 2, update: add"),
     ("tictactoe", "kind: table, games: 2000, parallel: {sharded: on, merge_games: 500}"),
     ("connect4", "kind: neuroevolution, mutants: 16, games: 20, generations: 4"),
-    ("tictactoe", "kind: neuroevolution, method: best, mutants: 8, mutation: {rate: 0.3}"),
-    ("tictactoe", "kind: supervised, labeller: perfect, games: 600, optimiser: {rate: 0.02}"),
-    ("connect4", "kind: supervised, model: patterns, labeller: heuristic, games: 200, store: 500"),
+    ("tictactoe", "kind: neuroevolution, method: best, mutants: 8, mutation: {sigma: 0.3}"),
+    (
+        "tictactoe",
+        "kind: supervised, labeller: perfect, games: 600, optimiser: {learning_rate: 0.02}",
+    ),
+    (
+        "connect4",
+        "kind: supervised, model: patterns, labeller: heuristic, games: 200, buffer_size: 500",
+    ),
 ]
 
 
@@ -142,7 +157,7 @@ def test_the_buffer_keeps_the_window_around_each_last_move_and_is_bounded():
         np.array(moves, np.int32),
         seeds=np.zeros(1, np.uint64),
     )
-    learner._leaves.learn_from(game)
+    learner.after_tournament(game)
     assert learner.state()["results"][-1] == 0
     assert learner.state()["windows"][-1].tolist() == [
         [0, 0, 0, 0, 0],
@@ -171,7 +186,7 @@ def test_a_q_learners_opponents_take_turns_across_rounds(monkeypatch):
         return play_batch(player, opponent, *rest, **options)
 
     monkeypatch.setattr(self_play, "play_batch", noting)
-    settings = "kind: qnet, games: 3, batch: 2, opponent: [self, random, max-flips]"
+    settings = "kind: qnet, games: 3, batch_size: 2, opponent: [self, random, max-flips]"
     train(new_learner("othello", settings), [1, 2, 3])
     assert met == ["qnet", "random", "max-flips"] * 2
     with pytest.raises(kinrow.InputError, match="list at least one"):

@@ -26,7 +26,7 @@ EXPLOSIVE = "optimiser: {method: sgd, learning_rate: 90, weight_decay: 1}"
         ("kind: valuenet, games: 9, targets: {subsample: 0}", {"cost"}),
         (f"kind: patterns, {RANDOM_PLAY}", {"error"}),
         (f"kind: forest, {RANDOM_PLAY}", {"error", "fitness", "mean_fitness"}),
-        (f"kind: linenet, samples: 4, {RANDOM_PLAY}", {"error", "policy_loss", "surprise"}),
+        (f"kind: linenet, samples: 4, {RANDOM_PLAY}", {"error", "policy_loss"}),
         ("kind: tuples, tuples: 2, cells: 2, games: 5, player: epsilon=1", {"error"}),
         (
             "kind: forest, leaves: id3, mutations: replace, cells: 2, trees: {seed_games: 1}",

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kinrow
-from kinrow.learners.qnet_online import Decision, learn_game, learn_online
+from kinrow.learners.qnet_online import QDecision, learn_game, learn_online
 from kinrow.models.network import ACTIVATIONS, NetworkLayout, NetworkSpec
 from kinrow.native.network import OUTPUT_MASK
 from kinrow.native.play import Batch, Transcripts
@@ -60,7 +60,7 @@ def decisions_of(layout, moves, colours):
     ):
         if colour in colours and move & OUTPUT_MASK < game.rules.outputs:
             legal = np.array(position.moves()) & OUTPUT_MASK
-            decisions.append(Decision(colour, inputs[None], legal, move & OUTPUT_MASK))
+            decisions.append(QDecision(colour, inputs[None], legal, move & OUTPUT_MASK))
         position.play(move)
     reward = np.sign(positions.margins[0])
     return decisions, (reward, -reward)

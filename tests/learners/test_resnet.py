@@ -5,9 +5,9 @@ import pytest
 
 import kinrow
 from kinrow.learners.alphazero.fit import ResnetTrainer, orthogonalised
-from kinrow.learners.alphazero.gradient import Minibatch, ResnetPass
-from kinrow.learners.alphazero.settings import TargetSettings
+from kinrow.learners.alphazero.settings import AlphaZeroSettings
 from kinrow.models import files
+from kinrow.models.resnet.gradient import LossWeights, ResnetBatch, ResnetPass
 from kinrow.models.resnet.model import ResnetLayout, ResnetModel, ResnetSpec, lead_input
 from kinrow.native.library import code_paths
 from kinrow.native.resnet import SIDE_INPUT, encode
@@ -52,7 +52,7 @@ def random_batch(model, count):
     policies /= policies.sum(1, keepdims=True)
     policies[0] = 0  # a lost position has none
     targets = policies, *(random.uniform(-1, 1, (count, n)) for n in (2, model.layout.area))
-    return Minibatch(inputs_of(model, states)[1], legal, *(t.astype(np.float32) for t in targets))
+    return ResnetBatch(inputs_of(model, states)[1], legal, *(t.astype(np.float32) for t in targets))
 
 
 def forward_pass(model, inputs):
@@ -86,7 +86,7 @@ def test_every_code_path_gives_the_same_bits(channels, features, monkeypatch):
         model = random_model("go:4", channels, features=features)
         batch = random_batch(model, 5)
         found = model.evaluator.predict(inputs_of(model, states_of(model.game))[0])
-        gradient, _ = forward_pass(model, batch.inputs).gradient(batch, TargetSettings())
+        gradient, _ = forward_pass(model, batch.inputs).gradient(batch, LossWeights(1, 1, 0.5))
         analysis = model_player(model, "sims=12").analyze(model.game.after("b2"))
         results.add((*(a.tobytes() for a in (*found, gradient)), analysis.move, analysis.value))
     assert len(results) == 1
@@ -96,7 +96,7 @@ def test_every_code_path_gives_the_same_bits(channels, features, monkeypatch):
 def test_gradients_agree_with_finite_differences(name):
     model, random = random_model(name, blocks=2), np.random.default_rng(3)
     game, layout, batch = model.game, model.layout, random_batch(model, 7)
-    weights = TargetSettings(value=0.7, ownership=1.5, margin=0.3)
+    weights = LossWeights(value=0.7, ownership=1.5, margin=0.3)
     gradient = forward_pass(model, batch.inputs).gradient(batch, weights)[0]
     for part_name, part in layout.parts(gradient).items():
         direction, losses = random.normal(size=part.shape), []
@@ -154,7 +154,15 @@ def test_a_wrong_header_is_refused(change):
 
 def test_a_larger_network_starts_with_a_smaller_ones_outputs():
     small = random_model("connect4")
-    trainer = ResnetTrainer(ResnetLayout(small.game, small.spec._replace(channels=32, blocks=2)))
+
+    def new_trainer(channels, blocks):
+        network, targets = (
+            {"channels": channels, "blocks": blocks},
+            {"margin_share": small.spec.margin_weight},
+        )
+        return ResnetTrainer(small.game, AlphaZeroSettings(network=network, targets=targets))
+
+    trainer = new_trainer(32, 2)
     trainer.start_from(small)
     inputs = inputs_of(small, states_of(small.game))[0]
     large = trainer.model()
@@ -163,7 +171,7 @@ def test_a_larger_network_starts_with_a_smaller_ones_outputs():
     ):
         assert own == pytest.approx(old, abs=1e-5)
     with pytest.raises(kinrow.InputError, match="do not fit in 1 of 16"):
-        ResnetTrainer(small.layout).start_from(large)
+        new_trainer(16, 1).start_from(large)
 
 
 def test_muon_evens_out_singular_values():

@@ -6,7 +6,8 @@ from operator import eq
 import pytest
 
 import kinrow
-from kinrow.config.job import flatten, learner_kinds
+from kinrow.common.sections import dotted
+from kinrow.config.job import learner_kinds
 from kinrow.config.job_files import shipped_jobs
 from kinrow.config.learner_checks import check_learner
 from kinrow.runs.plans import plan_runs
@@ -156,7 +157,7 @@ def test_every_setting_acts_or_is_refused(name):
     job, ignored = write_job(job_text(*TINY[name])), []
     usual = list(rounds_of(job))
     assert list(rounds_of(job)) == usual
-    for key, value in flatten(plan_runs(job)[0].job.learner):
+    for key, value in dotted(plan_runs(job)[0].job.learner):
         if key in ("kind", "parallel.widening_rounds") or (name, key) in NO_CHANGE:
             continue
         other = other_value(f"learner.{key}", value)
@@ -172,9 +173,15 @@ def test_every_setting_acts_or_is_refused(name):
     ("settings", "message"),
     [
         ("kind: linenet, self_play: {margin: 5}", "self_play.margin: it has no effect in"),
-        ("kind: forest, trees: {store: 5}", "trees.store: it has no effect with leaves: fitted"),
+        (
+            "kind: forest, trees: {buffer_size: 5}",
+            "trees.buffer_size: it has no effect with leaves: fitted",
+        ),
         ("kind: supervised, labeller: 'heuristic:epsilon=0.5'", "labeller: it has no effect"),
-        ("kind: patterns, self_play: {player: sims=9, gamble: 0.3}", "gamble: it has no effect"),
+        (
+            "kind: patterns, self_play: {player: sims=9, blunder_rate: 0.3}",
+            "blunder_rate: it has no effect",
+        ),
     ],
 )
 def test_a_refusal_names_the_key_and_the_cause(settings, message):

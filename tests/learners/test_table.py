@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kinrow
-from kinrow.learners.table import Decision, update_tables
+from kinrow.learners.table import TableDecision, update_tables
 from kinrow.models.table import keying
 from kinrow.native.table import Table, TableRule, train_tables
 from kinrow.players.names import model_player
@@ -56,7 +56,7 @@ def play_and_learn(game, seats, rule, random):
             weights = seats[view.to_move][key][image[moves]]
             moves = np.compress(weights >= weights.max() - rule.tolerance, moves).tolist()
         move = random.choice(moves)
-        decisions.append(Decision(view.to_move, key, image[move], legal))
+        decisions.append(TableDecision(view.to_move, key, image[move], legal))
         position.play(move)
         if position.view().over:
             update_tables(seats, decisions, position.view().winner, rule)

@@ -122,7 +122,7 @@ def test_it_learns_a_small_game_as_the_solver_plays_it():
 
 def test_a_model_is_taken_over_as_it_is():
     model = random_patterns(kinrow.game("connect4"), 1, fixed=True)
-    learner = new_learner("connect4", "kind: tuples, games: 20, rate: 0")
+    learner = new_learner("connect4", "kind: tuples, games: 20, learning_rate: 0")
     learner.start_from(model)
     train(learner, [1])
     files.save(Path("model.npz"), learner.model(), {})

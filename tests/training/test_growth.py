@@ -5,6 +5,7 @@ import pytest
 
 import kinrow
 from kinrow.arena.games import play_batch
+from kinrow.learners.forest.trees import FinalWindows
 from kinrow.learners.valuenet import Targets
 from kinrow.models import files
 from kinrow.models.patterns import PatternModel
@@ -12,8 +13,9 @@ from kinrow.native.play import Batch
 from kinrow.players.names import model_player
 from kinrow.training.dataset import Dataset
 from kinrow.training.fit_patterns import pattern_error
-from kinrow.training.growth import buffer_window, growth_steps
+from kinrow.training.growth import growth_steps, recent_games
 from kinrow.training.rounds import Round
+from kinrow.training.shards import RoundSize
 from tests.learners.support import everything, new_learner, train
 
 SPLITTING = "kind: patterns, shapes: a1 b1 c1, split_after: 1, self_play: {games: 10}"
@@ -33,7 +35,8 @@ def test_self_play_deepens_and_plays_fewer_games(player, limit, values):
     learner = new_learner("othello", f"kind: patterns, shapes: a1, self_play: {{{section}}}")
     in_round = learner.settings.self_play.in_round
     plays, batches = zip(
-        *(in_round(learner.model(), None, Round(1, n)) for n in (2, 3, 5, 17)), strict=True
+        *(in_round(learner.model(), None, Round(1, n), RoundSize(age=n)) for n in (2, 3, 5, 17)),
+        strict=True,
     )
     assert [getattr(play.player.settings, limit) for play in plays] == values
     assert [batch.count for batch in batches] == [100, 50, 25, 10]
@@ -54,7 +57,7 @@ def test_a_split_changes_no_evaluation_until_it_is_learnt():
     learner = new_learner("othello", SPLITTING)
     train(learner, [1])
     weights = learner.model().weights
-    learner._trainer.split_phases(99)
+    learner.trainer.split_phases(99)
     np.testing.assert_allclose(learner.model().weights, weights.repeat(10, 0))
 
 
@@ -87,10 +90,17 @@ def test_the_trace_shortens_as_the_rounds_double():
     section = {"trace_decay": 0.5, "shorten_after": 10}
     assert [Targets(**section).rule(age).keywords["decay"] for age in ages] == expected
     learner = new_learner("othello", f"kind: patterns, shapes: a1, self_play: {section}")
-    plays = (learner.settings.self_play.in_round(learner.model(), None, Round(1, n)) for n in ages)
+    plays = (
+        learner.settings.self_play.in_round(learner.model(), None, Round(1, n), RoundSize(age=n))
+        for n in ages
+    )
     assert [play.targets.keywords["decay"] for play, _ in plays] == expected
 
 
 def test_a_wide_run_learns_from_as_many_games_as_a_two_core_run_of_its_age():
-    assert buffer_window(100, 2, 64, 0.5) == buffer_window(400, 8, 64, 0.5) == 1600
-    assert buffer_window(3200, 64, 64, 0.5) == 2 * 3200
+    def window(round_games, cores):
+        games = FinalWindows(np.zeros((9000, 1, 1)), np.zeros(9000))
+        return len(recent_games(games, round_games, RoundSize(cores, age=64), 0.5))
+
+    assert window(100, 2) == window(400, 8) == 1600
+    assert window(3200, 64) == 2 * 3200

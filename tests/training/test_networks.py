@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 import kinrow
 from kinrow.arena.games import play_batch
 from kinrow.models.network import ACTIVATIONS, PLANES
+from kinrow.models.network.gradient import NetworkPass
 from kinrow.native.network import OUTPUT_MASK, UNIT
 from kinrow.native.play import Batch, replay
 from kinrow.players.names import model_player
-from kinrow.training.fit_network import costs, output_errors
-from kinrow.training.layers import NetworkPass, augment
+from kinrow.training.fit_network import augment, costs, output_errors
 from kinrow.training.optimisers import OptimiserSettings, TrainState
 from kinrow.training.targets import q_lambda_returns
 from tests.strategies import random_network, seeds

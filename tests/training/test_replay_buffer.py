@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kinrow
-from kinrow.learners.forest.leaves import FinalWindows
+from kinrow.learners.forest.trees import FinalWindows
 from kinrow.models import files
 from kinrow.models.chunks import split_chunks
 from kinrow.native.play import Transcripts
@@ -45,7 +45,7 @@ def test_it_holds_the_newest_games_and_its_state_little_else(capacity, rounds):
     buffer, played = ReplayBuffer(numbered(0, 0), capacity), 0
     for count, restored in rounds:
         before = split_chunks(buffer.state())[1]
-        buffer.add([numbered(played, count)])
+        buffer.add(numbered(played, count))
         played += count
         state = buffer.state()
         if restored:
@@ -61,7 +61,7 @@ def test_it_holds_the_newest_games_and_its_state_little_else(capacity, rounds):
 def test_chunks_with_the_same_games_are_both_kept():
     buffer = ReplayBuffer(numbered(0, 0), 100)
     for _ in range(3):
-        buffer.add([numbered(0, 10)])
+        buffer.add(numbered(0, 10))
     assert len(buffer.read(buffer.state())) == 30
 
 

@@ -1,4 +1,4 @@
-"""A fit in shards, beside the next games, in a round that is cut for the job's cores."""
+"""A fit in shards, concurrently with the next games, in a round that is cut for the job's cores."""
 
 import numpy as np
 import pytest
@@ -9,8 +9,8 @@ from kinrow.config.job import read_job
 from kinrow.learners.tuples import merged
 from kinrow.models import files
 from kinrow.players.names import model_player
-from kinrow.training.rounds import Round
-from kinrow.training.shards import Changes, ParallelSettings, beside
+from kinrow.training.rounds import Round, concurrently
+from kinrow.training.shards import ParallelSettings, RoundSize, SparseUpdate
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.tasks import InlinePool, Task
 from tests.learners.support import everything, job_text, new_learner, train
@@ -45,7 +45,7 @@ def test_steps_run_side_by_side_and_each_gets_its_own_results():
             results += yield [Task(int, number) for number in numbers]
         return results
 
-    both, asked, results = beside(steps([1, 2], [], [3]), steps([4])), [], None
+    both, asked, results = concurrently(steps([1, 2], [], [3]), steps([4])), [], None
     with pytest.raises(StopIteration) as end:
         while True:
             asked.append(results := [task() for task in both.send(results)])
@@ -54,16 +54,16 @@ def test_steps_run_side_by_side_and_each_gets_its_own_results():
 
 def test_rounds_widen_geometrically_to_the_cores():
     settings = ParallelSettings(widening_rounds=5)
-    widths = [settings.width(64, number) for number in range(1, 8)]
-    assert [round(width.cores) for width in widths] == [2, 4, 8, 16, 32, 64, 64]
-    assert (widths[0], widths[-1], settings.full_round(64)) == ((2, 1), (64, 16), 6)
-    assert [settings.age(64, number) for number in (1, 2, 3, 6, 7)] == [1, 2, 4, 32, 64]
-    assert [settings.age(2, number) for number in (1, 9)] == [1, 9]
-    assert (settings.width(2, 1), settings.width(1, 1).scaled(10)) == ((2, 1), 5)
+    sizes = [settings.size(64, number) for number in range(1, 8)]
+    assert [round(size.cores) for size in sizes] == [2, 4, 8, 16, 32, 64, 64]
+    assert (sizes[0], sizes[-1], settings.full_round(64)) == ((2, 1, 1), (64, 16, 64), 6)
+    assert [settings.size(64, number).age for number in (1, 2, 3, 6, 7)] == [1, 2, 4, 32, 64]
+    assert [settings.size(2, number).age for number in (1, 9)] == [1, 9]
+    assert (settings.size(2, 1), settings.size(1, 1).scaled(10)) == ((2, 1, 1), 5)
 
 
 @pytest.mark.parametrize("form", FORMS, ids=lambda form: form[1][:14])
-def test_a_wide_round_fits_beside_its_games_and_resumes_exactly_on_any_pool(form, tmp_path):
+def test_a_wide_round_overlaps_its_fit_and_games_and_resumes_exactly_on_any_pool(form, tmp_path):
     learner, noting = wide_learner(*form, cores=32), NotingPool()
     reports = train(learner, [1, 2])
     files.save(tmp_path / "2.npz", learner.model(), {}, learner.state())
@@ -89,8 +89,8 @@ def test_supervised_labels_and_fits_on_all_the_cores():
 
 def test_a_weight_takes_the_mean_change_of_the_shards_that_used_it():
     def fitted(games, shards=1):
-        trainer = new_learner(*FORMS[0])._trainer
-        steps = trainer.fit(games, Round(1, 1), shards)
+        trainer = new_learner(*FORMS[0]).trainer
+        steps = trainer.fit(games, Round(1, 1), RoundSize(shards=shards))
         with pytest.raises(StopIteration):
             steps.send([task() for task in next(steps)])
         return trainer.model().weights, trainer.state()["moments"] > 0
@@ -116,7 +116,9 @@ def test_one_shard_of_tuples_learns_as_no_shards_do():
 
 
 def test_tuples_add_their_changes_up_to_twice_the_mean():
-    shards = [Changes(np.arange(n, dtype=np.int32), np.ones((3, n), np.float32)) for n in (1, 2, 3)]
+    shards = [
+        SparseUpdate(np.arange(n, dtype=np.int32), np.ones((3, n), np.float32)) for n in (1, 2, 3)
+    ]
     after = merged(np.zeros((2, 2, 3), np.float32), shards).reshape(4, 3)
     np.testing.assert_allclose(after, [[2, 3, 3], [2, 2, 2], [1, 1, 1], [0, 0, 0]])
 

@@ -41,7 +41,7 @@ def _starts(counts: Array) -> Array:
 
 
 def _members(sizes: Array, groups: Array) -> Array:
-    """The places of some groups' items, where groups of these sizes follow on without gaps."""
+    """Returns the places of some groups' items, where groups of these sizes lie end to end."""
     shifts = np.repeat(_starts(sizes)[groups] - _starts(sizes[groups]), sizes[groups])
     places: Array = shifts + np.arange(len(shifts))
     return places
@@ -49,7 +49,8 @@ def _members(sizes: Array, groups: Array) -> Array:
 
 @dataclass(frozen=True)
 class Experience:
-    """Inputs take far more room than moves, so the fit makes them again by replaying the games."""
+    """Games with the targets of their examples. A network's inputs take far more room than moves,
+    so the fit computes them again by replaying the games."""
 
     game: Game
     columns: Columns
@@ -74,7 +75,7 @@ class Experience:
         return Transcripts(self.columns.plies, self.columns.seeds, self.columns.moves)
 
     def wanted(self) -> Array:
-        """By move: 1 if the position before it is an example."""
+        """Marks with 1 each move whose preceding position is an example."""
         own, marks = self.columns, np.zeros(len(self.columns.moves), np.int8)
         marks[np.repeat(_starts(own.plies), own.example_counts) + own.example_plies] = 1
         return marks
@@ -91,7 +92,7 @@ class Experience:
         return replace(self, columns=Columns(*(a[n:] for a, n in zip(own, firsts, strict=True))))
 
     def take(self, rows: Array) -> Self:
-        """These examples, whose numbers ascend, and only their games."""
+        """Returns these examples, whose numbers must ascend, with only their games."""
         own = self.columns
         games = np.searchsorted(np.cumsum(own.example_counts), rows, side="right")
         games, counts = np.unique(games, return_counts=True)
@@ -104,7 +105,7 @@ class Experience:
         return self.columns._asdict()
 
     def restored(self, arrays: Arrays) -> Self:
-        """The experience of this game that a file holds."""
+        """Reads and checks the experience of this game that a file holds."""
         games, moves, examples = (np.size(arrays.get(n, 0)) for n in ("plies", "moves", "values"))
         shapes = [(games,)] * _BY_GAME + [(moves,), (examples,), (examples,)]
         described = zip(
@@ -127,7 +128,7 @@ class Experience:
 
 @dataclass(frozen=True)
 class History:
-    """The replay buffer's games, in at least one part. It may hold gigabytes, so adding a round's
+    """The replay buffer's games, in at least one part. They may fill gigabytes, so adding a round's
     games copies none of the others."""
 
     parts: tuple[Experience, ...]
@@ -151,7 +152,7 @@ class History:
         return type(self)((oldest.newest(len(oldest) - extra), *others))
 
     def samples(self, shards: int, size: int, random: np.random.Generator) -> list[Experience]:
-        """About `size` examples for each shard, all different; or fewer if there are no more."""
+        """Draws about `size` different examples for each shard, or fewer if there are no more."""
         counts = np.concatenate([part.columns.example_counts for part in self.parts])
         games = np.flatnonzero(counts)
         wanted = math.ceil(shards * size / min(_EXAMPLES_A_GAME, counts[games].mean() / 2))

@@ -1,31 +1,35 @@
-"""The fit of a residual network: minibatches, the optimiser, and the average of the weights."""
+"""The trainer of a residual network: minibatches, the optimiser, and the average of the weights."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
-from kinrow.learners.alphazero.experience import Experience
-from kinrow.learners.alphazero.gradient import Minibatch, ResnetPass
+from kinrow.common.errors import InputError, SettingError
+from kinrow.games.base import Game
+from kinrow.learners.alphazero.experience import Experience, History
 from kinrow.learners.alphazero.settings import AlphaZeroSettings, ResnetOptimiserSettings
 from kinrow.models.base import Arrays, Model, checked
-from kinrow.models.resnet import ResnetLayout, ResnetModel
-from kinrow.native.resnet import SIDE_INPUT, examples
+from kinrow.models.resnet import ResnetLayout, ResnetModel, ResnetSpec
+from kinrow.models.resnet.gradient import LossWeights, ResnetBatch, ResnetPass, initial_weights
+from kinrow.native.resnet import LANES, SIDE_INPUT, examples
+from kinrow.training.growth import recent_games
 from kinrow.training.optimisers import TrainState, WeightAverage
-from kinrow.training.rounds import Round, Steps
-from kinrow.training.trainers import DenseTrainer
+from kinrow.training.rounds import Metrics, Round, Steps
+from kinrow.training.shards import RoundSize
+from kinrow.training.trainers import DenseWeights, Trainer
 
-_MARGIN_SCALE = 1.5  # a margin of so many times the board's side has a target of tanh(1)
+_MARGIN_SCALE = 1.5  # a margin of this many times the board's side has a target of tanh(1)
 _NEWTON_SCHULZ = 3.4445, -4.7750, 2.0315
-_ADAM_SIZE = 0.2  # the usual root mean square of Adam's step at a rate of 1, which Muon's matches
+_ADAM_SIZE = 0.2  # the typical root mean square of Adam's step at a rate of 1, which Muon's matches
 _WARM_UP_STEPS = 30
+_LOSSES = ("policy_loss", "error", "ownership_error")
 
 
 def minibatches(
     layout: ResnetLayout, sample: Experience, size: int, steps: int, random: np.random.Generator
-) -> Iterator[Minibatch]:
+) -> Iterator[ResnetBatch]:
     """Passes over the examples in random orders, and shows each under a random symmetry."""
     game, own, count = layout.game, sample.columns, sample.example_count
     rows = examples(game.rules, layout.spec.features, sample.transcripts, sample.wanted())
@@ -44,11 +48,11 @@ def minibatches(
         policies = np.square(own.policies.take(actions), dtype=np.float32)
         policies /= np.maximum(policies.sum(1, keepdims=True), 1)
         owners = rows.owners.take(cells).astype(np.float32)
-        yield Minibatch(inputs, rows.legal.take(actions), policies, values[picked], owners)
+        yield ResnetBatch(inputs, rows.legal.take(actions), policies, values[picked], owners)
 
 
 def orthogonalised(matrices: Array) -> Array:
-    """Each tall matrix with its singular values moved near to 1, by Newton-Schulz iteration."""
+    """Moves each tall matrix's singular values near to 1, by Newton-Schulz iteration."""
     a, b, c = _NEWTON_SCHULZ
     norms = np.sqrt(np.einsum("nij,nij->n", matrices, matrices))
     tall: Array = matrices / (norms[:, None, None] + np.float32(1e-12))
@@ -66,7 +70,7 @@ def take_step(
     settings: ResnetOptimiserSettings,
     rate: float,
 ) -> None:
-    """In place. Muon is of Jordan and others, with the scale of Liu and others."""
+    """Updates the state in place. Muon is Jordan and others', scaled as by Liu and others."""
     rate *= min((float(state.steps[0]) + 1) / _WARM_UP_STEPS, 1)
     cut, channels = layout.filter_size * settings.muon, layout.spec.channels
     weights, velocities, moments, *counters = state
@@ -90,13 +94,14 @@ def _fit(
     steps: int,
     rate: float,
 ) -> tuple[TrainState, tuple[Array, Array]]:
-    """Also gives the mean of the weights over the later half of the steps, and the mean losses."""
+    """Runs one shard's steps. Also returns the mean weights of the later half, and mean losses."""
     (sample, seed), state, losses = shard, start.copy(), np.zeros(3)
     average, random = WeightAverage((layout.size,)), np.random.default_rng(seed)
-    network = ResnetPass(layout, settings.batch_size)
+    network, targets = ResnetPass(layout, settings.batch_size), settings.targets
+    loss_weights = LossWeights(targets.value, targets.ownership, targets.margin)
     for step, batch in enumerate(minibatches(layout, sample, settings.batch_size, steps, random)):
         network.forward(state.weights[0], batch.inputs)
-        gradient, own_losses = network.gradient(batch, settings.targets)
+        gradient, own_losses = network.gradient(batch, loss_weights)
         take_step(layout, state, gradient, settings.optimiser, rate)
         losses += own_losses
         if step >= steps // 2:
@@ -104,29 +109,23 @@ def _fit(
     return state, (average.mean(), losses / steps)
 
 
-def initial_weights(layout: ResnetLayout, random: np.random.Generator) -> Array:
-    """He's initialisation. As in Fixup, each block starts as the identity, so none needs to be
-    normalised."""
-    weights = np.zeros(layout.size, np.float32)
-    for name, part in layout.parts(weights).items():
-        if part.ndim > 1 and not name.startswith(("second", "pooling", "outputs")):
-            part[:] = random.normal(0, math.sqrt(2 * part.shape[-1] / part.size), part.shape)
-    layout.parts(weights)["head"][:, : 1 + layout.policy_planes] *= 0.1
-    return weights
+class ResnetTrainer(DenseWeights[ResnetModel], Trainer[ResnetModel]):
+    """The model has a running average of the weights, and the state has the latest ones."""
 
-
-class ResnetTrainer(DenseTrainer[ResnetModel]):
-    """Its model has the average of the weights, and its state has the latest."""
-
-    def __init__(self, layout: ResnetLayout) -> None:
-        self.layout = layout
+    def __init__(self, game: Game, settings: AlphaZeroSettings) -> None:
+        if settings.network.channels % LANES:
+            raise SettingError("network.channels", f"it must be a multiple of {LANES}")
+        settings.optimiser.refuse_adaptive()
+        network, margin_share = settings.network.model_dump(), settings.targets.margin_share
+        self.layout = ResnetLayout(game, ResnetSpec(**network, margin_weight=margin_share))
+        self._settings = settings
         self._average: Array | None = None
 
     def _initial_weights(self, random: np.random.Generator) -> Array:
         return initial_weights(self.layout, random)[None]
 
     def _weights_of(self, model: Model) -> Array:
-        """A smaller network is laid into this one, which then gives the same outputs."""
+        """Lays the model's network, which may be smaller, into this one with the same outputs."""
         spec = self.layout.spec
         if not isinstance(model, ResnetModel) or model.spec.features != spec.features:
             raise InputError("it is not a residual network with the same setting of features")
@@ -154,14 +153,19 @@ class ResnetTrainer(DenseTrainer[ResnetModel]):
         latest = checked(state, "latest", np.float32, (1, self.layout.size))
         self._train_state = TrainState.restored(latest, state)
 
-    def fit(
-        self, samples: Sequence[Experience], steps: int, settings: AlphaZeroSettings, this: Round
-    ) -> Steps[Array]:
-        """Each sample is a shard's. Gives the mean losses."""
+    def fit(self, games: History, this: Round, size: RoundSize) -> Steps[Metrics]:
+        settings = self._settings
+        round_games = settings.round_games(this.number, size)
+        games = games.newest(size.scaled(settings.buffer_size))
+        games = recent_games(games, round_games, size, settings.buffer_growth)
+        if not games.example_count:
+            return dict.fromkeys(_LOSSES)
+        count = settings.reuse * round_games * games.example_count / len(games)
+        steps = math.ceil(count / size.shards / settings.batch_size)
+        samples = games.samples(size.shards, steps * settings.batch_size, this.random)
         shards = [(sample, this.seed()) for sample in samples]
         rate, before = settings.optimiser.rate_in(this.number), self.model().weights
         fitted = yield from self.fit_shards(_fit, shards, self.layout, settings, steps, rate)
         weights, losses = (np.mean(arrays, 0) for arrays in zip(*fitted, strict=True))
         self._average = before + (weights - before) / max(settings.averaging * this.number, 1)
-        mean_losses: Array = losses
-        return mean_losses
+        return dict(zip(_LOSSES, losses.tolist(), strict=True))

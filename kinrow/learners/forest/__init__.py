@@ -1,7 +1,7 @@
 """The `forest` learner: a genetic algorithm over the shapes of patterns.
 
-`evolution` trains every forest of a population in full, and `boosting` only the woods in which a
-child differs from the champion.
+With `fitted` or `id3` leaves every forest of a population is trained in full (`evolution`). With
+`boosted` leaves only the woods in which a child differs from the champion are (`boosting`).
 """
 
 from typing import Any
@@ -9,21 +9,27 @@ from typing import Any
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner
 from kinrow.learners.forest.boosting import BoostedForests
-from kinrow.learners.forest.evolution import WholeForests
+from kinrow.learners.forest.fitted import FittedForests
 from kinrow.learners.forest.settings import ForestSettings
+from kinrow.learners.forest.trees import TreeForests
 from kinrow.training.inputs import Inputs
+
+_BY_LEAVES: dict[str, Any] = {
+    "boosted": BoostedForests,
+    "fitted": FittedForests,
+    "id3": TreeForests,
+}
 
 
 class ForestLearner(Learner[ForestSettings]):
-    """Making one gives the learner for its settings' `leaves`."""
+    """The constructor returns the learner for the settings' `leaves`."""
 
     summary = "a genetic algorithm over pattern shapes, with fitted leaves or ID3 trees"
     settings_type = ForestSettings
 
     def __new__(cls, game: Game, settings: ForestSettings, inputs: Inputs) -> Any:
         settings.check(game)
-        form = BoostedForests if settings.leaves == "boosted" else WholeForests
-        return form(game, settings, inputs)
+        return _BY_LEAVES[settings.leaves](game, settings, inputs)
 
 
 LEARNERS = {"forest": ForestLearner}

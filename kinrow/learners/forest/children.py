@@ -28,8 +28,8 @@ class Child(NamedTuple):
         return tuple(sorted((*kept, *self.added), key=lambda wood: not wood.shape))
 
 
-class Judged(NamedTuple):
-    """A forest on the test games, which it has not learnt from."""
+class ScoredChild(NamedTuple):
+    """A child's results on the test games, which it has not learnt from."""
 
     child: Child
     sums: Array
@@ -37,10 +37,12 @@ class Judged(NamedTuple):
     fitness: float
 
 
-class Brood(NamedTuple):
+class Children(NamedTuple):
+    """What one task of breeding found."""
+
     targets: Array  # of the test games' positions
-    parent: Judged
-    survivors: list[Judged]
+    parent: ScoredChild
+    survivors: list[ScoredChild]
     fitnesses: list[float]  # of all the children
 
 
@@ -50,13 +52,13 @@ class Breeder:
     settings: ForestSettings
     parent: Forest
 
-    def brood(self, train: Dataset, test: Dataset, count: int, seed: int) -> Brood | None:
-        """Breeds, trains and judges so many children. None if the test games have no targets."""
+    def breed(self, train: Dataset, test: Dataset, count: int, seed: int) -> Children | None:
+        """Breeds, trains and scores `count` children, unless the test games have no targets."""
         settings, random = self.settings, np.random.default_rng(seed)
         if not (tests := game_batches(test, settings.fit.batch_size)):
             return None
         targets = np.concatenate([batch.targets for batch in tests])
-        parent = self._judged(Child(), np.concatenate(self._sums(self.parent, tests)), targets)
+        parent = self._scored(Child(), np.concatenate(self._sums(self.parent, tests)), targets)
         mutates = random.random(count) < settings.child_mutation
         children = []
         if mutates.any() and (batches := game_batches(train, settings.fit.batch_size)):
@@ -64,27 +66,31 @@ class Breeder:
             for _ in range(mutates.sum()):
                 child = self._trained(self._mutant(random), batches, parent_sums)
                 change = np.concatenate(self._changes(child, tests))
-                children.append(self._judged(child, parent.sums + change, targets))
+                children.append(self._scored(child, parent.sums + change, targets))
         fitnesses = [child.fitness for child in children]
-        return Brood(targets, parent, self._selected(children, random), fitnesses)
+        return Children(targets, parent, self._selected(children, random), fitnesses)
 
-    def crossed(self, broods: Sequence[Brood], random: np.random.Generator) -> Judged:
-        """The parent with the mutation of each survivor in turn, where that makes it fitter still.
+    def crossed(self, bred: Sequence[Children], random: np.random.Generator) -> ScoredChild:
+        """Gives the parent each survivor's mutation in turn, where that makes it fitter still.
 
-        A forest's sum is that of its woods, so a cross is judged with no further pass over games.
+        A forest's sum is that of its woods, so a cross is scored with no further pass over games.
         """
-        targets, parent = broods[0].targets, broods[0].parent
+        targets, parent = bred[0].targets, bred[0].parent
         best = parent
-        for mate in self._selected([each for brood in broods for each in brood.survivors], random):
+        for mate in self._selected(
+            [each for children in bred for each in children.survivors], random
+        ):
             ours, theirs = best.child, mate.child
             child = Child(ours.dropped + theirs.dropped, ours.added + theirs.added)
             if self._is_viable(child):
-                cross = self._judged(child, best.sums + (mate.sums - parent.sums), targets)
+                cross = self._scored(child, best.sums + (mate.sums - parent.sums), targets)
                 if cross.fitness > best.fitness or self.settings.selection == "random":
                     best = cross
         return best
 
-    def _selected(self, children: list[Judged], random: np.random.Generator) -> list[Judged]:
+    def _selected(
+        self, children: list[ScoredChild], random: np.random.Generator
+    ) -> list[ScoredChild]:
         order = np.argsort([-child.fitness for child in children], kind="stable")
         if self.settings.selection == "random":
             order = random.permutation(len(children))
@@ -95,15 +101,15 @@ class Breeder:
         is_distinct = len(set(child.dropped)) == len(child.dropped)
         return is_distinct and 1 <= woods <= self.settings.boosting.max_woods
 
-    def _judged(self, child: Child, sums: Array, targets: Array) -> Judged:
-        """The error is relative to that of calling every position a draw."""
+    def _scored(self, child: Child, sums: Array, targets: Array) -> ScoredChild:
+        """Scores a child. Its error is relative to that of calling every position a draw."""
         squares, scale = (np.square(a).sum(dtype=float) for a in (targets - np.tanh(sums), targets))
         error = float(squares / (scale or len(targets)))
         cost = self.settings.boosting.lookup_cost * self.factory.lookups(child.forest(self.parent))
-        return Judged(child, sums, error, -error * (1 + cost))
+        return ScoredChild(child, sums, error, -error * (1 + cost))
 
     def _mutant(self, random: np.random.Generator) -> Child:
-        """A forest with no room for another wood, or with only one, replaces a wood instead."""
+        """Draws a mutation. One that would leave too many woods, or none, replaces a wood."""
         factory, woods = self.factory, [wood for wood in self.parent if wood.shape]
         how, place = random.choice(self.settings.mutations), int(random.integers(len(woods)))
         wood, gone = woods[place], (place,) * (len(woods) >= self.settings.boosting.max_woods)
@@ -132,7 +138,7 @@ class Breeder:
         return child._replace(added=(replace(child.added[0], table=tables),))
 
     def _changes(self, child: Child, batches: list[GameBatch]) -> list[Array]:
-        """What the child adds to its parent's sums."""
+        """Returns what the child adds to its parent's sums."""
         lost = [self.parent[place] for place in child.dropped]
         negated = (Wood(w.shape, -self.factory.weight_tables((w,))) for w in lost)
         if woods := (*negated, *(wood for wood in child.added if wood.table is not None)):

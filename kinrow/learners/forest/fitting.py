@@ -38,7 +38,7 @@ def _padded_phases(phases: int) -> int:
 def game_batches(dataset: Dataset, size: int) -> list[GameBatch]:
     rules, batches = dataset.game.rules, []
     padded = _padded_phases(rules.phases)
-    for games, targets in dataset.pieces(size):
+    for games, targets in dataset.batches(size):
         if (wanted := ~np.isnan(targets)).any():
             found = replay(rules, games, wanted, boards=True, features=True)
             numbers = np.repeat(np.arange(len(games.plies), dtype=np.int32), games.plies)[wanted]

@@ -9,14 +9,14 @@ CLASSES = 3
 
 
 def _impurity(counts: Array) -> Array:
-    """The entropy of the classes along the last axis, times the number of rows."""
+    """Returns the entropy of the classes along the last axis, times the number of rows."""
     total = counts.sum(axis=-1)
     entropy: Array = total * np.log(total.clip(1)) - (counts * np.log(counts.clip(1))).sum(axis=-1)
     return entropy
 
 
 def grow_tree(counts: Array, size: int) -> Array:
-    """The class that the tree predicts for each entry, from counts[entry, class].
+    """Returns the class that the tree predicts for each entry, given counts[entry, class].
 
     All nodes of one level are split at once. A node stays a leaf if no cell gains information, and
     a branch that no row takes predicts as its parent does. Ties go to the lowest cell or class.
@@ -52,7 +52,7 @@ def grow_tree(counts: Array, size: int) -> Array:
 def train_tree(
     rows: Array, classes: Array, random: np.random.Generator
 ) -> tuple[Array, float | None]:
-    """A tree on a bootstrap sample of rows[row, cell], and its out-of-bag error."""
+    """Grows a tree on a bootstrap sample of rows[row, cell], and measures its out-of-bag error."""
     size = rows.shape[1]
     entries = rows @ 3 ** np.arange(size)
     drawn = np.bincount(random.integers(len(rows), size=len(rows)), minlength=len(rows))

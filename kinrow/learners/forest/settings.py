@@ -1,7 +1,6 @@
 """The settings of the `forest` learner."""
 
-from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from kinrow.arena.match import opening_length
 from kinrow.common.errors import InputError, SettingError, blaming
@@ -21,38 +20,44 @@ from kinrow.learners.forest.woods import CELL_MUTATIONS, WOOD_MUTATIONS, WoodFac
 from kinrow.models.base import Model
 from kinrow.models.patterns import VoteModel
 from kinrow.native.patterns import MAX_PLACEMENTS, MAX_SHAPE
-from kinrow.players.options import search_settings
-from kinrow.training.checks import Unused
+from kinrow.training.checks import Unused, checked_search, tagged_union
 from kinrow.training.fit_patterns import FitSettings
-from kinrow.training.play_settings import SelfPlaySettings
+from kinrow.training.growth import BufferGrowth
+from kinrow.training.play_settings import Games, SelfPlaySettings
 from kinrow.training.shards import ParallelSettings
 
 _Value = Annotated[float, number(-VoteModel.largest_worth, VoteModel.largest_worth)]
+_Mutation = Annotated[str, choice("replace", *CELL_MUTATIONS, *WOOD_MUTATIONS)]
+_POPULATION_KEYS = ["fitness", "mating", "wood_mutation", "tournament"]
 
 
 class Points(Settings):
     win: _Value = 2
-    """a forest's points for each result"""
+    """a forest's points for a win"""
     draw: _Value = 1
+    """its points for a draw"""
     loss: _Value = -3
+    """its points for a loss"""
 
 
 class Votes(Settings):
     win: _Value = 2
-    """the value of a tree's vote for each result"""
+    """what a tree's vote for a win adds to a position's score"""
     draw: _Value = 1
+    """what a vote for a draw adds"""
     loss: _Value = -0.5
+    """what a vote for a loss adds"""
 
 
-class TournamentSettings(Settings):
+class FitnessTournament(Settings):
     form: Annotated[str, choice("all", "children")] = "children"
-    """all against all, or survivors against children"""
+    """all: every forest plays every other; children: each survivor plays each child"""
     games: Annotated[int, count(1, 1_000_000)] = 2
-    """games in each pairing"""
+    """games in each pairing; raise it if luck decides the ranking"""
     player: PlayerOptions = "depth=1"
-    """how the forests play"""
+    """the forests' search options"""
     opening_plies: Annotated[int, count(0, 1000)] | None = None
-    """random moves that start each pair of games; default as in a match"""
+    """random moves that start each pair of games; by default as in a match"""
     points: Points = Points()
 
 
@@ -65,22 +70,32 @@ class TreeSettings(Settings):
     """other runs, or their checkpoints, whose replay buffers are merged to start it instead"""
     votes: Votes = Votes()
 
+    unused_settings: ClassVar = [
+        Unused(
+            ["seed_games"],
+            lambda section, _: section.initial_buffers,
+            "with {switch}, which take the place of those games",
+            "initial_buffers",
+        )
+    ]
+
 
 class BoostingSettings(Settings):
     max_woods: Annotated[int, count(1, 1000)] = 16
     """the most woods that a forest may grow to"""
     lookup_cost: Annotated[float, number(0, 1)] = 0.0004
-    """the share by which a forest's error is raised for each weight that it reads a stone"""
+    """the penalty for slow shapes: a forest's error is raised by this share for each weight that a
+    search reads for a stone. Lower it for play at a fixed depth, and raise it on a clock"""
     buffer_size: Annotated[int, count(1, 100_000_000)] = 100_000
     """games that the replay buffer keeps, for each shard of the fit; the oldest go first"""
-    buffer_growth: Probability | None = None
-    """round n is fitted to the last 2 x n^buffer_growth rounds' games; default the whole buffer"""
-    samples: Annotated[int, count(1, 10_000_000)] = 8000
-    """games drawn from the buffer for each shard of a round's fit"""
-    child_games: Annotated[int, count(1, 10_000_000)] = 7000
+    buffer_growth: BufferGrowth = None
+    samples: Games = 8000
+    """games drawn from the buffer for each shard of a round's fit; lower it if the fit takes longer
+    than the games"""
+    child_games: Games = 7000
     """the fewest games that a child learns from; breeding waits until there are so many"""
-    test_games: Annotated[int, count(1, 10_000_000)] = 4000
-    """children are judged on the last round's games, up to so many"""
+    test_games: Games = 4000
+    """children are judged on up to this many of the last round's games"""
 
 
 class ForestSettings(Settings):
@@ -93,16 +108,18 @@ class ForestSettings(Settings):
     cells: Annotated[int, count(1, MAX_SHAPE)] = 5
     """cells in a new wood, or as many as the window has room for"""
     max_cells: Annotated[int, count(1, MAX_SHAPE)] = 7
-    """the most cells that mutation may grow a wood to"""
+    """the most cells that mutation may grow a wood to; a wood of n cells has 3^n weights"""
     window: Annotated[int, count(1, 26)] = 7
     """the side of the square that a wood must fit in"""
     new_woods: Annotated[str, choice("lines", "scattered", "snakes")] = "lines"
-    """straight lines, cells scattered over the window, or cells that each touch an earlier one"""
+    """how a new wood is drawn. lines: straight; scattered: anywhere in the window; snakes: each
+    cell touches an earlier one"""
     placement: Annotated[str, choice("shared", "fixed")] = "shared"
     """shared: a wood slides over the board; fixed: it stays in place"""
     leaves: Annotated[str, choice("fitted", "boosted", "id3")] = "fitted"
-    """fitted: weights, from self_play and fit; boosted: the same, but a child trains only its new
-    woods; id3: voting trees, from trees"""
+    """what a wood's table holds. fitted: weights, trained as self_play and fit say; boosted: the
+    same, but a child trains only its new woods, which is far cheaper; id3: trees that vote, as
+    published, trained as trees says"""
     features: Switch = True
     """fitted and boosted leaves also give weights to the game's own features, where it has any"""
     fitness: Annotated[str, choice("error", "tournament")] = "error"
@@ -110,27 +127,39 @@ class ForestSettings(Settings):
     selection: Annotated[str, choice("best", "random")] = "best"
     """best: truncation selection; random ignores fitness, to measure what selection adds"""
     mating: Annotated[str, choice("random", "all")] = "random"
-    """random pairs of survivors, or every pair in turn, until the population is full"""
+    """random: children come from random pairs of survivors; all: from every pair in turn"""
     child_mutation: Probability = 1.0
     """the chance that a child mutates"""
     wood_mutation: Probability = 0.25
     """the chance that each wood of such a child mutates"""
-    mutations: Annotated[
-        list[Annotated[str, choice("replace", *CELL_MUTATIONS, *WOOD_MUTATIONS)]], ONE_OR_MORE
-    ] = [
-        "add",
-        "extend",
-        "move",
-        "drop",
-    ]
-    """drawn evenly: replace a wood; add, move or drop a cell, extend a line, or mirror, which adds
-    a cell with its image; with boosted leaves also add-wood, copy-wood and drop-wood"""
+    mutations: Annotated[list[_Mutation], ONE_OR_MORE] = ["add", "extend", "move", "drop"]
+    """the mutations to draw from; a repeat is drawn more often. add, move, drop: a cell; extend: a
+    line; mirror: add a cell and its image; replace: the whole wood. Boosted leaves also have
+    add-wood, copy-wood and drop-wood"""
     self_play: SelfPlaySettings = SelfPlaySettings()
     fit: FitSettings = FitSettings()
     boosting: BoostingSettings = BoostingSettings()
     parallel: ParallelSettings = ParallelSettings()
     trees: TreeSettings = TreeSettings()
-    tournament: TournamentSettings = TournamentSettings()
+    tournament: FitnessTournament = FitnessTournament()
+
+    unused_settings: ClassVar = [
+        *tagged_union(
+            "leaves",
+            {
+                "boosted": ["self_play", "fit", "boosting", "parallel"],
+                "fitted": ["self_play", "fit", *_POPULATION_KEYS],
+                "id3": ["trees", *_POPULATION_KEYS],
+            },
+        ),
+        *tagged_union("fitness", {"tournament": ["tournament"]}),
+        Unused(
+            ["max_cells"],
+            lambda section, _: section.max_cells < section.cells,
+            "below the {value} cells of a new wood",
+            "cells",
+        ),
+    ]
 
     def check(self, game: Game) -> None:
         if self.survivors >= self.population:
@@ -152,20 +181,13 @@ class ForestSettings(Settings):
         if self.leaves == "boosted" and not self.woods <= self.boosting.max_woods <= most:
             problem = f"it must be from the first forest's {self.woods} woods to {most} on {game}"
             raise SettingError("boosting.max_woods", problem)
-        with blaming("self_play"):
-            self.self_play.check(game)
-        with blaming("tournament.player"):
-            search_settings(game, self.tournament.player, "the player")
+        checked_search(game, "tournament.player", self.tournament.player)
         with blaming("tournament.opening_plies"):
             opening_length(game, self.tournament.opening_plies)
 
     def check_placement(self, model: Model) -> None:
         if model.header()["placement"] != self.placement:
             raise InputError(f"set learner.placement to {model.header()['placement']}, as it has")
-
-    def unused_cells(self) -> Iterator[Unused]:
-        if self.max_cells < self.cells:
-            yield Unused("max_cells", f"below the {self.cells} cells of a new wood", "cells")
 
     def wood_factory(self, game: Game) -> WoodFactory:
         return WoodFactory(

@@ -24,7 +24,7 @@ from kinrow.models.patterns.shapes import (
 
 CELL_MUTATIONS = ("add", "extend", "move", "drop", "mirror")
 WOOD_MUTATIONS = ("add-wood", "copy-wood", "drop-wood")
-_DRAWS = 20  # of a new wood, before one that the forest already has will do
+_DRAWS = 20  # attempts to find a new wood that the forest does not already have
 _STEPS = [step for step in product((-1, 0, 1), repeat=2) if step != (0, 0)]
 
 
@@ -66,7 +66,7 @@ class WoodFactory:
         return tuple(self.new_wood(random) for _ in range(woods)) + (Wood(()),) * self.features
 
     def varied_forest(self, woods: int, random: np.random.Generator) -> Forest:
-        """As new_forest, but no wood is another's mirror image while others can be found."""
+        """Draws a forest in which no wood is another's mirror image, while others can be found."""
         forest: Forest = ()
         for _ in range(woods):
             drawn = (self.new_wood(random) for _ in range(_DRAWS))
@@ -77,13 +77,13 @@ class WoodFactory:
         return sum(self.overlap(shape, wood.shape) == len(shape) for wood in forest)
 
     def overlap(self, shape: Shape, other: Shape) -> int:
-        """The most cells that a placement of one has in common with a placement of the other."""
+        """Counts the most cells that a placement of one shares with a placement of the other."""
         turned = orientations(self.game, other, self.fixed)
         shifts = (Counter((x - u, y - v) for x, y in shape for u, v in each) for each in turned)
         return max(each[0, 0] if self.fixed else max(each.values()) for each in shifts)
 
     def lookups(self, forest: Forest) -> float:
-        """The mean number of placements through a cell, which a search reads for each stone."""
+        """Returns the mean count of placements through a cell, or weights read for each stone."""
         width, height, total = self.game.width, self.game.height, 0
         for shape in (wood.shape for wood in forest if wood.shape):
             for cells in {frozenset(c) for c in orientations(self.game, shape, self.fixed)}:
@@ -106,12 +106,12 @@ class WoodFactory:
         return self.split_tables(shapes, np.stack(rows))
 
     def weight_tables(self, forest: Forest) -> Array:
-        """[row, phase, entry]: the weights that play, and the optimiser's moments. With boosted
-        leaves the former are an average, and a third row has the optimiser's latest weights."""
+        """Returns [row, phase, entry]: the weights that play, and the optimiser's moments. With
+        boosted leaves the former are an average, and a third row has the latest weights."""
         return self.joined_tables(forest, (2 + self.boosted, self.game.rules.phases), np.float32)
 
     def joined_tables(self, forest: Forest, rows: tuple[int, ...], dtype: type) -> Array:
-        """The woods' tables end to end, with zeros [*rows, entry] for the untrained."""
+        """Lays the woods' tables end to end, with zeros [*rows, entry] for untrained woods."""
         tables = [
             np.zeros((*rows, self.entries(wood.shape)), dtype) if wood.table is None else wood.table
             for wood in forest
@@ -119,7 +119,7 @@ class WoodFactory:
         return np.concatenate(tables, axis=-1)
 
     def split_tables(self, shapes: Sequence[Shape], tables: Array) -> Forest:
-        """Woods from their tables, given end to end."""
+        """Makes woods from their shapes and their tables, which are given end to end."""
         ends = np.cumsum([self.entries(shape) for shape in shapes])
         return tuple(map(Wood, shapes, np.split(tables, ends[:-1], axis=-1)))
 
@@ -146,8 +146,8 @@ class WoodFactory:
         return Wood(shape)
 
     def symmetric_wood(self, random: np.random.Generator) -> Wood:
-        """A short line that grows by mirrored cells. Symmetry ties weights and saves placements, so
-        such a wood learns more for its cost than most."""
+        """Grows a short line by mirrored cells. Symmetry ties weights and saves placements, so such
+        a wood learns more for its cost than most."""
         most = int(random.integers(self.max_cells * 2 // 3, self.max_cells)) + 1
         stem = replace(self, cells=int(random.integers(most * 2 // 3 or 1)) + 1, origin="lines")
         shape = stem.new_wood(random).shape
@@ -156,7 +156,7 @@ class WoodFactory:
         return Wood(shape if self.fixed else at_origin(shape))
 
     def _mirrored_cells(self, shape: Shape, room: int, random: np.random.Generator) -> Shape:
-        """A new cell, with its image under one of the shape's own symmetries if it has any."""
+        """Draws a new cell, with its image under one of the shape's symmetries if it has any."""
         cells = self._neighbours(shape) + self._line_ends(shape) if room > 0 else []
         for cell in dict.fromkeys(cells[place] for place in random.permutation(len(cells))):
             images = self._images(shape, cell) or [cell]
@@ -166,7 +166,7 @@ class WoodFactory:
         return ()
 
     def _images(self, shape: Shape, cell: Cell) -> list[Cell]:
-        """Where the cell goes under each symmetry but the identity that keeps the shape."""
+        """Lists the cell's images under the symmetries, bar the identity, that keep the shape."""
         images, (left, low) = [], min(shape)
         for *turned, (x, y) in orientations(self.game, (*shape, cell), self.fixed)[1:]:
             dx, dy = (0, 0) if self.fixed else (left - min(turned)[0], low - min(turned)[1])
@@ -175,7 +175,7 @@ class WoodFactory:
         return images
 
     def mutated(self, wood: Wood, how: str, random: np.random.Generator) -> Wood:
-        """A mutation that the wood has no room for moves a cell instead."""
+        """Mutates a wood. A mutation that the wood has no room for moves a cell instead."""
         if how == "replace":
             return self.new_wood(random)
         shape = wood.shape
@@ -204,11 +204,11 @@ class WoodFactory:
         return [cell for cell in cells if cell not in shape and self._spans_window((*shape, cell))]
 
     def _neighbours(self, shape: Shape) -> list[Cell]:
-        """A cell that touches the shape in several places is listed, and so drawn, as often."""
+        """Lists the free cells that touch the shape, each once for every cell that it touches."""
         return self._with_room(shape, [(x + dx, y + dy) for x, y in shape for dx, dy in _STEPS])
 
     def _line_ends(self, shape: Shape) -> list[Cell]:
-        """The cells that carry on a line of three or more."""
+        """Lists the cells that carry on a line of three or more."""
         ends = [
             (2 * x - u, 2 * y - v)
             for (x, y), (u, v) in permutations(shape, 2)
@@ -217,7 +217,7 @@ class WoodFactory:
         return self._with_room(shape, ends)
 
     def _inherited(self, parent: Wood, kept: int, shape: Shape) -> Array:
-        """The parent's table for a shape whose first `kept` cells are the parent's.
+        """Converts the parent's table for a shape whose first `kept` cells are the parent's.
 
         A lost cell counts as empty and a new one makes no difference, so the child starts out
         playing nearly as its parent does.
@@ -240,5 +240,5 @@ class WoodFactory:
 
 
 def crossover(mother: Forest, father: Forest, random: np.random.Generator) -> Forest:
-    """Uniform: each wood comes from either parent."""
+    """Makes a child by uniform crossover: each wood comes from either parent."""
     return tuple(pair[random.integers(2)] for pair in zip(mother, father, strict=True))

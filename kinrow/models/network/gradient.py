@@ -1,64 +1,17 @@
-"""Multilayer perceptrons: their settings, first weights, and forward and backward passes."""
-
-from typing import Annotated
+"""A perceptron's first weights, and its forward and backward passes."""
 
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.fields import (
-    ONE_OR_MORE,
-    Settings,
-    Switch,
-    choice,
-    count,
-)
-from kinrow.games.base import Game
-from kinrow.models.network import ACTIVATIONS, PLANES, NetworkLayout, NetworkSpec
-from kinrow.native.network import MAX_UNITS
-from kinrow.native.play import Positions
-
-
-class NetworkSettings(Settings):
-    inputs: Annotated[str, choice(*PLANES)] = "sides"
-    """how a cell is encoded. signed: 1, 0 or -1 for own, empty or opposing; halves: 1, 0.5 or 0;
-    sides: an input for own and one for opposing; colours: an input for each colour, with one more
-    for the side to move; none: only the features"""
-    features: Switch = False
-    """also count the game's own features, where it has any, such as local shapes or mobility"""
-    hidden: Annotated[list[Annotated[int, count(1, MAX_UNITS)]], ONE_OR_MORE] = [64]
-    """the units of each hidden layer"""
-    activation: Annotated[str, choice(*ACTIVATIONS)] = "leaky"
-    """sigmoid, bipolar (2 sigmoid - 1), arctan, relu or leaky"""
-    by_colour: Switch | None = None
-    """a network for each side to move; default on where the rules treat the sides differently"""
-
-    def layout(self, game: Game, output_activation: str, policy_head: bool) -> NetworkLayout:
-        by_colour = game.sides_differ if self.by_colour is None else self.by_colour
-        hidden = tuple(self.hidden)
-        layers = (self.inputs, self.features, hidden, self.activation, output_activation)
-        return NetworkLayout(game, NetworkSpec(*layers, policy_head, by_colour))
+from kinrow.models.network.model import ACTIVATIONS, NetworkLayout
 
 
 def xavier_weights(layout: NetworkLayout, random: np.random.Generator) -> Array:
-    """Glorot and Bengio's initialisation. Biases are 0."""
+    """Draws weights by Glorot and Bengio's initialisation. Biases are 0."""
     weights = np.zeros((layout.sets, layout.size), np.float32)
     for layer in (layer for each in weights for layer in layout.layers(each)):
         layer[1:] = random.normal(0, np.sqrt(2 / sum(layer[1:].shape)), layer[1:].shape)
     return weights
-
-
-def augment(game: Game, positions: Positions, first: int) -> Array:
-    """Data augmentation, in place: an equal share of the boards goes under each symmetry, starting
-    with number `first`. Gives each board's symmetry. Features are the same under all of them.
-    """
-    images = game.cell_images
-    symmetries = np.empty(len(positions.boards), np.intp)
-    cuts = np.arange(len(images) + 1) * len(symmetries) // len(images)
-    for part in range(len(images)):
-        run, symmetry = slice(*cuts[part : part + 2]), (first + part) % len(images)
-        symmetries[run] = symmetry
-        positions.boards[run] = positions.boards[run].take(np.argsort(images[symmetry]), axis=1)
-    return symmetries
 
 
 class NetworkPass:
@@ -93,10 +46,8 @@ class NetworkPass:
         counts = np.bincount(self._taken, minlength=layer_gradient.shape[1])
         products = self._inputs[-1].take(order, axis=0)
         products *= errors[order]
-        layer_gradient[0], layer_gradient[1:] = (
-            np.bincount(self._taken, errors[:, 0], len(counts)),
-            0,
-        )
+        layer_gradient[0] = np.bincount(self._taken, errors[:, 0], len(counts))
+        layer_gradient[1:] = 0
         layer_gradient[1:, counts > 0] = np.add.reduceat(
             products, (counts.cumsum() - counts)[counts > 0]
         ).T
@@ -104,7 +55,7 @@ class NetworkPass:
         return hidden_errors
 
     def gradient(self, errors: Array) -> Array:
-        """The gradient of the sum of `errors` times `sums`, laid out as a set of weights."""
+        """Returns the gradient of the sum of `errors` times `sums`, as a set of weights."""
         gradient = np.empty(self._layout.size, np.float32)
         for layer, layer_gradient in reversed(list(enumerate(self._layout.layers(gradient)))):
             if layer == len(self._sums) and self._taken is not None:
@@ -120,5 +71,5 @@ class NetworkPass:
 
 
 def rows_by_side(layout: NetworkLayout, to_move: Array) -> list[Array | slice]:
-    """The positions that each set of weights evaluates."""
+    """Selects the positions that each set of weights evaluates."""
     return [to_move == 0, to_move == 1] if layout.spec.by_colour else [slice(None)]

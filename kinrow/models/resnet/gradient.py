@@ -1,11 +1,11 @@
 """A residual network's forward and backward passes. The convolutions run in C."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.learners.alphazero.settings import TargetSettings
 from kinrow.models.base import Arrays
 from kinrow.models.resnet.model import VALUE_OUTPUTS, ResnetLayout
 from kinrow.native.resnet import POOLED, Convolutions, aligned_floats
@@ -13,7 +13,7 @@ from kinrow.native.resnet import POOLED, Convolutions, aligned_floats
 _ILLEGAL = np.float32(-1e4)  # added to a logit
 
 
-class Minibatch(NamedTuple):
+class ResnetBatch(NamedTuple):
     """A row for each example, for its side to move. All but `legal` are float32."""
 
     inputs: Array  # [cell, input]
@@ -23,8 +23,16 @@ class Minibatch(NamedTuple):
     owners: Array  # [cell]
 
 
+class LossWeights(NamedTuple):
+    """The weights of the other losses, where that of the policy is 1."""
+
+    value: float
+    ownership: float
+    margin: float
+
+
 def _cell_sums(planes: Array) -> Array:
-    """[position, channel]. BLAS is several times as quick at this as `sum`."""
+    """Sums over the cells, as [position, channel]. BLAS is several times as quick as `sum`."""
     sums: Array = np.ones(planes.shape[1], np.float32) @ planes
     return sums
 
@@ -33,14 +41,14 @@ def _rows(planes: Array) -> Array:
     return planes.reshape(-1, planes.shape[-1])
 
 
-def _turned(filters: Array) -> Array:
-    """The filters that carry a gradient back through these."""
+def _transposed(filters: Array) -> Array:
+    """Returns the filters that carry a gradient back through these."""
     return filters[::-1].transpose(0, 2, 1)
 
 
 class ResnetPass:
-    """For batches of one size. It keeps its large arrays, since new ones would each cost page
-    faults: up to a third of a step."""
+    """The passes for batches of one size. The large arrays are reused, since the page faults of new
+    ones would cost up to a third of a step."""
 
     def __init__(self, layout: ResnetLayout, count: int) -> None:
         self._layout = layout
@@ -81,9 +89,9 @@ class ResnetPass:
             from_cells = from_cells.reshape(count, -1, layout.cell_actions).sum(1)
         self.logits = np.hstack([from_cells, outputs[:, VALUE_OUTPUTS:]])[:, : layout.game.actions]
 
-    def gradient(self, batch: Minibatch, weights: TargetSettings) -> tuple[Array, Array]:
-        """The direction that lowers the batch's mean loss. Every part of that is a cross-entropy.
-        Also gives the means of the policy's loss, the value's squared error and the owners'."""
+    def gradient(self, batch: ResnetBatch, weights: LossWeights) -> tuple[Array, Array]:
+        """Returns the direction that lowers the batch's mean loss, a sum of cross-entropies. Also
+        returns the means of the policy's loss, the value's squared error and the owners'."""
         layout, count = self._layout, len(batch.inputs)
         logits = np.where(batch.legal, self.logits, self.logits + _ILLEGAL)
         logits -= logits.max(1, keepdims=True)
@@ -107,7 +115,7 @@ class ResnetPass:
     def _back_through_heads(
         self, by_logits: Array, by_values: Array, by_owners: Array, out: Arrays
     ) -> None:
-        """Also finds the gradient by the sums of the trunk's last layer."""
+        """Fills in the heads' gradients, and finds that of the sums of the trunk's last layer."""
         layout, parts, count = self._layout, self._parts, len(by_logits)
         by_cells, by_others = np.split(by_logits, [layout.cell_actions], axis=1)
         by_outputs = np.zeros((count, layout.outputs), np.float32)
@@ -139,7 +147,7 @@ class ResnetPass:
         parts, convolve = self._parts, self._convolutions.apply
         by_trunk, by_inner = self._by_trunk, self._by_inner
 
-        def note(name: str, planes: Array, by_sums: Array) -> Array:
+        def fill_in(name: str, planes: Array, by_sums: Array) -> Array:
             by_biases = _cell_sums(by_sums)
             out[name][:] = self._convolutions.filter_gradient(planes, by_sums)
             out[f"{name}_bias"][:] = by_biases.sum(0)
@@ -147,10 +155,21 @@ class ResnetPass:
 
         for n in reversed(range(len(self._inners))):
             trunk, inner = self._trunks[n], self._inners[n]
-            note(f"second{n}", inner, by_trunk)
-            convolve(by_trunk, _turned(parts[f"second{n}"]), 0, by_inner, gate=inner)
-            by_biases = note(f"first{n}", trunk, by_inner)
+            fill_in(f"second{n}", inner, by_trunk)
+            convolve(by_trunk, _transposed(parts[f"second{n}"]), 0, by_inner, gate=inner)
+            by_biases = fill_in(f"first{n}", trunk, by_inner)
             out[f"pooling{n}"][:] = self._means[n].T @ by_biases
             by_means = by_biases @ parts[f"pooling{n}"].T / self._layout.area
-            convolve(by_inner, _turned(parts[f"first{n}"]), by_means, by_trunk, by_trunk, trunk)
-        note("stem", inputs, by_trunk)
+            convolve(by_inner, _transposed(parts[f"first{n}"]), by_means, by_trunk, by_trunk, trunk)
+        fill_in("stem", inputs, by_trunk)
+
+
+def initial_weights(layout: ResnetLayout, random: np.random.Generator) -> Array:
+    """Draws weights by He's initialisation. As in Fixup, each block starts as the identity, so none
+    needs to be normalised."""
+    weights = np.zeros(layout.size, np.float32)
+    for name, part in layout.parts(weights).items():
+        if part.ndim > 1 and not name.startswith(("second", "pooling", "outputs")):
+            part[:] = random.normal(0, math.sqrt(2 * part.shape[-1] / part.size), part.shape)
+    layout.parts(weights)["head"][:, : 1 + layout.policy_planes] *= 0.1
+    return weights
