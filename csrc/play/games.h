@@ -5,6 +5,14 @@
 #include "play/openings.h"
 #include "search/searcher.h"
 
+/* What a game needs for a batch's kr_exploration. */
+typedef struct {
+    double epsilon;
+    kr_generator *generator;
+    uint64_t search_seed;
+    int opening_plies; /* whose moves are already in the log's array */
+} Explorer;
+
 /* One game in progress. */
 typedef struct {
     State *state;
@@ -12,11 +20,8 @@ typedef struct {
     MoveLog log;
     int32_t *scores;
     int8_t *from_search;
-    float *policies;                   /* or NULL */
-    const kr_exploration *exploration; /* or NULL, and then the next three are unused */
-    kr_generator *generator;
-    uint64_t search_seed;
-    int opening_plies;     /* whose moves are already in the log's array */
+    float *policies;       /* or NULL */
+    Explorer *explorer;    /* or NULL */
     kr_effort *efforts[2]; /* by seat, or NULL */
     kr_clock *clocks;      /* by seat, or NULL */
     int winner;            /* the seat, once the game has ended */
@@ -32,12 +37,12 @@ static void count_effort(kr_effort *effort, const kr_choice *choice, double seco
 }
 
 /* Goes back to the start, so that the opening's positions are searched too. */
-static void begin_exploring(LiveGame *live, const kr_exploration *exploration, int64_t index,
-                            uint64_t game_seed) {
-    live->exploration = exploration;
-    live->generator = exploration->epsilon > 0 ? exploration->generators[index] : NULL;
-    live->search_seed = exploration->seeds[index];
-    live->opening_plies = live->log.plies;
+static void begin_exploring(LiveGame *live, Explorer *explorer, const kr_exploration *exploration,
+                            int64_t index, uint64_t game_seed) {
+    kr_generator *generator = exploration->epsilon > 0 ? exploration->generators[index] : NULL;
+    *explorer =
+        (Explorer){exploration->epsilon, generator, exploration->seeds[index], live->log.plies};
+    live->explorer = explorer;
     live->log = (MoveLog){.moves = live->log.moves};
     state_restart(live->state, game_seed);
 }
@@ -47,10 +52,11 @@ KR_NOINLINE int32_t record_search(LiveGame *live, const kr_searcher *searcher,
                                   const kr_choice *choice) {
     int ply = live->log.plies;
     int32_t move = choice->move;
-    if (live->exploration)
-        move = ply < live->opening_plies
+    const Explorer *explorer = live->explorer;
+    if (explorer)
+        move = ply < explorer->opening_plies
                    ? live->log.moves[ply]
-                   : explored_move(live->state, move, live->exploration->epsilon, live->generator);
+                   : explored_move(live->state, move, explorer->epsilon, explorer->generator);
     live->scores[ply] = choice->score;
     live->from_search[ply] = choice->depth > 0 && move == choice->move;
     if (live->policies)
@@ -66,7 +72,8 @@ static int play_to_the_end(LiveGame *live, kr_searcher *const seats[2], const kr
         int seat = state_seat(live->state, view.to_move);
         kr_effort *effort = live->efforts[seat];
         kr_clock *clock = live->clocks ? &live->clocks[seat] : NULL;
-        if (live->exploration) live->random = random_stream(live->search_seed += SEED_STEP, 0);
+        if (live->explorer)
+            live->random = random_stream(live->explorer->search_seed += SEED_STEP, 0);
         double started = effort || clock ? clock_seconds() : 0;
         int status = searcher_answer(seats[seat], live->state, &(kr_request){.clock = clock},
                                      &live->random, stop, &choice);
@@ -115,10 +122,11 @@ static int play_batch(State *state, kr_searcher *const searchers[2], const kr_ba
         if (status != KR_OK) return status;
         if (records->moves) records->seeds[i] = seed;
         live.log = opening;
-        if (batch->exploration) begin_exploring(&live, batch->exploration, i, seed);
         if (all_random) {
             records->winners[i] = (int8_t)state_playout(state, &live.random, &live.log);
         } else {
+            Explorer explorer;
+            if (batch->exploration) begin_exploring(&live, &explorer, batch->exploration, i, seed);
             kr_searcher *const seats[2] = {searchers[number % 2], searchers[1 - number % 2]};
             for (int seat = 0; seat < 2 && records->efforts; seat++)
                 live.efforts[seat] = &records->efforts[(number + seat) % 2];
