@@ -1,9 +1,9 @@
-"""Games with a target for each position, and the batches of positions that a fit reads."""
+"""Games with a target for each position, which is what most learners are fitted to."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -12,35 +12,10 @@ from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.shared import Shared
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, checked
+from kinrow.models.patterns.gradient import PatternBatch, PatternPass
 from kinrow.native.play import Transcripts, replay
 
 _NO_TARGET = 2  # stands for NaN in a file, where every number must be finite
-
-
-class Minibatch(NamedTuple):
-    """The positions of a few games that have targets, by game, phase, side to move and ply."""
-
-    games: Array  # the number of each one's game, within the minibatch
-    boards: Array  # [position, cell]: 1 is the side to move and 2 the other
-    to_move: Array
-    phases: Array
-    targets: Array
-    feature_counts: Array
-    features: Array  # of one position after another
-
-
-def _minibatch(game: Game, games: Transcripts, targets: Array, phase_parts: int) -> Minibatch:
-    wanted = ~np.isnan(targets)
-    to_move, _, boards, phases, counts, features = replay(
-        game.rules, games, wanted, boards=True, features=True, phase_parts=phase_parts
-    )
-    boards ^= (boards != 0) * (3 * to_move[:, None])
-    numbers = np.repeat(np.arange(len(games.plies)), games.plies)[wanted]
-    order = np.lexsort((to_move, phases, numbers))
-    shifts = np.cumsum(counts)[order] - np.cumsum(counts[order])
-    features = features[np.repeat(shifts, counts[order]) + np.arange(counts[order].sum())]
-    by_position = (numbers, boards, to_move, phases, targets[wanted], counts)
-    return Minibatch._make([*(array[order] for array in by_position), features])
 
 
 @dataclass(frozen=True)
@@ -129,12 +104,14 @@ class Dataset(Shared):
         return zip(map(Transcripts, *parts), np.split(self.targets, ends), strict=True)
 
     @cached_property
-    def _minibatches(self) -> dict[tuple[int, int], list[Minibatch]]:
+    def _replayed(self) -> dict[object, list[PatternBatch]]:
         return {}
 
-    def minibatches(self, size: int, phase_parts: int = 1) -> list[Minibatch]:
-        """Of so many games each. They are kept, for other fits to the same games."""
-        if (key := (size, phase_parts)) not in self._minibatches:
-            every = (_minibatch(self.game, *piece, phase_parts) for piece in self.batches(size))
-            self._minibatches[key] = [minibatch for minibatch in every if len(minibatch.games)]
-        return self._minibatches[key]
+    def pattern_batches(
+        self, kernel: type[PatternPass], size: int, phase_parts: int = 1
+    ) -> list[PatternBatch]:
+        """Replays `size` games at a time. The batches are kept, for other fits to these games."""
+        if (key := (kernel, size, phase_parts)) not in self._replayed:
+            every = (kernel.batch(self.game, *each, phase_parts) for each in self.batches(size))
+            self._replayed[key] = [batch for batch in every if len(batch.targets)]
+        return self._replayed[key]

@@ -1,6 +1,7 @@
 """Fits the weights of patterns to targets, by gradient steps over batches of games."""
 
 import re
+from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -11,9 +12,9 @@ from kinrow.common.fields import ONE_OR_MORE, Settings, Switch, Text, choice, co
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked_by_phase
 from kinrow.models.patterns import PatternModel
+from kinrow.models.patterns.gradient import PatternBatch, PatternPass, SparsePass
 from kinrow.models.patterns.shapes import Geometry, Shape
-from kinrow.native.patterns import Tracer
-from kinrow.training.dataset import Dataset, Minibatch
+from kinrow.training.dataset import Dataset
 from kinrow.training.growth import growth_steps
 from kinrow.training.optimisers import DECAY_ROUNDS, WeightAverage, adagrad_step, inverse_time_decay
 from kinrow.training.rounds import Metrics, Round, Steps
@@ -21,7 +22,6 @@ from kinrow.training.shards import RoundSize, SparseUpdate, mean_measured, sum_u
 from kinrow.training.trainers import Trainer
 from kinrow.workers.tasks import Task
 
-_SNAPSHOT_STEPS = 8  # between two of the weights that are averaged
 _MOMENTS_KEPT = 0.1  # at a split of the phases, so that the new parts take larger steps for a while
 
 
@@ -63,146 +63,101 @@ class ShapeSettings(Settings):
         return PatternModel.blank(geometry)
 
 
-class PatternPass:
-    """The forward pass of patterns, which is each position's sum of weights, and its gradient.
+class StepRule(NamedTuple):
+    """The constants of a fit's steps."""
 
-    A chain is the positions of one game that share a phase and a side to move. Each sum in a chain
-    follows from the one before by the placements that changed, and a changed placement's gradient
-    is the sum of the chain's errors from there on. Weights are numbered through all the phases.
-    """
+    kernel: type[PatternPass]  # with the sparse one, only the moments that a batch uses decay
+    min_scale: float  # a weight nearer zero still steps as if it were this large
+    moment_decay: float  # multiplies a weight's sum of squared gradients at each step
+    snapshot_steps: int  # between two of the sets of weights that are averaged
 
-    def __init__(self, geometry: Geometry, phase_parts: int = 1) -> None:
-        layout, phases = geometry.layout(), geometry.game.rules.phases * phase_parts
-        self._tracer = Tracer(layout)
-        self._geometry = geometry
-        starts = geometry.weight_count * np.arange(phases)[:, None]
-        empty, self._empty_counts = np.unique(layout.offsets, return_counts=True)
-        self._empty = starts + empty  # [phase, shape]
-        self.weight_of = (starts + geometry.canonical_entries()).ravel()  # for each entry
-        self._seen = np.zeros(len(self.weight_of), bool)
-        self._table = np.zeros(len(self.weight_of), np.float32)
 
-    def load(self, batch: Minibatch) -> Array:
-        """Takes a batch, and gives the weights that it uses, some more than once."""
-        begins = np.zeros(len(batch.games), bool)
-        for column in (batch.games, batch.phases, batch.to_move):
-            begins |= np.diff(column, prepend=-1) != 0
-        self._chain = np.cumsum(begins) - 1
-        self._firsts = np.flatnonzero(begins)
-        self._lasts = np.append(self._firsts[1:], len(begins)) - 1
-        self._phases = batch.phases
-        bases = batch.phases.astype(np.int32) * self._geometry.weight_count
-        self._trace = self._tracer.run(
-            self._geometry.contents(batch.boards), np.where(begins, bases, -1)
-        )
-        self._owners = np.repeat(
-            np.arange(len(bases)), batch.feature_counts * self._geometry.features
-        )
-        self._features = bases[self._owners] + batch.features[: len(self._owners)]
-        self._features += self._geometry.entry_count
-        for entries in (self._trace.after, self._empty, self._features):
-            self._seen[entries] = True
-        self._entries = np.flatnonzero(self._seen)
-        self._seen[self._entries] = False
-        self._used: Array = self.weight_of.take(self._entries)
-        return self._used
-
-    def sums(self, used_weights: Array) -> Array:
-        counts, before, after = self._trace
-        self._table[self._entries] = used_weights
-        changes = self._table.take(after)
-        changes -= self._table.take(before)
-        gains = np.zeros(len(counts))
-        gains[counts > 0] = np.add.reduceat(changes, (np.cumsum(counts) - counts)[counts > 0])
-        running = np.cumsum(gains)
-        on_empty_board = self._table[self._empty] @ self._empty_counts
-        sums: Array = running - (running - gains)[self._firsts][self._chain]
-        sums += on_empty_board[self._phases]
-        sums += np.bincount(self._owners, self._table.take(self._features), len(sums))
-        return sums
-
-    def gradient(self, errors: Array) -> Array:
-        """The gradient of the sum of `errors` times `sums`, for each weight used."""
-        counts, before, after = self._trace
-        running = np.cumsum(errors)
-        suffix_sums = running[self._lasts][self._chain] - running + errors
-        by_change = np.repeat(suffix_sums.astype(np.float32), counts)
-        self._table[self._entries] = 0
-        by_phase = np.bincount(self._phases, errors, len(self._empty))
-        self._table[self._empty] = np.outer(by_phase, self._empty_counts)
-        np.add.at(self._table, after, by_change)
-        np.subtract.at(self._table, before, by_change)
-        np.add.at(self._table, self._features, errors.astype(np.float32).take(self._owners))
-        by_entry = self._table.take(self._entries)
-        self._table[self._used] = 0
-        np.add.at(self._table, self._used, by_entry)
-        return self._table.take(self._used)
+_SPARSE_STEPS = StepRule(SparsePass, min_scale=0.02, moment_decay=0.9997, snapshot_steps=8)
 
 
 class Fitted(NamedTuple):
-    weights: Array
+    """The result of a fit. Arrays are [phase, entry]."""
+
+    weights: Array  # the mean over the later half of the steps
     moments: Array  # each weight's decaying sum of squared gradients
+    latest: Array  # the weights after the last step
     error: float | None  # mean squared, on the later half of the games, each before it was learnt
 
 
-def _mean(parts: list[Array]) -> float | None:
-    return float(np.concatenate(parts).mean()) if parts else None
+def _mean_square(errors: list[Array]) -> float | None:
+    return float(np.square(np.concatenate(errors)).mean(dtype=float)) if errors else None
 
 
 def fit_patterns(
-    model: PatternModel, moments: Array, dataset: Dataset, batch_size: int, rate: float
+    model: PatternModel,
+    moments: Array,
+    batches: Sequence[PatternBatch],
+    rate: float,
+    rule: StepRule = _SPARSE_STEPS,
+    frozen: Sequence[Array] | None = None,
 ) -> Fitted:
-    """One epoch of gradient descent on the cross-entropy. The weights that it gives are averaged
-    over its later half."""
-    forward = PatternPass(model.geometry, model.phase_parts)
-    batches = dataset.minibatches(batch_size, model.phase_parts)
-    weights, moments = model.weights.flatten(), moments.flatten()
-    squares, average = [], WeightAverage(weights.shape)
+    """Runs one epoch of gradient descent on the cross-entropy of tanh(`frozen` + the sum)."""
+    passes, limit = rule.kernel(model.geometry, model.phase_parts), model.largest_weight
+    weights, moments = passes.pack(model.weights), passes.pack(moments)
+    errors, average = [], WeightAverage(weights.shape)
     for done, batch in enumerate(batches):
-        used = forward.load(batch)
-        old = weights.take(used)
-        errors = batch.targets - np.tanh(forward.sums(old))
-        squares.append(errors**2)
-        new, moments[used] = adagrad_step(old, moments.take(used), forward.gradient(errors), rate)
-        weights[used] = new.clip(-model.largest_weight, model.largest_weight)
+        (sums,) = passes.sums(weights, [batch])
+        errors.append(batch.targets - np.tanh(sums + frozen[done] if frozen else sums))
+        used, gradient = passes.gradient(batch, errors[-1])
+        stepped, moments[used] = adagrad_step(
+            weights[used], moments[used], gradient, rate, rule.min_scale, rule.moment_decay
+        )
+        weights[used] = stepped.clip(-limit, limit)
         left = len(batches) - 1 - done
-        if left <= done and left % _SNAPSHOT_STEPS == 0:
+        if left <= done and left % rule.snapshot_steps == 0:
             average.add(weights)
-    if average.count:
-        weights = average.mean()
-    tied = forward.weight_of.reshape(model.weights.shape)
-    return Fitted(weights.take(tied), moments.take(tied), _mean(squares[len(squares) // 2 :]))
+    tables = (average.mean() if average.count else weights, moments, weights)
+    mean, moments, latest = map(passes.unpack, tables)
+    return Fitted(mean, moments, latest, _mean_square(errors[len(errors) // 2 :]))
+
+
+def pattern_sums(
+    kernel: type[PatternPass], model: PatternModel, batches: Sequence[PatternBatch]
+) -> list[Array]:
+    passes = kernel(model.geometry, model.phase_parts)
+    return passes.sums(passes.pack(model.weights), batches)
+
+
+def pattern_error(model: PatternModel, games: Dataset, batch_size: int) -> float | None:
+    """Returns the values' mean squared error, or None if no position has a target."""
+    batches = games.pattern_batches(SparsePass, batch_size, model.phase_parts)
+    pairs = zip(batches, pattern_sums(SparsePass, model, batches), strict=True)
+    return _mean_square([batch.targets - np.tanh(sums) for batch, sums in pairs])
+
+
+def fit_games(
+    model: PatternModel, moments: Array, games: Dataset, batch_size: int, rate: float
+) -> tuple[Array, Array, float | None]:
+    """Fits a model to games, and returns its weights, their moments and the error."""
+    batches = games.pattern_batches(SparsePass, batch_size, model.phase_parts)
+    fitted = fit_patterns(model, moments, batches, rate)
+    return fitted.weights, fitted.moments, fitted.error
 
 
 def _fit_shard(
-    model: PatternModel, moments: Array, dataset: Dataset, batch_size: int, rate: float
+    model: PatternModel, moments: Array, games: Dataset, batch_size: int, rate: float
 ) -> tuple[SparseUpdate, float | None]:
-    """The changes of weights and moments, for the first of each tied set, and the error."""
-    fitted = fit_patterns(model, moments, dataset, batch_size, rate)
+    """Returns the error, after the changes to the first of each set of tied weights and moments."""
+    new_weights, new_moments, error = fit_games(model, moments, games, batch_size, rate)
     is_first = model.geometry.canonical_entries() == np.arange(model.geometry.weight_count)
-    places = np.flatnonzero((fitted.moments != moments) & is_first).astype(np.int32)
-    pairs = ((fitted.weights, model.weights), (fitted.moments, moments))
+    places = np.flatnonzero((new_moments != moments) & is_first).astype(np.int32)
+    pairs = ((new_weights, model.weights), (new_moments, moments))
     amounts = np.stack([new.take(places) - old.take(places) for new, old in pairs])
-    return SparseUpdate(places, amounts), fitted.error
+    return SparseUpdate(places, amounts), error
 
 
 def _merged(
     model: PatternModel, moments: Array, shards: list[tuple[SparseUpdate, float | None]]
-) -> Fitted:
-    """A weight takes the mean change of the shards that used it, so a rare one is not diluted."""
-    sums, users = sum_updates([changes for changes, _ in shards], moments.size)
+) -> tuple[Array, Array, float | None]:
+    """Gives a weight the mean change of the shards that used it, so a rare one is not diluted."""
+    sums, users = sum_updates([update for update, _ in shards], moments.size)
     means = (sums / users).reshape(2, *moments.shape).take(model.geometry.canonical_entries(), 2)
-    error = mean_measured(error for _, error in shards)
-    return Fitted(model.weights + means[0], moments + means[1], error)
-
-
-def pattern_error(model: PatternModel, dataset: Dataset, batch_size: int) -> float | None:
-    """The mean squared error of the values; None if there are no positions to measure it on."""
-    forward, squares = PatternPass(model.geometry, model.phase_parts), []
-    for batch in dataset.minibatches(batch_size, model.phase_parts):
-        sums = forward.sums(model.weights.take(forward.load(batch)))
-        squares.append((batch.targets - np.tanh(sums)) ** 2)
-    return _mean(squares)
+    return model.weights + means[0], moments + means[1], mean_measured(error for _, error in shards)
 
 
 class PatternTrainer(Trainer[PatternModel]):
@@ -237,12 +192,12 @@ class PatternTrainer(Trainer[PatternModel]):
         start, parts = (self._model, self._moments), games.shards(size.shards)
         steps = (self._settings.fit.batch_size, self._settings.fit.rate_in(this.number))
         if len(parts) == 1:
-            fitted: Fitted = (yield [Task(fit_patterns, *start, games, *steps)])[0]
+            fitted = (yield [Task(fit_games, *start, games, *steps)])[0]
         else:
             fitted = _merged(*start, (yield [Task(_fit_shard, *start, p, *steps) for p in parts]))
-        self._model = PatternModel(self._model.geometry, fitted.weights)
-        self._moments = fitted.moments
-        return {"error": fitted.error}
+        weights, self._moments, error = fitted
+        self._model = PatternModel(self._model.geometry, weights)
+        return {"error": error}
 
     def error_task(self, games: Dataset) -> Task:
         return Task(pattern_error, self._model, games, self._settings.fit.batch_size)

@@ -19,9 +19,7 @@ _SLOWER, _FASTER = 0.2, 1.0015  # Brenninkmeijer and Hardeman's adaptive rate
 _DIVERGED = 1e6  # a network's weights start below 1, and no useful one comes near this
 _STORED_NAMES = ("velocities", "energies", "steps", "pace")  # of TrainState's fields, in a file
 
-_MIN_WEIGHT_SCALE = 0.02  # a weight nearer zero still steps as if it were this large
-_MOMENT_DECAY = 0.9997  # of a weight's squared gradients, for each batch that uses it
-_MOMENT_FLOOR = 1.0  # added to that sum, so that one small error does not cause a full step
+_MOMENT_FLOOR = 1.0  # is added to AdaGrad's moments, so that a small error is not a full step
 
 
 def inverse_time_decay(initial: float, decay_rounds: float, round_number: int) -> float:
@@ -121,12 +119,7 @@ class TrainState(NamedTuple):
 
 
 def adagrad_step(
-    weights: Array,
-    moments: Array,
-    gradient: Array,
-    rate: float,
-    min_scale: float = _MIN_WEIGHT_SCALE,
-    decay: float = _MOMENT_DECAY,
+    weights: Array, moments: Array, gradient: Array, rate: float, min_scale: float, decay: float
 ) -> tuple[Array, Array]:
     """Returns the weights and moments after a step of AdaGrad in proportion to each weight's size.
 

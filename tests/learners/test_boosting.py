@@ -8,13 +8,13 @@ from kinrow.common.errors import KinrowError
 from kinrow.config.document import parse
 from kinrow.config.job import read_job
 from kinrow.learners.forest.children import Breeder, Child
-from kinrow.learners.forest.fitting import GamePass, game_batches, pattern_sums
 from kinrow.models.patterns import PatternModel
+from kinrow.models.patterns.gradient import DensePass, SparsePass
 from kinrow.models.patterns.shapes import Geometry
 from kinrow.native.patterns import Boards, Tracer
 from kinrow.native.play import Batch, play_games
 from kinrow.training.dataset import Dataset
-from kinrow.training.fit_patterns import PatternPass, pattern_error
+from kinrow.training.fit_patterns import pattern_error, pattern_sums
 from kinrow.training.rounds import Round
 from tests.learners.support import everything, job_text, new_learner, train
 
@@ -44,19 +44,19 @@ def random_games(game, chance):
 def test_the_pass_in_c_agrees_with_the_one_in_numpy(name, fixed):
     game, chance = kinrow.game(name), np.random.default_rng(1)
     geometry, dataset = Geometry(game, SHAPES, fixed, features=True), random_games(game, chance)
-    forward, stated = GamePass(geometry), PatternPass(geometry)
+    forward, stated = DensePass(geometry), SparsePass(geometry)
     packed = forward.pack(chance.normal(0, 0.02, (game.rules.phases, geometry.weight_count)))
     model = PatternModel(geometry, forward.unpack(packed))
-    (batch,), (minibatch,) = game_batches(dataset, 5), dataset.minibatches(5)
+    (batch,), (chains,) = (dataset.pattern_batches(each, 5) for each in (DensePass, SparsePass))
 
-    errors = batch.targets - np.tanh(pattern_sums(model, [batch])[0])
+    errors = batch.targets - np.tanh(pattern_sums(DensePass, model, [batch])[0])
     assert np.mean(errors**2) == pytest.approx(pattern_error(model, dataset, 5), rel=1e-4)
-    used = stated.load(minibatch)
+    (sums,) = stated.sums(stated.pack(model.weights), [chains])
+    used, gradient = stated.gradient(chains, chains.targets - np.tanh(sums))
     expected = np.zeros(model.weights.size)
-    sums = stated.sums(model.weights.take(used))
-    expected[used] = stated.gradient(minibatch.targets - np.tanh(sums))
-    found = forward.unpack(forward.gradient(batch, errors)).ravel()
-    assert np.allclose(found, expected[stated.weight_of], atol=1e-4 * np.abs(expected).max())
+    expected[used] = gradient
+    found = forward.unpack(forward.gradient(batch, errors)[1])
+    assert np.allclose(found, stated.unpack(expected), atol=1e-4 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize(

@@ -13,12 +13,12 @@ from kinrow.arena.games import split
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, SettingError
 from kinrow.games.base import Game
-from kinrow.learners.forest.children import Breeder, Child, Children
-from kinrow.learners.forest.fitting import fit_tables, game_batches
+from kinrow.learners.forest.children import Breeder, Child, Children, fit_tables
 from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import Forest, WoodFactory
 from kinrow.learners.self_play import SelfPlayLearner
 from kinrow.models.base import Arrays, Model, checked
+from kinrow.models.patterns.gradient import DensePass
 from kinrow.training.dataset import Dataset
 from kinrow.training.growth import recent_games
 from kinrow.training.inputs import DEFAULT_CORES, Inputs
@@ -37,7 +37,9 @@ def _fit_shard(
     factory: WoodFactory, forest: Forest, sample: Dataset, batch_size: int, rate: float
 ) -> Array:
     tables = factory.weight_tables(forest)
-    return fit_tables(factory.geometry(forest), tables, game_batches(sample, batch_size), rate)
+    return fit_tables(
+        factory.geometry(forest), tables, sample.pattern_batches(DensePass, batch_size), rate
+    )
 
 
 class BoostedForests(SelfPlayLearner[ForestSettings]):

@@ -11,10 +11,32 @@ from typing import NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.learners.forest.fitting import GameBatch, fit_tables, game_batches, pattern_sums
 from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import CELL_MUTATIONS, Forest, Wood, WoodFactory
+from kinrow.models.patterns import PatternModel
+from kinrow.models.patterns.gradient import DensePass, PatternBatch
+from kinrow.models.patterns.shapes import Geometry
 from kinrow.training.dataset import Dataset
+from kinrow.training.fit_patterns import StepRule, fit_patterns, pattern_sums
+
+# Most entries of a large shape should stay near zero, so a weight's first steps are small.
+_STEPS = StepRule(DensePass, min_scale=0.002, moment_decay=0.998, snapshot_steps=4)
+
+
+def fit_tables(
+    geometry: Geometry,
+    tables: Array,
+    batches: Sequence[PatternBatch],
+    rate: float,
+    frozen: Sequence[Array] | None = None,
+) -> Array:
+    """Fits woods' tables, as WoodFactory.weight_tables gives them, on top of any `frozen` sums."""
+    if not batches:
+        return tables
+    fitted = fit_patterns(
+        PatternModel(geometry, tables[2]), tables[1], batches, rate, _STEPS, frozen
+    )
+    return np.stack([fitted.weights, fitted.moments, fitted.latest])
 
 
 class Child(NamedTuple):
@@ -55,13 +77,13 @@ class Breeder:
     def breed(self, train: Dataset, test: Dataset, count: int, seed: int) -> Children | None:
         """Breeds, trains and scores `count` children, unless the test games have no targets."""
         settings, random = self.settings, np.random.default_rng(seed)
-        if not (tests := game_batches(test, settings.fit.batch_size)):
+        if not (tests := test.pattern_batches(DensePass, settings.fit.batch_size)):
             return None
         targets = np.concatenate([batch.targets for batch in tests])
         parent = self._scored(Child(), np.concatenate(self._sums(self.parent, tests)), targets)
         mutates = random.random(count) < settings.child_mutation
         children = []
-        if mutates.any() and (batches := game_batches(train, settings.fit.batch_size)):
+        if mutates.any() and (batches := train.pattern_batches(DensePass, settings.fit.batch_size)):
             parent_sums = self._sums(self.parent, batches)
             for _ in range(mutates.sum()):
                 child = self._trained(self._mutant(random), batches, parent_sums)
@@ -127,7 +149,9 @@ class Breeder:
         heir = max(others, key=lambda other: factory.overlap(wood.shape, woods[other].shape))
         return Child((place, heir), (woods[heir],))
 
-    def _trained(self, child: Child, batches: list[GameBatch], parent_sums: list[Array]) -> Child:
+    def _trained(
+        self, child: Child, batches: list[PatternBatch], parent_sums: list[Array]
+    ) -> Child:
         """Learns a correction to what the new wood inherits, which is less noisy than moving it."""
         geometry = self.factory.geometry(child.added)
         inherited = self.factory.weight_tables(child.added)
@@ -137,7 +161,7 @@ class Breeder:
         tables[2] = tables[0] = tables[0] + inherited[0]
         return child._replace(added=(replace(child.added[0], table=tables),))
 
-    def _changes(self, child: Child, batches: list[GameBatch]) -> list[Array]:
+    def _changes(self, child: Child, batches: list[PatternBatch]) -> list[Array]:
         """Returns what the child adds to its parent's sums."""
         lost = [self.parent[place] for place in child.dropped]
         negated = (Wood(w.shape, -self.factory.weight_tables((w,))) for w in lost)
@@ -145,5 +169,5 @@ class Breeder:
             return self._sums(woods, batches)
         return [np.zeros_like(batch.targets) for batch in batches]
 
-    def _sums(self, woods: Forest, batches: list[GameBatch]) -> list[Array]:
-        return pattern_sums(self.factory.model(woods), batches)
+    def _sums(self, woods: Forest, batches: list[PatternBatch]) -> list[Array]:
+        return pattern_sums(DensePass, self.factory.model(woods), batches)

@@ -10,7 +10,7 @@ from kinrow.learners.forest.woods import Forest, WoodFactory
 from kinrow.models.base import Model
 from kinrow.models.patterns import PatternModel
 from kinrow.training.dataset import Dataset
-from kinrow.training.fit_patterns import fit_patterns
+from kinrow.training.fit_patterns import fit_games
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round, Steps
 from kinrow.training.shards import RoundSize
@@ -22,9 +22,9 @@ def _fit_forest(
 ) -> tuple[Forest, float | None]:
     weights, moments = factory.weight_tables(forest)
     model = PatternModel(factory.geometry(forest), weights)
-    fitted = fit_patterns(model, moments, games, batch_size, rate)
-    tables = np.stack([fitted.weights, fitted.moments])
-    return factory.split_tables([wood.shape for wood in forest], tables), fitted.error
+    weights, moments, error = fit_games(model, moments, games, batch_size, rate)
+    shapes = [wood.shape for wood in forest]
+    return factory.split_tables(shapes, np.stack([weights, moments])), error
 
 
 class FittedForests(ForestEvolution):
