@@ -112,7 +112,7 @@ class State(SteppedPosition):
 
     @property
     def to_move(self) -> int:
-        """Is 0 if the first player is to move, and otherwise 1."""
+        """Gives the side to move: 0 for the first player, and 1 for the second."""
         return self.position.view().to_move
 
     @property

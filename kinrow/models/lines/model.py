@@ -23,7 +23,7 @@ _LARGEST = 2**13 - 1  # so that the sum of a cell's four lines fits 16 bits
 
 @dataclass(frozen=True)
 class LineSpec:
-    """The size of a line network. A model file with no `network` in its header has the defaults."""
+    """The size of a line network."""
 
     channels: int = 16  # of a cell, for each player
     hidden: tuple[int, ...] = (32,)  # the units of each of the value head's layers
@@ -41,6 +41,9 @@ class LineSpec:
     def __str__(self) -> str:
         colours = ", by colour" * self.by_colour
         return f"{self.channels} channels, hidden layers {[*self.hidden]}{colours}"
+
+
+_UNSTATED = LineSpec(16, (32,), False)  # what a file means if its header has no `network`
 
 
 class LineWeights(NamedTuple):
@@ -162,14 +165,14 @@ class LineModel(Model):
         return np.pad(self.weights, (0, LineLayout(self.game, spec).size - self.weights.size))
 
     def header(self) -> dict[str, Any]:
-        return {} if self.spec == LineSpec() else {"network": asdict(self.spec)}
+        return {} if self.spec == _UNSTATED else {"network": asdict(self.spec)}
 
     def arrays(self) -> Arrays:
         return {"weights": self.weights}
 
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
-        stated = header.get("network") or asdict(LineSpec())
+        stated = header.get("network") or asdict(_UNSTATED)
         try:
             spec = LineSpec(stated["channels"], tuple(stated["hidden"]), bool(stated["by_colour"]))
         except (KeyError, TypeError):
