@@ -105,3 +105,9 @@ def test_a_run_whose_sections_lost_their_defaults_carries_on(shell, monkeypatch)
 def test_a_key_of_format_1_is_unknown_outside_its_run(shell):
     shutil.copy(FIXTURES / "format1/tuples/job.yaml", ".")
     assert "learner.rate: unknown key" in shell.refusal("check", "job.yaml")
+
+
+def test_a_line_networks_policy_loss_has_one_name_in_a_stored_run():
+    (row,) = kinrow.table(FIXTURES / "format1/linenet")
+    assert row["policy_loss"] == metrics(FIXTURES / "format1/linenet")[0]["surprise"]
+    assert "surprise" not in row

@@ -13,7 +13,7 @@ _MAX_FAINT = 60  # runs that are drawn beside their groups' means
 _ELO_NOTE = "The gain over the run's own first model. It shows progress, and cannot rank two runs."
 _SCORE_NOTE = "Wins and half the draws. It stops rising once the opponent is always beaten."
 _METRIC_NOTES = {  # the first whose key is in the metric's name
-    "policy_loss|surprise": "How badly the model predicts the search's moves; lower is better.",
+    "policy_loss": "How badly the model predicts the search's moves; lower is better.",
     "error|cost|loss": "How far predictions are from their targets. It may rise as play changes.",
     "fitness": "What selection goes by. It compares rivals within one round, not across rounds.",
     "cache_hits": "The share of the search's leaves whose evaluation was already known.",

@@ -186,7 +186,8 @@ def _restore(path: Path, learner: Resumable) -> tuple[files.Saved, Progress, Ope
         played = OpenRound(**header["open_round"])
         if saved.model.game != learner.game:
             raise InputError(f"it is for {saved.model.game}")
-        learner.restore(saved.model.with_search(""), saved.state)
+        state = migrate.learner_state(saved.state, learner.game.rules.phases)
+        learner.restore(saved.model.with_search(""), state)
     except (InputError, KeyError, TypeError) as error:
         raise files.DamagedFileError(path, f"it holds no state for this job: {error}") from None
     return saved, progress, played

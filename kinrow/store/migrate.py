@@ -10,8 +10,11 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json
+from kinrow.models.base import Arrays
 from kinrow.models.files import read_header
 
 Section = dict[str, Any]
@@ -138,3 +141,26 @@ def checkpoint_header(header: Section) -> Section:
     progress = header["progress"]
     line = {"round": progress["rounds"], "games": progress["games"], "seconds": progress["seconds"]}
     return {"open_round": {"metrics": line, "scoring_due": False}} | header
+
+
+def learner_state(state: Arrays, phases: int) -> Arrays:
+    """Migrates a checkpoint's arrays, for a game with this many phases."""
+    state = dict(state)
+    if (
+        "targets" in state
+    ):  # a replay buffer of format 1 had NaN for no target, and perhaps no seeds
+        state["targets"] = np.nan_to_num(state["targets"], nan=2)  # as a file now marks them
+        state.setdefault("seeds", np.zeros(np.size(state.get("plies", 0)), np.uint64))
+    for name in state.keys() & {"moments", "tables"}:  # patterns once had one phase in every game
+        if state[name].shape[-2:-1] == (1,):
+            state[name] = state[name].repeat(phases, axis=-2)
+    return state
+
+
+def metrics_line(line: Section) -> Section:
+    """Format 1, whose lines have no CPU time, called a line network's policy loss `surprise`.
+    Format 2 wrote it under both names."""
+    both = {"surprise", "policy_loss"} <= line.keys() and line["surprise"] == line["policy_loss"]
+    if both or "cpu_seconds" not in line:
+        return {"policy_loss" if key == "surprise" else key: value for key, value in line.items()}
+    return line

@@ -77,7 +77,7 @@ class RunFolder:
     def metrics(self) -> list[dict[str, Any]]:
         """Returns the lines that are whole."""
         lines = self.metrics_file.read_bytes().splitlines() if self.metrics_file.exists() else []
-        return list(filter(None, map(_metrics_row, lines)))
+        return [migrate.metrics_line(row) for row in map(_metrics_row, lines) if row]
 
     def clear_partial_files(self) -> None:
         """Removes the temporary copies of the run's own files that a kill has left."""

@@ -77,12 +77,9 @@ class Dataset(Shared):
         return self.games._asdict() | {"targets": np.nan_to_num(self.targets, nan=_NO_TARGET)}
 
     def restored(self, arrays: Arrays) -> Self:
-        """The dataset of this game that a file holds. Older files lack seeds, or hold NaN."""
+        """Reads and checks the games that a file holds."""
         plies = checked(arrays, "plies", np.int32, (np.size(arrays.get("plies", 0)),))
         moves = checked(arrays, "moves", np.int32, (int(plies.sum()),))
-        arrays = {"seeds": np.zeros(len(plies), np.uint64)} | arrays
-        if "targets" in arrays:
-            arrays["targets"] = np.nan_to_num(arrays["targets"], nan=_NO_TARGET)
         games = Transcripts(plies, checked(arrays, "seeds", np.uint64, plies.shape), moves)
         targets = checked(arrays, "targets", np.float32, moves.shape)
         if plies.min(initial=1) < 1:

@@ -10,7 +10,7 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, blaming, quoted
 from kinrow.common.fields import ONE_OR_MORE, Settings, Switch, Text, choice, count, number
 from kinrow.games.base import Game
-from kinrow.models.base import Arrays, Model, checked_by_phase
+from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import PatternModel
 from kinrow.models.patterns.gradient import PatternBatch, PatternPass, SparsePass
 from kinrow.models.patterns.shapes import Geometry, Shape
@@ -210,7 +210,7 @@ class PatternTrainer(Trainer[PatternModel]):
 
     def restore(self, model: Model, state: Arrays) -> None:
         self._adopt(model)
-        self._moments = checked_by_phase(state, "moments", np.float32, self._moments.shape)
+        self._moments = checked(state, "moments", np.float32, self._moments.shape)
 
     def start_from(self, model: Model) -> None:
         self._adopt(model)

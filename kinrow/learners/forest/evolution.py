@@ -20,7 +20,7 @@ from kinrow.games.base import Game
 from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import Forest, crossover
 from kinrow.learners.self_play import SelfPlayLearner
-from kinrow.models.base import Arrays, Model, checked, checked_by_phase
+from kinrow.models.base import Arrays, Model, checked
 from kinrow.native.play import Records
 from kinrow.players.names import model_player
 from kinrow.training.inputs import Inputs
@@ -147,7 +147,7 @@ class ForestEvolution(SelfPlayLearner[ForestSettings]):
         cells = iter(checked(state, "cells", np.int8, (sizes.sum(), 2)).tolist())
         shapes = tuple(tuple((x, y) for x, y in islice(cells, size)) for size in sizes)
         dimensions = (*self.table_rows, sum(map(self.factory.entries, shapes)))
-        tables = checked_by_phase(state, "tables", self.table_type, dimensions)
+        tables = checked(state, "tables", self.table_type, dimensions)
         woods = self.factory.split_tables(shapes, tables)
         self._survivors = [woods[first : first + each] for first in range(0, len(woods), each)]
         self.buffer.restore(state)
