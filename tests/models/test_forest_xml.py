@@ -76,5 +76,5 @@ def test_stores_of_several_runs_are_merged(monkeypatch):
         return files.load(Path(name, "checkpoints/000001.npz"), with_state=True).state["windows"]
 
     a, b = run("a", 1, "seed_games: 60"), run("b", 2, "seed_games: 90")
-    merged = run("c", 3, "stores: [a, b]")[: len(a) + len(b)]
+    merged = run("c", 3, "initial_buffers: [a, b]")[: len(a) + len(b)]
     assert sorted(merged.tolist()) == sorted(a.tolist() + b.tolist())
