@@ -16,8 +16,8 @@ from kinrow.models.files import load
 from kinrow.players.pretrained import model_file
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.resuming import changed_settings
-from kinrow.runs.status import read_status
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import read_status
 
 
 def write_packed(source, target, **origin):

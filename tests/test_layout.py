@@ -19,8 +19,8 @@ GAME_WORDS |= {"othello", "reversi", "go", "ant", "ants", "food"}
 C_LAYERS = ["kinrow.h", "base", "games", "eval", "search", "play", "training"]
 C_LAYERS += ["family.h", "family.c", "handles.c", "python"]
 LAYERS = ["common", "stats", "native", "games", "models", "formats", "players", "protocols"]
-LAYERS += ["workers", "store", "analysis", "arena", "rl", "training", "learners", "config", "runs"]
-LAYERS += ["comparison", "report", "studies", "web", "cli"]
+LAYERS += ["workers", "store", "analysis", "arena", "rl", "training", "learners", "config"]
+LAYERS += ["comparison", "report", "runs", "studies", "web", "cli"]
 
 
 def test_imports_point_one_way():

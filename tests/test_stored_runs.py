@@ -9,6 +9,7 @@ import pytest
 
 import kinrow
 from tests.runs.support import skip_slow_output
+from tests.runs.test_tournaments import saved_games
 from tests.support import FIXTURES, arrays, metrics
 
 EXPECTED = {
@@ -56,7 +57,8 @@ def test_a_format_1_tournament_reports_and_carries_on(shell, monkeypatch):
         longer = shell.json("run", "run/job.yaml", "--out", "run", more)
         assert longer["games"] == longer["standings"][0]["games"] == games
     for name in ("winners", "digests"):
-        assert Path(f"run/parts/{name}.part").read_bytes().startswith(before[name][1])
+        assert saved_games("run", name).tobytes().startswith(before[name][1])
+    assert not Path("run/results.npz").exists()
 
 
 def test_a_format_1_tournament_of_several_pairings_converts_whole(shell, monkeypatch):
@@ -75,8 +77,8 @@ def test_a_format_1_tournament_of_several_pairings_converts_whole(shell, monkeyp
         for run in ("old", "tournament")
     )
     assert scores(converted) == scores(native)
-    for name in ("parts/winners.part", "parts/digests.part"):
-        assert Path("old", name).read_bytes() == Path("tournament", name).read_bytes()
+    for name in ("winners", "digests"):
+        assert saved_games("old", name).tolist() == saved_games("tournament", name).tolist()
 
 
 def test_format_2_runs_carry_on_and_know_their_models(shell, monkeypatch):
@@ -111,3 +113,39 @@ def test_a_line_networks_policy_loss_has_one_name_in_a_stored_run():
     (row,) = kinrow.table(FIXTURES / "format1/linenet")
     assert row["policy_loss"] == metrics(FIXTURES / "format1/linenet")[0]["surprise"]
     assert "surprise" not in row
+
+
+@pytest.mark.parametrize("name", ["recorded-tournament", "forfeited-tournament"])
+def test_a_format_2_tournament_keeps_its_table_and_ends_as_a_new_one_does(shell, name, monkeypatch):
+    skip_slow_output(monkeypatch)
+    shutil.copytree(FIXTURES / "format2" / name, "run")
+    before = shell.json("status", "run")["standings"]
+    Path("run/status.json").unlink()
+    job = ["run", "run/job.yaml", "--workers=1"]
+    assert shell.json(*job, "--out=run")["standings"] == before
+    assert not Path("run/parts").exists()
+    longer = shell.json(*job, "--out=run", "--set=tournament.games=6")
+    written = [path.read_text() for path in Path().glob("games.txt")]
+    whole = shell.json(*job, "--out=new", "--set=tournament.games=6")
+    assert scores(longer) == scores(whole)
+    assert [row["forfeits"] for row in longer["standings"]] == [
+        r["forfeits"] for r in whole["standings"]
+    ]
+    assert written == [path.read_text() for path in Path().glob("games.txt")]
+
+
+def test_damage_to_a_format_2_tournament_is_named_and_changes_nothing(shell):
+    shutil.copytree(FIXTURES / "format2/forfeited-tournament", "run")
+    Path("run/parts/digests.part").write_bytes(bytes(48))
+    failed = shell("run", "run/job.yaml", "--out=run", "--set=tournament.games=4")
+    assert (failed.status, "digests.part is damaged" in failed.err) == (1, True)
+    assert Path("run/results.npz").exists() and not Path("run/games.journal").exists()
+
+
+def test_a_format_2_match_carries_on(shell):
+    shutil.copytree(FIXTURES / "format2/match", "saved")
+    before = json.loads(Path("saved/result.json").read_text())
+    match = ["match", "connect4", "heuristic:depth=1,epsilon=0.3", "random", "--workers=1"]
+    assert shell.json(*match, "--games=6", "--out=saved")["plies"] == before["plies"]
+    assert "seed (0 there, 1 here)" in shell.refusal(*match, "--seed=1", "--out=saved")
+    assert shell.json(*match, "--out=saved")["plies"] == shell.json(*match)["plies"]

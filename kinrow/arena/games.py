@@ -6,10 +6,9 @@ from typing import TypeGuard
 
 import numpy as np
 
-from kinrow.arena.entrants import Entrant
-from kinrow.arena.referee import close_engines, referee_batch
-from kinrow.arena.seats import OUT_OF_TIME, Chooser
-from kinrow.games.base import Game
+from kinrow.arena.entrants import Entrant, close_engines
+from kinrow.arena.referee import referee_batch
+from kinrow.arena.seats import OUT_OF_TIME
 from kinrow.games.openings import needs_referee
 from kinrow.native.play import Batch, Ending, Records, play_games
 from kinrow.players.lockstep import games_at_once
@@ -18,15 +17,16 @@ from kinrow.players.pretrained import PretrainedPlayer
 from kinrow.workers.tasks import Task
 
 
-def _moves_in_c(player: Chooser) -> TypeGuard[Player]:
+def _moves_in_c(player: Entrant) -> TypeGuard[Player]:
     """Other kinds of Player have a part in Python."""
     return type(player) in (Player, PretrainedPlayer)
 
 
 def run_games(
-    game: Game, a: Chooser, b: Chooser, batch: Batch, keep_moves: bool, keep_efforts: bool
+    a: Entrant, b: Entrant, batch: Batch, keep_moves: bool, keep_efforts: bool
 ) -> Records:
-    """Engines are left running, for the next call."""
+    """Plays a batch of games, and leaves any engines running for the next call."""
+    game = a.game
     if not (_moves_in_c(a) and _moves_in_c(b)) or needs_referee(batch) or batch.swap2:
         return referee_batch(game, a, b, batch, keep_moves)
     played = play_games(game.rules, (a.strategy, b.strategy), batch, keep_moves, keep_efforts)
@@ -40,9 +40,9 @@ def run_games(
 def play_batch(
     a: Entrant, b: Entrant, batch: Batch, keep_moves: bool = False, keep_efforts: bool = False
 ) -> Records:
-    """No engine's process outlives the call."""
+    """Plays a batch of games. No engine's process outlives the call."""
     try:
-        return run_games(a.game, a, b, batch, keep_moves, keep_efforts)
+        return run_games(a, b, batch, keep_moves, keep_efforts)
     finally:
         close_engines(a, b)
 
@@ -62,7 +62,7 @@ def batch_tasks(
     keep_moves: bool = False,
     keep_efforts: bool = False,
 ) -> list[Task]:
-    """The batch as about `pieces` tasks of whole pairs; Records.join puts the results together."""
+    """Cuts the batch into about `pieces` tasks of whole pairs, whose results Records.join joins."""
     pairs = min(math.ceil(batch.count / (2 * pieces)), 512 if keep_moves else 32768)
     parts = split(batch, 2 * max(pairs, games_at_once((a, b)) // 2))
     return [Task(play_batch, a, b, part, keep_moves, keep_efforts) for part in parts]

@@ -3,29 +3,24 @@
 import contextlib
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Self, cast
 
+from kinrow.arena.entrants import Entrant
 from kinrow.common.disk import WriteError
 from kinrow.common.errors import InputError
 from kinrow.common.outputs import check_output, is_stream, open_in_place
 from kinrow.formats.batches import PlayedGames, RecordWriter
-from kinrow.formats.record import Record
 from kinrow.formats.records import format_for_match
 from kinrow.games.base import Game
 from kinrow.native.play import Batch, Records
 
 
-def played_games(game: Game, names: tuple[str, str], batch: Batch, played: Records) -> PlayedGames:
+def played_games(a: Entrant, b: Entrant, batch: Batch, played: Records) -> PlayedGames:
     endings = enumerate(played.endings)
     losses = {index: each.kind for index, each in endings if each and each.kind != "dispute"}
-    return PlayedGames(game, names, batch, played, losses)
-
-
-def as_records(game: Game, names: tuple[str, str], played: Records) -> Iterator[Record]:
-    """For the first games of a match with no book."""
-    return played_games(game, names, Batch(0, 0, len(played.winners)), played).as_records()
+    return PlayedGames(a.game, (a.name, b.name), batch, played, losses)
 
 
 class RecordsFile:

@@ -3,13 +3,12 @@ openings that are set-up boards, and swap2."""
 
 import copy
 import hashlib
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from kinrow.arena.seats import Chooser, Loss, Seat
+from kinrow.arena.entrants import Entrant, engines_among
+from kinrow.arena.seats import Loss, Seat
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game, State
 from kinrow.games.openings import needs_referee, opening_state
@@ -18,14 +17,10 @@ from kinrow.native.rules import NOBODY
 from kinrow.players.judging import check_judge
 from kinrow.players.lockstep import Playing, games_at_once, play_in_lockstep
 from kinrow.players.player import Player
-from kinrow.protocols.client import EngineClient, with_stderr
+from kinrow.protocols.client import EngineClient
 
 
-def engines_among(players: Iterable[Chooser]) -> list[EngineClient]:
-    return [player for player in players if isinstance(player, EngineClient)]
-
-
-def check_openings(players: Sequence[Chooser], batch: Batch) -> None:
+def check_openings(players: Sequence[Entrant], batch: Batch) -> None:
     for player in players if batch.swap2 else ():
         if not isinstance(player, EngineClient):
             check_judge(player, "choose a colour")
@@ -36,7 +31,7 @@ def check_openings(players: Sequence[Chooser], batch: Batch) -> None:
 
 
 def _open_by_swap2(state: State, seats: Sequence[Seat]) -> bool:
-    """Whether the seat that opens ends up with the second colour."""
+    """Makes the opening, and tells whether the seat that opens ends up with the second colour."""
     for chooser in (0, 1, 0):
         stones = seats[chooser].swap2_turn(state)
         for stone in stones:
@@ -58,7 +53,7 @@ def _play_out(state: State, by_colour: Sequence[Seat]) -> Playing[None]:
 
 
 def _play_game(
-    game: Game, players: Sequence[Chooser], batch: Batch, number: int, keep_moves: bool
+    game: Game, players: Sequence[Entrant], batch: Batch, number: int, keep_moves: bool
 ) -> Playing[Records]:
     state, seed = opening_state(game, batch, number)
     set_up = state.board().tobytes() if needs_referee(batch) else b""
@@ -96,31 +91,10 @@ def _play_game(
     )
 
 
-def referee_batch(game: Game, a: Chooser, b: Chooser, batch: Batch, keep_moves: bool) -> Records:
-    """The same openings and seats as the C core gives. Engines are left running."""
+def referee_batch(game: Game, a: Entrant, b: Entrant, batch: Batch, keep_moves: bool) -> Records:
+    """Plays the same openings and seats as the C core would. Engines are left running."""
     check_openings((a, b), batch)
     players = [copy.copy(player) if isinstance(player, Player) else player for player in (a, b)]
     numbers = range(batch.first, batch.first + batch.count)
     games = [_play_game(game, players, batch, number, keep_moves) for number in numbers]
     return Records.join(play_in_lockstep(games, games_at_once(players)))
-
-
-def close_engines(*players: Chooser) -> None:
-    for engine in engines_among(players):
-        engine.close()
-
-
-def fault_lines(endings: Iterable[Mapping[str, Any]]) -> list[str]:
-    """A line for each of the commonest ways in which players forfeited or disputed a result."""
-    faults: Counter[tuple[str, str, str]] = Counter()
-    stderr = {}
-    for ending in endings:
-        if ending["kind"] != "resignation":
-            kind = "loss on time" if ending["kind"] == "time" else ending["kind"]
-            fault = ending["player"], kind, ending["reason"]
-            faults[fault] += 1
-            stderr[fault] = ending.get("stderr", "")
-    return [
-        with_stderr(f"{player}: {kind} in {games:,} of the games: {why}", stderr[player, kind, why])
-        for (player, kind, why), games in faults.most_common(10)
-    ]

@@ -2,11 +2,9 @@
 
 import contextlib
 import time
-import warnings
 from collections.abc import Iterator
-from numbers import Integral
-from typing import Any, Protocol, cast
 
+from kinrow.arena.entrants import Entrant
 from kinrow.common.arrays import Array
 from kinrow.common.time_control import TimeControl
 from kinrow.games.base import State
@@ -16,7 +14,6 @@ from kinrow.players.lockstep import Playing, Request
 from kinrow.players.player import Player, next_seed
 from kinrow.players.swap2 import swap2_turn
 from kinrow.players.user import ChoosingPlayer, EvaluatingPlayer
-from kinrow.players.user_clock import told_of
 from kinrow.protocols.client import RESIGN, EngineClient
 from kinrow.protocols.process import EngineFault
 
@@ -24,34 +21,18 @@ OUT_OF_TIME = "its clock ran out"
 _SWAP2_SHARE = 0.1  # of its clock, for each of a built-in player's turns
 
 
-class Chooser(Protocol):
-    def choose(self, state: State) -> str: ...
-
-
 class Loss(Exception):
     """A seat has lost before the end of the game."""
 
     def __init__(self, seat: "Seat", kind: str, reason: str, stderr: str = "") -> None:
         self.seat = seat
-        name = getattr(seat.player, "name", type(seat.player).__name__)
+        name = seat.player.name
         self.ending = Ending(kind, name, reason, stderr)
-
-
-def chosen_move(player: Chooser, state: State, clock: Clock | None = None) -> str:
-    """A number is read as a move's text, which in Connect Four is not the action of that number."""
-    move: Any = told_of(clock, player.choose)(state.copy())  # it may try moves on the copy
-    if isinstance(move, Integral):
-        warnings.warn(
-            f"{type(player).__name__}.choose returned a number, which is read as a move and not "
-            "as an action; for an action, return state.move(action)",
-            stacklevel=1,
-        )
-    return cast(str, move)
 
 
 class Seat:
     def __init__(
-        self, player: Chooser, seed: int, effort: Array, control: TimeControl | None
+        self, player: Entrant, seed: int, effort: Array, control: TimeControl | None
     ) -> None:
         self.player = player
         self._seed = seed  # of its next turn
@@ -62,7 +43,7 @@ class Seat:
 
     @contextlib.contextmanager
     def _turn(self) -> Iterator[int]:
-        """Gives the turn's seed, and charges its time. Raises Loss."""
+        """Yields the turn's seed, and charges its time. Raises Loss."""
         seed, self._seed = self._seed, next_seed(self._seed)
         started, fault = time.perf_counter(), None
         try:
@@ -92,10 +73,8 @@ class Seat:
                 player.seed = seed
                 found = player.think(state, clock=self._clock)[0].analysis
                 move, nodes, depth = found.move, found.nodes, found.depth
-            elif isinstance(player, EngineClient):
-                move = player.choose(state, self._clock)
             else:
-                move = chosen_move(player, state, self._clock)
+                move = player.choose(state, self._clock)
         self._effort["nodes"] += nodes
         self._effort["depths"] += depth
         if isinstance(player, EngineClient) and move == RESIGN:
@@ -107,6 +86,5 @@ class Seat:
         with self._turn() as seed:
             if isinstance(player, EngineClient):
                 return player.swap2_turn(state, clock)
-            assert isinstance(player, Player)
             player.seed = seed
             return swap2_turn(player, state, clock.remaining * _SWAP2_SHARE if clock else None)

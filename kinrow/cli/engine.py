@@ -4,14 +4,21 @@ import secrets
 import select
 import shlex
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout, suppress
 from functools import partial
 from io import TextIOWrapper
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from kinrow.cli.output import emit
+from kinrow.cli.flags import (
+    add_optional_player,
+    add_seed,
+    needs,
+    reading,
+)
+from kinrow.cli.output import Output
+from kinrow.common import text
 from kinrow.common.errors import InputError
 from kinrow.common.outputs import check_output, is_standard_output, is_stream, write_output
 from kinrow.common.text import argument
@@ -33,7 +40,7 @@ def _log(arguments: Namespace, line: str) -> None:
             print(line, file=sys.stderr, flush=True)
 
 
-def _write_executable(arguments: Namespace, player: Player) -> None:
+def _write_executable(arguments: Namespace, output: Output, player: Player) -> None:
     """Managers start it with no arguments and in any folder, so a model's path is made absolute."""
     path = Path(arguments.executable)
     argument("--executable", check_output, path)
@@ -57,10 +64,26 @@ def _write_executable(arguments: Namespace, player: Player) -> None:
     if not is_stream(path):
         path.chmod(path.stat().st_mode | 0o111)
     if not is_standard_output(path):
-        emit(arguments, {"executable": str(path)}, [f"Wrote {path}"])
+        output.emit({"executable": str(path)}, [f"Wrote {path}"])
 
 
-def engine_command(arguments: Namespace) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("game", metavar="GAME", help="Go or Othello (GTP), Gomoku (Gomocup), or Ants (TCP)")
+    add_optional_player(parser)
+    add("--connect", metavar="HOST:PORT", help="the Ants server")
+    add("--move-time", type=reading(text.duration), metavar="T", help="the most for a move")
+    add("--never-resign", action="store_true", help="an AlphaZero model plays lost games of Go out")
+    add(
+        "--executable",
+        metavar="FILE",
+        help="write a program, such as pbrain-kinrow, that serves it",
+    )
+    add_seed(parser, None)
+    needs(parser, json="executable")
+
+
+def run(arguments: Namespace, output: Output) -> None:
     game = find_game(arguments.game)
     protocol = default_protocol(game)
     if protocol.agent and not arguments.connect:
@@ -80,7 +103,7 @@ def engine_command(arguments: Namespace) -> None:
         is_default=not arguments.player,
     )
     if arguments.executable:
-        _write_executable(arguments, player)
+        _write_executable(arguments, output, player)
     elif protocol.agent:
         protocol.agent(served).play(address)
     elif protocol.server:

@@ -51,6 +51,3 @@ class Interrupts(Stopper):
         finally:
             self._allowed = before
         self._raise_if_due()
-
-    def deferred(self) -> contextlib.AbstractContextManager[None]:
-        return self.allowed(False)

@@ -5,12 +5,12 @@ import contextlib
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
-from importlib import import_module
 from typing import TextIO
 
-from kinrow.cli.parser import argument_warnings, parse_arguments
-from kinrow.common.errors import KinrowError
+from kinrow.cli.parser import argument_warnings, flag_name, parse_arguments
+from kinrow.common.errors import InputError, KinrowError, SettingError
 from kinrow.common.user_code import diverted_prints
 
 
@@ -53,15 +53,27 @@ def _fail(message: object, status: int) -> int:
     return status
 
 
-def _run(argv: Sequence[str] | None) -> int:
+def _run_command(arguments: Namespace) -> int | None:
+    from kinrow.cli.flags import spec_from  # late, so that `--help` is quick
+    from kinrow.cli.output import Output
+
     try:
-        arguments = parse_arguments(argv)
+        if arguments.spec:  # a value that is refused needs no warning
+            spec_from(arguments, arguments.spec)
         for warning in argument_warnings(arguments):
             _say(f"warning: {warning}")
-        module, function = arguments.handler
-        command = getattr(import_module(f"kinrow.cli.{module}"), function)
-        with diverted_prints():
-            status: int | None = command(arguments)
+        with diverted_prints(), Output(arguments) as output:
+            status: int | None = arguments.run(arguments, output)
+    except SettingError as error:
+        flag = arguments.spec.flags().get(error.key) if arguments.spec else None
+        name = flag.metavar if flag and flag.positional else flag_name(error.key)
+        raise InputError(f"{name}: {error.problem}") from None
+    return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    try:
+        status = _run_command(parse_arguments(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except KinrowError as error:
         return _fail(error, error.exit_status)

@@ -1,58 +1,66 @@
-"""Results on standard output: as words, as JSON or as CSV."""
+"""Prints a command's results on standard output, as words or as JSON."""
 
-import csv
-import io
 from argparse import Namespace
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, TypeVar
 
+from kinrow.cli.display import Display
+from kinrow.cli.parser import flag_name
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import to_json
-from kinrow.common.outputs import check_output, is_standard_output, write_output
-from kinrow.common.text import argument
+from kinrow.common.outputs import is_standard_output
+from kinrow.common.results import Result
+
+R = TypeVar("R", bound=Result)
 
 
-def emit(arguments: Namespace, record: Mapping[str, Any], lines: Iterable[str]) -> None:
-    if getattr(arguments, "csv", None) == "-":
-        return
-    if arguments.json:
-        print(to_json(record), flush=True)
-    elif not arguments.quiet:  # in one write, which `head -1` cannot cut short
-        print("".join(f"{line}\n" for line in lines), end="", flush=True)
+def _wants_standard_output(path: object) -> bool:
+    return isinstance(path, str) and bool(path) and (path == "-" or is_standard_output(Path(path)))
 
 
-def check_csv(arguments: Namespace, inputs: Iterable[str | Path] = ()) -> None:
-    """Call it before the work, so that none is wasted."""
-    if arguments.csv is None:
-        return
-    path = Path(arguments.csv)
-    if arguments.csv != "-":
-        if path.suffix.lower() in (".npz", ".yaml"):
-            raise InputError(f"--csv {path}: name a CSV file, not a model or a job")
-        argument("--csv", check_output, path, inputs)
-    if arguments.csv == "-" or is_standard_output(path):
-        arguments.csv = "-"
-        if arguments.json:
-            raise InputError("--csv and --json both want standard output; give --csv a FILE")
+class Output:
+    """Has the command's `watcher` too, which shows progress and warnings on standard error."""
 
+    def __init__(self, arguments: Namespace) -> None:
+        """Raises InputError if two of the outputs want standard output."""
+        claims = [n for n in arguments.outputs if _wants_standard_output(getattr(arguments, n))]
+        if len(names := [*map(flag_name, claims), *["--json"] * arguments.json]) > 1:
+            raise InputError(
+                f"{names[0]} and {names[1]} both want standard output; give {names[0]} a FILE"
+            )
+        self.watcher = Display(arguments.quiet)
+        self.is_taken = bool(claims)  # by a table or by records, with which words must not mix
+        self._json = arguments.json
+        self._quiet = arguments.quiet
 
-def _cell(value: object) -> object:
-    """A spreadsheet would run text that begins like a formula."""
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return "'" + value
-    return value
+    def __enter__(self) -> Self:
+        return self
 
+    def __exit__(self, *exception: Any) -> None:
+        self.watcher.__exit__(*exception)
 
-def emit_csv(arguments: Namespace, rows: Sequence[Mapping[str, Any]]) -> None:
-    if arguments.csv is None:
-        return
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    table = io.StringIO()
-    writer = csv.writer(table, lineterminator="\n")
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
-    if arguments.csv == "-":
-        print(table.getvalue(), end="")
-    else:
-        write_output(Path(arguments.csv), table.getvalue())
+    def say(self, lines: Iterable[str], even_if_quiet: bool = False) -> None:
+        """Prints words where they are wanted, in one write, which `head -1` cannot cut short."""
+        if not (self._json or self.is_taken or (self._quiet and not even_if_quiet)):
+            self.watcher.clear()
+            print("".join(f"{line}\n" for line in lines), end="", flush=True)
+
+    def emit(self, result: Result | Mapping[str, Any], lines: Iterable[str] = ()) -> None:
+        """Prints a result as its line of JSON, or else as these words."""
+        if self._json:
+            self.watcher.clear()
+            print(
+                to_json(result.json_fields() if isinstance(result, Result) else result), flush=True
+            )
+        if lines:
+            self.say(lines)
+
+    def emit_each(self, results: Iterable[R], describe: Callable[[R], Iterable[str]]) -> None:
+        """Prints each result as it comes. If printing fails, the work still closes its files."""
+        try:
+            for result in results:
+                self.emit(result, describe(result))
+        finally:
+            if isinstance(results, Generator):
+                results.close()

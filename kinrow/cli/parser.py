@@ -1,13 +1,37 @@
-"""Reads the command line. It imports nothing heavy, so that `--help` is quick."""
+"""Reads the command line. Only the chosen command's module is imported, so `--help` is quick."""
 
 import argparse
 import re
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
-from kinrow.cli.arguments import exchange, matches, positions, runs, studies
 from kinrow.common.errors import InputError
 from kinrow.version import VERSION
+
+# Each has a module of its name here, with `add_arguments(parser)` and `run(arguments, output)`.
+COMMANDS = {
+    "run": "run a job, or carry it on",
+    "check": "validate a job, and print it with every default",
+    "status": "the state of a run, or a table of a sweep's runs",
+    "report": "one HTML page for a run, or for several side by side",
+    "compare": "runs grouped by their settings, with seeds pooled",
+    "match": "play A against B",
+    "eval": "score models, runs, sweeps or checkpoints",
+    "promote": "replace a champion by a model that proves stronger",
+    "openings": "make distinct openings that a player finds even",
+    "analyze": "the move, value and line that a player finds",
+    "review": "judge each move of a recorded game",
+    "perft": "count move sequences",
+    "play": "play against a player, in the terminal or a browser",
+    "solve": "the exact result of a position, or of each in a file",
+    "records": "replay and check game records, or convert them",
+    "engine": "serve a player over its game's usual protocol",
+    "export": "write a forest of ID3 trees as Loos's XML",
+    "import": "make a model from Loos's XML",
+    "reproduce": "repeat the studies, and check their claims",
+    "list": "what exists, with options and defaults",
+}
 
 _MAY_BE_EMPTY = ("moves", "player_options")
 
@@ -30,7 +54,15 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def build_parser() -> argparse.ArgumentParser:
+def _add_arguments(parser: argparse.ArgumentParser, name: str) -> None:
+    command = import_module(f"kinrow.cli.{name}")
+    parser.set_defaults(run=command.run, spec=None, needs={}, outputs=[])
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    parser.add_argument("--quiet", action="store_true", help="print only problems, and any JSON")
+    command.add_arguments(parser)
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="kinrow",
         description="Trains and measures board-game players.",
@@ -38,31 +70,23 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="the version and the code path")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=summary, description=summary)
-        sub.set_defaults(handler=(module, f"{name}_command"), needs={})
-        sub.add_argument("--json", action="store_true", help="print one JSON object a line")
-        sub.add_argument("--quiet", action="store_true", help="print only problems, and any JSON")
-        return sub
-
-    for group in (runs, matches, positions, exchange, studies):
-        group.add_commands(command)
-    listing = command("list", "listing", "what exists, with options and defaults")
-    listing.add_argument("what", type=str.lower, choices=["games", "players", "learners", "jobs"])
-    return parser
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name in argv[:1]:
+            _add_arguments(command, name)
+    return parser.parse_args(argv)
 
 
-def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
-    return build_parser().parse_args(argv)
+def flag_name(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
 
 
 def argument_warnings(arguments: argparse.Namespace) -> Iterator[str]:
-    """About arguments that are probably mistakes. Scripts pass them, so they are not refused."""
+    """Names the arguments that are probably mistakes. Scripts pass them, so they are allowed."""
     given = vars(arguments)
     for name, value in given.items():
         if value == "" and name not in _MAY_BE_EMPTY:  # as from a shell variable that is not set
             yield f"the argument for {name} is empty"
     for name, other in arguments.needs.items():
         if given[name] and not given[other]:
-            yield f"--{name.replace('_', '-')} does nothing without --{other}"
+            yield f"{flag_name(name)} does nothing without {flag_name(other)}"

@@ -1,24 +1,27 @@
-"""records."""
+"""The `records` command."""
 
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from kinrow.cli.output import check_csv, emit, emit_csv
-from kinrow.cli.progress import display
+from kinrow.cli.flags import (
+    add_csv,
+)
+from kinrow.cli.output import Output
+from kinrow.cli.starts import warn
 from kinrow.common.errors import InputError
 from kinrow.common.outputs import check_output, is_standard_output, output_file
-from kinrow.common.text import argument, one_line
+from kinrow.common.results import CsvTable
+from kinrow.common.text import argument, counted, one_line
 from kinrow.formats.npz import DatasetWriter, check_replaceable, record_rows
 from kinrow.formats.record import PLAYERS, Record
 from kinrow.formats.records import FORMATS, Format, format_named_by, read_records
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
-from kinrow.report.words import counted
 
 
 def _all_records(files: list[str], game: Game | None) -> Iterator[tuple[str, int, Record]]:
@@ -94,7 +97,7 @@ class _Conversion:
             sys.stdout.buffer.writelines([header, *self._games])
         if self._losses:
             lost = ", ".join(f"{name} ({counted(n, 'game')})" for name, n in self._losses.items())
-            display(quiet=True).warn(f"the format {self.form.name} has no place for: {lost}")
+            warn(f"the format {self.form.name} has no place for: {lost}")
 
 
 class _DatasetConversion:
@@ -134,7 +137,7 @@ class _DatasetConversion:
     def finish(self) -> None:
         if self._undecided:
             left_out = counted(self._undecided, "game")
-            display(quiet=True).warn(f"left out for having no result or no moves: {left_out}")
+            warn(f"left out for having no result or no moves: {left_out}")
         if not self._writer:
             raise InputError("no game is left for the data set, so none was written")
         target = output_file(self.out) if self.out else nullcontext(sys.stdout.buffer)
@@ -142,9 +145,8 @@ class _DatasetConversion:
             self._writer.write_to(file)
 
 
-def _conversion(arguments: Namespace) -> _Conversion | _DatasetConversion | None:
+def _conversion(arguments: Namespace, output: Output) -> _Conversion | _DatasetConversion | None:
     """Checks the outputs before any file is read."""
-    check_csv(arguments, arguments.files)
     out = Path(arguments.out) if arguments.out else None
     if not (arguments.to or out):
         return None
@@ -157,17 +159,33 @@ def _conversion(arguments: Namespace) -> _Conversion | _DatasetConversion | None
         if arguments.csv not in (None, "-") and out.resolve() == Path(arguments.csv).resolve():
             raise InputError(f"--out and --csv both name {out}; name two files")
         out = None if is_standard_output(out) else out
-    if out is None and (arguments.json or arguments.csv == "-"):
+    if out is None and (arguments.json or output.is_taken):
         raise InputError("--to and --json or --csv both want standard output; give --out FILE")
     if not (form or out) and sys.stdout.isatty():
         raise InputError("a data set is not text; give --out FILE.npz")
     return _Conversion(form, out) if form else _DatasetConversion(out)
 
 
-def records_command(arguments: Namespace) -> None:
-    conversion, warn = _conversion(arguments), display(quiet=True).warn
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "files", nargs="+", metavar="FILE", help="SGF, PSQ, PGN, GGF, WTHOR, RIF, GIB or move lists"
+    )
+    add("--game", help="for lists of moves that do not name theirs, and PSQ's rule")
+    add(
+        "--to",
+        type=str.lower,
+        choices=["sgf", "psq", "pgn", "ggf", "wthor", "moves", "npz"],
+        help="convert them",
+    )
+    add("--out", metavar="FILE", help="for the converted games (default: standard output)")
+    add_csv(parser)
+
+
+def run(arguments: Namespace, output: Output) -> None:
+    table, conversion = CsvTable(arguments.csv, arguments.files), _conversion(arguments, output)
     game = find_game(arguments.game) if arguments.game else None
-    rows, count, faults = [], 0, 0
+    count = faults = 0
     for file, number, record in _all_records(arguments.files, game):
         if conversion and not record.error:
             conversion.add(record)
@@ -175,11 +193,10 @@ def records_command(arguments: Namespace) -> None:
         for problem in filter(None, [*record.warnings, record.error]):
             warn(f"{file}, game {number}: {problem}")
         row = _fields(file, number, record)
-        if arguments.csv is not None:
-            rows.append(row)
+        table.add(row)
         if not conversion or conversion.out:
-            emit(arguments, row, [f"{file}, game {number}: {_words(record)}"] * (not record.error))
-    emit_csv(arguments, rows)
+            output.emit(row, [f"{file}, game {number}: {_words(record)}"] * (not record.error))
+    table.write()
     if conversion:
         conversion.finish()
     if faults:

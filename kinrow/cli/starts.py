@@ -2,24 +2,38 @@
 
 import os
 import re
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from kinrow.cli.display import Display
+from kinrow.cli.flags import (
+    add_optional_player,
+    add_position,
+    add_record_choice,
+    reading,
+)
+from kinrow.common import text
 from kinrow.common.errors import InputError
 from kinrow.common.text import argument
-from kinrow.formats.playback import continued, first_turns, game_of, one_record
+from kinrow.formats.playback import continued, final_session, first_turns, game_of, one_record
 from kinrow.formats.record import Record
-from kinrow.games.base import Game
-from kinrow.games.names import find_game
+from kinrow.games.base import Game, State
+from kinrow.games.names import GAME_HELP, find_game
 from kinrow.models.files import OtherGameError
-from kinrow.players.names import default_player, find_player
+from kinrow.players.names import DEFAULT_PLAYER_SECONDS, default_player, find_player
 from kinrow.players.player import Player
 
+warn = Display(quiet=True).warn
 
-def warn(message: str) -> None:
-    from kinrow.cli.progress import display  # late, since it is slow to import
 
-    display(quiet=True).warn(message)
+def add_start(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("game", metavar="GAME|FILE", help=f"a record, or a game {GAME_HELP}")
+    add_optional_player(parser)
+    add_position(parser)
+    before = "the record's position before move N (default: its last)"
+    add("--before", type=reading(text.whole, 1, 10**9), metavar="N", help=before)
+    add_record_choice(parser)
 
 
 def named_record(arguments: Namespace, file: str) -> Record:
@@ -66,3 +80,17 @@ def record_player(name: str | None, game: Game) -> Player:
             raise
         warn(f"{name} was trained for {error.own}, and this game is {game}")
         return find_player(name, error.own).for_game(game)
+
+
+def start(arguments: Namespace, seed: int) -> tuple[State, Player, Record | None]:
+    if record := starting_record(arguments):
+        state = final_session(record).state
+        player = record_player(arguments.player, state.game)
+    else:
+        game = find_game(arguments.game)
+        player = find_player(arguments.player or default_player(game), game)
+        state = game.read_diagram(arguments.moves) or game.after(arguments.moves, seed)
+    if not arguments.player:
+        player = player.within(DEFAULT_PLAYER_SECONDS)
+    player.seed = seed
+    return state, player, record

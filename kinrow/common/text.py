@@ -107,6 +107,19 @@ def spoken_duration(seconds: float) -> str:
     return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """Only a clean sweep is shown as 100%."""
+    return f"{min(share, 0.999) if share < 1 else share:.1%}"
+
+
+def spoken_move_time(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"
+
+
 @dataclass(frozen=True)
 class Option:
     read: Callable[[str], Any]

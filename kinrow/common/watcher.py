@@ -7,6 +7,8 @@ from contextlib import AbstractContextManager, nullcontext
 class Watcher:
     """Receives the progress and the warnings of long work. This base class ignores them."""
 
+    has_bar = False  # whether anyone sees what `show` is given
+
     def tick(self, done: int, total: int) -> None:
         """Is called several times a second while tasks run. It may raise, to abandon them."""
 
@@ -19,8 +21,9 @@ class Watcher:
     def warn(self, message: str) -> None:
         """Receives a problem that does not end the work."""
 
-    def uninterrupted(self) -> AbstractContextManager[None]:
-        """Returns a context that a signal does not cut short, for saving or reporting a result."""
+    def interruptible(self, allowed: bool = True) -> AbstractContextManager[None]:
+        """Returns a context in which a signal may end the work at once, or with False must wait.
+        After the first such context, signals wait outside them too, so that results are whole."""
         return nullcontext()
 
 

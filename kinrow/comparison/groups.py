@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from kinrow.config.job import Job
 from kinrow.config.job_files import stored_job
 from kinrow.games.names import find_game
-from kinrow.runs.status import read_status
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import read_status
 
 Settings = dict[str, Any]  # by dotted key
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from kinrow.arena.match import match_batch, play_records
-from kinrow.arena.statistics import MatchResult, summarise
+from kinrow.arena.match import play_whole
+from kinrow.arena.scoreboard import MatchResult
+from kinrow.arena.spec import Conditions
 from kinrow.common.errors import InputError
 from kinrow.comparison.contrasts import Contrast
 from kinrow.comparison.groups import Group, StoredRun
@@ -47,10 +48,9 @@ def _play(a: Group, b: Group, rules: MatchRules, pool: Pool) -> GroupMatch:
     for number, (ours, theirs) in enumerate(zip(a.finished, b.finished, strict=False)):
         players = _player(ours, rules.options), _player(theirs, rules.options)
         plies = ours.job.evaluate.opening_plies or None  # with none, they would play one game
-        batch = match_batch(ours.game, rules.games, Round(rules.seed, number).seed(), plies)
-        results.append(
-            (ours, summarise(ours.game, play_records(ours.game, *players, batch, pool), 0))
-        )
+        seed = Round(rules.seed, number).seed()
+        batch = Conditions(opening_plies=plies).batch(ours.game, rules.games, seed)
+        results.append((ours, play_whole(*players, batch, pool)))
         pool.end_round()
     return GroupMatch(a, b, results)
 

@@ -59,7 +59,8 @@ class Document:
         return InputError(f"{place}: {dotted}: {problem}" if dotted else f"{place}: {problem}")
 
     def with_value(self, dotted: str, value: Any, place: str) -> "Document":
-        """Sets a dotted key. If the value is a section, it is merged in key by key."""
+        """Sets a dotted key. A section is merged in key by key. A whole sweep is not, since its
+        keys together number the runs."""
         key = tuple(key_name(part) for part in dotted.split("."))
         if key[0] == "sweep" and len(key) > 1:  # a sweep's own keys are dotted
             key = ("sweep", ".".join(key[1:]))
@@ -70,7 +71,8 @@ class Document:
             if not isinstance(section, dict):
                 raise InputError(f"{place}: {'.'.join(key[: depth - 1])} has no keys of its own")
             if depth == len(key):
-                section[part] = merge(section.get(part), copy.deepcopy(value))
+                base = None if key == ("sweep",) else section.get(part)
+                section[part] = merge(base, copy.deepcopy(value))
             elif section.get(part) is None:
                 section[part] = {}
             section = section[part]

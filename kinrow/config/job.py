@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self, TypeVar, get_args
 import yaml
 from pydantic import AfterValidator, ValidationError
 
+from kinrow.arena.spec import Conditions
 from kinrow.arena.tournament import PlayerNames, TournamentSettings
 from kinrow.common.errors import InputError, quoted, unknown
 from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, choice, count
@@ -37,7 +38,7 @@ class Budget(Settings):
     time: Duration | None = None
 
     def spent(self, rounds: int, games: int, seconds: float) -> float:
-        """The share used of the limit that is nearest; 1 or more ends the job."""
+        """Returns the share used of the nearest limit. A share of 1 or more ends the job."""
         used = ((rounds, self.rounds), (games, self.games), (seconds, self.time))
         return max((amount / limit for amount, limit in used if limit), default=0)
 
@@ -47,7 +48,7 @@ class EloSettings(Settings):
     player: PlayerOptions = ""
 
 
-class Evaluation(Settings):
+class EvaluateSettings(Settings):
     against: PlayerNames = ["random", "heuristic"]
     report: PlayerNames = []  # scored too, but with no say in which model is the best
     every: Annotated[int, count(1, 10**9)] = 5
@@ -58,6 +59,9 @@ class Evaluation(Settings):
     elo: EloSettings = EloSettings()
     best_by: Annotated[str, choice("score", "elo")] = "score"
 
+    def conditions(self) -> Conditions:
+        return Conditions(opening_plies=self.opening_plies, move_time=self.move_time)
+
     def with_default_best_by(self) -> Self:
         """A job that names no players to judge its models chooses the best one by Elo."""
         given = self.model_fields_set
@@ -66,7 +70,7 @@ class Evaluation(Settings):
         return self.model_copy(update={"best_by": "elo"})
 
 
-class Checkpoints(Settings):
+class CheckpointSettings(Settings):
     keep: Annotated[int, count(1, 1_000_000)] = 32
 
 
@@ -87,8 +91,8 @@ class Job(Settings):
     start_from: Text | None = None
     player_defaults: PlayerOptions = ""  # the search that the run's model files carry
     budget: Budget = Budget()
-    evaluate: Evaluation = Evaluation()
-    checkpoints: Checkpoints = Checkpoints()
+    evaluate: EvaluateSettings = EvaluateSettings()
+    checkpoints: CheckpointSettings = CheckpointSettings()
     slurm: SlurmSettings | None = None
     sweep: dict[str, Any] | None = None
 
@@ -97,7 +101,7 @@ class Job(Settings):
         return str(self.learner["kind"]) if self.learner else "tournament"
 
     def spent(self, rounds: int, games: int, seconds: float) -> float:
-        """The share of the job that is done; 1 or more ends it."""
+        """Returns the share of the job that is done. A share of 1 or more ends it."""
         spent, rules = self.budget.spent(rounds, games, seconds), self.tournament
         return max(spent, games / (rules.games * len(rules.pairings()))) if rules else spent
 
@@ -112,7 +116,7 @@ class Job(Settings):
         return kind(game, kind.settings_type(**settings), inputs)
 
     def threads(self) -> int:
-        """The most that any player asks for, wherever in the job its options stand."""
+        """Returns the most that any player asks for, wherever in the job its options stand."""
         asked = re.findall(r"\bthreads\s*=\s*0*([1-9]\d{0,8})", str(self.dotted()), re.IGNORECASE)
         return max(map(int, asked), default=1)
 
@@ -120,7 +124,7 @@ class Job(Settings):
         return yaml.safe_dump(self.model_dump(context="yaml"), sort_keys=False, allow_unicode=True)
 
     def dotted(self) -> dict[str, Any]:
-        """The settings that decide what the job computes, by their dotted keys."""
+        """Returns the settings that decide what the job computes, by their dotted keys."""
         return dict(dotted(self.model_dump(exclude=set(INCIDENTAL))))
 
 
@@ -155,15 +159,14 @@ def _validated(section: type[S], data: Any, document: Document, at: Key) -> S:
 
 
 def read_heading(document: Document) -> Job | None:
-    """A job of the document's name, revision and game alone. None if one of those is wrong."""
-    data = document.data
+    """Returns a job of the document's name, revision and game alone, or None if one is wrong."""
     with contextlib.suppress(ValidationError):
-        return Job(**{key: data[key] for key in ("name", "revision", "game") if key in data})
+        return Job(**{k: v for k, v in document.data.items() if k in ("name", "revision", "game")})
     return None
 
 
 def _user_settings(kind: str, settings: dict[str, Any], document: Document) -> dict[str, Any]:
-    """As JSON holds them, so that they equal those that a run has stored."""
+    """Returns them as JSON holds them, so that they equal those that a run has stored."""
     try:
         section = user_learner_type(kind).settings_type
     except InputError as error:
@@ -198,7 +201,7 @@ def read_job(document: Document, stored: bool = False) -> Job:
             job.learner is not None
             or job.start_from
             or job.player_defaults
-            or job.evaluate != Evaluation()
+            or job.evaluate != EvaluateSettings()
         ):
             raise document.error(
                 ("tournament",),

@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from kinrow.common.errors import InputError, quoted, unknown
 from kinrow.common.text import whole
@@ -91,3 +92,11 @@ def stored_job(folder: RunFolder) -> Job:
     if manifest := folder.manifest():
         return read_job(Document(str(folder.manifest_file), manifest.job), stored=True)
     return read_job(read_job_file(folder.job_file), stored=True)
+
+
+def differing_settings(folders: list[RunFolder]) -> list[dict[str, Any]]:
+    """Returns, for each run, the settings that are not the same in all."""
+    jobs = [stored_job(folder).dotted() for folder in folders]
+    keys = dict.fromkeys(key for job in jobs for key in job)
+    varied = [key for key in keys if any(job.get(key) != jobs[0].get(key) for job in jobs)]
+    return [{key: job.get(key) for key in varied} for job in jobs]

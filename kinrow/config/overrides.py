@@ -1,14 +1,39 @@
 """Changes a job's keys, as --set and a sweep ask."""
 
+import json
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
+
+import numpy as np
 
 from kinrow.common.errors import InputError, quoted
 from kinrow.config.document import Document, key_name, parse
 
 MAX_SWEEP = 1000
+
+
+def _plain(value: object) -> object:
+    """Converts the values that JSON has no form for."""
+    if isinstance(value, np.ndarray | range):
+        return np.asarray(value).tolist()
+    return os.fsdecode(value) if isinstance(value, bytes | os.PathLike) else str(value)
+
+
+def as_overrides(settings: object) -> list[str]:
+    """Turns a mapping from dotted keys to values into the words that --set would give."""
+    if isinstance(settings, Mapping):
+        try:
+            return [
+                f"{key}={json.dumps(value, default=_plain, ensure_ascii=False)}"
+                for key, value in settings.items()
+            ]
+        except (TypeError, ValueError, RecursionError):
+            pass
+    example = "{'budget.rounds': 80}"
+    raise InputError(f"{quoted(settings)} does not map dotted keys to values, as {example} does")
 
 
 def with_overrides(document: Document, overrides: Sequence[str]) -> Document:

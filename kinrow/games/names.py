@@ -8,6 +8,8 @@ from kinrow.common.plugins import discover
 from kinrow.common.text import read_options
 from kinrow.games.base import Game, GameKind
 
+GAME_HELP = "as in gomoku:10, connect4 or mnk:6x5,k=4; see `kinrow list games`"
+
 
 @cache
 def game_kinds() -> dict[str, GameKind]:

@@ -28,6 +28,18 @@ class DiagramBook(Book):
         return State(game, game.rules.arrange(self.boards[row], self.to_move[row]))
 
 
+def opening_length(game: Game, plies: int | None) -> int:
+    """Returns the number of random plies that start a game, by default as suits the game."""
+    if plies is None:
+        return game.opening_plies
+    if plies >= game.rules.max_plies:
+        raise InputError(
+            f"an opening of {plies} plies leaves nothing to play in {game}; "
+            f"use fewer than {game.rules.max_plies}"
+        )
+    return plies
+
+
 def needs_referee(batch: Batch) -> bool:
     return isinstance(batch.book, DiagramBook)
 

@@ -7,8 +7,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from kinrow.arena.games import play_batch
-from kinrow.arena.match import opening_length
-from kinrow.arena.statistics import half_points
+from kinrow.arena.scoreboard import half_points
 from kinrow.common.arrays import Array
 from kinrow.common.errors import SettingError, blaming
 from kinrow.common.fields import (
@@ -21,6 +20,7 @@ from kinrow.common.fields import (
     number,
 )
 from kinrow.games.base import Game
+from kinrow.games.openings import opening_length
 from kinrow.learners.base import Learner
 from kinrow.models.network import NetworkModel
 from kinrow.native.play import Batch

@@ -16,7 +16,6 @@ import numpy as np
 from pydantic import ConfigDict, ValidationInfo, field_validator
 
 from kinrow.arena.games import split
-from kinrow.arena.match import opening_length
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, KinrowError, quoted
 from kinrow.common.fields import Settings
@@ -25,6 +24,7 @@ from kinrow.common.text import argument, optional, whole
 from kinrow.common.user_code import call_user, load_learner
 from kinrow.formats.npz import Dataset
 from kinrow.games.base import Game
+from kinrow.games.openings import opening_length
 from kinrow.learners.base import Learner
 from kinrow.models.base import Arrays, Model
 from kinrow.models.user import UserModel

@@ -32,6 +32,7 @@ from kinrow.players.pretrained import (
 from kinrow.players.user import is_user_name, named_user_player, user_player
 
 ENGINE_PREFIXES = ("gtp", "gomocup", "nboard")  # the protocols that have a client
+PLAYER_HELP = "as in heuristic:depth=4 or runs/gomoku10:time=100ms; see `kinrow list players`"
 DEFAULT_PLAYER_SECONDS = 0.5  # for each move, where a command names no player and no limit
 
 

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+from kinrow.common.results import Result
+from kinrow.common.tables import fitted_lines, wrapped
+from kinrow.common.text import counted, percent
 from kinrow.comparison.contrasts import Comparison, Contrast
 from kinrow.comparison.groups import Group, setting_text
 from kinrow.comparison.head_to_head import GroupMatch
-from kinrow.report.layout import fitted_lines, wrapped
-from kinrow.report.words import brief_score, counted, percent
+from kinrow.report.words import brief_score
 from kinrow.stats.seeds import Estimate
 
 Rows = list[list[str]]  # a heading first
@@ -39,7 +42,8 @@ def estimate_text(estimate: Estimate) -> str:
 
 
 def _mean_totals(group: Group) -> tuple[float, float | None]:
-    """Games and CPU seconds. A run from before those were recorded has too few, or none."""
+    """Returns the mean games and CPU seconds. The seconds are None unless every run has them from
+    its first round on."""
     runs = group.finished
     is_known = all(run.metrics and "cpu_seconds" in run.metrics[0] for run in runs)
     cpu = sum(run.status.cpu_seconds for run in runs) / len(runs) if is_known else None
@@ -100,10 +104,25 @@ def _score_fields(estimate: Estimate) -> dict[str, Any]:
     return {"score": estimate.mean, "interval": estimate.interval()}
 
 
-def group_records(
-    comparison: Comparison, matches: Sequence[GroupMatch]
-) -> Iterator[dict[str, Any]]:
-    """A group's `versus` has the groups that it leads."""
+@dataclass(frozen=True)
+class GroupResult(Result):
+    """Describes the runs that differ only in their seed. docs/comparing.md explains each field."""
+
+    group: str
+    name: str
+    settings: dict[str, Any]
+    seeds: int
+    against: str
+    score: float
+    interval: tuple[float, float] | None
+    scores: dict[str, dict[str, Any]]
+    games: float
+    cpu_seconds: float | None
+    runs: list[str]
+    versus: list[dict[str, Any]]  # the groups that this one leads
+
+
+def group_results(comparison: Comparison, matches: Sequence[GroupMatch]) -> Iterator[GroupResult]:
     played = {(match.a.number, match.b.number): _score_fields(match.score) for match in matches}
     versus = defaultdict(list)
     for contrast in comparison.contrasts():
@@ -112,23 +131,23 @@ def group_records(
         versus[a.number].append({"group": b.letter, **difference._asdict(), **found})
     for group in comparison.groups:
         games, cpu = _mean_totals(group)
-        yield {
-            "group": group.letter,
-            "name": group.name,
-            "settings": group.settings,
-            "seeds": len(group.finished),
-            "against": comparison.against,
+        yield GroupResult(
+            group=group.letter,
+            name=group.name,
+            settings=group.settings,
+            seeds=len(group.finished),
+            against=comparison.against,
             **_score_fields(comparison.score(group)),
-            "scores": {o: _score_fields(comparison.score(group, o)) for o in comparison.opponents},
-            "games": games,
-            "cpu_seconds": cpu,
-            "runs": [run.name for run in group.finished],
-            "versus": versus[group.number],
-        }
+            scores={o: _score_fields(comparison.score(group, o)) for o in comparison.opponents},
+            games=games,
+            cpu_seconds=cpu,
+            runs=[run.name for run in group.finished],
+            versus=versus[group.number],
+        )
 
 
 def tidy_rows(comparison: Comparison, matches: Sequence[GroupMatch]) -> Iterator[dict[str, Any]]:
-    """A row for each measurement of a run, and the same columns in all."""
+    """Yields a row for each measurement of a run, with the same columns in all."""
     keys = dict.fromkeys(key for group in comparison.groups for key in group.settings)
     for group in comparison.groups:
         settings = {key: group.settings.get(key) for key in keys}
@@ -180,7 +199,7 @@ def _tabular(rows: Rows, left: int) -> list[str]:
 
 
 def latex_tables(comparison: Comparison, matches: Sequence[GroupMatch]) -> str:
-    """For \\input inside a table environment. They need no package."""
+    """Returns both tables, for \\input inside a table environment. They need no package."""
     lines = [f"% {SCORES_NOTE}.", *_tabular(score_rows(comparison), 2)]
     if len(comparison.groups) > 1:
         lines += [

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from kinrow.analysis.review import ReviewedMove
-from kinrow.common.text import one_line
+from kinrow.common.tables import table_lines
+from kinrow.common.text import counted, one_line
 from kinrow.formats import sgf
 from kinrow.formats.playback import game_of, positions
 from kinrow.formats.record import Record
 from kinrow.games.base import State
 from kinrow.report.templates import board_layout, new_pieces, render, side_names
-from kinrow.report.words import counted, table_lines
 
 _RESULTS = {1: "wins", 0: "draws", -1: "loses"}
 

@@ -29,11 +29,23 @@ from kinrow.report import words
 from kinrow.report.charts import Chart, Line
 from kinrow.report.curves import Curves
 from kinrow.report.templates import board_layout, render
-from kinrow.runs.ownership import is_own_report
-from kinrow.runs.status import run_folders
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import run_folders
 
 _MAX_DRAWN = 24  # runs whose shapes and games are shown; all are in the tables and charts
+
+
+_REPORT_START = (
+    b'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+    b'<meta name="viewport" content="width=device-width, initial-scale=1">\n<title>kinrow: '
+)
+
+
+def is_own_report(path: Path) -> bool:
+    """A report that was cut short counts."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return _REPORT_START.startswith(file.read(len(_REPORT_START)))
+    return False
 
 
 class _Run(StoredRun):

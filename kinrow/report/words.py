@@ -7,31 +7,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from kinrow.analysis.grading import Grade
-from kinrow.arena.referee import fault_lines
-from kinrow.arena.seats import Chooser
-from kinrow.arena.statistics import MatchResult, Sprt, Tally
-from kinrow.common.text import spoken_duration
+from kinrow.arena.scoreboard import MatchResult, Tally
+from kinrow.common.tables import table_lines
+from kinrow.common.text import counted, percent, spoken_duration, spoken_move_time
 from kinrow.common.user_code import PREFIX, registered_name
 from kinrow.config.job import Job, learner_kinds
-from kinrow.players.player import Player
-from kinrow.protocols.client import EngineClient
-from kinrow.runs.status import RunStatus
-from kinrow.stats.intervals import elo
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Aligned columns that are never wrapped or cut, so that a log keeps every figure."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
-
-def percent(share: float) -> str:
-    """Only a clean sweep is shown as 100%."""
-    return f"{min(share, 0.999) if share < 1 else share:.1%}"
+from kinrow.stats.sprt import Sprt
+from kinrow.store.status import RunStatus
 
 
 def brief_score(score: float, interval: tuple[float, float], label: str = "") -> str:
@@ -51,14 +33,10 @@ def _record(tally: Tally | MatchResult) -> str:
     return f"{tally.wins:,} won, {tally.draws:,} drawn, {tally.losses:,} lost"
 
 
-def _move_time(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"
-
-
-def match_lines(a: str, b: str, result: MatchResult) -> list[str]:
+def match_lines(result: MatchResult) -> list[str]:
     partial = "; partial, as the match was stopped" * result.partial
     lines = [
-        f"{a} against {b}: {score_with_interval(result.score, result.interval)}, "
+        f"{result.a} against {result.b}: {score_with_interval(result.score, result.interval)}, "
         f"Elo {result.elo:+.0f}{partial}",
         f"  {counted(result.games, 'game')}: {_record(result)}",
         f"  as first: {_record(result.as_first)}; as second: {_record(result.as_second)}",
@@ -67,50 +45,18 @@ def match_lines(a: str, b: str, result: MatchResult) -> list[str]:
     ]
     if result.move_seconds:
         lines.append(
-            f"  mean time a move: {' against '.join(map(_move_time, result.move_seconds))}"
+            f"  mean time a move: {' against '.join(map(spoken_move_time, result.move_seconds))}"
         )
-    return lines + [
+    lines += [
         f"  {counted(number, 'game')} {how}"
         for number, how in (
             (result.forfeits, "ended by forfeit"),
             (result.cut_short, "reached the limit on plies, and counted as they stood"),
+            (result.time_losses, "lost on time"),
         )
         if number
     ]
-
-
-def _clock_warnings(player: Chooser, seconds: float, clock: float) -> list[str]:
-    """A built-in search keeps to its clock, or stops sooner by a limit that its name gives."""
-    is_engine = isinstance(player, EngineClient)
-    is_solver = isinstance(player, Player) and player.settings.method == "perfect"
-    used = f"{getattr(player, 'name', '')} took {_move_time(seconds)} a move"
-    if is_engine and seconds < clock / 4:
-        advice = "it may ignore the clock, or have a limit of its own"
-        return [f"{used}, far less than its {_move_time(clock)}; {advice}"]
-    if (is_engine or is_solver) and seconds > 1.5 * clock:
-        return [f"{used}, far more than its {_move_time(clock)}"]
-    return []
-
-
-def match_warnings(
-    players: Sequence[Chooser], result: MatchResult, move_time: float | None
-) -> list[str]:
-    """Reasons to doubt a match's result."""
-    warnings = fault_lines(result.endings)
-    if result.distinct_games < result.games / 10 and not result.forfeits:
-        warnings.append(
-            f"only {result.distinct_games:,} of the {result.games:,} games are distinct; "
-            "more --opening-plies would vary them"
-        )
-    for player, seconds in zip(players, result.move_seconds or (), strict=False):
-        if move_time and seconds:
-            warnings += _clock_warnings(player, seconds, move_time)
-    return warnings
-
-
-def running_line(games: int, score: float, test: Sprt | None) -> str:
-    line = f"{counted(games, 'game')}: {percent(score)}, Elo {elo(score, games):+.0f}"
-    return f"{line}, LLR {test.llr:+.2f}" if test else line
+    return [*lines, sprt_line(result.sprt)] if result.sprt else lines
 
 
 def sprt_line(test: Sprt) -> str:
@@ -145,7 +91,7 @@ def score_lines(scores: Mapping[str, Mapping[str, Any]]) -> list[str]:
 
 
 def standing_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
-    """A heading, and a row for each player. Nodes, depth and time are means over its moves."""
+    """Returns a heading, and a row for each player. Nodes, depth and time are means a move."""
     rows = [["", "player", "Elo (95%)", "score", "games", "nodes", "depth", "ms a move", "longest"]]
     for rank, row in enumerate(standings, 1):
         forfeits = f" ({row['forfeits']:,} forfeited)" if row["forfeits"] else ""
@@ -157,7 +103,7 @@ def standing_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
 
 
 def cross_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
-    """Each row's score against each column, both by rank."""
+    """Returns each player's score against each other, with rows and columns in order of rank."""
     names = [row["player"] for row in standings]
     return [["", *map(str, range(1, len(names) + 1))]] + [
         [str(rank), *(percent(row["against"][n]) if n in row["against"] else "-" for n in names)]
@@ -166,7 +112,7 @@ def cross_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
 
 
 def own_elo(status: RunStatus, label: str = "") -> str:
-    """Empty while only the first model, which is at 0 by definition, has been rated."""
+    """Returns no text while only the first model, which is at 0 by definition, has been rated."""
     if status.elo is None or not status.elo_interval or not any(status.elo_interval):
         return ""
     return brief_elo(status.elo, status.elo_interval, label)
@@ -209,8 +155,8 @@ def _shell_word(word: str) -> str:
 
 
 def shell_command(words: Sequence[str]) -> str:
-    """A line to paste into a shell. What cannot be printed, as in a path that is not UTF-8, is
-    spelt as its bytes."""
+    """Returns a line to paste into a shell. What cannot be printed, as in a path that is not UTF-8,
+    is spelt as its bytes."""
     return " ".join(map(_shell_word, words))
 
 

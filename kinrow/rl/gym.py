@@ -6,12 +6,12 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from kinrow.arena.match import match_player, opening_length
-from kinrow.arena.referee import close_engines
+from kinrow.arena.entrants import close_engines
+from kinrow.arena.spec import Conditions
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game
-from kinrow.games.openings import opening_state
+from kinrow.games.openings import opening_length, opening_state
 from kinrow.native.play import Batch
 from kinrow.players.names import any_player, engine_protocol
 from kinrow.players.player import Player
@@ -44,7 +44,7 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
         self._opening_plies = opening_length(game, opening_plies)
         if not engine_protocol(opponent):
             opponent = any_player(opponent, game)
-        self._opponent = match_player(opponent, game)
+        self._opponent = Conditions().entrant(opponent, game, keep_running=True)
         if isinstance(self._opponent, Player):
             self._opponent = copy.copy(self._opponent)  # so that its seed is this environment's
         self._fixed_side, self._side = side, 0

@@ -10,9 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from kinrow.arena.entrants import files_read_by
+from kinrow.arena.entrants import can_pickle, files_read_by, pool_for
 from kinrow.arena.games import split
-from kinrow.arena.match import can_pickle, match_pool
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.common.machine import available_memory
@@ -111,7 +110,7 @@ def _parts(player: Player, batch: Batch, workers: int | None) -> Iterator[Datase
     size = max(min(size, _MAX_TASK_BYTES // game_bytes), at_once)
     if size >= batch.count or not can_pickle([player]):
         workers = 1
-    with match_pool(workers, players=[player]) as pool:
+    with pool_for([player], workers, None) as pool:
         yield from pool.stream(Task(play_batch, player, part) for part in split(batch, size))
 
 

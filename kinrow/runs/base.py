@@ -11,17 +11,18 @@ from typing import Any, NamedTuple
 from kinrow.common.disk import WriteError, write_text
 from kinrow.common.errors import KinrowError
 from kinrow.common.json_text import to_json
+from kinrow.common.watcher import Watcher
 from kinrow.config.job import Job
 from kinrow.formats.record import Record
-from kinrow.runs.observer import Observer
-from kinrow.runs.status import RunStatus, read_status, write_status
+from kinrow.runs.progress import ProgressLines
 from kinrow.runs.stopping import Stopped
-from kinrow.store.lock import RunLock
+from kinrow.store.lock import FolderLock
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import Progress, RunFolder
+from kinrow.store.status import RunStatus, read_status, write_status
 from kinrow.workers.tasks import Pool
 
-_SAMPLE_GAMES = 12
+SAMPLE_GAMES = 12
 
 
 def failure_reason(error: Exception) -> str:
@@ -43,14 +44,15 @@ class RunContext(NamedTuple):
     job: Job
     manifest: Manifest
     folder: RunFolder
-    lock: RunLock
+    lock: FolderLock
     pool: Pool
-    observer: Observer
+    watcher: Watcher
 
 
 class Run(ABC):
     def __init__(self, context: RunContext) -> None:
-        self._job, _, self._folder, self._lock, self._pool, self._observer = context
+        self._job, _, self._folder, self._lock, self._pool, self._watcher = context
+        self._lines = ProgressLines(self._watcher)
         before = read_status(self._folder)
         totals = before.rounds, before.games, before.seconds
         self._progress = Progress(*totals, before.best_round, cpu_seconds=before.cpu_seconds)
@@ -84,7 +86,7 @@ class Run(ABC):
         return time.process_time() + self._pool.worker_seconds
 
     def _start_clocks(self) -> None:
-        """From the totals that were saved."""
+        """Starts the clocks from the totals that were saved."""
         self._clock_start = time.monotonic() - self._progress.seconds
         self._cpu_start = self._cpu_seconds() - self._progress.cpu_seconds
 
@@ -99,7 +101,7 @@ class Run(ABC):
         return self._job.spent(progress.rounds, progress.games, progress.seconds)
 
     def _save_samples(self, records: Iterable[Record]) -> None:
-        samples = [*map(_sample, islice(records, _SAMPLE_GAMES))]
+        samples = [*map(_sample, islice(records, SAMPLE_GAMES))]
         write_text(self._folder.samples_file, to_json(samples) + "\n")
 
     def _report_status(self, state: str, reason: str | None = None, scored: bool = False) -> None:
@@ -123,4 +125,4 @@ class Run(ABC):
         self._lock.confirm()
         write_status(self._folder, status)
         if state == "running":
-            self._observer.update(status, scored)
+            self._lines.update(status, scored)

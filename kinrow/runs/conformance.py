@@ -7,14 +7,14 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from kinrow.arena.match import match_batch, play_records
+from kinrow.arena.match import play_whole
+from kinrow.arena.spec import Conditions
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.text import argument
 from kinrow.common.user_code import PREFIX
-from kinrow.config import arguments
 from kinrow.config.document import Document
 from kinrow.config.job import Job, read_job
-from kinrow.config.overrides import with_overrides
+from kinrow.config.overrides import as_overrides, with_overrides
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.learners.base import Learner
@@ -35,7 +35,7 @@ def _job(learner: str | type, game: str | Game, settings: Mapping[str, object]) 
             raise InputError(f"define {learner.__name__} at the top of a module, for the workers")
         learner = f"{PREFIX}{learner.__module__}.{learner.__name__}"
     data = {"game": find_game(game).name, "learner": {"kind": learner}, "budget": {"rounds": 3}}
-    overrides = [f"learner.{each}" for each in argument("settings", arguments.overrides, settings)]
+    overrides = [f"learner.{each}" for each in argument("settings", as_overrides, settings)]
     return read_job(with_overrides(Document("check_learner", data), overrides))
 
 
@@ -81,5 +81,4 @@ def check_learner(
             raise KinrowError("the weights are the same after round 3 as after round 1")
         options = "sims=8" if isinstance(resumed, UserLearner) else ""
         player, board = model_player(saved.model, options, learner=job.kind), saved.model.game
-        batch = match_batch(board, 2, 0, None)
-        play_records(board, player, find_player("random", board), batch, pool, False)
+        play_whole(player, find_player("random", board), Conditions().batch(board, 2, 0), pool)

@@ -6,6 +6,8 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
+from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple, cast
 
 import multiprocess
@@ -13,14 +15,14 @@ from multiprocess.connection import wait
 
 from kinrow.common.errors import BusyError, KinrowError
 from kinrow.common.machine import available_memory
+from kinrow.common.watcher import Watcher
 from kinrow.runs.base import failure_reason
-from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan
-from kinrow.runs.status import RunStatus
 from kinrow.runs.stopping import Stopped, Stopper
+from kinrow.store.status import RunStatus
 
-Ending = RunStatus | KinrowError  # a BusyError if another process has the run
-RunMember = Callable[[Plan, int, Observer], RunStatus]  # on so many workers
+MemberResult = RunStatus | KinrowError  # a BusyError if another process has the run
+RunMember = Callable[[Plan, int, Watcher], RunStatus]  # on so many workers
 _POLL_SECONDS = 0.1
 
 
@@ -35,7 +37,7 @@ def members_at_once(plans: Sequence[Plan], workers: int) -> int:
     return max(1, min(len(plans), workers, available_memory() // max(needed, 1)))
 
 
-def ending(run: Callable[[], RunStatus]) -> Ending:
+def member_result(run: Callable[[], RunStatus]) -> MemberResult:
     try:
         return run()
     except BusyError as error:
@@ -44,20 +46,25 @@ def ending(run: Callable[[], RunStatus]) -> Ending:
         return KinrowError(failure_reason(error))
 
 
-class _Relay(Observer):
-    """Sends a member's progress to the sweep's process."""
+class _Relay(Watcher):
+    """Sends a member's progress to the sweep's process, with the member's folder in each line."""
 
-    def __init__(self, pipe: Any) -> None:
+    def __init__(self, pipe: Any, folder: Path, has_bar: bool) -> None:
         self._pipe = pipe
+        self._folder = str(folder)
+        self.has_bar = has_bar
+
+    def _named(self, line: str) -> str:
+        return line if self._folder in line else f"{self._folder}: {line}"
 
     def warn(self, message: str) -> None:
-        self._pipe.send(("warn", message))
+        self._pipe.send(("warn", self._named(message)))
 
     def note(self, message: str) -> None:
-        self._pipe.send(("note", message))
+        self._pipe.send(("note", self._named(message)))
 
-    def update(self, status: RunStatus, scored: bool) -> None:
-        self._pipe.send(("update", status, scored))
+    def show(self, share: float, text: str) -> None:
+        self._pipe.send(("show", share, self._named(text)))
 
 
 def _end_with(parent: int) -> None:
@@ -70,24 +77,24 @@ class _Member(NamedTuple):
     number: int
     process: Any
     workers: int
-    observer: Observer
 
 
 class MemberProcesses:
-    """A process for each member that is running, which has its share of the workers."""
+    """Keeps a process for each member that is running, with its share of the workers."""
 
-    def __init__(
-        self, run: RunMember, stopper: Stopper, observer_for: Callable[[Plan], Observer]
-    ) -> None:
+    def __init__(self, run: RunMember, stopper: Stopper, watcher: Watcher) -> None:
         self._run = run
         self._stopper = stopper
-        self._observer_for = observer_for
+        self._watcher = watcher
+        self._shares: list[float] = []  # of each member's work that is done
         self._running: dict[Any, _Member] = {}  # by its pipe
 
     def _serve(self, plan: Plan, workers: int, pipe: Any, parent: int) -> None:
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
         self._stopper.is_shared = True
-        result = ending(lambda: self._run(plan, workers, _Relay(pipe)))
+        result = member_result(
+            lambda: self._run(plan, workers, _Relay(pipe, plan.folder, self._watcher.has_bar))
+        )
         pipe.send(("end", result, self._stopper.saved_work, self._stopper.signal))
 
     def _start(self, number: int, plan: Plan, workers: int) -> None:
@@ -96,23 +103,26 @@ class MemberProcesses:
         process = multiprocess.get_context("fork").Process(target=self._serve, args=arguments)
         with theirs:
             process.start()
-        self._running[ours] = _Member(number, process, workers, self._observer_for(plan))
+        self._running[ours] = _Member(number, process, workers)
 
-    def _receive(self, pipe: Any) -> Ending | None:
-        _, process, _, observer = self._running[pipe]
+    def _receive(self, pipe: Any) -> MemberResult | None:
+        number, process, _ = self._running[pipe]
         try:
             kind, *values = pipe.recv()
         except (EOFError, OSError):
             process.join()
             return KinrowError(f"its process ended with status {process.exitcode}")
+        if kind == "show":
+            self._shares[number] = values[0]
+            values[0] = fmean(self._shares)
         if kind != "end":
-            getattr(observer, kind)(*values)
+            getattr(self._watcher, kind)(*values)
             return None
         process.join()
         result, saved_work, its_signal = values
         self._stopper.saved_work |= saved_work
         self._stopper.signal = self._stopper.signal or its_signal  # a signal to one stops all
-        return cast(Ending, result)
+        return cast(MemberResult, result)
 
     def _pass_on_stop(self) -> None:
         """Each member sees a time limit by itself, but a signal may have reached only us."""
@@ -126,11 +136,12 @@ class MemberProcesses:
             if member.process.is_alive():
                 os.kill(member.process.pid, number)
 
-    def endings(
+    def results(
         self, plans: Sequence[Plan], at_once: int, workers: int
-    ) -> Generator[Ending, None, None]:
-        """In the order of the plans. After a stop, no further member is begun."""
-        ended: dict[int, Ending] = {}
+    ) -> Generator[MemberResult, None, None]:
+        """Yields them in the order of the plans. After a stop, no further member is begun."""
+        ended: dict[int, MemberResult] = {}
+        self._shares = [0.0] * len(plans)
         begun = given = 0
         try:
             self._pass_on_stop()

@@ -9,22 +9,17 @@ from kinrow.common.errors import InputError
 from kinrow.config.job import Job
 from kinrow.config.job_files import stored_job
 from kinrow.models.files import CHUNK_FOLDER
-from kinrow.runs.parts import SUFFIX
+from kinrow.report.run_page import is_own_report
 from kinrow.store import migrate
 from kinrow.store.digests import text_digest
 from kinrow.store.run_folder import RunFolder
 
-_REPORT_START = (
-    b'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
-    b'<meta name="viewport" content="width=device-width, initial-scale=1">\n<title>kinrow: '
-)
-
 
 def outputs(folder: RunFolder, job: Job | None) -> list[Path]:
-    """The files there that have a name which a run of the job writes; with None, of any job."""
+    """Returns the files there whose names a run of the job writes, or with None of any job."""
     paths = [folder.status_file, folder.metrics_file, folder.samples_file]
     if job is None or job.tournament:
-        paths += [folder.results_file, *folder.parts_folder.glob(f"*{SUFFIX}")]
+        paths += folder.tournament_files()
     if job is None or not job.tournament:
         checkpoints = folder.checkpoint_folder
         paths += [folder.best_file, folder.latest_file, checkpoints / CHUNK_FOLDER]
@@ -32,15 +27,8 @@ def outputs(folder: RunFolder, job: Job | None) -> list[Path]:
     return [path for path in paths if path.exists()]
 
 
-def is_own_report(path: Path) -> bool:
-    """A report that was cut short counts."""
-    with contextlib.suppress(OSError), path.open("rb") as file:
-        return _REPORT_START.startswith(file.read(len(_REPORT_START)))
-    return False
-
-
 def is_own_job_file(folder: RunFolder) -> bool:
-    """Whether job.yaml is missing, or holds only what kinrow wrote there."""
+    """Tells whether job.yaml is missing, or holds only what kinrow wrote there."""
     if not folder.job_file.exists():
         return not folder.job_file.is_symlink()
     text = folder.job_file.read_bytes()
@@ -70,7 +58,7 @@ def archive(folder: RunFolder) -> Path:
             path.rename(target)
     except OSError as error:
         raise WriteError(aside.path, error) from None
-    for emptied in (folder.checkpoint_folder, folder.parts_folder):
+    for emptied in {path.parent for path in paths} - {folder.path}:
         with contextlib.suppress(OSError):
             emptied.rmdir()
     if job and not aside.job_file.exists():

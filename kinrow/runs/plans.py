@@ -1,4 +1,4 @@
-"""From a job's name and the command line to the runs that they ask for."""
+"""Turns a job's name and its overrides into the runs that they ask for."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -8,15 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from kinrow.arena.entrants import Entrant, files_read_by, find_entrant
-from kinrow.arena.match import match_batch, one_timing
-from kinrow.arena.patterns import is_pattern
+from kinrow.arena.entrants import Entrant, files_read_by
 from kinrow.arena.recording import RecordsFile
 from kinrow.arena.referee import check_openings
 from kinrow.arena.tournament import MAX_GAMES, MAX_PLAYERS
+from kinrow.arena.wildcards import has_wildcards
 from kinrow.common.errors import InputError, SettingError, quoted
 from kinrow.common.machine import available_memory
-from kinrow.common.time_control import time_control
 from kinrow.common.user_code import add_module_folders, names_code
 from kinrow.common.watcher import Watcher
 from kinrow.config.document import Document
@@ -25,7 +23,6 @@ from kinrow.config.job import Job, read_heading, read_job
 from kinrow.config.job_files import find_job, read_job_file, stored_job
 from kinrow.config.learner_checks import check_learner
 from kinrow.config.overrides import sweep_members, with_overrides
-from kinrow.formats.openings import read_openings
 from kinrow.games.names import find_game
 from kinrow.games.openings import opening_state
 from kinrow.learners.base import Learner
@@ -55,7 +52,7 @@ def _check_can_play(entrant: Entrant, openings: Batch) -> None:
 
 @dataclass(frozen=True)
 class Plan:
-    """One run to make."""
+    """Holds one run that is to be made, and checks its job against the game and this machine."""
 
     job: Job
     folder: Path
@@ -65,7 +62,7 @@ class Plan:
     newer: Document | None = None  # the job file, where the run keeps to an earlier revision
 
     @contextmanager
-    def _about(self, *key: str | int) -> Iterator[None]:
+    def _blaming(self, *key: str | int) -> Iterator[None]:
         try:
             yield
         except SettingError as error:
@@ -74,8 +71,8 @@ class Plan:
             raise self.document.error(key, error) from None
 
     def learner(self, inputs: JobInputs, fresh: bool, watcher: Watcher) -> Learner[Any]:
-        """The job's learner, once its settings are known to suit the game and this machine."""
-        with self._about("learner"):
+        """Returns the job's learner, once it is known to suit the game and this machine."""
+        with self._blaming("learner"):
             learner = self.job.new_learner(inputs)
             needed, available = learner.memory(), available_memory()
             if needed > available:
@@ -91,9 +88,9 @@ class Plan:
         for warning in check_learner(learner, self.job, self.document, self.sweep):
             watcher.warn(warning)
         if self.job.start_from:
-            with self._about("start_from"):
+            with self._blaming("start_from"):
                 learner.start_from(inputs.model(self.job.start_from))
-        with self._about("learner"):
+        with self._blaming("learner"):
             learner.prepare()
         return learner
 
@@ -106,33 +103,34 @@ class Plan:
             read(learner.game, options, "the player")
 
     def opponents(self, learner: Learner[Any], inputs: JobInputs) -> list[Entrant]:
-        """The players that the run is scored against, once all of `evaluate` is checked."""
+        """Checks all of `evaluate`, and returns the run's opponents."""
         evaluation, game, opponents = self.job.evaluate, learner.game, []
         if self.job.player_defaults:
-            with self._about("player_defaults"):
+            with self._blaming("player_defaults"):
                 if isinstance(learner, UserLearner) or not learner.searches:
                     raise InputError(f"a {self.job.kind} model carries no search; leave it out")
                 self._check_options(learner, "")
-        with self._about("evaluate", "player"):
+        with self._blaming("evaluate", "player"):
             self._check_options(learner, evaluation.player)
-        with self._about("evaluate", "elo", "player"):
+        with self._blaming("evaluate", "elo", "player"):
             self._check_options(learner, evaluation.elo.player)
-        with self._about("evaluate", "opening_plies"):
-            openings = match_batch(game, 0, 0, evaluation.opening_plies)
+        with self._blaming("evaluate"):
+            openings = evaluation.conditions().batch(game, 0, 0)
+        with self._blaming("evaluate", "opening_plies"):
             opening_state(game, openings, 0)
         for key in ("against", "report"):
             for number, name in enumerate(getattr(evaluation, key)):
-                with self._about("evaluate", key, number):
-                    opponents.append(find_entrant(name, game, evaluation.move_time))
+                with self._blaming("evaluate", key, number):
+                    opponents.append(evaluation.conditions().entrant(name, game))
                     _check_can_play(opponents[-1], openings)
                 inputs.note_player(opponents[-1])
         return opponents
 
     def prerequisite(self) -> "Plan | None":
-        """The run that trains a tournament's model."""
+        """Returns the run that trains a tournament's model."""
         if not (self.job.tournament and self.job.tournament.train_first):
             return None
-        with self._about("tournament", "train_first"):
+        with self._blaming("tournament", "train_first"):
             first, *others = plan_runs(self.job.tournament.train_first, resuming=True)
             if others or first.job.tournament:
                 raise InputError("it must be a job that trains one model")
@@ -141,44 +139,38 @@ class Plan:
     def entrants(
         self, inputs: JobInputs, watcher: Watcher, untrained: Path | None = None
     ) -> tuple[list[Entrant], Batch]:
-        """A tournament's players and openings, once all are checked. A model that is still to be
+        """Checks and returns a tournament's players and games. A model that is still to be
         trained in the folder `untrained` has only its options checked."""
         rules, game, entrants = self.job.tournament, find_game(self.job.game), []
         assert rules
-        with self._about("tournament", "players"):
-            unmatched = list(filter(is_pattern, rules.players))
+        with self._blaming("tournament", "players"):
+            unmatched = list(filter(has_wildcards, rules.players))
             if unmatched and not untrained:
                 raise InputError(f"no model file or run matches {quoted(unmatched[0])}")
             if not 2 <= len(rules.players) + len(unmatched) <= MAX_PLAYERS:
                 raise InputError(f"list 2 to {MAX_PLAYERS} players, not {len(rules.players)}")
-        with self._about("tournament", "tc"):
-            control = time_control(rules.tc) if rules.tc else None
-            timing = one_timing(rules.move_time, control)
-        with self._about("tournament", "games"):
+        with self._blaming("tournament", "games"):
             if rules.games * len(rules.pairings()) > MAX_GAMES:
                 raise InputError(f"the limit is {MAX_GAMES:,} games in all")
-        with self._about("tournament", "options"):
+        with self._blaming("tournament", "options"):
             search_settings(game, rules.options, "the players")
         for number, name in enumerate(rules.players):
-            with self._about("tournament", "players", number):
+            with self._blaming("tournament", "players", number):
                 if name in rules.players[:number]:
                     raise InputError(f"{quoted(name)} is listed twice")
                 full = with_search_options(name, rules.options)
                 if untrained and Path(full.partition(":")[0]).is_relative_to(untrained):
                     full = "heuristic:" + full.partition(":")[2]
-                entrants.append(find_entrant(full, game, timing))
+                entrants.append(rules.entrant(full, game))
             inputs.note_player(entrants[-1])
-        book = None
         if rules.openings:
-            with self._about("tournament", "openings"):
-                book, faults = read_openings(inputs.note_file(rules.openings), game, watcher.warn)
-                if faults:
-                    raise InputError(faults[0])
-        with self._about("tournament", "swap2" if rules.swap2 else "opening_plies"):
-            openings = match_batch(game, 0, 0, rules.opening_plies, book, control, rules.swap2)
+            inputs.note_file(rules.openings)
+        with self._blaming("tournament"):
+            openings = rules.batch(game, rules.games, 0, rules.book(game, watcher, strict=True))
+        with self._blaming("tournament", "swap2" if rules.swap2 else "openings"):
             check_openings(entrants, openings)
         for number, entrant in enumerate(entrants):
-            with self._about("tournament", "players", number):
+            with self._blaming("tournament", "players", number):
                 _check_can_play(entrant, openings)
         return entrants, openings
 
@@ -188,8 +180,8 @@ class Plan:
         if not (rules and rules.records):
             return None
         path = Path(rules.records).expanduser()
-        inputs = [name for each in entrants for name in files_read_by(each)]
-        with self._about("tournament", "records"):
+        inputs = files_read_by(*entrants)
+        with self._blaming("tournament", "records"):
             if self.sweep and path.name:
                 path = path.with_stem(f"{path.stem}-{self.folder.name}")
             games = rules.games * len(rules.pairings())
@@ -202,7 +194,7 @@ class Plan:
 
     def check_slurm(self) -> None:
         if self.job.slurm:
-            with self._about("slurm"):
+            with self._blaming("slurm"):
                 self.job.slurm.check()
 
     def check(self, watcher: Watcher, fresh: bool = True) -> None:
@@ -247,8 +239,8 @@ def plan_runs(
     index: int | None = None,
     resuming: bool = False,
 ) -> list[Plan]:
-    """The job's one run, or a sweep's runs in numbered folders, or the one at `index`. When
-    `resuming`, a run that began under an earlier revision of the job is planned as it stored it."""
+    """Returns the job's one run, or a sweep's runs in numbered folders, or the one at `index`. When
+    `resuming`, a run that has begun keeps an earlier revision's settings, and earlier defaults."""
     path = find_job(job)
     written = read_job_file(path)
     document = with_overrides(written, overrides)

@@ -3,41 +3,40 @@
 import contextlib
 import time
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
 from kinrow.common.errors import InputError
 from kinrow.common.machine import worker_count
+from kinrow.common.results import Result
 from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.config.job import read_job
 from kinrow.games.names import find_game
-from kinrow.runs.observer import Observer
 from kinrow.runs.plans import Plan
 from kinrow.runs.runner import Runner
 from kinrow.runs.scoring import SCORING, TRAINING, Scorer
-from kinrow.runs.stopping import Stopper
+from kinrow.runs.stopping import Stopper, StoppingWatcher
 from kinrow.runs.training import play_round
 from kinrow.store.checkpoints import Checkpoints, OpenRound
 from kinrow.store.run_folder import Progress, RunFolder
 from kinrow.training.rounds import Round
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.process import Worker
-from kinrow.workers.schedule import Projection, RoundTimes, project
-from kinrow.workers.tasks import Task
+from kinrow.workers.schedule import RoundTimes, project
+from kinrow.workers.tasks import Outcome, Task
 
 _FLAG = "--project-cores"
 _ROUNDS = 2  # that are measured, after one that starts the workers and fills the pipeline
 
 
 def _seconds_blocked() -> float:
-    """A clock that runs while this thread neither computes nor waits for a core. It stands still
-    where the system does not tell the two waits apart."""
+    """Reads a clock that runs while this thread neither computes nor waits for a core. It stands
+    still where the system does not tell the two waits apart."""
     with contextlib.suppress(OSError, ValueError, IndexError):
         queued = int(Path("/proc/thread-self/schedstat").read_text().split()[1]) / 1e9
         return time.monotonic() - time.thread_time() - queued
@@ -64,12 +63,11 @@ class MeasuringPool(ProcessPool):
         self._sent.update(keys)
         return keys
 
-    def run(self, tasks: Sequence[Task]) -> list[Any]:
+    def _outcomes(self, tasks: Iterator[Task], total: int, window: int) -> Iterator[Outcome]:
         cpu, blocked = time.process_time(), _seconds_blocked()
-        results = super().run(tasks)
+        yield from super()._outcomes(tasks, total, window)
         self._sending += time.process_time() - cpu
         self._blocked_start += _seconds_blocked() - blocked
-        return results
 
     def end_round(self) -> None:
         parent = time.process_time() - self._cpu_start - self._sending
@@ -79,13 +77,19 @@ class MeasuringPool(ProcessPool):
         self._start_round()
 
 
-class JobProjection(NamedTuple):
-    projection: Projection  # its seconds are a round's
+@dataclass(frozen=True)
+class JobProjection(Result):
+    cores: int
+    job_cores: int
+    speed_up: float
+    limit: str
+    shares: dict[str, float]
+    seconds: float  # of a round
     rounds: list[int]  # that were measured
 
 
 def _train(plan: Plan, pool: MeasuringPool) -> tuple[list[int], list[tuple[RoundTimes, float]]]:
-    """The rounds played, and the times of a scoring with its share in one round."""
+    """Returns the rounds played, and the times of a scoring with its share in one round."""
     job, inputs = plan.job, JobInputs(find_game(plan.job.game))
     learner = plan.learner(inputs, True, pool.watcher)
     scorer = Scorer(job, plan.opponents(learner, inputs), pool)
@@ -105,7 +109,7 @@ def _train(plan: Plan, pool: MeasuringPool) -> tuple[list[int], list[tuple[Round
 
 
 def project_job(
-    plan: Plan, cores: int, workers: int | None, stopper: Stopper, observer: Observer
+    plan: Plan, cores: int, workers: int | None, stopper: Stopper, watcher: Watcher
 ) -> JobProjection:
     if (first := plan.prerequisite()) and not RunFolder(first.folder).best_file.exists():
         raise InputError(f"the tournament needs the model in {first.folder}; train that first")
@@ -116,14 +120,15 @@ def project_job(
         if plan.job.tournament:
             short = plan.document.with_value("budget", {"rounds": _ROUNDS + 1}, _FLAG)
             short = short.with_value("tournament.records", None, _FLAG)
-            runner = Runner(replace(plan, job=read_job(short), document=short), stopper, Observer())
-            pool = MeasuringPool(size, cores, runner)
+            runner = Runner(replace(plan, job=read_job(short), document=short), stopper, Watcher())
+            pool = MeasuringPool(size, cores, StoppingWatcher(stopper, Watcher()))
             runner.run(lambda _: pool)
             stopper.check()
             numbers = [*range(1, len(pool.rounds) + 1)]
         else:
-            with MeasuringPool(size, cores, Runner(plan, stopper, observer)) as pool:
+            with MeasuringPool(size, cores, StoppingWatcher(stopper, watcher)) as pool:
                 numbers, scoring = _train(plan, pool)
     measured = min(_ROUNDS, len(numbers) - 1) or 1
     rounds = [(times, 1 / measured) for times in pool.rounds[-measured:]]
-    return JobProjection(project(rounds + scoring, cores), numbers[-measured:])
+    found = project(rounds + scoring, cores)
+    return JobProjection(cores, plan.job.cores, *found, numbers[-measured:])

@@ -12,7 +12,6 @@ from kinrow.games.names import find_game
 from kinrow.models.files import read_header
 from kinrow.runs.ownership import is_own_job_file, outputs
 from kinrow.runs.plans import Plan
-from kinrow.runs.status import read_status
 from kinrow.store.digests import MODULE, text_digest
 from kinrow.store.manifest import (
     Change,
@@ -24,6 +23,7 @@ from kinrow.store.manifest import (
     require_same_work,
 )
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import read_status
 
 _ADVICE = "Use --out for another folder, or --restart to set the old run aside"
 
@@ -59,8 +59,7 @@ def _checkpoint_differences(folder: RunFolder, job: Job) -> Differences:
 
 def _failed_with_nothing_saved(folder: RunFolder) -> bool:
     """Such a run has nothing to lose, so its job may be corrected in any way."""
-    saved = (folder.latest_file, folder.best_file, folder.results_file)
-    if folder.checkpoints() or any(path.exists() for path in saved):
+    if folder.has_saved_round() or folder.latest_file.exists() or folder.best_file.exists():
         return False
     return read_status(folder).status == "failed"
 

@@ -7,25 +7,23 @@ from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from kinrow.common.errors import InputError
 from kinrow.common.user_code import names_code
 from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
 from kinrow.runs.base import Run, RunContext
-from kinrow.runs.observer import Observer
 from kinrow.runs.ownership import archive
 from kinrow.runs.plans import Plan
 from kinrow.runs.resuming import changed_settings, check_folder, check_inputs, record_start
 from kinrow.runs.revisions import announce_revision
-from kinrow.runs.status import RunStatus, read_status
-from kinrow.runs.stopping import Stopped, Stopper
+from kinrow.runs.stopping import Stopped, Stopper, StoppingWatcher
 from kinrow.runs.tournament import TournamentRun
 from kinrow.runs.training import TrainingRun
 from kinrow.store.checkpoints import saved_round
-from kinrow.store.lock import RunLock
+from kinrow.store.lock import FolderLock, make_folder
 from kinrow.store.manifest import Digests, replaced
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import RunStatus, read_status
 from kinrow.workers.tasks import Pool
 
 
@@ -35,24 +33,17 @@ class _Prepared(NamedTuple):
     opponents: Digests
 
 
-class Runner(Watcher):
-    def __init__(self, plan: Plan, stopper: Stopper, observer: Observer) -> None:
+class Runner:
+    def __init__(self, plan: Plan, stopper: Stopper, watcher: Watcher) -> None:
         self._plan = plan
         self._job = plan.job
         self._game = find_game(plan.job.game)
         self._stopper = stopper
-        self._observer = observer
+        self._watcher = watcher
         self._folder = RunFolder(plan.folder)
 
-    def tick(self, done: int, total: int) -> None:
-        self._stopper.check()
-        self._observer.tick(done, total)
-
-    def warn(self, message: str) -> None:
-        self._observer.warn(message)
-
     def check(self, restart: bool = False) -> bool:
-        """Whether there is work to do. Raises what `run` would for bad input."""
+        """Tells whether there is work to do. Raises what `run` would for bad input."""
         if self._is_finished(restart):
             return False
         if self._plan.prerequisite():
@@ -65,28 +56,29 @@ class Runner(Watcher):
         """Starts the job or carries it on. Bad input is found before anything is written."""
         is_finished = self._is_finished(restart)
         if self._plan.newer:
-            announce_revision(self._folder, self._plan.newer, self)
+            announce_revision(self._folder, self._plan.newer, self._watcher)
         if is_finished:
             self._warn_of_replaced_players()
             return read_status(self._folder)
         if first := self._plan.prerequisite():
             self._plan.check(Watcher())
-            trained = Runner(first, self._stopper, self._observer).run(open_pool)
+            trained = Runner(first, self._stopper, self._watcher).run(open_pool)
             if trained.status != "finished":
                 return trained
             self._plan = self._plan.with_trained_models()
             self._job = self._plan.job
-        prepared = self._prepare(restart, self)
-        with open_pool(self) as pool, threadpool_limits(1):
-            self._make_folder()
+        prepared = self._prepare(restart, self._watcher)
+        stopping = StoppingWatcher(self._stopper, self._watcher)
+        with open_pool(stopping) as pool, threadpool_limits(1):
+            make_folder(self._folder.path)
             try:
-                with RunLock(self._folder.path, self) as lock:
+                with FolderLock(self._folder.path, stopping) as lock:
                     self._run_locked(prepared, restart, lock, pool)
                 status = read_status(self._folder)
             except Stopped as stop:
                 status = replace(read_status(self._folder), status="stopped", reason=str(stop))
         if not self._stopper.is_shared:
-            self._stopper.warn_if_nothing_saved(status.dir, self)
+            self._stopper.warn_if_nothing_saved(status.dir, self._watcher)
         return status
 
     def _prepare(self, restart: bool, watcher: Watcher) -> _Prepared:
@@ -95,9 +87,9 @@ class Runner(Watcher):
         make_run: Callable[[RunContext], Run]
         if self._job.tournament:
             # What is doubtful about the job is said as a run begins, not at every start.
-            entrants, openings = self._plan.entrants(inputs, watcher if fresh else Watcher())
+            entrants, batch = self._plan.entrants(inputs, watcher if fresh else Watcher())
             records = self._plan.records_file(entrants)
-            make_run = partial(TournamentRun, entrants=entrants, openings=openings, records=records)
+            make_run = partial(TournamentRun, entrants=entrants, batch=batch, records=records)
         else:
             learner = self._plan.learner(inputs, fresh, watcher)
             players = self._plan.opponents(learner, opponents)
@@ -106,34 +98,27 @@ class Runner(Watcher):
             check_inputs(self._folder, inputs.digests)
         return _Prepared(make_run, inputs.digests, opponents.digests)
 
-    def _make_folder(self) -> None:
-        try:
-            self._folder.path.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"cannot make the folder {self._folder.path}: {error.strerror}; "
-                "give another with --out"
-            ) from None
-
-    def _run_locked(self, prepared: _Prepared, restart: bool, lock: RunLock, pool: Pool) -> None:
+    def _run_locked(self, prepared: _Prepared, restart: bool, lock: FolderLock, pool: Pool) -> None:
         """The folder is checked again, since another process may have had it meanwhile."""
         folder = self._folder
         if restart and folder.holds_run():
-            self._observer.note(f"The old run is now in {archive(folder)}")
+            self._watcher.note(f"The old run is now in {archive(folder)}")
         if self._is_finished():
             return
         check_inputs(folder, prepared.inputs)
         if not folder.holds_run():
             self._warn_if_mixing()
-        manifest = record_start(folder, self._plan, prepared.inputs, prepared.opponents, self)
-        run = prepared.make_run(RunContext(self._job, manifest, folder, lock, pool, self._observer))
+        manifest = record_start(
+            folder, self._plan, prepared.inputs, prepared.opponents, self._watcher
+        )
+        run = prepared.make_run(RunContext(self._job, manifest, folder, lock, pool, self._watcher))
         try:
             run.run()
         finally:
             self._stopper.saved_work |= run.saved_work
 
     def _warn_if_mixing(self) -> None:
-        """Said as a run is begun beside a sweep, or a sweep beside a run."""
+        """Warns as a run is begun beside a sweep, or a sweep beside a run."""
         if self._plan.sweep:
             top = RunFolder(self._folder.path.parent)
             other = "a single run" if top.holds_run() and not top.sweep_members() else None
@@ -141,13 +126,13 @@ class Runner(Watcher):
             top = self._folder
             other = "a sweep" if top.sweep_members() else None
         if other:
-            self.warn(
+            self._watcher.warn(
                 f"{top.path} already holds {other}, which is kept; `status` and the report show "
                 "both. Use --out to keep them apart"
             )
 
     def _is_finished(self, restart: bool = False) -> bool:
-        """Whether there is nothing to do. Raises InputError if the folder is not this job's."""
+        """Tells whether there is nothing to do. Raises InputError for another job's folder."""
         stored = check_folder(self._folder, self._job, restart)
         if stored is None or changed_settings(stored, self._job):
             return False
@@ -159,7 +144,7 @@ class Runner(Watcher):
         return not (self._folder.checkpoints() and self._replaced_players())
 
     def _is_whole(self, finished: RunStatus) -> bool:
-        """False if the run has lost a file that carrying it on would make again."""
+        """Returns False if the run has lost a file that carrying it on would make again."""
         folder = self._folder
         if self._job.tournament:
             return bool(finished.standings) and not folder.samples_are_damaged()
@@ -169,7 +154,7 @@ class Runner(Watcher):
         return all(map(saved_round, models)) and not folder.samples_are_damaged()
 
     def _replaced_players(self) -> list[str]:
-        """Of those that a finished run's result is about."""
+        """Returns the players of a finished run's result whose models have been replaced."""
         manifest, found = self._folder.manifest(), JobInputs(self._game)
         if not manifest:
             return []
@@ -180,7 +165,7 @@ class Runner(Watcher):
 
     def _warn_of_replaced_players(self) -> None:
         if self._job.tournament and (names := self._replaced_players()):
-            self.warn(
+            self._watcher.warn(
                 f"{', '.join(names)} changed since this tournament was played, so its table is of "
                 "the earlier model; --restart plays it again"
             )

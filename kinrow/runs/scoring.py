@@ -4,11 +4,11 @@ import contextlib
 from statistics import fmean
 from typing import Any
 
+from kinrow.arena.doubts import fault_lines
 from kinrow.arena.entrants import Entrant
-from kinrow.arena.match import match_batch, play_records
-from kinrow.arena.recording import as_records
-from kinrow.arena.referee import fault_lines
-from kinrow.arena.statistics import MatchResult, summarise
+from kinrow.arena.match import Kept, Match, play, play_whole
+from kinrow.arena.scoreboard import MatchResult
+from kinrow.arena.spec import Conditions
 from kinrow.common.errors import InputError
 from kinrow.config.job import Job
 from kinrow.formats.record import Record
@@ -19,7 +19,6 @@ from kinrow.training.rounds import Round
 from kinrow.workers.tasks import InlinePool, Pool
 
 TRAINING, SCORING, FINAL_SCORING, _RATING = range(4)  # each has seeds of its own
-_MAX_RECORDED_GAMES = 50_000  # games of a final scoring whose moves are kept, for a few samples
 _CHEAP_SEARCHES = ("depth=1", "sims=16")  # of these, a model is rated with the first that it takes
 
 Scores = dict[str, dict[str, Any]]  # by opponent
@@ -30,7 +29,7 @@ def _searches(player: Entrant) -> bool:
 
 
 def cheap_player(model: Model, job: Job) -> Player:
-    """With `evaluate.elo.player`, or else with hardly any search."""
+    """Returns the model with the options `evaluate.elo.player`, or else with hardly any search."""
     model = model.with_search(job.player_defaults)
     if not job.evaluate.elo.player:
         for options in _CHEAP_SEARCHES:
@@ -50,38 +49,36 @@ class Scorer:
         return self._pool if any(map(_searches, players)) else InlinePool(self._pool.watcher)
 
     def score(self, model: Model, number: int, purpose: int) -> tuple[Scores, list[Record]]:
-        """A final scoring also gives a few of its games."""
+        """Plays every opponent. A final scoring also returns a few of its games."""
         evaluation, seeds = self._job.evaluate, Round(self._job.seed, number, purpose)
         model = model.with_search(self._job.player_defaults)
         player = model_player(model, evaluation.player, learner=self._job.kind)
-        game, scores = model.game, {}
-        if evaluation.move_time:
-            player = player.within(evaluation.move_time)
-        samples: list[Record] = []
-        keep_moves = purpose == FINAL_SCORING and evaluation.games <= _MAX_RECORDED_GAMES
+        game, conditions, scores = model.game, evaluation.conditions(), {}
+        entrant, samples = conditions.entrant(player, game), []
         for opponent in self.opponents:
-            batch = match_batch(game, evaluation.games, seeds.seed(), evaluation.opening_plies)
-            pool = self._pool_for(player, opponent)
-            played = play_records(game, player, opponent, batch, pool, keep_moves)
-            result = summarise(game, played, 0)
+            batch = conditions.batch(game, evaluation.games, seeds.seed())
+            match = Match(
+                entrant, opponent, batch, kept=Kept(samples=2 * (purpose == FINAL_SCORING))
+            )
+            play([match], self._pool_for(player, opponent))
+            result = match.result()
             for line in fault_lines(result.endings):
                 self._pool.watcher.warn(line)
             kept = ["score", "interval", "games", "wins", "draws", "losses", "distinct_games"]
             kept += ["forfeits"] * bool(result.forfeits)
             scores[opponent.name] = {name: getattr(result, name) for name in kept}
-            if keep_moves:
-                samples += as_records(game, (player.name, opponent.name), played.first(2))
+            samples += match.samples
         return scores, samples
 
     def deciding_score(self, scores: Scores) -> float | None:
-        """The mean against the judges."""
+        """Returns the mean score against the judges."""
         judges = {each.name for each in self.opponents[: len(self._job.evaluate.against)]}
         own = [result["score"] for name, result in scores.items() if name in judges]
         return fmean(own) if own else None
 
     def match(self, model: Model, anchor: Model, number: int, games: int) -> MatchResult:
-        """Always from random openings, since two models would otherwise play one game."""
+        """Plays a rating match. Its openings are random, or two models would play one game."""
         game, seed = model.game, Round(self._job.seed, number, _RATING).seed()
         new, old = (cheap_player(each, self._job) for each in (model, anchor))
-        batch = match_batch(game, games, seed, self._job.evaluate.opening_plies or None)
-        return summarise(game, play_records(game, new, old, batch, self._pool_for(new, old)), 0)
+        conditions = Conditions(opening_plies=self._job.evaluate.opening_plies or None)
+        return play_whole(new, old, conditions.batch(game, games, seed), self._pool_for(new, old))

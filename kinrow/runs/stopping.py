@@ -26,7 +26,7 @@ class Stopped(KinrowError):
 
 
 def _slurm_seconds_left() -> float:
-    """Less a margin, which shrinks in a short job so that some work still gets done.
+    """Returns the time left, less a margin that shrinks in a short job so that some work gets done.
 
     An end in the past was inherited from another job, or the job has been given more time.
     """
@@ -36,7 +36,7 @@ def _slurm_seconds_left() -> float:
 
 
 class Stopper:
-    """While entered in the main thread it catches signals, for `check` to act on."""
+    """Catches signals while it is entered in the main thread, for `check` to act on."""
 
     def __init__(self, max_time: float | None = None) -> None:
         self.signal: signal.Signals | None = None
@@ -79,3 +79,18 @@ class Stopper:
             self.stopped = Stopped("the Slurm job is about to end", 75)
         if self.stopped:
             raise self.stopped
+
+
+class StoppingWatcher(Watcher):
+    """Abandons a pool's tasks when the stopper says so, and passes their warnings on."""
+
+    def __init__(self, stopper: Stopper, watcher: Watcher) -> None:
+        self._stopper = stopper
+        self._watcher = watcher
+
+    def tick(self, done: int, total: int) -> None:
+        self._stopper.check()
+        self._watcher.tick(done, total)
+
+    def warn(self, message: str) -> None:
+        self._watcher.warn(message)

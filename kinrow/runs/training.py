@@ -25,8 +25,8 @@ _MANY_WORKERS = 8
 _LEAST_EFFICIENCY = 0.25  # speed-up for each worker
 
 
-def advice(limit: str, job_cores: int, cores: int) -> str:
-    """For a job that does not fill so many cores."""
+def advice_on_cores(limit: str, job_cores: int, cores: int) -> str:
+    """Says what to do about a job that does not fill so many cores."""
     if limit != "parent" and job_cores < cores:
         return f"It is cut for {job_cores} cores; for a new run, set cores: {cores} in the job"
     return "Use fewer cores, or fill them with a sweep of several seeds"
@@ -56,7 +56,7 @@ class TrainingRun(Run):
         super().__init__(context)
         self._learner = learner
         self._scorer = Scorer(self._job, opponents, self._pool)
-        self._checkpoints = Checkpoints(self._folder, self._observer, self._job.player_defaults)
+        self._checkpoints = Checkpoints(self._folder, self._watcher, self._job.player_defaults)
         self._changed_after = _evaluation_changed_after(context.manifest)
         self._rates = self._job.evaluate.elo.games != 0
         self._best_by_elo = self._job.evaluate.best_by == "elo"
@@ -84,7 +84,7 @@ class TrainingRun(Run):
         return self._learner.model() if is_newest else self._checkpoints.best_model()
 
     def _newest_is_best(self, progress: Progress) -> bool:
-        """Whether nothing has been measured that could choose another."""
+        """Tells whether nothing has been measured that could choose another."""
         if self._best_by_elo:
             return not (self._rates and progress.ratings)
         return progress.best_score is None
@@ -98,7 +98,7 @@ class TrainingRun(Run):
             self._learner, Round(job.seed, number, TRAINING, games_left), self._pool
         )
         if report.warning:
-            self._observer.warn(report.warning)
+            self._watcher.warn(report.warning)
         progress = self._timed(replace(before, rounds=number, games=before.games + report.games))
         if self._newest_is_best(progress):
             progress = replace(progress, best_round=number)
@@ -118,15 +118,16 @@ class TrainingRun(Run):
         return played
 
     def _check_workers(self, times: RoundTimes) -> None:
-        """Once a start, warns if most of them have nothing to do."""
+        """Warns, once a start, if most of the workers have nothing to do."""
         workers = self._pool.size
         if self._workers_checked or workers < _MANY_WORKERS:
             return
         self._workers_checked = True
         if (found := project([(times, 1)], workers)).speed_up < _LEAST_EFFICIENCY * workers:
-            self._observer.warn(
+            self._watcher.warn(
                 f"this job runs only about {max(found.speed_up, 1):.1f} times as fast on its "
-                f"{workers} workers as on one. {advice(found.limit, self._job.cores, workers)}"
+                f"{workers} workers as on one. "
+                + advice_on_cores(found.limit, self._job.cores, workers)
             )
 
     def _close_round(self, played: OpenRound) -> None:

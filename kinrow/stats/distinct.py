@@ -8,69 +8,77 @@ EXACT_UP_TO = 1 << 20  # distinct digests
 _ODD = np.uint64(0x9E3779B97F4A7C15)  # multiplying by it mixes the high bits, and loses nothing
 
 
-def _runs(ordered: Array) -> int:
-    return len(ordered) - int(np.count_nonzero(ordered[1:] == ordered[:-1]))
+def _mixed(digests: Array) -> Array:
+    return digests.astype(np.uint64, copy=False) * _ODD
 
 
 def pair_digests(digests: Array) -> Array:
-    """One for each row of two games."""
-    mixed: Array = (digests[:, 0].astype(np.uint64) * _ODD) ^ digests[:, 1].astype(np.uint64)
+    """Returns one digest for each row of two games."""
+    mixed: Array = _mixed(digests[:, 0]) ^ digests[:, 1].astype(np.uint64)
     return mixed
 
 
 class DistinctCounter:
-    """Exact up to `limit`, and beyond that an estimate in the same memory, by adaptive sampling:
-    only digests below a threshold are kept, and it is halved whenever too many are."""
+    """Counts exactly up to `limit`, and beyond that estimates in the same memory.
+
+    The estimate is by adaptive sampling: only digests below a threshold are kept, and it is halved
+    whenever too many are. The kept digests lie in sorted arrays, each at least twice as long as the
+    next, so that counting after every few digests stays cheap.
+    """
 
     def __init__(self, limit: int = EXACT_UP_TO) -> None:
         self._limit = limit
-        self._buffer = np.empty(2 * limit, np.uint64)  # its pages cost nothing until they are used
-        self._used = self._added = self._halvings = 0
+        self._sorted: list[Array] = []
+        self._pending: list[Array] = []
+        self._pending_count = self._added = self._halvings = 0
+        self._running = 0  # the last count that `add_counting` gave
 
     def add(self, digests: Array) -> None:
+        mixed = _mixed(digests)
         self._added += len(digests)
-        for start in range(0, len(digests), self._limit):
-            if self._used + min(len(digests) - start, self._limit) > len(self._buffer):
-                self._compact()
-            kept = self._sample(digests[start : start + self._limit].astype(np.uint64) * _ODD)
-            self._buffer[self._used : self._used + len(kept)] = kept
-            self._used += len(kept)
-
-    def _sample(self, mixed: Array) -> Array:
-        return mixed[mixed < 1 << (64 - self._halvings)] if self._halvings else mixed
-
-    def _sorted(self) -> Array:
-        held = self._buffer[: self._used]
-        held.sort()
-        return held
-
-    def _compact(self) -> None:
-        held = self._sorted()
-        while _runs(held) > self._limit:
-            self._halvings += 1
-            held = held[: np.searchsorted(held, np.uint64(1 << (64 - self._halvings)))]
-        held = held[np.append(True, held[1:] != held[:-1])]
-        self._used = len(held)
-        self._buffer[: self._used] = held
+        self._pending.append(mixed[mixed < self._threshold()] if self._halvings else mixed)
+        self._pending_count += len(self._pending[-1])
+        if self._pending_count > self._limit:
+            self._sort_pending()
 
     def count(self) -> int:
-        return min(_runs(self._sorted()) << self._halvings, self._added)
+        self._sort_pending()
+        return min(sum(map(len, self._sorted)) << self._halvings, self._added)
 
+    def add_counting(self, digests: Array) -> Array:
+        """Adds the digests, and returns the count after each. Past the limit it takes every digest
+        for new, so that the counts do not depend on how the digests were batched."""
+        self._sort_pending()
+        before = self._running
+        is_new = np.zeros(len(digests), bool)
+        values, firsts = np.unique(_mixed(digests), return_index=True)
+        is_new[firsts[self._are_new(values)]] = True
+        is_new |= before + np.cumsum(is_new) - is_new >= self._limit
+        counts: Array = before + np.cumsum(is_new)
+        self._running += int(is_new.sum())
+        self.add(digests)
+        return counts
 
-class RunningCount:
-    """Gives the count after each digest. It remembers only the first `limit` distinct ones, and
-    takes any other for new."""
+    def _threshold(self) -> np.uint64:
+        return np.uint64(1 << (64 - self._halvings))
 
-    def __init__(self, limit: int = 1 << 17) -> None:
-        self._limit = limit
-        self._seen: set[int] = set()
-        self._count = 0
+    def _are_new(self, values: Array) -> Array:
+        is_new = np.ones(len(values), bool)
+        for held in filter(len, self._sorted):
+            is_new &= held.take(np.searchsorted(held, values), mode="clip") != values
+        return is_new
 
-    def add(self, digests: Array) -> Array:
-        counts = []
-        for digest in digests.tolist():
-            self._count += digest not in self._seen
-            if len(self._seen) < self._limit:
-                self._seen.add(digest)
-            counts.append(self._count)
-        return np.array(counts, np.int64)
+    def _sort_pending(self) -> None:
+        if not self._pending_count:
+            self._pending = []
+            return
+        values = np.sort(np.concatenate(self._pending))
+        self._pending, self._pending_count = [], 0
+        values = values[np.append(True, values[1:] != values[:-1])]
+        values = values[self._are_new(values)]
+        while self._sorted and len(self._sorted[-1]) < 2 * len(values):
+            values = np.sort(np.append(self._sorted.pop(), values), kind="stable")
+        self._sorted += [values] if len(values) else []
+        while sum(map(len, self._sorted)) > self._limit:
+            self._halvings += 1
+            self._sorted = [held[held < self._threshold()] for held in self._sorted]

@@ -15,7 +15,7 @@ _PRIOR_DRAWS = 0.5  # virtual drawn pairs for each player, which keep a 100% sco
 def ratings(
     players: int, pairings: Sequence[tuple[int, int]], counts: Array
 ) -> tuple[Array, Array]:
-    """Each player's rating, where the mean is 0, and the half-width of its 95% interval.
+    """Returns each player's rating, where the mean is 0, and the half-width of its 95% interval.
 
     `counts` is [pairing, 5]: the pairs in which the pairing's first player scored 0 to 4. The fit
     is Bradley-Terry. Its covariance is the sandwich estimate, from how each pairing's pairs

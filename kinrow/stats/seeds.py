@@ -16,14 +16,14 @@ LEVEL = 0.05  # of two-sided tests; intervals are 95%
 
 @cache
 def _quadrature() -> tuple[Array, Array]:
-    """Gauss and Legendre's points and weights, from 0 to 1."""
+    """Returns Gauss and Legendre's points and weights, from 0 to 1."""
     points, weights = np.polynomial.legendre.leggauss(96)
     return (points + 1) / 2, weights / 2
 
 
 def t_tails(t: float, freedom: float) -> float:
-    """The chance that Student's t is further from 0 than this. With t = sqrt(freedom) cot(a), the
-    density of the angle a is in proportion to sin(a)^(freedom - 1)."""
+    """Returns the chance that Student's t is further from 0 than this. With t = sqrt(freedom)
+    cot(a), the density of the angle a is in proportion to sin(a)^(freedom - 1)."""
     points, weights = _quadrature()
 
     def area(angle: float) -> float:
@@ -47,7 +47,7 @@ class Estimate(NamedTuple):
     error: float | None  # the standard error of the mean; None with one seed
 
     def interval(self, low: float = 0, high: float = 1) -> tuple[float, float] | None:
-        """Within the values that are possible."""
+        """Returns the 95% interval, within the values that are possible."""
         if self.error is None:
             return None
         margin = t_critical(self.seeds - 1) * self.error
@@ -55,7 +55,7 @@ class Estimate(NamedTuple):
 
 
 def pooled(values: Sequence[float], intervals: Sequence[Sequence[float]] = ()) -> Estimate:
-    """Student's estimate from each seed's value, whose scatter includes the luck of its games.
+    """Estimates the mean from each seed's value, whose scatter includes the luck of its games.
 
     A few seeds may agree by chance, or all win every game. So given each value's own interval, the
     mean's is never narrower than those games alone allow.
@@ -75,7 +75,7 @@ class Difference(NamedTuple):
 
 
 def welch(a: Estimate, b: Estimate) -> Difference:
-    """Welch's test, which lets the two scatter unequally."""
+    """Compares two means by Welch's test, which lets them scatter unequally."""
     lead = a.mean - b.mean
     if a.error is None or b.error is None or not (error := math.hypot(a.error, b.error)):
         return Difference(lead, None, None)
@@ -85,8 +85,8 @@ def welch(a: Estimate, b: Estimate) -> Difference:
 
 
 def holm(differences: Sequence[Difference], tests: int) -> list[Difference]:
-    """Holm's correction, after which the chance of any false claim among `tests` is the level.
-    Those that were not made count as if they had found nothing."""
+    """Applies Holm's correction, so that the chance of any false claim among `tests` is the level.
+    Tests that were not made count as if they had found nothing."""
     corrected, highest = list(differences), 0.0
     made = sorted((each.p, n) for n, each in enumerate(differences) if each.p is not None)
     for rank, (p, n) in enumerate(made):

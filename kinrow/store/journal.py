@@ -8,13 +8,14 @@ import os
 import struct
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinrow.common.disk import WriteError
+from kinrow.common.disk import WriteError, sync_folder
 from kinrow.common.json_text import from_json, to_json
 from kinrow.native.play import EFFORT, Ending, Records
 
@@ -24,16 +25,16 @@ _ARRAYS |= {"swapped": "i1"}
 _SYNC_SECONDS = 5.0  # of games, that a power cut may lose
 
 
-class Entry(NamedTuple):
-    records: Records  # with their moves
-    seconds: float = 0.0  # that the match has lasted so far
+class JournalEntry(NamedTuple):
+    records: Records
+    totals: dict[str, Any]  # of the work so far, such as its seconds
 
 
-def _packed(entry: Entry) -> bytes:
+def _packed(entry: JournalEntry) -> bytes:
     records = entry.records
     arrays = [getattr(records, name).astype(dtype) for name, dtype in _ARRAYS.items()]
     header = {
-        "seconds": entry.seconds,
+        **entry.totals,
         "lengths": [len(array) for array in arrays],
         "efforts": records.efforts.ravel().tolist(),
         "endings": records.endings.tolist(),
@@ -41,27 +42,27 @@ def _packed(entry: Entry) -> bytes:
     return b"".join([to_json(header).encode(), b"\n", *(array.tobytes() for array in arrays)])
 
 
-def _unpacked(data: bytes) -> Entry:
+def _unpacked(data: bytes) -> JournalEntry:
     offset = data.index(b"\n") + 1
     header, arrays = from_json(data[:offset]), {}
-    for (name, dtype), length in zip(_ARRAYS.items(), header["lengths"], strict=True):
+    for (name, dtype), length in zip(_ARRAYS.items(), header.pop("lengths"), strict=True):
         arrays[name] = np.frombuffer(data, dtype, length, offset).copy()
         offset += arrays[name].nbytes
-    efforts = np.array(list(map(tuple, header["efforts"])), EFFORT).reshape(-1, 2)
-    endings = np.fromiter((each and Ending(*each) for each in header["endings"]), object)
-    return Entry(Records(**arrays, efforts=efforts, endings=endings), header["seconds"])
+    efforts = np.array(list(map(tuple, header.pop("efforts"))), EFFORT).reshape(-1, 2)
+    endings = np.fromiter((each and Ending(*each) for each in header.pop("endings")), object)
+    return JournalEntry(Records(**arrays, efforts=efforts, endings=endings), header)
 
 
 class Journal:
-    def __init__(self, path: Path, before_write: Callable[[], None]) -> None:
+    def __init__(self, path: Path, before_write: Callable[[], None] = lambda: None) -> None:
         self.path = path
         self.is_damaged = False  # whether reading ended at a wrong entry, and not a cut one
         self._before_write = before_write
         self._end = 0  # of the last entry that was read or written
         self._synced_at = time.monotonic()
 
-    def entries(self) -> Iterator[Entry]:
-        """Any that the caller does not take are replaced by the next `append`."""
+    def entries(self) -> Iterator[JournalEntry]:
+        """Yields the whole entries. The next `append` replaces any that the caller leaves."""
         self._end = 0
         if not self.path.exists():
             return
@@ -77,10 +78,18 @@ class Journal:
                 self._end = file.tell()
                 yield _unpacked(data)
 
-    def append(self, entries: list[Entry], sync: bool = False) -> None:
+    def groups(self, size: int) -> Iterator[list[JournalEntry]]:
+        """Yields the entries `size` at a time. The next `append` replaces a last, short group."""
+        entries, end = self.entries(), 0
+        while len(group := list(islice(entries, size))) == size:
+            end = self._end
+            yield group
+        self._end = end
+
+    def append(self, entries: Iterable[JournalEntry], sync: bool = False) -> None:
         self._before_write()
+        is_new = not self._end
         try:
-            self.path.parent.mkdir(exist_ok=True)
             with self.path.open("ab") as file:
                 file.truncate(self._end)
                 for data in map(_packed, entries):
@@ -92,3 +101,5 @@ class Journal:
                 self._end = os.fstat(file.fileno()).st_size
         except OSError as error:
             raise WriteError(self.path, error) from error
+        if is_new:
+            sync_folder(self.path.parent)

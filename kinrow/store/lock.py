@@ -1,4 +1,4 @@
-"""One process at a time may write to a run.
+"""One process at a time may write to a folder of work.
 
 There are two locks. The kernel's answers at once and holds while its owner is suspended, but on
 Lustre or NFS it may be unsupported, or hold for one host only. The lease is a file that its owner
@@ -15,7 +15,7 @@ from typing import Self
 from filelock import SoftFileLease, Timeout, UnixFileLock
 
 from kinrow.common.disk import WriteError
-from kinrow.common.errors import BusyError
+from kinrow.common.errors import BusyError, InputError
 from kinrow.common.watcher import Watcher
 
 LEASE_SECONDS = 30.0
@@ -31,24 +31,32 @@ def _modified_time(path: Path) -> float | None:
 
 
 def _is_alive(pid: int) -> bool:
+    import psutil  # late, since most commands never ask
+
     try:
-        os.kill(pid, 0)
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.Error as error:
+        return isinstance(error, psutil.AccessDenied)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        return isinstance(error, PermissionError)
-    with contextlib.suppress(OSError, IndexError):
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    return True
+        raise InputError(
+            f"cannot make the folder {path}: {error.strerror}; give another with --out"
+        ) from None
 
 
 def is_held(folder: Path, host: str, pid: int) -> bool:
-    """Whether that process still has the run, judged without disturbing it."""
+    """Tells whether that process still has the folder, without disturbing it."""
     touched = _modified_time(folder / _LEASE_FILE)
     if touched is None or time.time() - touched > 2 * LEASE_SECONDS:
         return False
     return host != socket.gethostname() or _is_alive(pid)
 
 
-class RunLock:
+class FolderLock:
     def __init__(self, folder: Path, watcher: Watcher) -> None:
         self._folder = folder
         self._watcher = watcher
@@ -97,6 +105,6 @@ class RunLock:
             self._watcher.tick(0, 0)
 
     def confirm(self) -> None:
-        """Call before writing: a process that stalled for a whole lease may have been replaced."""
+        """Raises BusyError if the lock is lost, as it may be after a stall of a whole lease."""
         if self._lease.compromise or not self._lease.is_lock_held_by_us:
             raise BusyError(f"another process has taken over the run in {self._folder}")

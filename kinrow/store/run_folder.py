@@ -39,8 +39,7 @@ class RunFolder:
         self.best_file = path / "best.npz"
         self.latest_file = path / "latest.npz"
         self.checkpoint_folder = path / "checkpoints"
-        self.results_file = path / "results.npz"
-        self.parts_folder = path / "parts"
+        self.journal_file = path / "games.journal"  # of a tournament
         self.notice_file = path / ".newer-recipe"
         self.samples_file = path / "samples.json"
         self.report_file = path / "report.html"
@@ -49,7 +48,13 @@ class RunFolder:
         return self.manifest_file.exists() or migrate.holds_run_without_manifest(self.path)
 
     def has_saved_round(self) -> bool:
-        return bool(self.checkpoints()) or (self.results_file.exists() and self.holds_run())
+        return bool(self.checkpoints() or self.tournament_files()) and self.holds_run()
+
+    def tournament_files(self) -> list[Path]:
+        """Returns the files here that hold a tournament's games."""
+        return [self.journal_file] * self.journal_file.exists() + migrate.tournament_files(
+            self.path
+        )
 
     def manifest(self) -> Manifest | None:
         return Manifest.read(self.manifest_file)

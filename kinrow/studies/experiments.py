@@ -1,50 +1,46 @@
-"""Runs a study's experiments, each in a folder or a file of its own, and reads their results."""
+"""Runs a study's experiments, each in a folder of its own, and reads their results."""
 
 import contextlib
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from kinrow.arena.match import match_batch, match_pool, play_records
-from kinrow.arena.statistics import summarise
-from kinrow.common.disk import write_text
+from kinrow.arena.entrants import Entrant
+from kinrow.arena.match_folder import MatchFolder, match_manifest
+from kinrow.arena.spec import MatchOptions
+from kinrow.arena.standalone import play_standalone
 from kinrow.common.errors import InputError
-from kinrow.common.json_text import from_json, to_json
 from kinrow.common.watcher import Watcher
-from kinrow.config.inputs import JobInputs
 from kinrow.config.job_files import stored_job
 from kinrow.games.names import find_game
-from kinrow.runs.observer import Observer
+from kinrow.native.play import Batch
 from kinrow.runs.plans import Plan, plan_runs
 from kinrow.runs.pools import open_pool
 from kinrow.runs.resuming import changed_settings
 from kinrow.runs.runner import Runner
-from kinrow.runs.status import read_status
-from kinrow.runs.stopping import Stopper
+from kinrow.runs.stopping import Stopper, StoppingWatcher
+from kinrow.store import migrate
+from kinrow.store.manifest import Manifest, require_same_work
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import read_status
 from kinrow.studies.claims import REFERENCE, JobExperiment, MatchExperiment, Study
 
 MATCH_SEED = 2012  # no job trains or picks its best model with it
 
 # The runs of a job, or the fields of a match's result.
-Result = list[RunFolder] | dict[str, Any]
+ExperimentResult = list[RunFolder] | dict[str, Any]
 
 
-class _MatchWatcher(Watcher):
-    def __init__(self, stopper: Stopper, observer: Observer) -> None:
-        self._stopper = stopper
-        self._observer = observer
-
-    def tick(self, done: int, total: int) -> None:
-        self._stopper.check()
-        self._observer.tick(done, total)
-
-    def warn(self, message: str) -> None:
-        self._observer.warn(message)
+class _StudyMatch(NamedTuple):
+    options: MatchOptions
+    players: tuple[Entrant, Entrant]
+    batch: Batch
+    manifest: Manifest
+    folder: MatchFolder
 
 
 class Experiments:
-    """A study's, in one folder. A job resumes from its last round, and a match from its start."""
+    """Keeps a study's experiments in one folder, where each carries on after a stop."""
 
     def __init__(self, study: Study, folder: Path) -> None:
         self.study = study
@@ -54,7 +50,7 @@ class Experiments:
         return REFERENCE.sub(lambda found: str(self._folder / found[1]), text)
 
     def _plans(self, name: str) -> list[Plan]:
-        """A match has none."""
+        """Returns the experiment's runs. A match has none."""
         experiment = self.study.experiments[name]
         if not isinstance(experiment, JobExperiment):
             return []
@@ -66,29 +62,29 @@ class Experiments:
         key, _, value = override.partition("=")
         return key + "='" + self._resolved(value).replace("'", "''") + "'"
 
-    def _match_file(self, name: str) -> Path:
-        return self._folder / f"{name}.json"
-
-    def _match_identity(self, experiment: MatchExperiment) -> str:
-        """All that the result depends on. Raises InputError if a model is missing."""
-        inputs = JobInputs(find_game(experiment.game))
-        for player in experiment.players:
-            inputs.player(self._resolved(player))
-        settings = experiment.model_dump(exclude={"cost", "quick"})
-        return to_json([settings, MATCH_SEED, *inputs.digests.values()])
+    def _match(self, name: str, experiment: MatchExperiment) -> _StudyMatch:
+        """Raises InputError if a model is missing."""
+        game = find_game(experiment.game)
+        options = MatchOptions(opening_plies=experiment.opening_plies)
+        a, b = (options.entrant(self._resolved(each), game) for each in experiment.players)
+        batch = options.batch(game, experiment.games, MATCH_SEED)
+        # The names stay as the study has them, so that its folder may be moved.
+        a.name, b.name = experiment.players
+        manifest = match_manifest(options, a, b, batch)
+        return _StudyMatch(
+            options, (a, b), batch, manifest, MatchFolder(self._folder / name, manifest)
+        )
 
     def check(self) -> None:
         """Raises InputError if a run was made with other settings, as by an older recipe."""
         for name in self.study.experiments:
             for plan in self._plans(name):
                 folder = RunFolder(plan.folder)
-                if folder.holds_run() and (
-                    changed := changed_settings(stored_job(folder), plan.job)
-                ):
-                    raise InputError(
-                        f"{plan.folder} holds a run with other settings ({', '.join(changed)}); "
-                        "move it away, or give another --out"
-                    )
+                changed = (
+                    changed_settings(stored_job(folder), plan.job) if folder.holds_run() else {}
+                )
+                advice = "Move it away, or give another --out"
+                require_same_work(plan.folder, "a run with other settings", changed, [], advice)
 
     def share_done(self, name: str) -> float:
         experiment = self.study.experiments[name]
@@ -97,42 +93,42 @@ class Experiments:
         folders = [RunFolder(plan.folder) for plan in self._plans(name)]
         return sum(min(read_status(each).progress, 1) for each in folders) / len(folders)
 
-    def result(self, name: str) -> Result | None:
-        """None unless the experiment has been finished, as the study now describes it."""
+    def result(self, name: str) -> ExperimentResult | None:
+        """Returns None unless the experiment has been finished, as the study now describes it."""
         experiment = self.study.experiments[name]
         if isinstance(experiment, JobExperiment):
             plans = self._plans(name)
             folders = [RunFolder(plan.folder) for plan in plans]
             return folders if all(map(_is_finished, plans, folders)) else None
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            saved = from_json(self._match_file(name).read_bytes())
-            if saved["identity"] == self._match_identity(experiment):
-                return dict(saved["result"])
+        with contextlib.suppress(InputError):
+            *_, manifest, folder = self._match(name, experiment)
+            folder.check()
+            saved = folder.saved_result() or migrate.study_result(
+                self._folder / name, experiment.model_dump(), MATCH_SEED, manifest.inputs
+            )
+            return saved if saved and saved.get("games") == experiment.games else None
         return None
 
-    def run(self, name: str, workers: int | None, stopper: Stopper, observer: Observer) -> None:
+    def run(self, name: str, workers: int | None, stopper: Stopper, watcher: Watcher) -> None:
         """Raises Stopped if the stopper cuts it short."""
         experiment = self.study.experiments[name]
         if isinstance(experiment, MatchExperiment):
-            self._play(name, experiment, workers, _MatchWatcher(stopper, observer))
+            self._play(name, experiment, workers, StoppingWatcher(stopper, watcher))
             return
         for plan in self._plans(name):
             stopper.check()
-            Runner(plan, stopper, observer).run(partial(open_pool, plan, workers, None))
+            Runner(plan, stopper, watcher).run(partial(open_pool, plan, workers, None))
             if stopper.stopped:
                 raise stopper.stopped
 
     def _play(
         self, name: str, experiment: MatchExperiment, workers: int | None, watcher: Watcher
     ) -> None:
-        game, identity = find_game(experiment.game), self._match_identity(experiment)
-        a, b = (JobInputs(game).player(self._resolved(each)) for each in experiment.players)
-        batch = match_batch(game, experiment.games, MATCH_SEED, experiment.opening_plies)
-        self._folder.mkdir(parents=True, exist_ok=True)
-        with match_pool(workers, watcher, (a, b)) as pool:
-            result = summarise(game, play_records(game, a, b, batch, pool), 0)
-        saved = {"identity": identity, "result": result.json_fields()}
-        write_text(self._match_file(name), to_json(saved, indent=1) + "\n")
+        options, players, batch, _, folder = self._match(name, experiment)
+        folder.clear_if_outdated()
+        options = options.model_copy(update={"workers": workers})
+        for _ in play_standalone(options, players, batch, watcher, out=str(self._folder / name)):
+            pass  # the folder has the result
 
 
 def _is_finished(plan: Plan, folder: RunFolder) -> bool:

@@ -5,41 +5,41 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from kinrow.runs.status import read_status
 from kinrow.stats.intervals import share_interval
 from kinrow.stats.seeds import pooled
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import read_status
 from kinrow.studies.claims import Claim, Curve, Figure
-from kinrow.studies.experiments import Result
+from kinrow.studies.experiments import ExperimentResult
 
 Interval = tuple[float, float]
 
 
-class Estimate(NamedTuple):
+class Measurement(NamedTuple):
     value: float
     interval: Interval | None = None  # 95%; None for one observation of unknown spread
 
     def ends(self) -> Interval:
         return self.interval or (self.value, self.value)
 
-    def times(self, factor: float) -> "Estimate":
+    def times(self, factor: float) -> "Measurement":
         low, high = self.ends()
-        return Estimate(factor * self.value, self.interval and (factor * low, factor * high))
+        return Measurement(factor * self.value, self.interval and (factor * low, factor * high))
 
-    def minus(self, other: "Estimate") -> "Estimate":
+    def minus(self, other: "Measurement") -> "Measurement":
         """The interval is Newcombe's, for independent estimates."""
         value = self.value - other.value
         if not (self.interval and other.interval):
-            return Estimate(value)
+            return Measurement(value)
         (low, high), (other_low, other_high) = self.interval, other.interval
         below = math.hypot(self.value - low, other_high - other.value)
         above = math.hypot(high - self.value, other.value - other_low)
-        return Estimate(value, (value - below, value + above))
+        return Measurement(value, (value - below, value + above))
 
 
 class Finding(NamedTuple):
     claim: Claim
-    measured: Estimate | None  # None until its experiments are finished
+    measured: Measurement | None  # None until its experiments are finished
 
     @property
     def agrees(self) -> bool | None:
@@ -59,40 +59,42 @@ def published_interval(claim: Claim) -> Interval:
     return claim.published - claim.tolerance, claim.published + claim.tolerance
 
 
-def _share(tally: Mapping[str, int], counted: str) -> Estimate:
+def _share(tally: Mapping[str, int], counted: str) -> Measurement:
     games = tally["wins"] + tally["draws"] + tally["losses"]
-    return Estimate(tally[counted] / games, share_interval(tally[counted], games))
+    return Measurement(tally[counted] / games, share_interval(tally[counted], games))
 
 
-def _of_match(result: Mapping[str, Any], figure: Figure) -> Estimate:
+def _of_match(result: Mapping[str, Any], figure: Figure) -> Measurement:
     if figure.take == "score":
-        return Estimate(result["score"], tuple(result["interval"]))
+        return Measurement(result["score"], tuple(result["interval"]))
     side, counted = figure.take.split(".")
     return _share(result[f"as_{side}"], counted)
 
 
-def _of_round(line: Mapping[str, Any], figure: Figure) -> Estimate:
+def _of_round(line: Mapping[str, Any], figure: Figure) -> Measurement:
     if figure.take == "wins":
         return _share(line["scores"][figure.player], "wins")
-    return Estimate(line[figure.take])
+    return Measurement(line[figure.take])
 
 
-def _of_run(folder: RunFolder, figure: Figure) -> Estimate:
+def _of_run(folder: RunFolder, figure: Figure) -> Measurement:
     status = read_status(folder)
     if status.standings:
         row = next(row for row in status.standings if row["player"] == figure.player)
-        return Estimate((row | {"node_seconds": row["move_seconds"] / row["nodes"]})[figure.take])
+        return Measurement(
+            (row | {"node_seconds": row["move_seconds"] / row["nodes"]})[figure.take]
+        )
     lines = {line["round"]: line for line in folder.metrics()}
     if figure.take == "best_games":
-        return Estimate(lines[status.best_round]["games"])
+        return Measurement(lines[status.best_round]["games"])
     if figure.take == "round_seconds":
-        return Estimate(status.seconds / status.rounds)
+        return Measurement(status.seconds / status.rounds)
     first, last = figure.rounds or (status.rounds, status.rounds)
     found = [_of_round(lines[number], figure) for number in range(first, last + 1)]
-    return found[0] if first == last else Estimate(fmean(each.value for each in found))
+    return found[0] if first == last else Measurement(fmean(each.value for each in found))
 
 
-def estimate(result: Result, figure: Figure) -> Estimate:
+def estimate(result: ExperimentResult, figure: Figure) -> Measurement:
     """The runs of a sweep are taken to differ in their seeds, unless the figure names one."""
     if isinstance(result, dict):
         found = _of_match(result, figure)
@@ -100,11 +102,11 @@ def estimate(result: Result, figure: Figure) -> Estimate:
         found = _of_run(result[figure.member or 0], figure)
     else:
         seeds = pooled([_of_run(folder, figure).value for folder in result])
-        found = Estimate(seeds.mean, seeds.interval(-math.inf, math.inf))
+        found = Measurement(seeds.mean, seeds.interval(-math.inf, math.inf))
     return found.times(figure.times)
 
 
-def finding(claim: Claim, results: Mapping[str, Result]) -> Finding:
+def finding(claim: Claim, results: Mapping[str, ExperimentResult]) -> Finding:
     """`results` has those of the finished experiments."""
     if not claim.experiments() <= results.keys():
         return Finding(claim, None)
@@ -112,11 +114,13 @@ def finding(claim: Claim, results: Mapping[str, Result]) -> Finding:
     if claim.minus:
         measured = measured.minus(estimate(results[claim.minus.of], claim.minus))
     if claim.over:
-        measured = Estimate(measured.value / estimate(results[claim.over.of], claim.over).value)
+        measured = Measurement(measured.value / estimate(results[claim.over.of], claim.over).value)
     return Finding(claim, measured)
 
 
-def curve_points(curve: Curve, figure: Figure, result: Result) -> Sequence[tuple[float, float]]:
+def curve_points(
+    curve: Curve, figure: Figure, result: ExperimentResult
+) -> Sequence[tuple[float, float]]:
     assert isinstance(result, list)
     if curve.members:
         (values,) = curve.members.values()

@@ -8,7 +8,7 @@ from kinrow.common.disk import write_text
 from kinrow.report.charts import Chart, Line
 from kinrow.report.templates import render
 from kinrow.studies.claims import Claim, Study
-from kinrow.studies.experiments import Result
+from kinrow.studies.experiments import ExperimentResult
 from kinrow.studies.findings import Finding, curve_points, finding, published_interval
 from kinrow.version import VERSION
 
@@ -46,15 +46,15 @@ def cells(found: Finding) -> list[str]:
     return [claim.claim, _published(claim), value, interval, verdict(found)]
 
 
-class Outcome(NamedTuple):
+class StudyOutcome(NamedTuple):
     """A study, and the results of those of its experiments that are finished."""
 
     study: Study
-    results: Mapping[str, Result]
+    results: Mapping[str, ExperimentResult]
     findings: list[Finding]
 
     @classmethod
-    def of(cls, study: Study, results: Mapping[str, Result]) -> "Outcome":
+    def of(cls, study: Study, results: Mapping[str, ExperimentResult]) -> "StudyOutcome":
         return cls(study, results, [finding(claim, results) for claim in study.claims])
 
     def summary(self) -> str:
@@ -77,6 +77,6 @@ class Outcome(NamedTuple):
         return charts
 
 
-def write_page(outcomes: Sequence[Outcome], path: Path) -> None:
+def write_page(outcomes: Sequence[StudyOutcome], path: Path) -> None:
     values = {"outcomes": outcomes, "headings": HEADINGS, "cells": cells, "version": VERSION}
     write_text(path, render("studies.html", **values))

@@ -22,7 +22,7 @@ from kinrow.common.watcher import Watcher
 from kinrow.version import VERSION
 from kinrow.workers.slurm import SlurmSettings
 from kinrow.workers.slurm_jobs import WORKER_NAME, SlurmJobs
-from kinrow.workers.tasks import Outcome, Pool, Task, run_packed
+from kinrow.workers.tasks import TASKS_PER_WORKER, Outcome, Pool, Task, run_packed
 
 _POLL_SECONDS = 0.2  # seconds
 _CONNECT_SECONDS = 10
@@ -48,6 +48,9 @@ def _version_error(worker: object, theirs: object, ours: str) -> InputError:
 
 
 class DaskPool(Pool):
+    is_local = False
+    _wave = 4096
+
     def __init__(self, cluster: str | SlurmSettings | None, watcher: Watcher) -> None:
         super().__init__(watcher)
         self._open = contextlib.ExitStack()
@@ -58,6 +61,11 @@ class DaskPool(Pool):
         self._cluster = cluster
         self._client: Any = None
         self._jobs: SlurmJobs | None = None
+
+    @property
+    def tasks_wanted(self) -> int:
+        """Workers may still be on their way, so there are enough tasks for several in any case."""
+        return max(super().tasks_wanted, 4 * TASKS_PER_WORKER)
 
     def _connect(self) -> None:
         """Late, so that a run that is refused or has nothing to do asks for no workers."""

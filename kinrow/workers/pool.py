@@ -13,7 +13,7 @@ from kinrow.common.text import argument, duration
 from kinrow.common.watcher import Watcher
 from kinrow.workers.payloads import PayloadFiles
 from kinrow.workers.process import Worker
-from kinrow.workers.tasks import Outcome, Pool, Task
+from kinrow.workers.tasks import TASKS_PER_WORKER, Outcome, Pool, Task
 
 MAX_TRIES = 5
 _TASKS_AHEAD = 8  # for each worker, so that one slow task in a stream leaves none idle
@@ -60,8 +60,15 @@ class ProcessPool(Pool):
         return [result for results in self._results(outcomes) for result in results]
 
     def stream(self, tasks: Iterable[Task]) -> Iterator[Any]:
+        timings = []
         for outcome in self._outcomes(iter(tasks), 0, _TASKS_AHEAD * self.size):
+            timings.append(outcome.timing)
             yield outcome.result
+        self._end_step(timings)
+
+    @property
+    def tasks_wanted(self) -> int:
+        return TASKS_PER_WORKER * self._bundled_for
 
     def _outcomes(self, tasks: Iterator[Task], total: int, window: int) -> Iterator[Outcome]:
         """In task order. At most `window` tasks are started and not yet given to the caller."""

@@ -14,6 +14,8 @@ from kinrow.common.shared import Shared
 from kinrow.common.user_code import add_module_folders, module_folders
 from kinrow.common.watcher import Watcher
 
+TASKS_PER_WORKER = 16
+
 
 class Task:
     """A call of a module-level function whose result depends on its arguments alone."""
@@ -103,6 +105,9 @@ def run_packed(packed: bytes, shared: Mapping[int, Shared]) -> Outcome:
 
 class Pool(ABC):
     size = 1  # workers, where that is known
+    is_local = True  # whether so many tasks at once reach each worker once
+
+    _wave = 1  # tasks that `stream` runs at once
 
     def __init__(self, watcher: Watcher | None = None) -> None:
         self.watcher = Watcher() if watcher is None else watcher
@@ -118,12 +123,17 @@ class Pool(ABC):
         """The results in task order, each as soon as it can be had. Tasks are taken only as they
         are needed. If the caller stops early, the pool is only fit to be closed."""
         rest = iter(tasks)
-        while wave := list(islice(rest, self.size)):
+        while wave := list(islice(rest, self._wave)):
             yield from self.run(wave)
 
     def starmap(self, function: Callable[..., Any], rows: Iterable[Iterable[Any]]) -> Iterator[Any]:
         """Streams the results of calling the function with each row of arguments."""
         return self.stream(Task(function, *row) for row in rows)
+
+    @property
+    def tasks_wanted(self) -> int:
+        """The number of tasks to cut a piece of work into, so that the workers end together."""
+        return TASKS_PER_WORKER * self.size
 
     def end_round(self) -> None:
         """Forgets the shared values, here and on the workers."""
@@ -135,11 +145,14 @@ class Pool(ABC):
         self._packer.drop_unused()
 
     def _results(self, outcomes: Sequence[Outcome]) -> list[Any]:
-        if outcomes:
-            self.timings.append([outcome.timing for outcome in outcomes])
-            self.worker_seconds += sum(map(sum, self.timings[-1]))
-            self._drop_unused()
+        self._end_step([outcome.timing for outcome in outcomes])
         return [outcome.result for outcome in outcomes]
+
+    def _end_step(self, timings: list[Timing]) -> None:
+        if timings:
+            self.timings.append(timings)
+            self.worker_seconds += sum(map(sum, timings))
+            self._drop_unused()
 
     def close(self) -> None:  # noqa: B027 (a pool may have nothing to release)
         pass

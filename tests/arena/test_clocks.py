@@ -4,13 +4,14 @@ import shlex
 import sys
 from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import kinrow
 from kinrow.arena import seats
-from kinrow.arena.match import match_batch
 from kinrow.arena.referee import referee_batch
+from kinrow.arena.spec import Conditions
 from kinrow.common.time_control import TimeControl, time_control
 from kinrow.formats.records import read_records
 from tests.protocols.test_clients import UNTIDY, commands
@@ -43,7 +44,7 @@ def test_what_is_no_time_control_is_refused(shell, given):
 
 def test_a_game_clock_and_a_move_time_are_refused_together(shell):
     words = "match connect4 random random --tc 1 --move-time 1"
-    assert "not allowed with" in shell.refusal(*words.split())
+    assert "not both" in shell.refusal(*words.split())
 
 
 def test_a_clock_lifts_only_a_limit_that_was_not_asked_for(shell):
@@ -77,10 +78,13 @@ def test_each_move_is_charged_and_then_earns_its_increment(monkeypatch):
         def choose(self, state):
             return state.legal_moves()[-1]
 
-    monkeypatch.setattr(seats.time, "perf_counter", count().__next__)  # a second for each move
+    a_second_a_move = SimpleNamespace(perf_counter=count().__next__)
+    monkeypatch.setattr(seats, "time", a_second_a_move)
     game, watcher = kinrow.game("gomoku"), Watcher()
-    batch = match_batch(game, 1, 0, 0, time_control=TimeControl(2, 0.5))
-    played = referee_batch(game, watcher, Blind(), batch, False)
+    batch = Conditions(opening_plies=0, tc="2+0.5").batch(game, 1, 0)
+    played = referee_batch(
+        game, kinrow.player(watcher, game), kinrow.player(Blind(), game), batch, False
+    )
     assert watcher.seen == [2, 1.5, 1, 0.5]
     assert (played.winners[0], played.endings[0][:2]) == (1, ("time", "Watcher"))
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.arena.statistics import Scoreboard, half_points, summarise
+from kinrow.arena.scoreboard import Scoreboard, half_points
 from kinrow.native.play import Records
 from kinrow.stats.distinct import DistinctCounter
 from kinrow.stats.intervals import elo
@@ -65,7 +65,7 @@ def test_the_interval_is_honest_when_a_book_is_played_again(passes):
     chance, game, covered = np.random.default_rng(5), kinrow.game("connect4"), 0
     digests = np.tile(np.arange(80), passes)
     for winners in chance.integers(0, 2, (300, 80)):
-        scoreboard = Scoreboard(game, from_book=True)
+        scoreboard = Scoreboard(game, ("a", "b"), from_book=True)
         scoreboard.add(Records(np.tile(winners, passes), digests, digests))
         low, high = scoreboard.result(0).interval
         covered += low <= 0.5 <= high
@@ -75,10 +75,11 @@ def test_the_interval_is_honest_when_a_book_is_played_again(passes):
 def test_a_score_is_the_same_however_its_games_arrive():
     chance, game = np.random.default_rng(2), kinrow.game("connect4")
     columns = chance.integers(-1, 2, 101), chance.integers(7, 42, 101), chance.integers(0, 30, 101)
-    scoreboard = Scoreboard(game)
+    scoreboard, whole = (Scoreboard(game, ("a", "b")) for _ in range(2))
+    whole.add(Records(*columns))
     for part in zip(*(np.split(each, [1, 2, 5, 50, 77]) for each in columns), strict=True):
         scoreboard.add(Records(*part))
-    assert scoreboard.result(0) == summarise(game, Records(*columns), 0)
+    assert scoreboard.result(0) == whole.result(0)
 
 
 @pytest.mark.parametrize(("distinct", "error"), [(1, 0), (4096, 0), (100_000, 0.06)])
@@ -88,6 +89,31 @@ def test_distinct_games_are_counted_exactly_and_past_a_limit_nearly(distinct, er
     for part in np.array_split(np.tile(digests, 5), 7):
         counter.add(part)
     assert counter.count() == pytest.approx(distinct, rel=error, abs=0)
+
+
+def test_the_count_is_right_after_every_batch_and_every_digest():
+    chance, seen = np.random.default_rng(5), set()
+    values, batched, running = (
+        chance.integers(0, 2**64, 900, np.uint64),
+        DistinctCounter(),
+        DistinctCounter(),
+    )
+    for size in (0, 1, 299, 200, 3, 100, 2, 500):
+        digests = chance.choice(values, size)
+        counts = [seen.add(digest) or len(seen) for digest in digests.tolist()]
+        batched.add(digests)
+        assert (batched.count(), running.add_counting(digests).tolist()) == (len(seen), counts)
+
+
+def test_a_running_count_past_its_limit_does_not_depend_on_the_batches():
+    digests = np.random.default_rng(6).integers(0, 400, 1000)
+    counts = []
+    for batches in (1, 7, 1000):
+        counter = DistinctCounter(limit=64)
+        counts.append(
+            [n for part in np.array_split(digests, batches) for n in counter.add_counting(part)]
+        )
+    assert counts[0] == counts[1] == counts[2]
 
 
 def test_openings_that_decide_both_games_narrow_the_interval():
@@ -114,14 +140,13 @@ def test_a_python_player_takes_part():
     assert timeless(result) == timeless(kinrow.match("connect4", Leftmost(), "heuristic", 20, 1))
 
 
-def test_a_number_from_a_python_player_is_a_move_with_a_warning():
+def test_a_number_from_a_python_player_is_refused():
     class Numbers:
         def choose(self, state):
             return int(state.legal_moves()[0])
 
-    with pytest.warns(UserWarning, match="Numbers.choose returned a number"):
-        result = kinrow.match("connect4", Numbers(), "random", games=4)
-    assert timeless(result) == timeless(kinrow.match("connect4", Leftmost(), "random", games=4))
+    with pytest.raises(kinrow.InputError, match=r"Numbers.*state.move\(action\)"):
+        kinrow.match("connect4", Numbers(), "random", games=4)
 
 
 def test_a_python_player_that_cheats_is_named():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from kinrow.arena import streaming
+from kinrow.arena import match
 from tests.cli.test_promotion import save_model
 from tests.support import contents, finish, wait_for
 
@@ -45,7 +45,7 @@ def test_more_games_fewer_games_and_records_can_be_asked_for_later(shell, monkey
     whole = shell.json(*words, "--records=whole")
     first = shell.json(*words, "--games=3", "--out=out")
     assert timeless(shell.json(*words, "--out=out")) == timeless(whole)
-    monkeypatch.setattr(streaming, "run_games", None)
+    monkeypatch.setattr(match, "run_games", None)
     assert timeless(shell.json(*words, "--games=3", "--out=out")) == timeless(first)
     assert timeless(shell.json(*words, "--out=out", "--records=later")) == timeless(whole)
     assert Path("later").read_bytes() == Path("whole").read_bytes()
@@ -72,7 +72,9 @@ def test_another_match_or_another_s_files_are_refused(shell):
     assert "files to read" in shell.refusal(*words, "--out=out", f"--records={JOURNAL}")
     save_model("model", 0)
     Path("book").write_text("4 3\n")
-    assert "./model changed; the openings changed" in shell.refusal(*words, "--out=out")
+    assert "./model changed since it began; the openings changed" in shell.refusal(
+        *words, "--out=out"
+    )
     assert contents("out") == before
     Path("result.json").write_text("mine")
     assert "has result.json, but no match" in shell.refusal(*words, "--out=.")

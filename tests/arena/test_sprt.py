@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from kinrow.arena.sprt import SequentialTest
-from kinrow.native.play import Records
+from kinrow.arena.scoreboard import half_points
+from kinrow.stats.sprt import SequentialTest
 
 
 def verdict(bounds, winners, digests, step=200, from_book=False):
     test, games = SequentialTest(*bounds, from_book), 0
     while games < len(winners) and not test.state.accepted:
         part = slice(games, games + step)
-        games += test.add(Records(winners[part], None, digests[part]))
+        games += test.add(half_points(winners[part], games), digests[part])
     return test.state, games
 
 

@@ -11,10 +11,11 @@ from pathlib import Path
 import pytest
 
 import kinrow
+from kinrow.arena.match import Match
 from kinrow.arena.recording import RecordsFile
-from kinrow.cli import interrupts, matches
+from kinrow.cli import interrupts
+from kinrow.cli.display import Display
 from kinrow.cli.main import main
-from kinrow.cli.progress import Display
 from kinrow.formats.batches import RecordWriter
 from kinrow.formats.records import read_records
 from kinrow.models import files
@@ -193,11 +194,12 @@ def test_the_running_score_is_shown(shell, monkeypatch):
 
 
 def test_a_stopped_evaluation_keeps_its_table(shell, monkeypatch):
-    def stop_in_the_second(match, _):
+    def stop_in_the_second(match):
         if match.players[1].name == "mcts:sims=9":
             signal.raise_signal(signal.SIGTERM)
+        return 0, ""
 
-    monkeypatch.setattr(matches, "_show_progress", stop_in_the_second)
+    monkeypatch.setattr(Match, "progress", stop_in_the_second)
     against = ["--against", "random", "mcts:sims=9", "heuristic"]
     done = shell("eval", "random", "--game=connect4", *against, "--workers=1", "--csv")
     header, *rows = (line.split(",") for line in done.out.splitlines())

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import kinrow
-from kinrow.arena.patterns import expand_patterns
+from kinrow.arena.wildcards import expand_wildcards
 from kinrow.formats.records import read_records
-from kinrow.runs.results_file import ResultsFile
+from kinrow.store.journal import Journal
 from tests.cli.test_promotion import save_model
 from tests.runs.support import skip_slow_output
 from tests.support import write_job
@@ -39,10 +39,10 @@ def test_a_pattern_gives_models_and_runs_in_the_order_of_their_numbers():
     Path("a[1]").mkdir()
     Path("a[1]/best.npz").touch()
     one, two, ten = (f"checkpoints/{number}.npz" for number in (1, 2, 10))
-    assert expand_patterns(["checkpoints/*:depth=3"]) == [f"{n}:depth=3" for n in (one, two, ten)]
-    assert expand_patterns([f"./{ten}", "c*/*", "c*/?.npz"]) == [f"./{ten}", one, two]
-    assert expand_patterns(["a*"]) == ["a[1]"]
-    assert expand_patterns(unchanged := ["a[1]", "gtp:c*/*", "none/*"]) == unchanged
+    assert expand_wildcards(["checkpoints/*:depth=3"]) == [f"{n}:depth=3" for n in (one, two, ten)]
+    assert expand_wildcards([f"./{ten}", "c*/*", "c*/?.npz"]) == [f"./{ten}", one, two]
+    assert expand_wildcards(["a*"]) == ["a[1]"]
+    assert expand_wildcards(unchanged := ["a[1]", "gtp:c*/*", "none/*"]) == unchanged
 
 
 def test_the_records_hold_each_game_once_after_a_failure(shell, monkeypatch):
@@ -56,7 +56,7 @@ def test_the_records_hold_each_game_once_after_a_failure(shell, monkeypatch):
 
     shell.json(*RUN, "--set=budget.rounds=1")
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(ResultsFile, "save", lambda *_: 1 / 0)
+        patch.setattr(Journal, "append", lambda *_, **__: 1 / 0)
         shell(*RUN)
     shell.json(*RUN)
     assert Path("runs/job/games.sgf").read_bytes() == Path("whole.sgf").read_bytes()

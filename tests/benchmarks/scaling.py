@@ -7,9 +7,9 @@ from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
+from kinrow.common.watcher import Watcher
 from kinrow.config.job_files import shipped_jobs
 from kinrow.runs import projection
-from kinrow.runs.observer import Observer
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.stopping import Stopper
 from kinrow.workers.tasks import Task
@@ -67,7 +67,7 @@ class SamplingPool(projection.MeasuringPool):
 def projected(job, *settings):
     (plan,) = plan_runs(job, ["cores=64", *settings])
     with patch.object(projection, "MeasuringPool", SamplingPool):
-        found = projection.project_job(plan, 64, None, Stopper(), Observer()).projection
+        found = projection.project_job(plan, 64, None, Stopper(), Watcher())
     losses = (f"{name} {share:.0%}" for name, share in found.shares.items() if name != "cores")
     return (
         f"{found.speed_up:.0f}x; lost to {', '.join(each for each in losses if ' 0%' not in each)}"

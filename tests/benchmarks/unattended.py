@@ -10,7 +10,7 @@ from statistics import median
 from unittest.mock import patch
 
 import kinrow
-from kinrow.runs.observer import Observer
+from kinrow.common.watcher import Watcher
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.runner import Runner
 from kinrow.runs.scoring import Scorer
@@ -108,9 +108,8 @@ def dask_figure(job, cores, *settings):
                 return super()._gather(futures)
 
         (plan,) = plan_runs(job, settings, "remote")
-        runner = Runner(plan, Stopper(), Observer())
-        pool = Pool(scheduler.address, runner)
-        runner.run(lambda _: pool)
+        pool = Pool(scheduler.address, Watcher())
+        Runner(plan, Stopper(), Watcher()).run(lambda _: pool)
         command("run", job, *(f"--set={each}" for each in settings), "--out", "local")
         same, killed = outcome("remote") == outcome("local"), workers[0].poll() is not None
         games = metrics("remote")[-1]["games"] // 3

@@ -95,7 +95,7 @@ def test_eval(shell):
     ]
     assert records[0].keys() >= MATCH_FIELDS | {"model"}
     rows = list(csv.DictReader(Path("scores.csv").read_text().splitlines()))
-    assert [float(row["interval_low"]) for row in rows] == [r["interval"][0] for r in records]
+    assert [float(row["interval.low"]) for row in rows] == [r["interval"][0] for r in records]
     assert rows[0]["model"] == "'=run/checkpoints/000002.npz"
     assert "mnk:6,k=4, not othello" in shell.refusal(*command, "--every=1", "--game=othello")
     assert len(shell(*command, "--csv").out.splitlines()) == 3

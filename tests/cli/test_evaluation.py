@@ -46,7 +46,12 @@ def test_each_model_has_its_own_test_and_must_reach_the_mark(shell):
     done = shell(*words, "--sprt=0,50", "--fail-under=0.65", "--json", "--csv=table.csv")
     assert [row["sprt"]["accepted"] for row in done.records()] == ["H0", "H1"]
     assert (done.status, done.err.startswith("kinrow: weak scored")) == (1, True)
-    assert Path("table.csv").read_text().splitlines()[0].endswith("sprt_llr,sprt_accepted")
+    assert (
+        Path("table.csv")
+        .read_text()
+        .splitlines()[0]
+        .endswith("sprt.llr,sprt.bounds.low,sprt.bounds.high,sprt.accepted")
+    )
 
 
 def test_every_model_is_checked_before_the_first_game(shell):

@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 import kinrow
-from kinrow.cli import matches
+from kinrow.arena.champion import Champion
+from kinrow.cli.display import Display
 from kinrow.models import files
 from kinrow.models.patterns import PatternModel
 from kinrow.models.patterns.shapes import Geometry
-from kinrow.runs.promotion import Champion
 
 QUICK = ["--player-options=depth=1,search=alphabeta", "--sprt=0,50", "--workers=1"]
 
@@ -68,7 +68,7 @@ def test_the_first_champion_is_a_run_s_best_model(shell):
 
 def once_in_the_match(monkeypatch, action):
     pending = [action]
-    monkeypatch.setattr(matches, "_show_progress", lambda *_: pending and pending.pop()())
+    monkeypatch.setattr(Display, "show", lambda *_: pending and pending.pop()())
 
 
 def test_a_champion_that_changes_meanwhile_has_to_be_beaten_too(shell, models, monkeypatch):

@@ -11,7 +11,7 @@ import tempfile
 from unittest import mock
 
 import kinrow
-from kinrow.arena.recording import as_records
+from kinrow.arena.recording import played_games
 from kinrow.arena.referee import referee_batch
 from kinrow.common.errors import KinrowError
 from kinrow.native.play import Batch
@@ -76,7 +76,9 @@ def check_client(game_name, data):
             return ["refused"]
         finally:
             engine.close()
-    records = as_records(game, ("engine", "random"), played)
+    records = played_games(
+        engine, kinrow.player("random", game), Batch(1, 0, 2), played
+    ).as_records()
     for number, (record, ending) in enumerate(zip(records, played.endings, strict=True)):
         assert not record.error
         assert record.finished or (record.winner == 1 - number and ending)

@@ -12,12 +12,12 @@ from pathlib import Path
 import pytest
 
 import kinrow
-from kinrow.arena.entrants import find_entrant
+from kinrow.arena.doubts import match_warnings
+from kinrow.arena.spec import Conditions
 from kinrow.protocols import client
 from kinrow.protocols.gomocup.client import PAUSE
 from kinrow.protocols.names import engine_client
 from kinrow.protocols.process import EngineProcess
-from kinrow.report.words import match_warnings
 from tests.support import KINROW, SMALL_JOB, is_alive, wait_for, write_job
 
 FAULTY, UNTIDY = (
@@ -159,7 +159,9 @@ def test_untidy_output_forfeits_nothing(game, protocol, habits):
 
 def test_loading_is_not_on_the_clock(monkeypatch):
     monkeypatch.setattr(client, "COMMAND_TIMEOUT", 0.0)
-    engine = find_entrant(f"gtp:{UNTIDY} slow", kinrow.game("go:3"), 0.01, keep_running=True)
+    engine = Conditions(move_time=0.01).entrant(
+        f"gtp:{UNTIDY} slow", kinrow.game("go:3"), keep_running=True
+    )
     engine.close()
     assert commands()[:3] == ["started", "boardsize 3", "clear_board"]
 

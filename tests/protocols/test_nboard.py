@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import kinrow
-from kinrow.arena.entrants import find_entrant
+from kinrow.arena.spec import Conditions
 from kinrow.common.time_control import TimeControl
 from kinrow.formats import ggf
 from kinrow.native.search import Clock
@@ -33,7 +33,8 @@ WITH_A_PASS = "d3 c3 b3 b2 f5 a3 a1 c1"
 def engine(answer, prefix="", timing=None):
     Path("engine.py").write_text(ENGINE)
     command = shlex.join([sys.executable, "-S", "engine.py", answer])
-    return find_entrant(f"nboard:{prefix}{command}", OTHELLO, timing, keep_running=True)
+    conditions = Conditions(**{"tc" if isinstance(timing, tuple) else "move_time": timing})
+    return conditions.entrant(f"nboard:{prefix}{command}", OTHELLO, keep_running=True)
 
 
 @pytest.mark.parametrize("answer", ["=== E3", "=== E3/-1.00/0.2", "=== e3 -1.00 0.0", "===E3//1"])

@@ -155,7 +155,7 @@ def test_tables_are_flat(monkeypatch):
     assert (row["as_first.wins"], row["sprt.elo1"]) == (result.as_first.wins, 5)
     assert [line["seed"] for line in rounds] == [1] * runs[0].rounds + [2] * runs[1].rounds
     assert len(kinrow.table(runs)) == len(rounds)
-    with pytest.raises(kinrow.InputError, match="this dict is not a match's result"):
+    with pytest.raises(kinrow.InputError, match="this dict is not a result"):
         kinrow.table({"s": 1})
     assert any(name.startswith("scores.") and name.endswith(".score") for name in rounds[-1])
     kinds = {type(value) for line in [row, *rounds] for value in line.values()}

@@ -72,7 +72,7 @@ def test_a_match_fills_batches_across_games_and_owes_nothing_to_their_size(name)
     results, sizes = [], []
     for batch in (2, 12):
         player = kinrow.player(mine := Scrambled(), name, options=f"sims=8,leaves=2,batch={batch}")
-        results.append(replace(kinrow.match(name, player, "random", games=6), seconds=0))
+        results.append(replace(kinrow.match(name, player, "random", games=6), seconds=0, a=""))
         sizes.append(max(mine.sizes))
     assert results[0] == results[1]
     assert sizes[0] == 2 < sizes[1] <= 12

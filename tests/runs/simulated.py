@@ -4,11 +4,11 @@ import numpy as np
 
 from kinrow.config.document import Document
 from kinrow.config.job import read_job
-from kinrow.runs.status import RunStatus, write_status
 from kinrow.stats.intervals import counts_interval
 from kinrow.stats.seeds import LEVEL, holm, pooled, welch
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import RunStatus, write_status
 
 
 def match(random, strength, games=200):
@@ -51,7 +51,7 @@ def write_run(path, seed, scores, state="finished", digests=None, **sections):
     }
     path.mkdir(parents=True)
     folder, job = RunFolder(path), read_job(Document("job", data | sections))
-    Manifest(job, None, opponents=digests or {}).write(folder.manifest_file)
+    Manifest(job.model_dump(), opponents=digests or {}).write(folder.manifest_file)
     for number in (1, 2, 3):
         results = {
             name: {

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from kinrow.common.tables import fitted_lines
 from kinrow.comparison.groups import StoredRun, grouped
 from kinrow.report.comparison import latex_text
 from kinrow.report.curves import Curves
-from kinrow.report.layout import fitted_lines
 from kinrow.store.run_folder import RunFolder
 from tests.runs.simulated import write_run
 from tests.support import manual_blocks, write_job

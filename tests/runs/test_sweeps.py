@@ -2,18 +2,19 @@ import json
 import os
 import signal
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import kinrow
 from kinrow.common.errors import KinrowError
+from kinrow.common.watcher import Watcher
 from kinrow.runs import training
 from kinrow.runs.members import MemberProcesses, members_at_once
-from kinrow.runs.observer import Observer
 from kinrow.runs.plans import plan_runs
-from kinrow.runs.status import RunStatus
 from kinrow.runs.stopping import Stopper
 from kinrow.runs.training import play_round
+from kinrow.store.status import RunStatus
 from tests.forking import fork_kinrow
 from tests.runs.support import JOB, write_job
 from tests.support import contents, finish, metrics, outcome, wait_for
@@ -130,8 +131,10 @@ def test_a_sweep_that_is_stopped_before_any_round_says_so_once(shell):
 
 
 def test_the_last_members_share_all_the_workers():
-    def run(plan, workers, observer):
+    def run(plan, workers, watcher):
         return RunStatus("finished", "", None, rounds=workers)
 
-    members = MemberProcesses(run, Stopper(), lambda plan: Observer())
-    assert [status.rounds for status in members.endings([None] * 6, 4, 4)] == [1, 1, 1, 1, 2, 2]
+    members = MemberProcesses(run, Stopper(), Watcher())
+    assert [
+        status.rounds for status in members.results([SimpleNamespace(folder="run")] * 6, 4, 4)
+    ] == [1, 1, 1, 1, 2, 2]

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.arena.digest_set import DigestSet
-from kinrow.arena.statistics import half_points
+from kinrow.arena.scoreboard import half_points
 from kinrow.stats.ratings import ratings
+from kinrow.store.journal import Journal
 from tests.arena.intervals import interval
 from tests.runs import support
 from tests.runs.support import write_job
@@ -59,36 +59,42 @@ def test_a_round_writes_only_what_it_adds():
     before = contents("run")
     kinrow.run("job.yaml", "run", workers=1)
     after = contents("run")
-    assert len(after[Path("run/results.npz")]) < len(before[Path("run/results.npz")]) + 20
-    for name, size in (("winners", 1), ("digests", 8)):
-        path = Path(f"run/parts/{name}.part")
-        assert (after[path].startswith(before[path]), len(after[path])) == (True, 400 * size)
+    journal = Path("run/games.journal")
+    assert after[journal].startswith(before[journal])
+    assert len(after[journal]) < 21 * len(before[journal])
 
 
-def test_rows_of_a_round_that_was_not_saved_are_replaced_and_damage_is_named(shell):
-    whole = kinrow.run(write_job(SMALL), "whole", settings={"budget.rounds": 2}, workers=1)
-    kinrow.run("job.yaml", "run", settings={"budget.rounds": 1}, workers=1)
-    with Path("run/parts/digests.part").open("ab") as file:
-        file.write(b"half a round")
+def saved_games(folder, name):
+    entries = Journal(Path(folder, "games.journal")).entries()
+    return np.concatenate([getattr(entry.records, name) for entry in entries])
+
+
+def test_a_round_that_was_not_saved_whole_is_replaced_and_damage_is_named(shell):
+    job = write_job(JOB)
+    whole = kinrow.run(job, "whole", settings={"budget.rounds": 3}, workers=1)
+    kinrow.run(job, "run", settings={"budget.rounds": 2}, workers=1)
+    journal = Path("run/games.journal")
     for name in ("samples.json", "status.json"):
         os.truncate(Path("run", name), 30)
-    assert shell.json("status", "run")["games"] == 20
-    resumed = kinrow.run("job.yaml", "run", settings={"budget.rounds": 2}, workers=1)
+    assert shell.json("status", "run")["games"] == 60
+    os.truncate(journal, journal.stat().st_size - 5)  # in the last pairing of round 2
+    resumed = kinrow.run(job, "run", settings={"budget.rounds": 3}, workers=1)
     assert without_times(resumed.standings) == without_times(whole.standings)
-    for name in ("samples.json", "parts/digests.part"):
-        assert Path("run", name).read_bytes() == Path("whole", name).read_bytes()
-    Path("run/parts/winners.part").write_bytes(bytes(40))
-    failed = shell("run", "job.yaml", "--out", "run")
-    assert (failed.status, "winners.part is damaged" in failed.err) == (1, True)
+    assert Path("run/samples.json").read_bytes() == Path("whole/samples.json").read_bytes()
+    assert saved_games("run", "digests").tolist() == saved_games("whole", "digests").tolist()
+    journal.write_bytes(journal.read_bytes()[:-5] + bytes(5))
+    mended = shell("run", job, "--out", "run", "--json")
+    assert "games.journal is damaged after round 2" in mended.err
+    assert [line["games"] for line in metrics("run")] == [30, 60, 90, 120]
 
 
 def test_a_book_that_is_played_again_does_not_narrow_the_interval():
     Path("book.txt").write_text("4 4\n3 5\n1 7\n")
     job = JOB.replace("random, ", "").replace("depth=4", "depth=3") + "  openings: book.txt\n"
     status = kinrow.run(write_job(job), workers=1, settings={"tournament.games": 200})
-    digests = np.fromfile("runs/job/parts/digests.part", np.uint64)
+    digests = saved_games("runs/job", "digests")
     row, pairs = status.standings[0], len(np.unique(digests.reshape(-1, 2), axis=0))
-    points = half_points(np.fromfile("runs/job/parts/winners.part", np.int8))
+    points = half_points(saved_games("runs/job", "winners"))
     assert row["distinct_games"] == len(np.unique(digests)) < 200
     expected = interval(points, min(pairs, row["distinct_games"]))
     assert np.ptp(row["interval"]) == pytest.approx(np.ptp(expected))
@@ -108,16 +114,6 @@ def test_a_sample_game_from_a_diagram_is_shown_whole():
     page = Path("runs/job/report.html").read_text()
     (game,) = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["games"]
     assert (np.count_nonzero(game["start"]), len(game["steps"]) > 8) == (5, True)
-
-
-def test_a_digest_set_counts_as_python_s_set_does():
-    chance, seen = np.random.default_rng(5), [set(), set(), set()]
-    values, table = chance.integers(0, 2**64, 900, np.uint64), DigestSet(3 * 600)
-    for size in (0, 1, 299, 200, 100):
-        digests, before = chance.choice(values, (3, size)), [*map(len, seen)]
-        for own, row in zip(seen, digests.tolist(), strict=True):
-            own.update(row)
-        assert (table.add(digests) + before).tolist() == [*map(len, seen)]
 
 
 @pytest.mark.usefixtures("charts")

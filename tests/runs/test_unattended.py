@@ -8,7 +8,6 @@ import signal
 import sys
 import threading
 import time
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -18,7 +17,7 @@ from kinrow.common.errors import BusyError
 from kinrow.common.watcher import Watcher
 from kinrow.runs.stopping import Stopper
 from kinrow.store import lock
-from kinrow.store.lock import RunLock
+from kinrow.store.lock import FolderLock
 from tests.forking import fork_kinrow
 from tests.runs.kills import run_under_fire
 from tests.runs.support import write_job
@@ -88,7 +87,7 @@ def test_a_stale_or_senseless_end_time_is_passed_over(monkeypatch, end):
     ],
 )
 def test_ctrl_c_ends_any_long_command(shell, command):
-    import_module("kinrow.cli." + parse_arguments(command).handler[0])
+    parse_arguments(command)  # which imports the command
     process = fork_kinrow(shell, *command)
     wait_for(lambda: sum(map(cpu_seconds, [process.pid, *children(process.pid)])) > 0.4)
     os.killpg(process.pid, signal.SIGINT)
@@ -142,7 +141,7 @@ def no_flock(monkeypatch):
 
 
 def lease_of_another_host():
-    with RunLock(Path(), Watcher()):
+    with FolderLock(Path(), Watcher()):
         text = Path(".lease").read_text()
     Path(".lease").write_text(re.sub(r"host=.*", "host=node99", text))
 
@@ -151,14 +150,14 @@ def lease_of_another_host():
 def test_without_flock_a_live_lease_on_another_host_is_respected():
     lease_of_another_host()
     threading.Timer(0.3, Path(".lease").touch).start()
-    with pytest.raises(BusyError, match="on node99"), RunLock(Path(), Watcher()):
+    with pytest.raises(BusyError, match="on node99"), FolderLock(Path(), Watcher()):
         pass
 
 
 @pytest.mark.usefixtures("no_flock")
 def test_without_flock_a_dead_lease_is_taken_over_and_a_lost_one_is_noticed():
     lease_of_another_host()
-    with RunLock(Path(), Watcher()) as held:
+    with FolderLock(Path(), Watcher()) as held:
         held.confirm()
         Path(".lease").unlink()
         with pytest.raises(BusyError, match="taken over"):

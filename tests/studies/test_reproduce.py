@@ -1,15 +1,16 @@
 import csv
 import io
+import json
+import shutil
 from pathlib import Path
 
 import pytest
 import yaml
 
-from kinrow.cli import studies as command
 from kinrow.runs.plans import plan_runs
-from kinrow.studies import claims
+from kinrow.studies import claims, reproduce
 from kinrow.studies.claims import REFERENCE, Claim, JobExperiment, Study, shipped_studies
-from kinrow.studies.findings import Estimate, Finding
+from kinrow.studies.findings import Finding, Measurement
 from kinrow.studies.page import verdict
 from tests.support import write_job
 
@@ -44,7 +45,7 @@ REPRODUCE = ("reproduce", "--workers=1")
 def study(monkeypatch):
     write_job(JOB)
     studies = {"tiny": Study(name="tiny", **yaml.safe_load(STUDY))}
-    for module in (claims, command):
+    for module in (claims, reproduce):
         monkeypatch.setattr(module, "shipped_studies", lambda: studies)
     return studies
 
@@ -71,27 +72,43 @@ def test_the_quick_form_is_part_of_the_full_one_and_nothing_is_run_twice(shell, 
     assert "A &lt;b&gt; and B" in page
     assert "<svg" in page
 
-    written = Path("runs/studies/tiny/match.json").stat().st_mtime_ns
+    written = Path("runs/studies/tiny/match/result.json").stat().st_mtime_ns
     rest = shell(*REPRODUCE, "TINY", "--csv")
     assert rest.err.startswith("tiny: 4 claims; 1 experiment to run, about 30.0 s")
-    assert Path("runs/studies/tiny/match.json").stat().st_mtime_ns == written
+    assert Path("runs/studies/tiny/match/result.json").stat().st_mtime_ns == written
     rows = list(csv.DictReader(io.StringIO(rest.out)))
     assert float(rows[0]["measured"]) == quick["wins"]["measured"]
-    assert float(rows[3]["low"]) <= float(rows[3]["measured"]) <= float(rows[3]["high"])
+    assert (
+        float(rows[3]["interval.low"])
+        <= float(rows[3]["measured"])
+        <= float(rows[3]["interval.high"])
+    )
 
 
 def test_it_stops_and_carries_on_and_trusts_no_stale_result(shell, study):
     stopped = by_claim(shell, "--quick", "--max-time=0.001s")
     assert [line["measured"] for line in stopped.values()] == [None] * 3
     whole = by_claim(shell, "--quick")
-    match = Path("runs/studies/tiny/match.json")
+    match = Path("runs/studies/tiny/match/result.json")
     match.write_text(match.read_text()[:50])
     assert by_claim(shell, "--quick") == whole
 
     write_job(JOB.replace("1000", "10"))
-    assert "other settings (learner.games)" in shell.refusal(*REPRODUCE, "--quick")
+    assert "other settings: learner.games (1000 there" in shell.refusal(*REPRODUCE, "--quick")
     Path("runs/studies/tiny/table").rename("old")
     assert by_claim(shell, "--quick")["wins"]["measured"] != whole["wins"]["measured"]
+
+
+def test_a_match_s_result_of_format_2_counts_while_its_model_is_the_same(shell, study):
+    whole, folder = by_claim(shell, "--quick"), Path("runs/studies/tiny/match")
+    manifest, result = (json.loads((folder / f"{n}.json").read_text()) for n in ("match", "result"))
+    settings = study["tiny"].experiments["match"].model_dump(exclude={"cost", "quick"})
+    shutil.rmtree(folder)
+    for digests, is_played_again in ((manifest["inputs"].values(), False), (["other"], True)):
+        saved = {"identity": json.dumps([settings, 2012, *digests]), "result": result}
+        folder.with_suffix(".json").write_text(json.dumps(saved))
+        assert by_claim(shell, "--quick") == whole
+        assert folder.exists() == is_played_again
 
 
 def test_bad_arguments_are_named(shell):
@@ -104,12 +121,12 @@ def test_bad_arguments_are_named(shell):
 @pytest.mark.parametrize(
     ("stated", "measured", "expected"),
     [
-        ({"published": 0.97, "games": 100}, Estimate(0.92, (0.91, 0.93)), "agrees"),
-        ({"published": 0.97, "games": 32000}, Estimate(0.92, (0.91, 0.93)), "lower"),
-        ({"published": 0.5, "tolerance": 0.05}, Estimate(0.56), "higher"),
-        ({"published": 0, "relation": "above"}, Estimate(0.1, (0.01, 0.2)), "agrees"),
-        ({"published": 0, "relation": "above"}, Estimate(0.1, (-0.01, 0.2)), "not shown"),
-        ({"published": 1, "relation": "below"}, Estimate(2), "higher"),
+        ({"published": 0.97, "games": 100}, Measurement(0.92, (0.91, 0.93)), "agrees"),
+        ({"published": 0.97, "games": 32000}, Measurement(0.92, (0.91, 0.93)), "lower"),
+        ({"published": 0.5, "tolerance": 0.05}, Measurement(0.56), "higher"),
+        ({"published": 0, "relation": "above"}, Measurement(0.1, (0.01, 0.2)), "agrees"),
+        ({"published": 0, "relation": "above"}, Measurement(0.1, (-0.01, 0.2)), "not shown"),
+        ({"published": 1, "relation": "below"}, Measurement(2), "higher"),
         ({"published": 1}, None, "not run yet"),
     ],
 )
@@ -119,7 +136,7 @@ def test_verdicts(stated, measured, expected):
 
 
 def test_the_interval_of_a_difference():
-    value, interval = Estimate(10, (7, 16)).minus(Estimate(4, (-4, 8)))
+    value, interval = Measurement(10, (7, 16)).minus(Measurement(4, (-4, 8)))
     assert (value, interval) == (6, pytest.approx((1, 16)))
 
 

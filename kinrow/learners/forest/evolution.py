@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from kinrow.arena.games import batch_tasks
-from kinrow.arena.match import match_batch
-from kinrow.arena.statistics import half_points
+from kinrow.arena.scoreboard import half_points
+from kinrow.arena.spec import Conditions
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game
@@ -113,7 +113,9 @@ class ForestEvolution(SelfPlayLearner[ForestSettings]):
         """Returns each forest's mean points a game. Every pairing uses the same openings."""
         rules, pairings = self.settings.tournament, self._pairings()
         players = [model_player(self.model_of(forest), rules.player) for forest in forests]
-        batch = match_batch(self.game, rules.games, this.seed(), rules.opening_plies)
+        batch = Conditions(opening_plies=rules.opening_plies).batch(
+            self.game, rules.games, this.seed()
+        )
         keep_moves = self.settings.leaves == "id3"
         tasks = [batch_tasks(players[a], players[b], batch, 4, keep_moves) for a, b in pairings]
         records = Records.join((yield [task for pairing in tasks for task in pairing]))

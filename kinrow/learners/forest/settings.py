@@ -2,7 +2,6 @@
 
 from typing import Annotated, ClassVar
 
-from kinrow.arena.match import opening_length
 from kinrow.common.errors import InputError, SettingError, blaming
 from kinrow.common.fields import (
     ONE_OR_MORE,
@@ -16,6 +15,7 @@ from kinrow.common.fields import (
     number,
 )
 from kinrow.games.base import Game
+from kinrow.games.openings import opening_length
 from kinrow.learners.forest.woods import CELL_MUTATIONS, WOOD_MUTATIONS, WoodFactory
 from kinrow.models.base import Model
 from kinrow.models.patterns import VoteModel

@@ -1,0 +1,91 @@
+"""The folder of a saved match: its manifest, its journal of games, and its last result."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from kinrow.arena.entrants import Entrant, engines_among
+from kinrow.arena.match import Match
+from kinrow.arena.spec import Conditions
+from kinrow.common.disk import write_text
+from kinrow.common.errors import InputError
+from kinrow.common.json_text import from_json, to_json
+from kinrow.common.watcher import Watcher
+from kinrow.games.openings import DiagramBook
+from kinrow.native.play import Batch
+from kinrow.store.digests import file_digests, player_digests, text_digest
+from kinrow.store.journal import Journal
+from kinrow.store.lock import FolderLock, make_folder
+from kinrow.store.manifest import Manifest, differences, replaced, require_same_work
+from kinrow.store.run_folder import RunFolder
+
+_ADVICE = "Use --out for another folder"
+
+
+def match_manifest(conditions: Conditions, a: Entrant, b: Entrant, batch: Batch) -> Manifest:
+    """Lists all that decides the games. Their number, and any test, may change between starts."""
+    settings = {"game": a.game.name, "a": a.name, "b": b.name, "seed": batch.seed}
+    settings |= conditions.conditions()
+    settings |= {"opening_plies": batch.max_opening, "openings": bool(batch.book)}
+    digests = player_digests(a) | player_digests(b)
+    for engine in engines_among((a, b)):
+        digests |= file_digests(engine.command[0])
+    if book := batch.book:
+        arrays = [book.moves, book.boards] if isinstance(book, DiagramBook) else [book.moves]
+        digests["the openings"] = text_digest(b"".join(array.tobytes() for array in arrays))
+    return Manifest(settings, digests)
+
+
+class MatchFolder:
+    def __init__(self, path: Path, manifest: Manifest) -> None:
+        self._path = path
+        self._manifest = manifest
+        self._manifest_file = path / "match.json"
+        self._result_file = path / "result.json"
+        self._lock = FolderLock(path, Watcher())
+        self.journal = Journal(path / "games.journal", self._lock.confirm)
+        self.files = [self._manifest_file, self._result_file, self.journal.path]
+
+    @contextlib.contextmanager
+    def opened(self) -> Iterator[None]:
+        """Raises InputError if the folder holds another match, and BusyError if it is in use."""
+        self.check()
+        make_folder(self._path)
+        with self._lock:
+            self.check()  # another process may have had it meanwhile
+            self._manifest.write(self._manifest_file)
+            self.journal.path.touch()
+            yield
+
+    def save_result(self, match: Match) -> None:
+        if match.scoreboard.games:
+            self._lock.confirm()
+            write_text(self._result_file, to_json(match.result().json_fields(), indent=1) + "\n")
+
+    def saved_result(self) -> dict[str, Any] | None:
+        with contextlib.suppress(OSError, ValueError, TypeError):
+            return dict(from_json(self._result_file.read_bytes()))
+        return None
+
+    def clear_if_outdated(self) -> None:
+        """Drops the games of a match with other settings or models, for work that can be redone."""
+        if self._manifest_file.exists() and Manifest.read(self._manifest_file) != self._manifest:
+            with self._lock:
+                for path in self.files[::-1]:
+                    path.unlink(missing_ok=True)
+
+    def check(self) -> None:
+        """Raises InputError if the folder holds anything but this match."""
+        if RunFolder(self._path).holds_run():
+            raise InputError(f"{self._path} holds a job's run. {_ADVICE}")
+        if not (found := [path for path in self.files if path.exists()]):
+            return
+        if not (saved := Manifest.read(self._manifest_file)):
+            raise InputError(
+                f"{self._path} has {found[0].name}, but no match that kinrow can read. {_ADVICE}"
+            )
+        if self.journal.path.exists() and self.journal.path.stat().st_size:
+            settings = differences(Conditions().conditions() | saved.job, self._manifest.job)
+            inputs = replaced(saved.inputs, self._manifest.inputs)
+            require_same_work(self._path, "another match", settings, inputs, _ADVICE)

@@ -1,0 +1,38 @@
+"""The `eval` command."""
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+
+from kinrow.analysis.grading import Grade
+from kinrow.arena.evaluation import Evaluation, EvaluationSpec
+from kinrow.cli.flags import add_spec, spec_from
+from kinrow.cli.output import Output
+from kinrow.report.words import grade_lines, match_lines, sprt_line
+from kinrow.runs.evaluation import evaluate
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_spec(parser, EvaluationSpec)
+
+
+def _lines(spec: EvaluationSpec, evaluation: Evaluation) -> list[str]:
+    """Where there are several models, each result gets one line."""
+    outcome, settings = evaluation.outcome, evaluation.settings
+    assert outcome
+    if isinstance(outcome, Grade):
+        options = f":{spec.player_options}" if spec.player_options and not spec.game else ""
+        first, *rest = grade_lines(evaluation.model + options, outcome)
+    else:
+        first, *rest = match_lines(outcome)
+    if not (spec.every or settings or len(spec.models) > 1):
+        return [first, *rest]
+    if not isinstance(outcome, Grade) and outcome.sprt:
+        first += f";{sprt_line(outcome.sprt)[1:]}"
+    if settings:
+        first += f" [{', '.join(f'{key}={value}' for key, value in settings.items())}]"
+    return [first]
+
+
+def run(arguments: Namespace, output: Output) -> None:
+    spec = spec_from(arguments, EvaluationSpec)
+    output.emit_each(evaluate(spec, output.watcher), partial(_lines, spec))

@@ -1,0 +1,98 @@
+"""Makes a command's flags, most of them from the fields of its spec."""
+
+import argparse
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar, get_origin
+
+from kinrow.cli.parser import flag_name
+from kinrow.common import text
+from kinrow.common.errors import InputError
+from kinrow.common.limits import MAX_WORKERS
+from kinrow.players.names import PLAYER_HELP
+
+if TYPE_CHECKING:  # pydantic is slow to import, and some commands have no spec
+    from kinrow.common.specs import Spec
+
+S = TypeVar("S", bound="Spec")
+
+
+def add_spec(parser: argparse.ArgumentParser, spec: "type[Spec]") -> None:
+    """Adds an argument for each field. The spec reads their text, as it does in Python."""
+    flags = spec.flags()
+    for name, field in spec.model_fields.items():
+        flag, is_list = flags[name], get_origin(field.annotation) is list
+        options: dict[str, Any] = {"help": (field.description or "").replace("%", "%%")}
+        options["metavar"] = flag.metavar if flag else name.upper()
+        if field.annotation is bool:
+            parser.add_argument(flag_name(name), action="store_true", help=options["help"])
+        elif flag and flag.positional:
+            several = "+" if field.is_required() else "*"
+            added = parser.add_argument(name, nargs=several if is_list else None, **options)
+            # With nargs="?", argparse would not take an optional one that comes after a flag.
+            added.required = field.is_required()
+        elif flag and flag.several:
+            parser.add_argument(flag_name(name), nargs="+", action="extend", **options)
+        elif flag and flag.alone:
+            parser.add_argument(flag_name(name), nargs="?", const=flag.alone, **options)
+        else:
+            parser.add_argument(flag_name(name), action="append" if is_list else "store", **options)
+    outputs = [name for name, flag in flags.items() if flag and flag.is_output]
+    parser.set_defaults(spec=spec, needs=spec.needs, outputs=outputs)
+
+
+def spec_from(arguments: argparse.Namespace, spec: type[S]) -> S:
+    return spec.of(**{name: getattr(arguments, name) for name in spec.model_fields})
+
+
+def reading(read: Callable[..., Any], *bounds: Any) -> Callable[[str], Any]:
+    def convert(value: str) -> Any:
+        try:
+            return read(value, *bounds)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers",
+        type=reading(text.whole, 1, MAX_WORKERS),
+        metavar="N",
+        help="processes (default: the cores available)",
+    )
+
+
+def add_seed(parser: argparse.ArgumentParser, default: int | None = 0) -> None:
+    shown = "a new one each time" if default is None else default
+    parser.add_argument(
+        "--seed", type=reading(text.whole), default=default, metavar="S", help=f"default {shown}"
+    )
+
+
+def add_position(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--moves", default="", help='the moves so far, as in "e5 f6"')
+
+
+def add_csv(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--csv", nargs="?", const="-", metavar="FILE", help="write CSV, to standard output or FILE"
+    )
+    parser.set_defaults(outputs=["csv"])
+
+
+def add_optional_player(parser: argparse.ArgumentParser) -> None:
+    """With nargs="?", argparse would not take a player that comes after a flag."""
+    described = f"{PLAYER_HELP} (default: pretrained, or else heuristic)"
+    parser.add_argument("player", metavar="[PLAYER]", help=described).required = False
+
+
+def add_record_choice(parser: argparse.ArgumentParser) -> None:
+    add, count = parser.add_argument, reading(text.whole, 1, 10**9)
+    add("--number", type=count, metavar="N", help="which game of the file (default 1)")
+    add("--game", dest="list_game", metavar="GAME", help="for a file that does not name its game")
+
+
+def needs(parser: argparse.ArgumentParser, **others: str) -> None:
+    """Names the flags that would do nothing without another."""
+    parser.set_defaults(needs=others)

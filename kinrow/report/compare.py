@@ -1,0 +1,139 @@
+"""Does the work of `kinrow compare`: groups runs, plays the groups, and writes the tables."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from kinrow.common.errors import InputError, SettingError, blaming, unknown
+from kinrow.common.fields import Text, choice, count
+from kinrow.common.limits import MAX_GAMES
+from kinrow.common.outputs import check_output, output_file, write_output
+from kinrow.common.results import CsvTable
+from kinrow.common.specs import AS_LIST, Flag, OutputOrStandard, PathText, Seed, Spec, Workers
+from kinrow.common.watcher import Watcher
+from kinrow.comparison.contrasts import X_AXES, Comparison
+from kinrow.comparison.groups import StoredRun
+from kinrow.comparison.head_to_head import GroupMatch, MatchRules, play_groups
+from kinrow.report import comparison as tables
+from kinrow.report.charts import FIGURE_FORMATS, Chart
+from kinrow.report.curves import Curves
+from kinrow.store.status import run_folders
+from kinrow.workers.local import local_pool
+
+_NOT_METRICS = {"round", "games", "seconds", "cpu_seconds", "best_round", "best_score"}
+
+
+class CompareSpec(Spec):
+    dirs: Annotated[list[PathText], AS_LIST, Flag("DIR", positional=True), Field(min_length=1)]
+    """a run or a sweep"""
+    against: Annotated[str | None, Flag("PLAYER")] = None
+    """default: the hardest opponent that all the runs met"""
+    csv: OutputOrStandard = None
+    """write every measurement as CSV, to standard output or FILE"""
+    latex: OutputOrStandard = None
+    """write the tables in LaTeX"""
+    figure: Annotated[list[PathText], AS_LIST, Flag("FILE", is_output=True)] = []
+    """draw the curves as a .pdf, .svg or .png"""
+    x: Annotated[str, choice(*X_AXES), Flag("|".join(X_AXES))] = "games"
+    """the figure's horizontal axis (default games)"""
+    y: Annotated[str, Flag("METRIC")] = "score"
+    """the figure's vertical axis: score (default), elo, or a learner's metric"""
+    games: Annotated[int, count(0, MAX_GAMES), Flag("N")] = 100
+    """for each two models that play each other; default 100, and 0 plays none"""
+    player_options: Annotated[Text | None, Flag("OPTIONS")] = None
+    """every model's in those games; default each job's own"""
+    seed: Seed = 0
+    """decides those games (default 0)"""
+    workers: Workers = None
+    """processes (default: the cores available)"""
+
+    needs = {"x": "figure", "y": "figure"}
+
+
+class ComparedRuns(NamedTuple):
+    comparison: Comparison
+    matches: list[GroupMatch]
+
+
+def _format(figure: str) -> str:
+    return Path(figure).suffix.lower().removeprefix(".")
+
+
+def _check_outputs(spec: CompareSpec) -> None:
+    for figure in spec.figure:
+        with blaming("figure"):
+            if _format(figure) not in FIGURE_FORMATS:
+                raise InputError(f"{figure}: name a file that ends in .pdf, .svg or .png")
+            check_output(Path(figure))
+    if spec.latex and spec.latex != "-":
+        with blaming("latex"):
+            check_output(Path(spec.latex), spec.dirs)
+
+
+def _chart(spec: CompareSpec, comparison: Comparison, watcher: Watcher) -> Chart:
+    metric, x = spec.y, spec.x
+    groups = [replace(group, runs=group.finished) for group in comparison.groups]
+    runs = [run for group in groups for run in group.runs]
+    lines = [line for run in runs for line in run.metrics]
+    known = {key for line in lines for key, value in line.items() if type(value) in (int, float)}
+    if metric not in (choices := ["score", *sorted(known - _NOT_METRICS)]):
+        raise SettingError("y", unknown("metric", metric, choices))
+    if (
+        metric not in ("score", "elo")
+        and len({run.job.kind for run in runs if run.curve(metric)}) > 1
+    ):
+        raise SettingError(
+            "y",
+            f"each learner's {metric} measures something else; give the runs of one learner, "
+            "or see the report, where each has axes of its own",
+        )
+    chart = Curves([(group, group.name) for group in groups], True).chart(
+        metric, x, comparison.against
+    )
+    if not chart.lines:
+        raise SettingError(
+            "figure", f"none of these runs recorded its {metric} against {chart.x_label}"
+        )
+    for group in groups:
+        if all(line.look != group.number or line.faint for line in chart.lines):
+            watcher.warn(
+                f"the figure lacks {group.name}, which has no {metric} against {chart.x_label}"
+            )
+    return chart
+
+
+def _play(spec: CompareSpec, comparison: Comparison, watcher: Watcher) -> list[GroupMatch]:
+    if spec.player_options and not spec.games:
+        watcher.warn("--player-options does nothing without --games")
+    if not (spec.games and (contrasts := comparison.contrasts())):
+        return []
+    rules = MatchRules(spec.games, spec.seed, spec.player_options)
+    with local_pool(spec.workers, watcher) as pool:
+        return list(play_groups(contrasts, rules, pool))
+
+
+def compare(spec: CompareSpec, watcher: Watcher) -> ComparedRuns:
+    table = CsvTable(spec.csv, spec.dirs)
+    _check_outputs(spec)
+    found = (folder for path in spec.dirs for folder in run_folders(Path(path).expanduser()))
+    folders = {folder.path.resolve(): folder for folder in found}.values()
+    comparison = Comparison(list(map(StoredRun, folders)), spec.against)
+    for omission in comparison.omissions():
+        watcher.warn(omission)
+    chart = _chart(spec, comparison, watcher) if spec.figure else None
+    compared = ComparedRuns(comparison, _play(spec, comparison, watcher))
+    for figure in spec.figure:
+        assert chart
+        drawn = chart.figure(_format(figure))
+        with output_file(Path(figure)) as file:
+            file.write(drawn)
+    with table:
+        for row in tables.tidy_rows(*compared) if spec.csv else ():
+            table.add(row)
+    if spec.latex == "-":
+        print(tables.latex_tables(*compared), end="")
+    elif spec.latex:
+        write_output(Path(spec.latex), tables.latex_tables(*compared))
+    return compared

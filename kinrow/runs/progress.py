@@ -1,0 +1,44 @@
+"""Tells a watcher how a run is going: on its bar, and in lines that are sparse enough for a log."""
+
+import time
+
+from kinrow.common.text import percent, spoken_duration
+from kinrow.common.watcher import Watcher
+from kinrow.report.words import own_elo, work_done
+from kinrow.store.status import RunStatus
+
+_UNSCORED_SECONDS = 30.0  # between lines that bring no new score
+_SCORED_SECONDS = 5.0
+
+
+def _line(status: RunStatus, with_scores: bool) -> str:
+    parts = [work_done(status)]
+    if rating := own_elo(status):
+        parts.insert(0, f"Elo {rating}")
+    if with_scores:
+        parts += [f"{percent(got['score'])} against {name}" for name, got in status.scores.items()]
+    if status.seconds_left:
+        parts.append(f"about {spoken_duration(status.seconds_left)} left")
+    return "; ".join(parts)
+
+
+class ProgressLines:
+    def __init__(self, watcher: Watcher) -> None:
+        self._watcher = watcher
+        self._last_line: float | None = None
+        self._last_scores: object = None  # a round that is only rated leaves the old ones
+
+    def update(self, status: RunStatus, scored: bool) -> None:
+        """Takes the status before the first round, and after each."""
+        watcher, now = self._watcher, time.monotonic()
+        watcher.show(status.progress, _line(status, False))
+        if self._last_line is None:
+            since = f"Carrying on after round {status.rounds}" if status.rounds else "Starting"
+            watcher.note(f"{since} in {status.dir}")
+        elif watcher.has_bar and not scored:
+            return
+        elif now - self._last_line >= (_SCORED_SECONDS if scored else _UNSCORED_SECONDS):
+            watcher.note(_line(status, scored and status.scores != self._last_scores))
+        else:
+            return
+        self._last_line, self._last_scores = now, status.scores
