@@ -9,7 +9,7 @@ import numpy as np
 from kinrow.formats.record import Record
 from kinrow.formats.records import FORMATS
 from kinrow.formats.replay import SetUp, Turn
-from kinrow.formats.results import Result
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 from kinrow.games.openings import DiagramBook, needs_referee
 from kinrow.native.play import Batch, Records, replay
@@ -51,7 +51,7 @@ class PlayedGames:
             winner = int(self.records.winners[index])
             if index in self.early_losses and winner != NOBODY:
                 colour = winner ^ self._is_swapped(index)
-                record.stated = Result(winner=colour, reason=self.early_losses[index])
+                record.stated = GameResult(winner=colour, reason=self.early_losses[index])
             yield record.replay()
 
     def _played_out(self) -> Iterator[Record]:

@@ -10,7 +10,7 @@ from kinrow.common.text import one_line
 from kinrow.formats.dialects.othello import PASSES, black_discs, read_board
 from kinrow.formats.record import Record
 from kinrow.formats.replay import SetUp, Turn
-from kinrow.formats.results import Result
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 from kinrow.games.othello import Othello
 
@@ -18,15 +18,15 @@ _TOKEN = re.compile(r"(?<![a-z])([a-z]++)\s*+\[([^\]]*+)\]?|\(\s*+;|;\s*+\)", re
 _FLAGS = {"r": "resignation", "t": "time"}
 
 
-def _result(text: str) -> Result:
+def _result(text: str) -> GameResult:
     """Reads Black's lead in discs, and any :r for a resignation or :t for a loss on time."""
     found = re.fullmatch(r"([+-]?[0-9]{1,3}(?:\.[0-9]*)?)(?::(\w))?", text.lower())
     if not found:
-        return Result(text)
+        return GameResult(text)
     lead = float(found[1])
     if not lead:
-        return Result(text, drawn=True)
-    return Result(text, int(lead < 0), margin=abs(lead), reason=_FLAGS.get(found[2], ""))
+        return GameResult(text, drawn=True)
+    return GameResult(text, int(lead < 0), margin=abs(lead), reason=_FLAGS.get(found[2], ""))
 
 
 def _date(text: str) -> str:

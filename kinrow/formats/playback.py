@@ -10,7 +10,7 @@ from kinrow.common.errors import InputError
 from kinrow.formats.record import Record
 from kinrow.formats.records import read_records
 from kinrow.formats.replay import Replayer, SetUp, Turn
-from kinrow.formats.results import Result
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game, State
 from kinrow.games.scoring import Count, Counting
 from kinrow.games.session import GameSession
@@ -43,7 +43,7 @@ def first_turns(record: Record, count: int) -> Record:
         return record
     set_ups = [each for each in record.set_ups if each.before <= count]
     earlier = replace(record, turns=record.turns[:count], set_ups=set_ups, foul=None, warnings=[])
-    earlier.stated, player = Result(), record.turns[count].player
+    earlier.stated, player = GameResult(), record.turns[count].player
     if not record.regular and final_session(earlier).state.to_move != player:
         set_ups.append(SetUp(count, {}, player))  # the next move was out of turn
     return earlier.replay()
@@ -52,7 +52,7 @@ def first_turns(record: Record, count: int) -> Record:
 def continued(record: Record, moves: Iterable[str]) -> Record:
     """Returns the record with more moves and no result. Raises InputError if a move is illegal."""
     turns = [*record.turns, *map(Turn, moves)]
-    return checked(replace(record, turns=turns, stated=Result(), foul=None, warnings=[]))
+    return checked(replace(record, turns=turns, stated=GameResult(), foul=None, warnings=[]))
 
 
 def checked(record: Record) -> Record:

@@ -17,7 +17,7 @@ from kinrow.common.text import one_line
 from kinrow.formats.dialects import gomoku
 from kinrow.formats.record import Record
 from kinrow.formats.replay import Turn
-from kinrow.formats.results import Result
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 from kinrow.games.mnk import RULES
 
@@ -52,11 +52,11 @@ def _read_moves(record: Record, game: Game, lines: list[str]) -> list[str]:
     return rest
 
 
-def _result(record: Record, number: str) -> Result:
+def _result(record: Record, number: str) -> GameResult:
     if number in ("1", "2"):
         winner = (int(number) - 1 + _opening_length(record.verbatim["times"].split())) % 2
-        return Result(("1-0", "0-1")[winner], winner)
-    return Result("1/2-1/2", drawn=True) if number == "0" else Result()
+        return GameResult(("1-0", "0-1")[winner], winner)
+    return GameResult("1/2-1/2", drawn=True) if number == "0" else GameResult()
 
 
 def _board_decides(record: Record, number: str) -> bool:
@@ -91,10 +91,10 @@ def _record(lines: list[str], size: str, given: Game | None) -> Record:
     record.names, record.stated = (names[0], names[1]), _result(record, number)
     replayed = gomoku.replay(replace(record, warnings=[]), rule_is_fixed=given is not None)
     if number == "-1" and replayed.finished:
-        replayed.stated = Result("Void")
+        replayed.stated = GameResult("Void")
     if not _board_decides(replayed, number):
         return replayed
-    record.stated = Result()
+    record.stated = GameResult()
     if number != "0":
         record.warnings.append("its closing line seems to name the loser; five in a row decides")
     return gomoku.replay(record, rule_is_fixed=given is not None)

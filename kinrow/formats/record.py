@@ -9,7 +9,7 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
 from kinrow.formats.replay import Repetition, SetUp, Turn, replay
-from kinrow.formats.results import Result
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 
 PLAYERS = ("the first player", "the second player")
@@ -30,7 +30,7 @@ class Record:
     turns: list[Turn] = field(default_factory=list)
     set_ups: list[SetUp] = field(default_factory=list)
     names: tuple[str, str] = ("", "")
-    stated: Result = field(default_factory=Result)
+    stated: GameResult = field(default_factory=GameResult)
     seed: int = 0
     moves_inferred: bool = False  # from a final board, which is all that the file gives
     repetition: Repetition = "positional"
@@ -63,13 +63,13 @@ class Record:
         return self.stated.text
 
     @property
-    def outcome(self) -> Result:
+    def outcome(self) -> GameResult:
         """Returns the result that the record states, or if there is none, that of the final
         board."""
         if self.stated.is_given or not self.finished:
             return self.stated
         margin = abs(self.score) if self.score else None
-        return Result("", self.board_winner, self.board_winner is None, margin)
+        return GameResult("", self.board_winner, self.board_winner is None, margin)
 
     @property
     def winner(self) -> int | None:

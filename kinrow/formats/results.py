@@ -21,7 +21,7 @@ _REASONS = {
 _SGF_REASONS = {"time": "Time", "resignation": "Resign", "forfeit": "Forfeit"}
 
 
-class Result(NamedTuple):
+class GameResult(NamedTuple):
     text: str = ""  # as it was written
     winner: int | None = None
     drawn: bool = False
@@ -60,19 +60,19 @@ def _winner(text: str) -> int | None:
     return None
 
 
-def read_result(text: str) -> Result:
+def read_result(text: str) -> GameResult:
     """Reads B+3.5, W+Resign, 1-0, 34-30, "White wins on time" and the like. Black is first."""
     plain = one_line(text[:200]).lower()
     if plain in _DRAWS or plain.startswith("draw ") or _ASIAN_DRAW.search(plain):
-        return Result(text, drawn=True)
+        return GameResult(text, drawn=True)
     if points := re.fullmatch(r"([0-9]{1,3})\s*[-:\N{EN DASH}]\s*([0-9]{1,3})", plain):
         first, second = int(points[1]), int(points[2])
         if first == second:  # 0-0 is a game that neither player turned up for
-            return Result(text, drawn=first > 0)
+            return GameResult(text, drawn=first > 0)
         margin = abs(first - second) if first + second > 1 else None
-        return Result(text, int(second > first), margin=margin)
+        return GameResult(text, int(second > first), margin=margin)
     if (winner := _winner(plain)) is None:
-        return Result(text)
+        return GameResult(text)
     lead = re.search(r"\+\s*([0-9]{1,3}([.,][0-9]*)?)$", plain)
     points_ahead = float(lead[1].replace(",", ".")) if lead else None
-    return Result(text, winner, margin=points_ahead, reason=read_reason(plain))
+    return GameResult(text, winner, margin=points_ahead, reason=read_reason(plain))

@@ -6,11 +6,15 @@ from kinrow.common.errors import InputError
 from kinrow.common.reading import decode_text, parse_xml
 from kinrow.formats.dialects import gomoku
 from kinrow.formats.record import Record
-from kinrow.formats.results import Result
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 
 # By the attribute bresult, which is Black's points.
-_RESULTS = {"1": Result("1-0", 0), "0": Result("0-1", 1), "0.5": Result("1/2-1/2", drawn=True)}
+_RESULTS = {
+    "1": GameResult("1-0", 0),
+    "0": GameResult("0-1", 1),
+    "0.5": GameResult("1/2-1/2", drawn=True),
+}
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
@@ -33,7 +37,7 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
         )
         points = element.get("bresult", "").strip()
         record.names, record.source = (black, white), "rif"
-        record.stated = _RESULTS.get(points.removesuffix(".0"), Result(points))
+        record.stated = _RESULTS.get(points.removesuffix(".0"), GameResult(points))
         record.describe(rules=rule, event=event.get("name"), round=element.get("round"))
         record.describe(date=event.get("start") or event.get("year"))
         yield gomoku.replay(record, rule_is_fixed=game is not None)

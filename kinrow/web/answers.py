@@ -20,7 +20,7 @@ from kinrow.formats.playback import (
 from kinrow.formats.record import Record
 from kinrow.formats.records import FORMATS, format_of
 from kinrow.formats.replay import SetUp
-from kinrow.formats.results import Result
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game, State
 from kinrow.games.names import find_game
 from kinrow.games.scoring import Count, Counting, Verdict
@@ -128,7 +128,7 @@ class Answerer:
                 record = first_turns(record, ply)
             case "cut":
                 record = first_turns(
-                    replace(record, stated=Result(), names=("", "")), request.ply or 0
+                    replace(record, stated=GameResult(), names=("", "")), request.ply or 0
                 )
                 fixed = min(fixed, len(record.turns))
             case "reply":
@@ -159,7 +159,7 @@ class Answerer:
         count = _agreed_count(request, record, final_session(record).state)
         if count and (request.dead is not None or not record.stated.is_given):
             lead = agreed_lead(record, count)
-            record.stated = Result("", int(lead < 0) if lead else None, not lead, abs(lead))
+            record.stated = GameResult("", int(lead < 0) if lead else None, not lead, abs(lead))
         if not any(record.names):
             names = ("Human", self._player.name)
             record.names = names[request.person], names[1 - request.person]

@@ -12,12 +12,12 @@ from kinrow.formats.lists import uci
 from kinrow.formats.lists.moves import NUMBER, SplitLine, offset_moves, read_offsets, split_line
 from kinrow.formats.lists.rows import Row, read_rows
 from kinrow.formats.lists.survey import Survey
-from kinrow.formats.results import Result, read_result
+from kinrow.formats.results import GameResult, read_result
 from kinrow.games.base import Game, State
 
 _NOTE = re.compile(r"\b(seed|winner|board)=([^\s,;\"]*)", re.IGNORECASE)
-_WINNERS = {"0": Result(winner=0), "1": Result(winner=1)}
-_WINNERS |= {"draw": Result("draw", drawn=True), "none": Result("Void")}
+_WINNERS = {"0": GameResult(winner=0), "1": GameResult(winner=1)}
+_WINNERS |= {"draw": GameResult("draw", drawn=True), "none": GameResult("Void")}
 
 Warn = Callable[[str], None]
 
@@ -32,7 +32,7 @@ class ListEntry:
     diagram: str = ""  # of the board that the moves start from, if not the game's own
     seed: int = 0
     score: int | None = None  # for the side to move at the end
-    result: Result = field(default_factory=Result)
+    result: GameResult = field(default_factory=GameResult)
     moves_inferred: bool = False  # from a board, so that they are not a game that was played
     is_solved: bool = False  # whether the result is that of perfect play
     cells: dict[str, str] = field(default_factory=dict)  # of a table: first, second, date, event
@@ -73,12 +73,12 @@ def _whole_score(text: str) -> int | None:
     return (-abs(int(found[2])) if found[3] else int(found[2])) if found else None
 
 
-def _result(cells: dict[str, str]) -> Result:
+def _result(cells: dict[str, str]) -> GameResult:
     """Reads a result. A bare number is understood only as kinrow writes it: the winner, 0 or 1."""
     text = cells.get("winner") or cells.get("result", "")
     if "winner" in cells and text.lower() in _WINNERS:
         return _WINNERS[text.lower()]
-    return Result(text) if NUMBER.fullmatch(text) else read_result(text)
+    return GameResult(text) if NUMBER.fullmatch(text) else read_result(text)
 
 
 def _read_notes(entry: ListEntry, cells: dict[str, str], text: str) -> None:

@@ -8,10 +8,14 @@ import re
 from string import ascii_lowercase
 
 from kinrow.common.errors import InputError
-from kinrow.formats.results import Result
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 
-_RESULTS = {"win": Result("win", 0), "loss": Result("loss", 1), "draw": Result("draw", drawn=True)}
+_RESULTS = {
+    "win": GameResult("win", 0),
+    "loss": GameResult("loss", 1),
+    "draw": GameResult("draw", drawn=True),
+}
 
 
 def _move_order(stacks: list[str]) -> list[int] | None:
@@ -50,10 +54,10 @@ def is_board(game: Game, text: str) -> bool:
     return game.stacks_stones and bool(re.search(r"(\b[xobXOB]\b\W{1,4}){8}", text))
 
 
-def read_board(game: Game, text: str) -> tuple[list[str], Result]:
+def read_board(game: Game, text: str) -> tuple[list[str], GameResult]:
     """Returns moves that lead to the board, and its result. Other fields are ignored."""
     words, cells = re.findall(r"\w+", text.lower()), game.width * game.height
-    result = next((_RESULTS[word] for word in words if word in _RESULTS), Result())
+    result = next((_RESULTS[word] for word in words if word in _RESULTS), GameResult())
     runs = "".join(word if word in ("x", "o", "b") else " " for word in words).split()
     marks = max(runs, key=len, default="")
     if len(marks) != cells:
