@@ -149,3 +149,13 @@ def test_a_format_2_match_carries_on(shell):
     assert shell.json(*match, "--games=6", "--out=saved")["plies"] == before["plies"]
     assert "seed (0 there, 1 here)" in shell.refusal(*match, "--seed=1", "--out=saved")
     assert shell.json(*match, "--out=saved")["plies"] == shell.json(*match)["plies"]
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "value"), [("tuples", "shapes", "walks"), ("linenet", "buffer_growth", None)]
+)
+def test_a_run_keeps_the_default_that_it_began_with(shell, monkeypatch, name, key, value):
+    skip_slow_output(monkeypatch)
+    shutil.copytree(FIXTURES / "format1" / name, "run")
+    assert shell.json("run", "run/job.yaml", "--out=run", "--set=budget.rounds=2")["rounds"] == 2
+    assert json.loads(Path("run/kinrow.json").read_text())["job"]["learner"][key] == value

@@ -25,7 +25,7 @@ class LineSettings(LineFitSettings):
     if one side wins most games"""
     buffer_size: Games = 20_000
     """games that the replay buffer keeps; the oldest go first"""
-    buffer_growth: BufferGrowth = None
+    buffer_growth: BufferGrowth = 0.6
     samples: Games = 4000
     """games drawn from the replay buffer for each round's fit; lower it if the fit takes longer
     than the games"""

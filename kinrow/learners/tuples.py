@@ -46,7 +46,7 @@ _MAX_OVERSHOOT = 2  # the most that a merge takes, as a multiple of the shards' 
 class TupleSettings(Settings):
     tuples: Annotated[int, count(1, 1000)] = 70
     """the number of shapes (n-tuples), which stay in place"""
-    shapes: Annotated[str, choice("walks", "lines")] = "walks"
+    shapes: Annotated[str, choice("lines", "walks")] = "lines"
     """lines: each winning line, with random cells next to it; walks: random walks, as published,
     which miss many lines"""
     cells: Annotated[int, count(1, MAX_PLAYABLE_SHAPE)] = 7

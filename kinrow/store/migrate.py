@@ -67,11 +67,15 @@ _RENAMED_KEYS = {
 
 # By learner: keys that format 1 did not have, with the values that behave as it did, where those
 # are not today's defaults.
-_FORMAT_1_VALUES: dict[str, Section] = {}
+_FORMAT_1_VALUES: dict[str, Section] = {
+    "linenet": {"buffer_growth": None},
+    "tuples": {"shapes": "walks"},
+}
 
 # By learner: the keys whose defaults have changed since format 2. Then, a section that was given in
 # part lost the learner's own defaults for its other keys.
 _CHANGED_DEFAULTS = {
+    "forest": ["boosting.buffer_growth"],
     "linenet": ["self_play.player", "optimiser.learning_rate", "optimiser.decay_rounds"],
     "neuroevolution": ["network.hidden", "optimiser.learning_rate"],
     "supervised": ["parallel.widening_rounds"],

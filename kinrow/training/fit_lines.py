@@ -21,7 +21,8 @@ from kinrow.training.trainers import DenseWeights, Trainer
 
 class LineNetworkSettings(Settings):
     channels: Annotated[int, count(1, 1000)] = 16
-    """numbers that describe a cell, for each player: 16, 32, 48 or 64; more are slower to search"""
+    """numbers that describe a cell, for each player: 16, 32, 48 or 64. More are slower to train and
+    to search, so raise it only for a long run"""
     hidden: Annotated[list[Annotated[int, count(1, 1000)]], ONE_OR_MORE] = [32]
     """the units in each of the value head's one to three layers: 32, 64, 96 or 128"""
     by_colour: Switch | None = None

@@ -122,8 +122,8 @@ REFUSALS = "no effect|it must be|it needs|lambda needs|missing\\.|use self|must 
 
 
 def other_value(key, value):
-    if value == "walks":  # the shapes of `tuples` are chosen by a word
-        return "lines"
+    if key == "learner.shapes" and value == "lines":  # those of `tuples` are chosen by a word
+        return "walks"
     for ending, other in OTHER_VALUES.items():
         if f".{key}".endswith(f".{ending}"):
             return other
@@ -199,6 +199,11 @@ def test_an_override_or_a_sweep_may_switch_a_files_settings_off():
     assert [checked(plan)[1] for plan in swept] == [[], [warning]]
     with pytest.raises(kinrow.InputError, match="no effect"):
         checked(*plan_runs("job.yaml", ["learner.targets={form: td, trace_decay: 0.1}"]))
+
+
+def test_a_setting_that_cannot_act_may_be_at_its_default_or_null():
+    text = job_text("tictactoe", "kind: forest, boosting: {max_woods: 16, buffer_growth: null}")
+    assert checked(*plan_runs(write_job(text)))[1] == []
 
 
 def test_the_shipped_jobs_have_no_unused_setting():
