@@ -57,7 +57,7 @@ def _ignored_keys(
 def _check_settings(learner: Learner[Any], document: Document, swept: Collection[str]) -> list[str]:
     """Refuses a setting that has no effect. But --set or a sweep may switch a job to another
     method, and the file's settings for the first method then only earn a warning."""
-    if isinstance(learner, UserLearner):
+    if isinstance(learner, UserLearner):  # its settings declare nothing, and may lack defaults
         return []
     warnings = []
     for name, reason, cause in _ignored_keys(learner, learner.settings, type(learner.settings)()):

@@ -8,7 +8,7 @@ from kinrow.common.fields import Probability
 from kinrow.games.base import Game
 from kinrow.learners.self_play import SelfPlayLearner
 from kinrow.training.checks import Unused, unused_without
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_lines import LineFitSettings, LineTrainer
 from kinrow.training.growth import BufferGrowth, recent_games
 from kinrow.training.inputs import Inputs
@@ -51,7 +51,7 @@ class LineLearner(SelfPlayLearner[LineSettings]):
         self.parallel = settings.parallel
         self.trainer = LineTrainer(game, settings)
         capacity = self.full_size().scaled(settings.buffer_size)
-        self.buffer = ReplayBuffer(Dataset.empty(game), capacity)
+        self.buffer = ReplayBuffer(LabelledGames.empty(game), capacity)
         if settings.self_play.checked_opponent(game, inputs):
             raise SettingError(
                 "self_play.opponent", "a line network learns its own moves; use self"
@@ -63,12 +63,12 @@ class LineLearner(SelfPlayLearner[LineSettings]):
         fit = 2500 * settings.network.channels * settings.batch_size
         return (8 * self.full_size().scaled(games) + fit) * self.game.rules.max_plies
 
-    def self_play(self, this: Round, size: RoundSize) -> list[Steps[Dataset]]:
+    def self_play(self, this: Round, size: RoundSize) -> list[Steps[LabelledGames]]:
         by_results = self.settings.self_play.model_copy(update={"margin": 0})
         play, batch = by_results.in_round(self.model(), None, this, size)
         return [replace(play, balanced_openings=self.settings.balanced_openings).dataset(batch)]
 
-    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+    def fit(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Metrics]:
         settings = self.settings
         games = games.newest(size.scaled(settings.buffer_size))
         round_games = size.scaled(settings.self_play.games)

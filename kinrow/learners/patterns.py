@@ -5,7 +5,7 @@ from typing import ClassVar
 from kinrow.games.base import Game
 from kinrow.learners.self_play import SelfPlayLearner
 from kinrow.training.checks import unused_without
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import PatternTrainer, ShapeSettings
 from kinrow.training.inputs import Inputs
 from kinrow.training.play_settings import SelfPlaySettings
@@ -40,7 +40,7 @@ class PatternLearner(SelfPlayLearner[PatternSettings]):
         size = self.full_size()
         return self.settings.self_play.memory(self.game, size) + self.trainer.memory(size.shards)
 
-    def self_play(self, this: Round, size: RoundSize) -> list[Steps[Dataset]]:
+    def self_play(self, this: Round, size: RoundSize) -> list[Steps[LabelledGames]]:
         play, batch = self.settings.self_play.in_round(self.model(), self._opponent, this, size)
         return [play.dataset(batch)]
 

@@ -6,7 +6,7 @@ from typing import Any
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner, S
 from kinrow.models.base import Arrays, Model
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.inputs import Inputs
 from kinrow.training.replay_buffer import LastRound, ReplayBuffer
 from kinrow.training.rounds import Metrics, Round, Steps, concurrently
@@ -27,7 +27,7 @@ class SelfPlayLearner(Learner[S]):
     def __init__(self, game: Game, settings: S, inputs: Inputs, overlap: bool = False) -> None:
         super().__init__(game, settings, inputs)
         self.overlap = overlap
-        self.buffer = LastRound(Dataset.empty(game), saved=overlap)
+        self.buffer = LastRound(LabelledGames.empty(game), saved=overlap)
 
     def play_round(self, this: Round) -> Steps[Metrics]:
         size = self.round_size(this)

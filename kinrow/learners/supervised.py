@@ -15,7 +15,7 @@ from kinrow.learners.self_play import SelfPlayLearner
 from kinrow.models.base import Arrays, Model
 from kinrow.native.play import Batch
 from kinrow.training.checks import Unused, checked_teacher, tagged_union
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_network import ValueFitSettings, ValueTrainer
 from kinrow.training.fit_patterns import PatternTrainer, ShapeSettings
 from kinrow.training.inputs import Inputs
@@ -44,7 +44,7 @@ class SupervisedSettings(ValueFitSettings, ShapeSettings):
     first_ply: Annotated[int, count(0, 1000)] = 0
     """each game starts with at least this many random moves; raise it if labelling is slow"""
     opening_plies: Annotated[int, count(0, 1000)] = 8
-    """a game starts with up to this many random moves more"""
+    """up to this many further random moves follow those of first_ply"""
     records: Annotated[list[Text], ONE_OR_MORE] = []
     """files of games to learn from instead; each position's label is its game's result"""
     buffer_size: Games = 50_000
@@ -88,7 +88,7 @@ class SupervisedLearner(SelfPlayLearner[SupervisedSettings]):
         self.labeller = checked_teacher(inputs, "labeller", settings.labeller)
         if settings.first_ply >= game.rules.max_plies:
             raise SettingError("first_ply", f"it must be below {game.rules.max_plies} in {game}")
-        self._recorded, self._left_out = Dataset.empty(game), 0
+        self._recorded, self._left_out = LabelledGames.empty(game), 0
         if settings.records:
             with blaming("records"):
                 records = chain.from_iterable(map(inputs.records, settings.records))
@@ -96,7 +96,7 @@ class SupervisedLearner(SelfPlayLearner[SupervisedSettings]):
             self.buffer = LastRound(self._recorded)
         else:
             capacity = self.full_size().scaled(settings.buffer_size)
-            self.buffer = ReplayBuffer(Dataset.empty(game), capacity)
+            self.buffer = ReplayBuffer(LabelledGames.empty(game), capacity)
         self._in_test_set = np.empty(0, bool)  # for each stored move; it is hashed only once
 
     def total_games(self, budget: int) -> int:
@@ -112,10 +112,10 @@ class SupervisedLearner(SelfPlayLearner[SupervisedSettings]):
         return self.trainer.memory(size.shards) + moves * move_bytes
 
     def begin_round(self, this: Round, size: RoundSize) -> None:
-        """The model does not play, so it is not needed until the fit."""
+        """Leaves the model until the fit, since it plays no games."""
 
-    def self_play(self, this: Round, size: RoundSize) -> list[Steps[Dataset]]:
-        """The labeller plays itself, and each position that it searched gets the value found."""
+    def self_play(self, this: Round, size: RoundSize) -> list[Steps[LabelledGames]]:
+        """Has the labeller play itself. Each position that it searched gets the value found."""
         settings, labeller = self.settings, self.labeller
         if self._recorded:
             this.games += len(self._recorded)
@@ -127,13 +127,13 @@ class SupervisedLearner(SelfPlayLearner[SupervisedSettings]):
         labelling = SelfPlay(player, None, partial(lambda_targets, decay=0))
         return [labelling.dataset(batch, math.ceil(games / size.scaled(_TASKS)))]
 
-    def store(self, played: Dataset) -> None:
+    def store(self, played: LabelledGames) -> None:
         super().store(played)
         if len(self._in_test_set):
             marks = np.append(self._in_test_set, held_out(played, self.settings.test_share))
             self._in_test_set = marks[len(marks) - len(self.buffer.games.targets) :]
 
-    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+    def fit(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Metrics]:
         if not len(self._in_test_set):
             self._in_test_set = held_out(games, self.settings.test_share)
         train, test = games.masked(~self._in_test_set), games.masked(self._in_test_set)
@@ -146,7 +146,7 @@ class SupervisedLearner(SelfPlayLearner[SupervisedSettings]):
         error, test_error = yield [*map(self.trainer.error_task, measured)]
         return {"error": error, "test_error": test_error, "positions": games.target_count}
 
-    def _warning(self, train: Dataset) -> str | None:
+    def _warning(self, train: LabelledGames) -> str | None:
         if not train.target_count:
             return "no position is left to learn from; lower learner.test_share or learner.epsilon"
         if self._left_out:

@@ -107,8 +107,8 @@ class TableLearner(Learner[TableSettings]):
         self._model: TableModel | None = None
 
     def memory(self) -> int:
-        """A shard holds each position of its games. It returns them all if rewards are added, and
-        otherwise about two a game."""
+        """Counts the tables and the shards' new entries. A shard holds each position of its games,
+        and returns them all if rewards are added, but otherwise about two a game."""
         settings, plies = self.settings, self.game.rules.max_plies
         if not self._sharded:
             return 2 * settings.memory * 2**20

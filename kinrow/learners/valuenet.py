@@ -16,7 +16,7 @@ from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.network import NetworkModel
 from kinrow.players.player import Player
 from kinrow.training.checks import checked_opponent, checked_search, tagged_union
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_network import ValueFitSettings, ValueTrainer, mean_cost
 from kinrow.training.growth import shortened_trace
 from kinrow.training.inputs import Inputs
@@ -112,14 +112,14 @@ class ValueLearner(SelfPlayLearner[ValueSettings]):
         frozen = NetworkModel(self.trainer.layout, self._frozen)
         return training_player(frozen, self.settings.frozen.player)
 
-    def self_play(self, this: Round, size: RoundSize) -> list[Steps[Dataset]]:
+    def self_play(self, this: Round, size: RoundSize) -> list[Steps[LabelledGames]]:
         settings, targets = self.settings, self.settings.targets
         players = training_player(self.model(), settings.player), self._opponent(this)
         play = SelfPlay(*players, targets.rule(size.age), targets.subsample, cores=size.cores)
         games = this.take_games(size.scaled(settings.games + settings.test_games))
         return [play.dataset(training_batch(self.game, games, settings.opening_plies, this))]
 
-    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+    def fit(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Metrics]:
         settings, before = self.settings, self.model()
         if not settings.test_games:
             return (yield from self.trainer.fit(games, this, size))

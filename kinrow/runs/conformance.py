@@ -26,7 +26,7 @@ from kinrow.training.rounds import Round
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.tasks import InlinePool, Pool
 
-Results = dict[str, object]  # by a description
+Results = dict[str, object]  # each under a description of it, for a message
 
 
 def _job(learner: str | type, game: str | Game, settings: Mapping[str, object]) -> Job:
@@ -62,7 +62,7 @@ def _require_equal(first: Results, second: Results, when: str) -> None:
 def check_learner(
     learner: str | type, game: str | Game, settings: Mapping[str, object] | None = None
 ) -> None:
-    """Trains a class, or a job's `learner.kind`, for a few rounds, so give it small settings.
+    """Checks a class, or a job's `learner.kind`, by training it. Give it small settings.
 
     Raises KinrowError unless the same seed gives the same rounds, a checkpoint resumes exactly on
     worker processes, the weights change, and the saved model plays whole games.

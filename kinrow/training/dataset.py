@@ -19,7 +19,7 @@ _NO_TARGET = 2  # stands for NaN in a file, where every number must be finite
 
 
 @dataclass(frozen=True)
-class Dataset(Shared):
+class LabelledGames(Shared):
     """Games as their moves, which are cheap to send. A worker replays them into positions once.
 
     `targets` has, for the position after each move, its value for the side to move from -1 to 1,

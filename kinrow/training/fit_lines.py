@@ -12,7 +12,7 @@ from kinrow.games.base import Game
 from kinrow.models.base import Model
 from kinrow.models.lines import LineLayout, LineModel, LineSpec
 from kinrow.models.lines.gradient import CellHistory, LinePass, initial_weights
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.optimisers import OptimiserSettings, TrainState, WeightAverage
 from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.training.shards import RoundSize
@@ -44,7 +44,7 @@ class LineFitSettings(Settings):
 
 @np.errstate(over="ignore", invalid="ignore")  # the caller checks for divergence
 def fit_lines(
-    start: TrainState, dataset: Dataset, settings: LineFitSettings, rate: float
+    start: TrainState, dataset: LabelledGames, settings: LineFitSettings, rate: float
 ) -> tuple[TrainState, Array]:
     """Runs one epoch, and averages the weights over its later half.
 
@@ -89,7 +89,7 @@ class LineTrainer(DenseWeights[LineModel], Trainer[LineModel]):
     def model(self) -> LineModel:
         return LineModel(self._layout.game, self.train_state.weights[0], self._layout.spec)
 
-    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+    def fit(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Metrics]:
         shards, rate = games.shards(size.shards), self._settings.optimiser.rate_in(this.number)
         totals = yield from self.fit_shards(fit_lines, shards, self._settings, rate)
         error, loss = (total / n if n else None for total, n in np.sum(totals, 0).tolist())

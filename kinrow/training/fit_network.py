@@ -15,7 +15,7 @@ from kinrow.models.network import ACTIVATIONS, PLANES, NetworkLayout, NetworkMod
 from kinrow.models.network.gradient import NetworkPass, rows_by_side, xavier_weights
 from kinrow.native.network import MAX_UNITS
 from kinrow.native.play import Positions
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.optimisers import OptimiserSettings, TrainState
 from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.training.shards import RoundSize, mean_measured
@@ -99,7 +99,7 @@ def output_errors(kind: str, sums: Array, chances: Array) -> Array:
 
 
 def _minibatches(
-    layout: NetworkLayout, dataset: Dataset, size: int, symmetries: bool
+    layout: NetworkLayout, dataset: LabelledGames, size: int, symmetries: bool
 ) -> Iterator[_Examples]:
     if not dataset.target_count:
         return
@@ -115,7 +115,7 @@ def _minibatches(
                 yield _Examples(index, inputs[rows], chances[rows])
 
 
-def mean_cost(model: NetworkModel, dataset: Dataset, kind: str) -> float | None:
+def mean_cost(model: NetworkModel, dataset: LabelledGames, kind: str) -> float | None:
     """Returns the mean cost, or None if there are no positions to measure it on."""
     total, positions = 0.0, 0
     for index, inputs, chances in _minibatches(model.layout, dataset, 512, symmetries=False):
@@ -125,7 +125,7 @@ def mean_cost(model: NetworkModel, dataset: Dataset, kind: str) -> float | None:
     return total / positions if positions else None
 
 
-def network_error(model: NetworkModel, dataset: Dataset) -> float | None:
+def network_error(model: NetworkModel, dataset: LabelledGames) -> float | None:
     """Returns the mean squared error of the values, which span twice the range of the chances."""
     cost = mean_cost(model, dataset, "quadratic")
     return None if cost is None else 8 * cost
@@ -134,7 +134,7 @@ def network_error(model: NetworkModel, dataset: Dataset) -> float | None:
 @np.errstate(over="ignore", invalid="ignore")  # the caller checks for divergence
 def fit_network(
     start: TrainState,
-    dataset: Dataset,
+    dataset: LabelledGames,
     layout: NetworkLayout,
     descent: DescentSettings,
     optimiser: OptimiserSettings,
@@ -189,7 +189,7 @@ class ValueTrainer(NetworkWeights, Trainer[NetworkModel]):
     def memory(self, shards: int) -> int:
         return (48 + 32 * shards) * self.layout.size
 
-    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+    def fit(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Metrics]:
         descent, optimiser = self._settings.descent, self._settings.optimiser
         rate = optimiser.rate_in(this.number)
         arguments = (self.layout, descent, optimiser, rate)
@@ -197,5 +197,5 @@ class ValueTrainer(NetworkWeights, Trainer[NetworkModel]):
         adapted = {"rate": rate * self.train_state.rate_scale.mean()} if optimiser.adaptive else {}
         return {"cost": mean_measured(costs), **adapted}
 
-    def error_task(self, games: Dataset) -> Task:
+    def error_task(self, games: LabelledGames) -> Task:
         return Task(network_error, self.model(), games)

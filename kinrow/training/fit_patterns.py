@@ -14,7 +14,7 @@ from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import PatternModel
 from kinrow.models.patterns.gradient import PatternBatch, PatternPass, SparsePass
 from kinrow.models.patterns.shapes import Geometry, Shape
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.growth import growth_steps
 from kinrow.training.optimisers import DECAY_ROUNDS, WeightAverage, adagrad_step, inverse_time_decay
 from kinrow.training.rounds import Metrics, Round, Steps
@@ -47,7 +47,8 @@ class ShapeSettings(Settings):
     shapes: Annotated[list[Text], ONE_OR_MORE] = []
     """the n-tuples, each a list of cells, as in "a1 b1 c1 b2"; by default the game's own"""
     placement: Annotated[str, choice("shared", "fixed")] | None = None
-    """shared: a shape slides over the board; fixed: it stays in place; the game has a default"""
+    """shared: a shape slides over the board; fixed: it stays in place. By default, whichever
+    suits the game"""
     features: Switch = True
     """also give weights to the game's own features, where it has any"""
     fit: FitSettings = FitSettings()
@@ -123,7 +124,7 @@ def pattern_sums(
     return passes.sums(passes.pack(model.weights), batches)
 
 
-def pattern_error(model: PatternModel, games: Dataset, batch_size: int) -> float | None:
+def pattern_error(model: PatternModel, games: LabelledGames, batch_size: int) -> float | None:
     """Returns the values' mean squared error, or None if no position has a target."""
     batches = games.pattern_batches(SparsePass, batch_size, model.phase_parts)
     pairs = zip(batches, pattern_sums(SparsePass, model, batches), strict=True)
@@ -131,7 +132,7 @@ def pattern_error(model: PatternModel, games: Dataset, batch_size: int) -> float
 
 
 def fit_games(
-    model: PatternModel, moments: Array, games: Dataset, batch_size: int, rate: float
+    model: PatternModel, moments: Array, games: LabelledGames, batch_size: int, rate: float
 ) -> tuple[Array, Array, float | None]:
     """Fits a model to games, and returns its weights, their moments and the error."""
     batches = games.pattern_batches(SparsePass, batch_size, model.phase_parts)
@@ -140,7 +141,7 @@ def fit_games(
 
 
 def _fit_shard(
-    model: PatternModel, moments: Array, games: Dataset, batch_size: int, rate: float
+    model: PatternModel, moments: Array, games: LabelledGames, batch_size: int, rate: float
 ) -> tuple[SparseUpdate, float | None]:
     """Returns the error, after the changes to the first of each set of tied weights and moments."""
     new_weights, new_moments, error = fit_games(model, moments, games, batch_size, rate)
@@ -188,7 +189,7 @@ class PatternTrainer(Trainer[PatternModel]):
         )
         self._model = PatternModel(self._model.geometry, weights)
 
-    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+    def fit(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Metrics]:
         start, parts = (self._model, self._moments), games.shards(size.shards)
         steps = (self._settings.fit.batch_size, self._settings.fit.rate_in(this.number))
         if len(parts) == 1:
@@ -199,7 +200,7 @@ class PatternTrainer(Trainer[PatternModel]):
         self._model = PatternModel(self._model.geometry, weights)
         return {"error": error}
 
-    def error_task(self, games: Dataset) -> Task:
+    def error_task(self, games: LabelledGames) -> Task:
         return Task(pattern_error, self._model, games, self._settings.fit.batch_size)
 
     def model(self) -> PatternModel:

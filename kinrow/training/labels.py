@@ -9,10 +9,10 @@ from kinrow.common.errors import InputError
 from kinrow.formats.record import Record
 from kinrow.games.base import Game
 from kinrow.native.play import Transcripts, replay
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 
 
-def recorded_games(game: Game, records: Iterable[Record]) -> tuple[Dataset, int]:
+def recorded_games(game: Game, records: Iterable[Record]) -> tuple[LabelledGames, int]:
     """Labels each position with its game's result. Also counts the records that are left out."""
     usable, others = [], 0
     for record in records:
@@ -30,10 +30,10 @@ def recorded_games(game: Game, records: Iterable[Record]) -> tuple[Dataset, int]
     targets = np.repeat(results, plies) * (1 - 2 * replay(game.rules, games).to_move)
     targets = targets.astype(np.float32)
     targets[np.cumsum(plies) - 1] = np.nan
-    return Dataset(game, games, targets), others
+    return LabelledGames(game, games, targets), others
 
 
-def held_out(dataset: Dataset, share: float) -> Array:
+def held_out(dataset: LabelledGames, share: float) -> Array:
     """Marks the moves whose positions are in the test set. A hash of the board decides, so a
     position is in the same set in every game that reaches it, and under every symmetry."""
     game, marks = dataset.game, []

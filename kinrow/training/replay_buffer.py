@@ -46,7 +46,7 @@ class LastRound(Generic[G]):
             self.games = self.games.restored(state)
 
 
-class _Chunk(NamedTuple):
+class _SealedChunk(NamedTuple):
     games: int
     arrays: Arrays
 
@@ -62,7 +62,7 @@ class ReplayBuffer(Generic[G]):
     def __init__(self, empty: G, capacity: int) -> None:
         self.capacity = capacity
         self.games = self._tail = self._empty = empty
-        self._chunks: dict[str, _Chunk] = {}  # by name, oldest first
+        self._chunks: dict[str, _SealedChunk] = {}  # by name, oldest first
 
     def _joined(self, *parts: G) -> G:
         return self._empty.join(parts).newest(self.capacity)
@@ -72,7 +72,7 @@ class ReplayBuffer(Generic[G]):
         arrays = self._tail.arrays()
         if sum(array.nbytes for array in arrays.values()) >= CHUNK_BYTES:
             name = chunk_name(arrays, previous=next(reversed(self._chunks), ""))
-            self._chunks[name], self._tail = _Chunk(len(self._tail), arrays), self._empty
+            self._chunks[name], self._tail = _SealedChunk(len(self._tail), arrays), self._empty
         newer = len(self._tail) + sum(chunk.games for chunk in self._chunks.values())
         for name, chunk in list(self._chunks.items()):
             if (newer := newer - chunk.games) < self.capacity:
@@ -86,7 +86,7 @@ class ReplayBuffer(Generic[G]):
     def restore(self, state: Arrays) -> None:
         tail, chunks = split_chunks(state)
         sealed = {name: self._empty.restored(arrays) for name, arrays in chunks.items()}
-        self._chunks = {name: _Chunk(len(sealed[name]), chunks[name]) for name in chunks}
+        self._chunks = {name: _SealedChunk(len(sealed[name]), chunks[name]) for name in chunks}
         self._tail = self._empty.restored(tail)
         self.games = self._joined(self._empty, *sealed.values(), self._tail)
 

@@ -14,7 +14,7 @@ from kinrow.models.base import Model
 from kinrow.native.play import Batch, Book, Positions, replay
 from kinrow.players.names import model_player
 from kinrow.players.player import Player
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.training.rounds import Round, Steps
 from kinrow.workers.tasks import Task
@@ -63,7 +63,7 @@ class Episodes:
 
 @dataclass(frozen=True)
 class SelfPlay:
-    """Says who plays, and how their games become the targets of a Dataset."""
+    """Says who plays, and how their games become the targets of a LabelledGames."""
 
     player: Player
     opponent: Player | None
@@ -72,7 +72,7 @@ class SelfPlay:
     balanced_openings: float = 0  # the share of the tasks whose games start from even openings
     cores: float = DEFAULT_CORES  # how many cores the tasks should keep busy
 
-    def play(self, batch: Batch) -> Dataset:
+    def play(self, batch: Batch) -> LabelledGames:
         random = np.random.default_rng([batch.seed, batch.first])
         if self.balanced_openings and random.random() < self.balanced_openings:
             game, longest, value = (
@@ -86,15 +86,15 @@ class SelfPlay:
         targets = self.targets(episodes)
         if self.subsample < 1:
             targets[random.random(len(targets)) >= self.subsample] = np.nan
-        return Dataset(self.player.game, episodes.records.transcripts, targets)
+        return LabelledGames(self.player.game, episodes.records.transcripts, targets)
 
     def tasks(self, batch: Batch, task_games: int | None = None) -> list[Task]:
         even = batch.count // max(_TASKS, int(_TASKS_PER_CORE * self.cores))
         size = task_games or min(max(_MIN_TASK_GAMES, even), _MAX_TASK_GAMES)
         return [Task(SelfPlay.play, self, part) for part in split(batch, size)]
 
-    def dataset(self, batch: Batch, task_games: int | None = None) -> Steps[Dataset]:
-        return Dataset.join((yield self.tasks(batch, task_games)))
+    def dataset(self, batch: Batch, task_games: int | None = None) -> Steps[LabelledGames]:
+        return LabelledGames.join((yield self.tasks(batch, task_games)))
 
 
 def training_batch(game: Game, games: int, opening_plies: int, this: Round) -> Batch:

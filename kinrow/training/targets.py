@@ -1,7 +1,7 @@
 """What a learner is taught about the games that it has played: returns, and targets from them.
 
-Values run from -1 to 1. Targets are as in Dataset: for the position after each move and the side to
-move there, or NaN.
+Values run from -1 to 1. As in LabelledGames, a target is for the position after a move and the
+side to move there, or is NaN.
 """
 
 import numpy as np
@@ -45,7 +45,7 @@ def lambda_returns(
 
 
 def q_lambda_returns(chains: Array, best: Array, rewards: Array, decay: float) -> Array:
-    """Peng and Williams's Q(lambda): the lambda-return that follows each decision, with no cuts.
+    """Computes the return after each decision by Peng and Williams's Q(lambda), with no cuts.
 
     A chain is one player's decisions in one game, and `chains` numbers them for each decision, in
     the order played. `best` has each one's highest Q, and `rewards` each chain's result. With no
@@ -83,7 +83,7 @@ def _as_targets(episodes: Episodes, values: Array, wanted: Array) -> Array:
 
 
 def lambda_targets(episodes: Episodes, decay: float, margin_scale: float = 0) -> Array:
-    """TD(lambda) on the values that the player's searches found.
+    """Makes TD(lambda) targets from the values that the player's searches found.
 
     An opponent's mistakes are to be expected, so its moves never cut the trace. The positions after
     them get no target, because the player never has to evaluate those.
@@ -98,7 +98,7 @@ def lambda_targets(episodes: Episodes, decay: float, margin_scale: float = 0) ->
 
 
 def outcome_targets(episodes: Episodes, margin_scale: float) -> Array:
-    """Monte Carlo: the game's result, after each of the player's greedy moves."""
+    """Makes Monte Carlo targets: the game's result, after each of the player's greedy moves."""
     results = _finals(episodes, margin_scale)[episodes.games]
     return _as_targets(episodes, results, episodes.own & episodes.greedy)
 
@@ -106,8 +106,8 @@ def outcome_targets(episodes: Episodes, margin_scale: float) -> Array:
 def one_step_targets(
     episodes: Episodes, step_size: float, discount: float, margin_scale: float
 ) -> Array:
-    """Brenninkmeijer and Hardeman's TD(0): the value of each of the player's greedy moves, moved a
-    step towards that of its next. The last gets the result.
+    """Makes Brenninkmeijer and Hardeman's TD(0) targets: the value of each of the player's greedy
+    moves, moved a step towards that of its next. The last gets the result.
 
     Their discount applies to the chance of winning, which is (1 + value) / 2.
     """

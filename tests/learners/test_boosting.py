@@ -13,7 +13,7 @@ from kinrow.models.patterns.gradient import DensePass, SparsePass
 from kinrow.models.patterns.shapes import Geometry
 from kinrow.native.patterns import Boards, Tracer
 from kinrow.native.play import Batch, play_games
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import pattern_error, pattern_sums
 from kinrow.training.rounds import Round
 from tests.learners.support import everything, job_text, new_learner, train
@@ -36,7 +36,7 @@ def random_games(game, chance):
     games = play_games(game.rules, (player, player), Batch(1, 0, 5), keep_moves=True).transcripts
     targets = chance.uniform(-1, 1, len(games.moves)).astype(np.float32)
     targets[np.cumsum(games.plies) - 1] = np.nan
-    return Dataset(game, games, targets).masked(chance.random(len(targets)) < 0.7)
+    return LabelledGames(game, games, targets).masked(chance.random(len(targets)) < 0.7)
 
 
 @pytest.mark.parametrize("fixed", [False, True])

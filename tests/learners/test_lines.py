@@ -18,7 +18,7 @@ from kinrow.native.library import code_paths
 from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT
 from kinrow.native.play import Batch
 from kinrow.players.names import model_player
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from tests.support import metrics, write_job
 
 GAMES = ["gomoku:11x7", "mnk:6,k=4", "tictactoe", "mnk:7x1,k=3"]
@@ -255,8 +255,8 @@ def test_it_learns_renju_with_weights_for_each_colour():
 
 @pytest.mark.parametrize(("growth", "window"), [("null", 50), (0.5, 49), (0, 20)])
 def test_the_fit_draws_from_a_window_that_grows(growth, window, monkeypatch):
-    sizes, part = [], Dataset.part
-    monkeypatch.setattr(Dataset, "part", lambda d, n: sizes.append(len(d)) or part(d, n))
+    sizes, part = [], LabelledGames.part
+    monkeypatch.setattr(LabelledGames, "part", lambda d, n: sizes.append(len(d)) or part(d, n))
     play = "self_play: {games: 10, player: nodes=20}"
     learner = f"{{kind: linenet, {play}, samples: 16, buffer_growth: {growth}}}"
     job = f"game: tictactoe\nlearner: {learner}\nbudget: {{rounds: 6}}\nevaluate: {{against: []}}"

@@ -8,7 +8,7 @@ from kinrow.arena.games import play_batch
 from kinrow.models.patterns.gradient import SparsePass
 from kinrow.native.play import Batch, Transcripts
 from kinrow.players.names import model_player
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.self_play import Episodes
 from kinrow.training.targets import lambda_returns, lambda_targets, q_lambda_returns
 from tests.reference.mnk import Mnk
@@ -83,7 +83,7 @@ def test_the_matrix_form_of_the_return_equals_the_recursion(lengths, decay, seed
 def test_a_dataset_is_cut_into_batches_seen_by_the_side_to_move():
     game, nan = kinrow.game("tictactoe"), np.nan
     plies, moves = np.array([2, 1, 1, 1, 1], np.int32), np.array([4, 0, 1, 2, 3, 8], np.int32)
-    first, last = Dataset(
+    first, last = LabelledGames(
         game,
         Transcripts(plies, np.zeros(5, np.uint64), moves),
         np.array([0.1, 0.2, 0.3, nan, nan, 0.6]),

@@ -11,7 +11,7 @@ from kinrow.models import files
 from kinrow.models.patterns import PatternModel
 from kinrow.native.play import Batch
 from kinrow.players.names import model_player
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import pattern_error
 from kinrow.training.growth import growth_steps, recent_games
 from kinrow.training.rounds import Round
@@ -76,7 +76,7 @@ def test_the_search_and_the_fit_use_the_same_split_phase(name, parts):
         position.play(move)
         scores.append(player.searcher.evaluate(position))
     targets = np.append(np.tanh(np.array(scores) / model.scale), np.nan).astype(np.float32)
-    assert pattern_error(model, Dataset(game, games, targets), 1) < 1e-10
+    assert pattern_error(model, LabelledGames(game, games, targets), 1) < 1e-10
 
 
 def test_a_game_without_finer_phases_refuses_a_model_that_has_them():

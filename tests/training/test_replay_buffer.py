@@ -11,7 +11,7 @@ from kinrow.models import files
 from kinrow.models.chunks import split_chunks
 from kinrow.native.play import Transcripts
 from kinrow.training import replay_buffer
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.replay_buffer import ReplayBuffer
 from tests.runs.support import skip_slow_output
 from tests.strategies import random_patterns
@@ -105,6 +105,6 @@ def test_a_header_cannot_name_a_file_outside_the_buffers_folder():
 def test_games_that_cannot_have_been_played_are_refused(plies, moves):
     game = kinrow.game("tictactoe")
     games = Transcripts(np.int32(plies), np.zeros(len(plies), np.uint64), np.int32(moves))
-    state = Dataset(game, games, np.zeros(len(moves), np.float32)).arrays()
+    state = LabelledGames(game, games, np.zeros(len(moves), np.float32)).arrays()
     with pytest.raises(kinrow.InputError, match="its replay buffer holds"):
-        ReplayBuffer(Dataset.empty(game), 5).restore(state)
+        ReplayBuffer(LabelledGames.empty(game), 5).restore(state)

@@ -12,7 +12,7 @@ from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, checked
 from kinrow.native.play import Transcripts
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 
 
 class Columns(NamedTuple):
@@ -114,7 +114,9 @@ class Experience:
         own = Columns(*(checked(arrays, *each) for each in described))
         stored = replace(self, columns=own)
         no_targets = {"targets": np.zeros(moves, np.float32)}
-        Dataset.empty(self.game).restored(stored.transcripts._asdict() | no_targets)  # legal games
+        LabelledGames.empty(self.game).restored(
+            stored.transcripts._asdict() | no_targets
+        )  # legal games
         counts, plies = own.example_counts, own.example_plies
         if (
             counts.min(initial=0) < 0

@@ -40,7 +40,7 @@ class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
         self._play_metrics: Metrics = {}
 
     def memory(self) -> int:
-        """A run on one worker holds the buffer, a fit and the searches in one process."""
+        """Counts the buffer, a fit and the searches, which one worker holds in one process."""
         settings, layout, rules = self.settings, self.trainer.layout, self.game.rules
         plies, stored = min(rules.max_plies, 2 * layout.area), rules.actions + 12
         games = max(

@@ -14,7 +14,7 @@ _Weight = Annotated[float, number(0, 100)]
 
 class ResnetSettings(Settings):
     channels: Annotated[int, count(LANES, MAX_CHANNELS)] = 32
-    """channels of each convolution, a multiple of 16; time a position grows with their square"""
+    """channels of each convolution, a multiple of 16; the network's cost grows with their square"""
     blocks: Annotated[int, count(1, MAX_BLOCKS)] = 3
     """residual blocks, each of two 3x3 convolutions; raise it for a long run or a large board"""
     features: Switch = True

@@ -19,7 +19,7 @@ from kinrow.learners.forest.woods import Forest, WoodFactory
 from kinrow.learners.self_play import SelfPlayLearner
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns.gradient import DensePass
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.growth import recent_games
 from kinrow.training.inputs import DEFAULT_CORES, Inputs
 from kinrow.training.replay_buffer import ReplayBuffer
@@ -34,7 +34,7 @@ _RECENCY = 6  # a round's share of the running mean goes as its number to this p
 
 
 def _fit_shard(
-    factory: WoodFactory, forest: Forest, sample: Dataset, batch_size: int, rate: float
+    factory: WoodFactory, forest: Forest, sample: LabelledGames, batch_size: int, rate: float
 ) -> Array:
     tables = factory.weight_tables(forest)
     return fit_tables(
@@ -43,7 +43,7 @@ def _fit_shard(
 
 
 class BoostedForests(SelfPlayLearner[ForestSettings]):
-    buffer: ReplayBuffer[Dataset]
+    buffer: ReplayBuffer[LabelledGames]
 
     def __init__(self, game: Game, settings: ForestSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs, overlap=True)
@@ -51,7 +51,9 @@ class BoostedForests(SelfPlayLearner[ForestSettings]):
         self._factory = settings.wood_factory(game)
         self._opponent = settings.self_play.checked_opponent(game, inputs)
         size = self.full_size()
-        self.buffer = ReplayBuffer(Dataset.empty(game), settings.boosting.buffer_size * size.shards)
+        self.buffer = ReplayBuffer(
+            LabelledGames.empty(game), settings.boosting.buffer_size * size.shards
+        )
         if self.buffer.capacity <= (games := size.scaled(settings.self_play.games)):
             least = games // size.shards
             problem = f"it must be above {least:,}, or no games are left for children to learn from"
@@ -78,17 +80,17 @@ class BoostedForests(SelfPlayLearner[ForestSettings]):
         if not self._champion:
             self._champion = self._factory.varied_forest(self.settings.woods, this.random)
 
-    def self_play(self, this: Round, size: RoundSize) -> list[Steps[Dataset]]:
+    def self_play(self, this: Round, size: RoundSize) -> list[Steps[LabelledGames]]:
         play, batch = self.settings.self_play.in_round(self.model(), self._opponent, this, size)
         if self.buffer.games:
             return [play.dataset(batch)]
         return [play.dataset(half) for half in split(batch, math.ceil(batch.count / 2))]
 
-    def store(self, played: Dataset) -> None:
+    def store(self, played: LabelledGames) -> None:
         super().store(played)
         self._unseen = min(len(played), len(self.buffer.games))
 
-    def fit(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Metrics]:
+    def fit(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Metrics]:
         breeder = Breeder(self._factory, self.settings, self._champion)
         fitted, bred = yield from concurrently(
             self._fit_champion(games, this, size), self._breed(breeder, games, this, size)
@@ -107,9 +109,9 @@ class BoostedForests(SelfPlayLearner[ForestSettings]):
             "lookups": self._factory.lookups(self._champion),
         }
 
-    def _fit_champion(self, games: Dataset, this: Round, size: RoundSize) -> Steps[Forest]:
-        """Each shard takes its own steps on its own sample, and their tables are averaged. The
-        weights that play are a running mean over rounds too, which is far less noisy."""
+    def _fit_champion(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Forest]:
+        """Fits each shard to its own sample, and averages their tables. The weights that play are a
+        running mean over rounds too, which is far less noisy."""
         boosting, fit, forest = self.settings.boosting, self.settings.fit, self._champion
         round_games = size.scaled(self.settings.self_play.games)
         games = recent_games(games, round_games, size, boosting.buffer_growth)
@@ -125,7 +127,7 @@ class BoostedForests(SelfPlayLearner[ForestSettings]):
         return self._factory.split_tables([wood.shape for wood in forest], merged)
 
     def _breed(
-        self, breeder: Breeder, games: Dataset, this: Round, size: RoundSize
+        self, breeder: Breeder, games: LabelledGames, this: Round, size: RoundSize
     ) -> Steps[list[Children]]:
         """Breeds one task of children for every two cores. They learn from games older than those
         that they are scored on.

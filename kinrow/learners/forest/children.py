@@ -16,7 +16,7 @@ from kinrow.learners.forest.woods import CELL_MUTATIONS, Forest, Wood, WoodFacto
 from kinrow.models.patterns import PatternModel
 from kinrow.models.patterns.gradient import DensePass, PatternBatch
 from kinrow.models.patterns.shapes import Geometry
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import StepRule, fit_patterns, pattern_sums
 
 # Most entries of a large shape should stay near zero, so a weight's first steps are small.
@@ -74,7 +74,9 @@ class Breeder:
     settings: ForestSettings
     parent: Forest
 
-    def breed(self, train: Dataset, test: Dataset, count: int, seed: int) -> Children | None:
+    def breed(
+        self, train: LabelledGames, test: LabelledGames, count: int, seed: int
+    ) -> Children | None:
         """Breeds, trains and scores `count` children, unless the test games have no targets."""
         settings, random = self.settings, np.random.default_rng(seed)
         if not (tests := test.pattern_batches(DensePass, settings.fit.batch_size)):

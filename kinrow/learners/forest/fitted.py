@@ -9,7 +9,7 @@ from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import Forest, WoodFactory
 from kinrow.models.base import Model
 from kinrow.models.patterns import PatternModel
-from kinrow.training.dataset import Dataset
+from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import fit_games
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round, Steps
@@ -18,7 +18,7 @@ from kinrow.workers.tasks import Task
 
 
 def _fit_forest(
-    factory: WoodFactory, forest: Forest, games: Dataset, batch_size: int, rate: float
+    factory: WoodFactory, forest: Forest, games: LabelledGames, batch_size: int, rate: float
 ) -> tuple[Forest, float | None]:
     weights, moments = factory.weight_tables(forest)
     model = PatternModel(factory.geometry(forest), weights)
@@ -46,12 +46,14 @@ class FittedForests(ForestEvolution):
         games = settings.self_play.memory(self.game, self.full_size()) + 200 * self.tournament_games
         return games + 40 * self.game.rules.phases * entries
 
-    def self_play(self, this: Round, size: RoundSize) -> list[Steps[Dataset]]:
+    def self_play(self, this: Round, size: RoundSize) -> list[Steps[LabelledGames]]:
         champion = self.model_of(self.population[0])
         play, batch = self.settings.self_play.in_round(champion, self._opponent, this, size)
         return [play.dataset(batch)]
 
-    def train_leaves(self, games: Dataset, this: Round) -> Steps[list[tuple[Forest, float | None]]]:
+    def train_leaves(
+        self, games: LabelledGames, this: Round
+    ) -> Steps[list[tuple[Forest, float | None]]]:
         steps = (self.settings.fit.batch_size, self.settings.fit.rate_in(this.number))
         tasks = [Task(_fit_forest, self.factory, each, games, *steps) for each in self.population]
         return (yield tasks)

@@ -93,7 +93,7 @@ class BoostingSettings(Settings):
     """games drawn from the buffer for each shard of a round's fit; lower it if the fit takes longer
     than the games"""
     child_games: Games = 7000
-    """the fewest games that a child learns from; breeding waits until there are so many"""
+    """the fewest games that a child learns from; breeding waits until there are this many"""
     test_games: Games = 4000
     """children are judged on up to this many of the last round's games"""
 

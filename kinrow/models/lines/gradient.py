@@ -68,7 +68,7 @@ class _ValueHead:
         self.sums = self._activations[-1] @ side.output[1:] + side.output[0]
 
     def back(self, errors: Array, gradients: LineWeights) -> Array:
-        """Fills in its layers' gradients, and gives that of its inputs."""
+        """Fills in its layers' gradients, and returns that of its inputs."""
         gradients.output[0], gradients.output[1:] = errors.sum(), errors @ self._activations[-1]
         slopes = np.outer(errors, self._side.output[1:])
         for depth, layer in reversed([*enumerate(self._side.hidden)]):
@@ -115,7 +115,7 @@ class LinePass:
         self.policy_losses = np.log(self._normalisers / chosen)  # each move's cross-entropy
 
     def gradient(self, errors: Array, policy_weights: Array) -> Array:
-        """The gradient of `errors` @ `sums` - `policy_weights` @ `policy_losses`."""
+        """Returns the gradient of `errors` @ `sums` - `policy_weights` @ `policy_losses`."""
         history, layout, count = self._history, self._layout, len(errors)
         channels = layout.spec.channels
         by_side = np.zeros((len(self._heads), layout.set_size), np.float32)
@@ -154,8 +154,8 @@ class LinePass:
 
 
 def initial_weights(layout: LineLayout, random: np.random.Generator) -> Array:
-    """Every channel starts above 0, where it has a gradient. Only the window features start at
-    random, so a rare pattern at first plays as others with the same windows do."""
+    """Draws the first weights. Every channel starts above 0, where it has a gradient. Only the
+    window features are random, so a rare pattern at first plays as others with its windows do."""
     weights = np.zeros(layout.size, np.float32)
     parts = layout.parts(weights)
     parts.features[:] = 0.01

@@ -137,7 +137,7 @@ class SparsePass(PatternPass):
 
     @classmethod
     def batch(cls, game: Game, games: Transcripts, targets: Array, parts: int) -> PatternBatch:
-        """Also sorts the positions into chains, and makes digit 1 the side to move."""
+        """Replays games, sorts the positions into chains, and makes digit 1 the side to move."""
         batch = super().batch(game, games, targets, parts)
         *by_position, owners, features = batch
         batch.boards[:] ^= (batch.boards != 0) * (3 * batch.to_move[:, None])
