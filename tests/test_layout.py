@@ -23,14 +23,22 @@ LAYERS += ["workers", "store", "analysis", "arena", "rl", "training", "learners"
 LAYERS += ["comparison", "report", "runs", "studies", "web", "cli"]
 
 
+def modules_imported(node):
+    if isinstance(node, ast.ImportFrom):
+        assert not node.level, "imports are absolute"
+        return [f"{node.module}.{alias.name}" for alias in node.names]
+    return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+
+
 def test_imports_point_one_way():
     for path in PACKAGE.glob("*/**/*.py"):
         layer = path.relative_to(PACKAGE).parts[0]
         allowed = [*LAYERS[: LAYERS.index(layer) + 1], "version"]
         for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("kinrow."):
-                assert node.module.split(".")[1] in allowed, f"{path} imports {node.module}"
-                assert "_native" not in node.module or path.name == "library.py"
+            for module in modules_imported(node):
+                if module.startswith("kinrow."):
+                    assert module.split(".")[1] in allowed, f"{path} imports {module}"
+                    assert "._native" not in module or path.name == "library.py"
 
 
 def test_players_know_each_protocol_that_has_a_client():

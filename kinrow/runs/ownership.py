@@ -33,8 +33,11 @@ def is_own_job_file(folder: RunFolder) -> bool:
         return not folder.job_file.is_symlink()
     text = folder.job_file.read_bytes()
     if manifest := folder.manifest():
-        is_cut_short = encode_text(stored_job(folder).as_yaml()).startswith(text)
-        return bool(manifest.job_file) and (manifest.job_file == text_digest(text) or is_cut_short)
+        if manifest.job_file in (None, text_digest(text)):
+            return bool(manifest.job_file)
+        with contextlib.suppress(InputError):  # a file that was cut short counts
+            return encode_text(stored_job(folder).as_yaml()).startswith(text)
+        return False
     return folder.holds_run() and migrate.is_format_1_job_file(text)
 
 
@@ -44,10 +47,8 @@ def archive(folder: RunFolder) -> Path:
     with contextlib.suppress(InputError):
         job = stored_job(folder)
     paths = outputs(folder, job) + [folder.report_file] * is_own_report(folder.report_file)
-    paths += [folder.job_file] * is_own_job_file(folder) + [
-        folder.notice_file,
-        folder.manifest_file,
-    ]
+    paths += [folder.job_file] * is_own_job_file(folder)
+    paths += [folder.notice_file, folder.manifest_file]
     here = folder.path.resolve()
     names = (here.with_name(f"{here.name}.old-{number}") for number in count(1))
     aside = RunFolder(next(name for name in names if not name.exists()))
