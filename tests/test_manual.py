@@ -9,9 +9,9 @@ from tests.support import SMALL_JOB, manual_blocks, write_job
 
 
 def test_the_python_example():
-    (example,) = manual_blocks("commands.md", "python")
-    exec(example, {})
-    assert Path("runs/a/best.npz").exists()
+    for example in manual_blocks("commands.md", "python"):
+        exec(example, {})
+    assert all(Path(name).exists() for name in ("runs/a/best.npz", "curves.pdf", "champion.npz"))
 
 
 @pytest.mark.parametrize(("number", "least"), [(0, 0.75), (1, 0.85)])
@@ -24,8 +24,8 @@ def test_the_examples_of_a_policy_and_an_evaluator_play_well(number, least):
 @pytest.mark.parametrize(
     "job",
     [
-        manual_blocks("jobs.md", "yaml")[0],
-        SMALL_JOB + manual_blocks("jobs.md", "yaml")[1],
+        *manual_blocks("jobs.md", "yaml")[:2],
+        SMALL_JOB + manual_blocks("jobs.md", "yaml")[2],
         manual_blocks("matches.md", "yaml")[0],
         SMALL_JOB + manual_blocks("clusters.md", "yaml")[0],
     ],
