@@ -1,4 +1,4 @@
-"""Forests of voting trees, in the XML whose elements Loos's thesis lists.
+"""Reads and writes forests of voting trees, in the XML whose elements Loos's thesis lists.
 
 The thesis does not say what the attributes hold. Here `attributeIndxs` has a placement's cells, as
 row * width + column with commas between; `headerIndx` is a place in that list; `branchValue` is 0
@@ -14,10 +14,12 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
+from kinrow.common.outputs import check_output, is_stream, write_output
 from kinrow.common.reading import decode_text, parse_xml, read_bytes
 from kinrow.common.text import argument, real, whole
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
+from kinrow.models import files
 from kinrow.models.patterns import DRAW, VoteModel
 from kinrow.models.patterns.shapes import Shape
 from kinrow.native.patterns import MAX_SHAPE
@@ -116,3 +118,26 @@ def _forest(data: bytes, game: Game | None) -> VoteModel:
 
 def read_forest(path: Path, game: Game | None) -> VoteModel:
     return argument(str(path), _forest, read_bytes(path, MAX_BYTES, "a forest"), game)
+
+
+def export_forest(model: Path, xml: Path) -> None:
+    """Writes the forest of a model file or a run as XML."""
+    forest = files.load_model(model)
+    if not isinstance(forest, VoteModel):
+        raise InputError(
+            f"{model} is a {forest.kind} model; the XML holds trees that vote, which a forest with "
+            "leaves: id3 has"
+        )
+    check_output(xml, [model])
+    if xml.suffix.lower() != ".xml" and not is_stream(xml):
+        raise InputError(f"{xml}: name a file that ends in .xml")
+    write_output(xml, forest_to_xml(forest))
+
+
+def import_forest(xml: Path, model: Path, game: str | Game | None = None) -> VoteModel:
+    """Reads a forest's XML, and saves it as a new model file."""
+    if model.suffix.lower() != ".npz" or model.exists():
+        raise InputError(f"{model}: name a new file that ends in .npz")
+    forest = read_forest(xml, find_game(game) if game else None)
+    files.save(model, forest, {})
+    return forest
