@@ -2,7 +2,6 @@
 
 import secrets
 import select
-import shlex
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout, suppress
@@ -11,58 +10,34 @@ from io import TextIOWrapper
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from kinrow.cli.flags import (
-    add_optional_player,
-    add_seed,
-    needs,
-    reading,
-)
+from kinrow.cli.flags import add_optional_player, add_seed, needs, reading
 from kinrow.cli.output import Output
+from kinrow.cli.parser import flag_name
 from kinrow.common import text
-from kinrow.common.errors import InputError
-from kinrow.common.outputs import check_output, is_standard_output, is_stream, write_output
+from kinrow.common.errors import InputError, blaming
+from kinrow.common.outputs import is_standard_output
 from kinrow.common.text import argument
 from kinrow.games.names import find_game
 from kinrow.players.names import default_player, find_player
 from kinrow.players.player import Player
-from kinrow.players.pretrained import PretrainedPlayer
-from kinrow.players.user import UserPlayer
+from kinrow.protocols.executable import write_executable
 from kinrow.protocols.names import default_protocol
 from kinrow.protocols.serving import ServedPlayer, command_lines, read_address
 
-_SCRIPT = "#!/bin/sh\n# Written by kinrow engine.\n"
-
 
 def _log(arguments: Namespace, line: str) -> None:
-    """A line is dropped if it would block, since a controller may never read standard error."""
+    """Writes to standard error, unless that would block, since a controller may never read it."""
     with suppress(OSError):
         if not arguments.quiet and select.select([], [sys.stderr], [], 0)[1]:
             print(line, file=sys.stderr, flush=True)
 
 
 def _write_executable(arguments: Namespace, output: Output, player: Player) -> None:
-    """Managers start it with no arguments and in any folder, so a model's path is made absolute."""
-    path = Path(arguments.executable)
-    argument("--executable", check_output, path)
-    if path.is_file() and not is_stream(path):
-        with path.open("rb") as file:
-            if file.read(len(_SCRIPT)) != _SCRIPT.encode():
-                raise InputError(
-                    f"--executable {path} exists, and kinrow did not write it; name another"
-                )
-    words = [sys.executable, "-P", "-m", "kinrow", "engine", player.game.name]
-    if arguments.player:
-        is_file = player.model and not isinstance(player, PretrainedPlayer)
-        words.append(str(Path(player.name).expanduser().absolute()) if is_file else player.name)
-    for flag in ("connect", "move_time", "seed"):
-        if (value := getattr(arguments, flag)) is not None:
-            words.append(f"--{flag.replace('_', '-')}={value}")
-    words += ["--quiet"] * arguments.quiet + ["--never-resign"] * arguments.never_resign
-    # A user's module may be in the current folder.
-    enter = f"cd {shlex.quote(str(Path.cwd()))} || exit\n" * isinstance(player, UserPlayer)
-    write_output(path, f"{_SCRIPT}{enter}exec {shlex.join(words)}\n")
-    if not is_stream(path):
-        path.chmod(path.stat().st_mode | 0o111)
+    given = {name: getattr(arguments, name) for name in ("connect", "move_time", "seed")}
+    flags = [f"{flag_name(name)}={value}" for name, value in given.items() if value is not None]
+    flags += ["--quiet"] * arguments.quiet + ["--never-resign"] * arguments.never_resign
+    with blaming("executable"):
+        write_executable(path := Path(arguments.executable), player, not arguments.player, flags)
     if not is_standard_output(path):
         output.emit({"executable": str(path)}, [f"Wrote {path}"])
 

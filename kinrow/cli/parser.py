@@ -26,7 +26,7 @@ COMMANDS = {
     "play": "play against a player, in the terminal or a browser",
     "solve": "the exact result of a position, or of each in a file",
     "records": "replay and check game records, or convert them",
-    "engine": "serve a player over its game's usual protocol",
+    "engine": "serve a player over its game's default protocol",
     "export": "write a forest of ID3 trees as Loos's XML",
     "import": "make a model from Loos's XML",
     "reproduce": "repeat the studies, and check their claims",
