@@ -16,12 +16,15 @@ if TYPE_CHECKING:
     from os import PathLike
     from typing import Any
 
+    from kinrow.analysis.analyze import BestMoves, PerftCount
+    from kinrow.analysis.review import ReviewedMove
     from kinrow.arena.evaluation import Evaluation
     from kinrow.arena.openings import EvenOpening
     from kinrow.arena.promotion import Promotion
     from kinrow.arena.scoreboard import MatchResult
     from kinrow.common.specs import Spec
     from kinrow.common.watcher import Watcher
+    from kinrow.formats.conversion import RecordSummary
     from kinrow.formats.npz import Dataset
     from kinrow.games.base import Game
     from kinrow.players.player import Player
@@ -35,6 +38,7 @@ __all__ = [
     "BusyError",
     "InputError",
     "KinrowError",
+    "analyze",
     "compare",
     "dataset",
     "env",
@@ -43,11 +47,15 @@ __all__ = [
     "gymnasium",
     "match",
     "openings",
+    "perft",
     "pettingzoo",
     "player",
     "promote",
+    "records",
+    "review",
     "run",
     "self_play",
+    "solve",
     "status",
     "table",
 ]
@@ -193,6 +201,60 @@ def status(dir: str | PathLike[str]) -> list[RunStatus]:
     from kinrow.report.status import statuses
 
     return statuses(Path(argument("dir", path_text, dir)).expanduser())
+
+
+def analyze(
+    source: object,
+    player: object = None,
+    *,
+    moves: object = None,
+    top: int | None = None,
+    before: int | None = None,
+    number: int | None = None,
+    game: str | Game | None = None,
+    seed: int | None = None,
+) -> BestMoves:
+    """Searches a state, a game's start or a file's game, as `kinrow analyze` does. With `top`, the
+    result's `moves` ranks that many."""
+    from kinrow.analysis import analyze as analysis
+    from kinrow.common.watcher import LoggingWatcher
+
+    start = {"moves": moves, "before": before, "number": number, "game": game, "seed": seed}
+    return analysis.analyze(source, player, LoggingWatcher(), top, False, **start)
+
+
+def perft(game: object, depth: int, *, moves: object = None) -> PerftCount:
+    """Counts the sequences of moves from a state or a game's start, as `kinrow perft` does."""
+    from kinrow.analysis import analyze as analysis
+
+    return analysis.perft(game, depth, moves)
+
+
+def review(file: str | PathLike[str], player: object = None, **options: Any) -> list[ReviewedMove]:
+    """Judges each move of a recorded game, as `kinrow review` does, and takes its options."""
+    from kinrow.analysis.review import ReviewSpec
+    from kinrow.report.reviews import review_file
+
+    return review_file(*_checked(ReviewSpec, file=file, player=player, **options))[1]
+
+
+def solve(game: object, **options: Any) -> Any:
+    """Solves a state, or a game after `moves`, as `kinrow solve` does, and takes its options.
+    Returns the solution, or with `positions` a list that has one for each good line of the file."""
+    from kinrow.analysis import solving
+
+    spec, watcher = _checked(solving.SolveSpec, game=game, **options)
+    found = [solution for _, solution in solving.solve(spec, watcher)]
+    return found if spec.positions else found[0]
+
+
+def records(files: object, **options: Any) -> list[RecordSummary]:
+    """Replays the games of one file or several, as `kinrow records` does, and takes its options,
+    such as `out="games.sgf"`. Returns a result for each game. A bad one has an `error`."""
+    from kinrow.formats.conversion import RecordsSpec, check_records
+
+    checked = check_records(*_checked(RecordsSpec, files=files, **options))
+    return [summary for _, summary in checked]
 
 
 def self_play(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from platformdirs import user_cache_path
 
-from kinrow.analysis.solving import in_waves, own_solver
+from kinrow.analysis.solving import map_in_chunks, own_solver
 from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.formats.lists.entries import ListEntry
@@ -100,8 +100,8 @@ class Grader:
             ]
 
     def _solve(self, pool: Pool) -> None:
-        for wave in in_waves(pool, _label, self._lines[len(self._best_moves) :], self._game):
-            self._best_moves += wave
+        for found in map_in_chunks(pool, _label, self._lines[len(self._best_moves) :], self._game):
+            self._best_moves += found
             with contextlib.suppress(OSError, KinrowError):
                 self._cache.parent.mkdir(parents=True, exist_ok=True)
                 write_text(self._cache, json.dumps(self._best_moves))
@@ -110,8 +110,8 @@ class Grader:
         self._solve(pool)
         started = time.perf_counter()
         seeds = np.random.SeedSequence(seed).generate_state(len(self._lines), np.uint64).tolist()
-        waves = in_waves(pool, _choose, list(zip(seeds, self._lines, strict=True)), player)
-        moves = (move for wave in waves for move in wave)
+        chunks = map_in_chunks(pool, _choose, list(zip(seeds, self._lines, strict=True)), player)
+        moves = (move for chunk in chunks for move in chunk)
         kept = np.array([move in good for move, good in zip(moves, self._best_moves, strict=False)])
         chances = (
             np.array([len(good) for good in self._best_moves[: len(kept)]]) / self._move_counts

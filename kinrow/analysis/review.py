@@ -2,23 +2,55 @@
 by a player's search."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
-from kinrow.common.errors import InputError
+from kinrow.analysis.starts import MAX_COUNT, record_player
+from kinrow.common.errors import InputError, SettingError
+from kinrow.common.fields import Duration, Switch, count
+from kinrow.common.results import Result
+from kinrow.common.specs import Flag, OutputFile, OutputOrStandard, PathText, Seed, Spec
+from kinrow.common.watcher import Watcher
 from kinrow.formats.playback import agreed_lead, game_of, positions
 from kinrow.formats.record import Record
 from kinrow.games.base import State
 from kinrow.games.scoring import Verdict
 from kinrow.native.solver import Solver
+from kinrow.players.names import PLAYER_HELP
 from kinrow.players.player import Player
 
 _MARKS = {"blunder": 0.5, "mistake": 0.25}  # the least loss of each
+_SOLVE_SECONDS, _PERFECT_SECONDS = 5.0, 60.0
+_JUDGE_HELP = f"{PLAYER_HELP} (default: pretrained, or else heuristic)"
+
+
+class ReviewSpec(Spec):
+    file: Annotated[PathText, Flag("FILE", positional=True)]
+    """in any format that `records` reads"""
+    player: Annotated[Any, Flag("[PLAYER]", positional=True), Field(description=_JUDGE_HELP)] = None
+    out: OutputFile = None
+    """write an annotated .sgf, or an .html page"""
+    number: Annotated[Annotated[int, count(1, MAX_COUNT)] | None, Flag("N")] = None
+    """which game of the file (default 1)"""
+    game: Annotated[Any, Flag("GAME")] = None
+    """for a file that does not name its game"""
+    move_time: Annotated[Duration, Flag("T")] = 0.1
+    """the time for each search, if the player has no limit of its own (default 100ms)"""
+    solve_time: Annotated[Duration | None, Flag("T")] = None
+    """the most time that the solver gets for a position (default 5s, or 60s for perfect)"""
+    no_solver: Switch = False
+    """let the player judge the endgame too"""
+    seed: Seed = 0
+    """decides the player's choices among equal moves (default 0)"""
+    csv: OutputOrStandard = None
+    """write CSV, to standard output or FILE"""
 
 
 @dataclass(frozen=True)
-class ReviewedMove:
+class ReviewedMove(Result):
     ply: int  # from 1
     player: int
     move: str
@@ -26,10 +58,11 @@ class ReviewedMove:
     best: str  # the move itself, if none was found to be better
     loss: float  # how much more the best move is worth
     exact: bool  # whether the solver gave these
+    mark: str | None = field(init=False)
 
-    @property
-    def mark(self) -> str | None:
-        return next((name for name, least in _MARKS.items() if self.loss >= least), None)
+    def __post_init__(self) -> None:
+        mark = next((name for name, least in _MARKS.items() if self.loss >= least), None)
+        object.__setattr__(self, "mark", mark)
 
     @property
     def first_players_value(self) -> float:
@@ -41,21 +74,25 @@ def gives_values(player: Player) -> bool:
 
 
 def judge(player: Player, seconds: float) -> Player:
-    """The player with no random moves, and with this time for a position unless it has a limit."""
-    steady = player.with_settings(replace(player.settings, epsilon=0))
-    return steady.within(seconds) if steady.settings.open_ended else steady
+    """Returns the player with no random moves, and with this time a position unless it has a
+    limit."""
+    deterministic = player.with_settings(replace(player.settings, epsilon=0))
+    return deterministic.within(seconds) if deterministic.settings.open_ended else deterministic
 
 
-def _unended(state: State) -> State:
-    """After a pass, the search could end the game with the dead stones counted as alive. People do
-    not, so that pass is forgotten."""
+def _without_last_pass(state: State) -> State:
+    """Returns the position as if the last move had not been a pass.
+
+    After a pass, the search could end the game with the dead stones counted as alive. People do
+    not.
+    """
     if state.game.scored_by_agreement and state.moves[-1:] == ["pass"]:
         return State(state.game, state.game.rules.arrange(state.board(), state.to_move))
     return state
 
 
 def first_players_value(player: Player, state: State) -> float:
-    state = _unended(state)
+    state = _without_last_pass(state)
     if state.over:
         return 0.0 if state.winner is None else 1.0 - 2 * state.winner
     return player.analyze(state).value * (1 - 2 * state.to_move)
@@ -68,14 +105,17 @@ def _after(state: State, move: str) -> State:
 
 
 def _searched(player: Player, state: State, move: str, ply: int) -> ReviewedMove:
-    """Both moves are valued by a search of the position after them, so that the same side has the
-    last word in each."""
+    """Judges a move by a search.
+
+    The move and the player's own choice are each valued by a search of the position after them, so
+    that the same side has the last word in both.
+    """
 
     def value_of(candidate: str) -> float:
         return first_players_value(player, _after(state, candidate)) * (1 - 2 * state.to_move) + 0.0
 
-    unended, value = _unended(state), value_of(move)
-    best = player.choose(unended) if len(state.position.moves()) > 1 else move
+    reopened, value = _without_last_pass(state), value_of(move)
+    best = player.choose(reopened) if len(state.position.moves()) > 1 else move
     is_other = best != move and best in state.legal_moves()
     loss = max(value_of(best) - value, 0.0) if is_other else 0.0
     return ReviewedMove(ply, state.to_move, move, value, best if loss else move, loss, False)
@@ -84,7 +124,7 @@ def _searched(player: Player, state: State, move: str, ply: int) -> ReviewedMove
 def _solved(
     solver: Solver, seconds: float, state: State, move: str, ply: int
 ) -> ReviewedMove | None:
-    """None if it is beyond the solver."""
+    """Judges a move exactly, or returns None if the position is beyond the solver."""
     if not state.position.is_small():
         return None
     after, best = _after(state, move), solver.solve(state.position, -1, 1, seconds)
@@ -99,7 +139,7 @@ def _solved(
 
 
 def _closing_passes(record: Record, last: State) -> list[ReviewedMove]:
-    """Of a game that ended by agreement, the last first. They are worth what the count gives."""
+    """Returns the two passes that ended a game, the last first, valued by the agreed count."""
     if not (last.game.scored_by_agreement and last.over and last.moves[-2:] == ["pass"] * 2):
         return []
     result, plies = float(np.sign(agreed_lead(record, Verdict.of(last.board())))), len(record.turns)
@@ -110,13 +150,10 @@ def _closing_passes(record: Record, last: State) -> list[ReviewedMove]:
     ]
 
 
-def review(
-    record: Record,
-    player: Player,
-    solve_seconds: float | None,
-    on_move: Callable[[int, int], None] = lambda done, total: None,
+def _judge_moves(
+    record: Record, player: Player, solve_seconds: float | None, on_move: Callable[[int, int], None]
 ) -> list[ReviewedMove]:
-    """The solver works back from the end until a position takes it longer than `solve_seconds`."""
+    """Works back from the end, with the solver until a position takes over `solve_seconds`."""
     if not gives_values(player):
         raise InputError(f"player {player.name} gives no values; name one that searches")
     game, states = game_of(record), list(positions(record))
@@ -136,3 +173,25 @@ def review(
             ReviewedMove(ply, side, record.foul.move, -1.0, best.move, best.value + 1, False)
         )
     return reviewed
+
+
+def review(record: Record, spec: ReviewSpec, watcher: Watcher) -> tuple[list[ReviewedMove], str]:
+    """Returns the verdict on each move, and the name of the player that judged them."""
+    if not record.written_turns:
+        raise InputError(f"{spec.file}: the game has no moves to review")
+    game = game_of(record)
+    player = record_player(spec.player, game, watcher)
+    is_perfect = player.settings.method == "perfect"
+    if spec.no_solver and spec.solve_time:
+        raise SettingError("no_solver", "it is not allowed with a time for the solver")
+    if spec.no_solver and is_perfect:
+        raise SettingError("no_solver", f"{player.name} is the solver; name another player")
+    player = judge(record_player(None, game, watcher) if is_perfect else player, spec.move_time)
+    player.seed = spec.seed
+    seconds = spec.solve_time or (_PERFECT_SECONDS if is_perfect else _SOLVE_SECONDS)
+    moves = _judge_moves(record, player, None if spec.no_solver else seconds, watcher.tick)
+    if is_perfect and (unsolved := sum(not move.exact for move in moves)):
+        watcher.warn(
+            f"the moves up to {unsolved} are beyond the solver, so {player.name} judged them"
+        )
+    return moves, player.name

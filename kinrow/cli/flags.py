@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_origin
 from kinrow.cli.parser import flag_name
 from kinrow.common import text
 from kinrow.common.errors import InputError
-from kinrow.common.limits import MAX_WORKERS
 from kinrow.players.names import PLAYER_HELP
 
 if TYPE_CHECKING:  # pydantic is slow to import, and some commands have no spec
@@ -54,15 +53,6 @@ def reading(read: Callable[..., Any], *bounds: Any) -> Callable[[str], Any]:
     return convert
 
 
-def add_workers(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--workers",
-        type=reading(text.whole, 1, MAX_WORKERS),
-        metavar="N",
-        help="processes (default: the cores available)",
-    )
-
-
 def add_seed(parser: argparse.ArgumentParser, default: int | None = 0) -> None:
     shown = "a new one each time" if default is None else default
     parser.add_argument(
@@ -85,12 +75,6 @@ def add_optional_player(parser: argparse.ArgumentParser) -> None:
     """With nargs="?", argparse would not take a player that comes after a flag."""
     described = f"{PLAYER_HELP} (default: pretrained, or else heuristic)"
     parser.add_argument("player", metavar="[PLAYER]", help=described).required = False
-
-
-def add_record_choice(parser: argparse.ArgumentParser) -> None:
-    add, count = parser.add_argument, reading(text.whole, 1, 10**9)
-    add("--number", type=count, metavar="N", help="which game of the file (default 1)")
-    add("--game", dest="list_game", metavar="GAME", help="for a file that does not name its game")
 
 
 def needs(parser: argparse.ArgumentParser, **others: str) -> None:

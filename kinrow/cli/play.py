@@ -3,13 +3,10 @@
 import secrets
 from argparse import ArgumentParser, Namespace
 
-from kinrow.cli.flags import (
-    add_seed,
-    needs,
-    reading,
-)
+from kinrow.analysis.starts import find_start
+from kinrow.cli.flags import add_seed, needs, reading
 from kinrow.cli.output import Output
-from kinrow.cli.starts import add_start, start
+from kinrow.cli.starts import add_start, start_options
 from kinrow.common import text
 
 
@@ -28,7 +25,9 @@ def run(arguments: Namespace, output: Output) -> None:
     from kinrow.cli.terminal import TerminalGame
 
     seed = secrets.randbits(64) if arguments.seed is None else arguments.seed
-    state, player, record = start(arguments, seed)
+    state, player, record = find_start(
+        watcher=output.watcher, seed=seed, **start_options(arguments)
+    )
     person = state.to_move ^ arguments.second
     if not arguments.web:
         TerminalGame(state, player, person).play()

@@ -1,4 +1,4 @@
-"""A person against a player, in the terminal."""
+"""Lets a person play against a player in the terminal."""
 
 import numpy as np
 from rich.console import Console
@@ -15,7 +15,7 @@ _HELP = "Type a move, or: moves, hint, undo, quit."
 
 
 def draw_board(state: State, before: Array | None = None) -> Text:
-    """Cells that differ from `before` stand out."""
+    """Draws a board, on which the cells that differ from `before` stand out."""
     game, board = state.game, state.board()
     changed = np.zeros(board.shape, bool) if before is None else board != before
     picture = Text("   " + "".join(f"{label:>3}" for label in game.column_labels()))
@@ -66,7 +66,7 @@ class TerminalGame:
         self._console.print(endings[winner])
 
     def _take_turn(self) -> bool:
-        """Asks until the position has changed. False if the person has left."""
+        """Asks until the position has changed. Returns False if the person has left."""
         while True:
             try:
                 typed = input("Your move: ").strip().lower()
@@ -83,7 +83,7 @@ class TerminalGame:
             self._console.print(answer)
 
     def _answer(self, typed: str) -> str | None:
-        """What to say to a line, or None if it was a move and has been played."""
+        """Returns the reply to a line, or None if it was a move, which has then been played."""
         if typed in ("", "help", "?"):
             return _HELP
         if typed == "undo":

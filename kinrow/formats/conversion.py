@@ -1,69 +1,96 @@
-"""The `records` command."""
+"""Replays the games in some files, and converts them to another format if that is asked for."""
 
 import sys
-from argparse import ArgumentParser, Namespace
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, BinaryIO
 
-from kinrow.cli.flags import (
-    add_csv,
-)
-from kinrow.cli.output import Output
-from kinrow.cli.starts import warn
-from kinrow.common.errors import InputError
+from pydantic import Field
+
+from kinrow.common.errors import InputError, SettingError, blaming
+from kinrow.common.fields import choice
 from kinrow.common.outputs import check_output, is_standard_output, output_file
-from kinrow.common.results import CsvTable
-from kinrow.common.text import argument, counted, one_line
+from kinrow.common.results import CsvTable, Result
+from kinrow.common.specs import AS_LIST, Flag, OutputFile, OutputOrStandard, PathText, Spec
+from kinrow.common.text import counted
+from kinrow.common.watcher import Watcher
 from kinrow.formats.npz import DatasetWriter, check_replaceable, record_rows
-from kinrow.formats.record import PLAYERS, Record
+from kinrow.formats.record import Record
 from kinrow.formats.records import FORMATS, Format, format_named_by, read_records
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 
+_WRITABLE = [*(name for name, form in FORMATS.items() if form.encode), "npz"]
+
+
+class RecordsSpec(Spec):
+    files: Annotated[list[PathText], Field(min_length=1), AS_LIST, Flag("FILE", positional=True)]
+    """SGF, PSQ, PGN, GGF, WTHOR, RIF, GIB or lists of moves"""
+    game: Annotated[Any, Flag("GAME")] = None
+    """for lists of moves that do not name theirs, and for the rule of Gomoku"""
+    to: Annotated[Annotated[str, choice(*_WRITABLE)] | None, Flag("FORMAT")] = None
+    """convert the games to sgf, psq, pgn, ggf, wthor, moves or npz (default: as --out is named)"""
+    out: OutputFile = None
+    """for the converted games (default: standard output)"""
+    csv: OutputOrStandard = None
+    """write CSV, to standard output or FILE"""
+
+
+@dataclass(frozen=True)
+class RecordSummary(Result):
+    file: str
+    number: int  # of the game in its file, from 1
+    game: str | None
+    moves: int
+    winner: int | None
+    score: float | None  # on the final board
+    finished: bool
+    result: str | None  # as it was recorded
+    first: str | None
+    second: str | None
+    error: str | None
+    rules: str | None
+    handicap: int | None
+    date: str | None
+    warning: str | None
+
+    @staticmethod
+    def of(file: str, number: int, record: Record) -> "RecordSummary":
+        return RecordSummary(
+            file=file,
+            number=number,
+            game=record.game.name if record.game else None,
+            moves=len(record.written_turns),
+            winner=record.winner,
+            score=record.score,
+            finished=record.finished,
+            result=record.result or None,
+            first=record.names[0] or None,
+            second=record.names[1] or None,
+            error=record.error,
+            rules=record.info.get("rules"),
+            handicap=int(record.info.get("handicap", 0)) or None,
+            date=record.info.get("date"),
+            warning="; ".join(record.warnings) or None,
+        )
+
 
 def _all_records(files: list[str], game: Game | None) -> Iterator[tuple[str, int, Record]]:
-    """A file that cannot be read counts as one record with an error."""
+    """Yields each game with its file and number. An unreadable file is one game with an error."""
     for file in files:
         number = 0
         try:
-            for number, record in enumerate(read_records(Path(file), game), 1):
+            for number, record in enumerate(read_records(Path(file).expanduser(), game), 1):
                 yield file, number, record
         except InputError as error:
             yield file, number + 1, Record(error=str(error).removeprefix(f"{file}: "))
 
 
-def _fields(file: str, number: int, record: Record) -> dict[str, Any]:
-    return {
-        "file": file,
-        "number": number,
-        "game": record.game.name if record.game else None,
-        "moves": len(record.written_turns),
-        "winner": record.winner,
-        "score": record.score,
-        "finished": record.finished,
-        "result": record.result or None,
-        "first": record.names[0] or None,
-        "second": record.names[1] or None,
-        "error": record.error,
-        "rules": record.info.get("rules"),
-        "handicap": int(record.info.get("handicap", 0)) or None,
-        "date": record.info.get("date"),
-        "warning": "; ".join(record.warnings) or None,
-    }
-
-
-def _words(record: Record) -> str:
-    parts = [str(record.game), counted(len(record.written_turns), "move")]
-    if record.winner is not None:
-        parts.append(f"won by {PLAYERS[record.winner]}")
-    else:
-        parts.append("drawn" if record.outcome.drawn else "no result")
-    if record.score is not None:
-        parts.append(f"{record.score:+g} on the board")
-    return ", ".join(parts) + (f" (recorded: {one_line(record.result)})" if record.result else "")
+def _opened(out: Path | None) -> AbstractContextManager[BinaryIO]:
+    return output_file(out) if out else nullcontext(sys.stdout.buffer)
 
 
 class _Conversion:
@@ -85,27 +112,22 @@ class _Conversion:
         self._losses.update(self.form.loses(record))
         self._years.add(record.info.get("date", "")[:4])
 
-    def finish(self) -> None:
+    def finish(self, watcher: Watcher) -> None:
         if not self._games:
             return
         year = self._years.pop() if len(self._years) == 1 else "0"
         header = self.form.header(len(self._games), int(year) if year.isdecimal() else None)
-        if self.out:
-            with output_file(self.out) as file:
-                file.writelines([header, *self._games])
-        else:
-            sys.stdout.buffer.writelines([header, *self._games])
+        with _opened(self.out) as file:
+            file.writelines([header, *self._games])
         if self._losses:
             lost = ", ".join(f"{name} ({counted(n, 'game')})" for name, n in self._losses.items())
-            warn(f"the format {self.form.name} has no place for: {lost}")
+            watcher.warn(f"the format {self.form.name} has no place for: {lost}")
 
 
 class _DatasetConversion:
     """Writes the positions of the games that have a result."""
 
     def __init__(self, out: Path | None) -> None:
-        if out:
-            argument("--out", check_replaceable, out)
         self.out = out
         self._writer: DatasetWriter | None = None
         self._games = self._undecided = 0
@@ -134,70 +156,50 @@ class _DatasetConversion:
         self._writer.add(rows)
         self._games += 1
 
-    def finish(self) -> None:
+    def finish(self, watcher: Watcher) -> None:
         if self._undecided:
             left_out = counted(self._undecided, "game")
-            warn(f"left out for having no result or no moves: {left_out}")
+            watcher.warn(f"left out for having no result or no moves: {left_out}")
         if not self._writer:
             raise InputError("no game is left for the data set, so none was written")
-        target = output_file(self.out) if self.out else nullcontext(sys.stdout.buffer)
-        with self._writer, target as file:
+        with self._writer, _opened(self.out) as file:
             self._writer.write_to(file)
 
 
-def _conversion(arguments: Namespace, output: Output) -> _Conversion | _DatasetConversion | None:
-    """Checks the outputs before any file is read."""
-    out = Path(arguments.out) if arguments.out else None
-    if not (arguments.to or out):
+def _conversion(spec: RecordsSpec) -> _Conversion | _DatasetConversion | None:
+    """Returns the conversion that is asked for, once its output has been checked."""
+    if not spec.out:
+        if spec.to:
+            raise SettingError("out", "name a file for the converted games")
         return None
-    form = None
-    if (arguments.to or Path(arguments.out).suffix[1:].lower()) != "npz":
-        form = FORMATS[arguments.to] if arguments.to else format_named_by(Path(arguments.out))
-        form.check_writable()
+    named = Path(spec.out).expanduser()
+    is_dataset = (spec.to or named.suffix[1:].lower()) == "npz"
+    out = None if str(named) == "-" or is_standard_output(named) else named
     if out:
-        argument("--out", check_output, out, arguments.files)
-        if arguments.csv not in (None, "-") and out.resolve() == Path(arguments.csv).resolve():
-            raise InputError(f"--out and --csv both name {out}; name two files")
-        out = None if is_standard_output(out) else out
-    if out is None and (arguments.json or output.is_taken):
-        raise InputError("--to and --json or --csv both want standard output; give --out FILE")
-    if not (form or out) and sys.stdout.isatty():
-        raise InputError("a data set is not text; give --out FILE.npz")
-    return _Conversion(form, out) if form else _DatasetConversion(out)
+        with blaming("out"):
+            check_output(out, [Path(file).expanduser() for file in spec.files])
+            if is_dataset:
+                check_replaceable(out)
+    if is_dataset:
+        if not out and sys.stdout.isatty():
+            raise InputError("a data set is not text; give --out FILE.npz")
+        return _DatasetConversion(out)
+    form = FORMATS[spec.to] if spec.to else format_named_by(named)
+    form.check_writable()
+    return _Conversion(form, out)
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "files", nargs="+", metavar="FILE", help="SGF, PSQ, PGN, GGF, WTHOR, RIF, GIB or move lists"
-    )
-    add("--game", help="for lists of moves that do not name theirs, and PSQ's rule")
-    add(
-        "--to",
-        type=str.lower,
-        choices=["sgf", "psq", "pgn", "ggf", "wthor", "moves", "npz"],
-        help="convert them",
-    )
-    add("--out", metavar="FILE", help="for the converted games (default: standard output)")
-    add_csv(parser)
-
-
-def run(arguments: Namespace, output: Output) -> None:
-    table, conversion = CsvTable(arguments.csv, arguments.files), _conversion(arguments, output)
-    game = find_game(arguments.game) if arguments.game else None
-    count = faults = 0
-    for file, number, record in _all_records(arguments.files, game):
-        if conversion and not record.error:
-            conversion.add(record)
-        count, faults = count + 1, faults + bool(record.error)
-        for problem in filter(None, [*record.warnings, record.error]):
-            warn(f"{file}, game {number}: {problem}")
-        row = _fields(file, number, record)
-        table.add(row)
-        if not conversion or conversion.out:
-            output.emit(row, [f"{file}, game {number}: {_words(record)}"] * (not record.error))
-    table.write()
+def check_records(spec: RecordsSpec, watcher: Watcher) -> Iterator[tuple[Record, RecordSummary]]:
+    """Yields each game, whether or not it has an error, and then writes the outputs."""
+    table, conversion = CsvTable(spec.csv, spec.files), _conversion(spec)
+    game = find_game(spec.game) if spec.game else None
+    with table:
+        for file, number, record in _all_records(spec.files, game):
+            if conversion and not record.error:
+                conversion.add(record)
+            for problem in filter(None, [*record.warnings, record.error]):
+                watcher.warn(f"{file}, game {number}: {problem}")
+            table.add(summary := RecordSummary.of(file, number, record))
+            yield record, summary
     if conversion:
-        conversion.finish()
-    if faults:
-        raise InputError(f"{faults:,} of {counted(count, 'record')} had a fault")
+        conversion.finish(watcher)

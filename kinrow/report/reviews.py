@@ -1,14 +1,20 @@
 """Presents a review as lines of text, as an annotated SGF file, or as a page."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
-from kinrow.analysis.review import ReviewedMove
+from kinrow.analysis.review import ReviewedMove, ReviewSpec, review
+from kinrow.common.errors import InputError, blaming
+from kinrow.common.outputs import check_output, write_output
+from kinrow.common.results import CsvTable
 from kinrow.common.tables import table_lines
 from kinrow.common.text import counted, one_line
+from kinrow.common.watcher import Watcher
 from kinrow.formats import sgf
-from kinrow.formats.playback import game_of, positions
+from kinrow.formats.playback import game_of, one_record, positions
 from kinrow.formats.record import Record
-from kinrow.games.base import State
+from kinrow.games.base import Game, State
+from kinrow.games.names import find_game
 from kinrow.report.templates import board_layout, new_pieces, render, side_names
 
 _RESULTS = {1: "wins", 0: "draws", -1: "loses"}
@@ -94,3 +100,33 @@ def review_page(record: Record, moves: Sequence[ReviewedMove], reviewer: str) ->
         moves=[(move, comment(move)) for move in moves],
         shown=shown,
     )
+
+
+def _is_sgf(out: Path, game: Game) -> bool:
+    """Returns whether a file's name asks for SGF, and not for a page."""
+    suffix, has_sgf = out.suffix.lower(), "sgf" in game.record_formats
+    if suffix not in ("", ".html", ".htm", ".sgf"):
+        raise InputError(f"{out}: name an .sgf or an .html file")
+    if suffix == ".sgf" and not has_sgf:
+        raise InputError(f"{out}: SGF does not hold {game}; name an .html file")
+    return has_sgf and suffix in ("", ".sgf")
+
+
+def review_file(spec: ReviewSpec, watcher: Watcher) -> tuple[Record, list[ReviewedMove]]:
+    """Reviews one game of a file, and writes the outputs, which are checked before the work."""
+    game = find_game(spec.game) if spec.game else None
+    file = Path(spec.file).expanduser()
+    record = one_record(file, game, spec.number, watcher.warn)
+    table, is_sgf = CsvTable(spec.csv, [file]), False
+    if out := spec.out and Path("/dev/stdout" if spec.out == "-" else spec.out).expanduser():
+        with blaming("out"):
+            check_output(out, [file])
+            is_sgf = _is_sgf(out, game_of(record))
+    moves, reviewer = review(record, spec, watcher)
+    if out:
+        text = annotated_sgf(record, moves) if is_sgf else review_page(record, moves, reviewer)
+        write_output(out, text)
+    with table:
+        for move in moves:
+            table.add(move)
+    return record, moves

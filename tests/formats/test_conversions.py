@@ -388,4 +388,4 @@ def test_conversion_writes_through_links_and_pipes_but_not_onto_its_input(shell)
     for option in ("--out", "--csv"):
         assert "one of the files to read" in shell.refusal("records", "b.txt", option, "link")
     assert "folder that exists" in shell.refusal("records", "a.txt", "--out", "no/b.txt")
-    assert "both name" in shell.refusal("records", "a.txt", "--out", "c", "--csv", "c")
+    assert "name one file" in shell.refusal("records", "a.txt", "--out", "c", "--csv", "c")

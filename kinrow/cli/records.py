@@ -1,0 +1,38 @@
+"""The `records` command."""
+
+from argparse import ArgumentParser, Namespace
+
+from kinrow.cli.flags import add_spec, spec_from
+from kinrow.cli.output import Output
+from kinrow.common.errors import InputError
+from kinrow.common.text import counted, one_line
+from kinrow.formats.conversion import RecordsSpec, check_records
+from kinrow.formats.record import PLAYERS, Record
+
+
+def _words(record: Record) -> str:
+    parts = [str(record.game), counted(len(record.written_turns), "move")]
+    if record.winner is not None:
+        parts.append(f"won by {PLAYERS[record.winner]}")
+    else:
+        parts.append("drawn" if record.outcome.drawn else "no result")
+    if record.score is not None:
+        parts.append(f"{record.score:+g} on the board")
+    return ", ".join(parts) + (f" (recorded: {one_line(record.result)})" if record.result else "")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_spec(parser, RecordsSpec)
+
+
+def run(arguments: Namespace, output: Output) -> None:
+    if arguments.to and not arguments.out:
+        if arguments.json or output.is_taken:
+            raise InputError("--to and --json or --csv both want standard output; give --out FILE")
+        arguments.out, output.is_taken = "-", True
+    count = faults = 0
+    for record, row in check_records(spec_from(arguments, RecordsSpec), output.watcher):
+        count, faults = count + 1, faults + bool(row.error)
+        output.emit(row, [] if row.error else [f"{row.file}, game {row.number}: {_words(record)}"])
+    if faults:
+        raise InputError(f"{faults:,} of {counted(count, 'record')} had a fault")
