@@ -28,7 +28,7 @@ def fault_lines(endings: Iterable[Mapping[str, Any]]) -> list[str]:
 
 
 def _clock_warnings(player: Entrant, seconds: float, clock: float) -> Iterator[str]:
-    """A built-in search keeps to its clock, or stops sooner by a limit that its name gives."""
+    """Warns of a player that ignores its clock. A built-in search never does."""
     is_engine = isinstance(player, EngineClient)
     is_solver = isinstance(player, Player) and player.settings.method == "perfect"
     used, given = f"{player.name} took {spoken_move_time(seconds)} a move", spoken_move_time(clock)

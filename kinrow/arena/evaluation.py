@@ -51,7 +51,7 @@ class EvaluationSpec(MatchOptions):
 
 @dataclass(frozen=True)
 class Evaluation(Result):
-    """One model's match with one opponent, or its grade."""
+    """Holds one model's result against one opponent, or its grade."""
 
     model: str
     round: int | None = None
@@ -61,7 +61,7 @@ class Evaluation(Result):
 
 
 class Subject(NamedTuple):
-    """A player to score, with the fields that name it."""
+    """Pairs a player to score with the fields that name it."""
 
     player: Player
     heading: Evaluation

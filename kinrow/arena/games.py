@@ -18,7 +18,7 @@ from kinrow.workers.tasks import Task
 
 
 def _moves_in_c(player: Entrant) -> TypeGuard[Player]:
-    """Other kinds of Player have a part in Python."""
+    """Tells whether the C core can make the player's moves with no help from Python."""
     return type(player) in (Player, PretrainedPlayer)
 
 

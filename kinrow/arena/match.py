@@ -30,7 +30,7 @@ _MAX_TASK_MOVES = 1 << 19  # where moves are kept
 
 
 class Kept(NamedTuple):
-    """What a match keeps of its games, beside the score."""
+    """Says what a match keeps of its games, beside the score."""
 
     record_format: str | None = None  # in which the workers encode the games
     moves: bool = False
@@ -39,7 +39,7 @@ class Kept(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    """Consecutive games of one match."""
+    """Holds consecutive games of one match."""
 
     records: Records
     encoded: bytes = b""  # the games, as they go into a file of records
@@ -47,7 +47,7 @@ class Chunk(NamedTuple):
 
 
 class _Setup(NamedTuple):
-    """What all the tasks of a match share."""
+    """Holds what all the tasks of a match share."""
 
     a: Entrant
     b: Entrant
@@ -77,7 +77,7 @@ def without_moves(records: Records) -> Records:
 
 
 def _is_timed(players: Sequence[Entrant], batch: Batch) -> bool:
-    """Random players ignore a clock, and the C core has a faster way for two that are not timed."""
+    """Tells whether moves must be timed. Random players ignore a clock, and are quicker untimed."""
     settings = [player.settings for player in players if isinstance(player, Player)]
     on_clock = any(each.seconds and each.method != "random" for each in settings)
     return on_clock or bool(batch.time_control or engines_among(players))

@@ -36,7 +36,6 @@ class OpeningsSpec(Spec):
     seed: Seed = 0
     """decides the openings (default 0)"""
     workers: Workers = None
-    """processes (default: the cores available)"""
 
 
 @dataclass(frozen=True)

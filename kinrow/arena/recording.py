@@ -24,7 +24,8 @@ def played_games(a: Entrant, b: Entrant, batch: Batch, played: Records) -> Playe
 
 
 class RecordsFile:
-    """A regular file is left with whole games only. An old one stays until a game has ended."""
+    """Writes games as they end. A regular file is left with whole games only, and an old one stays
+    until the first game has ended."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""What a match may be told. An option of `Conditions` reaches `match`, `eval` and `promote`, their
+"""The options of a match. An option of `Conditions` reaches `match`, `eval` and `promote`, their
 Python functions and tournaments, and a saved match or a run records it."""
 
 from pathlib import Path
@@ -30,7 +30,7 @@ _Clock = Annotated[str, BeforeValidator(lambda given: str(time_control(given)))]
 
 
 class Conditions(Spec):
-    """How each game of a match is played."""
+    """Says how each game of a match is played."""
 
     opening_plies: Annotated[Annotated[int, count(0, MAX_GAMES)] | None, Flag("K")] = None
     """random moves that start each pair of games (default: as suits the game)"""
@@ -93,7 +93,7 @@ class Conditions(Spec):
 
 
 class MatchOptions(Conditions):
-    """What `match`, `eval` and `promote` all take."""
+    """Has the options that `match`, `eval` and `promote` all take."""
 
     games: Annotated[Annotated[int, count(1, MAX_GAMES)] | None, Flag("N")] = None
     """default 100, or with a test 100,000"""
@@ -103,7 +103,6 @@ class MatchOptions(Conditions):
     seed: Seed = 0
     """decides the games (default 0)"""
     workers: Workers = None
-    """processes (default: the cores available)"""
 
     def whole_batch(self, game: Game, watcher: Watcher) -> Batch:
         games = self.games or (DEFAULT_SPRT_GAMES if self.sprt else DEFAULT_GAMES)

@@ -48,9 +48,8 @@ class Tournament:
         settings: TournamentSettings,
         entrants: Sequence[Entrant],
         batch: Batch,
-        seeds: Sequence[int],
+        seeds: Sequence[int],  # one for each pairing
     ) -> None:
-        """`seeds` has one for each pairing."""
         self._settings = settings
         self._pairings = settings.pairings()
         kept = Kept(moves=bool(settings.records), efforts=True, samples=1)

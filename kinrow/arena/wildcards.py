@@ -16,7 +16,7 @@ def _split(name: str) -> tuple[str, str]:
 
 
 def has_wildcards(name: str) -> bool:
-    """A file whose own name has such characters does not count."""
+    """Tells whether a name is a path with wildcards, and not a file that has such characters."""
     path = os.path.expanduser(_split(name)[0])  # noqa: PTH111 (never raises)
     is_path = not (engine_protocol(name) or is_user_name(name) or "\0" in name)
     return is_path and bool(re.search(r"[*?[]", path)) and not os.access(path, os.F_OK)

@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _lines(spec: EvaluationSpec, evaluation: Evaluation) -> list[str]:
-    """Where there are several models, each result gets one line."""
+    """Describes a result, in only one line where there are several models."""
     outcome, settings = evaluation.outcome, evaluation.settings
     assert outcome
     if isinstance(outcome, Grade):

@@ -20,7 +20,7 @@ def _wants_standard_output(path: object) -> bool:
 
 
 class Output:
-    """Has the command's `watcher` too, which shows progress and warnings on standard error."""
+    """Prints results. Its `watcher` shows progress and warnings on standard error."""
 
     def __init__(self, arguments: Namespace) -> None:
         """Raises InputError if two of the outputs want standard output."""

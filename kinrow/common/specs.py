@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, ConfigDict, ValidationError
+from pydantic import BeforeValidator, ConfigDict, Field, ValidationError
 
 from kinrow.common.errors import InputError, SettingError, quoted, unknown
 from kinrow.common.fields import Settings, count
@@ -51,7 +51,11 @@ OutputFile = Annotated[PathText | None, Flag("FILE", is_output=True)]
 OutputOrStandard = Annotated[PathText | None, Flag("FILE", alone="-", is_output=True)]
 Folder = Annotated[PathText | None, Flag("DIR")]
 Seed = Annotated[int, count(0, MAX_SEED), Flag("S")]
-Workers = Annotated[Annotated[int, count(1, MAX_WORKERS)] | None, Flag("N")]
+Workers = Annotated[
+    Annotated[int, count(1, MAX_WORKERS)] | None,
+    Flag("N"),
+    Field(description="processes (default: the cores available)"),
+]
 
 
 class Spec(Settings):

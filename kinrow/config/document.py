@@ -42,7 +42,7 @@ class Override(NamedTuple):
 
 @dataclass(frozen=True)
 class Document:
-    """A job's keys, from its file and whatever was laid over that, with the place of each."""
+    """Holds a job's keys, from its file and any overrides, with the place of each."""
 
     source: str
     data: Any = None

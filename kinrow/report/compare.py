@@ -47,7 +47,6 @@ class CompareSpec(Spec):
     seed: Seed = 0
     """decides those games (default 0)"""
     workers: Workers = None
-    """processes (default: the cores available)"""
 
     needs = {"x": "figure", "y": "figure"}
 

@@ -18,7 +18,7 @@ from kinrow.store.run_folder import RunFolder
 
 
 class _Source(NamedTuple):
-    """A model file or a run, or with `game` any player."""
+    """Names a model file or a run, or with `game` any player."""
 
     given: Any
     settings: dict[str, Any] | None = None  # of a sweep's run, those that differ from the others'

@@ -20,6 +20,7 @@ from kinrow.report.run_page import refresh_report
 from kinrow.runs.members import MemberProcesses, MemberResult, member_result, members_at_once
 from kinrow.runs.plans import Plan, plan_runs
 from kinrow.runs.pools import check_pool, open_pool
+from kinrow.runs.preparation import check_plan
 from kinrow.runs.runner import Runner
 from kinrow.runs.stopping import Stopper
 from kinrow.store.run_folder import RunFolder
@@ -44,7 +45,7 @@ class JobSpec(Spec):
         """Does the work of `kinrow check`. Returns the job, with every default filled in."""
         first, *others = plans = plan_runs(self.job, self.set, index=self.index)
         for plan in plans:
-            plan.check(watcher)
+            check_plan(plan, watcher)
             plan.check_slurm()
         return first.job.model_copy(update={"sweep": first.sweep}) if others else first.job
 
@@ -53,7 +54,6 @@ class RunSpec(JobSpec):
     out: Folder = None
     """default runs/<job name>"""
     workers: Workers = None
-    """processes (default: the cores available)"""
     max_time: Annotated[Duration | None, Flag("T")] = None
     """stop after, say, 50m"""
     restart: Switch = False

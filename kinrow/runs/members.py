@@ -27,8 +27,8 @@ _POLL_SECONDS = 0.1
 
 
 def members_at_once(plans: Sequence[Plan], workers: int) -> int:
-    """Runs that share nothing fill cores better than the tasks of one run do. But what a budget of
-    time buys depends on the cores, and tournaments may share the run that trains their model."""
+    """Returns how many runs go concurrently. Separate runs fill cores better than one run's tasks
+    do, but a budget of time depends on the cores, and tournaments may share a model's run."""
     jobs = [plan.job for plan in plans]
     if any(job.budget.time or (job.tournament and job.tournament.train_first) for job in jobs):
         return 1

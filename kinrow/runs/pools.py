@@ -16,7 +16,7 @@ def check_pool(plan: Plan, workers: int | None, scheduler: str | None) -> None:
 
 
 def open_pool(plan: Plan, workers: int | None, scheduler: str | None, watcher: Watcher) -> Pool:
-    """--workers and --scheduler override the job's `slurm` section."""
+    """Opens the job's pool. --workers and --scheduler override its `slurm` section."""
     job = plan.job
     check_pool(plan, workers, scheduler)
     if workers or not (scheduler or job.slurm):

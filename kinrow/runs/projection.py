@@ -18,6 +18,7 @@ from kinrow.config.inputs import JobInputs
 from kinrow.config.job import read_job
 from kinrow.games.names import find_game
 from kinrow.runs.plans import Plan
+from kinrow.runs.preparation import checked_learner, checked_opponents
 from kinrow.runs.runner import Runner
 from kinrow.runs.scoring import SCORING, TRAINING, Scorer
 from kinrow.runs.stopping import Stopper, StoppingWatcher
@@ -91,8 +92,8 @@ class JobProjection(Result):
 def _train(plan: Plan, pool: MeasuringPool) -> tuple[list[int], list[tuple[RoundTimes, float]]]:
     """Returns the rounds played, and the times of a scoring with its share in one round."""
     job, inputs = plan.job, JobInputs(find_game(plan.job.game))
-    learner = plan.learner(inputs, True, pool.watcher)
-    scorer = Scorer(job, plan.opponents(learner, inputs), pool)
+    learner = checked_learner(plan, inputs, True, pool.watcher)
+    scorer = Scorer(job, checked_opponents(plan, learner, inputs), pool)
     checkpoints, full = Checkpoints(RunFolder(plan.folder), pool.watcher), learner.full_round()
     numbers: list[int] = []
     games = 0

@@ -29,7 +29,7 @@ _ADVICE = "Use --out for another folder, or --restart to set the old run aside"
 
 
 def changed_settings(old: Job, new: Job) -> Differences:
-    """Of two jobs with different learners, only the learner's kind counts as changed."""
+    """Compares two jobs. If their learners differ, only the learner's kind counts as changed."""
     if old.kind != new.kind:
         return {"learner.kind": (old.kind, new.kind)}
     changed = differences(old.dotted(), new.dotted())
@@ -58,7 +58,7 @@ def _checkpoint_differences(folder: RunFolder, job: Job) -> Differences:
 
 
 def _failed_with_nothing_saved(folder: RunFolder) -> bool:
-    """Such a run has nothing to lose, so its job may be corrected in any way."""
+    """Tells whether the run has nothing to lose, so that its job may be corrected in any way."""
     if folder.has_saved_round() or folder.latest_file.exists() or folder.best_file.exists():
         return False
     return read_status(folder).status == "failed"

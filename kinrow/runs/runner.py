@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
@@ -11,26 +9,19 @@ from kinrow.common.user_code import names_code
 from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.games.names import find_game
-from kinrow.runs.base import Run, RunContext
+from kinrow.runs.base import RunContext
 from kinrow.runs.ownership import archive
 from kinrow.runs.plans import Plan
+from kinrow.runs.preparation import RunSetup, check_plan, set_up
 from kinrow.runs.resuming import changed_settings, check_folder, check_inputs, record_start
 from kinrow.runs.revisions import announce_revision
 from kinrow.runs.stopping import Stopped, Stopper, StoppingWatcher
-from kinrow.runs.tournament import TournamentRun
-from kinrow.runs.training import TrainingRun
 from kinrow.store.checkpoints import saved_round
 from kinrow.store.lock import FolderLock, make_folder
-from kinrow.store.manifest import Digests, replaced
+from kinrow.store.manifest import replaced
 from kinrow.store.run_folder import RunFolder
 from kinrow.store.status import RunStatus, read_status
 from kinrow.workers.tasks import Pool
-
-
-class _Prepared(NamedTuple):
-    make_run: Callable[[RunContext], Run]
-    inputs: Digests
-    opponents: Digests
 
 
 class Runner:
@@ -47,9 +38,9 @@ class Runner:
         if self._is_finished(restart):
             return False
         if self._plan.prerequisite():
-            self._plan.check(Watcher())
+            check_plan(self._plan, Watcher())
         else:
-            self._prepare(restart, Watcher())
+            self._set_up(restart, Watcher())
         return True
 
     def run(self, open_pool: Callable[[Watcher], Pool], restart: bool = False) -> RunStatus:
@@ -61,19 +52,19 @@ class Runner:
             self._warn_of_replaced_players()
             return read_status(self._folder)
         if first := self._plan.prerequisite():
-            self._plan.check(Watcher())
+            check_plan(self._plan, Watcher())
             trained = Runner(first, self._stopper, self._watcher).run(open_pool)
             if trained.status != "finished":
                 return trained
             self._plan = self._plan.with_trained_models()
             self._job = self._plan.job
-        prepared = self._prepare(restart, self._watcher)
+        setup = self._set_up(restart, self._watcher)
         stopping = StoppingWatcher(self._stopper, self._watcher)
         with open_pool(stopping) as pool, threadpool_limits(1):
             make_folder(self._folder.path)
             try:
                 with FolderLock(self._folder.path, stopping) as lock:
-                    self._run_locked(prepared, restart, lock, pool)
+                    self._run_locked(setup, restart, lock, pool)
                 status = read_status(self._folder)
             except Stopped as stop:
                 status = replace(read_status(self._folder), status="stopped", reason=str(stop))
@@ -81,37 +72,24 @@ class Runner:
             self._stopper.warn_if_nothing_saved(status.dir, self._watcher)
         return status
 
-    def _prepare(self, restart: bool, watcher: Watcher) -> _Prepared:
-        inputs, opponents = JobInputs(self._game), JobInputs(self._game)
-        fresh = restart or not self._folder.has_saved_round()
-        make_run: Callable[[RunContext], Run]
-        if self._job.tournament:
-            # What is doubtful about the job is said as a run begins, not at every start.
-            entrants, batch = self._plan.entrants(inputs, watcher if fresh else Watcher())
-            records = self._plan.records_file(entrants)
-            make_run = partial(TournamentRun, entrants=entrants, batch=batch, records=records)
-        else:
-            learner = self._plan.learner(inputs, fresh, watcher)
-            players = self._plan.opponents(learner, opponents)
-            make_run = partial(TrainingRun, learner=learner, opponents=players)
+    def _set_up(self, restart: bool, watcher: Watcher) -> RunSetup:
+        setup = set_up(self._plan, watcher, fresh=restart or not self._folder.has_saved_round())
         if not restart:
-            check_inputs(self._folder, inputs.digests)
-        return _Prepared(make_run, inputs.digests, opponents.digests)
+            check_inputs(self._folder, setup.inputs)
+        return setup
 
-    def _run_locked(self, prepared: _Prepared, restart: bool, lock: FolderLock, pool: Pool) -> None:
-        """The folder is checked again, since another process may have had it meanwhile."""
+    def _run_locked(self, setup: RunSetup, restart: bool, lock: FolderLock, pool: Pool) -> None:
+        """Checks the folder again, since another process may have had it meanwhile, and runs."""
         folder = self._folder
         if restart and folder.holds_run():
             self._watcher.note(f"The old run is now in {archive(folder)}")
         if self._is_finished():
             return
-        check_inputs(folder, prepared.inputs)
+        check_inputs(folder, setup.inputs)
         if not folder.holds_run():
             self._warn_if_mixing()
-        manifest = record_start(
-            folder, self._plan, prepared.inputs, prepared.opponents, self._watcher
-        )
-        run = prepared.make_run(RunContext(self._job, manifest, folder, lock, pool, self._watcher))
+        manifest = record_start(folder, self._plan, setup.inputs, setup.opponents, self._watcher)
+        run = setup.make_run(RunContext(self._job, manifest, folder, lock, pool, self._watcher))
         try:
             run.run()
         finally:

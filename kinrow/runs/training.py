@@ -154,8 +154,8 @@ class TrainingRun(Run):
         self._pool.end_round()
 
     def _measure(self, played: OpenRound) -> tuple[Progress, Line]:
-        """The last round is both scored and rated, even if it is one of those that uses up a
-        budget of time."""
+        """Rates and scores the round as is due. The last round gets both, even where it is the
+        rating or the scoring that uses up a budget of time."""
         progress, line = self._progress, Line()
         for _ in range(2):
             is_due = played.rating_due or self._spent(progress) >= 1

@@ -24,7 +24,7 @@ NEWEST_KEPT = 3
 
 
 class Resumable(Protocol):
-    """The part of a learner that a checkpoint saves and restores."""
+    """Describes the part of a learner that a checkpoint saves and restores."""
 
     game: Game
 
@@ -36,7 +36,7 @@ class Resumable(Protocol):
 
 
 class OpenRound(NamedTuple):
-    """A round that has been played, and whose line of metrics is still to be written."""
+    """Holds a round that has been played, and whose line of metrics is still to be written."""
 
     metrics: dict[str, Any]
     scoring_due: bool

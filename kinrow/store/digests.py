@@ -20,7 +20,7 @@ def text_digest(text: bytes) -> str:
 
 
 def model_digest(model: Model) -> str:
-    """Covers the weights alone, so a copy or a checkpoint of one model has the same digest."""
+    """Hashes the weights alone, so a copy or a checkpoint of one model has the same digest."""
     digest = hashlib.sha256(model.kind.encode())
     for name, array in sorted(model.arrays().items()):
         digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
@@ -29,7 +29,7 @@ def model_digest(model: Model) -> str:
 
 
 def file_digests(name: str) -> Digests:
-    """A pipe can be read only once, so it gets no digest."""
+    """Hashes a regular file. A pipe can be read only once, so it gets no digest."""
     path = Path(name).expanduser()
     with contextlib.suppress(OSError):  # the file's reader will give the reason
         if path.is_file():
@@ -39,14 +39,14 @@ def file_digests(name: str) -> Digests:
 
 
 def module_digests(users_class: type) -> Digests:
-    """Covers the file that defines the class, and not what that file imports."""
+    """Hashes the file that defines the class, and not what that file imports."""
     file = getattr(sys.modules.get(users_class.__module__), "__file__", None)
     digest = file and file_digests(file).get(file)
     return {MODULE + users_class.__module__: digest} if digest else {}
 
 
 def player_digests(player: object) -> Digests:
-    """Covers a player's model, and the module of a user's player."""
+    """Hashes a player's model, and the module of a user's player."""
     digests = module_digests(type(player.own)) if isinstance(player, UserPlayer) else {}
     if isinstance(player, Player) and player.model:
         digests[player.name] = model_digest(player.model)

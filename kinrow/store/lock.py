@@ -94,7 +94,7 @@ class FolderLock:
             pass  # unsupported here, which leaves the lease
 
     def _take_lease(self) -> None:
-        """A dead owner on this host is replaced at once, and one on another when its lease ends."""
+        """Takes over from a dead owner at once on this host, and else when its lease ends."""
         first_seen = _modified_time(self._folder / _LEASE_FILE)
         while True:
             with contextlib.suppress(Timeout):

@@ -91,7 +91,7 @@ def _section_of(learner: Section, dotted: str) -> tuple[Section, str]:
 
 
 def _is_format_1_job(job: Section) -> bool:
-    """Format 1 wrote every key into job.yaml, and had no revisions."""
+    """Recognises a job.yaml of format 1, which listed every key and had no revision."""
     return job.keys() >= {"name", "start_from", "slurm", "sweep"} and "revision" not in job
 
 
@@ -136,7 +136,7 @@ def keys_left_to_defaults(kind: str, merged: Collection[str]) -> list[str]:
 
 
 def holds_run_without_manifest(folder: Path) -> bool:
-    """Format 1 had none. Other programs use the same file names, so the contents decide."""
+    """Recognises a run of format 1 by its files' contents, since other programs use those names."""
     with contextlib.suppress(OSError, ValueError, AttributeError):
         if from_json((folder / "status.json").read_bytes()).keys() >= {"best_round", "host", "pid"}:
             return True
@@ -148,7 +148,7 @@ def holds_run_without_manifest(folder: Path) -> bool:
 
 
 def checkpoint_header(header: Section) -> Section:
-    """Format 1 wrote a checkpoint after its round was scored, so nothing was left to do."""
+    """Migrates a checkpoint's header. Format 1 wrote one only after its round was scored."""
     progress = header["progress"]
     line = {"round": progress["rounds"], "games": progress["games"], "seconds": progress["seconds"]}
     return {"open_round": {"metrics": line, "scoring_due": False}} | header

@@ -31,7 +31,6 @@ class ReproduceSpec(Spec):
     max_time: Annotated[Duration | None, Flag("T")] = None
     """stop after, say, 50m"""
     workers: Workers = None
-    """processes (default: the cores available)"""
     csv: OutputOrStandard = None
     """write CSV, to standard output or FILE"""
 
