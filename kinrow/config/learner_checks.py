@@ -29,11 +29,11 @@ def _is_swept(dotted: str, swept: Collection[str]) -> bool:
 
 
 def _changed_keys(value: object, default: object, key: str) -> Iterator[str]:
-    """Yields the keys at or under this one that ask for something other than their default."""
+    """Yields the keys at or under this one that are not at their defaults."""
     if isinstance(value, Settings):
         for name, inner in value:
             yield from _changed_keys(inner, getattr(default, name), f"{key}.{name}")
-    elif value not in (default, None):
+    elif value != default:
         yield key
 
 

@@ -75,7 +75,6 @@ _FORMAT_1_VALUES: dict[str, Section] = {
 # By learner: the keys whose defaults have changed since format 2. Then, a section that was given in
 # part lost the learner's own defaults for its other keys.
 _CHANGED_DEFAULTS = {
-    "forest": ["boosting.buffer_growth"],
     "linenet": ["self_play.player", "optimiser.learning_rate", "optimiser.decay_rounds"],
     "neuroevolution": ["network.hidden", "optimiser.learning_rate"],
     "supervised": ["parallel.widening_rounds"],

@@ -201,8 +201,8 @@ def test_an_override_or_a_sweep_may_switch_a_files_settings_off():
         checked(*plan_runs("job.yaml", ["learner.targets={form: td, trace_decay: 0.1}"]))
 
 
-def test_a_setting_that_cannot_act_may_be_at_its_default_or_null():
-    text = job_text("tictactoe", "kind: forest, boosting: {max_woods: 16, buffer_growth: null}")
+def test_a_setting_that_cannot_act_may_be_at_its_default():
+    text = job_text("tictactoe", "kind: forest, boosting: {max_woods: 16}")
     assert checked(*plan_runs(write_job(text)))[1] == []
 
 

@@ -88,7 +88,7 @@ class BoostingSettings(Settings):
     search reads for a stone. Lower it for play at a fixed depth, and raise it on a clock"""
     buffer_size: Annotated[int, count(1, 100_000_000)] = 100_000
     """games that the replay buffer keeps, for each shard of the fit; the oldest go first"""
-    buffer_growth: BufferGrowth = 0.65
+    buffer_growth: BufferGrowth = None
     samples: Games = 8000
     """games drawn from the buffer for each shard of a round's fit; lower it if the fit takes longer
     than the games"""
