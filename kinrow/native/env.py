@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import check, ffi, lib, owned, pointer
+from kinrow.native.library import created, ffi, lib, pointer
 from kinrow.native.rules import Position, Rules
 
 MAX_GAMES: int = lib.KR_MAX_ENV_GAMES
@@ -36,9 +36,7 @@ class GameBatch:
     """Wraps a kr_env. Only one thread may use it at a time."""
 
     def __init__(self, rules: Rules, count: int) -> None:
-        out = ffi.new("kr_env **")
-        check(lib.kr_env_new(rules.handle, count, out))
-        self._handle = owned(out[0], lib.kr_env_free)
+        self._handle = created(lib.kr_env_new, lib.kr_env_free, rules.handle, count)
         self._rules = rules  # the C games point into it
         self.seeds = np.zeros(count, np.uint64)
         self._seeds = pointer(self.seeds)

@@ -3,7 +3,7 @@
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -17,6 +17,11 @@ _TYPES = {
     f"{name[0]}{size}": f"{name}{8 * size}_t" for name in ("int", "uint") for size in (1, 2, 4, 8)
 }
 _TYPES |= {"f4": "float", "f8": "double"}
+_BAD_INPUTS = {
+    lib.KR_GAME_OVER: "the game is over, so there is no move to make",
+    lib.KR_NO_OPENING: "random openings of that length keep ending the game; use fewer plies",
+    lib.KR_TOO_LARGE: "the position is too large for the exact solver; start it later in the game",
+}
 
 
 @cache
@@ -45,14 +50,8 @@ def check(status: int) -> int:
     """Turns a failure code into an exception, and passes anything else through."""
     if status == lib.KR_NO_MEMORY:
         raise MemoryError
-    if status == lib.KR_GAME_OVER:
-        raise InputError("the game is over, so there is no move to make")
-    if status == lib.KR_NO_OPENING:
-        raise InputError("random openings of that length keep ending the game; use fewer plies")
-    if status == lib.KR_TOO_LARGE:
-        raise InputError(
-            "the position is too large for the exact solver; start it later in the game"
-        )
+    if status in _BAD_INPUTS:
+        raise InputError(_BAD_INPUTS[status])
     if status < 0:
         raise KinrowError(f"the C core refused a call (code {status})")
     return status
@@ -65,9 +64,21 @@ def owned(handle: Any, free: Callable[[Any], None]) -> Any:
     return ffi.gc(handle, free)
 
 
+def created(new: Callable[..., int], free: Callable[[Any], None], *arguments: Any) -> Any:
+    """Calls a C constructor, whose last parameter receives the handle, and returns that handle."""
+    out = ffi.new(ffi.typeof(new).args[-1])
+    check(new(*arguments, out))
+    return owned(out[0], free)
+
+
 def pointer(array: Array) -> Any:
     """Returns a typed pointer into an array. cffi refuses it where C expects another type."""
     return ffi.from_buffer(_TYPES[f"{array.dtype.kind}{array.itemsize}"] + "[]", array)
+
+
+def pointers(arrays: Mapping[str, Array]) -> dict[str, Any]:
+    """Returns the fields of a struct that points into these arrays."""
+    return {name: pointer(array) for name, array in arrays.items()}
 
 
 def receives_signals() -> bool:

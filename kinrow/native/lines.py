@@ -3,7 +3,7 @@
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import check, ffi, kernels, lib, pointer
+from kinrow.native.library import check, ffi, kernels, lib, pointer, pointers
 from kinrow.native.model import Evaluator
 
 CHANNEL_COUNTS = range(lib.KR_CHANNEL_STEP, lib.KR_MAX_CHANNELS + 1, lib.KR_CHANNEL_STEP)
@@ -21,8 +21,7 @@ class Lines(Evaluator):
     def __init__(self, channels: int, units: tuple[int, ...], **arrays: Array) -> None:
         sizes = {"channels": channels, "units": units, "cell_count": len(arrays["starts"])}
         sizes |= {"entry_count": len(arrays["rows"]), "row_count": len(arrays["table"])}
-        pointers = {name: pointer(array) for name, array in arrays.items()}
-        super().__init__(lib.kr_lines_new, ffi.new("kr_line_weights *", sizes | pointers))
+        super().__init__(lib.kr_lines_new, ffi.new("kr_line_weights *", sizes | pointers(arrays)))
 
 
 def scatter_add(rows: Array, numbers: Array, count: int) -> Array:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import check, ffi, lib, owned, pointer
+from kinrow.native.library import check, created, ffi, lib, pointer
 from kinrow.native.rules import Position, Rules
 from kinrow.native.search import Choice, SearchSettings, Strategy
 
@@ -23,9 +23,8 @@ class MctsBatch:
 
     def __init__(self, rules: Rules, settings: SearchSettings, trees: int, leaves: int = 1) -> None:
         player = ffi.new("kr_player *", Strategy(settings, None).fields())
-        out = ffi.new("kr_mcts_batch **")
-        check(lib.kr_mcts_batch_new(rules.handle, player, trees, leaves, out))
-        self._handle = owned(out[0], lib.kr_mcts_batch_free)
+        arguments = (rules.handle, player, trees, leaves)
+        self._handle = created(lib.kr_mcts_batch_new, lib.kr_mcts_batch_free, *arguments)
         self._rules = rules  # the C batch points into it
         self._rows = trees * leaves
 

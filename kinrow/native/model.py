@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from kinrow.native.library import check, ffi, lib, owned
+from kinrow.native.library import created, lib
 
 
 class Evaluator:
@@ -11,6 +11,4 @@ class Evaluator:
     argument receives the model."""
 
     def __init__(self, new: Callable[..., int], *arguments: Any) -> None:
-        out = ffi.new("kr_model **")
-        check(new(*arguments, out))
-        self.handle = owned(out[0], lib.kr_model_free)
+        self.handle = created(new, lib.kr_model_free, *arguments)

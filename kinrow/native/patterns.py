@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import check, ffi, kernels, lib, owned, pointer
+from kinrow.native.library import check, created, ffi, kernels, lib, pointer
 from kinrow.native.model import Evaluator
 
 MAX_SHAPE: int = lib.KR_MAX_SHAPE
@@ -67,10 +67,8 @@ class Tracer:
     """Finds the table entries of a layout's placements, on many boards at once."""
 
     def __init__(self, layout: Layout) -> None:
-        out = ffi.new("kr_tracer **")
         self._kernels = kernels()
-        check(self._kernels.tracer_new(layout.struct(), out))
-        self._handle = owned(out[0], self._kernels.tracer_free)
+        self._handle = created(self._kernels.tracer_new, self._kernels.tracer_free, layout.struct())
         self._cell_count = layout.cell_count
         self._entry_count = layout.entry_count
         self._entries = np.empty((2, 0), np.int64)

@@ -9,9 +9,13 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.common.shared import Shared
 from kinrow.common.time_control import TimeControl
-from kinrow.native.library import check, ffi, interruptible, lib, pointer
+from kinrow.native.library import check, ffi, interruptible, lib, pointer, pointers
 from kinrow.native.rules import Rules
 from kinrow.native.search import Strategy
+
+# The types of the arrays of a kr_records that have an item for each game, and for each move.
+_BY_GAME = {"winners": np.int8, "plies": np.int32, "digests": np.uint64, "seeds": np.uint64}
+_BY_MOVE = {"moves": np.int32, "scores": np.int32, "from_search": np.int8}
 
 
 class Book(Shared):
@@ -105,6 +109,21 @@ class Records(NamedTuple):
         return Records(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
+def record_arrays(rules: Rules, games: int, keep_moves: bool = True) -> dict[str, Array]:
+    """Returns the arrays of a kr_records by name, with room for the longest games."""
+    by_game = {name: np.zeros(games, dtype) for name, dtype in _BY_GAME.items()}
+    if not keep_moves:
+        del by_game["seeds"]
+        return by_game
+    return by_game | {n: np.zeros(games * rules.max_plies, dtype) for n, dtype in _BY_MOVE.items()}
+
+
+def as_played(arrays: dict[str, Array]) -> dict[str, Array]:
+    """Cuts the arrays that have a row for each move down to the moves that were played."""
+    played = arrays["plies"].sum()
+    return {name: a if name in _BY_GAME else a[:played].copy() for name, a in arrays.items()}
+
+
 def play_games(
     rules: Rules,
     players: tuple[Strategy, Strategy],
@@ -112,13 +131,9 @@ def play_games(
     keep_moves: bool = False,
     keep_efforts: bool = False,
 ) -> Records:
-    room = batch.count * rules.max_plies if keep_moves else 0
-    by_game = [np.empty(batch.count, dtype) for dtype in (np.int8, np.int32, np.uint64)]
-    by_move = [np.empty(room, dtype) for dtype in (np.int32, np.int32, np.int8)]
-    seeds = np.empty(batch.count * keep_moves, np.uint64)
+    arrays = record_arrays(rules, batch.count, keep_moves)
+    records = ffi.new("kr_records *", pointers(arrays))
     efforts = np.zeros((int(keep_efforts), 2), EFFORT)
-    wanted = by_game + [*by_move, seeds] * keep_moves
-    records = ffi.new("kr_records *", [pointer(array) for array in wanted])
     if keep_efforts:
         records.efforts = ffi.from_buffer("kr_effort[]", efforts)
     lost_on_time = np.zeros(batch.count if batch.time_control else 0, np.int8)
@@ -128,20 +143,7 @@ def play_games(
     interruptible(
         lambda stop: lib.kr_play_games(rules.handle, structs, batch.struct(), stop, records)
     )
-    played = int(by_game[1].sum())
-    moves, scores, from_search = (array[:played].copy() for array in by_move)
-    winners, plies, digests = by_game
-    return Records(
-        winners,
-        plies,
-        digests,
-        moves,
-        scores,
-        from_search,
-        seeds,
-        efforts,
-        lost_on_time=lost_on_time,
-    )
+    return Records(**as_played(arrays), efforts=efforts, lost_on_time=lost_on_time)
 
 
 def draw_opening(rules: Rules, batch: Batch, number: int) -> tuple[int, list[int]]:

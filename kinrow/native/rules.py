@@ -8,7 +8,7 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.native._stepper import Stepper
-from kinrow.native.library import check, code_path, ffi, interruptible, lib, owned, pointer
+from kinrow.native.library import check, code_path, created, ffi, interruptible, lib, owned, pointer
 
 MAX_DEPTH: int = lib.KR_MAX_DEPTH
 NOBODY: int = lib.KR_NOBODY
@@ -22,9 +22,8 @@ _ADDRESS = ffi.typeof("uintptr_t")
 
 class Rules:
     def __init__(self, family: str, options: tuple[int, ...]) -> None:
-        out = ffi.new("kr_game **")
-        check(lib.kr_game_new(family.encode(), code_path().encode(), options, len(options), out))
-        self.handle = owned(out[0], lib.kr_game_free)
+        arguments = (family.encode(), code_path().encode(), options, len(options))
+        self.handle = created(lib.kr_game_new, lib.kr_game_free, *arguments)
         info = lib.kr_game_describe(self.handle)
         self.width: int = info.width
         self.height: int = info.height
@@ -150,14 +149,11 @@ class Position:
 
 
 class SteppedPosition(Stepper):
-    """A position with `step`, `legal_mask` and `observation` from csrc/python/stepper.c."""
+    """A position with `step`, `legal_mask` and `observation` from csrc/python/stepper.c. For an
+    action that it cannot play, `step` calls the subclass's `_refuse`, which raises the error."""
 
     def __init__(self, position: Position) -> None:
         self.position = position
         self._stepped: list[int] = []  # `step` appends each move
         rules, address = position.rules, int(ffi.cast(_ADDRESS, position.handle))
         self._attach(address, position, rules.new_mask, rules.new_planes, self._stepped)
-
-    def _refuse(self, action: Any) -> None:
-        """Raises the error for an action that `step` cannot play."""
-        raise InputError(f"action {action!r} is illegal")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import check, ffi, interruptible, lib, owned, pointer
+from kinrow.native.library import check, created, ffi, interruptible, lib, owned, pointer
 from kinrow.native.model import Evaluator
 from kinrow.native.rules import Position, Rules
 
@@ -128,9 +128,8 @@ class SearchRequest(NamedTuple):
 
 class Searcher:
     def __init__(self, rules: Rules, strategy: Strategy) -> None:
-        out = ffi.new("kr_searcher **")
-        check(lib.kr_searcher_new(rules.handle, ffi.new("kr_player *", strategy.fields()), out))
-        self._handle = owned(out[0], lib.kr_searcher_free)
+        player = ffi.new("kr_player *", strategy.fields())
+        self._handle = created(lib.kr_searcher_new, lib.kr_searcher_free, rules.handle, player)
         self._rules, self._strategy = rules, strategy  # the C searcher points into both
         self._is_brief = strategy.settings.is_brief
         self._busy = threading.Lock()  # C runs without the GIL, in this searcher's one workspace

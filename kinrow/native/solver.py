@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kinrow.native.library import check, ffi, interruptible, lib, owned, receives_signals
+from kinrow.native.library import check, created, ffi, interruptible, lib, receives_signals
 from kinrow.native.rules import Position, Rules
 from kinrow.native.search import SearchSettings, Strategy
 
@@ -22,9 +22,8 @@ class Solver:
     one."""
 
     def __init__(self, rules: Rules, advisor: Strategy = _HEURISTIC_ADVISOR) -> None:
-        out = ffi.new("kr_solver **")
-        check(lib.kr_solver_new(rules.handle, ffi.new("kr_player *", advisor.fields()), out))
-        self._handle = owned(out[0], lib.kr_solver_free)
+        player = ffi.new("kr_player *", advisor.fields())
+        self._handle = created(lib.kr_solver_new, lib.kr_solver_free, rules.handle, player)
         self._rules, self._advisor = rules, advisor  # the C solver points into both
 
     def solve(
