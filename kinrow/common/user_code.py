@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from functools import lru_cache
-from importlib import import_module, metadata
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -113,6 +113,8 @@ def registered_learners() -> dict[str, list[str]]:
 
 @lru_cache(maxsize=1)
 def _registered_learners(search_path: tuple[str, ...]) -> dict[str, list[str]]:
+    from importlib import metadata  # late, since it is slow to import
+
     found: dict[str, set[str]] = {}
     for package in metadata.distributions(path=list(search_path)):
         for entry in package.entry_points.select(group=LEARNER_GROUP):

@@ -32,7 +32,7 @@ def most_even(candidates: Iterable[T], value: Callable[[T], float]) -> list[T]:
     return sorted(candidates, key=lambda candidate: abs(value(candidate)))
 
 
-def with_nearby_stones(state: State, stones: int, random: np.random.Generator) -> State:
+def with_nearby_stones(state: State, stones: int, random: "np.random.Generator") -> State:
     """Returns the position with random stones added around one that is there, or on an empty board
     around any cell. The game's moves must be its cells. Fewer are added if the game ends."""
     state, taken = state.copy(), np.flatnonzero(state.board())
@@ -48,7 +48,7 @@ def with_nearby_stones(state: State, stones: int, random: np.random.Generator) -
 
 
 def even_cluster(
-    game: Game, longest: int, value: Callable[[Position], float], random: np.random.Generator
+    game: Game, longest: int, value: Callable[[Position], float], random: "np.random.Generator"
 ) -> list[int]:
     """Draws a few clusters of up to `longest` stones, and returns the moves of the most even.
     This is quick enough for every game of self-play. The game's moves must be its cells."""
