@@ -13,6 +13,7 @@ import numpy as np
 
 from kinrow.config.job_files import stored_job
 from kinrow.models.files import load
+from kinrow.models.patterns import PatternModel
 from kinrow.players.pretrained import model_file
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.resuming import changed_settings
@@ -20,11 +21,27 @@ from kinrow.store.run_folder import RunFolder
 from kinrow.store.status import read_status
 
 
+def pack_steps(steps):
+    """Packs int16 [phase, weight] into uint8 [2, phase, weight]."""
+    changes = np.diff(steps, axis=0, prepend=np.int16(0))
+    folded = (changes << 1 ^ changes >> 15).view(np.uint16)
+    return np.stack([folded & 255, folded >> 8]).astype(np.uint8)
+
+
+def packed_arrays(model):
+    """Packs patterns as kinrow/models/patterns/packing.py describes. Other kinds are unchanged."""
+    if not isinstance(model, PatternModel):
+        return model.arrays()
+    steps, tied = model.steps(), model.geometry.canonical_entries()
+    is_copy = tied != np.arange(len(tied))
+    return {"packed": pack_steps(steps - is_copy * steps.take(tied, axis=1))}
+
+
 def write_packed(source, target, **origin):
     model, header, _ = load(source)
     header["origin"] |= origin
     text = np.frombuffer(json.dumps(header).encode(), np.uint8)
-    np.savez_compressed(target, header=text, **model.packed_arrays())
+    np.savez_compressed(target, header=text, **packed_arrays(model))
 
 
 def main(job, directory, commit):

@@ -26,8 +26,9 @@ from kinrow.common.fields import (
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner
 from kinrow.learners.qnet_online import learn_online
-from kinrow.models.network import ACTIVATIONS, OUTPUT_ACTIVATIONS, NetworkLayout, NetworkModel
+from kinrow.models.network import NetworkLayout, NetworkModel
 from kinrow.models.network.gradient import NetworkPass, rows_by_side
+from kinrow.models.network.model import ACTIVATIONS, OUTPUT_ACTIVATIONS
 from kinrow.native.network import OUTPUT_MASK, UNIT
 from kinrow.native.play import Batch
 from kinrow.native.qnet import QRule

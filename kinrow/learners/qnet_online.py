@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.models.network import ACTIVATIONS, PLANES, NetworkLayout
 from kinrow.models.network.gradient import NetworkPass
+from kinrow.models.network.model import ACTIVATIONS, PLANES, NetworkLayout
 from kinrow.native.play import Batch
 from kinrow.native.qnet import QRule, QSpec, train_qnet
 from kinrow.players.player import Player

@@ -23,6 +23,7 @@ class Model(Shared, ABC):
     default_search = ""  # the player options that suit it, such as search=mcts
     may_resign: ClassVar[bool] = False  # whether its values are reliable enough to resign on
     fits_other_boards: ClassVar[bool] = False  # whether it plays other sizes without being asked to
+    array_names: ClassVar[tuple[str, ...]] = ("weights",)  # the attributes that its file holds
     scale: int  # the search score that stands for tanh(1), about 88% of the points
     game: Game
 
@@ -43,16 +44,12 @@ class Model(Shared, ABC):
         clone.default_search = options
         return clone
 
-    @abstractmethod
     def header(self) -> dict[str, Any]:
         """Returns the fields of the file's JSON header, other than the game and the kind."""
+        return {}
 
-    @abstractmethod
-    def arrays(self) -> Arrays: ...
-
-    def packed_arrays(self) -> Arrays:
-        """Returns the arrays in a form that compresses well and gives the same evaluations."""
-        return self.arrays()
+    def arrays(self) -> Arrays:
+        return {name: getattr(self, name) for name in self.array_names}
 
     @classmethod
     @abstractmethod
@@ -72,10 +69,3 @@ def checked(arrays: Arrays, name: str, dtype: DTypeLike, shape: tuple[int, ...])
     if array.dtype.kind == "f" and not np.isfinite(array).all():
         raise InputError(f"its array '{name}' holds numbers that are not finite")
     return array
-
-
-def checked_by_phase(arrays: Arrays, name: str, dtype: DTypeLike, shape: tuple[int, ...]) -> Array:
-    """Checks an array [..., phase, entry]. A file may hold one phase that stands for them all."""
-    if len(shape) > 1 and name in arrays and arrays[name].shape == (*shape[:-2], 1, shape[-1]):
-        arrays = {name: arrays[name].repeat(shape[-2], axis=-2)}
-    return checked(arrays, name, dtype, shape)

@@ -40,6 +40,7 @@ class TableModel(Model):
     uint64 [entry] and `weights` int16 [entry, move]. In a missing position all moves weigh 0."""
 
     kind = "table"
+    array_names = ("keys", "weights")
     searches = False
     scale = 10
 
@@ -56,12 +57,6 @@ class TableModel(Model):
     @cached_property
     def evaluator(self) -> Table:
         return self.table(len(self.keys))
-
-    def header(self) -> dict[str, Any]:
-        return {}
-
-    def arrays(self) -> Arrays:
-        return {"keys": self.keys, "weights": self.weights}
 
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:

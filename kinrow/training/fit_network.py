@@ -11,8 +11,9 @@ from kinrow.common.errors import InputError, blaming
 from kinrow.common.fields import ONE_OR_MORE, Settings, Switch, choice, count
 from kinrow.games.base import Game
 from kinrow.models.base import Model
-from kinrow.models.network import ACTIVATIONS, PLANES, NetworkLayout, NetworkModel, NetworkSpec
+from kinrow.models.network import NetworkLayout, NetworkModel, NetworkSpec
 from kinrow.models.network.gradient import NetworkPass, rows_by_side, xavier_weights
+from kinrow.models.network.model import ACTIVATIONS, PLANES
 from kinrow.native.network import MAX_UNITS
 from kinrow.native.play import Positions
 from kinrow.training.dataset import LabelledGames

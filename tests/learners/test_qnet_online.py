@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import kinrow
 from kinrow.learners.qnet_online import QDecision, learn_game, learn_online
-from kinrow.models.network import ACTIVATIONS, NetworkLayout, NetworkSpec
+from kinrow.models.network.model import ACTIVATIONS, NetworkLayout, NetworkSpec
 from kinrow.native.network import OUTPUT_MASK
 from kinrow.native.play import Batch, Transcripts
 from kinrow.native.qnet import QRule

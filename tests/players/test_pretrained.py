@@ -7,11 +7,11 @@ import pytest
 import kinrow
 from kinrow.config.job_files import shipped_jobs
 from kinrow.models.files import load_model, read_header
-from kinrow.models.patterns.packing import pack_steps, unpack_steps
+from kinrow.models.patterns.packing import unpack_steps
 from kinrow.native.patterns import MAX_WEIGHT
 from kinrow.players import pretrained
 from kinrow.players.names import default_player, model_player
-from tests.pack_pretrained import write_packed
+from tests.pack_pretrained import pack_steps, write_packed
 from tests.support import FIXTURES
 
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import kinrow
 from kinrow.arena.games import play_batch
-from kinrow.models.network import ACTIVATIONS, PLANES
 from kinrow.models.network.gradient import NetworkPass
+from kinrow.models.network.model import ACTIVATIONS, PLANES
 from kinrow.native.network import OUTPUT_MASK, UNIT
 from kinrow.native.play import Batch, replay
 from kinrow.players.names import model_player

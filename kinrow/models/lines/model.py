@@ -167,9 +167,6 @@ class LineModel(Model):
     def header(self) -> dict[str, Any]:
         return {} if self.spec == _UNSTATED else {"network": asdict(self.spec)}
 
-    def arrays(self) -> Arrays:
-        return {"weights": self.weights}
-
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         stated = header.get("network") or asdict(_UNSTATED)

@@ -1,21 +1,7 @@
 """The `network` model: a multilayer perceptron over the whole board."""
 
-from kinrow.models.network.model import (
-    ACTIVATIONS,
-    OUTPUT_ACTIVATIONS,
-    PLANES,
-    NetworkLayout,
-    NetworkModel,
-    NetworkSpec,
-)
+from kinrow.models.network.model import NetworkLayout, NetworkModel, NetworkSpec
 
-__all__ = [
-    "ACTIVATIONS",
-    "OUTPUT_ACTIVATIONS",
-    "PLANES",
-    "NetworkLayout",
-    "NetworkModel",
-    "NetworkSpec",
-]
+__all__ = ["NetworkLayout", "NetworkModel", "NetworkSpec"]
 
 MODELS = {NetworkModel.kind: NetworkModel}

@@ -198,9 +198,6 @@ class NetworkModel(Model):
             return super().for_game(game)
         return type(self)(layout, self.weights)
 
-    def arrays(self) -> Arrays:
-        return {"weights": self.weights}
-
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         try:

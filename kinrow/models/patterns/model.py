@@ -9,8 +9,8 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game
-from kinrow.models.base import Arrays, Model, checked, checked_by_phase
-from kinrow.models.patterns.packing import pack_steps, unpack_steps
+from kinrow.models.base import Arrays, Model, checked
+from kinrow.models.patterns.packing import unpacked
 from kinrow.models.patterns.shapes import Geometry
 from kinrow.native.patterns import MAX_WEIGHT, Patterns
 
@@ -63,14 +63,15 @@ class PatternModel(Model):
     def phase_parts(self) -> int:
         return len(self.weights) // self.game.rules.phases
 
-    def _rounded(self) -> Array:
+    def steps(self) -> Array:
+        """Returns the weights as the search uses them: int16, in steps of 1 / scale."""
         bounded = self.weights.clip(-self.largest_weight, self.largest_weight)
         rounded: Array = np.rint(bounded * self.scale).astype(np.int16)
         return rounded
 
     @cached_property
     def evaluator(self) -> Patterns:
-        shapes, features = np.split(self._rounded(), [self.geometry.entry_count], axis=1)
+        shapes, features = np.split(self.steps(), [self.geometry.entry_count], axis=1)
         tables = np.stack([shapes, shapes.take(self.geometry.colour_swap(), axis=1)], axis=2)
         return Patterns(self.geometry.layout(), tables, features.copy())
 
@@ -83,33 +84,16 @@ class PatternModel(Model):
             return super().for_game(game)
         return self.restore(game, self.header(), self.arrays())
 
-    def arrays(self) -> Arrays:
-        return {"weights": self.weights}
-
-    def packed_arrays(self) -> Arrays:
-        """Packs each entry as its difference from the one that symmetry ties it to, which is mostly
-        0."""
-        steps, tied = self._rounded(), self.geometry.canonical_entries()
-        is_copy = tied != np.arange(len(tied))
-        return {"packed": pack_steps(steps - is_copy * steps.take(tied, axis=1))}
-
-    @classmethod
-    def _unpacked(cls, geometry: Geometry, arrays: Arrays) -> Array:
-        shape = (2, arrays["packed"].size // (2 * geometry.weight_count), geometry.weight_count)
-        steps = unpack_steps(checked(arrays, "packed", np.uint8, shape))
-        tied = geometry.canonical_entries()
-        steps += (tied != np.arange(len(tied))) * steps.take(tied, axis=1)
-        weights: Array = steps / np.float32(cls.scale)
-        return weights
-
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         geometry = read_geometry(game, header)
         if "packed" in arrays:
-            arrays = {"weights": cls._unpacked(geometry, arrays)}
+            arrays = {"weights": unpacked(geometry, arrays) / np.float32(cls.scale)}
+        if np.shape(arrays.get("weights", 0)) == (1, geometry.weight_count):  # one for all phases
+            arrays = {"weights": arrays["weights"].repeat(game.rules.phases, axis=0)}
         rows = np.size(arrays.get("weights", 0)) // geometry.weight_count
         parts = min(max(rows // game.rules.phases, 1), game.rules.max_phase_parts)
         shape = (game.rules.phases * parts, geometry.weight_count)
-        weights = np.ascontiguousarray(checked_by_phase(arrays, "weights", np.float32, shape))
+        weights = np.ascontiguousarray(checked(arrays, "weights", np.float32, shape))
         geometry.layout()
         return cls(geometry, weights)

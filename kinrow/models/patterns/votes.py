@@ -26,6 +26,7 @@ class VoteModel(Model):
     """
 
     kind = "votes"
+    array_names = ("predictions", "worth")
     unit = 1024
     scale = 100 * unit
     largest_worth = 9.0
@@ -47,9 +48,6 @@ class VoteModel(Model):
 
     def header(self) -> dict[str, Any]:
         return geometry_header(self.geometry)
-
-    def arrays(self) -> Arrays:
-        return {"predictions": self.predictions, "worth": self.worth}
 
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:

@@ -127,9 +127,6 @@ class ResnetModel(Model):
     def header(self) -> dict[str, Any]:
         return {"network": self.spec._asdict()}
 
-    def arrays(self) -> Arrays:
-        return {"weights": self.weights}
-
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
         spec = _read_spec(header.get("network"))
