@@ -6,7 +6,7 @@ from typing import Any
 
 from kinrow.common import text
 from kinrow.common.errors import InputError, quoted
-from kinrow.games.base import Cell, Game, GameKind, SearchOption, Size, refuse_other_sizes
+from kinrow.games.base import Cell, Game, GameKind, SearchOption, Size
 
 PASS = 127
 _UPWARD = 1 << 17
@@ -92,7 +92,8 @@ def _food(value: str) -> str:
 
 
 def _make(size: Size | None, options: dict[str, Any]) -> Game:
-    refuse_other_sizes(size, (8, 12))
+    if size not in (None, (8, 12)):
+        raise InputError("the board is always 8x12; leave the size out")
     return Ants(options.get("food"))
 
 

@@ -14,6 +14,7 @@ from kinrow.common import text
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.common.plugins import discover
+from kinrow.common.shared import LocalCaches
 from kinrow.games.state import State
 from kinrow.native.library import code_path
 from kinrow.native.rules import Rules
@@ -35,7 +36,7 @@ def _rules(family: str, options: tuple[int, ...], path: str) -> Rules:
     return _RULES_IN_USE.get(key) or _RULES_IN_USE.setdefault(key, Rules(family, options))
 
 
-class Game(ABC):
+class Game(LocalCaches, ABC):
     """A game with its size and options. Make one with `kinrow.game`."""
 
     # What shared code needs to know of a game. A subclass overrides those that differ.
@@ -73,10 +74,6 @@ class Game(ABC):
     @cached_property
     def rules(self) -> Rules:
         return _rules(*self.identity, code_path())
-
-    def __getstate__(self) -> dict[str, Any]:
-        cached = ("rules", "cell_images", "output_images")
-        return {name: value for name, value in vars(self).items() if name not in cached}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Game) and self.identity == other.identity
@@ -205,8 +202,3 @@ class SearchOption:
     option: text.Option  # it reads a whole number or a switch
     purpose: str  # what it is for, to tell a user who gives it elsewhere; it may hold {game}
     methods: tuple[str, ...] = ()  # the only searches that take it, if not all do
-
-
-def refuse_other_sizes(size: Size | None, only: Size) -> None:
-    if size not in (None, only):
-        raise InputError(f"the board is always {only[0]}x{only[1]}; leave the size out")

@@ -5,13 +5,7 @@ from typing import Any
 
 from kinrow.common import text
 from kinrow.common.errors import InputError, quoted
-from kinrow.games.base import (
-    Game,
-    GameKind,
-    Opponent,
-    SearchOption,
-    Size,
-)
+from kinrow.games.base import Game, GameKind, Opponent, SearchOption, Size
 
 MAX_SIDE = 19
 DEFAULT_KOMI = 6.5

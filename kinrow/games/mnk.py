@@ -60,28 +60,27 @@ class KInARow(Game):
                 f"a side must be at least {variant.k}, or k smaller"
             )
         self.k = self.line_length = variant.k
-        self.gravity = variant.gravity
+        self.stacks_stones = variant.gravity
         self.look = "slots" if variant.gravity else "lines"
         self.rule = variant.rule
         self.sides_differ = self.rule == "renju"
-        self.is_gomoku_like = (variant.p, variant.q, variant.gravity) == (1, 1, False)
-        self.stacks_stones = variant.gravity
+        is_gomoku_like = (variant.p, variant.q, variant.gravity) == (1, 1, False)
         self.centre_offsets = not variant.gravity
-        self.winning_line = self.k if self.is_gomoku_like else None
-        self.is_gomoku = self.is_gomoku_like and self.k == 5
+        self.winning_line = self.k if is_gomoku_like else None
+        self.is_gomoku = is_gomoku_like and self.k == 5
         if self.rule == "renju" and not self.is_gomoku:
             raise InputError("rule=renju needs k=5, one stone a turn and no gravity")
-        if self.rule.startswith("caro") and not self.is_gomoku_like:
+        if self.rule.startswith("caro") and not is_gomoku_like:
             raise InputError(f"rule={self.rule} needs one stone a turn and no gravity")
         self.protocols = ("gomocup",) if self.is_gomoku else ()
         self.record_formats = ("psq", "sgf", "pgn", "moves") if self.is_gomoku else ("moves",)
-        options = (self.k, variant.p, variant.q, int(self.gravity), RULES[self.rule])
+        options = (self.k, variant.p, variant.q, int(variant.gravity), RULES[self.rule])
         super().__init__(name, "mnk", (width, height, *options))
         # On a tiny board, or with a short line, a random opening would decide the game.
         self.opening_plies = 3 if width * height >= 25 and self.k >= 4 else 0
 
     def search_defaults(self, method: str) -> dict[str, int]:
-        is_large = max(self.width, self.height) > 6 and not self.gravity
+        is_large = max(self.width, self.height) > 6 and not self.stacks_stones
         return {"radius": 2} if is_large and method in ("full", "mcts", "playouts") else {}
 
     def forbidden_cells(self, state: State) -> list[int]:
@@ -92,12 +91,12 @@ class KInARow(Game):
 
     def split_moves(self, moves: str) -> list[str]:
         words = super().split_moves(moves)
-        if self.gravity and self.width <= 9:
+        if self.stacks_stones and self.width <= 9:
             return [move for word in words for move in (word if word.isdigit() else [word])]
         return words
 
     def read_move(self, move: str) -> int:
-        if self.gravity:
+        if self.stacks_stones:
             if re.fullmatch(r"[0-9]{1,2}", move) and 1 <= int(move) <= self.width:
                 return int(move) - 1
             form = f"a column from 1 to {self.width}"
@@ -110,13 +109,13 @@ class KInARow(Game):
         raise InputError(f"{quoted(move)} is not a move of {self.name}; write {form}")
 
     def write_move(self, move: int) -> str:
-        if self.gravity:
+        if self.stacks_stones:
             return str(move + 1)
         row, column = divmod(move, self.width)
         return f"{chr(ord('a') + column)}{row + 1}"
 
     def column_labels(self) -> list[str]:
-        if self.gravity:
+        if self.stacks_stones:
             return [str(column + 1) for column in range(self.width)]
         return super().column_labels()
 

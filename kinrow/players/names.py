@@ -79,20 +79,28 @@ PLAYERS = {
 }
 
 
+def _first_word(name: str) -> str:
+    return name.partition(":")[0].strip().lower()
+
+
 def canonical_name(name: str) -> str:
     """Writes a built-in player's name in lower case and without spaces. A path is left as it is."""
-    return (
-        "".join(name.lower().split()) if name.partition(":")[0].strip().lower() in PLAYERS else name
-    )
+    return "".join(name.lower().split()) if _first_word(name) in PLAYERS else name
+
+
+def add_options(name: str, options: str) -> str:
+    """Adds options to any player's name. The player refuses those that it does not take."""
+    _, colon, last = name.rpartition(":")
+    return f"{name}{',' if colon and ('=' in last or not last.strip()) else ':'}{options}"
 
 
 def with_search_options(name: str, options: str) -> str:
     """Adds search options to a player's name, unless it is one that takes none."""
-    kind = PLAYERS.get(name.partition(":")[0].strip().lower())
+    kind = PLAYERS.get(_first_word(name))
     is_foreign = engine_protocol(name) or is_user_name(name)
     if not options or is_foreign or (kind and kind.options is not SEARCH_OPTIONS):
         return name
-    return f"{name}{',' if '=' in name.rpartition(':')[2] and ':' in name else ':'}{options}"
+    return add_options(name, options)
 
 
 def model_player(model: Model, options: str, name: str = "model", learner: str = "") -> Player:
@@ -115,7 +123,7 @@ def _exists(path: str) -> bool:
 
 def engine_protocol(name: object) -> str | None:
     """Returns the protocol of a name such as `gtp:COMMAND`, or None for any other player."""
-    prefix = name.partition(":")[0].strip().lower() if isinstance(name, str) else None
+    prefix = _first_word(name) if isinstance(name, str) else None
     return prefix if prefix in ENGINE_PREFIXES else None
 
 
@@ -159,15 +167,6 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
 def default_player(game: Game) -> str:
     """Returns the player for a command that was given none."""
     return PRETRAINED if has_pretrained(game) else "heuristic"
-
-
-def add_options(name: str, options: str) -> str:
-    """Adds options to any player's name. The player refuses those that it does not take."""
-    joined = with_search_options(name, options)
-    if joined != name or not options:
-        return joined
-    colons_in_name = 1 if is_user_name(name) else 0  # python:MODULE.NAME has one of its own
-    return f"{name},{options}" if name.count(":") > colons_in_name else f"{name}:{options}"
 
 
 def any_player(given: object, game: Game, options: str = "") -> Player:

@@ -5,13 +5,14 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.common.machine import available_cores
+from kinrow.common.shared import LocalCaches
 from kinrow.games.base import Game, State
 from kinrow.models.base import Model
 from kinrow.native.rules import MAX_DEPTH
@@ -56,7 +57,7 @@ def next_seed(seed: int) -> int:
     return (seed + 0x9E3779B97F4A7C15) % 2**64
 
 
-class Player:
+class Player(LocalCaches):
     """An evaluator and a search. Make one with `kinrow.player`."""
 
     is_stateless = True  # whether it can take turns in several games at once
@@ -72,9 +73,6 @@ class Player:
 
     def __repr__(self) -> str:
         return f"kinrow.player({self.name!r}, {self.game.name!r})"
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "searcher"}
 
     @property
     def scale(self) -> int:

@@ -109,9 +109,6 @@ class ChoosingPlayer(UserPlayer):
     def think(
         self, state: State, top: int = 1, clock: Clock | None = None, *limits: Any, **named: Any
     ) -> list[Variation]:
-        return [Variation(self._ask(state, clock), 0)]
-
-    def _ask(self, state: State, clock: Clock | None) -> Analysis:
         self.check_game(state)
         started, after = time.perf_counter(), state.copy()
         if state.over:
@@ -131,7 +128,8 @@ class ChoosingPlayer(UserPlayer):
             before = " ".join(state.moves) or "no moves"
             raise InputError(f"player {quoted(self.name)}, after {before}: {error}") from None
         line = after.moves[-1:]
-        return Analysis(line[0], 0.0, line, 0, 0, time.perf_counter() - started, None)
+        seconds = time.perf_counter() - started
+        return [Variation(Analysis(line[0], 0.0, line, 0, 0, seconds, None), 0)]
 
 
 class EvaluatingPlayer(UserPlayer):
