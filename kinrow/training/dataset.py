@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from kinrow.common.arrays import Array
+from kinrow.common.arrays import Array, group_members
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.shared import Shared
 from kinrow.games.base import Game
@@ -46,8 +46,7 @@ class LabelledGames(Shared):
     def part(self, numbers: Array) -> Self:
         """Returns the games with these numbers, in this order."""
         plies, seeds, moves = self.games
-        shifts = np.cumsum(plies)[numbers] - np.cumsum(plies[numbers])
-        places = np.repeat(shifts, plies[numbers]) + np.arange(plies[numbers].sum())
+        places = group_members(plies, numbers)
         games = Transcripts(plies[numbers], seeds[numbers], moves[places])
         return replace(self, games=games, targets=self.targets[places])
 

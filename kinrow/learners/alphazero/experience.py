@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from kinrow.common.arrays import Array
+from kinrow.common.arrays import Array, group_members
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, checked
@@ -38,13 +38,6 @@ _EXAMPLES_A_GAME = 8  # in a sample; with fewer, the games' moves would be most 
 def _starts(counts: Array) -> Array:
     starts: Array = np.cumsum(counts) - counts
     return starts
-
-
-def _members(sizes: Array, groups: Array) -> Array:
-    """Returns the places of some groups' items, where groups of these sizes lie end to end."""
-    shifts = np.repeat(_starts(sizes)[groups] - _starts(sizes[groups]), sizes[groups])
-    places: Array = shifts + np.arange(len(shifts))
-    return places
 
 
 @dataclass(frozen=True)
@@ -96,7 +89,7 @@ class Experience:
         own = self.columns
         games = np.searchsorted(np.cumsum(own.example_counts), rows, side="right")
         games, counts = np.unique(games, return_counts=True)
-        moves = _members(own.plies, games)
+        moves = group_members(own.plies, games)
         picks = [games] * _BY_GAME + [moves] + [rows] * 3
         part = Columns(*(array[pick] for array, pick in zip(own, picks, strict=True)))
         return replace(self, columns=part._replace(example_counts=counts.astype(np.int32)))
@@ -158,7 +151,7 @@ class History:
         counts = np.concatenate([part.columns.example_counts for part in self.parts])
         games = np.flatnonzero(counts)
         wanted = math.ceil(shards * size / min(_EXAMPLES_A_GAME, counts[games].mean() / 2))
-        rows = _members(counts, random.permutation(games)[:wanted])
+        rows = group_members(counts, random.permutation(games)[:wanted])
         rows = np.sort(random.permutation(rows)[: shards * size])
         firsts = _starts(np.array([part.example_count for part in self.parts]))
         by_part = zip(

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinrow.common.arrays import Array
+from kinrow.common.arrays import Array, group_members
 from kinrow.games.base import Game
 from kinrow.models.patterns.shapes import Geometry
 from kinrow.native.lines import scatter_add
@@ -143,9 +143,8 @@ class SparsePass(PatternPass):
         batch.boards[:] ^= (batch.boards != 0) * (3 * batch.to_move[:, None])
         order = np.lexsort((batch.to_move, batch.phases, batch.games))
         counts = np.bincount(owners, minlength=len(order))
-        shifts = np.cumsum(counts)[order] - np.cumsum(counts[order])
         owners = np.repeat(np.arange(len(order), dtype=np.int32), counts[order])
-        features = features.take(shifts.take(owners) + np.arange(len(owners)))
+        features = features.take(group_members(counts, order))
         return PatternBatch._make([*(array[order] for array in by_position), owners, features])
 
     def pack(self, by_phase: Array) -> Array:
