@@ -65,7 +65,7 @@ def test_damage_gives_an_error_and_never_a_crash():
 
 def test_stores_of_several_runs_are_merged(monkeypatch):
     monkeypatch.setattr(
-        "kinrow.report.run_page.refresh_report", lambda *unused: None
+        "kinrow.runs.launch.refresh_report", lambda *unused: None
     )  # it takes seconds
 
     def run(name, seed, trees):
