@@ -51,8 +51,8 @@ class SolveSpec(Spec):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution(Result):
-    """The result, score and move are for the side to move, and are None if the time ran out."""
+class SolvedPosition(Result):
+    """A result, score and move for the side to move, which are None if the time ran out."""
 
     line: int | None = omitted_if_none()  # of the file
     result: str | None
@@ -88,11 +88,11 @@ def _result(score: int) -> str:
     return "win" if score > 0 else "loss" if score else "draw"
 
 
-def _solve_state(state: State, limits: _SolveLimits) -> Solution:
+def _solve_state(state: State, limits: _SolveLimits) -> SolvedPosition:
     solver, started = own_solver(state.game, limits.threads), time.perf_counter()
     bound = 1 if limits.result_only else MAX_SOLVER_SCORE
     score, move, nodes = solver.solve(state.position, -bound, bound, limits.seconds())
-    return Solution(
+    return SolvedPosition(
         result=None if score is None else _result(score),
         score=None if limits.result_only else score,
         move=None if move is None else state.game.write_move(move),
@@ -101,7 +101,7 @@ def _solve_state(state: State, limits: _SolveLimits) -> Solution:
     )
 
 
-def _disagreement(line: ListEntry, state: State, found: Solution) -> str | None:
+def _disagreement(line: ListEntry, state: State, found: SolvedPosition) -> str | None:
     """Returns how the score or the result that a line gives differs from the solver's."""
     score, result = found.score, found.result
     if result is None:
@@ -118,9 +118,9 @@ def _disagreement(line: ListEntry, state: State, found: Solution) -> str | None:
 
 def _solve_lines(
     lines: Sequence[ListEntry], limits: _SolveLimits
-) -> list[tuple[Solution | None, str | None]]:
+) -> list[tuple[SolvedPosition | None, str | None]]:
     """Returns each line's solution, or None if it is no position, with any warning about it."""
-    results: list[tuple[Solution | None, str | None]] = []
+    results: list[tuple[SolvedPosition | None, str | None]] = []
     for line in lines:
         try:
             found = _solve_state(state := line.state(), limits)
@@ -143,7 +143,7 @@ def map_in_chunks(
 
 def solve(
     spec: SolveSpec, watcher: Watcher, strict: bool = False
-) -> Generator[tuple[ListEntry | None, Solution], None, None]:
+) -> Generator[tuple[ListEntry | None, SolvedPosition], None, None]:
     """Yields each solution, with its entry if it is from a file.
 
     A wrong line gets a warning. With `strict`, it also raises InputError after the others are done.

@@ -3,12 +3,12 @@
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 
-from kinrow.analysis.solving import Solution, SolveSpec, solve
+from kinrow.analysis.solving import SolvedPosition, SolveSpec, solve
 from kinrow.cli.flags import add_spec, spec_from
 from kinrow.cli.output import Output
 
 
-def _words(found: Solution) -> str:
+def _words(found: SolvedPosition) -> str:
     work = f"{found.nodes:,} nodes, {found.seconds:.3f} s"
     if found.result is None:
         return f"not solved within the time limit; {work}"

@@ -84,7 +84,7 @@ class Survey:
             )
 
     def _check_numbering(self) -> None:
-        """A shifted range shows as one that is overstepped at one end and unused at the other."""
+        """Refuses moves whose numbers or letters pass one end of the board and miss the other."""
         game = self._game
         if game.stacks_stones:
             if "0" in self._moves and str(game.width) not in self._moves:

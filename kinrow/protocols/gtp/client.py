@@ -39,7 +39,7 @@ class GtpClient(EngineClient):
         self._command("clear_board")
         if self.game.komi is not None:
             self._command(f"komi {self.game.komi:g}")
-        for cell in self.game.handicap:  # an engine told of a handicap may add it to the komi
+        for cell in self.game.handicap:  # an engine that is sent a handicap may add it to the komi
             self._command(f"play b {self.game.write_move(cell)}")
         if self.time_control:
             self._set_game_clock(self.time_control)

@@ -51,7 +51,7 @@ function accept(answer, action, changes) {
   store();
 }
 
-// Says whether it was answered. A request that fails leaves the game as it was.
+// Returns whether the server answered. A request that fails leaves the game as it was.
 async function ask(action, changes = {}) {
   const number = ++request;
   waiting = true;
@@ -75,7 +75,7 @@ async function ask(action, changes = {}) {
   return !answer.failure;
 }
 
-// A few positions at a time, so that it gives way to the game.
+// Values a few positions at a time, so that the graph does not hold up the game.
 async function fillGraph(number) {
   while (number === request) {
     const plies = [...Array(held.moves.length + 1).keys()].filter((ply) => (held.graph[ply] ?? null) === null).slice(0, 6);
@@ -89,7 +89,7 @@ async function fillGraph(number) {
 
 const play = (move) => waiting || ask("show", { moves: [...held.moves, move] });
 
-// The cell to click next for a move: with gravity, where its stone would land.
+// Returns the cell to click next for a move. With gravity, that is where its stone would land.
 function nextCell(move) {
   let cell = move.path[clicked.length];
   while (position.layout.look === "slots" && position.cells[cell]) cell += position.layout.width;

@@ -1,4 +1,4 @@
-// What the buttons of the page for playing do.
+// Handles the buttons and other controls of the playing page.
 function showTerms({ komi, handicap }) {
   if ($("komi")) [$("komi").value, $("handicap").value] = [komi, handicap];
 }
