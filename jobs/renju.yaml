@@ -5,3 +5,5 @@
 # the same command carries the run on.
 extends: gomoku15
 game: renju
+learner:
+  parallel: {widening_rounds: 32}   # the default; this acts only with more cores

@@ -1,7 +1,7 @@
 # Trains the `pretrained` player for Gomoku on 10x10, in about four minutes on two cores.
 #
 # It begins from the player for 15x15, so run pretrained/gomoku15 first.
-extends: gomoku15
+extends: pretrained/gomoku15
 name: pretrained-gomoku10
 game: gomoku:10
 start_from: runs/pretrained-gomoku15

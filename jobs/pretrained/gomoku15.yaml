@@ -3,6 +3,8 @@
 # It is gomoku15.yaml with four times the rounds.
 extends: gomoku15
 name: pretrained-gomoku15
+learner:
+  parallel: {widening_rounds: 32}   # the default; this acts only with more cores
 budget:
   rounds: 288
 checkpoints:

@@ -2,9 +2,8 @@
 #
 # It begins from the freestyle player, so run pretrained/gomoku15 first. Each colour then gets
 # weights of its own too, since only Black has forbidden points.
-extends: gomoku15
+extends: renju
 name: pretrained-renju
-game: renju
 start_from: runs/pretrained-gomoku15
 learner:
   buffer_growth: 0.8
