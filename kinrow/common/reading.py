@@ -40,11 +40,14 @@ def read_bytes(path: Path, limit: int, what: str) -> bytes:
     return data
 
 
-def decode_text(data: bytes, code_pages: Collection[str] = _WESTERN, declared: str = "") -> Decoded:
+def decode_text(
+    data: bytes, code_pages: Collection[str] = _WESTERN, declared: str = "", expected: str = ""
+) -> Decoded:
     """Decodes a file that is in Unicode or in one of the code pages. Every line then ends in \\n.
 
     An encoding that the file declares takes the place of the code pages. UTF-8 is still tried
-    first, since files are converted without being edited.
+    first, since files are converted without being edited. Of the code pages, one that gives any of
+    the `expected` characters is preferred, since a few names are too little for the library.
     """
     from charset_normalizer import from_bytes
 
@@ -52,7 +55,9 @@ def decode_text(data: bytes, code_pages: Collection[str] = _WESTERN, declared: s
     # Moves and brackets look like noise to the library, so it may neither refuse a file for its
     # noise nor rank a code page above valid Unicode.
     if matches := from_bytes(data, cp_isolation=candidates, threshold=math.inf):
-        match = min(matches, key=lambda each: each.encoding not in _UNICODE)  # the best comes first
+        match = max(  # of equals, the library's best comes first
+            matches, key=lambda m: (m.encoding in _UNICODE, any(c in str(m) for c in expected))
+        )
         text, guess = str(match), match.encoding if match.encoding in code_pages else ""
     elif declared:
         text, guess = data.decode(declared, "replace"), ""

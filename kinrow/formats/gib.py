@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.reading import decode_text
 from kinrow.formats.dialects.go import game_with_komi, handicap_stones
-from kinrow.formats.record import SERVER_CODE_PAGES, Record
+from kinrow.formats.record import RANKS_AND_RESULTS, SERVER_CODE_PAGES, Record
 from kinrow.formats.replay import Turn
 from kinrow.formats.results import read_result
 from kinrow.games.base import Game
@@ -64,7 +64,8 @@ def _read_move(record: Record, game: Game, line: str) -> None:
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
     kind = re.search(rb"gibokind=(\w+)", data[:4096].lower())
-    decoded = decode_text(data, SERVER_CODE_PAGES, _ENCODINGS.get(kind[1], "") if kind else "")
+    declared = _ENCODINGS.get(kind[1], "") if kind else ""
+    decoded = decode_text(data, SERVER_CODE_PAGES, declared, RANKS_AND_RESULTS)
     for text in re.split(r"\\HS\b", decoded.text, flags=re.IGNORECASE)[1:]:
         lines = [line.strip() for line in re.split(r"[\r\n]+", text)]
         pairs = (line[2:-2].partition("=") for line in lines if line.startswith("\\["))

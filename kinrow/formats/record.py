@@ -21,6 +21,7 @@ SERVER_CODE_PAGES = {
     "cp1252": "Windows-1252",
     "latin_1": "Latin-1",
 }
+RANKS_AND_RESULTS = "段级級단급胜勝승"  # dan, kyu and win, in the languages of those servers
 _FORBIDDEN = "is illegal: it is forbidden"  # how the rules refuse a move that loses the game
 
 

@@ -14,7 +14,7 @@ from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
 from kinrow.formats.dialects import DIALECTS
 from kinrow.formats.dialects.base import Dialect
-from kinrow.formats.record import SERVER_CODE_PAGES, Record
+from kinrow.formats.record import RANKS_AND_RESULTS, SERVER_CODE_PAGES, Record
 from kinrow.formats.replay import MAX_MOVES, SetUp, Turn
 from kinrow.formats.results import read_result
 from kinrow.games.base import Game
@@ -158,7 +158,7 @@ def _declared_encoding(data: bytes) -> str:
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
     # A second byte in Shift-JIS or GBK may look like ] or a backslash, so decoding comes first.
-    decoded = decode_text(data, SERVER_CODE_PAGES, _declared_encoding(data))
+    decoded = decode_text(data, SERVER_CODE_PAGES, _declared_encoding(data), RANKS_AND_RESULTS)
     hides_brackets = data.count(b"]") > decoded.text.count("]")
     for tree in _trees(decoded.text):
         record = Record(source="sgf")

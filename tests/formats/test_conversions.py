@@ -2,6 +2,7 @@
 
 import os
 import threading
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -185,6 +186,20 @@ def test_sgf_keeps_what_it_is_given():
 def test_an_undeclared_encoding_is_guessed_and_named(names, encoding):
     record = one("(;PB[{}]PW[{}];B[aa])".format(*names), encoding)
     assert (record.names, "declares no encoding" in record.warnings[0]) == (names, True)
+
+
+@pytest.mark.parametrize(
+    ("names", "result", "encoding"),
+    [
+        ("古力 常昊 柯洁 聂卫平 孔杰 古大力 李小龙", "黑中盘胜", "gbk"),
+        ("이세돌 이창호 조훈현 박정환 신진서", "흑 불계승", "cp949"),
+        ("井山裕太 張栩 山下敬吾 趙治勲 依田紀基", "黒中押し勝ち", "cp932"),
+    ],
+)
+def test_a_result_in_words_settles_the_encoding_of_short_names(names, result, encoding):
+    for black, white in permutations(names.split(), 2):
+        record = one(f"(;PB[{black}]PW[{white}]RE[{result}];B[aa])", encoding)
+        assert (record.names, record.winner) == ((black, white), 0)
 
 
 def test_a_declared_encoding_settles_short_names():
