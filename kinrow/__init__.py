@@ -148,9 +148,8 @@ def match(
     outside engine's name. The options are the command's, such as `sprt=(0, 10)` or `tc="10+1"`."""
     from kinrow.arena.standalone import MatchSpec, run_match
 
-    (result,) = run_match(
-        *_checked(MatchSpec, game=game, a=a, b=b, games=games, seed=seed, **options)
-    )
+    spec, watcher = _checked(MatchSpec, game=game, a=a, b=b, games=games, seed=seed, **options)
+    (result,) = run_match(spec, watcher)
     return result
 
 
@@ -160,9 +159,8 @@ def evaluate(models: object, against: object = None, **options: Any) -> list[Eva
     from kinrow.arena.evaluation import EvaluationSpec
     from kinrow.runs import evaluation
 
-    return list(
-        evaluation.evaluate(*_checked(EvaluationSpec, models=models, against=against, **options))
-    )
+    spec, watcher = _checked(EvaluationSpec, models=models, against=against, **options)
+    return list(evaluation.evaluate(spec, watcher))
 
 
 def promote(candidate: object, champion: str | PathLike[str], **options: Any) -> Promotion:
@@ -192,15 +190,11 @@ def openings(game: str | Game, player: object, **options: Any) -> list[EvenOpeni
     return list(make_book(*_checked(OpeningsSpec, game=game, player=player, **options)))
 
 
-def status(dir: str | PathLike[str]) -> list[RunStatus]:
+def status(dir: str | PathLike[str], **options: Any) -> list[RunStatus]:
     """Reads the state of a run, or of each run of a sweep, as `kinrow status` does."""
-    from pathlib import Path
+    from kinrow.report.status import StatusSpec, statuses
 
-    from kinrow.common.specs import path_text
-    from kinrow.common.text import argument
-    from kinrow.report.status import statuses
-
-    return statuses(Path(argument("dir", path_text, dir)).expanduser())
+    return statuses(StatusSpec.of(dir=dir, **options))
 
 
 def analyze(

@@ -12,7 +12,7 @@ from kinrow.analysis.starts import MAX_COUNT, record_player
 from kinrow.common.errors import InputError, SettingError
 from kinrow.common.fields import Duration, Switch, count
 from kinrow.common.results import Result
-from kinrow.common.specs import Flag, OutputFile, OutputOrStandard, PathText, Seed, Spec
+from kinrow.common.specs import CsvFile, Flag, OutputFile, PathText, Seed, Spec
 from kinrow.common.watcher import Watcher
 from kinrow.formats.playback import agreed_lead, game_of, positions
 from kinrow.formats.record import Record
@@ -45,8 +45,7 @@ class ReviewSpec(Spec):
     """let the player judge the endgame too"""
     seed: Seed = 0
     """decides the player's choices among equal moves (default 0)"""
-    csv: OutputOrStandard = None
-    """write CSV, to standard output or FILE"""
+    csv: CsvFile = None
 
 
 @dataclass(frozen=True)

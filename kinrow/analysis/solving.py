@@ -47,7 +47,6 @@ class SolveSpec(Spec):
     threads: Annotated[int, count(1, 256), Flag("N")] = 1
     """threads for each Othello position (default 1)"""
     workers: Workers = None
-    """processes (default: the cores available)"""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,7 @@ from kinrow.arena.standalone import play_standalone
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.fields import Probability, Text, count
 from kinrow.common.results import CsvTable, Result, inlined, omitted_if_none
-from kinrow.common.specs import AS_LIST, Flag, OutputOrStandard, PathText
+from kinrow.common.specs import AS_LIST, CsvFile, Flag, PathText
 from kinrow.common.text import counted, percent
 from kinrow.common.watcher import Watcher
 from kinrow.formats.positions import read_positions
@@ -43,8 +43,7 @@ class EvaluationSpec(MatchOptions):
     """score every Nth of a run's kept checkpoints, and the newest"""
     fail_under: Annotated[Probability, Flag("SCORE")] = 0
     """fail if any run's last model scores less against any opponent, or on the positions"""
-    csv: OutputOrStandard = None
-    """write CSV, to standard output or FILE"""
+    csv: CsvFile = None
 
     needs = {name: "against" for name in MatchOptions.model_fields if name not in _ALSO_FOR_GRADES}
 

@@ -1,18 +1,14 @@
 """The `eval` command."""
 
-from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from kinrow.analysis.grading import Grade
 from kinrow.arena.evaluation import Evaluation, EvaluationSpec
-from kinrow.cli.flags import add_spec, spec_from
 from kinrow.cli.output import Output
 from kinrow.report.words import grade_lines, match_lines, sprt_line
 from kinrow.runs.evaluation import evaluate
 
-
-def add_arguments(parser: ArgumentParser) -> None:
-    add_spec(parser, EvaluationSpec)
+SPEC = EvaluationSpec
 
 
 def _lines(spec: EvaluationSpec, evaluation: Evaluation) -> list[str]:
@@ -33,6 +29,5 @@ def _lines(spec: EvaluationSpec, evaluation: Evaluation) -> list[str]:
     return [first]
 
 
-def run(arguments: Namespace, output: Output) -> None:
-    spec = spec_from(arguments, EvaluationSpec)
+def run(spec: EvaluationSpec, output: Output) -> None:
     output.emit_each(evaluate(spec, output.watcher), partial(_lines, spec))

@@ -9,9 +9,8 @@ from kinrow.models.patterns.forest_xml import export_forest
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("model", metavar="DIR|MODEL")
-    add("xml", metavar="XML")
+    parser.add_argument("model", metavar="DIR|MODEL")
+    parser.add_argument("xml", metavar="XML")
 
 
 def run(arguments: Namespace, output: Output) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar, get_origin
+from typing import TYPE_CHECKING, Any, get_origin
 
 from kinrow.cli.parser import flag_name
 from kinrow.common import text
@@ -11,8 +11,6 @@ from kinrow.players.names import PLAYER_HELP
 
 if TYPE_CHECKING:  # pydantic is slow to import, and some commands have no spec
     from kinrow.common.specs import Spec
-
-S = TypeVar("S", bound="Spec")
 
 
 def add_spec(parser: argparse.ArgumentParser, spec: "type[Spec]") -> None:
@@ -39,10 +37,6 @@ def add_spec(parser: argparse.ArgumentParser, spec: "type[Spec]") -> None:
     parser.set_defaults(spec=spec, needs=spec.needs, outputs=outputs)
 
 
-def spec_from(arguments: argparse.Namespace, spec: type[S]) -> S:
-    return spec.of(**{name: getattr(arguments, name) for name in spec.model_fields})
-
-
 def reading(read: Callable[..., Any], *bounds: Any) -> Callable[[str], Any]:
     def convert(value: str) -> Any:
         try:
@@ -62,13 +56,6 @@ def add_seed(parser: argparse.ArgumentParser, default: int | None = 0) -> None:
 
 def add_position(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--moves", default="", help='the moves so far, as in "e5 f6"')
-
-
-def add_csv(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--csv", nargs="?", const="-", metavar="FILE", help="write CSV, to standard output or FILE"
-    )
-    parser.set_defaults(outputs=["csv"])
 
 
 def add_optional_player(parser: argparse.ArgumentParser) -> None:

@@ -66,8 +66,7 @@ def _entries(what: str) -> list[Entry]:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("what", type=str.lower, choices=["games", "players", "learners", "jobs"])
+    parser.add_argument("what", type=str.lower, choices=["games", "players", "learners", "jobs"])
 
 
 def run(arguments: Namespace, output: Output) -> None:
@@ -75,13 +74,8 @@ def run(arguments: Namespace, output: Output) -> None:
     headings = table_lines([entry[:2] for entry in entries])
     for number, (name, summary, options) in enumerate(entries):
         rows = [
-            [
-                "  ",
-                key,
-                json.dumps(option["default"]) if "default" in option else "",
-                option["help"],
-            ]
-            for key, option in options.items()
+            ["  ", key, json.dumps(each["default"]) if "default" in each else "", each["help"]]
+            for key, each in options.items()
         ]
         shared_with_next = number + 1 < len(entries) and entries[number + 1][2] == options
         lines = [headings[number], *([] if shared_with_next else table_lines(rows))]

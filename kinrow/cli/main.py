@@ -54,16 +54,17 @@ def _fail(message: object, status: int) -> int:
 
 
 def _run_command(arguments: Namespace) -> int | None:
-    from kinrow.cli.flags import spec_from  # late, so that `--help` is quick
-    from kinrow.cli.output import Output
+    from kinrow.cli.output import Output  # late, so that `--help` is quick
 
     try:
-        if arguments.spec:  # a value that is refused needs no warning
-            spec_from(arguments, arguments.spec)
+        spec, given = arguments.spec, vars(arguments)
+        checked = (
+            spec.of(**{name: given[name] for name in spec.model_fields}) if spec else arguments
+        )
         for warning in argument_warnings(arguments):
             _say(f"warning: {warning}")
         with diverted_prints(), Output(arguments) as output:
-            status: int | None = arguments.run(arguments, output)
+            status: int | None = arguments.run(checked, output)
     except SettingError as error:
         flag = arguments.spec.flags().get(error.key) if arguments.spec else None
         name = flag.metavar if flag and flag.positional else flag_name(error.key)

@@ -31,7 +31,7 @@ class Output:
             )
         self.watcher = Display(arguments.quiet)
         self.is_taken = bool(claims)  # by a table or by records, with which words must not mix
-        self._json = arguments.json
+        self.json = arguments.json
         self._quiet = arguments.quiet
 
     def __enter__(self) -> Self:
@@ -40,15 +40,19 @@ class Output:
     def __exit__(self, *exception: Any) -> None:
         self.watcher.__exit__(*exception)
 
+    @property
+    def wants_words(self) -> bool:
+        return not (self.json or self.is_taken or self._quiet)
+
     def say(self, lines: Iterable[str], even_if_quiet: bool = False) -> None:
         """Prints words where they are wanted, in one write, which `head -1` cannot cut short."""
-        if not (self._json or self.is_taken or (self._quiet and not even_if_quiet)):
+        if self.wants_words or (even_if_quiet and not self.json):
             self.watcher.clear()
             print("".join(f"{line}\n" for line in lines), end="", flush=True)
 
     def emit(self, result: Result | Mapping[str, Any], lines: Iterable[str] = ()) -> None:
         """Prints a result as its line of JSON, or else as these words."""
-        if self._json:
+        if self.json:
             self.watcher.clear()
             print(
                 to_json(result.json_fields() if isinstance(result, Result) else result), flush=True

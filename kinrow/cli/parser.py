@@ -9,7 +9,8 @@ from typing import Any, NoReturn
 from kinrow.common.errors import InputError
 from kinrow.version import VERSION
 
-# Each has a module of its name here, with `add_arguments(parser)` and `run(arguments, output)`.
+# Each has a module of its name here, with a SPEC and `run(spec, output)`. A command that must start
+# sooner than pydantic can has `add_arguments(parser)` and `run(arguments, output)` instead.
 COMMANDS = {
     "run": "run a job, or carry it on",
     "check": "validate a job, and print it with every default",
@@ -18,7 +19,7 @@ COMMANDS = {
     "compare": "runs grouped by their settings, with seeds pooled",
     "match": "play A against B",
     "eval": "score models, runs, sweeps or checkpoints",
-    "promote": "replace a champion by a model that proves stronger",
+    "promote": "replace a champion by a model that proves stronger, or else exit 1",
     "openings": "make distinct openings that a player finds even",
     "analyze": "the move, value and line that a player finds",
     "review": "judge each move of a recorded game",
@@ -55,11 +56,16 @@ class _Version(argparse.Action):
 
 
 def _add_arguments(parser: argparse.ArgumentParser, name: str) -> None:
+    from kinrow.cli.flags import add_spec
+
     command = import_module(f"kinrow.cli.{name}")
     parser.set_defaults(run=command.run, spec=None, needs={}, outputs=[])
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     parser.add_argument("--quiet", action="store_true", help="print only problems, and any JSON")
-    command.add_arguments(parser)
+    if hasattr(command, "SPEC"):
+        add_spec(parser, command.SPEC)
+    else:
+        command.add_arguments(parser)
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:

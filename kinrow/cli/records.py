@@ -1,8 +1,5 @@
 """The `records` command."""
 
-from argparse import ArgumentParser, Namespace
-
-from kinrow.cli.flags import add_spec, spec_from
 from kinrow.cli.output import Output
 from kinrow.common.errors import InputError
 from kinrow.common.text import counted, one_line
@@ -21,17 +18,16 @@ def _words(record: Record) -> str:
     return ", ".join(parts) + (f" (recorded: {one_line(record.result)})" if record.result else "")
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    add_spec(parser, RecordsSpec)
+SPEC = RecordsSpec
 
 
-def run(arguments: Namespace, output: Output) -> None:
-    if arguments.to and not arguments.out:
-        if arguments.json or output.is_taken:
+def run(spec: RecordsSpec, output: Output) -> None:
+    if spec.to and not spec.out:
+        if output.json or output.is_taken:
             raise InputError("--to and --json or --csv both want standard output; give --out FILE")
-        arguments.out, output.is_taken = "-", True
+        spec, output.is_taken = spec.model_copy(update={"out": "-"}), True
     count = faults = 0
-    for record, row in check_records(spec_from(arguments, RecordsSpec), output.watcher):
+    for record, row in check_records(spec, output.watcher):
         count, faults = count + 1, faults + bool(row.error)
         output.emit(row, [] if row.error else [f"{row.file}, game {row.number}: {_words(record)}"])
     if faults:

@@ -1,8 +1,5 @@
 """The `reproduce` command."""
 
-from argparse import ArgumentParser, Namespace
-
-from kinrow.cli.flags import add_spec, spec_from
 from kinrow.cli.output import Output
 from kinrow.common.results import CsvTable
 from kinrow.common.tables import table_lines
@@ -10,13 +7,10 @@ from kinrow.runs.stopping import Stopper
 from kinrow.studies.page import HEADINGS, cells
 from kinrow.studies.reproduce import ClaimResult, ReproduceSpec, Reproduction, cost_lines
 
-
-def add_arguments(parser: ArgumentParser) -> None:
-    add_spec(parser, ReproduceSpec)
+SPEC = ReproduceSpec
 
 
-def run(arguments: Namespace, output: Output) -> int:
-    spec = spec_from(arguments, ReproduceSpec)
+def run(spec: ReproduceSpec, output: Output) -> int:
     with CsvTable(spec.csv) as table:
         reproduction, stopper = Reproduction(spec), Stopper(spec.max_time)
         if spec.cost:

@@ -1,13 +1,13 @@
 """The `run` command."""
 
-from argparse import ArgumentParser, Namespace
+from typing import Annotated
 
-from kinrow.cli.flags import add_spec, reading, spec_from
 from kinrow.cli.output import Output
 from kinrow.common.errors import InputError
+from kinrow.common.fields import count
 from kinrow.common.limits import MAX_CORES
+from kinrow.common.specs import Flag
 from kinrow.common.tables import table_lines
-from kinrow.common.text import whole
 from kinrow.report.status import sweep_lines
 from kinrow.report.words import next_steps, status_lines
 from kinrow.runs.launch import Launch, RunSpec
@@ -27,14 +27,12 @@ _CAUSES = {
 }
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    add_spec(parser, RunSpec)
-    parser.add_argument(
-        "--project-cores",
-        type=reading(whole, 1, MAX_CORES),
-        metavar="N",
-        help="only time a few rounds, and print the speed-up that they allow on N cores",
-    )
+class _RunOrProjectSpec(RunSpec):
+    project_cores: Annotated[Annotated[int, count(1, MAX_CORES)] | None, Flag("N")] = None
+    """only time a few rounds, and print the speed-up that they allow on N cores"""
+
+
+SPEC = _RunOrProjectSpec
 
 
 def _projection_lines(found: JobProjection, is_tournament: bool) -> list[str]:
@@ -65,22 +63,21 @@ def _project(spec: RunSpec, cores: int, stopper: Stopper, output: Output) -> Non
     output.emit(found, _projection_lines(found, bool(plan.job.tournament)))
 
 
-def _launch(launch: Launch, output: Output, wants_words: bool) -> None:
+def _launch(launch: Launch, output: Output) -> None:
     for status in launch.statuses():
         output.emit(status)
-        if wants_words and not launch.is_sweep and status.status != "failed":
+        if output.wants_words and not launch.is_sweep and status.status != "failed":
             output.say(status_lines(status) + next_steps(status, launch.plans[0].job))
-    if wants_words and launch.is_sweep:
+    if output.wants_words and launch.is_sweep:
         folders = [RunFolder(plan.folder) for plan in launch.plans]
         output.say(sweep_lines([each for each in folders if each.holds_run()]))
 
 
-def run(arguments: Namespace, output: Output) -> int:
-    spec = spec_from(arguments, RunSpec)
+def run(spec: _RunOrProjectSpec, output: Output) -> int:
     with Stopper(spec.max_time) as stopper:
-        if arguments.project_cores:
-            _project(spec, arguments.project_cores, stopper, output)
+        if spec.project_cores:
+            _project(spec, spec.project_cores, stopper, output)
             return 0
         launch = Launch(spec, stopper, output.watcher)
-        _launch(launch, output, not (arguments.json or arguments.quiet))
+        _launch(launch, output)
     return (stopper.stopped.exit_status if stopper.stopped else 0) or launch.exit_status

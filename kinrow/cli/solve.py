@@ -1,10 +1,8 @@
 """The `solve` command."""
 
-from argparse import ArgumentParser, Namespace
 from contextlib import closing
 
 from kinrow.analysis.solving import SolvedPosition, SolveSpec, solve
-from kinrow.cli.flags import add_spec, spec_from
 from kinrow.cli.output import Output
 
 
@@ -17,11 +15,10 @@ def _words(found: SolvedPosition) -> str:
     return f"{found.result} for the side to move{score}{move}; {work}"
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    add_spec(parser, SolveSpec)
+SPEC = SolveSpec
 
 
-def run(arguments: Namespace, output: Output) -> None:
-    with closing(solve(spec_from(arguments, SolveSpec), output.watcher, strict=True)) as solutions:
+def run(spec: SolveSpec, output: Output) -> None:
+    with closing(solve(spec, output.watcher, strict=True)) as solutions:
         for entry, found in solutions:
             output.emit(found, [(f"{entry.unit} {entry.line}: " if entry else "") + _words(found)])

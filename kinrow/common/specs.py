@@ -49,6 +49,7 @@ PathText = Annotated[str, BeforeValidator(path_text)]
 InputFile = Annotated[PathText | None, Flag("FILE")]
 OutputFile = Annotated[PathText | None, Flag("FILE", is_output=True)]
 OutputOrStandard = Annotated[PathText | None, Flag("FILE", alone="-", is_output=True)]
+CsvFile = Annotated[OutputOrStandard, Field(description="write CSV, to standard output or FILE")]
 Folder = Annotated[PathText | None, Flag("DIR")]
 Seed = Annotated[int, count(0, MAX_SEED), Flag("S")]
 Workers = Annotated[

@@ -14,7 +14,7 @@ from kinrow.common.errors import InputError, SettingError, blaming
 from kinrow.common.fields import choice
 from kinrow.common.outputs import check_output, is_standard_output, output_file
 from kinrow.common.results import CsvTable, Result
-from kinrow.common.specs import AS_LIST, Flag, OutputFile, OutputOrStandard, PathText, Spec
+from kinrow.common.specs import AS_LIST, CsvFile, Flag, OutputFile, PathText, Spec
 from kinrow.common.text import counted
 from kinrow.common.watcher import Watcher
 from kinrow.formats.npz import DatasetWriter, check_replaceable, record_rows
@@ -35,8 +35,7 @@ class RecordsSpec(Spec):
     """convert the games to sgf, psq, pgn, ggf, wthor, moves or npz (default: as --out is named)"""
     out: OutputFile = None
     """for the converted games (default: standard output)"""
-    csv: OutputOrStandard = None
-    """write CSV, to standard output or FILE"""
+    csv: CsvFile = None
 
 
 @dataclass(frozen=True)

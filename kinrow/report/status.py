@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Annotated
 
 from kinrow.common.errors import InputError
+from kinrow.common.results import CsvTable
+from kinrow.common.specs import CsvFile, Flag, PathText, Spec
 from kinrow.common.tables import fitted_lines, wrapped
 from kinrow.comparison.contrasts import Comparison
 from kinrow.comparison.groups import StoredRun, distinguishing_settings, setting_text
@@ -14,13 +17,23 @@ from kinrow.store.run_folder import RunFolder
 from kinrow.store.status import RunStatus, read_status, run_folders
 
 
-def statuses(path: Path) -> list[RunStatus]:
+class StatusSpec(Spec):
+    dir: Annotated[PathText, Flag("DIR", positional=True)]
+    """a run or a sweep"""
+    csv: CsvFile = None
+
+
+def statuses(spec: StatusSpec) -> list[RunStatus]:
     """Returns the status of the run in a folder, and then those of any sweep's runs there. A
     sweep's runs have the `settings` in which they differ."""
-    folders = run_folders(path)
-    own = [read_status(folders.pop(0))] if folders[0].path == path else []
-    members = zip(folders, differing_settings(folders), strict=True)
-    return own + [replace(read_status(each), settings=settings) for each, settings in members]
+    with CsvTable(spec.csv) as table:
+        folders = run_folders(path := Path(spec.dir).expanduser())
+        found = [read_status(folders.pop(0))] if folders[0].path == path else []
+        members = zip(folders, differing_settings(folders), strict=True)
+        found += [replace(read_status(each), settings=settings) for each, settings in members]
+        for status in found:
+            table.add(status)
+    return found
 
 
 def _run_rows(runs: list[StoredRun]) -> list[list[str]]:

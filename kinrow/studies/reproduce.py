@@ -8,7 +8,7 @@ from typing import Annotated
 from kinrow.common.errors import SettingError, quoted
 from kinrow.common.fields import Duration, Switch
 from kinrow.common.results import Result
-from kinrow.common.specs import AS_LIST, Flag, OutputOrStandard, PathText, Spec, Workers
+from kinrow.common.specs import AS_LIST, CsvFile, Flag, PathText, Spec, Workers
 from kinrow.common.text import counted, spoken_duration
 from kinrow.common.watcher import Watcher
 from kinrow.runs.stopping import Stopped, Stopper
@@ -31,8 +31,7 @@ class ReproduceSpec(Spec):
     max_time: Annotated[Duration | None, Flag("T")] = None
     """stop after, say, 50m"""
     workers: Workers = None
-    csv: OutputOrStandard = None
-    """write CSV, to standard output or FILE"""
+    csv: CsvFile = None
 
 
 @dataclass(frozen=True)
