@@ -1,4 +1,4 @@
-"""The same tasks on a Dask cluster. Dask itself reruns the tasks of a worker that is lost."""
+"""Runs tasks on a Dask cluster. Dask itself reruns the tasks of a worker that is lost."""
 
 import asyncio
 import contextlib
@@ -24,7 +24,7 @@ from kinrow.workers.slurm import SlurmSettings
 from kinrow.workers.slurm_jobs import WORKER_NAME, SlurmJobs
 from kinrow.workers.tasks import TASKS_PER_WORKER, Outcome, Pool, Task, run_packed
 
-_POLL_SECONDS = 0.2  # seconds
+_POLL_SECONDS = 0.2
 _CONNECT_SECONDS = 10
 _CHECK_SECONDS = 2.0  # between checks for new workers
 
@@ -35,7 +35,7 @@ def _use_one_thread() -> None:
 
 
 def _run(version: str, packed: bytes, keys: list[int], *shared: Shared) -> Outcome:
-    if version != VERSION:  # it joined since the last check
+    if version != VERSION:  # this worker has joined since the last check
         name = distributed.get_worker().name
         return Outcome(None, _version_error(name, VERSION, version))
     _use_one_thread()
@@ -49,7 +49,7 @@ def _version_error(worker: object, theirs: object, ours: str) -> InputError:
 
 class DaskPool(Pool):
     is_local = False
-    _wave = 4096
+    _chunk_size = 4096
 
     def __init__(self, cluster: str | SlurmSettings | None, watcher: Watcher) -> None:
         super().__init__(watcher)
@@ -64,11 +64,11 @@ class DaskPool(Pool):
 
     @property
     def tasks_wanted(self) -> int:
-        """Workers may still be on their way, so there are enough tasks for several in any case."""
+        """Asks for enough tasks for several workers, since more may still be starting."""
         return max(super().tasks_wanted, 4 * TASKS_PER_WORKER)
 
     def _connect(self) -> None:
-        """Late, so that a run that is refused or has nothing to do asks for no workers."""
+        """Connects at the first task, so that a run with nothing to do asks for no workers."""
         for name in ("distributed", "distributed.client", "tornado", "tornado.application"):
             logging.getLogger(name).setLevel(logging.CRITICAL)  # faults surface as errors
         warnings.filterwarnings("ignore", "Sending large graph")  # see _submit
@@ -101,7 +101,7 @@ class DaskPool(Pool):
         return cluster
 
     def _check_workers(self) -> None:
-        """Refuses any new worker with another kinrow, and looks after the Slurm jobs."""
+        """Refuses any new worker with another version of kinrow, and supervises the Slurm jobs."""
         if time.monotonic() < self._next_check:
             return
         workers = self._client.scheduler_info(n_workers=-1)["workers"]
@@ -152,7 +152,7 @@ class DaskPool(Pool):
         return self._results(outcomes)
 
     def _fetch(self, future: Any) -> "Future[Outcome]":
-        """A result is fetched as soon as it is ready, or it would be lost with its worker."""
+        """Fetches a result as soon as it is ready, so that it is not lost with its worker."""
 
         async def result() -> Outcome:
             outcome: Outcome = await future

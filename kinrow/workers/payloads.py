@@ -1,4 +1,4 @@
-"""Large shared values as files in memory, which the parent writes once and every worker reads.
+"""Keeps large shared values in memory files, which the parent writes once and every worker reads.
 
 Through the pipes, the parent would copy each value once for each worker, and the others would wait.
 """
@@ -26,7 +26,7 @@ class PayloadFiles:
         self._files: dict[int, IO[bytes]] = {}
 
     def offer(self, key: int, payload: bytes) -> bytes | int:
-        """The descriptor of a file that holds the payload, or else the payload itself."""
+        """Returns the descriptor of a file that holds the payload, or else the payload itself."""
         if key not in self._files and len(payload) >= _MIN_BYTES and len(self._files) < MAX_FILES:
             with contextlib.suppress(OSError), contextlib.ExitStack() as on_failure:
                 file = on_failure.enter_context(_unnamed_file())
@@ -43,6 +43,6 @@ class PayloadFiles:
 
 
 def load_file(descriptor: int) -> Any:
-    """Closes the descriptor."""
+    """Unpickles the value in a file, and closes the descriptor."""
     with open(descriptor, "rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
         return pickle.loads(data)

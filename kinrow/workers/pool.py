@@ -1,4 +1,4 @@
-"""The supervised pool: a worker that dies or hangs is replaced, and its task is run again."""
+"""Runs tasks in worker processes. A worker that dies or hangs is replaced, and its task rerun."""
 
 import os
 import select
@@ -12,17 +12,13 @@ from kinrow.common.errors import KinrowError
 from kinrow.common.text import argument, duration
 from kinrow.common.watcher import Watcher
 from kinrow.workers.payloads import PayloadFiles
-from kinrow.workers.process import Worker
+from kinrow.workers.process import Worker, WorkerLostError
 from kinrow.workers.tasks import TASKS_PER_WORKER, Outcome, Pool, Task
 
 MAX_TRIES = 5
 _TASKS_AHEAD = 8  # for each worker, so that one slow task in a stream leaves none idle
-_POLL_SECONDS = 0.1  # seconds
-_BUNDLES_EACH = 8  # a bundle has at most this part of a worker's share of the tasks that are left
-
-
-def _hang_time() -> float:
-    return argument("KINROW_HANG_TIME", duration, os.environ.get("KINROW_HANG_TIME") or "30s")
+_POLL_SECONDS = 0.1
+_BUNDLES_EACH = 8  # a worker's share of the remaining tasks makes at least this many bundles
 
 
 def _run_all(tasks: Sequence[Task]) -> list[Any]:
@@ -30,10 +26,10 @@ def _run_all(tasks: Sequence[Task]) -> list[Any]:
 
 
 def bundled(tasks: Sequence[Task], workers: int) -> list[Task]:
-    """Tasks of one function go several to a message, since a short one costs as much to send as to
-    run. Bundles shrink to single tasks, so the workers end together: guided self-scheduling."""
+    """Joins tasks of one function into bundles, since a short task costs as much to send as to run.
+    The bundles get smaller, so that the workers end together (guided self-scheduling)."""
     bundles = []
-    for _, group in groupby(tasks, lambda task: task.function):
+    for _, group in groupby(tasks, lambda task: task.func):
         alike, first = list(group), 0
         while left := len(alike) - first:
             size = max(left // (_BUNDLES_EACH * workers), 1)
@@ -42,15 +38,12 @@ def bundled(tasks: Sequence[Task], workers: int) -> list[Task]:
     return bundles
 
 
-class _WorkerLost(Exception):
-    """A worker has died or hung. The message says which."""
-
-
 class ProcessPool(Pool):
     def __init__(self, size: int, watcher: Watcher | None = None) -> None:
         super().__init__(watcher)
         self.size = self._bundled_for = size
-        self._hang_time = _hang_time()
+        hang_time = os.environ.get("KINROW_HANG_TIME") or "30s"
+        self._hang_time = argument("KINROW_HANG_TIME", duration, hang_time)
         self._workers: list[Worker] = []
         self._files = PayloadFiles()
 
@@ -71,12 +64,13 @@ class ProcessPool(Pool):
         return TASKS_PER_WORKER * self._bundled_for
 
     def _outcomes(self, tasks: Iterator[Task], total: int, window: int) -> Iterator[Outcome]:
-        """In task order. At most `window` tasks are started and not yet given to the caller."""
+        """Yields the outcomes in task order, with at most `window` tasks started and not
+        yielded."""
         started: dict[int, Task] = {}
         finished: dict[int, Outcome] = {}
         lost: deque[int] = deque()
         tries: Counter[int] = Counter()
-        given = 0
+        yielded = 0
         self.watcher.tick(0, total)
         while True:
             idle = [worker for worker in reversed(self._workers) if worker.task is None]
@@ -84,19 +78,27 @@ class ProcessPool(Pool):
                 if lost:
                     number = lost.popleft()
                 elif len(started) < window and (task := next(tasks, None)):
-                    started[number := given + len(started)] = task
+                    started[number := yielded + len(started)] = task
                 else:
                     break
                 self._assign(idle.pop() if idle else self._start_worker(), number, started[number])
             if not started:
                 return
             ready, waited = self._wait()
-            self.watcher.tick(given + len(finished), total)
-            self._collect(ready, waited, finished, lost, tries)
-            while given in finished:
-                del started[given]
-                yield finished.pop(given)
-                given += 1
+            self.watcher.tick(yielded + len(finished), total)
+            for number, worker in self._busy_workers().items():
+                try:
+                    if outcome := worker.poll(worker.pipe.fileno() in ready, waited):
+                        finished[number] = outcome
+                except WorkerLostError as loss:
+                    self._workers.remove(worker)
+                    tries[number] += 1
+                    self._give_up_or_warn(f"worker {worker.pid} {loss}", tries[number])
+                    lost.append(number)
+            while yielded in finished:
+                del started[yielded]
+                yield finished.pop(yielded)
+                yielded += 1
 
     def _assign(self, worker: Worker, number: int, task: Task) -> None:
         packed, keys = self._packer.pack(task)
@@ -107,33 +109,9 @@ class ProcessPool(Pool):
     def _to_send(self, worker: Worker, keys: set[int]) -> set[int]:
         return keys - worker.known
 
-    def _collect(
-        self,
-        ready: set[int],
-        waited: float,
-        finished: dict[int, Outcome],
-        lost: deque[int],
-        tries: Counter[int],
-    ) -> None:
-        """Notes which tasks have finished, and which have lost their worker."""
-        for worker in list(self._workers):
-            if (number := worker.task) is None:
-                continue
-            try:
-                outcome = self._poll_worker(worker, worker.pipe.fileno() in ready, waited)
-            except _WorkerLost as loss:
-                tries[number] += 1
-                self._give_up_or_warn(f"worker {worker.pid} {loss}", tries[number])
-                lost.append(number)
-                continue
-            if outcome:
-                if outcome.error:
-                    raise outcome.error
-                finished[number], worker.task = outcome, None
-
     def _start_worker(self) -> Worker:
         try:
-            self._workers.append(Worker())
+            self._workers.append(Worker(self._hang_time))
         except OSError as error:
             raise KinrowError(
                 f"cannot start worker {len(self._workers) + 1}: {error.strerror}; "
@@ -141,28 +119,19 @@ class ProcessPool(Pool):
             ) from None
         return self._workers[-1]
 
+    def _busy_workers(self) -> dict[int, Worker]:
+        """Returns the workers that have a task, by its number."""
+        return {worker.task: worker for worker in self._workers if worker.task is not None}
+
     def _wait(self) -> tuple[set[int], float]:
+        """Returns the descriptors of the pipes that are ready, and the seconds that it waited."""
         poll = select.poll()
-        for worker in self._workers:
-            if worker.task is not None:
-                poll.register(worker.pipe, select.POLLOUT if worker.sending else select.POLLIN)
+        for worker in self._busy_workers().values():
+            poll.register(worker.pipe, select.POLLOUT if worker.sending else select.POLLIN)
         started = time.monotonic()
         ready = {descriptor for descriptor, _ in poll.poll(1000 * _POLL_SECONDS)}
         # A longer wait means that the whole job was suspended, which is no worker's fault.
         return ready, min(time.monotonic() - started, 2 * _POLL_SECONDS)
-
-    def _poll_worker(self, worker: Worker, ready: bool, waited: float) -> Outcome | None:
-        try:
-            if ready:
-                return worker.exchange()
-            if worker.idle_time(waited) < self._hang_time:
-                return None
-            worker.end()
-            fault = f"did no work for {self._hang_time:g} s"
-        except OSError:
-            fault = worker.end()
-        self._workers.remove(worker)
-        raise _WorkerLost(fault)
 
     def _give_up_or_warn(self, fault: str, tries: int) -> None:
         if tries >= MAX_TRIES:

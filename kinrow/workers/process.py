@@ -1,4 +1,4 @@
-"""One worker process, and the parent's end of its pipe.
+"""Runs one worker process, and holds the parent's end of its pipe.
 
 A message is a pickle after its length. The parent's end never blocks, so a worker that freezes in
 mid-message cannot freeze the parent.
@@ -47,8 +47,8 @@ def _send_heartbeats(parent: int, heartbeat: mmap.mmap) -> None:
 
 
 def _keep_freed_memory() -> None:
-    """glibc gives freed memory back to the system, so each of a learner's temporary arrays would
-    fault its pages in again. Once it has freed one large block, it keeps up to twice that much."""
+    """Makes glibc keep freed memory, or each of a learner's temporary arrays would fault its pages
+    in again. Once glibc has freed one large block, it keeps up to twice that much."""
     np.empty(30 << 20, np.uint8)
 
 
@@ -63,7 +63,7 @@ def _receive(pipe: socket.socket, size: int) -> bytearray:
 
 
 def _receive_task(pipe: socket.socket, shared: dict[int, Any]) -> bytes:
-    """Brings the shared values up to date. Descriptors come with a message's first byte."""
+    """Returns the next task, and updates `shared`. Descriptors come with a message's first byte."""
     start, descriptors, *_ = socket.recv_fds(pipe, _LENGTH.size, MAX_FILES)
     (length,) = _LENGTH.unpack(start + _receive(pipe, _LENGTH.size - len(start)))
     dropped, payloads, in_files, packed = pickle.loads(_receive(pipe, length))
@@ -95,8 +95,13 @@ def _serve(pipe: socket.socket, parent: int, heartbeat: mmap.mmap) -> None:
             del outcome
 
 
+class WorkerLostError(Exception):
+    """A worker has died or hung. The message says which."""
+
+
 class Worker:
-    def __init__(self) -> None:
+    def __init__(self, hang_time: float) -> None:
+        """Starts a process, which counts as hung after `hang_time` seconds with no work done."""
         self.pipe, child_end = socket.socketpair()
         self.task: int | None = None
         self.known: set[int] = set()  # keys of the shared values that it holds
@@ -105,7 +110,7 @@ class Worker:
         self._incoming = bytearray()
         self._heartbeat = mmap.mmap(-1, _CPU_SECONDS.size)
         self._cpu_seconds = 0.0
-        self._idle_seconds = 0.0
+        self._idle_seconds, self._hang_time = 0.0, hang_time
         # Forking needs no `__main__` guard in users' scripts, and imports nothing again.
         self._process = multiprocess.get_context("fork").Process(
             target=_serve, args=(child_end, os.getpid(), self._heartbeat), daemon=True
@@ -127,8 +132,8 @@ class Worker:
     def assign(
         self, number: int, packed: bytes, new: Mapping[int, bytes | int], live: Collection[int]
     ) -> None:
-        """`new` has the pickles of the shared values that it lacks, or their files' descriptors.
-        It drops those that are not `live`."""
+        """Queues a task. `new` has the shared values that the worker lacks, as pickles or as
+        descriptors of files. The worker drops those that are not `live`."""
         dropped = {key for key in self.known if key not in live}
         files = {key: each for key, each in new.items() if isinstance(each, int)}
         payloads = {key: each for key, each in new.items() if key not in files}
@@ -142,8 +147,24 @@ class Worker:
     def sending(self) -> bool:
         return bool(self._outgoing)
 
-    def exchange(self) -> Outcome | None:
-        """Moves what bytes it can, and gives the outcome once whole. OSError means it has died."""
+    def poll(self, is_ready: bool, waited: float) -> Outcome | None:
+        """Returns the task's outcome once it has arrived, or raises the task's error. A worker that
+        has died or hung is ended, and raises WorkerLostError."""
+        if not is_ready and self._idle_time(waited) >= self._hang_time:
+            self.end()
+            raise WorkerLostError(f"did no work for {self._hang_time:g} s")
+        try:
+            outcome = self._exchange() if is_ready else None
+        except OSError:
+            raise WorkerLostError(self.end()) from None
+        if outcome:
+            if outcome.error:
+                raise outcome.error
+            self.task = None
+        return outcome
+
+    def _exchange(self) -> Outcome | None:
+        """Sends and receives without blocking. Raises OSError if the worker has died."""
         with contextlib.suppress(BlockingIOError):
             while self._outgoing:
                 if self._descriptors:
@@ -164,8 +185,8 @@ class Worker:
             raise ConnectionResetError
         return None
 
-    def idle_time(self, waited: float) -> float:
-        """How long it has had a task and done no work, after `waited` more seconds."""
+    def _idle_time(self, waited: float) -> float:
+        """Adds `waited` seconds, and returns how long the worker has done no work on its task."""
         (cpu_seconds,) = _CPU_SECONDS.unpack_from(self._heartbeat)
         self._idle_seconds += waited
         if cpu_seconds > self._cpu_seconds + 0.05:  # more than the heartbeat thread uses

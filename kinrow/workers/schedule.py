@@ -1,4 +1,4 @@
-"""How long a measured round would take on any number of cores."""
+"""Predicts how long a measured round would take on any number of cores."""
 
 import heapq
 from collections import defaultdict
@@ -11,7 +11,7 @@ _UNEVEN, _FEW = "uneven tasks", "too few tasks"
 
 
 def makespan(seconds: Iterable[float], cores: int) -> float:
-    """Tasks go to the first free core, in order."""
+    """Returns the time for these tasks, if each in turn goes to the first free core."""
     ends: list[float] = []
     for task in seconds:
         heapq.heappush(ends, task + (heapq.heappop(ends) if len(ends) == cores else 0))
@@ -19,28 +19,28 @@ def makespan(seconds: Iterable[float], cores: int) -> float:
 
 
 class RoundTimes(NamedTuple):
-    """In seconds. Each list of tasks waits for its last, and nothing overlaps with the parent."""
+    """Holds a round's times in seconds. Its stages and the parent's work never overlap."""
 
     stages: Sequence[Sequence[Timing]]
-    parent: float  # its own work
-    sending: float = 0.0  # the parent's, on tasks and results
-    disk: float = 0.0  # the parent's wait
+    parent: float  # the parent's own work
+    sending: float = 0.0  # the parent's time spent sending tasks and receiving results
+    disk: float = 0.0  # the parent's wait for the disk
 
     def on_one_core(self) -> float:
-        """With no transfers, so that they never count in a speed-up's favour."""
+        """Returns the seconds on one core, without transfers, which would inflate a speed-up."""
         return self.parent + self.disk + sum(task.work for stage in self.stages for task in stage)
 
     def on_cores(self, cores: int) -> dict[str, float]:
-        """The seconds, by what they go on. `cores` is the tasks' work if it were shared evenly."""
+        """Returns the seconds by cause. The part `cores` is the tasks' work, shared evenly."""
         parts = {"cores": 0.0, _FEW: 0.0, _UNEVEN: 0.0, "transfers": self.sending}
         for stage in self.stages:
             work = [task.work for task in stage]
-            even, unhindered = sum(work) / cores, makespan(work, cores)
+            even, without_transfers = sum(work) / cores, makespan(work, cores)
             spread = sum(work) / min(cores, len(work))
             parts["cores"] += even
             parts[_FEW] += spread - even
-            parts[_UNEVEN] += max(unhindered - spread, 0)
-            parts["transfers"] += max(makespan(map(sum, stage), cores) - unhindered, 0)
+            parts[_UNEVEN] += max(without_transfers - spread, 0)
+            parts["transfers"] += max(makespan(map(sum, stage), cores) - without_transfers, 0)
         return parts | {"parent": self.parent, "disk": self.disk}
 
 
@@ -52,7 +52,7 @@ class Projection(NamedTuple):
 
 
 def project(rounds: Iterable[tuple[RoundTimes, float]], cores: int) -> Projection:
-    """From times, each with its weight. The limit is the greatest loss, if the losses matter."""
+    """Projects weighted rounds. The limit is the largest overhead, if overheads pass 10%."""
     parts: dict[str, float] = defaultdict(float)
     alone = 0.0
     for times, weight in rounds:

@@ -1,4 +1,4 @@
-"""A job's `slurm` section. Its times and sizes mean what they mean to sbatch."""
+"""Reads a job's `slurm` section. Its times and sizes mean what they mean to sbatch."""
 
 import math
 import re
@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import SerializationInfo, field_serializer, field_validator, model_validator
 
-from kinrow.common.errors import InputError, SettingError, quoted
+from kinrow.common.errors import InputError, SettingError, blaming, quoted
 from kinrow.common.fields import ONE_OR_MORE, Duration, Settings, Text, count
 from kinrow.common.sizes import size_in_bytes
 
@@ -19,18 +19,26 @@ _NAME = re.compile(r"\w[\w.,:@+/=-]*")
 
 class SlurmSettings(Settings):
     jobs: Annotated[int, count(1, 10_000)] = 1
+    """the number of Slurm jobs to keep running"""
     cores: Annotated[int, count(1, 1024)]
+    """the cores of each job, with one worker on each"""
     memory: Text
+    """the memory of each job, as in 64G; a bare number is MiB"""
     time: Duration = 3600.0
+    """the time limit of each job, as in 2h; a bare number is minutes"""
     partition: Text | None = None
+    """the partition to submit to, if not the cluster's default"""
     account: Text | None = None
+    """the account to charge"""
     interface: Text | None = None
+    """the network interface that Dask uses, as in ib0"""
     directives: Annotated[list[Text], ONE_OR_MORE] = []
+    """further options of sbatch, as in --constraint=avx2"""
 
     @model_validator(mode="before")
     @classmethod
     def _keep_stored_seconds(cls, section: Any) -> Any:
-        """Stored jobs and `check --json` list every key, with the time in seconds: 7200.0."""
+        """Reads `time: 7200.0` as seconds if every key is listed, as in a stored job."""
         is_complete = isinstance(section, dict) and section.keys() == cls.model_fields.keys()
         if is_complete and _DECIMAL.fullmatch(time := str(section["time"])):
             return section | {"time": f"{float(time):f}s"}
@@ -51,7 +59,7 @@ class SlurmSettings(Settings):
 
     @field_serializer("time")
     def _write_time(self, seconds: float, info: SerializationInfo) -> float | str:
-        """In a job file, a bare number would invite an edit that is read as minutes."""
+        """Gives the time a unit in a job file, where a bare number would be read as minutes."""
         if info.context != "yaml":
             return seconds
         return f"{seconds:f}".rstrip("0").rstrip(".") + "s" if seconds % 60 else self.walltime()
@@ -62,17 +70,15 @@ class SlurmSettings(Settings):
 
     def mebibytes(self) -> int:
         """Returns the memory of each job. As in sbatch, 0 asks for all of a node's memory."""
-        try:
+        with blaming("memory"):
             size = math.ceil(size_in_bytes(self.memory) / 2**20)
-        except InputError as error:
-            raise SettingError("memory", str(error)) from None
         if size > _MAX_MEBIBYTES:
             too_large = f"{quoted(self.memory)} is more than 1024T; a bare number is megabytes"
             raise SettingError("memory", too_large)
         return size
 
     def check(self) -> None:
-        """Apart from reading, so that a stored job opens whatever its section holds."""
+        """Raises SettingError. This is not a validator, so that any stored job can be opened."""
         self.mebibytes()
         for key in ("partition", "account", "interface"):
             if (name := getattr(self, key)) and not _NAME.fullmatch(name):
@@ -84,7 +90,7 @@ class SlurmSettings(Settings):
                 raise SettingError("directives", f"{quoted(directive)} is not an option {example}")
 
     def cluster_arguments(self) -> dict[str, Any]:
-        """For dask_jobqueue.SLURMCluster."""
+        """Returns the arguments of dask_jobqueue.SLURMCluster."""
         self.check()
         size = self.mebibytes()
         return {

@@ -14,10 +14,10 @@ from pathlib import Path
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.watcher import Watcher
 
-WORKER_NAME = "KINROW_WORKER_NAME"  # in the script; each job gets a name of its own there
-POLL_SECONDS = (1.0, 30.0)  # between calls of squeue: after a change, and at most
-UNLISTED_SECONDS = 10.0  # that a new job may be missing from squeue
-MAX_IDLE_JOBS = 3  # replacements in a row during which no task finishes
+WORKER_NAME = "KINROW_WORKER_NAME"  # a placeholder in the script, replaced by each job's name
+POLL_SECONDS = (1.0, 30.0)  # between calls of squeue: the shortest wait, and the longest
+UNLISTED_SECONDS = 10.0  # how long a new job may be missing from squeue
+MAX_IDLE_JOBS = 3  # give up after this many jobs in a row during which no task finishes
 _COMMAND_SECONDS = 120
 _LOG_LINES = 5
 
@@ -70,9 +70,9 @@ def _log_tail(path: Path) -> str:
 class _Job:
     id: str
     worker_name: str
-    tasks_before: int  # that the run had finished when this job was submitted
+    tasks_before: int  # the tasks that the run had finished when this job was submitted
     idle_before: int  # how many of the jobs that it replaces, in a row, saw no task finish
-    connected: bool = False  # whether any of its workers ever has
+    connected: bool = False  # whether any of its workers has ever connected
     submitted: float = field(default_factory=time.monotonic)
 
 
@@ -113,7 +113,7 @@ class SlurmJobs:
 
     def supervise(self, worker_names: Collection[str]) -> None:
         """Asks Slurm about each job with no worker connected. Raises when no job is left."""
-        present = {"-".join(name.split("-")[:2]) for name in worker_names}  # less Dask's suffix
+        present = {"-".join(name.split("-")[:2]) for name in worker_names}  # drop Dask's suffix
         for job in self._jobs:
             job.connected |= job.worker_name in present
         absent = [job for job in self._jobs if job.worker_name not in present]
@@ -134,7 +134,7 @@ class SlurmJobs:
                 self._watcher.warn(message)
 
     def _states(self, jobs: list[_Job]) -> dict[str, tuple[str, str]] | None:
-        """Each listed job's state and Slurm's reason for it. None if Slurm does not answer."""
+        """Returns each listed job's state and its reason, or None if Slurm does not answer."""
         ids = ",".join(job.id for job in jobs)
         options = ["--noheader", "--states=all", "--format=%i|%T|%r", f"--jobs={ids}"]
         try:
@@ -152,7 +152,7 @@ class SlurmJobs:
         return {job_id: (state, reason) for job_id, state, reason in rows}
 
     def _settle(self, job: _Job, state: str, reason: str) -> str | None:
-        """Replaces or drops a job that has ended. Gives the fault of one that is dropped."""
+        """Replaces or drops a job that has ended. Returns what went wrong, if it is dropped."""
         if state in _INTERRUPTED or (state == _UNLISTED and job.connected):
             self._jobs.remove(job)
             return self._replace(job, state)
@@ -182,7 +182,7 @@ class SlurmJobs:
         return None
 
     def _details(self, job: _Job) -> str:
-        """How the job's script ended and the end of its log, as far as those can be found."""
+        """Describes how the job's script ended, with the end of its log if that can be found."""
         shown = ""
         with contextlib.suppress(_CommandError):
             shown = _slurm("scontrol", *self._cluster_option, "show", "job", job.id)

@@ -1,4 +1,4 @@
-"""Tasks, their serialisation, and the interface of every pool."""
+"""Defines tasks, their serialisation, and the interface of every pool."""
 
 import io
 import os
@@ -6,6 +6,7 @@ import pickle
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import count, islice
 from typing import Any, NamedTuple, Self
 
@@ -17,19 +18,12 @@ from kinrow.common.watcher import Watcher
 TASKS_PER_WORKER = 16
 
 
-class Task:
+class Task(partial[Any]):
     """A call of a module-level function whose result depends on its arguments alone."""
-
-    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
-        self.function = function
-        self.arguments = arguments
-
-    def __call__(self) -> Any:
-        return self.function(*self.arguments)
 
 
 class Timing(NamedTuple):
-    """A worker's CPU seconds for one task."""
+    """Holds a worker's CPU seconds for one task."""
 
     work: float = 0.0
     transfer: float = 0.0  # on receiving shared values and sending results
@@ -46,7 +40,7 @@ class Packer:
 
     def __init__(self) -> None:
         self.payloads: dict[int, bytes] = {}
-        # By id. Each value is held, so that no other gets that id. A key is never used again.
+        # Keys by the values' ids. Each value is held, so that no other object can take its id.
         self._keys: dict[int, tuple[int, Shared]] = {}
         self._new_keys = count()
         self._used: set[int] = set()
@@ -82,7 +76,7 @@ class Packer:
 
 
 def _cpu_seconds() -> float:
-    """With those of the outside engines that have ended."""
+    """Returns the CPU time of this process, and of the outside engines that have ended."""
     times = os.times()
     return time.process_time() + times.children_user + times.children_system
 
@@ -104,27 +98,27 @@ def run_packed(packed: bytes, shared: Mapping[int, Shared]) -> Outcome:
 
 
 class Pool(ABC):
-    size = 1  # workers, where that is known
-    is_local = True  # whether so many tasks at once reach each worker once
+    size = 1  # the number of workers, where that is known
+    is_local = True  # whether the workers are on this machine
 
-    _wave = 1  # tasks that `stream` runs at once
+    _chunk_size = 1  # the number of tasks that `stream` runs at once
 
     def __init__(self, watcher: Watcher | None = None) -> None:
         self.watcher = Watcher() if watcher is None else watcher
-        self.timings: list[list[Timing]] = []  # this round's: of each task of each run
-        self.worker_seconds = 0.0  # of CPU, in all runs so far
+        self.timings: list[list[Timing]] = []  # for each task of each list in this round
+        self.worker_seconds = 0.0  # the workers' CPU time on all tasks so far
         self._packer = Packer()
 
     @abstractmethod
     def run(self, tasks: Sequence[Task]) -> list[Any]:
-        """The results, in task order. After an exception the pool is only fit to be closed."""
+        """Returns the results in task order. After an exception, the pool can only be closed."""
 
     def stream(self, tasks: Iterable[Task]) -> Iterator[Any]:
-        """The results in task order, each as soon as it can be had. Tasks are taken only as they
-        are needed. If the caller stops early, the pool is only fit to be closed."""
+        """Yields the results in task order, as soon as they arrive, and takes tasks only as it
+        needs them. If the caller stops early, the pool can only be closed."""
         rest = iter(tasks)
-        while wave := list(islice(rest, self._wave)):
-            yield from self.run(wave)
+        while chunk := list(islice(rest, self._chunk_size)):
+            yield from self.run(chunk)
 
     def starmap(self, function: Callable[..., Any], rows: Iterable[Iterable[Any]]) -> Iterator[Any]:
         """Streams the results of calling the function with each row of arguments."""
@@ -132,7 +126,7 @@ class Pool(ABC):
 
     @property
     def tasks_wanted(self) -> int:
-        """The number of tasks to cut a piece of work into, so that the workers end together."""
+        """Says how many tasks to cut a piece of work into, so that the workers end together."""
         return TASKS_PER_WORKER * self.size
 
     def end_round(self) -> None:

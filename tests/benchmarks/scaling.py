@@ -42,7 +42,7 @@ class SamplingPool(projection.MeasuringPool):
     def run(self, tasks):
         groups = defaultdict(list)
         for place, task in enumerate(tasks):
-            groups[task.function.__name__].append(place)
+            groups[task.func.__name__].append(place)
         twins = {}
         for name in groups.keys() & ALIKE:
             alike = groups[name]

@@ -96,7 +96,7 @@ def test_children_are_judged_on_games_that_nothing_has_learnt_from():
         steps, results = learner.play_round(Round(1, number)), None
         with pytest.raises(StopIteration):
             while tasks := steps.send(results):
-                given = {t.function.__name__: t.arguments for t in tasks}
+                given = {t.func.__name__: t.args for t in tasks}
                 if "breed" in given:
                     _, children_learn, test, *_ = given["breed"]
                     assert not keys(test) & (learnt | keys(children_learn))
@@ -146,7 +146,7 @@ def test_a_wide_round_is_one_list_of_tasks_and_resumes_exactly():
     train(learner, [2])
     steps = resumed.play_round(this := Round(1, 2))
     tasks = next(steps)
-    names = [task.function.__name__ for task in tasks]
+    names = [task.func.__name__ for task in tasks]
     assert names[:7] == ["_fit_shard"] * 2 + ["breed"] * 4 + ["play"]
     with pytest.raises(StopIteration):
         steps.send([task() for task in tasks])
@@ -170,7 +170,7 @@ def test_settings_that_cannot_work_are_refused(settings, message):
 def test_a_fit_draws_only_on_the_window_of_newest_games():
     learner = new_learner(GAME, boosted(boosting="buffer_growth: 0"))
     train(learner, [1, 2, 3, 4])
-    sample = next(learner.play_round(Round(1, 5)))[0].arguments[2]
+    sample = next(learner.play_round(Round(1, 5)))[0].args[2]
     stored = learner.state()["seeds"].tolist()
     places = [stored.index(seed) for seed in sample.games.seeds.tolist()]
     assert (len(stored), len(places)) == (400, 200)

@@ -34,7 +34,7 @@ def wide_learner(game, settings, cores):
 
 class NotingPool(InlinePool):
     def run(self, tasks):
-        self.timings.append([task.function.__name__ for task in tasks])
+        self.timings.append([task.func.__name__ for task in tasks])
         return super().run(tasks)
 
 
