@@ -6,7 +6,7 @@ from typing import Any
 
 from kinrow.arena.entrants import Entrant
 from kinrow.arena.scoreboard import MatchResult
-from kinrow.common.text import spoken_move_time
+from kinrow.common.text import move_time_text
 from kinrow.players.player import Player
 from kinrow.protocols.client import EngineClient, with_stderr
 
@@ -31,7 +31,7 @@ def _clock_warnings(player: Entrant, seconds: float, clock: float) -> Iterator[s
     """Warns of a player that ignores its clock. A built-in search never does."""
     is_engine = isinstance(player, EngineClient)
     is_solver = isinstance(player, Player) and player.settings.method == "perfect"
-    used, given = f"{player.name} took {spoken_move_time(seconds)} a move", spoken_move_time(clock)
+    used, given = f"{player.name} took {move_time_text(seconds)} a move", move_time_text(clock)
     if is_engine and seconds < clock / 4:
         advice = "it may ignore the clock, or have a limit of its own"
         yield f"{used}, far less than its {given}; {advice}"

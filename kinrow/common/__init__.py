@@ -1,1 +1,1 @@
-"""Errors, settings, text forms and safe files. Nothing here knows about games."""
+"""Holds errors, settings, readers of text and safe writing of files. Nothing here knows games."""

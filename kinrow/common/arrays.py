@@ -1,4 +1,4 @@
-"""The type of a NumPy array, and indexing into groups of items that lie end to end."""
+"""Names the type of a NumPy array, for annotations."""
 
 from typing import Any
 

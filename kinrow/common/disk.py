@@ -11,7 +11,7 @@ from kinrow.common.errors import KinrowError
 
 PARTIAL = ".partial"
 _NAME_KEPT = 50  # characters, so that a temporary name stays within the usual 255 bytes
-_LINKED_BYTES = 16 << 20
+_LINKED_BYTES = 16 << 20  # a file of this size or more is linked, not copied
 
 
 class WriteError(KinrowError):
@@ -51,7 +51,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def copy_file(source: Path, path: Path) -> None:
-    """A large file is shared by a hard link, where the file system has them."""
+    """Copies a file atomically. A large one is hard-linked, where the file system allows."""
     partial = _temporary_name(path)
     with contextlib.suppress(OSError):
         if source.stat().st_size >= _LINKED_BYTES:
@@ -67,7 +67,7 @@ def copy_file(source: Path, path: Path) -> None:
 
 
 def encode_text(text: str) -> bytes:
-    """UTF-8, but a path in the text that is not UTF-8 keeps its own bytes."""
+    """Encodes text as UTF-8. A path in it that is not UTF-8 keeps its own bytes."""
     return text.encode(errors="surrogateescape")
 
 

@@ -1,4 +1,4 @@
-"""The failures that users are told about, each with its exit status."""
+"""Defines the failures that users are told about, each with its exit status."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ class InputError(KinrowError, ValueError):
 
 
 class SettingError(InputError):
-    """A wrong value of a job's key, a command's flag or a function's argument. `key` names it."""
+    """A job's key, a command's flag or a function's argument is wrong. `key` names it."""
 
     def __init__(self, key: str, problem: object) -> None:
         super().__init__(key, str(problem))
@@ -47,13 +47,13 @@ def blaming(key: str) -> Iterator[None]:
 
 
 def quoted(text: object) -> str:
-    """A user's text, made short and safe to print."""
+    """Quotes a user's text, shortened and safe to print."""
     shown = str(text)
     return repr(shown if len(shown) <= 200 else shown[:200] + "...")
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> str:
-    """The message for a name that is not among the choices."""
+    """Returns the message for a name that is not among the choices."""
     names = list(choices)
     nearest = get_close_matches(name.lower()[:100], names, n=1)
     hint = f"did you mean '{nearest[0]}'? Choose" if nearest else "choose"

@@ -1,4 +1,4 @@
-"""The types of settings in job files. Each reads the text that people write."""
+"""Defines the types of settings in job files. Each reads the text that people write."""
 
 from collections.abc import Callable
 from functools import partial
@@ -63,7 +63,7 @@ def _listed(value: object) -> object:
 
 
 def _options(value: object) -> object:
-    """A player's options may be written as keys, as well as in one line."""
+    """Joins a player's options into one line, if they are written as keys."""
     if isinstance(value, dict):
         return ",".join(f"{key}={item}" for key, item in value.items())
     return "" if value is None else value

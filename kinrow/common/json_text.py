@@ -1,16 +1,16 @@
-"""JSON that any reader accepts. Python's own module writes NaN and Infinity, which are not JSON."""
+"""Reads and writes strict JSON. Python's own module writes NaN and Infinity, which are not JSON."""
 
 import json
 from typing import Any
 
 
 def from_json(text: str | bytes) -> Any:
-    """NaN and the infinities are read as null."""
+    """Parses JSON, and reads NaN and the infinities as null."""
     return json.loads(text, parse_constant=lambda name: None)
 
 
 def to_json(value: object, indent: int | None = None) -> str:
-    """NaN and the infinities are written as null."""
+    """Writes JSON, with NaN and the infinities as null."""
     try:
         return json.dumps(value, indent=indent, allow_nan=False)
     except ValueError:

@@ -1,4 +1,4 @@
-"""How many cores and how much memory this process may really use."""
+"""Finds how many cores and how much memory this process may really use."""
 
 import os
 import time
@@ -20,22 +20,23 @@ def _words(path: Path) -> list[str]:
 
 
 def _mounts(controller: str | None, root: Path) -> Iterator[tuple[Path, str]]:
-    """Where a v1 controller, or with None v2, is mounted, and which group is at the top there."""
+    """Yields each mount of a cgroup v1 controller, or with None of v2, and its root group."""
     for line in _text(root / "proc/self/mountinfo").splitlines():
         mount, _, filesystem = (part.split() for part in line.partition(" - "))
         if len(mount) >= 5 and len(filesystem) >= 3:
             is_v1 = filesystem[0] == "cgroup" and controller in filesystem[2].split(",")
             if is_v1 if controller else filesystem[0] == "cgroup2":
                 yield root / mount[4].lstrip("/"), mount[3]
-    usual = root / "sys/fs/cgroup"  # a sandbox may list no mounts
+    default = root / "sys/fs/cgroup"  # a sandbox may list no mounts
     if controller:
-        yield from ((path, "/") for path in usual.glob("*") if controller in path.name.split(","))
+        yield from ((path, "/") for path in default.glob("*") if controller in path.name.split(","))
     else:
-        yield usual, "/"
+        yield default, "/"
 
 
 def _cgroups(controller: str, root: Path) -> set[Path]:
-    """This process's cgroup folders, v1 and v2, and their parents, whose limits bind too."""
+    """Returns this process's cgroup folders, v1 and v2, and their parents, whose limits apply
+    too."""
     folders: set[Path] = set()
     for line in _text(root / "proc/self/cgroup").splitlines():
         _, controllers, name = (*line.split(":", 2), "", "")[:3]
@@ -48,7 +49,7 @@ def _cgroups(controller: str, root: Path) -> set[Path]:
 
 
 def available_cores(environment: Mapping[str, str] = os.environ, root: Path = Path("/")) -> int:
-    """The least of the affinity mask, the cgroup quotas and Slurm's allocation."""
+    """Returns the least of the affinity mask, the cgroup quotas and Slurm's allocation."""
     affinity = getattr(os, "sched_getaffinity", None)
     limits = [len(affinity(0)) if affinity else os.cpu_count() or 1]
     for folder in _cgroups("cpu", root):
@@ -64,7 +65,7 @@ def available_cores(environment: Mapping[str, str] = os.environ, root: Path = Pa
 
 
 def available_memory(root: Path = Path("/")) -> int:
-    """Bytes: the least of the machine's memory and the cgroup limits."""
+    """Returns the least of the machine's memory and the cgroup limits, in bytes."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for folder in _cgroups("memory", root):
         # Past memory.high a process is not killed, but is throttled almost to a halt.
@@ -74,13 +75,13 @@ def available_memory(root: Path = Path("/")) -> int:
 
 
 def worker_count(asked: int | None, threads: int = 1) -> int:
-    """Processes for searches of so many threads: with several, no more than the cores can hold."""
+    """Returns how many processes to start. Multithreaded searches get only as many as fit."""
     room = max(1, available_cores() // threads)
     return asked if asked and threads == 1 else min(asked or room, room)
 
 
 class Activity:
-    """Seconds of work by this process. Waiting on an outside engine is work too."""
+    """Counts this process's seconds of work, which include waiting for an outside engine."""
 
     waited = 0.0
 

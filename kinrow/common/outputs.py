@@ -1,4 +1,4 @@
-"""Output files that users name. Such a path may be a symlink, a FIFO, a device or /dev/stdout."""
+"""Writes the output files that users name, which may be symlinks, FIFOs, devices or /dev/stdout."""
 
 import contextlib
 import os
@@ -16,8 +16,8 @@ _RUN_FILES = (".npz", ".yaml", ".json", ".jsonl")
 
 
 def _open_descriptor(path: Path) -> int | None:
-    """This process's descriptor for the path, as for /dev/stdout. Opening the path afresh would
-    truncate a file that the shell opened with `>>`."""
+    """Returns the descriptor that this process has open for a path such as /dev/stdout. Opening the
+    path afresh would truncate a file that the shell opened with `>>`."""
     named = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})", str(path))
     for descriptor in [int(named[1])] if named else [1, 2]:
         with contextlib.suppress(OSError):
@@ -27,7 +27,7 @@ def _open_descriptor(path: Path) -> int | None:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether the path must be written through, since it cannot be replaced."""
+    """Tells whether the path must be written in place, since it cannot be replaced."""
     try:
         return not stat.S_ISREG(path.stat().st_mode) or _open_descriptor(path) is not None
     except FileNotFoundError:
@@ -35,7 +35,7 @@ def is_stream(path: Path) -> bool:
 
 
 def is_standard_output(path: Path) -> bool:
-    """Text on a terminal or in /dev/null can mix, so those do not count."""
+    """Tells whether the path is standard output, other than a terminal or /dev/null."""
     return _open_descriptor(path) == 1 and not path.is_char_device()
 
 
@@ -76,8 +76,8 @@ def open_in_place(path: Path) -> BinaryIO:
 
 @contextlib.contextmanager
 def output_file(path: Path) -> Iterator[BinaryIO]:
-    """A regular file, or a symlink's target, is replaced whole or not at all. Anything else is
-    written through."""
+    """Opens a path for writing. A regular file, or a symlink's target, is replaced whole or not at
+    all, and anything else is written in place."""
     try:
         if is_stream(path):
             writer: contextlib.AbstractContextManager[BinaryIO] = open_in_place(path)

@@ -9,7 +9,7 @@ from kinrow.common.errors import KinrowError
 
 
 def discover(package: str, attribute: str) -> dict[str, Any]:
-    """The union of the dictionaries named `attribute` in the modules of a package."""
+    """Merges the dictionaries named `attribute` in the modules of a package."""
     found: dict[str, Any] = {}
     for module in pkgutil.iter_modules(import_module(package).__path__):
         found |= getattr(import_module(f"{package}.{module.name}"), attribute, {})

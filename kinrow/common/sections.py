@@ -1,4 +1,4 @@
-"""Nested dictionaries, whose keys are named by dots, as in learner.self_play.games."""
+"""Flattens and merges nested dictionaries. Dots name their keys, as in learner.self_play.games."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any

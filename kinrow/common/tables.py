@@ -1,10 +1,10 @@
-"""Tables and sentences as lines of plain text. Nothing is ever cut, so a log keeps every figure."""
+"""Lays out tables and sentences as plain text. Nothing is cut off, so a log keeps every figure."""
 
 import io
 import textwrap
 from collections.abc import Sequence
 
-WIDTH = 120  # of a terminal
+WIDTH = 120  # the columns of a terminal
 _MAX_CELL = 60
 _GAP = 2
 

@@ -1,4 +1,4 @@
-"""Reads numbers, durations and lists of options as people write them."""
+"""Reads numbers, durations and lists of options as people write them, and writes them back."""
 
 import math
 import re
@@ -26,7 +26,7 @@ def _decimal(value: object, wanted: str) -> Decimal:
 
 
 def whole(value: object, low: int = 0, high: int = MAX_SEED) -> int:
-    """A count such as 1000000, 1_000_000 or 1e6. A leading zero does not make it octal."""
+    """Reads a count such as 1000000, 1_000_000 or 1e6. A leading zero does not make it octal."""
     wanted = f"a whole number from {low:,} to {high:,}"
     number = _decimal(value, wanted)
     if not low <= number <= high or number != number.to_integral_value():
@@ -43,7 +43,7 @@ def real(value: object, low: float, high: float) -> float:
 
 
 def elo_range(value: object) -> tuple[float, float]:
-    """From `0,10`, or from a pair of numbers."""
+    """Reads two Elo differences, given as `0,10` or as a pair of numbers."""
     given = value if isinstance(value, tuple | list) else str(value).split(",")
     ends = [real(end, -1000, 1000) for end in given]
     if len(ends) != 2 or ends[0] >= ends[1]:
@@ -66,7 +66,7 @@ def one_of(value: object, choices: tuple[str, ...]) -> str:
 
 
 def duration(value: object) -> float:
-    """Seconds, from 100ms, 90m, 1h30m, 2:00:00, Slurm's 1-12:00:00 or a bare number of seconds."""
+    """Reads 100ms, 90m, 1h30m, 2:00:00, Slurm's 1-12:00:00 or a bare number, as seconds."""
     from pytimeparse2 import parse
 
     text = str(value).strip()
@@ -96,11 +96,11 @@ def argument(name: str, read: Callable[..., T], *value_and_bounds: Any) -> T:
 
 
 def optional(name: str, read: Callable[..., T], value: Any, *bounds: Any) -> T | None:
-    """As `argument`, for one that may be None."""
+    """Reads an argument as `argument` does, but lets None through."""
     return None if value is None else argument(name, read, value, *bounds)
 
 
-def spoken_duration(seconds: float) -> str:
+def duration_text(seconds: float) -> str:
     if seconds < 59.95:
         return f"{seconds:.1f} s"
     minutes, rest = divmod(round(seconds), 60)
@@ -112,11 +112,11 @@ def counted(number: int, noun: str) -> str:
 
 
 def percent(share: float) -> str:
-    """Only a clean sweep is shown as 100%."""
+    """Writes a share as a percentage. Only a share of 1 is shown as 100%."""
     return f"{min(share, 0.999) if share < 1 else share:.1%}"
 
 
-def spoken_move_time(seconds: float) -> str:
+def move_time_text(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"
 
 
@@ -143,7 +143,7 @@ def read_options(text: str, options: Mapping[str, Option], owner: str) -> dict[s
 
 
 def one_line(text: str) -> str:
-    """With each run of spaces, line ends and control characters as one space."""
+    """Replaces each run of spaces, line ends and control characters with one space."""
     if not text.isprintable():
         text = "".join(c if c.isprintable() else " " for c in text)
     return " ".join(text.split())

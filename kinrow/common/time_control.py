@@ -1,4 +1,4 @@
-"""A clock for a whole game, written as engine matches write it: 40+0.4."""
+"""Reads a clock for a whole game, written as engine matches write it: 40+0.4."""
 
 import re
 from typing import NamedTuple
@@ -8,15 +8,15 @@ from kinrow.common.text import duration
 
 
 class TimeControl(NamedTuple):
-    seconds: float  # that each side starts with
-    increment: float = 0.0  # added after each of its moves
+    seconds: float  # each side's time at the start
+    increment: float = 0.0  # the seconds added after each move
 
     def __str__(self) -> str:
         return f"{self.seconds:.10g}+{self.increment:.10g}"
 
 
 def time_control(value: object) -> TimeControl:
-    """From 40+0.4, 5m+3s, 60 or a pair of numbers."""
+    """Reads 40+0.4, 5m+3s, 60 or a pair of numbers."""
     parts = [*map(str, value)] if isinstance(value, tuple | list) else str(value).split("+")
     if len(parts) == 2 and re.fullmatch(r"\s*(0+\.?0*|\.0+)\s*m?s?\s*", parts[1]):
         parts.pop()

@@ -18,14 +18,14 @@ T = TypeVar("T")
 PREFIX = "python:"
 _FAILURES = (Exception, SystemExit)  # or sys.exit(0) would pass for a command's success
 _prints_diverted = ContextVar("prints_diverted", default=False)
-LEARNER_GROUP = "kinrow.learners"  # of entry points
+LEARNER_GROUP = "kinrow.learners"  # the group of entry points
 
 _folders: list[str] = []
-_appended: set[str] = set()  # those of them that were not on the search path before
+_appended: set[str] = set()  # the folders that kinrow itself has added to sys.path
 
 
 def module_folders() -> list[str]:
-    """Where this process has looked for users' modules, and so where its workers should."""
+    """Returns the folders where this process has looked for users' modules, for its workers."""
     return _folders
 
 
@@ -39,14 +39,14 @@ def add_module_folders(folders: Iterable[str]) -> None:
 
 
 def names_code(text: str) -> bool:
-    """Whether a player's name, or a job's text, names a user's module."""
+    """Tells whether a player's name, or a job's text, names a user's module."""
     return bool(re.search(rf"{PREFIX}|[:,]\s*learner\s*=", text, re.IGNORECASE))
 
 
 @contextmanager
 def diverted_prints() -> Iterator[None]:
-    """What users' code prints goes to standard error, here and in the workers that are forked
-    meanwhile. A command's standard output is for its results, which may be JSON, CSV or records."""
+    """Sends what users' code prints to standard error, here and in workers forked meanwhile. A
+    command's standard output is for its results, which may be JSON, CSV or records."""
     token = _prints_diverted.set(True)
     try:
         yield
@@ -62,7 +62,7 @@ def _call(function: Callable[..., T], *arguments: Any) -> T:
 
 
 def _failure(what: str, error: BaseException) -> str:
-    """The traceback is in the text, since that is all that comes back from a worker."""
+    """Describes a failure with its traceback, since only text comes back from a worker."""
     frames = error.__traceback__
     while frames and frames.tb_frame.f_globals["__name__"].startswith(("kinrow.", "importlib")):
         frames = frames.tb_next
@@ -84,7 +84,7 @@ def call_user(
 
 
 def load_named(name: str) -> Any:
-    """What MODULE.NAME names. The module is installed, on PYTHONPATH or in the current folder."""
+    """Imports MODULE.NAME. The module is installed, on PYTHONPATH or in the current folder."""
     if not re.fullmatch(r"[^\W\d]\w*(\.[^\W\d]\w*)+", name):
         raise InputError(f"{quoted(name)} is not MODULE.NAME, as in {PREFIX}my_ideas.MyClass")
     module_name, _, attribute = name.rpartition(".")
@@ -104,7 +104,7 @@ def load_named(name: str) -> Any:
 
 
 def registered_learners() -> dict[str, list[str]]:
-    """What installed packages register under each name, as MODULE.NAME. Nothing is imported.
+    """Returns each MODULE.NAME that installed packages register, by name. Nothing is imported.
 
     The current folder and the job's are left out, since what lies there may be someone else's.
     """
@@ -123,7 +123,7 @@ def _registered_learners(search_path: tuple[str, ...]) -> dict[str, list[str]]:
 
 
 def registered_name(kind: str) -> str | None:
-    """The name that a package has registered for a job's `learner.kind`, if any has."""
+    """Returns the name that a package has registered for a job's `learner.kind`, or None."""
     registered = registered_learners()
     if kind in registered:
         return kind
@@ -131,7 +131,7 @@ def registered_name(kind: str) -> str | None:
 
 
 def load_learner(kind: str) -> Any:
-    """What `python:MODULE.NAME` or a registered name stands for."""
+    """Imports the learner that `python:MODULE.NAME` or a registered name stands for."""
     if kind.startswith(PREFIX):
         return load_named(kind.removeprefix(PREFIX))
     named = registered_learners().get(kind, [])

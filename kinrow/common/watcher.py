@@ -1,4 +1,4 @@
-"""How long work reports to whoever started it, which is a command or a Python call."""
+"""Lets long work report to whoever started it, which is a command or a Python call."""
 
 import logging
 from contextlib import AbstractContextManager, nullcontext
@@ -10,7 +10,7 @@ class Watcher:
     has_bar = False  # whether anyone sees what `show` is given
 
     def tick(self, done: int, total: int) -> None:
-        """Is called several times a second while tasks run. It may raise, to abandon them."""
+        """Receives the count of finished tasks several times a second. Raising abandons them."""
 
     def show(self, share: float, text: str) -> None:
         """Receives the share of the work that is done, and a line that describes it."""

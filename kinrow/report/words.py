@@ -9,7 +9,7 @@ from typing import Any
 from kinrow.analysis.grading import Grade
 from kinrow.arena.scoreboard import MatchResult, Tally
 from kinrow.common.tables import table_lines
-from kinrow.common.text import counted, percent, spoken_duration, spoken_move_time
+from kinrow.common.text import counted, duration_text, move_time_text, percent
 from kinrow.common.user_code import PREFIX, registered_name
 from kinrow.config.job import Job, learner_kinds
 from kinrow.stats.sprt import Sprt
@@ -41,11 +41,11 @@ def match_lines(result: MatchResult) -> list[str]:
         f"  {counted(result.games, 'game')}: {_record(result)}",
         f"  as first: {_record(result.as_first)}; as second: {_record(result.as_second)}",
         f"  {counted(result.distinct_games, 'distinct game')}, {result.plies:,} plies, "
-        f"{spoken_duration(result.seconds)}",
+        f"{duration_text(result.seconds)}",
     ]
     if result.move_seconds:
         lines.append(
-            f"  mean time a move: {' against '.join(map(spoken_move_time, result.move_seconds))}"
+            f"  mean time a move: {' against '.join(map(move_time_text, result.move_seconds))}"
         )
     lines += [
         f"  {counted(number, 'game')} {how}"
@@ -121,7 +121,7 @@ def own_elo(status: RunStatus, label: str = "") -> str:
 def work_done(status: RunStatus) -> str:
     return (
         f"{counted(status.rounds, 'round')}, {counted(status.games, 'game')}, "
-        f"{spoken_duration(status.seconds)}"
+        f"{duration_text(status.seconds)}"
     )
 
 
@@ -130,7 +130,7 @@ def status_lines(status: RunStatus) -> list[str]:
     lines = [f"{status.dir}: {status.status}{reason}; {work_done(status)}"]
     finished = status.status == "finished"
     if not finished and status.seconds_left is not None:
-        left = spoken_duration(status.seconds_left)
+        left = duration_text(status.seconds_left)
         lines.append(f"{status.progress:.0%} of the budget is spent; about {left} of work is left.")
     if rating := own_elo(status, "95% interval "):
         lines.append(f"Elo against the run's first model: {rating}.")

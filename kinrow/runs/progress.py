@@ -2,7 +2,7 @@
 
 import time
 
-from kinrow.common.text import percent, spoken_duration
+from kinrow.common.text import duration_text, percent
 from kinrow.common.watcher import Watcher
 from kinrow.report.words import own_elo, work_done
 from kinrow.store.status import RunStatus
@@ -18,7 +18,7 @@ def _line(status: RunStatus, with_scores: bool) -> str:
     if with_scores:
         parts += [f"{percent(got['score'])} against {name}" for name, got in status.scores.items()]
     if status.seconds_left:
-        parts.append(f"about {spoken_duration(status.seconds_left)} left")
+        parts.append(f"about {duration_text(status.seconds_left)} left")
     return "; ".join(parts)
 
 

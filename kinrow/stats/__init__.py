@@ -1,1 +1,1 @@
-"""Statistics of games and of training seeds. Numbers go in, and numbers come out."""
+"""Computes statistics of games and of training seeds. Numbers go in, and numbers come out."""

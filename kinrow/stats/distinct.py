@@ -4,7 +4,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 
-EXACT_UP_TO = 1 << 20  # distinct digests
+EXACT_UP_TO = 1 << 20  # beyond this many distinct digests, the count is an estimate
 _ODD = np.uint64(0x9E3779B97F4A7C15)  # multiplying by it mixes the high bits, and loses nothing
 
 

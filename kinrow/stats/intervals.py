@@ -1,4 +1,4 @@
-"""Scores, their 95% intervals and their Elo. An observation is a pair of games."""
+"""Computes the 95% intervals and the Elo of scores. An observation is a pair of games."""
 
 import math
 
@@ -41,7 +41,8 @@ def share_interval(hits: int, tries: int) -> tuple[float, float]:
 
 
 def elo(score: float, games: int) -> float:
-    """A clean sweep is rated as if a quarter of a point had been dropped, to stay finite."""
+    """Returns the Elo lead for a score. To stay finite, a clean sweep drops a quarter of a
+    point."""
     bounded = min(max(score, 0.25 / games), 1 - 0.25 / games)
     return 400 * math.log10(bounded / (1 - bounded))
 

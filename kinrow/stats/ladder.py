@@ -1,5 +1,5 @@
-"""A run's Elo against its own earlier models, which keeps rising where a fixed opponent is beaten
-every time.
+"""Rates a run's models against its own earlier ones. That Elo keeps rising after a fixed opponent
+is beaten every time.
 
 A rated model plays one anchor: the model of the last round whose number is a power of two. The
 models between two anchors thus meet the same opponent, and errors add up over only as many matches
@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, Self
 
 from kinrow.stats.intervals import elo
 
-_FIRST_ROUNDS = 10  # which are all rated
-_TRAINING_GAMES_EACH = 200  # a rating has a game for every so many; in all, that is about 5%
+_FIRST_ROUNDS = 10  # every round up to this one is rated
+_TRAINING_GAMES_EACH = 200  # for each rating game, so that ratings add about 5% in all
 _MIN_GAMES, _MAX_GAMES = 64, 2000
 _ANCHOR_WEIGHT = 3  # an anchor's error is in every later rating, so it plays more
 

@@ -1,4 +1,4 @@
-"""Elo ratings, with intervals, from the pairs of games of a tournament."""
+"""Fits Elo ratings, with intervals, to the pairs of games of a tournament."""
 
 import math
 from collections.abc import Sequence

@@ -1,5 +1,5 @@
-"""Statistics over training seeds. A claim about a method has one observation for each seed, however
-many games measured it."""
+"""Computes statistics over training seeds. A claim about a method has one observation for each
+seed, however many games measured it."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 
-LEVEL = 0.05  # of two-sided tests; intervals are 95%
+LEVEL = 0.05  # the significance level of two-sided tests; intervals are 95%
 
 
 @cache

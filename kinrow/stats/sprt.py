@@ -1,4 +1,4 @@
-"""A sequential probability ratio test (SPRT) of whether A leads B by `elo1` or by `elo0`.
+"""Runs a sequential probability ratio test (SPRT) of whether A leads B by `elo1` or by `elo0`.
 
 The bounds are logistic Elo: a lead of d means an expected score of 1 / (1 + 10^(-d/400)).
 """
@@ -12,7 +12,7 @@ from kinrow.common.arrays import Array
 from kinrow.stats.distinct import DistinctCounter, pair_digests
 from kinrow.stats.intervals import PAIR_SCORES, PRIOR_PAIRS, Pairer
 
-ERROR_RATE = 0.05  # of either kind
+ERROR_RATE = 0.05  # alpha and beta
 BOUND = math.log((1 - ERROR_RATE) / ERROR_RATE)
 
 _MOMENTS = PAIR_SCORES[:, None] ** np.arange(3)  # 1, score and score^2, by a pair's points
@@ -20,7 +20,7 @@ _MOMENTS = PAIR_SCORES[:, None] ** np.arange(3)  # 1, score and score^2, by a pa
 
 @dataclass(frozen=True)
 class Sprt:
-    """Where a sequential test stands."""
+    """Says where a sequential test stands."""
 
     elo0: float
     elo1: float
@@ -41,7 +41,7 @@ class SequentialTest:
     def __init__(self, elo0: float, elo1: float, from_book: bool = False) -> None:
         self.state = Sprt(elo0, elo1, 0.0, (-BOUND, BOUND))
         self._games = 0
-        self._sums = np.zeros(3)  # of _MOMENTS
+        self._sums = np.zeros(3)  # the totals of _MOMENTS over the pairs so far
         self._pairer = Pairer()
         self._distinct_games = DistinctCounter()
         self._distinct_pairs = DistinctCounter() if from_book else None

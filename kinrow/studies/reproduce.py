@@ -9,7 +9,7 @@ from kinrow.common.errors import SettingError, quoted
 from kinrow.common.fields import Duration, Switch
 from kinrow.common.results import Result
 from kinrow.common.specs import AS_LIST, CsvFile, Flag, PathText, Spec, Workers
-from kinrow.common.text import counted, spoken_duration
+from kinrow.common.text import counted, duration_text
 from kinrow.common.watcher import Watcher
 from kinrow.runs.stopping import Stopped, Stopper
 from kinrow.store.lock import make_folder
@@ -47,7 +47,7 @@ class StudyCost(Result):
         return (
             f"{self.study}: {counted(self.claims, 'claim')}; "
             f"{counted(self.experiments, 'experiment')} to run, "
-            f"about {spoken_duration(self.cpu_seconds)} of CPU time"
+            f"about {duration_text(self.cpu_seconds)} of CPU time"
         )
 
 
