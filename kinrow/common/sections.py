@@ -1,6 +1,6 @@
 """Flattens and merges nested dictionaries. Dots name their keys, as in learner.self_play.games."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 
@@ -11,6 +11,12 @@ def dotted(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield from dotted(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
+
+
+def varied_keys(flat: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Returns the keys whose values are not the same in all. A missing key counts as None."""
+    keys = dict.fromkeys(key for each in flat for key in each)
+    return [key for key in keys if any(each.get(key) != flat[0].get(key) for each in flat)]
 
 
 def merge(base: Any, changes: Any) -> Any:

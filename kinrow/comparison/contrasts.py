@@ -1,4 +1,4 @@
-"""Groups of runs set side by side: their scores over seeds, and whether they really differ."""
+"""Compares groups of runs: their scores over seeds, and whether they really differ."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,12 +10,12 @@ from kinrow.common.errors import InputError, quoted
 from kinrow.comparison.groups import Group, Point, StoredRun, grouped
 from kinrow.stats.seeds import LEVEL, Difference, Estimate, holm, pooled, welch
 
-_MAX_ALL_PAIRS = 6  # groups; of more, each is compared only with the one that leads
+_MAX_ALL_PAIRS = 6  # with more groups than this, each is compared only with the leader
 _MAX_NAMED = 4
 X_AXES = {"games": "games", "cpu": "cpu_seconds", "rounds": "round"}  # keys of a line of metrics
 
 
-def _some(names: Iterable[str]) -> str:
+def _first_few(names: Iterable[str]) -> str:
     listed = list(names)
     rest = len(listed) - _MAX_NAMED
     return ", ".join(listed[:_MAX_NAMED]) + f" and {rest} more" * (rest > 0)
@@ -33,7 +33,7 @@ def _check_comparable(runs: Sequence[StoredRun]) -> None:
 
 
 def _common_opponents(runs: Sequence[StoredRun]) -> list[str]:
-    """One name is not one opponent if its model was replaced between two runs."""
+    """Returns the opponents that all the runs met. One whose model was replaced does not count."""
     common = list(runs[0].status.scores)
     advice = "Run each job again with the same --set evaluate.report=PLAYER, which only scores it"
     for run in runs:
@@ -49,12 +49,12 @@ def _common_opponents(runs: Sequence[StoredRun]) -> list[str]:
         return same
     raise InputError(
         f"the runs have no opponent in common: {common[0]} was a different model for each of "
-        f"{_some(versions[common[0]].values())}. {advice}"
+        f"{_first_few(versions[common[0]].values())}. {advice}"
     )
 
 
 class Contrast(NamedTuple):
-    """Of two groups, the one with the higher score first."""
+    """Compares two groups, of which `ahead` has the higher score."""
 
     ahead: Group
     behind: Group
@@ -66,8 +66,8 @@ class Contrast(NamedTuple):
 
 
 class Comparison:
-    """Of the finished runs, by their best models' scores on fresh seeds. Raises InputError for runs
-    that cannot be compared."""
+    """Compares the finished runs by their best models' scores on fresh seeds. Raises InputError for
+    runs that cannot be compared."""
 
     def __init__(self, runs: Sequence[StoredRun], against: str | None = None) -> None:
         _check_comparable(runs)
@@ -75,7 +75,7 @@ class Comparison:
         self._all_groups = grouped(runs)
         self.groups = [group for group in self._all_groups if group.finished]
         if not self.groups:
-            raise InputError(f"no run has finished yet: {_some(run.name for run in runs)}")
+            raise InputError(f"no run has finished yet: {_first_few(run.name for run in runs)}")
         finished = [run for group in self.groups for run in group.finished]
         self.opponents = _common_opponents(finished)
         if against and against not in self.opponents:
@@ -102,18 +102,18 @@ class Comparison:
         return [Contrast(*pair, each) for pair, each in zip(pairs, corrected, strict=True)]
 
     def omissions(self) -> Iterator[str]:
-        """Runs that are left out. A failed seed that went unmentioned would flatter its group."""
+        """Names the runs that are left out. A failed seed would otherwise flatter its group."""
         runs = [run for group in self._all_groups for run in group.runs]
         if left := [f"{r.name} ({r.status.status})" for r in runs if r.status.status != "finished"]:
-            yield f"left out, as not finished: {_some(left)}"
+            yield f"left out, as not finished: {_first_few(left)}"
         if copies := [run.name for group in self._all_groups for run in group.copies]:
-            yield f"left out, as another run has the same settings and seed: {_some(copies)}"
+            yield f"left out, as another run has the same settings and seed: {_first_few(copies)}"
 
 
 def mean_curve(
     curves: Sequence[Sequence[Point]], x: str, is_score: bool
 ) -> list[tuple[float, ...]]:
-    """x, the mean, and with several seeds the ends of its interval, at each round that all have."""
+    """Returns x, the mean and any interval's ends, for each round that all the curves have."""
     by_round = [{p.line["round"]: p for p in curve if x in p.line} for curve in curves]
     bounds = (0, 1) if is_score else (-math.inf, math.inf)
     points = []

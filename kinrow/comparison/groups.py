@@ -1,25 +1,26 @@
-"""Stored runs, grouped by the settings that differ, so that a group's runs differ only in seed."""
+"""Groups stored runs by the settings that differ, so that a group's runs differ only in seed."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
-from kinrow.config.job import Job
+from kinrow.common.sections import varied_keys
 from kinrow.config.job_files import stored_job
 from kinrow.games.names import find_game
 from kinrow.store.run_folder import RunFolder
 from kinrow.store.status import read_status
 
-Settings = dict[str, Any]  # by dotted key
+DottedSettings = dict[str, Any]
 
-# The others in `evaluate` say how often and how well a model is measured, but not what is.
+# These change what a score means. The rest of `evaluate` says only how often and how precisely.
 _SCORE_SETTINGS = ("evaluate.player", "evaluate.opening_plies", "evaluate.move_time")
 
 
 class Point(NamedTuple):
-    line: Mapping[str, Any]  # of metrics
+    line: Mapping[str, Any]  # the round's line of metrics
     value: float
     interval: Sequence[float] | None = None
 
@@ -37,8 +38,14 @@ class StoredRun:
     def metrics(self) -> list[dict[str, Any]]:
         return self.folder.metrics()
 
+    @property
+    def has_cpu_seconds(self) -> bool:
+        """Tells whether the metrics count CPU time from round 1, so that the totals are whole."""
+        return bool(self.metrics) and "cpu_seconds" in self.metrics[0]
+
     def scores(self, opponent: str) -> dict[int, list[Point]]:
-        """A change in what a score means starts a new curve, whose key is the round before it."""
+        """Returns the curves of scores, by the round before each. A new one starts wherever the
+        opponent or the way of scoring changed."""
         keys = (f"opponent {opponent}", *_SCORE_SETTINGS)
         changes = self.manifest.changes if self.manifest else []
         curves: dict[int, list[Point]] = {}
@@ -54,7 +61,7 @@ class StoredRun:
         return curves
 
     def curve(self, metric: str, opponent: str = "") -> list[Point]:
-        """Of `score`, `elo` or one of the learner's metrics."""
+        """Returns the curve of `score`, `elo` or one of the learner's metrics."""
         if metric == "score":
             return [[], *self.scores(opponent).values()][-1]
         return [
@@ -64,33 +71,26 @@ class StoredRun:
         ]
 
 
-def distinguishing_settings(jobs: Sequence[Job]) -> list[Settings]:
-    """For each job, the settings that are not the same in all. A learner's own are compared only
-    among the jobs of its kind, since for the rest the kind says it all."""
-    dotted = [job.dotted() for job in jobs]
-    for own in dotted:
-        if find_game(own["game"]) == find_game(jobs[0].game):
-            own["game"] = jobs[0].game
-
-    def varied(among: Sequence[Settings]) -> list[str]:
-        keys = dict.fromkeys(key for own in among for key in own)
-        return [key for key in keys if any(own.get(key) != among[0].get(key) for own in among)]
-
-    keys, everywhere = {}, varied(dotted)
-    for kind in {job.kind for job in jobs}:
-        alike = varied([own for job, own in zip(jobs, dotted, strict=True) if job.kind == kind])
-        keys[kind] = [
-            key
-            for key in everywhere
-            if key in alike or key == "learner.kind" or not key.startswith("learner.")
-        ]
+def distinguishing_settings(runs: Sequence[StoredRun]) -> list[DottedSettings]:
+    """Returns, for each run, the settings that are not the same in all. A learner's own settings
+    are compared only among the runs of its kind, since the kind tells the others apart."""
+    dotted = [run.job.dotted() for run in runs]
+    by_kind = defaultdict(list)
+    for run, own in zip(runs, dotted, strict=True):
+        by_kind[run.job.kind].append(own)
+        if run.game == runs[0].game:  # one game may be spelt in several ways
+            own["game"] = runs[0].job.game
+    varied = varied_keys(dotted)
+    general = {key for key in varied if key == "learner.kind" or not key.startswith("learner.")}
+    shown = {kind: general.union(varied_keys(alike)) for kind, alike in by_kind.items()}
     return [
-        {key: own.get(key) for key in keys[job.kind]} for job, own in zip(jobs, dotted, strict=True)
+        {key: own.get(key) for key in varied if key in shown[run.job.kind]}
+        for run, own in zip(runs, dotted, strict=True)
     ]
 
 
 def setting_text(value: object) -> str:
-    """As a job file would give it, on one line."""
+    """Writes a setting's value on one line, as a job file would give it."""
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(setting_text, value))}]"
     if isinstance(value, bool):
@@ -100,7 +100,7 @@ def setting_text(value: object) -> str:
     return text if text.isprintable() else ascii(text)[1:-1]
 
 
-def settings_name(settings: Settings) -> str:
+def settings_name(settings: DottedSettings) -> str:
     return ", ".join(
         setting_text(value)
         if key == "learner.kind"
@@ -117,9 +117,9 @@ def _letters(number: int) -> str:
 @dataclass
 class Group:
     number: int
-    settings: Settings
+    settings: DottedSettings
     runs: list[StoredRun] = field(default_factory=list)  # one for each seed
-    copies: list[StoredRun] = field(default_factory=list)  # that repeat a seed
+    copies: list[StoredRun] = field(default_factory=list)  # the runs that repeat a seed
 
     @property
     def letter(self) -> str:
@@ -135,9 +135,9 @@ class Group:
 
 
 def grouped(runs: Sequence[StoredRun]) -> list[Group]:
-    """In the order of their first runs."""
+    """Returns the groups, in the order of their first runs."""
     groups: dict[str, Group] = {}
-    for run, own in zip(runs, distinguishing_settings([run.job for run in runs]), strict=True):
+    for run, own in zip(runs, distinguishing_settings(runs), strict=True):
         settings = {
             key: value
             for key, value in own.items()

@@ -18,9 +18,9 @@ from kinrow.workers.tasks import Pool
 
 
 class MatchRules(NamedTuple):
-    games: int  # of each two models
+    games: int  # between each two models
     seed: int
-    options: str | None  # for every model; None for those that its job scores it with
+    options: str | None  # every model's player options; None for its job's `evaluate.player`
 
 
 class GroupMatch(NamedTuple):
@@ -34,7 +34,8 @@ class GroupMatch(NamedTuple):
 
 
 def _player(run: StoredRun, options: str | None) -> Player:
-    """A run's folder may not name code, so a user's learner plays only if it is installed."""
+    """Loads a run's best model. A user's learner must be installed, since a run cannot name
+    code."""
     evaluation, model = run.job.evaluate, load_model(run.folder.best_file, run.game)
     if options is not None:
         return model_player(model, options if model.searches else "", run.name)
@@ -43,7 +44,7 @@ def _player(run: StoredRun, options: str | None) -> Player:
 
 
 def _play(a: Group, b: Group, rules: MatchRules, pool: Pool) -> GroupMatch:
-    """Each model plays one of the other group's, so that the matches are independent."""
+    """Plays each model against one of the other group's, so that the matches are independent."""
     results = []
     for number, (ours, theirs) in enumerate(zip(a.finished, b.finished, strict=False)):
         players = _player(ours, rules.options), _player(theirs, rules.options)
@@ -58,8 +59,8 @@ def _play(a: Group, b: Group, rules: MatchRules, pool: Pool) -> GroupMatch:
 def play_groups(
     contrasts: Sequence[Contrast], rules: MatchRules, pool: Pool
 ) -> Iterator[GroupMatch]:
-    """Models that cannot be loaded cost only their own matches. But options that the user gave and
-    that a model refuses are an error."""
+    """Plays each pair of groups, and warns of a pair whose models cannot be loaded. If the user
+    gave player options, such a failure is an error."""
     for a, b, _ in contrasts:
         try:
             yield _play(a, b, rules, pool)

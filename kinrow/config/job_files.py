@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from kinrow.common.errors import InputError, quoted, unknown
+from kinrow.common.sections import varied_keys
 from kinrow.common.text import whole
 from kinrow.config.document import Document, read_document
 from kinrow.config.job import Job, read_job
@@ -97,6 +98,5 @@ def stored_job(folder: RunFolder) -> Job:
 def differing_settings(folders: list[RunFolder]) -> list[dict[str, Any]]:
     """Returns, for each run, the settings that are not the same in all."""
     jobs = [stored_job(folder).dotted() for folder in folders]
-    keys = dict.fromkeys(key for job in jobs for key in job)
-    varied = [key for key in keys if any(job.get(key) != jobs[0].get(key) for job in jobs)]
+    varied = varied_keys(jobs)
     return [{key: job.get(key) for key in varied} for job in jobs]

@@ -1,1 +1,1 @@
-"""Results for people to read: sentences, tables, charts and pages."""
+"""Presents results for people to read, as sentences, tables, charts and pages."""

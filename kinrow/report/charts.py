@@ -1,4 +1,4 @@
-"""Line charts: as SVG for a page, or as a figure for a paper."""
+"""Draws line charts, as SVG for a page or as a figure for a paper."""
 
 import io
 import logging
@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 FIGURE_FORMATS = ("pdf", "svg", "png")
-_MAX_POINTS = 400  # of a line; a longer one is subsampled
+_MAX_POINTS = 400  # a line with more points is subsampled
 _COLOURS = ["#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd"]
 _COLOURS += ["#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#17becf"]
 _DASHES = ("solid", "dashed", "dotted")  # once the colours run out; CSS has the same names
@@ -32,7 +32,7 @@ _NO_DATES = {"svg": ("Date", "Creator", "Format", "Type"), "pdf": ("CreationDate
 class Line(NamedTuple):
     name: str
     points: Sequence[Sequence[float]]  # x and y, and perhaps the ends of an interval
-    look: int | None = None  # lines with one number look alike; by default, its place in the chart
+    style: int | None = None  # picks the colour and dashes; by default, its place in the chart
     faint: bool = False  # thin, and not in the legend
 
 
@@ -70,16 +70,16 @@ class Chart(NamedTuple):
     x_label: str
     lines: list[Line]
     scale: str = "linear"  # or log, or percent
-    note: str = ""  # what it shows, in a line
-    key: str = ""  # what its bands and thin lines are
+    note: str = ""  # one sentence on what the chart shows
+    key: str = ""  # explains the bands and the thin lines
 
     def _styled(self) -> Iterator[tuple[Line, str, str]]:
         for place, line in enumerate(self.lines):
-            turn, colour = divmod(place if line.look is None else line.look, len(_COLOURS))
+            turn, colour = divmod(place if line.style is None else line.style, len(_COLOURS))
             yield line, _COLOURS[colour], _DASHES[turn % len(_DASHES)]
 
     def _draw(self, axes: Any) -> list[Any]:
-        """Gives the legend's lines."""
+        """Draws the chart, and returns the lines that belong in its legend."""
         from matplotlib import ticker
 
         drawn = [(styled[0], _draw_line(axes, *styled)) for styled in self._styled()]
@@ -105,17 +105,13 @@ class Chart(NamedTuple):
             drawn = _saved(figure, "svg").decode(errors="replace")
         return drawn[drawn.index("<svg") :]
 
-    def legend(self) -> list[tuple[str, str]]:
-        """Names and colours. The page writes them, so that long names wrap."""
-        return [(line.name, colour) for line, colour, _ in self._styled() if not line.faint]
-
-    def dashes(self) -> list[str]:
-        """Of the legend's lines."""
-        return [dashes for line, _, dashes in self._styled() if not line.faint]
+    def legend(self) -> list[tuple[str, str, str]]:
+        """Returns each line's name, colour and dashes. A page writes them, so long names wrap."""
+        return [(ln.name, colour, dashes) for ln, colour, dashes in self._styled() if not ln.faint]
 
     def figure(self, form: str) -> bytes:
-        """As wide as the text of a page, with the legend below."""
-        names = [textwrap.fill(name, 80) for name, _ in self.legend()]
+        """Returns a file of the chart, as wide as the text of a page, with the legend below."""
+        names = [textwrap.fill(name, 80) for name, *_ in self.legend()]
         columns = max(1, min(len(names), 80 // (max(map(len, names)) + 8)))
         rows = math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
         with _figure(figsize=(6, 3.4 + 0.19 * rows), layout="constrained") as figure:

@@ -29,7 +29,7 @@ class CompareSpec(Spec):
     dirs: Annotated[list[PathText], AS_LIST, Flag("DIR", positional=True), Field(min_length=1)]
     """a run or a sweep"""
     against: Annotated[str | None, Flag("PLAYER")] = None
-    """default: the hardest opponent that all the runs met"""
+    """the opponent whose scores are compared (default: the hardest that all the runs met)"""
     csv: OutputOrStandard = None
     """write every measurement as CSV, to standard output or FILE"""
     latex: OutputOrStandard = None
@@ -41,11 +41,11 @@ class CompareSpec(Spec):
     y: Annotated[str, Flag("METRIC")] = "score"
     """the figure's vertical axis: score (default), elo, or a learner's metric"""
     games: Annotated[int, count(0, MAX_GAMES), Flag("N")] = 100
-    """for each two models that play each other; default 100, and 0 plays none"""
+    """games between each two models that play head to head (default 100; 0 plays none)"""
     player_options: Annotated[Text | None, Flag("OPTIONS")] = None
-    """every model's in those games; default each job's own"""
+    """every model's player options in the head-to-head games (default: its job's)"""
     seed: Seed = 0
-    """decides those games (default 0)"""
+    """the seed of the head-to-head games (default 0)"""
     workers: Workers = None
 
     needs = {"x": "figure", "y": "figure"}
@@ -79,24 +79,21 @@ def _chart(spec: CompareSpec, comparison: Comparison, watcher: Watcher) -> Chart
     known = {key for line in lines for key, value in line.items() if type(value) in (int, float)}
     if metric not in (choices := ["score", *sorted(known - _NOT_METRICS)]):
         raise SettingError("y", unknown("metric", metric, choices))
-    if (
-        metric not in ("score", "elo")
-        and len({run.job.kind for run in runs if run.curve(metric)}) > 1
-    ):
+    kinds = {run.job.kind for run in runs if run.curve(metric)}
+    if metric not in ("score", "elo") and len(kinds) > 1:
         raise SettingError(
             "y",
             f"each learner's {metric} measures something else; give the runs of one learner, "
             "or see the report, where each has axes of its own",
         )
-    chart = Curves([(group, group.name) for group in groups], True).chart(
-        metric, x, comparison.against
-    )
+    curves = Curves([(group, group.name) for group in groups], over_seeds=True)
+    chart = curves.chart(metric, x, comparison.against)
     if not chart.lines:
         raise SettingError(
             "figure", f"none of these runs recorded its {metric} against {chart.x_label}"
         )
     for group in groups:
-        if all(line.look != group.number or line.faint for line in chart.lines):
+        if all(line.style != group.number or line.faint for line in chart.lines):
             watcher.warn(
                 f"the figure lacks {group.name}, which has no {metric} against {chart.x_label}"
             )

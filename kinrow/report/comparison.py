@@ -1,4 +1,4 @@
-"""A comparison of groups as tables: for a terminal, a page, a spreadsheet or LaTeX."""
+"""Tabulates a comparison of groups, for a terminal, a page, a spreadsheet or LaTeX."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ from kinrow.comparison.head_to_head import GroupMatch
 from kinrow.report.words import brief_score
 from kinrow.stats.seeds import Estimate
 
-Rows = list[list[str]]  # a heading first
+Rows = list[list[str]]  # the first row is the heading
 
 SCORES_NOTE = (
     "Mean scores of the best models on fresh games, with 95% intervals over training seeds"
@@ -45,7 +45,7 @@ def _mean_totals(group: Group) -> tuple[float, float | None]:
     """Returns the mean games and CPU seconds. The seconds are None unless every run has them from
     its first round on."""
     runs = group.finished
-    is_known = all(run.metrics and "cpu_seconds" in run.metrics[0] for run in runs)
+    is_known = all(run.has_cpu_seconds for run in runs)
     cpu = sum(run.status.cpu_seconds for run in runs) / len(runs) if is_known else None
     return sum(run.status.games for run in runs) / len(runs), cpu
 
@@ -169,14 +169,9 @@ def tidy_rows(comparison: Comparison, matches: Sequence[GroupMatch]) -> Iterator
             for measure, against, line, value, interval in found:
                 row = {"group": group.name, **settings, "seed": run.job.seed, "run": run.name}
                 row |= {key: line.get(key) for key in ("round", "games", "cpu_seconds")}
+                row |= {"measure": measure, "against": against, "value": value}
                 low, high = interval or (None, None)
-                yield row | {
-                    "measure": measure,
-                    "against": against,
-                    "value": value,
-                    "low": low,
-                    "high": high,
-                }
+                yield row | {"low": low, "high": high}
 
 
 def latex_text(text: str) -> str:
@@ -184,18 +179,11 @@ def latex_text(text: str) -> str:
 
 
 def _tabular(rows: Rows, left: int) -> list[str]:
-    """The first `left` columns are text, and the rest figures."""
+    """Returns a LaTeX table whose first `left` columns are aligned left, and the rest right."""
     heading, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in rows)
     columns = "l" * left + "r" * (len(rows[0]) - left)
-    return [
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\hline",
-        heading,
-        r"\hline",
-        *body,
-        r"\hline",
-        r"\end{tabular}",
-    ]
+    begin, rule = rf"\begin{{tabular}}{{{columns}}}", r"\hline"
+    return [begin, rule, heading, rule, *body, rule, r"\end{tabular}"]
 
 
 def latex_tables(comparison: Comparison, matches: Sequence[GroupMatch]) -> str:

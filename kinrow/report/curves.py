@@ -1,4 +1,4 @@
-"""The charts of training. A group of runs has one look in all of them."""
+"""Makes the charts of training. A group of runs has the same style in all of them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,10 +9,11 @@ from kinrow.comparison.groups import Group, Point, StoredRun, setting_text
 from kinrow.report.charts import Chart, Line
 
 _X_LABELS = {"games": "training games", "cpu": "CPU seconds", "rounds": "round"}
-_MAX_FAINT = 60  # runs that are drawn beside their groups' means
+_MAX_FAINT = 60  # with more runs than this, only their groups' means are drawn
 _ELO_NOTE = "The gain over the run's own first model. It shows progress, and cannot rank two runs."
 _SCORE_NOTE = "Wins and half the draws. It stops rising once the opponent is always beaten."
-_METRIC_NOTES = {  # the first whose key is in the metric's name
+_SPEED_NOTE = "By the wall clock. It dips where a round was scored or rated."
+_METRIC_NOTES = {  # a metric gets the first note whose pattern is in its name
     "policy_loss": "How badly the model predicts the search's moves; lower is better.",
     "error|cost|loss": "How far predictions are from their targets. It may rise as play changes.",
     "fitness": "What selection goes by. It compares rivals within one round, not across rounds.",
@@ -44,8 +45,8 @@ def _speeds(run: StoredRun) -> list[Point]:
 
 
 class Curves:
-    """With `over_seeds`, a band is the interval of a group's mean. Otherwise each group is one run,
-    and its band shows the luck of the games."""
+    """Charts groups of runs. With `over_seeds`, a band is the interval of a group's mean. Otherwise
+    each group is one run, and its band shows the luck of the games."""
 
     def __init__(self, groups: Sequence[tuple[Group, str]], over_seeds: bool) -> None:
         self._groups = groups  # each with its name in the legends
@@ -55,8 +56,7 @@ class Curves:
     def _lines(self, metric: str, opponent: str, x: str, kind: str | None) -> Iterator[Line]:
         for group, name in self._groups:
             runs = [run for run in group.runs if kind in (None, run.job.kind)]
-            if x == "cpu_seconds":  # a run that began before they were recorded has too few
-                runs = [run for run in runs if run.metrics and x in run.metrics[0]]
+            runs = [run for run in runs if x != "cpu_seconds" or run.has_cpu_seconds]
             if not self._over_seeds and metric == "score":
                 for since, curve in (item for run in runs for item in run.scores(opponent).items()):
                     changed = f", as changed after round {since}" * bool(since)
@@ -72,25 +72,20 @@ class Curves:
                 continue
             for curve in curves if len(curves) > 1 and len(self._runs) <= _MAX_FAINT else ():
                 yield Line(name, _points(curve, x, False), group.number, faint=True)
-            seeds = "one seed, so no band" if len(curves) == 1 else f"{len(curves)} seeds"
-            points = mean_curve(curves, x, metric == "score")
-            # A loss has no interval worth the room, and a band would dwarf its changes.
-            points = points if metric in ("score", "elo") else [point[:2] for point in points]
-            seeds = seeds if metric in ("score", "elo") else seeds.removesuffix(", so no band")
+            has_band = metric in ("score", "elo")  # a band would dwarf the changes in a loss
+            seeds = f"{len(curves)} seeds" if curves[1:] else "one seed" + ", so no band" * has_band
+            points = [p if has_band else p[:2] for p in mean_curve(curves, x, metric == "score")]
             yield Line(f"{name} ({seeds})", points, group.number)
 
     def chart(
         self, metric: str, x: str = "games", opponent: str = "", kind: str | None = None
     ) -> Chart:
-        """It has no lines if no run has that metric. `kind` picks the runs of one learner."""
+        """Charts a metric, with no lines if no run has it. `kind` picks the runs of one learner."""
         lines = [line for line in self._lines(metric, opponent, X_AXES[x], kind) if line.points]
         title, note = {
             "score": (f"Score against {setting_text(opponent)}", _SCORE_NOTE),
             "elo": ("Elo against its own earlier models", _ELO_NOTE),
-            "speed": (
-                "Games a second",
-                "By the wall clock. It dips where a round was scored or rated.",
-            ),
+            "speed": ("Games a second", _SPEED_NOTE),
         }.get(metric, (metric.replace("_", " ").capitalize(), _metric_note(metric) or ""))
         if kind and len({run.job.kind for run in self._runs}) > 1:
             title += f" of {setting_text(kind)}"
@@ -103,8 +98,8 @@ class Curves:
         return Chart(title, _X_LABELS[x], lines, scale, note, key.strip())
 
     def all_charts(self, main_opponent: str | None = None) -> list[Chart]:
-        """Two learners' losses measure different things even under one name, so each has axes of
-        its own."""
+        """Returns every chart that has lines. Each learner's losses get their own charts, since one
+        name may measure different things."""
         lines = [(run.job.kind, line) for run in self._runs for line in run.metrics]
         opponents = dict.fromkeys(name for _, line in lines for name in line.get("scores", ()))
         metrics = dict.fromkeys((kind, name) for kind, line in lines for name in line)

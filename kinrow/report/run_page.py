@@ -1,4 +1,4 @@
-"""report.html: one page for a run, or for several side by side."""
+"""Writes report.html, which is one page for a run or for several side by side."""
 
 import contextlib
 import json
@@ -42,21 +42,21 @@ _REPORT_START = (
 
 
 def is_own_report(path: Path) -> bool:
-    """A report that was cut short counts."""
+    """Tells whether a file is a report that kinrow wrote, even one that was cut short."""
     with contextlib.suppress(OSError), path.open("rb") as file:
         return _REPORT_START.startswith(file.read(len(_REPORT_START)))
     return False
 
 
 class _Run(StoredRun):
-    settings = ""  # that differ from the other runs'
+    settings = ""  # those that differ from the other runs', as text
 
     @property
     def layout(self) -> dict[str, Any]:
         return board_layout(self.game)
 
     def shapes(self) -> list[dict[str, Any]]:
-        """Each of the best model's shapes, on a board just large enough."""
+        """Returns each of the best model's shapes, on a board just large enough."""
         try:
             header = read_header(self.folder.best_file)
             shapes = [np.array(shape, int).reshape(-1, 2) for shape in header.get("shapes", [])]
@@ -81,7 +81,7 @@ class _Run(StoredRun):
 
 
 def _replay(game: Game, sample: dict[str, Any]) -> dict[str, Any]:
-    """A game as its first board, and the cells that each move changed."""
+    """Returns a sample game as its first board, and the cells that each move changed."""
     state = game.start(sample["seed"])
     if diagram := sample.get("start"):
         state = State(game, game.rules.arrange(np.array(diagram["board"]), diagram["to_move"]))
@@ -98,7 +98,7 @@ def _replay(game: Game, sample: dict[str, Any]) -> dict[str, Any]:
 
 
 def _comparison(runs: Sequence[_Run]) -> tuple[Comparison | None, list[str]]:
-    """Of several runs that train, and what must be said about it."""
+    """Returns the comparison of the training runs, if there are several, and notes about it."""
     if len(trained := [run for run in runs if not run.job.tournament]) < 2:
         return None, []
     try:
@@ -110,7 +110,7 @@ def _comparison(runs: Sequence[_Run]) -> tuple[Comparison | None, list[str]]:
 
 
 def _curves(runs: Sequence[_Run]) -> Curves:
-    """Seeds are pooled if there are any to pool."""
+    """Returns the runs' curves, pooled over seeds if any group has several."""
     groups = grouped([run for run in runs if not run.job.tournament])
     if any(len(group.runs) > 1 for group in groups):
         return Curves([(group, f"{group.letter}: {group.name}") for group in groups], True)
@@ -119,7 +119,7 @@ def _curves(runs: Sequence[_Run]) -> Curves:
 
 
 def _search_charts(runs: Sequence[_Run]) -> Iterator[Chart]:
-    """Players that differ only in their depth make one line, across the runs of a sweep too."""
+    """Charts search effort by depth. Players that differ only in depth make one line."""
     families = defaultdict(list)
     for row in (row for run in runs for row in run.status.standings if row["nodes"] > 1):
         families[re.sub(r"(?<=[:,])depth=\d+,?", "", row["player"]).rstrip(":,")].append(row)
@@ -137,7 +137,7 @@ def _search_charts(runs: Sequence[_Run]) -> Iterator[Chart]:
 
 def write_report(folders: list[RunFolder], out: Path) -> None:
     runs = list(map(_Run, folders))
-    for run, own in zip(runs, distinguishing_settings([run.job for run in runs]), strict=True):
+    for run, own in zip(runs, distinguishing_settings(runs), strict=True):
         run.settings = settings_name(own)
     comparison, notes = _comparison(runs)
     training = _curves(runs).all_charts(comparison.against if comparison else None)

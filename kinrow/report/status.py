@@ -1,4 +1,4 @@
-"""The state of a run, or of a sweep's runs with their seeds pooled."""
+"""Describes the state of a run, or of a sweep's runs with their seeds pooled."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -37,7 +37,7 @@ def statuses(spec: StatusSpec) -> list[RunStatus]:
 
 
 def _run_rows(runs: list[StoredRun]) -> list[list[str]]:
-    settings = distinguishing_settings([run.job for run in runs])
+    settings = distinguishing_settings(runs)
     keys = list(dict.fromkeys(key for own in settings for key in own))
     opponents = list(dict.fromkeys(name for run in runs for name in run.status.scores))
     rows = [["run", *keys, "status", "rounds", "games", *opponents]]

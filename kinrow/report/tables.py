@@ -1,4 +1,4 @@
-"""Results and metrics as flat rows, which pandas and csv take as they are."""
+"""Turns results and metrics into flat rows, which pandas and csv take as they are."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping

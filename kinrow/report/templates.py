@@ -26,7 +26,7 @@ def side_names(game: Game) -> list[str]:
 
 
 def new_pieces(before: State, after: State) -> list[int]:
-    """The cells that have a piece, and had none."""
+    """Returns the cells that have a piece now, and had none before."""
     had, has = (np.isin(state.board().ravel(), (1, 2)) for state in (before, after))
     return [int(cell) for cell in np.flatnonzero(has & ~had)]
 

@@ -1,4 +1,4 @@
-"""Results as sentences."""
+"""Writes results as sentences."""
 
 import math
 import os
@@ -112,7 +112,7 @@ def cross_rows(standings: Sequence[Mapping[str, Any]]) -> list[list[str]]:
 
 
 def own_elo(status: RunStatus, label: str = "") -> str:
-    """Returns no text while only the first model, which is at 0 by definition, has been rated."""
+    """Describes a run's Elo, or returns no text while only its first model has been rated."""
     if status.elo is None or not status.elo_interval or not any(status.elo_interval):
         return ""
     return brief_elo(status.elo, status.elo_interval, label)

@@ -66,8 +66,5 @@ def is_behind(rating: Rating, earlier: Sequence[Rating]) -> bool:
 def rating_games(number: int, training_games: int, scoring_games: int) -> int:
     """Returns an even number of games. A job that scores with very few is rated with as few."""
     games = max(training_games // _TRAINING_GAMES_EACH, min(scoring_games, _MIN_GAMES))
-    return (
-        2
-        * math.ceil(min(games, _MAX_GAMES) / 2)
-        * (_ANCHOR_WEIGHT if number.bit_count() == 1 else 1)
-    )
+    pairs = math.ceil(min(games, _MAX_GAMES) / 2)
+    return 2 * pairs * (_ANCHOR_WEIGHT if number.bit_count() == 1 else 1)

@@ -1,4 +1,4 @@
-"""A study as data: its experiments, and what it claims of them. See jobs/published/claims/."""
+"""Reads a study's experiments and its claims about them, from jobs/published/claims/."""
 
 import re
 from collections.abc import Sequence
@@ -16,15 +16,15 @@ REFERENCE = re.compile(r"\$([\w-]+)")
 
 class Experiment(Settings):
     cost: float
-    """CPU seconds, roughly"""
+    """the CPU seconds that it takes, roughly"""
     quick: bool = False
-    """whether the quick form has it"""
+    """whether --quick includes it"""
 
 
 class JobExperiment(Experiment):
     job: str
     set: list[str] = []
-    """as --set takes them"""
+    """overrides of the job, as --set takes them"""
 
 
 class MatchExperiment(Experiment):
@@ -35,7 +35,7 @@ class MatchExperiment(Experiment):
 
 
 class Figure(Settings):
-    """A number that is read from an experiment's results."""
+    """Names a number to read from an experiment's results."""
 
     of: str
     take: str
@@ -53,13 +53,13 @@ class Figure(Settings):
 class Claim(Settings):
     claim: str
     source: str
-    """where the study has it"""
+    """the table or section of the study that states it"""
     published: float
     relation: Literal["about", "above", "below"] = "about"
     games: int | None = None
-    """behind a published share, which give it an interval of its own"""
+    """the number of games behind a published share, which gives that share an interval"""
     tolerance: float = 0
-    """otherwise, how far from the published figure still counts as about it"""
+    """without `games`, how far from the published figure a result may be and still agree"""
     unit: Literal["share", "number"] = "share"
     measured: Figure
     minus: Figure | None = None
@@ -70,7 +70,7 @@ class Claim(Settings):
 
 
 class Curve(Settings):
-    """One of the study's plots, drawn from our runs."""
+    """Describes one of the study's plots, to be drawn from kinrow's runs."""
 
     title: str
     scale: Literal["linear", "log", "percent"] = "linear"
@@ -84,14 +84,14 @@ class Study(Settings):
     authors: str
     subject: str
     experiments: dict[str, JobExperiment | MatchExperiment]
-    """in the order that they are run"""
+    """the experiments by name, in the order that they are run"""
     claims: list[Claim]
     curves: list[Curve] = []
     left_out: list[str] = []
     """results that cannot be repeated, and why"""
 
     def quick_form(self) -> Self:
-        """The claims that are cheap to check, by the same experiments as in the full form."""
+        """Returns the study with only its quick experiments, and the claims that they can check."""
         kept = {name: each for name, each in self.experiments.items() if each.quick}
         claims = [claim for claim in self.claims if claim.experiments() <= kept.keys()]
         return self.model_copy(update={"experiments": kept, "claims": claims})
@@ -104,7 +104,7 @@ def shipped_studies() -> dict[str, Study]:
 
 
 def find_studies(names: Sequence[str]) -> list[Study]:
-    """All of them, if none is named."""
+    """Returns the named studies, or all of them if none is named."""
     studies = shipped_studies()
     wanted = dict.fromkeys(name.strip().lower() for name in names) or studies
     for name in wanted:

@@ -58,12 +58,12 @@ class Experiments:
         return plan_runs(experiment.job, overrides, self._folder / name)
 
     def _quoted(self, override: str) -> str:
-        """The value is read as YAML, and a folder's name may hold anything."""
+        """Resolves an override's value and quotes it for YAML, since a path may hold anything."""
         key, _, value = override.partition("=")
         return key + "='" + self._resolved(value).replace("'", "''") + "'"
 
     def _match(self, name: str, experiment: MatchExperiment) -> _StudyMatch:
-        """Raises InputError if a model is missing."""
+        """Sets up a match. Raises InputError if a model is missing."""
         game = find_game(experiment.game)
         options = MatchOptions(opening_plies=experiment.opening_plies)
         a, b = (options.entrant(self._resolved(each), game) for each in experiment.players)
@@ -76,14 +76,10 @@ class Experiments:
         )
 
     def check(self) -> None:
-        """Raises InputError if a run was made with other settings, as by an older recipe."""
+        """Raises InputError if a run was made with other settings."""
         for name in self.study.experiments:
             for plan in self._plans(name):
-                folder = RunFolder(plan.folder)
-                changed = (
-                    changed_settings(stored_job(folder), plan.job) if folder.holds_run() else {}
-                )
-                advice = "Move it away, or give another --out"
+                changed, advice = _changes(plan), "Move it away, or give another --out"
                 require_same_work(plan.folder, "a run with other settings", changed, [], advice)
 
     def share_done(self, name: str) -> float:
@@ -99,7 +95,8 @@ class Experiments:
         if isinstance(experiment, JobExperiment):
             plans = self._plans(name)
             folders = [RunFolder(plan.folder) for plan in plans]
-            return folders if all(map(_is_finished, plans, folders)) else None
+            is_done = all(f.holds_run() and read_status(f).status == "finished" for f in folders)
+            return folders if is_done and not any(map(_changes, plans)) else None
         with contextlib.suppress(InputError):
             *_, manifest, folder = self._match(name, experiment)
             folder.check()
@@ -110,7 +107,7 @@ class Experiments:
         return None
 
     def run(self, name: str, workers: int | None, stopper: Stopper, watcher: Watcher) -> None:
-        """Raises Stopped if the stopper cuts it short."""
+        """Runs or resumes an experiment. Raises Stopped if the stopper cuts it short."""
         experiment = self.study.experiments[name]
         if isinstance(experiment, MatchExperiment):
             self._play(name, experiment, workers, StoppingWatcher(stopper, watcher))
@@ -131,6 +128,7 @@ class Experiments:
             pass  # the folder has the result
 
 
-def _is_finished(plan: Plan, folder: RunFolder) -> bool:
-    is_done = folder.holds_run() and read_status(folder).status == "finished"
-    return is_done and not changed_settings(stored_job(folder), plan.job)
+def _changes(plan: Plan) -> dict[str, Any]:
+    """Returns the settings in which the plan differs from any run in its folder."""
+    folder = RunFolder(plan.folder)
+    return changed_settings(stored_job(folder), plan.job) if folder.holds_run() else {}

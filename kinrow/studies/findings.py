@@ -27,7 +27,7 @@ class Measurement(NamedTuple):
         return Measurement(factor * self.value, self.interval and (factor * low, factor * high))
 
     def minus(self, other: "Measurement") -> "Measurement":
-        """The interval is Newcombe's, for independent estimates."""
+        """Returns the difference, with Newcombe's interval for independent estimates."""
         value = self.value - other.value
         if not (self.interval and other.interval):
             return Measurement(value)
@@ -43,7 +43,8 @@ class Finding(NamedTuple):
 
     @property
     def agrees(self) -> bool | None:
-        """About: the two intervals meet. Above or below: all of ours is on that side."""
+        """Tells whether the two intervals overlap, or for `above` and `below` whether all of the
+        measured one is on that side."""
         if self.measured is None:
             return None
         claim, (low, high) = self.claim, self.measured.ends()
@@ -95,7 +96,7 @@ def _of_run(folder: RunFolder, figure: Figure) -> Measurement:
 
 
 def estimate(result: ExperimentResult, figure: Figure) -> Measurement:
-    """The runs of a sweep are taken to differ in their seeds, unless the figure names one."""
+    """Reads a figure. A sweep's runs are pooled as seeds, unless the figure names one of them."""
     if isinstance(result, dict):
         found = _of_match(result, figure)
     elif len(result) == 1 or figure.member is not None:
@@ -107,7 +108,7 @@ def estimate(result: ExperimentResult, figure: Figure) -> Measurement:
 
 
 def finding(claim: Claim, results: Mapping[str, ExperimentResult]) -> Finding:
-    """`results` has those of the finished experiments."""
+    """Measures a claim, if `results` has all the experiments that it needs."""
     if not claim.experiments() <= results.keys():
         return Finding(claim, None)
     measured = estimate(results[claim.measured.of], claim.measured)

@@ -1,4 +1,4 @@
-"""Published claims beside what kinrow measured: as a table of text, and as a page."""
+"""Shows published claims beside what kinrow measured, as a table of text and as a page."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -47,7 +47,7 @@ def cells(found: Finding) -> list[str]:
 
 
 class StudyOutcome(NamedTuple):
-    """A study, and the results of those of its experiments that are finished."""
+    """Holds a study, and the results of those of its experiments that are finished."""
 
     study: Study
     results: Mapping[str, ExperimentResult]

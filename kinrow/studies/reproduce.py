@@ -21,15 +21,15 @@ from kinrow.studies.page import StudyOutcome, write_page
 
 class ReproduceSpec(Spec):
     studies: Annotated[list[str], AS_LIST, Flag("STUDY", positional=True)] = []
-    """a first author, as in loos; default all five"""
+    """a study, named by its first author, as in loos (default: all five)"""
     quick: Switch = False
-    """only the claims that are cheap to check"""
+    """check only the claims that take little time"""
     cost: Switch = False
     """say what is left to do, and do nothing"""
     out: Annotated[PathText, Flag("DIR")] = "runs/studies"
-    """default runs/studies"""
+    """the folder for the experiments and the report (default runs/studies)"""
     max_time: Annotated[Duration | None, Flag("T")] = None
-    """stop after, say, 50m"""
+    """stop after this long, as in 50m"""
     workers: Workers = None
     csv: CsvFile = None
 

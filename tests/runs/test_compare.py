@@ -151,7 +151,7 @@ def test_a_group_keeps_its_look_and_unlike_losses_are_apart():
     charts = Curves([(group, group.name) for group in groups], True).all_charts("heuristic")
     assert charts[0].title.startswith("Elo")
     assert all(chart.note for chart in charts)
-    assert len({(line.name.split()[0], line.look) for c in charts for line in c.lines}) == 3
+    assert len({(line.name.split()[0], line.style) for c in charts for line in c.lines}) == 3
     losses = [chart.title for chart in charts if chart.title.startswith("Error")]
     assert losses == [f"Error of {kind}" for kind in LEARNERS]
     (by_cpu,) = (chart for chart in charts if chart.x_label == "CPU seconds")
