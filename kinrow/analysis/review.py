@@ -86,7 +86,7 @@ def _without_last_pass(state: State) -> State:
     not.
     """
     if state.game.scored_by_agreement and state.moves[-1:] == ["pass"]:
-        return State(state.game, state.game.rules.arrange(state.board(), state.to_move))
+        return state.game.arrange(state.board(), state.to_move)
     return state
 
 

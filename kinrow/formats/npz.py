@@ -93,11 +93,11 @@ def record_rows(record: Record, number: int) -> Dataset:
     state = game.start(record.seed)
     if start := record.start:
         board = np.array([start.stones[cell] for cell in range(game.width * game.height)])
-        state = State(game, game.rules.arrange(board, start.to_move or 0))
+        state = game.arrange(board, start.to_move or 0)
     rows = GameRows(state)
     for move, player in record.turns:
         if player is not None and (rows.state.over or player != rows.state.to_move):
-            rows.state = State(game, game.rules.arrange(rows.state.board(), player))
+            rows.state = game.arrange(rows.state.board(), player)
         action = rows.state.action(move)
         rows.play(action, action)
     return rows.dataset(record.winner, number)

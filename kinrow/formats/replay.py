@@ -94,7 +94,7 @@ class Replayer:
         if to_move == state.to_move and np.array_equal(cells, list(set_up.stones.values())):
             return
         session.set_up(set_up.stones)
-        session.state = State(game, game.rules.arrange(session.state.board(), to_move))
+        session.state = game.arrange(session.state.board(), to_move)
         self._history.clear()
         if session.played:
             self.regular = False

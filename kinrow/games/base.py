@@ -19,10 +19,9 @@ from kinrow.games.state import State
 from kinrow.native.library import code_path
 from kinrow.native.rules import Rules
 
-__all__ = ["Cell", "Game", "GameKind", "Opponent", "SearchOption", "Size", "State", "Symmetry"]
+__all__ = ["Cell", "Game", "GameKind", "Opponent", "SearchOption", "Size", "State"]
 
 Cell = tuple[int, int]  # column, row
-Symmetry = tuple[bool, bool, bool]  # mirror the columns, mirror the rows, then swap the two
 Size = tuple[int, int]  # width, height
 
 
@@ -93,6 +92,10 @@ class Game(LocalCaches, ABC):
             seed = text.argument("seed", text.whole, seed)
         return State(self, self.rules.start(seed))
 
+    def arrange(self, board: Array, to_move: int) -> State:
+        """Returns a game that starts from a given board, if the rules allow that."""
+        return State(self, self.rules.arrange(board, to_move))
+
     def after(self, moves: str, seed: int = 0) -> State:
         """Returns the position after a list of moves."""
         state = self.start(seed)
@@ -144,10 +147,6 @@ class Game(LocalCaches, ABC):
 
     @abstractmethod
     def write_move(self, move: int) -> str: ...
-
-    def symmetries(self) -> list[Symmetry]:
-        """Returns the symmetries that leave the rules unchanged, the identity first."""
-        return [(bool(n & 1), bool(n & 2), bool(n & 4)) for n in self.rules.symmetries]
 
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
         """Returns shapes that suit the `patterns` learner, and whether they are fixed in place."""

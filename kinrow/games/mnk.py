@@ -122,7 +122,7 @@ class KInARow(Game):
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
         """Returns lines of k, k + 1 and k + 2 cells, in each direction that is not a mirror image
         of another."""
-        steps = [(1, 0), (1, 1)] if len(self.symmetries()) == 8 else [(1, 0), (1, 1), (0, 1)]
+        steps = [(1, 0), (1, 1)] if len(self.rules.symmetries) == 8 else [(1, 0), (1, 1), (0, 1)]
         lengths = sorted({min(self.k + extra, MAX_SHAPE) for extra in range(3)})
         return [
             [(i * dx, i * dy) for i in range(length)]

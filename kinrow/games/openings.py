@@ -25,7 +25,7 @@ class DiagramBook(Book):
         return (number // 2 if batch.paired else number) % len(self.boards)
 
     def start(self, game: Game, row: int) -> State:
-        return State(game, game.rules.arrange(self.boards[row], self.to_move[row]))
+        return game.arrange(self.boards[row], self.to_move[row])
 
 
 def opening_length(game: Game, plies: int | None) -> int:

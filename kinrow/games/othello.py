@@ -66,7 +66,7 @@ class AnyOthello(Game):
                 "move"
             )
         board = np.array([_DISCS[mark.lower()] for mark in drawn[:cells]])
-        return State(self, self.rules.arrange(board, side - 1))
+        return self.arrange(board, side - 1)
 
     def write_diagram(self, board: Sequence[int], to_move: int) -> str:
         return "".join("-XO"[disc] for disc in [*board, to_move + 1])

@@ -1,6 +1,5 @@
 """Follows a game whose moves come from outside, such as from a record or a GTP controller."""
 
-from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
 from kinrow.games.base import Game, State
 
@@ -21,15 +20,12 @@ class GameSession:
         self._boards = {self.state.board().tobytes()}
         self._restarted = False
 
-    def _restart(self, board: Array, to_move: int) -> State:
-        return State(self.game, self.game.rules.arrange(board, to_move))
-
     def set_up(self, stones: dict[int, int]) -> None:
         if not self.game.can_set_up:
             raise InputError(f"stones cannot be set up in {self.game}")
         board = self.state.board()
         board.flat[list(stones)] = list(stones.values())
-        self.state = self._restart(board, self.state.to_move)
+        self.state = self.game.arrange(board, self.state.to_move)
         self._boards, self._restarted = {board.tobytes()}, False
 
     def turn_of(self, player: int) -> State:
@@ -37,7 +33,7 @@ class GameSession:
         it."""
         state = self.state
         if self.game.free_turn_order and (state.over or state.to_move != player):
-            return self._restart(state.board(), player)
+            return self.game.arrange(state.board(), player)
         if state.to_move != player and state.legal_moves() == ["pass"]:
             state = state.copy()
             state.play("pass")

@@ -40,6 +40,7 @@ class Rules:
         self.observation_shape = (self.planes, self.height, self.width)
         self.new_mask = partial(np.empty, self.actions, np.dtype(bool))
         self.new_planes = partial(np.empty, self.observation_shape, np.dtype(np.int8))
+        # Bit 0 mirrors the columns, bit 1 the rows, and bit 2 then swaps them. The identity is 0.
         self.symmetries = [n for n in range(8) if info.symmetries >> n & 1]
 
     def action(self, move: int) -> int:

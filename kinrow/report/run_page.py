@@ -22,7 +22,6 @@ from kinrow.comparison.groups import (
     settings_name,
 )
 from kinrow.games.base import Game
-from kinrow.games.state import State
 from kinrow.models.files import read_header
 from kinrow.report import comparison as tables
 from kinrow.report import words
@@ -84,7 +83,7 @@ def _replay(game: Game, sample: dict[str, Any]) -> dict[str, Any]:
     """Returns a sample game as its first board, and the cells that each move changed."""
     state = game.start(sample["seed"])
     if diagram := sample.get("start"):
-        state = State(game, game.rules.arrange(np.array(diagram["board"]), diagram["to_move"]))
+        state = game.arrange(np.array(diagram["board"]), diagram["to_move"])
     start = board = state.board().ravel()
     steps = []
     for move in sample["moves"]:

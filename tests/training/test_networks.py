@@ -124,7 +124,7 @@ def test_a_turned_board_keeps_its_turned_moves(name):
     game = kinrow.game(name)
     states, positions = a_game(game, 3)
     turns = augment(game, positions, 1)
-    assert len(set(turns)) == len(game.symmetries())
+    assert len(set(turns)) == len(game.rules.symmetries)
     for state, board, turn in zip(states, positions.boards, turns, strict=True):
         assert (board[game.cell_images[turn]] == state.board().ravel()).all()
         if not game.rules.solvable or name == "othello":

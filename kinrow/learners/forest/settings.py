@@ -175,7 +175,7 @@ class ForestSettings(Settings):
         ):
             raise SettingError("mutations", f"for {named[0]} it needs leaves: boosted")
         places = 1 if self.placement == "fixed" else game.width * game.height
-        most = MAX_PLACEMENTS // (places * len(game.symmetries()))
+        most = MAX_PLACEMENTS // (places * len(game.rules.symmetries))
         if self.woods > most:
             raise SettingError("woods", f"the limit on {game} is {most}")
         if self.leaves == "boosted" and not self.woods <= self.boosting.max_woods <= most:

@@ -80,7 +80,9 @@ class PatternModel(Model):
 
     def for_game(self, game: Game) -> Self:
         boards = {(each.identity[0], each.width, each.height) for each in (game, self.game)}
-        if (self.geometry.fixed and len(boards) > 1) or game.symmetries() != self.game.symmetries():
+        if (
+            self.geometry.fixed and len(boards) > 1
+        ) or game.rules.symmetries != self.game.rules.symmetries:
             return super().for_game(game)
         return self.restore(game, self.header(), self.arrays())
 
