@@ -110,12 +110,12 @@ class Records(NamedTuple):
 
 
 def record_arrays(rules: Rules, games: int, keep_moves: bool = True) -> dict[str, Array]:
-    """Returns the arrays of a kr_records by name, with room for the longest games."""
-    by_game = {name: np.zeros(games, dtype) for name, dtype in _BY_GAME.items()}
+    """Returns uninitialised arrays for a kr_records, with room for the longest games."""
+    by_game = {name: np.empty(games, dtype) for name, dtype in _BY_GAME.items()}
     if not keep_moves:
         del by_game["seeds"]
         return by_game
-    return by_game | {n: np.zeros(games * rules.max_plies, dtype) for n, dtype in _BY_MOVE.items()}
+    return by_game | {n: np.empty(games * rules.max_plies, dtype) for n, dtype in _BY_MOVE.items()}
 
 
 def as_played(arrays: dict[str, Array]) -> dict[str, Array]:

@@ -25,7 +25,8 @@ class Searches(NamedTuple):
 
 def _arrays_with_policies(rules: Rules, games: int) -> dict[str, Array]:
     policies = np.zeros((games * rules.max_plies, rules.actions), np.float32)
-    return record_arrays(rules, games) | {"policies": policies}
+    zeroed = {name: np.zeros_like(array) for name, array in record_arrays(rules, games).items()}
+    return zeroed | {"policies": policies}
 
 
 def _searches(played: dict[str, Array], values: Array, examples: Array) -> Searches:
