@@ -2,6 +2,7 @@
  *
  *                portable   avx2   avx512   for
  *   Lanes          8 x 32 bits, unsigned    a board's lines, and sums of pattern weights
+ *   Floats4        4 x float                a pattern's weights in four phases
  *   Floats         8 x float                networks and learning
  *   Vector         8        8      16       floats, in a residual network's layers
  *   Shorts         8        16     16       16-bit integers, in a line network's channels
@@ -145,6 +146,16 @@ KR_INLINE void add_eight_products(uint32_t *aligned_sums, const uint16_t *number
 #else
 #define HAS_WIDENING_MULTIPLY 0
 #endif
+
+/* ---- Floats4 ---- */
+
+/* An array of floats can be read as an array of these. */
+typedef float Floats4 __attribute__((vector_size(16), aligned(4), may_alias));
+typedef int32_t FloatBits4 __attribute__((vector_size(16)));
+
+KR_INLINE Floats4 floats4_pick(FloatBits4 mask, Floats4 where_set, Floats4 elsewhere) {
+    return (Floats4)((mask & (FloatBits4)where_set) | (~mask & (FloatBits4)elsewhere));
+}
 
 /* ---- Floats ---- */
 

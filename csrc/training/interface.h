@@ -5,38 +5,54 @@
 
 /* ---- Kernels on arrays ---- */
 
-typedef struct kr_tracer kr_tracer; /* follows a layout's entries through a run of boards */
-
-/* Boards in the order of play, each with its game's number and the table's column that scores it.
+/* Computes a pattern model's sums, and steps along their gradient. One thread may use it at a time.
  */
+typedef struct kr_tracer kr_tracer;
+
+enum { KR_PHASE_GROUP = 4 };
+
+/* A tracer's weights and moments are float [groups][count][KR_PHASE_GROUP]: each row has a number
+ * for each phase of a group. Entries may share a row, and the last rows are the game's features. */
+typedef struct {
+    int32_t groups, count, features;
+    int32_t *of_entry; /* [entry][side to move] */
+} kr_rows;
+
+/* Boards in the order of play. */
 typedef struct {
     int32_t count;
-    const int8_t *cells; /* [count][cell], as in kr_state_board */
-    const int32_t *games;
-    const int8_t *columns;
+    int64_t feature_total;
+    const int32_t *games; /* a number that changes where a new game begins */
+    const int8_t *cells;  /* [count][cell], as in kr_state_board, or 3 for a playable cell */
+    const int8_t *to_move, *phases;
+    const int32_t *feature_counts;
+    const int16_t *features; /* [feature_total]: each board's, end to end */
 } kr_boards;
+
+/* A step of AdaGrad in proportion to each weight's size:
+ *
+ *     moment = moment_decay * moment + gradient^2
+ *     weight += rate * (min_scale + |weight|) * gradient / sqrt(moment + 1)
+ *
+ * The 1 keeps a small error from making a full step. The weight then stays within +-limit. */
+typedef struct {
+    float rate, min_scale, moment_decay, limit;
+    int32_t sparse; /* steps only the weights that a board uses, and all of the empty board's */
+} kr_adagrad;
 
 typedef struct {
     /* A scatter-add: to[numbers[i][j]] += rows[i]. */
     int (*add_rows)(float *to, int64_t to_count, const int32_t *numbers, int numbers_a_row,
                     const float *rows, int64_t count, int width);
 
-    int (*tracer_new)(const kr_layout *layout, kr_tracer **tracer);
+    int (*tracer_new)(const kr_layout *layout, const kr_rows *rows, kr_tracer **tracer);
     void (*tracer_free)(kr_tracer *tracer);
-    /* Lists each entry that a placement leaves (`before`) and takes (`after`) from one board to the
-     * next; `counts` has how many for each board. A board with a `base` of 0 or more, as the first
-     * must have, follows the empty board, and that base is added to the entries from there on.
-     * Gives the total, or some number above `capacity` if they do not fit. */
-    int64_t (*tracer_run)(const kr_tracer *tracer, const int8_t *boards, const int32_t *bases,
-                          int32_t board_count, int64_t *counts, int64_t *before, int64_t *after,
-                          int64_t capacity);
-
-    /* Each board's sum of weights, from a table [entry][width] whose width is a multiple of 8. */
-    int (*tracer_sums)(const kr_tracer *tracer, const kr_boards *boards, const float *table,
-                       int width, float *sums);
-    /* Adds the gradient of the sum of `errors` times those sums to such a table. */
-    int (*tracer_gradient)(const kr_tracer *tracer, const kr_boards *boards, const float *errors,
-                           int width, float *gradient);
+    /* Each board's sum of weights. */
+    int (*tracer_sums)(kr_tracer *tracer, const kr_boards *boards, const float *weights,
+                       float *sums);
+    /* Steps along the gradient of the sum of `errors` times those sums. */
+    int (*tracer_step)(kr_tracer *tracer, const kr_boards *boards, const float *errors,
+                       kr_adagrad rule, float *weights, float *moments);
 } kr_kernels;
 
 const kr_kernels *kr_kernels_of(const char *path); /* NULL if this CPU cannot run that path */

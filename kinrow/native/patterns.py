@@ -1,6 +1,6 @@
-"""Wraps the C evaluator of pattern models, and the tracer with which learners index their
-tables."""
+"""Wraps the C evaluator of pattern models, and the tracer that fits their weights."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ MAX_SHAPE: int = lib.KR_MAX_SHAPE
 MAX_PLAYABLE_SHAPE: int = lib.KR_MAX_PLAYABLE_SHAPE
 MAX_PLACEMENTS: int = lib.KR_MAX_PLACEMENTS
 MAX_WEIGHT: int = lib.KR_MAX_WEIGHT
-ROW_LANES = 8  # the width of a table that a Tracer sums is a multiple of this
+PHASE_GROUP: int = lib.KR_PHASE_GROUP
 
 
 @dataclass(frozen=True)
@@ -49,65 +49,67 @@ class Patterns(Evaluator):
         super().__init__(lib.kr_patterns_new, layout.struct(), kind, *arrays)
 
 
-class Trace(NamedTuple):
-    counts: Array  # of changed entries, for each board
-    before: Array
-    after: Array
-
-
 class Boards(NamedTuple):
     """A batch of boards for a Tracer. kr_boards describes the fields."""
 
-    cells: Array  # int8 [board, cell]
     games: Array  # int32
-    columns: Array  # int8
+    cells: Array  # int8 [board, cell]
+    to_move: Array  # int8
+    phases: Array  # int8
+    feature_counts: Array  # int32
+    features: Array  # int16
+
+
+class Adagrad(NamedTuple):
+    """The constants of a Tracer's step. kr_adagrad gives the formula."""
+
+    rate: float
+    min_scale: float
+    moment_decay: float
+    limit: float
+    sparse: bool
 
 
 class Tracer:
-    """Finds the table entries of a layout's placements, on many boards at once."""
+    """Computes the sums of a layout's weights on many boards at once, and steps along their
+    gradient.
 
-    def __init__(self, layout: Layout) -> None:
-        self._kernels = kernels()
-        self._handle = created(self._kernels.tracer_new, self._kernels.tracer_free, layout.struct())
-        self._cell_count = layout.cell_count
-        self._entry_count = layout.entry_count
-        self._entries = np.empty((2, 0), np.int64)
+    Weights are float32 [group of phases, row, phase in the group]. `rows` is int32 [entry, side to
+    move], and `features` rows follow the last that it names.
+    """
+
+    def __init__(self, layout: Layout, rows: Array, features: int, phases: int) -> None:
+        if rows.shape != (layout.entry_count, 2):
+            raise ValueError("the rows do not fit the layout")
+        self.shape = (math.ceil(phases / PHASE_GROUP), int(rows.max()) + 1 + features, PHASE_GROUP)
+        self._kernels, self._cell_count = kernels(), layout.cell_count
+        fields = (*self.shape[:2], features, pointer(rows))
+        structs = (layout.struct(), ffi.new("kr_rows *", fields))
+        self._handle = created(self._kernels.tracer_new, self._kernels.tracer_free, *structs)
 
     def _struct(self, boards: Boards) -> Any:
-        count = len(boards.games)
-        if boards.cells.shape != (count, self._cell_count) or len(boards.columns) != count:
+        count, by_board = len(boards.games), (boards.to_move, boards.phases, boards.feature_counts)
+        if boards.cells.shape != (count, self._cell_count) or set(map(len, by_board)) != {count}:
             raise ValueError("the boards do not fit the layout")
-        return ffi.new("kr_boards *", (count, *map(pointer, boards)))
+        return ffi.new("kr_boards *", (count, len(boards.features), *map(pointer, boards)))
 
-    def sums(self, boards: Boards, table: Array) -> Array:
-        """Returns each board's sum of table entries. See kr_kernels.tracer_sums."""
-        if len(table) != self._entry_count:
+    def _table(self, table: Array) -> Any:
+        if table.shape != self.shape:
             raise ValueError("the table does not fit the layout")
+        return pointer(table)
+
+    def sums(self, boards: Boards, weights: Array) -> Array:
         sums = np.empty(len(boards.games), np.float32)
-        arrays = (self._struct(boards), pointer(table), table.shape[1], pointer(sums))
+        arrays = (self._struct(boards), self._table(weights), pointer(sums))
         check(self._kernels.tracer_sums(self._handle, *arrays))
         return sums
 
-    def gradient(self, boards: Boards, errors: Array, width: int) -> Array:
-        """Returns the gradient of those sums as a new table. See kr_kernels.tracer_gradient."""
+    def step(
+        self, boards: Boards, errors: Array, rule: Adagrad, weights: Array, moments: Array
+    ) -> None:
+        """Moves the weights along the gradient of `errors` @ sums, and updates their moments."""
         if len(errors) != len(boards.games):
             raise ValueError("each board needs an error")
-        table = np.zeros((self._entry_count, width), np.float32)
-        arrays = (self._struct(boards), pointer(errors), width, pointer(table))
-        check(self._kernels.tracer_gradient(self._handle, *arrays))
-        return table
-
-    def run(self, boards: Array, bases: Array) -> Trace:
-        """Lists the entries that change from board to board. See kr_kernels.tracer_run. The next
-        run overwrites the result."""
-        if boards.shape != (len(bases), self._cell_count):
-            raise ValueError("the boards do not fit the layout")
-        counts = np.empty(len(bases), np.int64)
-        while True:
-            before, after = self._entries
-            inputs = (pointer(boards), pointer(bases), len(bases))
-            outputs = (pointer(counts), pointer(before), pointer(after), len(before))
-            total = check(self._kernels.tracer_run(self._handle, *inputs, *outputs))
-            if total <= len(before):
-                return Trace(counts, before[:total], after[:total])
-            self._entries = np.empty((2, max(2 * total, 1 << 17)), np.int64)
+        arguments = (self._struct(boards), pointer(errors), rule)
+        tables = (self._table(weights), self._table(moments))
+        check(self._kernels.tracer_step(self._handle, *arguments, *tables))

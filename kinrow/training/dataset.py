@@ -12,7 +12,7 @@ from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.shared import Shared
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, checked
-from kinrow.models.patterns.gradient import PatternBatch, PatternPass
+from kinrow.models.patterns.gradient import PatternBatch
 from kinrow.native.play import Transcripts, replay
 
 _NO_TARGET = 2  # stands for NaN in a file, where every number must be finite
@@ -103,11 +103,11 @@ class LabelledGames(Shared):
     def _replayed(self) -> dict[object, list[PatternBatch]]:
         return {}
 
-    def pattern_batches(
-        self, kernel: type[PatternPass], size: int, phase_parts: int = 1
-    ) -> list[PatternBatch]:
+    def pattern_batches(self, size: int, phase_parts: int = 1) -> list[PatternBatch]:
         """Replays `size` games at a time. The batches are kept, for other fits to these games."""
-        if (key := (kernel, size, phase_parts)) not in self._replayed:
-            every = (kernel.batch(self.game, *each, phase_parts) for each in self.batches(size))
+        if (key := (size, phase_parts)) not in self._replayed:
+            every = (
+                PatternBatch.replayed(self.game, *each, phase_parts) for each in self.batches(size)
+            )
             self._replayed[key] = [batch for batch in every if len(batch.targets)]
         return self._replayed[key]

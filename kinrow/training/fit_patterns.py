@@ -12,11 +12,12 @@ from kinrow.common.fields import ONE_OR_MORE, Settings, Switch, Text, choice, co
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import PatternModel
-from kinrow.models.patterns.gradient import PatternBatch, PatternPass, SparsePass
+from kinrow.models.patterns.gradient import PatternBatch, PatternPass
 from kinrow.models.patterns.shapes import Geometry, Shape
+from kinrow.native.patterns import Adagrad
 from kinrow.training.dataset import LabelledGames
 from kinrow.training.growth import growth_steps
-from kinrow.training.optimisers import DECAY_ROUNDS, WeightAverage, adagrad_step, inverse_time_decay
+from kinrow.training.optimisers import DECAY_ROUNDS, WeightAverage, inverse_time_decay
 from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.training.shards import RoundSize, SparseUpdate, mean_measured, sum_updates
 from kinrow.training.trainers import Trainer
@@ -65,15 +66,19 @@ class ShapeSettings(Settings):
 
 
 class StepRule(NamedTuple):
-    """The constants of a fit's steps."""
+    """The constants of a fit's steps, which are AdaGrad's in proportion to each weight's size.
 
-    kernel: type[PatternPass]  # with the sparse one, only the moments that a batch uses decay
+    A few weights of a table must reach 3 or more, while hundreds of others are active together in
+    every position, and would swing its value wildly if they took steps of the same size.
+    """
+
+    sparse: bool  # whether a step decays only the moments that its batch uses, or all
     min_scale: float  # a weight nearer zero still steps as if it were this large
     moment_decay: float  # multiplies a weight's sum of squared gradients at each step
     snapshot_steps: int  # between two of the sets of weights that are averaged
 
 
-_SPARSE_STEPS = StepRule(SparsePass, min_scale=0.02, moment_decay=0.9997, snapshot_steps=8)
+_SPARSE_STEPS = StepRule(sparse=True, min_scale=0.02, moment_decay=0.9997, snapshot_steps=8)
 
 
 class Fitted(NamedTuple):
@@ -98,17 +103,14 @@ def fit_patterns(
     frozen: Sequence[Array] | None = None,
 ) -> Fitted:
     """Runs one epoch of gradient descent on the cross-entropy of tanh(`frozen` + the sum)."""
-    passes, limit = rule.kernel(model.geometry, model.phase_parts), model.largest_weight
+    passes = PatternPass(model)
+    adagrad = Adagrad(rate, rule.min_scale, rule.moment_decay, model.largest_weight, rule.sparse)
     weights, moments = passes.pack(model.weights), passes.pack(moments)
     errors, average = [], WeightAverage(weights.shape)
     for done, batch in enumerate(batches):
-        (sums,) = passes.sums(weights, [batch])
+        sums = passes.sums(weights, batch)
         errors.append(batch.targets - np.tanh(sums + frozen[done] if frozen else sums))
-        used, gradient = passes.gradient(batch, errors[-1])
-        stepped, moments[used] = adagrad_step(
-            weights[used], moments[used], gradient, rate, rule.min_scale, rule.moment_decay
-        )
-        weights[used] = stepped.clip(-limit, limit)
+        passes.step(weights, moments, batch, errors[-1], adagrad)
         left = len(batches) - 1 - done
         if left <= done and left % rule.snapshot_steps == 0:
             average.add(weights)
@@ -117,17 +119,16 @@ def fit_patterns(
     return Fitted(mean, moments, latest, _mean_square(errors[len(errors) // 2 :]))
 
 
-def pattern_sums(
-    kernel: type[PatternPass], model: PatternModel, batches: Sequence[PatternBatch]
-) -> list[Array]:
-    passes = kernel(model.geometry, model.phase_parts)
-    return passes.sums(passes.pack(model.weights), batches)
+def pattern_sums(model: PatternModel, batches: Sequence[PatternBatch]) -> list[Array]:
+    passes = PatternPass(model)
+    weights = passes.pack(model.weights)
+    return [passes.sums(weights, batch) for batch in batches]
 
 
 def pattern_error(model: PatternModel, games: LabelledGames, batch_size: int) -> float | None:
     """Returns the values' mean squared error, or None if no position has a target."""
-    batches = games.pattern_batches(SparsePass, batch_size, model.phase_parts)
-    pairs = zip(batches, pattern_sums(SparsePass, model, batches), strict=True)
+    batches = games.pattern_batches(batch_size, model.phase_parts)
+    pairs = zip(batches, pattern_sums(model, batches), strict=True)
     return _mean_square([batch.targets - np.tanh(sums) for batch, sums in pairs])
 
 
@@ -135,7 +136,7 @@ def fit_games(
     model: PatternModel, moments: Array, games: LabelledGames, batch_size: int, rate: float
 ) -> tuple[Array, Array, float | None]:
     """Fits a model to games, and returns its weights, their moments and the error."""
-    batches = games.pattern_batches(SparsePass, batch_size, model.phase_parts)
+    batches = games.pattern_batches(batch_size, model.phase_parts)
     fitted = fit_patterns(model, moments, batches, rate)
     return fitted.weights, fitted.moments, fitted.error
 

@@ -1,4 +1,4 @@
-"""How gradients become steps: Adam and SGD for networks, and AdaGrad for tables of weights.
+"""How gradients become steps: Adam and SGD, the decay of their rate, and averaging.
 
 Every gradient here points the way that improves the model, so a step adds it.
 """
@@ -18,8 +18,6 @@ _ADAM_BETA2 = 0.999
 _SLOWER, _FASTER = 0.2, 1.0015  # Brenninkmeijer and Hardeman's adaptive rate
 _DIVERGED = 1e6  # a network's weights start below 1, and no useful one comes near this
 _STORED_NAMES = ("velocities", "energies", "steps", "pace")  # of TrainState's fields, in a file
-
-_MOMENT_FLOOR = 1.0  # is added to AdaGrad's moments, so that a small error is not a full step
 
 
 def inverse_time_decay(initial: float, decay_rounds: float, round_number: int) -> float:
@@ -116,19 +114,6 @@ class TrainState(NamedTuple):
     def adapt(self, index: int, cost_rose: bool) -> None:
         scale = self.rate_scale[index] * (_SLOWER if cost_rose else _FASTER)
         self.rate_scale[index] = max(scale, 1e-9)
-
-
-def adagrad_step(
-    weights: Array, moments: Array, gradient: Array, rate: float, min_scale: float, decay: float
-) -> tuple[Array, Array]:
-    """Returns the weights and moments after a step of AdaGrad in proportion to each weight's size.
-
-    A few weights of a table must reach 3 or more, while hundreds of others are active together in
-    every position, and would swing its value wildly if they took steps of the same size.
-    """
-    moments = decay * moments + gradient * gradient
-    scale = rate * (min_scale + np.abs(weights))
-    return weights + scale * gradient / np.sqrt(moments + _MOMENT_FLOOR), moments
 
 
 class WeightAverage:

@@ -1,24 +1,16 @@
-"""The forest with boosted leaves: its passes, its children and their selection."""
+"""The forest with boosted leaves: its children and their selection."""
 
 import numpy as np
 import pytest
 
 import kinrow
-from kinrow.common.errors import KinrowError
 from kinrow.config.document import parse
 from kinrow.config.job import read_job
 from kinrow.learners.forest.children import Breeder, Child
-from kinrow.models.patterns import PatternModel
-from kinrow.models.patterns.gradient import DensePass, SparsePass
-from kinrow.models.patterns.shapes import Geometry
-from kinrow.native.patterns import Boards, Tracer
-from kinrow.native.play import Batch, play_games
-from kinrow.training.dataset import LabelledGames
-from kinrow.training.fit_patterns import pattern_error, pattern_sums
+from kinrow.training.fit_patterns import pattern_error
 from kinrow.training.rounds import Round
 from tests.learners.support import everything, job_text, new_learner, train
 
-SHAPES = (((0, 0), (1, 0), (2, 0)), ((0, 0), (1, 1), (1, 0), (2, 1)))
 GAME = "mnk:6,k=4"
 EVERY_MUTATION = "[replace, add, extend, move, drop, mirror, add-wood, copy-wood, drop-wood]"
 
@@ -29,46 +21,6 @@ def boosted(more="", boosting="", mutations=EVERY_MUTATION):
         f"self_play: {{games: 100}}, boosting: {{samples: 200, child_games: 50, {boosting}}}, "
         f"fit: {{learning_rate: 1, batch_size: 16}}, {more}"
     )
-
-
-def random_games(game, chance):
-    player = kinrow.player("random", game).strategy
-    games = play_games(game.rules, (player, player), Batch(1, 0, 5), keep_moves=True).transcripts
-    targets = chance.uniform(-1, 1, len(games.moves)).astype(np.float32)
-    targets[np.cumsum(games.plies) - 1] = np.nan
-    return LabelledGames(game, games, targets).masked(chance.random(len(targets)) < 0.7)
-
-
-@pytest.mark.parametrize("fixed", [False, True])
-@pytest.mark.parametrize("name", ["gomoku:9", "connect4", "connect6:8", "othello", "go:5", "ants"])
-def test_the_pass_in_c_agrees_with_the_one_in_numpy(name, fixed):
-    game, chance = kinrow.game(name), np.random.default_rng(1)
-    geometry, dataset = Geometry(game, SHAPES, fixed, features=True), random_games(game, chance)
-    forward, stated = DensePass(geometry), SparsePass(geometry)
-    packed = forward.pack(chance.normal(0, 0.02, (game.rules.phases, geometry.weight_count)))
-    model = PatternModel(geometry, forward.unpack(packed))
-    (batch,), (chains,) = (dataset.pattern_batches(each, 5) for each in (DensePass, SparsePass))
-
-    errors = batch.targets - np.tanh(pattern_sums(DensePass, model, [batch])[0])
-    assert np.mean(errors**2) == pytest.approx(pattern_error(model, dataset, 5), rel=1e-4)
-    (sums,) = stated.sums(stated.pack(model.weights), [chains])
-    used, gradient = stated.gradient(chains, chains.targets - np.tanh(sums))
-    expected = np.zeros(model.weights.size)
-    expected[used] = gradient
-    found = forward.unpack(forward.gradient(batch, errors)[1])
-    assert np.allclose(found, stated.unpack(expected), atol=1e-4 * np.abs(expected).max())
-
-
-@pytest.mark.parametrize(
-    ("content", "column", "width"), [(3, 0, 8), (-1, 0, 8), (1, 8, 8), (1, 0, 4)]
-)
-def test_the_pass_refuses_what_would_read_outside_its_table(content, column, width):
-    layout = Geometry(kinrow.game(GAME), SHAPES, False).layout()
-    boards = Boards(np.full((1, 36), content, np.int8), np.zeros(1, np.int32), np.int8([column]))
-    with pytest.raises(KinrowError):
-        Tracer(layout).sums(boards, np.zeros((layout.entry_count, width), np.float32))
-    with pytest.raises(KinrowError):
-        Tracer(layout).gradient(boards, np.ones(1, np.float32), width)
 
 
 def test_the_error_of_a_cross_is_that_of_its_whole_forest():

@@ -1,57 +1,15 @@
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kinrow
-from kinrow.arena.games import play_batch
-from kinrow.models.patterns.gradient import SparsePass
 from kinrow.native.play import Batch, Transcripts
 from kinrow.players.names import model_player
 from kinrow.training.dataset import LabelledGames
 from kinrow.training.self_play import Episodes
 from kinrow.training.targets import lambda_returns, lambda_targets, q_lambda_returns
-from tests.reference.mnk import Mnk
-from tests.strategies import mnk_games, random_patterns, seeds
-
-
-def batch_and_model(reference, seed, fixed):
-    model = random_patterns(kinrow.game(reference.name), seed, fixed)
-    player = model_player(model, "depth=1")
-    records = play_batch(player, player, Batch(seed, 0, 3, paired=False), keep_moves=True)
-    targets = np.ones(len(records.moves))
-    targets[np.cumsum(records.plies) - 1] = np.nan
-    return model, records, SparsePass.batch(model.game, records.transcripts, targets, 1)
-
-
-@settings(max_examples=40)
-@given(mnk_games(sides=(3, 7)), seeds, st.booleans())
-@example(Mnk(13, 13, 9), 1, False)  # games long enough to be replayed in several stretches
-@example(Mnk(7, 6, 4, gravity=True), 1, True)  # with playable cells
-def test_numpy_sums_what_the_search_sums(reference, seed, fixed):
-    model, records, batch = batch_and_model(reference, seed, fixed)
-    forward, searcher, expected = SparsePass(model.geometry), model_player(model, "").searcher, []
-    for moves in np.split(records.moves, np.cumsum(records.plies)[:-1]):
-        position = model.game.start().position
-        for move in moves[:-1]:
-            position.play(move)
-            expected.append(searcher.evaluate(position) / model.scale)
-    (sums,) = forward.sums(forward.pack(model.weights), [batch])
-    assert sorted(sums) == pytest.approx(sorted(expected), abs=1e-4)
-
-
-@settings(max_examples=40)
-@given(mnk_games(sides=(3, 7)), seeds, st.booleans())
-def test_the_gradient_is_the_numerical_one(reference, seed, fixed):
-    model, _, batch = batch_and_model(reference, seed, fixed)
-    forward, chance = SparsePass(model.geometry), np.random.default_rng(seed)
-    errors = chance.normal(size=len(batch.targets))
-    forward.sums(model.weights.ravel(), [batch])
-    used, gradient = forward.gradient(batch, errors)
-    for place in chance.integers(len(used), size=10):
-        one_weight = np.float32(np.arange(model.weights.size) == used[place])
-        (nudged,) = forward.sums(one_weight, [batch])  # sums are linear
-        assert gradient[place] == pytest.approx(errors @ nudged, abs=1e-2)
+from tests.strategies import random_patterns, seeds
 
 
 def test_lambda_returns_by_hand():
@@ -80,20 +38,19 @@ def test_the_matrix_form_of_the_return_equals_the_recursion(lengths, decay, seed
     assert q_lambda_returns(chains, values, finals, decay) == pytest.approx(following, abs=1e-5)
 
 
-def test_a_dataset_is_cut_into_batches_seen_by_the_side_to_move():
+def test_a_dataset_is_cut_into_batches_of_the_positions_with_targets():
     game, nan = kinrow.game("tictactoe"), np.nan
     plies, moves = np.array([2, 1, 1, 1, 1], np.int32), np.array([4, 0, 1, 2, 3, 8], np.int32)
     first, last = LabelledGames(
         game,
         Transcripts(plies, np.zeros(5, np.uint64), moves),
         np.array([0.1, 0.2, 0.3, nan, nan, 0.6]),
-    ).pattern_batches(SparsePass, 2)
-    assert (first.games.tolist(), sorted(first.targets)) == (
-        [0, 0, 1],
-        [*np.float32([0.1, 0.2, 0.3])],
-    )
-    assert first.boards[first.targets == 0.2][0].tolist() == [2, 0, 0, 0, 1, 0, 0, 0, 0]
-    assert last.boards.tolist() == [[0, 0, 0, 0, 0, 0, 0, 0, 2]]
+    ).pattern_batches(2)
+    assert first.boards.games.tolist() == [0, 0, 1]
+    assert list(first.targets) == list(np.float32([0.1, 0.2, 0.3]))
+    assert first.boards.to_move.tolist() == [1, 0, 1]
+    assert first.boards.cells[1].tolist() == [2, 0, 0, 0, 1, 0, 0, 0, 0]
+    assert last.boards.cells.tolist() == [[0, 0, 0, 0, 0, 0, 0, 0, 1]]
 
 
 def test_against_an_opponent_only_own_moves_get_targets():

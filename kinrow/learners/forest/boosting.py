@@ -18,7 +18,6 @@ from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import Forest, WoodFactory
 from kinrow.learners.self_play import SelfPlayLearner
 from kinrow.models.base import Arrays, Model, checked
-from kinrow.models.patterns.gradient import DensePass
 from kinrow.training.dataset import LabelledGames
 from kinrow.training.growth import recent_games
 from kinrow.training.inputs import DEFAULT_CORES, Inputs
@@ -37,9 +36,7 @@ def _fit_shard(
     factory: WoodFactory, forest: Forest, sample: LabelledGames, batch_size: int, rate: float
 ) -> Array:
     tables = factory.weight_tables(forest)
-    return fit_tables(
-        factory.geometry(forest), tables, sample.pattern_batches(DensePass, batch_size), rate
-    )
+    return fit_tables(factory.geometry(forest), tables, sample.pattern_batches(batch_size), rate)
 
 
 class BoostedForests(SelfPlayLearner[ForestSettings]):

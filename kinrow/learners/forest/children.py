@@ -14,13 +14,13 @@ from kinrow.common.arrays import Array
 from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import CELL_MUTATIONS, Forest, Wood, WoodFactory
 from kinrow.models.patterns import PatternModel
-from kinrow.models.patterns.gradient import DensePass, PatternBatch
+from kinrow.models.patterns.gradient import PatternBatch
 from kinrow.models.patterns.shapes import Geometry
 from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import StepRule, fit_patterns, pattern_sums
 
 # Most entries of a large shape should stay near zero, so a weight's first steps are small.
-_STEPS = StepRule(DensePass, min_scale=0.002, moment_decay=0.998, snapshot_steps=4)
+_STEPS = StepRule(sparse=False, min_scale=0.002, moment_decay=0.998, snapshot_steps=4)
 
 
 def fit_tables(
@@ -79,13 +79,13 @@ class Breeder:
     ) -> Children | None:
         """Breeds, trains and scores `count` children, unless the test games have no targets."""
         settings, random = self.settings, np.random.default_rng(seed)
-        if not (tests := test.pattern_batches(DensePass, settings.fit.batch_size)):
+        if not (tests := test.pattern_batches(settings.fit.batch_size)):
             return None
         targets = np.concatenate([batch.targets for batch in tests])
         parent = self._scored(Child(), np.concatenate(self._sums(self.parent, tests)), targets)
         mutates = random.random(count) < settings.child_mutation
         children = []
-        if mutates.any() and (batches := train.pattern_batches(DensePass, settings.fit.batch_size)):
+        if mutates.any() and (batches := train.pattern_batches(settings.fit.batch_size)):
             parent_sums = self._sums(self.parent, batches)
             for _ in range(mutates.sum()):
                 child = self._trained(self._mutant(random), batches, parent_sums)
@@ -172,4 +172,4 @@ class Breeder:
         return [np.zeros_like(batch.targets) for batch in batches]
 
     def _sums(self, woods: Forest, batches: list[PatternBatch]) -> list[Array]:
-        return pattern_sums(DensePass, self.factory.model(woods), batches)
+        return pattern_sums(self.factory.model(woods), batches)
