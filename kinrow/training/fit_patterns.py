@@ -172,7 +172,8 @@ class PatternTrainer(Trainer[PatternModel]):
     def memory(self, shards: int) -> int:
         rules = self._model.game.rules
         parts = rules.max_phase_parts if self._split_after else self._model.phase_parts
-        return (94 + 6 * shards) * rules.phases * parts * self._model.geometry.weight_count
+        phases = max(rules.phases * parts, 2)  # a fit pads one phase to four, at twice the cost
+        return (94 + 6 * shards) * phases * self._model.geometry.weight_count
 
     def begin_round(self, this: Round, size: RoundSize) -> None:
         self.split_phases(1 + growth_steps(self._split_after, size.age))
