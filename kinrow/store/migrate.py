@@ -72,12 +72,18 @@ _FORMAT_1_VALUES: dict[str, Section] = {
     "tuples": {"shapes": "walks"},
 }
 
-# By learner: the keys whose defaults have changed since format 2. Then, a section that was given in
-# part lost the learner's own defaults for its other keys.
+# By learner: the keys whose defaults differ from format 2's. Those inside sections differ only
+# if the section was given in part, which in format 2 lost the learner's own defaults for the rest.
 _CHANGED_DEFAULTS = {
-    "linenet": ["self_play.player", "optimiser.learning_rate", "optimiser.decay_rounds"],
+    "linenet": [
+        "buffer_growth",
+        "self_play.player",
+        "optimiser.learning_rate",
+        "optimiser.decay_rounds",
+    ],
     "neuroevolution": ["network.hidden", "optimiser.learning_rate"],
     "supervised": ["parallel.widening_rounds"],
+    "tuples": ["shapes"],
 }
 
 
@@ -130,8 +136,7 @@ def keys_left_to_defaults(kind: str, merged: Collection[str]) -> list[str]:
     `merged` has the file's keys inside the sections that --set or a sweep gives. Up to format 2,
     such a section replaced the file's, so those keys were at their defaults too.
     """
-    own = [*_CHANGED_DEFAULTS.get(kind, ()), *_FORMAT_1_VALUES.get(kind, ())]
-    return [*(f"learner.{key}" for key in own), *merged]
+    return [*(f"learner.{key}" for key in _CHANGED_DEFAULTS.get(kind, ())), *merged]
 
 
 def holds_run_without_manifest(folder: Path) -> bool:
