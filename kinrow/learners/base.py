@@ -1,12 +1,9 @@
 """What a learner is. A learner knows no files, processes or signals: it proposes tasks, learns from
 their results, and gives its state as arrays."""
 
-import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
-from kinrow.common.errors import KinrowError
 from kinrow.common.fields import Settings
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model
@@ -16,23 +13,6 @@ from kinrow.training.shards import ParallelSettings, RoundSize
 from kinrow.training.trainers import Weights
 
 S = TypeVar("S", bound=Settings)
-
-
-@dataclass(frozen=True)
-class Report:
-    """What a round did."""
-
-    games: int
-    metrics: Metrics
-    warning: str | None = None
-
-    def __post_init__(self) -> None:
-        for name, value in self.metrics.items():
-            if value is not None and not math.isfinite(value):
-                raise KinrowError(
-                    f"training has diverged: its {name} is {value}. Lower the learning rate, and "
-                    "start again with --restart"
-                )
 
 
 class Learner(ABC, Generic[S]):

@@ -42,11 +42,11 @@ def _job(learner: str | type, game: str | Game, settings: Mapping[str, object]) 
 def _train(learner: Learner[Any], numbers: Iterable[int], pool: Pool) -> Results:
     results: Results = {}
     for number in numbers:
-        report = play_round(learner, Round(0, number), pool)
+        metrics = play_round(learner, this := Round(0, number), pool)
         pool.end_round()
         for name, array in (learner.model().arrays() | learner.state()).items():
             results[f"the array {name} of round {number}"] = array.shape, array.tobytes()
-        results[f"the metrics of round {number}"] = report
+        results[f"the metrics of round {number}"] = this.games, metrics, this.warning
     return results
 
 

@@ -100,7 +100,8 @@ def _train(plan: Plan, pool: MeasuringPool) -> tuple[list[int], list[tuple[Round
     for number in dict.fromkeys([1, *range(full, full + _ROUNDS + 1)]):
         if job.spent(len(numbers), games, 0) >= 1:
             break
-        games += play_round(learner, Round(job.seed, number, TRAINING), pool).games
+        play_round(learner, this := Round(job.seed, number, TRAINING), pool)
+        games += this.games
         checkpoints.save(learner, Progress(number), {}, OpenRound({}, False))
         pool.end_round()
         numbers.append(number)

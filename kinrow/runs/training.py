@@ -1,13 +1,14 @@
 """The rounds of one run: each is played, saved, and then scored and rated when that is due."""
 
 import contextlib
+import math
 import time
 from dataclasses import replace
 from typing import Any
 
 from kinrow.arena.entrants import Entrant
 from kinrow.common.errors import KinrowError
-from kinrow.learners.base import Learner, Report
+from kinrow.learners.base import Learner
 from kinrow.models.base import Model
 from kinrow.runs.base import Run, RunContext
 from kinrow.runs.scoring import FINAL_SCORING, SCORING, TRAINING, Scorer
@@ -15,7 +16,7 @@ from kinrow.stats.ladder import Rating, is_behind, is_rated, rating_games
 from kinrow.store.checkpoints import Checkpoints, OpenRound
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import Progress
-from kinrow.training.rounds import Round
+from kinrow.training.rounds import Metrics, Round
 from kinrow.version import VERSION
 from kinrow.workers.schedule import RoundTimes, project
 from kinrow.workers.tasks import Pool
@@ -32,14 +33,22 @@ def advice_on_cores(limit: str, job_cores: int, cores: int) -> str:
     return "Use fewer cores, or fill them with a sweep of several seeds"
 
 
-def play_round(learner: Learner[Any], this: Round, pool: Pool) -> Report:
+def play_round(learner: Learner[Any], this: Round, pool: Pool) -> Metrics:
+    """Runs a round's tasks, and returns its metrics. Its games and any warning are in `this`."""
     steps = learner.play_round(this)
     try:
         tasks = next(steps)
         while True:
             tasks = steps.send(pool.run(tasks))
     except StopIteration as end:
-        return Report(this.games, end.value, this.warning)
+        metrics: Metrics = end.value
+    for name, value in metrics.items():
+        if value is not None and not math.isfinite(value):
+            raise KinrowError(
+                f"training has diverged: its {name} is {value}. Lower the learning rate, and "
+                "start again with --restart"
+            )
+    return metrics
 
 
 def _evaluation_changed_after(manifest: Manifest) -> int:
@@ -94,17 +103,16 @@ class TrainingRun(Run):
         job, before, cpu_start = self._job, self._progress, time.process_time()
         number = before.rounds + 1
         games_left = job.budget.games - before.games if job.budget.games else None
-        report = play_round(
-            self._learner, Round(job.seed, number, TRAINING, games_left), self._pool
-        )
-        if report.warning:
-            self._watcher.warn(report.warning)
-        progress = self._timed(replace(before, rounds=number, games=before.games + report.games))
+        this = Round(job.seed, number, TRAINING, games_left)
+        metrics = play_round(self._learner, this, self._pool)
+        if this.warning:
+            self._watcher.warn(this.warning)
+        progress = self._timed(replace(before, rounds=number, games=before.games + this.games))
         if self._newest_is_best(progress):
             progress = replace(progress, best_round=number)
         is_last = self._spent(progress) >= 1
         played = OpenRound(
-            {"round": number, "games": progress.games, **progress.times(), **report.metrics},
+            {"round": number, "games": progress.games, **progress.times(), **metrics},
             scoring_due=bool(self._scorer.opponents)
             and (is_last or number % job.evaluate.every == 0),
             rating_due=self._rates and (is_last or is_rated(number) or not progress.ratings),

@@ -1,5 +1,6 @@
 """Makes learners and runs their rounds, with no run directory."""
 
+from collections import namedtuple
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -12,6 +13,7 @@ from kinrow.training.rounds import Round
 from kinrow.workers.tasks import InlinePool
 
 _libraries = cache(ThreadpoolController)
+Report = namedtuple("Report", ["games", "metrics", "warning"])
 
 
 def job_text(game, settings, budget="rounds: 1"):
@@ -24,10 +26,11 @@ def new_learner(game, settings):
 
 def train(learner, rounds, pool=None, games_left=None):
     def play():
-        return [
-            play_round(learner, Round(1, number, games_left=games_left), pool or InlinePool())
-            for number in rounds
-        ]
+        reports = []
+        for this in (Round(1, number, games_left=games_left) for number in rounds):
+            metrics = play_round(learner, this, pool or InlinePool())
+            reports.append(Report(this.games, metrics, this.warning))
+        return reports
 
     with _libraries().limit(limits=1):  # as the runner does: BLAS adds in another order with more
         if pool:

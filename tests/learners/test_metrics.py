@@ -8,7 +8,6 @@ import pytest
 
 import kinrow
 from kinrow.common.errors import KinrowError
-from kinrow.learners.base import Report
 from tests.learners.support import job_text, new_learner, train
 from tests.support import write_job
 
@@ -72,6 +71,11 @@ def test_a_run_that_diverges_fails_and_writes_no_nan(shell):
 
 
 def test_a_metric_that_is_not_finite_ends_the_run():
+    class Diverging:
+        def play_round(self, this):
+            yield []
+            return {"error": None, "cost": float("inf")}
+
     with pytest.raises(KinrowError, match="its cost is inf") as raised:
-        Report(1, {"error": None, "cost": float("inf")})
+        train(Diverging(), [1])
     assert not isinstance(raised.value, kinrow.InputError)
