@@ -10,15 +10,7 @@ from kinrow.arena.games import play_batch
 from kinrow.arena.scoreboard import half_points
 from kinrow.common.arrays import Array
 from kinrow.common.errors import SettingError, blaming
-from kinrow.common.fields import (
-    ONE_OR_MORE,
-    Probability,
-    Settings,
-    Text,
-    choice,
-    count,
-    number,
-)
+from kinrow.common.fields import ONE_OR_MORE, Probability, Settings, Text, choice, count, number
 from kinrow.games.base import Game
 from kinrow.games.openings import opening_length
 from kinrow.learners.base import Learner
@@ -26,10 +18,7 @@ from kinrow.models.network import NetworkModel
 from kinrow.native.play import Batch
 from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
-from kinrow.training.checks import (
-    checked_opponent,
-    tagged_union,
-)
+from kinrow.training.checks import checked_opponent, tagged_union
 from kinrow.training.fit_network import NetworkSettings, NetworkWeights
 from kinrow.training.inputs import Inputs
 from kinrow.training.optimisers import OptimiserSettings, TrainState
@@ -111,8 +100,7 @@ class EvolutionLearner(Learner[EvolutionSettings]):
 
     def __init__(self, game: Game, settings: EvolutionSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        self._layout = settings.network.layout(game, "sigmoid", policy_head=True)
-        self.trainer = NetworkWeights(self._layout)
+        self.trainer = NetworkWeights(settings.network.layout(game, "sigmoid", policy_head=True))
         settings.optimiser.refuse_adaptive()
         with blaming("opening_plies"):
             self._opening = opening_length(game, settings.opening_plies)
@@ -132,7 +120,7 @@ class EvolutionLearner(Learner[EvolutionSettings]):
         return budget + -budget % self._generation_games
 
     def memory(self) -> int:
-        return 100 * self._layout.size
+        return 100 * self.trainer.layout.size
 
     def play_round(self, this: Round) -> Steps[Metrics]:
         self.trainer.begin_round(this, self.round_size(this))

@@ -34,11 +34,7 @@ from kinrow.native.play import Batch
 from kinrow.native.qnet import QRule
 from kinrow.native.search import SearchSettings
 from kinrow.players.player import Player
-from kinrow.training.checks import (
-    checked_opponent,
-    tagged_union,
-    unused_with,
-)
+from kinrow.training.checks import checked_opponent, tagged_union, unused_with
 from kinrow.training.fit_network import NetworkSettings, NetworkWeights, Symmetries, augment
 from kinrow.training.inputs import Inputs
 from kinrow.training.optimisers import OptimiserSettings, TrainState
@@ -190,8 +186,8 @@ class QLearner(Learner[QSettings]):
 
     def __init__(self, game: Game, settings: QSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs)
-        self._layout = settings.network.layout(game, settings.output, policy_head=True)
-        self.trainer = NetworkWeights(self._layout, settings.initial_range)
+        layout = settings.network.layout(game, settings.output, policy_head=True)
+        self.trainer = NetworkWeights(layout, settings.initial_range)
         self._replicas = RoundSize(inputs.cores).scaled(settings.replicas)
         settings.optimiser.refuse_adaptive()
         if not settings.opponent:
@@ -204,8 +200,8 @@ class QLearner(Learner[QSettings]):
 
     def memory(self) -> int:
         positions = self.settings.batch_size * self.game.rules.max_plies
-        copies = 8 + 6 * self._replicas
-        return 4 * copies * 2 * self._layout.size + 12 * positions * sum(self._layout.units)
+        copies, layout = 8 + 6 * self._replicas, self.trainer.layout
+        return 4 * copies * 2 * layout.size + 12 * positions * sum(layout.units)
 
     def play_round(self, this: Round) -> Steps[Metrics]:
         settings, trainer = self.settings, self.trainer
@@ -214,7 +210,7 @@ class QLearner(Learner[QSettings]):
         games = this.take_games(settings.games * count)
         shares = [len(range(first, games, count)) for first in range(count)]
         batches = [training_batch(self.game, n, settings.opening_plies, this) for n in shares if n]
-        replica = _Replica(self._layout, settings, self._opponents, count)
+        replica = _Replica(trainer.layout, settings, self._opponents, count)
         train = _Replica.train_online if settings.online else _Replica.train
         results = yield [Task(train, replica, trainer.train_state, b, this.number) for b in batches]
         trainer.update(TrainState.mean([state for state, _ in results]))

@@ -11,14 +11,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, SettingError, blaming
-from kinrow.common.fields import (
-    PlayerOptions,
-    Probability,
-    Settings,
-    choice,
-    count,
-    number,
-)
+from kinrow.common.fields import PlayerOptions, Probability, Settings, choice, count, number
 from kinrow.common.shared import Shared
 from kinrow.games.base import Game
 from kinrow.learners.base import Learner

@@ -18,6 +18,20 @@ from kinrow.native.play import Transcripts, replay
 _NO_TARGET = 2  # stands for NaN in a file, where every number must be finite
 
 
+def checked_games(game: Game, arrays: Arrays) -> Transcripts:
+    """Reads the games that a file holds, and checks that they are legal."""
+    plies = checked(arrays, "plies", np.int32, (np.size(arrays.get("plies", 0)),))
+    moves = checked(arrays, "moves", np.int32, (int(plies.sum()),))
+    games = Transcripts(plies, checked(arrays, "seeds", np.uint64, plies.shape), moves)
+    if plies.min(initial=1) < 1:
+        raise InputError("its replay buffer holds a game with no moves")
+    try:
+        replay(game.rules, games)
+    except KinrowError:
+        raise InputError("its replay buffer holds an illegal move") from None
+    return games
+
+
 @dataclass(frozen=True)
 class LabelledGames(Shared):
     """Games as their moves, which are cheap to send. A worker replays them into positions once.
@@ -76,17 +90,9 @@ class LabelledGames(Shared):
         return self.games._asdict() | {"targets": np.nan_to_num(self.targets, nan=_NO_TARGET)}
 
     def restored(self, arrays: Arrays) -> Self:
-        """Reads and checks the games that a file holds."""
-        plies = checked(arrays, "plies", np.int32, (np.size(arrays.get("plies", 0)),))
-        moves = checked(arrays, "moves", np.int32, (int(plies.sum()),))
-        games = Transcripts(plies, checked(arrays, "seeds", np.uint64, plies.shape), moves)
-        targets = checked(arrays, "targets", np.float32, moves.shape)
-        if plies.min(initial=1) < 1:
-            raise InputError("its replay buffer holds a game with no moves")
-        try:
-            replay(self.game.rules, games)
-        except KinrowError:
-            raise InputError("its replay buffer holds an illegal move") from None
+        """Reads and checks the games and targets that a file holds."""
+        games = checked_games(self.game, arrays)
+        targets = checked(arrays, "targets", np.float32, games.moves.shape)
         return replace(self, games=games, targets=np.where(targets == _NO_TARGET, np.nan, targets))
 
     def batches(self, size: int) -> Iterator[tuple[Transcripts, Array]]:

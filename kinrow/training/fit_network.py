@@ -1,7 +1,7 @@
 """The settings and weights of a perceptron, and the trainer that fits one to positions' values."""
 
 from collections.abc import Iterator
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -79,12 +79,6 @@ def augment(game: Game, positions: Positions, first: int) -> Array:
     return symmetries
 
 
-class _Examples(NamedTuple):
-    weight_set: int
-    inputs: Array
-    chances: Array  # [position, 1]: of the side to move winning
-
-
 def costs(kind: str, sums: Array, chances: Array) -> Array:
     if kind == "quadratic":
         return np.asarray(0.5 * (_SIGMOID.apply(sums) - chances) ** 2)
@@ -101,7 +95,9 @@ def output_errors(kind: str, sums: Array, chances: Array) -> Array:
 
 def _minibatches(
     layout: NetworkLayout, dataset: LabelledGames, size: int, symmetries: bool
-) -> Iterator[_Examples]:
+) -> Iterator[tuple[int, Array, Array]]:
+    """Yields the number of a set of weights, positions' inputs, and the chances that the side
+    to move wins, as [position, 1]."""
     if not dataset.target_count:
         return
     games = max(1, round(size * layout.sets * len(dataset) / dataset.target_count))
@@ -113,7 +109,7 @@ def _minibatches(
         inputs, chances = layout.inputs(positions), (1 + targets[wanted, None]) / 2
         for index, rows in enumerate(rows_by_side(layout, positions.to_move)):
             if len(chances[rows]):
-                yield _Examples(index, inputs[rows], chances[rows])
+                yield index, inputs[rows], chances[rows]
 
 
 def mean_cost(model: NetworkModel, dataset: LabelledGames, kind: str) -> float | None:

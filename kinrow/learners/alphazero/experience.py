@@ -12,7 +12,7 @@ from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, checked
 from kinrow.native.play import Transcripts
-from kinrow.training.dataset import LabelledGames
+from kinrow.training.dataset import checked_games
 
 
 class Columns(NamedTuple):
@@ -106,10 +106,7 @@ class Experience:
         )
         own = Columns(*(checked(arrays, *each) for each in described))
         stored = replace(self, columns=own)
-        no_targets = {"targets": np.zeros(moves, np.float32)}
-        LabelledGames.empty(self.game).restored(
-            stored.transcripts._asdict() | no_targets
-        )  # legal games
+        checked_games(self.game, arrays)
         counts, plies = own.example_counts, own.example_plies
         if (
             counts.min(initial=0) < 0

@@ -13,9 +13,7 @@ from kinrow.learners.alphazero.fit import ResnetTrainer
 from kinrow.learners.alphazero.games import self_play, teacher_play
 from kinrow.learners.alphazero.settings import AlphaZeroSettings
 from kinrow.learners.self_play import SelfPlayLearner
-from kinrow.training.checks import (
-    checked_teacher,
-)
+from kinrow.training.checks import checked_teacher
 from kinrow.training.inputs import Inputs
 from kinrow.training.replay_buffer import ReplayBuffer
 from kinrow.training.rounds import Metrics, Round, Steps

@@ -2,7 +2,7 @@
 final positions in a replay buffer."""
 
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -25,7 +25,7 @@ from kinrow.native.rules import NOBODY
 from kinrow.training.inputs import Inputs
 from kinrow.training.replay_buffer import ReplayBuffer
 from kinrow.training.rounds import Round, Steps
-from kinrow.training.shards import RoundSize
+from kinrow.training.shards import RoundSize, mean_measured
 from kinrow.workers.tasks import Task
 
 _TREES_PER_TASK = 10
@@ -67,11 +67,6 @@ def _grow_trees(
         columns, rows = zip(*shape, strict=True)
         trees.append(train_tree(games.windows[:, rows, columns], games.results, random))
     return trees
-
-
-def _mean_error(errors: Iterable[float | None]) -> float | None:
-    measured = [error for error in errors if error is not None]
-    return float(np.mean(measured)) if measured else None
 
 
 class TreeForests(ForestEvolution):
@@ -166,7 +161,7 @@ class TreeForests(ForestEvolution):
         return [
             (
                 tuple(Wood(wood.shape, trees[wood.shape][0]) for wood in forest),
-                _mean_error(trees[wood.shape][1] for wood in forest),
+                mean_measured(trees[wood.shape][1] for wood in forest),
             )
             for forest in self.population
         ]
