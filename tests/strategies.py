@@ -107,7 +107,7 @@ def random_patterns(game, seed, fixed=False, features=True):
     With gravity, an odd seed marks the playable cells.
     """
     chance = np.random.default_rng(seed)
-    playable = getattr(game, "gravity", False) and seed % 2 == 1
+    playable = game.stacks_stones and seed % 2 == 1
     geometry = Geometry(game, random_shapes(game, chance), fixed, features, playable)
     steps = chance.integers(-200, 201, (game.rules.phases, geometry.weight_count))
     return PatternModel(
