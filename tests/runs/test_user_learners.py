@@ -188,7 +188,7 @@ def test_a_finished_runs_manifest_cannot_name_code(shell, monkeypatch):
     manifest = json.loads(Path("runs/job/kinrow.json").read_text())
     manifest["opponents"] = {"python:planted.X": "", "runs/job:learner=planted.X": ""}
     Path("runs/job/kinrow.json").write_text(json.dumps(manifest))
-    monkeypatch.delattr(Runner, "_prepare")  # it must be found finished
+    monkeypatch.delattr(Runner, "_set_up")  # it must be found finished
     assert shell("run", job).status == 0
     assert not Path("imported").exists()
 
