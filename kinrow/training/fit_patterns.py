@@ -172,7 +172,7 @@ class PatternTrainer(Trainer[PatternModel]):
     def memory(self, shards: int) -> int:
         rules = self._model.game.rules
         parts = rules.max_phase_parts if self._split_after else self._model.phase_parts
-        phases = max(rules.phases * parts, 2)  # a fit pads one phase to four, at twice the cost
+        phases = max(rules.phases * parts, 2)  # a fit pads to four, so one costs as much as two
         return (94 + 6 * shards) * phases * self._model.geometry.weight_count
 
     def begin_round(self, this: Round, size: RoundSize) -> None:
