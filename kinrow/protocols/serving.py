@@ -1,11 +1,9 @@
 """Holds what the servers share: reading commands, and moving within a manager's limits."""
 
 import math
-import mmap
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import BinaryIO
 
 from kinrow.common.errors import InputError, quoted
@@ -22,7 +20,6 @@ _UNTIMED_SECONDS = 30.0  # for a limit that comes with no clock; managers send d
 _MAX_NODES = 10**9
 MIN_SEARCH_MEMORY = 4 << 20  # bytes; the exact solver needs so much
 _SPARE_MEMORY = 4 << 20  # for stacks, and what else a search needs besides its tables
-_ASSUMED_MEMORY = 64 << 20  # of the process, where the system does not say
 TREE_SEARCHES = ("mcts", "playouts")  # which have no depth, and count simulations as nodes
 _NO_SEARCH = ("random", "lookup", "perfect")
 
@@ -64,11 +61,10 @@ def _search_memory(player: Player, limit: int) -> int:
     """Returns the bytes of the limit that the interpreter and the model leave for the search."""
     if not limit:
         return 0
+    import psutil  # late, since most managers set no limit
+
     _ = player.strategy  # builds the model's evaluator, so that it is counted
-    try:
-        used = int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
-    except OSError:
-        used = _ASSUMED_MEMORY
+    used = psutil.Process().memory_info().rss
     return min(max(limit - used - _SPARE_MEMORY, MIN_SEARCH_MEMORY), 1 << 62)
 
 
