@@ -1,1 +1,1 @@
-"""Matches and their statistics."""
+"""The match, and what is made of matches: evaluation, promotion and tournaments."""

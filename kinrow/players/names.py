@@ -23,12 +23,7 @@ from kinrow.players.options import (
     search_settings,
 )
 from kinrow.players.player import Player
-from kinrow.players.pretrained import (
-    PRETRAINED,
-    PretrainedPlayer,
-    has_pretrained,
-    pretrained_model,
-)
+from kinrow.players.pretrained import PRETRAINED, PretrainedPlayer, has_pretrained, pretrained_model
 from kinrow.players.user import is_user_name, named_user_player, user_player
 
 ENGINE_PREFIXES = ("gtp", "gomocup", "nboard")  # the protocols that have a client

@@ -1,1 +1,1 @@
-"""Job files, the runner and the run directory."""
+"""Runs a job: plans it, carries it on, plays and scores its rounds, and stops it."""
