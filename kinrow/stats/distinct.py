@@ -69,16 +69,18 @@ class DistinctCounter:
         return is_new
 
     def _sort_pending(self) -> None:
-        if not self._pending_count:
-            self._pending = []
-            return
-        values = np.sort(np.concatenate(self._pending))
+        parts, size = self._pending, self._pending_count
         self._pending, self._pending_count = [], 0
-        values = values[np.append(True, values[1:] != values[:-1])]
-        values = values[self._are_new(values)]
-        while self._sorted and len(self._sorted[-1]) < 2 * len(values):
-            values = np.sort(np.append(self._sorted.pop(), values), kind="stable")
-        self._sorted += [values] if len(values) else []
+        if not size:
+            return
+        while self._sorted and len(self._sorted[-1]) < 2 * size:
+            parts.append(self._sorted.pop())
+            size += len(parts[-1])
+        values = np.concatenate(parts)
+        values.sort()
+        is_first = np.append(True, values[1:] != values[:-1])
+        if len(values := values[is_first & self._are_new(values)]):
+            self._sorted.append(values)
         while sum(map(len, self._sorted)) > self._limit:
             self._halvings += 1
-            self._sorted = [held[held < self._threshold()] for held in self._sorted]
+            self._sorted = [held[: held.searchsorted(self._threshold())] for held in self._sorted]
