@@ -2,8 +2,12 @@
 
 import ast
 import re
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
+
+import pytest
 
 import kinrow
 from kinrow.common.plugins import discover
@@ -39,6 +43,16 @@ def test_imports_point_one_way():
                 if module.startswith("kinrow."):
                     assert module.split(".")[1] in allowed, f"{path} imports {module}"
                     assert "._native" not in module or path.name == "library.py"
+
+
+@pytest.mark.parametrize(
+    ("command", "unneeded"), [("match", "kinrow.config.job"), ("analyze", "pydantic")]
+)
+def test_a_short_command_leaves_slow_modules_unimported(command, unneeded):
+    script = f"import sys, kinrow.cli.{command}; print(*sys.modules)"
+    imported = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert f"kinrow.cli.{command}" in imported
+    assert unneeded not in imported
 
 
 def test_players_know_each_protocol_that_has_a_client():

@@ -8,8 +8,9 @@ from kinrow.common.fields import count
 from kinrow.common.limits import MAX_CORES
 from kinrow.common.specs import Flag
 from kinrow.common.tables import table_lines
+from kinrow.report.next_steps import next_steps
 from kinrow.report.status import sweep_lines
-from kinrow.report.words import next_steps, status_lines
+from kinrow.report.words import status_lines
 from kinrow.runs.launch import Launch, RunSpec
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.projection import JobProjection, project_job

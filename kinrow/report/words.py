@@ -1,17 +1,12 @@
 """Writes results as sentences."""
 
 import math
-import os
-import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from kinrow.analysis.grading import Grade
 from kinrow.arena.scoreboard import MatchResult, Tally
 from kinrow.common.tables import table_lines
 from kinrow.common.text import counted, duration_text, move_time_text, percent
-from kinrow.common.user_code import PREFIX, registered_name
-from kinrow.config.job import Job, learner_kinds
 from kinrow.stats.sprt import Sprt
 from kinrow.store.status import RunStatus
 
@@ -66,20 +61,6 @@ def sprt_line(test: Sprt) -> str:
         None: "undecided after these games",
     }[test.accepted]
     return f"  SPRT: {verdict} (logistic Elo; LLR {test.llr:+.2f}, bounds ±{test.bounds[1]:.2f})"
-
-
-def grade_lines(player: str, grade: Grade) -> list[str]:
-    lines = [
-        f"{player} keeps the best result in {score_with_interval(grade.score, grade.interval)} of "
-        f"{counted(grade.positions, 'position')}; "
-        f"a random move would in {percent(grade.random_score)}"
-    ]
-    if grade.critical_score is not None:
-        lines.append(
-            f"  and in {percent(grade.critical_score)} of the {grade.critical:,} where a move can "
-            "throw it away"
-        )
-    return lines
 
 
 def score_lines(scores: Mapping[str, Mapping[str, Any]]) -> list[str]:
@@ -145,35 +126,3 @@ def status_lines(status: RunStatus) -> list[str]:
     if status.scores:
         lines.append("Its scores on fresh seeds:" if finished else "The latest scores:")
     return lines + score_lines(status.scores)
-
-
-def _shell_word(word: str) -> str:
-    if word.isprintable():
-        return shlex.quote(word)
-    escaped = os.fsencode(word).decode("latin-1").encode("unicode_escape").decode()
-    return "$'" + escaped.replace("'", "\\'") + "'"
-
-
-def shell_command(words: Sequence[str]) -> str:
-    """Returns a line to paste into a shell. What cannot be printed, as in a path that is not UTF-8,
-    is spelt as its bytes."""
-    return " ".join(map(_shell_word, words))
-
-
-def next_steps(status: RunStatus, job: Job) -> list[str]:
-    if status.status != "finished":
-        return ["Run the same command again to carry on."]
-    if not status.model:
-        return []
-    folder = status.dir if "/" in status.dir and status.dir[0] != "-" else f"./{status.dir}"
-    options = f":{job.evaluate.player}" if job.evaluate.player else ""
-    player, rival = folder + options, "heuristic" + options
-    if job.kind not in learner_kinds():  # a user's, whose options are not the heuristic's
-        rival = "heuristic"
-        if not registered_name(job.kind):
-            player += f"{',' if options else ':'}learner={job.kind.removeprefix(PREFIX)}"
-    return [
-        "Next, play it or measure it further:",
-        "  " + shell_command(["kinrow", "play", job.game, player, "--web"]),
-        "  " + shell_command(["kinrow", "match", job.game, player, rival, "--games", "200"]),
-    ]

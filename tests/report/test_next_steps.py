@@ -1,7 +1,7 @@
 import os
 import subprocess
 
-from kinrow.report.words import shell_command
+from kinrow.report.next_steps import shell_command
 
 
 def test_a_printed_command_gives_the_shell_its_words():
