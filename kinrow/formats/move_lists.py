@@ -4,17 +4,22 @@ game: ants
 seed=7 a10-b9 b3-a4 winner=0
 """
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from kinrow.common.errors import InputError
 from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
-from kinrow.formats.lists.entries import ListEntry, read_entries
-from kinrow.formats.record import Record
+from kinrow.formats.lists.entries import ListEntry, Warn, read_entries
+from kinrow.formats.lists.winners import read_numbering
+from kinrow.formats.record import PLAYERS, Record
 from kinrow.formats.replay import MAX_MOVES, SetUp
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 
 MAX_LINE = 20 * MAX_MOVES
+_SAMPLE = 200  # games that are replayed for each number in a column of winners
 
 
 def _record(entry: ListEntry) -> Record:
@@ -30,10 +35,43 @@ def _record(entry: ListEntry) -> Record:
     return record.replay()
 
 
+def _numbered_results(entries: Iterable[ListEntry], warn: Warn) -> dict[float, GameResult]:
+    """Returns what the numbers in a table's column of winners or results mean."""
+    numbers: Counter[float] = Counter()
+    boards: Counter[tuple[float, int | None]] = Counter()
+    names_winners = False
+    for entry in entries:
+        if (number := entry.result_number) is not None:
+            numbers[number] += 1
+            names_winners |= "winner" in entry.cells
+            if numbers[number] <= _SAMPLE:
+                record = _record(replace(entry, result=GameResult()))
+                if record.finished:
+                    boards[number, record.board_winner] += 1
+    results = read_numbering(numbers, boards, names_winners)
+    advice = "write black, white or draw"
+    if names_winners and len(results) < len(numbers):
+        warn(f"its finished games do not show what each number of a winner means; {advice}")
+    elif names_winners and not boards:
+        meanings = ", ".join(f"{n:g} for {_side(results[n])}" for n in sorted(results))
+        warn(f"no game is played out, so its winners are taken as {meanings}; if not, {advice}")
+    return results
+
+
+def _side(result: GameResult) -> str:
+    return "a draw" if result.winner is None else PLAYERS[result.winner]
+
+
 def read(data: bytes, game: Game | None) -> Iterator[Record]:
     """Yields the records. Warnings about the file as a whole go with the first."""
     warnings: list[str] = []
-    for entry in read_entries(decode_text(data).text, game, MAX_LINE, warnings.append):
+    text, numbered = decode_text(data).text, None
+    for entry in read_entries(text, game, MAX_LINE, warnings.append):
+        if entry.result_number is not None:
+            if numbered is None:
+                entries = read_entries(text, game, MAX_LINE, lambda warning: None)
+                numbered = _numbered_results(entries, warnings.append)
+            entry.result = numbered.get(entry.result_number, entry.result)
         record = _record(entry)
         record.warnings[:0] = warnings
         warnings.clear()

@@ -33,6 +33,7 @@ class ListEntry:
     seed: int = 0
     score: int | None = None  # for the side to move at the end
     result: GameResult = field(default_factory=GameResult)
+    result_number: float | None = None  # which only the whole column can explain
     moves_inferred: bool = False  # from a board, so that they are not a game that was played
     is_solved: bool = False  # whether the result is that of perfect play
     cells: dict[str, str] = field(default_factory=dict)  # of a table: first, second, date, event
@@ -73,12 +74,16 @@ def _whole_score(text: str) -> int | None:
     return (-abs(int(found[2])) if found[3] else int(found[2])) if found else None
 
 
-def _result(cells: dict[str, str]) -> GameResult:
-    """Reads a result. A bare number is understood only as kinrow writes it: the winner, 0 or 1."""
+def _read_result(entry: ListEntry, is_note: bool) -> None:
+    """Reads a result. A number in a column is left for `winners` to judge."""
+    cells = entry.cells
     text = cells.get("winner") or cells.get("result", "")
-    if "winner" in cells and text.lower() in _WINNERS:
-        return _WINNERS[text.lower()]
-    return GameResult(text) if NUMBER.fullmatch(text) else read_result(text)
+    if not is_note and NUMBER.fullmatch(number := _to_ascii(text)):
+        entry.result, entry.result_number = GameResult(text), float(number.replace(",", "."))
+    elif "winner" in cells and text.lower() in _WINNERS:
+        entry.result = _WINNERS[text.lower()]
+    else:
+        entry.result = read_result(text)
 
 
 def _read_notes(entry: ListEntry, cells: dict[str, str], text: str) -> None:
@@ -87,7 +92,8 @@ def _read_notes(entry: ListEntry, cells: dict[str, str], text: str) -> None:
     if notes.get("winner", "0").lower() not in _WINNERS:
         raise InputError(f"winner: {quoted(notes['winner'])} is not 0, 1, draw or none")
     entry.cells = cells = {name: cell for name, cell in cells.items() if cell} | notes
-    entry.diagram, entry.result = notes.get("board", ""), _result(cells)
+    entry.diagram = notes.get("board", "")
+    _read_result(entry, is_note="winner" in notes)
     entry.seed = argument("seed", whole, cells.get("seed", 0))
     entry.score = _whole_score(cells.get("score", ""))
 
