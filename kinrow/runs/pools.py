@@ -19,7 +19,8 @@ def open_pool(plan: Plan, workers: int | None, scheduler: str | None, watcher: W
     """Opens the job's pool. --workers and --scheduler override its `slurm` section."""
     job = plan.job
     check_pool(plan, workers, scheduler)
-    if workers or not (scheduler or job.slurm):
+    cluster = scheduler or job.slurm
+    if workers or not cluster:
         return ProcessPool(worker_count(workers, job.threads()), watcher)
     try:
         from kinrow.workers.cluster import DaskPool
@@ -28,4 +29,4 @@ def open_pool(plan: Plan, workers: int | None, scheduler: str | None, watcher: W
             f"a cluster needs the package {error.name}; install kinrow with its extra 'dask', "
             "as in: pip install '.[dask]'"
         ) from None
-    return DaskPool(scheduler or job.slurm, watcher)
+    return DaskPool(cluster, watcher)

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import math
 import pickle
 import time
 import uuid
@@ -20,13 +21,15 @@ from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.shared import Shared
 from kinrow.common.watcher import Watcher
 from kinrow.version import VERSION
+from kinrow.workers.dask_loop import POLL_SECONDS, DaskLoop
 from kinrow.workers.slurm import SlurmSettings
-from kinrow.workers.slurm_jobs import WORKER_NAME, SlurmJobs
+from kinrow.workers.slurm_jobs import SlurmJobs
 from kinrow.workers.tasks import TASKS_PER_WORKER, Outcome, Pool, Task, run_packed
 
-_POLL_SECONDS = 0.2
 _CONNECT_SECONDS = 10
 _CHECK_SECONDS = 2.0  # between checks for new workers
+_VERSION_SECONDS = 2.0  # how long tasks are held back for a new worker to give its version
+_SILENT_WORKER_SECONDS = 30.0  # until a worker that sends no heartbeat is named
 
 
 @cache
@@ -51,11 +54,13 @@ class DaskPool(Pool):
     is_local = False
     _chunk_size = 4096
 
-    def __init__(self, cluster: str | SlurmSettings | None, watcher: Watcher) -> None:
+    def __init__(self, cluster: str | SlurmSettings, watcher: Watcher) -> None:
         super().__init__(watcher)
         self._open = contextlib.ExitStack()
         self._shared: dict[int, distributed.Future[Any]] = {}
-        self._checked: set[str] = set()
+        self._versions: dict[str, asyncio.Task[Any]] = {}  # each worker's answer, by its address
+        self._heartbeats: dict[str, tuple[float, float]] = {}  # the last one, and when to warn
+        self._progress = 0, 0
         self._next_check = 0.0
         self._warned = False
         self._cluster = cluster
@@ -72,59 +77,118 @@ class DaskPool(Pool):
         for name in ("distributed", "distributed.client", "tornado", "tornado.application"):
             logging.getLogger(name).setLevel(logging.CRITICAL)  # faults surface as errors
         warnings.filterwarnings("ignore", "Sending large graph")  # see _submit
-        address = self._cluster
+        address, security = self._cluster, None
+        where = f" at {address}" if isinstance(address, str) else ""
+        self._loop = DaskLoop(f"the Dask scheduler{where}", self.watcher)
+        self._open.callback(self._loop.close)
         if isinstance(address, SlurmSettings):
-            address = self._start_slurm_workers(address)
+            address, security = self._start_slurm_workers(address)
         try:
-            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._loop.ask(self._start_client(address, security), *self._progress)
         except (ValueError, TypeError) as error:
             raise InputError(
                 f"--scheduler {address}: {error}; write it as tcp://HOST:PORT or tls://HOST:PORT"
             ) from None
         except OSError as error:
-            raise KinrowError(f"cannot reach the Dask scheduler: {error}") from None
-        self._client = client
-        self._open.callback(client.close, timeout=2)
+            raise KinrowError(f"cannot reach the Dask scheduler{where}: {error}") from None
 
-    def _start_slurm_workers(self, settings: SlurmSettings) -> Any:
-        from dask_jobqueue.slurm import SLURMCluster
+    async def _start_client(self, address: str, security: Any) -> None:
+        self._client = distributed.Client(
+            address,
+            timeout=_CONNECT_SECONDS,
+            security=security,
+            set_as_default=False,
+            asynchronous=True,
+        )
+        self._loop.on_close.push_async_callback(self._close_client)
+        await self._client
+
+    async def _close_client(self) -> None:
+        try:
+            await self._client.close()
+        finally:
+            self._client.status = "closed"  # or its finaliser would wait for the scheduler again
+
+    def _start_slurm_workers(self, settings: SlurmSettings) -> tuple[str, Any]:
+        """Returns the address of their scheduler, and the credentials that it asks for."""
+        from kinrow.workers.slurm_scheduler import SlurmScheduler
 
         try:
-            name = ["--name", WORKER_NAME]
-            cluster = SLURMCluster(**settings.cluster_arguments(), worker_extra_args=name)
-        except (ValueError, RuntimeError, OSError) as error:
+            scheduler = SlurmScheduler(settings, self._open)
+            address = self._loop.ask(scheduler.start(self._loop.on_close), *self._progress)
+            script = scheduler.job_script(address)
+        except (ValueError, RuntimeError, OSError, ImportError) as error:
             raise InputError(f"slurm: the workers cannot be submitted: {error}") from None
-        self._open.callback(cluster.close)
-        self._jobs = SlurmJobs(cluster.job_script(), self.watcher)
+        self._jobs = SlurmJobs(script, self.watcher)
         self._open.callback(self._jobs.close)
         self._jobs.start(settings.jobs)
-        return cluster
+        return address, scheduler.security
+
+    async def _list_workers(self) -> dict[str, Any]:
+        """Returns what the scheduler knows of each worker, and asks new ones for their version."""
+        while True:
+            try:
+                workers: dict[str, Any] = (await self._client.scheduler.identity())["workers"]
+                break
+            except OSError:
+                if self._client.status != "running":  # the scheduler is gone, and not just slow
+                    raise
+                await asyncio.sleep(POLL_SECONDS)
+        new = {
+            address: asyncio.create_task(self._ask_version(address))
+            for address in workers.keys() - self._versions.keys()
+        }
+        if new:
+            await asyncio.wait(new.values(), timeout=_VERSION_SECONDS)
+        self._versions |= new
+        return workers
+
+    async def _ask_version(self, address: str) -> object:
+        # A function of ours could not be loaded by a worker that has no kinrow.
+        asked = self._client.run(metadata.version, "kinrow", workers=[address], on_error="return")
+        return (await asked).get(address)
+
+    def _check_version(self, address: str, name: str) -> None:
+        if not (answer := self._versions[address]).done():
+            return
+        version = answer.exception() or answer.result()
+        if not isinstance(version, str | ImportError):  # it could not be reached, so ask again
+            del self._versions[address]
+        elif version != VERSION:
+            raise _version_error(name, version if isinstance(version, str) else None, VERSION)
+
+    def _check_heartbeat(self, address: str, name: str, last_seen: float) -> None:
+        before, deadline = self._heartbeats.get(address, (None, 0.0))
+        if last_seen != before:  # it is by the scheduler's clock, which may differ from ours
+            self._heartbeats[address] = last_seen, time.monotonic() + _SILENT_WORKER_SECONDS
+        elif time.monotonic() >= deadline:
+            self._heartbeats[address] = last_seen, math.inf
+            self.watcher.warn(
+                f"Dask worker {name} has been silent for {_SILENT_WORKER_SECONDS:.0f} s; its tasks "
+                "will run again when the scheduler drops it"
+            )
 
     def _check_workers(self) -> None:
-        """Refuses any new worker with another version of kinrow, and supervises the Slurm jobs."""
+        """Refuses a worker with another version of kinrow, names one that is silent, and
+        supervises the Slurm jobs."""
         if time.monotonic() < self._next_check:
             return
-        workers = self._client.scheduler_info(n_workers=-1)["workers"]
+        workers = self._loop.ask(self._list_workers(), *self._progress)
         self.size = max(len(workers), 1)
-        if new := [address for address in workers if address not in self._checked]:
-            # A function of ours could not be loaded by a worker that has no kinrow.
-            answers = self._client.run(metadata.version, "kinrow", workers=new, on_error="return")
-            for address, version in answers.items():
-                if not isinstance(version, str | ImportError):  # it has just left
-                    continue
-                if version != VERSION:
-                    theirs = version if isinstance(version, str) else None
-                    name = workers[address]["name"]
-                    raise _version_error(
-                        name if name == address else f"{name} ({address})", theirs, VERSION
-                    )
-                self._checked.add(address)
+        for address, worker in workers.items():
+            name = address if worker["name"] == address else f"{worker['name']} ({address})"
+            self._check_version(address, name)
+            self._check_heartbeat(address, name, worker["last_seen"])
         if self._jobs:
             self._jobs.supervise([str(worker["name"]) for worker in workers.values()])
         elif not workers and not self._warned:
             self.watcher.warn("the Dask scheduler has no workers; waiting for one")
         self._warned = not workers
         self._next_check = time.monotonic() + _CHECK_SECONDS
+
+    def _tick(self, done: int, total: int) -> None:
+        self._progress = done, total
+        self.watcher.tick(done, total)
 
     def _submit(self, task: Task) -> Any:
         packed, keys = self._packer.pack(task)
@@ -137,7 +201,7 @@ class DaskPool(Pool):
         return self._client.submit(_run, VERSION, packed, list(keys), *shared, key=name)
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
-        self.watcher.tick(0, len(tasks))
+        self._tick(0, len(tasks))
         if self._client is None:
             self._connect()
         try:
@@ -158,14 +222,14 @@ class DaskPool(Pool):
             outcome: Outcome = await future
             return outcome
 
-        return asyncio.run_coroutine_threadsafe(result(), self._client.loop.asyncio_loop)
+        return self._loop.start(result())
 
     def _gather(self, futures: "list[Future[Outcome]]") -> list[Outcome]:
         pending = set(futures)
         while pending:
-            self.watcher.tick(len(futures) - len(pending), len(futures))
+            self._tick(len(futures) - len(pending), len(futures))
             self._check_workers()
-            done, pending = wait(pending, _POLL_SECONDS)
+            done, pending = wait(pending, POLL_SECONDS)
             if self._jobs:
                 self._jobs.tasks_done += len(done)
             for future in done:

@@ -89,8 +89,8 @@ class SlurmSettings(Settings):
                 example = "on one line, such as --constraint=avx2"
                 raise SettingError("directives", f"{quoted(directive)} is not an option {example}")
 
-    def cluster_arguments(self) -> dict[str, Any]:
-        """Returns the arguments of dask_jobqueue.SLURMCluster."""
+    def job_arguments(self) -> dict[str, Any]:
+        """Returns the arguments of dask-jobqueue's SLURMJob."""
         self.check()
         size = self.mebibytes()
         return {
@@ -105,10 +105,4 @@ class SlurmSettings(Settings):
             "interface": self.interface,
             "job_extra_directives": self.directives,
             "job_name": "kinrow-worker",
-            "scheduler_options": {
-                "dashboard": False,
-                "dashboard_address": "127.0.0.1:0",
-                # A job's workers end together, and a task may be handed from one to the next.
-                "allowed_failures": 3 + min(self.jobs * self.cores, 32),
-            },
         }

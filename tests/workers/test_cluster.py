@@ -1,5 +1,6 @@
 """Against a real Dask scheduler and worker processes, all on loopback."""
 
+import re
 import signal
 from pathlib import Path
 
@@ -62,3 +63,47 @@ def test_a_lost_scheduler_is_a_clear_failure(shell, scheduler, monkeypatch):
     assert failed.status == 1
     assert "the Dask cluster failed" in failed.err
     assert "Traceback" not in failed.err
+
+
+LONG_JOB = ["--set", "budget.rounds=100000", "--quiet"]
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 75), (signal.SIGINT, 130)])
+def test_a_frozen_scheduler_is_named_and_blocks_no_stop(
+    shell, scheduler, monkeypatch, number, status
+):
+    monkeypatch.setattr("kinrow.workers.dask_loop.SILENT_SECONDS", 1.5)
+    monkeypatch.setattr("kinrow.workers.cluster._CHECK_SECONDS", 0.1)
+    start_worker(shell, scheduler, "one")
+    run = fork_kinrow(shell, "run", write_job(), *LONG_JOB, "--scheduler", scheduler.address)
+    wait_for(lambda: saved_rounds("runs/job"))
+    scheduler.send_signal(signal.SIGSTOP)
+    assert any(f"scheduler at {scheduler.address} has not answered" in line for line in run.stderr)
+    run.send_signal(number)
+    assert finish(run) == (status, "", "")
+    assert shell("run", write_job(), *LONG_JOB, "--max-time", "0.1s").status == 0
+
+
+def test_a_scheduler_that_never_answers_ends_in_a_stop_or_a_failure(shell, scheduler, monkeypatch):
+    scheduler.send_signal(signal.SIGSTOP)
+    job = ["run", write_job(), "--scheduler", scheduler.address]
+    assert finish(fork_kinrow(shell, *job, "--max-time", "1s")).status == 0
+    monkeypatch.setattr("kinrow.workers.dask_loop.GIVE_UP_SECONDS", 0.4)
+    failed = finish(fork_kinrow(shell, *job))
+    assert failed.status == 1
+    assert f"scheduler at {scheduler.address} has not answered" in failed.err
+
+
+def test_a_worker_frozen_before_the_start_is_named_and_blocks_no_stop(
+    shell, scheduler, monkeypatch
+):
+    for name in ("_CHECK_SECONDS", "_VERSION_SECONDS", "_SILENT_WORKER_SECONDS"):
+        monkeypatch.setattr(f"kinrow.workers.cluster.{name}", 0.1)
+    worker = start_worker(shell, scheduler, "node3")
+    job = ["run", write_job(), "--scheduler", scheduler.address, "--quiet"]
+    assert finish(fork_kinrow(shell, *job, "--out", "before")).status == 0
+    worker.send_signal(signal.SIGSTOP)
+    run = fork_kinrow(shell, *job)
+    assert re.search(r"Dask worker node3 .* has been silent", run.stderr.readline())
+    run.send_signal(signal.SIGTERM)
+    assert finish(run).status == 75

@@ -2,15 +2,21 @@
 
 import json
 import os
+import re
+import shlex
 import signal
+import socket
+import ssl
 from pathlib import Path
 
+import psutil
 import pytest
 
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.runs.plans import plan_runs
 from kinrow.workers import slurm_jobs
 from kinrow.workers.slurm_jobs import WORKER_NAME, SlurmJobs
+from tests.forking import fork_kinrow
 from tests.runs.support import JOB, write_job
 from tests.support import Warnings, finish, manual_blocks, outcome, saved_rounds, wait_for
 from tests.workers.mock_slurm import MockSlurm
@@ -27,8 +33,7 @@ def slurm(monkeypatch):
 def batch_script(*settings):
     job_type = pytest.importorskip("dask_jobqueue.slurm").SLURMJob
     (plan,) = plan_runs(write_job(), [SECTION, *(f"slurm.{each}" for each in settings)])
-    arguments = plan.job.slurm.cluster_arguments()
-    del arguments["scheduler_options"]
+    arguments = plan.job.slurm.job_arguments()
     return job_type("tcp://127.0.0.1:1", **arguments).job_script()
 
 
@@ -185,6 +190,64 @@ def test_a_run_outlives_its_first_job_and_gives_the_local_model(shell, slurm):
     assert finish(run) == (0, "", "")
     assert outcome("runs/job") == outcome("local")
     assert slurm.read("scancel.log") == "2"
+
+
+def greeting(port, context=None):
+    """Returns the first bytes that a Dask server sends, which it does to anyone whom it admits."""
+    with socket.create_connection(("127.0.0.1", port), timeout=60) as plain:
+        try:
+            if context is None:
+                plain.sendall(b"GET /health HTTP/1.0\r\n\r\n")
+                return plain.recv(64).partition(b"\x15\x03")[0]  # without a TLS alert
+            with context.wrap_socket(plain) as encrypted:
+                return encrypted.recv(64)
+        except (ssl.SSLError, ConnectionError):
+            return b""
+
+
+def tls_client(key_file=None):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    if key_file:
+        context.load_cert_chain(key_file)
+    return context
+
+
+def listening_ports(process):
+    parent = psutil.Process(process.pid)
+    family = [parent, *parent.children(recursive=True)]
+    sockets = [each for member in family for each in member.net_connections()]
+    return {each.laddr.port for each in sockets if each.status == psutil.CONN_LISTEN}
+
+
+def test_every_port_of_a_run_and_its_workers_asks_for_the_run_s_own_key(shell, slurm):
+    stranger = pytest.importorskip("distributed").Security.temporary()
+    Path("stranger.pem").write_text(stranger.tls_client_key + stranger.tls_client_cert)
+    keys = Path("the user's keys").absolute()
+    keys.mkdir()
+    job = [write_job(), "--set=budget.rounds=100000", "--quiet"]
+    section = "--set=slurm={cores: 1, memory: 1G, interface: lo}"
+    with pytest.importorskip("dask.config").set(
+        {"jobqueue.slurm.shared-temp-directory": str(keys)}
+    ):
+        run = fork_kinrow(shell, "run", *job, section)
+    wait_for(slurm.submitted)
+    worker = shell.start("slurm/1.sh", program=["bash"])
+    wait_for(lambda: saved_rounds("runs/job"))
+    (key_file,), script = keys.iterdir(), slurm.read("1.sh")
+    assert key_file.stat().st_mode & 0o777 == 0o600
+    assert shlex.quote(str(key_file)) in script
+    assert key_file.read_text().splitlines()[1] not in script
+    assert listening_ports(run) == {int(re.search(r"tls://127.0.0.1:(\d+)", script)[1])}
+    ports = listening_ports(run) | listening_ports(worker)
+    assert len(ports) == 3  # the scheduler's, the worker's and its nanny's
+    for port in ports:
+        assert greeting(port, tls_client(key_file))
+        for context in (None, tls_client(), tls_client("stranger.pem")):
+            assert not greeting(port, context)
+    run.send_signal(signal.SIGTERM)
+    assert finish(run) == (75, "", "")
+    assert not list(keys.iterdir())
 
 
 # It ends as kinrow does: with 75 on a signal, or with the status that the test gives it.
