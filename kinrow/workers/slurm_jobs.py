@@ -2,12 +2,13 @@
 reports those that fail. dask-jobqueue writes the batch script, but never asks what became of it."""
 
 import contextlib
+import math
 import os
 import re
 import subprocess
 import tempfile
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,7 +19,13 @@ WORKER_NAME = "KINROW_WORKER_NAME"  # a placeholder in the script, replaced by e
 POLL_SECONDS = (1.0, 30.0)  # between calls of squeue: the shortest wait, and the longest
 UNLISTED_SECONDS = 10.0  # how long a new job may be missing from squeue
 MAX_IDLE_JOBS = 3  # give up after this many jobs in a row during which no task finishes
+LONG_WAIT_SECONDS = 60.0  # until a job that has brought no worker is named
+# How long a reason that bars a job must last. With no accounting database, Slurm shows a new job
+# as InvalidAccount until the backfill scheduler's next pass, which is 30 s away by default.
+LASTING_SECONDS = 120.0
+STOP_SECONDS = 3.0  # how long a stop waits for sbatch or scancel
 _COMMAND_SECONDS = 120
+_TICK_SECONDS = 0.2
 _LOG_LINES = 5
 
 _SUBMITTED = re.compile(r"(?:batch job |^)(\d+)(?: on cluster (\S+))?", re.MULTILINE)
@@ -29,30 +36,46 @@ _FAILED = {"FAILED", "OUT_OF_MEMORY", "CANCELLED", "COMPLETED", "DEADLINE", "SPE
 _NEVER_STARTS = re.compile(
     "PartitionTimeLimit|PartitionConfig|BadConstraints|Invalid|NeverSatisfied|PerJob|launch.failed"
 )
+# For a job that may run in several partitions, Slurm gives the reason of just one of them.
+_OF_ONE_PARTITION = re.compile("Partition|BadConstraints|PerJob")
+_SEVERAL_PARTITIONS = re.compile(r"^#SBATCH.*\s(-p\s*|--partition[= ])\S+,", re.MULTILINE)
 
 
 class _CommandError(Exception):
     pass
 
 
-def _slurm(*command: str) -> str:
+def _start(*command: str) -> subprocess.Popen[str]:
     # SQUEUE_PARTITION and its like would hide our jobs, or keep scancel from them.
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("SQUEUE_", "SCANCEL_"))}
     try:
-        done = subprocess.run(
+        return subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
             errors="replace",
             env=environment,
-            timeout=_COMMAND_SECONDS,
             start_new_session=True,  # Ctrl-C must not end sbatch before it gives the job's id
         )
-    except (OSError, subprocess.TimeoutExpired) as error:
+    except OSError as error:
         raise _CommandError(error) from None
-    if done.returncode:
-        raise _CommandError(" ".join(done.stderr.split()) or f"{command[0]} failed")
-    return done.stdout
+
+
+def _answer(
+    name: str, process: subprocess.Popen[str], seconds: float, tick: Callable[[], None]
+) -> str:
+    """Returns what a command prints. It is left running if the time runs out or `tick` raises."""
+    for _ in range(math.ceil(seconds / _TICK_SECONDS)):
+        try:
+            output, complaint = process.communicate(timeout=_TICK_SECONDS)
+        except subprocess.TimeoutExpired:
+            tick()
+            continue
+        if process.returncode:
+            raise _CommandError(" ".join(complaint.split()) or f"{name} failed")
+        return output
+    raise _CommandError(f"{name} has not answered for {seconds:g} s")
 
 
 def _log_tail(path: Path) -> str:
@@ -74,6 +97,8 @@ class _Job:
     idle_before: int  # how many of the jobs that it replaces, in a row, saw no task finish
     connected: bool = False  # whether any of its workers has ever connected
     submitted: float = field(default_factory=time.monotonic)
+    wait: str = ""  # Slurm's last state and reason, until a worker connects
+    barred_since: float | None = None  # since when every reason has been one that bars it
 
 
 class SlurmJobs:
@@ -87,6 +112,22 @@ class SlurmJobs:
         self._absent: list[_Job] = []
         self._pause = self._next_poll = 0.0
         self._warned = False
+        self._named_waits: set[str] = set()
+        self._has_several_partitions = bool(_SEVERAL_PARTITIONS.search(script))
+
+    def _slurm(self, *command: str, grace: float = 0.0) -> str:
+        """Runs a command. A stop abandons it, once it has had `grace` seconds."""
+        patient_until = time.monotonic() + grace
+
+        def tick() -> None:
+            if time.monotonic() >= patient_until:
+                self._watcher.tick(0, 0)
+
+        with _start(*command) as process:
+            try:
+                return _answer(command[0], process, _COMMAND_SECONDS, tick)
+            finally:
+                process.kill()
 
     def start(self, count: int) -> None:
         for number in range(count):
@@ -105,7 +146,7 @@ class SlurmJobs:
         with tempfile.NamedTemporaryFile("wb", suffix=".sh") as file:
             file.write(os.fsencode(self._script.replace(WORKER_NAME, name)))
             file.flush()
-            answer = _slurm("sbatch", file.name)
+            answer = self._slurm("sbatch", file.name, grace=STOP_SECONDS)
         if not (found := _SUBMITTED.search(answer)):
             raise _CommandError(f"sbatch gave no job id: {answer.strip()!r}")
         self._cluster_option = [f"--clusters={found[2]}"] if found[2] else []
@@ -132,13 +173,37 @@ class SlurmJobs:
                 if not self._jobs:
                     raise KinrowError(message)
                 self._watcher.warn(message)
+        self._name_waits(LONG_WAIT_SECONDS)
+
+    def _name_waits(self, seconds: float) -> None:
+        """Warns once of each state and reason in which jobs have brought no worker for so long."""
+        waiting: dict[str, list[str]] = {}
+        for job in self._jobs:
+            if job.wait and not job.connected and time.monotonic() - job.submitted >= seconds:
+                waiting.setdefault(job.wait, []).append(job.id)
+        for wait, (first, *others) in waiting.items():
+            if wait not in self._named_waits:
+                self._named_waits.add(wait)
+                more = f" (and {len(others)} more)" if others else ""
+                self._watcher.warn(f"Slurm worker job {first}{more} is {wait}")
+
+    def _note_wait(self, job: _Job, state: str, reason: str) -> None:
+        if state == "RUNNING":
+            job.wait = "RUNNING, but no worker has connected; see its log, and slurm.interface"
+        elif state != _UNLISTED:
+            job.wait = f"still {state}: Slurm gives the reason {reason}"
+        may_run_elsewhere = self._has_several_partitions and _OF_ONE_PARTITION.search(reason)
+        if state != "PENDING" or may_run_elsewhere or not _NEVER_STARTS.search(reason):
+            job.barred_since = None
+        elif job.barred_since is None:
+            job.barred_since = time.monotonic()
 
     def _states(self, jobs: list[_Job]) -> dict[str, tuple[str, str]] | None:
         """Returns each listed job's state and its reason, or None if Slurm does not answer."""
         ids = ",".join(job.id for job in jobs)
         options = ["--noheader", "--states=all", "--format=%i|%T|%r", f"--jobs={ids}"]
         try:
-            listing = _slurm("squeue", *self._cluster_option, *options)
+            listing = self._slurm("squeue", *self._cluster_option, *options)
         except _CommandError as error:
             if "Invalid job id" in str(error):  # how squeue says that a single job is unlisted
                 return {}
@@ -156,9 +221,10 @@ class SlurmJobs:
         if state in _INTERRUPTED or (state == _UNLISTED and job.connected):
             self._jobs.remove(job)
             return self._replace(job, state)
-        if state == "PENDING" and _NEVER_STARTS.search(reason):
+        self._note_wait(job, state, reason)
+        if job.barred_since is not None and time.monotonic() - job.barred_since >= LASTING_SECONDS:
             self._cancel([job])
-            fault = f"can never start: Slurm gives the reason {reason}"
+            fault = f"has not started in {LASTING_SECONDS:g} s: Slurm gives the reason {reason}"
         elif state in _FAILED:
             fault = f"ended as {state}"
         elif state == _UNLISTED and time.monotonic() - job.submitted >= UNLISTED_SECONDS:
@@ -185,20 +251,24 @@ class SlurmJobs:
         """Describes how the job's script ended, with the end of its log if that can be found."""
         shown = ""
         with contextlib.suppress(_CommandError):
-            shown = _slurm("scontrol", *self._cluster_option, "show", "job", job.id)
+            shown = self._slurm("scontrol", *self._cluster_option, "show", "job", job.id)
         code, signal = map(int, [*re.findall(r"\bExitCode=(\d+):(\d+)", shown), (0, 0)][0])
         ending = f" (signal {signal})" if signal else f" (exit status {code})" if code else ""
         log = re.search(r"^ *StdErr=(.+)$", shown, re.MULTILINE)
         return ending + _log_tail(Path(log[1] if log else f"slurm-{job.id}.out"))
 
     def _cancel(self, jobs: list[_Job]) -> None:
+        """Leaves a slow scancel running, since it may yet reach the controller."""
         ids = [job.id for job in jobs]
         try:
-            _slurm("scancel", *self._cluster_option, *ids)
+            scancel = _start("scancel", *self._cluster_option, *ids)
+            _answer("scancel", scancel, STOP_SECONDS, lambda: None)
         except _CommandError as error:
-            self._watcher.warn(f"could not cancel Slurm jobs {' '.join(ids)}: {error}")
+            self._watcher.warn(f"Slurm jobs {' '.join(ids)} may not have been cancelled: {error}")
 
     def close(self) -> None:
+        if not self.tasks_done:  # the wait, however short, is why the run did nothing
+            self._name_waits(0)
         jobs, self._jobs = self._jobs, []
         if jobs:
             self._cancel(jobs)

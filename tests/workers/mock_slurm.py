@@ -17,6 +17,8 @@ _COMMANDS = {
     "scontrol": 'echo "$@" >>scontrol.log; cat details 2>/dev/null; true',
     "scancel": 'echo "$@" >>scancel.log',
 }
+# The file `squeue.hangs` keeps squeue from answering for as long as it exists, and so on.
+_HANG = 'while [ -e "$0.hangs" ]; do touch "$0.waits"; sleep 0.05; done'
 
 
 class MockSlurm:
@@ -27,7 +29,7 @@ class MockSlurm:
         self.folder.mkdir()
         self.write("last-id", 0)
         for name, body in _COMMANDS.items():
-            self.write(name, f"#!/bin/sh\ncd '{self.folder}'\n{body}").chmod(0o755)
+            self.write(name, f"#!/bin/sh\ncd '{self.folder}'\n{_HANG}\n{body}").chmod(0o755)
         monkeypatch.setenv("PATH", str(self.folder), prepend=os.pathsep)
 
     def write(self, name, text):

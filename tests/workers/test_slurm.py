@@ -7,7 +7,9 @@ import shlex
 import signal
 import socket
 import ssl
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -107,8 +109,8 @@ def test_a_section_that_an_earlier_kinrow_stored_still_resumes(shell):
     assert shell.json("run", *job, "--set=budget.rounds=2")["rounds"] == 2
 
 
-def started(count):
-    jobs = SlurmJobs(f"worker --name {WORKER_NAME}", warnings := Warnings())
+def started(count, header=""):
+    jobs = SlurmJobs(f"{header}worker --name {WORKER_NAME}", warnings := Warnings())
     jobs.start(count)
     return jobs, warnings
 
@@ -137,14 +139,97 @@ def test_failed_jobs_are_reported_and_the_last_one_fails_the_run(slurm):
 
 @pytest.mark.parametrize(
     ("state", "reason", "message"),
-    [("CANCELLED", "None", "ended as CANCELLED"), ("PENDING", "InvalidQOS", "never start.*QOS")],
+    [("CANCELLED", "None", "ended as CANCELLED"), ("PENDING", "InvalidQOS", "not started.*QOS")],
 )
-def test_a_job_that_is_cancelled_or_can_never_start_is_not_replaced(slurm, state, reason, message):
+def test_a_job_that_is_cancelled_or_can_never_start_is_not_replaced(
+    slurm, monkeypatch, state, reason, message
+):
+    monkeypatch.setattr(slurm_jobs, "LASTING_SECONDS", 0)
     jobs, _ = started(1)
     slurm.set_state(1, state, reason)
     with pytest.raises(KinrowError, match=message):
         jobs.supervise([])
     assert (slurm.submitted(), slurm.read("scancel.log")) == (1, "1" * (state == "PENDING"))
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = SimpleNamespace(now=0.0)
+    clock.monotonic = lambda: time.monotonic() + clock.now
+    monkeypatch.setattr(slurm_jobs, "time", clock)
+    return clock
+
+
+def test_only_a_reason_that_lasts_ends_a_job(slurm, clock):
+    jobs, _ = started(1)
+    for clock.now, reason in [
+        (0, "InvalidAccount"),
+        (40, "InvalidAccount"),
+        (100, "Priority"),
+        (1000, "InvalidAccount"),
+        (1040, "InvalidAccount"),
+    ]:
+        slurm.set_state(1, "PENDING", reason)
+        jobs.supervise([])
+    assert not slurm.read("scancel.log")
+    clock.now = 1200
+    with pytest.raises(KinrowError, match="Slurm gives the reason InvalidAccount"):
+        jobs.supervise([])
+    assert slurm.read("scancel.log") == "1"
+
+
+@pytest.mark.parametrize("setting", ["partition=short,long", "directives=['--partition=a,b']"])
+def test_one_partition_s_limit_ends_no_job_that_has_another(slurm, clock, setting):
+    jobs, warnings = started(1, batch_script(setting))
+    slurm.set_state(1, "PENDING", "PartitionTimeLimit")
+    for clock.now in (0, 1000, 2000):
+        jobs.supervise([])
+    assert warnings == [
+        "Slurm worker job 1 is still PENDING: Slurm gives the reason PartitionTimeLimit"
+    ]
+    assert not slurm.read("scancel.log")
+
+
+def test_each_long_wait_is_named_once(slurm, clock):
+    jobs, warnings = started(4)
+    for job in (1, 2):
+        slurm.set_state(job, "PENDING", "QOSMinCpuNotSatisfied")
+    slurm.set_state(3, "RUNNING")
+    jobs.supervise(["kinrow-4"])
+    assert not warnings
+    for clock.now in (100, 200):
+        jobs.supervise(["kinrow-4"])
+    pending, running = warnings
+    assert re.search(r"job 1 \(and 1 more\) is still PENDING.*QOSMinCpuNotSatisfied", pending)
+    assert "job 3 is RUNNING, but no worker has connected" in running
+
+
+def test_a_run_that_stops_before_any_worker_comes_gives_slurm_s_reason(slurm):
+    jobs, warnings = started(1)
+    jobs.supervise([])
+    jobs.close()
+    assert warnings == ["Slurm worker job 1 is still PENDING: Slurm gives the reason Resources"]
+
+
+@pytest.mark.parametrize("command", ["sbatch", "squeue"])
+def test_a_silent_controller_blocks_no_stop(shell, slurm, monkeypatch, command):
+    pytest.importorskip("dask_jobqueue")
+    monkeypatch.setattr(slurm_jobs, "STOP_SECONDS", 0.2)
+    monkeypatch.setattr(slurm_jobs, "_COMMAND_SECONDS", 10**6)
+    hangs = [slurm.write(f"{name}.hangs", "") for name in (command, "scancel")]
+    section = "--set=slurm={cores: 1, memory: 1G, interface: lo}"
+    try:
+        run = fork_kinrow(shell, "run", write_job(), section)
+        wait_for((slurm.folder / f"{command}.waits").exists)
+        run.send_signal(signal.SIGTERM)
+        stopped = finish(run)
+    finally:
+        for path in hangs:
+            path.unlink()
+    assert stopped.status == 75
+    if command == "squeue":
+        assert "jobs 1 may not have been cancelled: scancel has not answered" in stopped.err
+        wait_for(lambda: slurm.read("scancel.log") == "1")
 
 
 def test_a_job_that_vanishes_fails_but_a_silent_controller_is_waited_for(slurm, monkeypatch):
