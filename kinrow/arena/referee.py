@@ -9,9 +9,11 @@ import numpy as np
 
 from kinrow.arena.entrants import Entrant, engines_among
 from kinrow.arena.seats import Loss, Seat
+from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
 from kinrow.games.base import Game, State
 from kinrow.games.openings import needs_referee, opening_state
+from kinrow.games.scoring import Count, Verdict
 from kinrow.native.play import EFFORT, Batch, Ending, Records
 from kinrow.native.rules import NOBODY
 from kinrow.players.judging import check_judge
@@ -41,15 +43,51 @@ def _open_by_swap2(state: State, seats: Sequence[Seat]) -> bool:
     return bool(stones) == (chooser == 0)
 
 
-def _play_out(state: State, by_colour: Sequence[Seat]) -> Playing[None]:
+def _play_out(state: State, by_colour: Sequence[Seat], cleans_up: bool = False) -> Playing[None]:
     while not state.over:
         seat = by_colour[state.to_move]
         move = yield from seat.move(state)
+        if cleans_up and move == "pass" and not isinstance(seat.player, EngineClient):
+            move = next(Verdict.of(state.board()).capturing_moves(state), "pass")
         try:
             state.play(move)
         except InputError as error:
             before = " ".join(state.moves) or "no moves"
             raise InputError(f"{seat.player!r}, after {before}: {error}") from None
+
+
+def _claims(state: State, seats: Sequence[Seat]) -> tuple[Array, Array, Array]:
+    """Returns the stones that are dead by kinrow's playouts, and those that each seat calls dead.
+
+    The playouts speak for any player that has no list of its own.
+    """
+    judged, stones = Verdict.of(state.board()).dead, state.board().ravel() > 0
+
+    def claim(player: Entrant) -> Array:
+        cells = player.dead_stones(state) if isinstance(player, EngineClient) else None
+        return judged if cells is None else stones & np.isin(np.arange(stones.size), cells)
+
+    return judged, claim(seats[0].player), claim(seats[1].player)
+
+
+def _agree_on_lead(state: State, by_colour: Sequence[Seat]) -> Playing[float]:
+    """Returns the first player's lead with the dead stones off.
+
+    If the sides differ, they play on once to capture what they call dead. A stone that is still
+    disputed has then survived, and is alive. If an engine could not be made to try, the playouts
+    decide.
+    """
+    judged, first, second = _claims(state, by_colour)
+    have_tried = False
+    if (first != second).any() and state.moves[-2:] == ["pass", "pass"]:
+        state.undo()
+        state.undo()
+        can_try = [each.resume_game() for each in engines_among(s.player for s in by_colour)]
+        have_tried = all(can_try)
+        yield from _play_out(state, by_colour, cleans_up=True)
+        judged, first, second = _claims(state, by_colour)
+    dead = first & second if have_tried else np.where(first == second, first, judged)
+    return Count(state.board(), dead).area_lead - (state.game.komi or 0)
 
 
 def _play_game(
@@ -65,16 +103,21 @@ def _play_game(
     ]
     for engine in engines_among(players):
         engine.begin_game()
-    swapped, ending = False, None
+    is_agreed = game.scored_by_agreement and bool(engines_among(players))
+    swapped, ending, lead, colour = False, None, 0.0, None
     try:
         swapped = batch.swap2 and _open_by_swap2(state, seats)
         yield from _play_out(state, seats[::-1] if swapped else seats)
-        winner = NOBODY if state.winner is None else state.winner ^ swapped
+        lead, colour = state.score(), state.winner
+        if is_agreed:
+            lead = yield from _agree_on_lead(state, seats)
+            colour = int(lead < 0) if lead else None
+        winner = NOBODY if colour is None else colour ^ swapped
     except Loss as loss:
         winner, ending = 1 - seats.index(loss.seat), loss.ending
     for engine in engines_among(players):
-        if theirs := engine.end_game(state):
-            reason = f"it counts {theirs}, and the rules {state.score():+g} for the first player"
+        if theirs := engine.end_game(state, colour):
+            reason = f"it counts {theirs}, and the rules {lead:+g} for the first player"
             ending = Ending("dispute", engine.name, reason)
     digest = hashlib.blake2b(set_up + " ".join(state.moves).encode(), digest_size=8).digest()
     endings = np.empty(1, object)
@@ -88,6 +131,7 @@ def _play_game(
         efforts=efforts[None],
         endings=endings,
         swapped=np.array([swapped] * batch.swap2, np.int8),
+        margins=np.array([lead] * is_agreed, float),
     )
 
 

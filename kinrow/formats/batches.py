@@ -30,6 +30,11 @@ class PlayedGames:
     def __len__(self) -> int:
         return len(self.records.winners)
 
+    @property
+    def _is_agreed(self) -> bool:
+        """Tells whether the results come from agreed counts, which the moves do not give."""
+        return len(self.records.margins) == len(self)
+
     def _is_swapped(self, index: int) -> bool:
         return self.batch.swap2 and bool(self.records.swapped[index])
 
@@ -52,6 +57,8 @@ class PlayedGames:
             if index in self.early_losses and winner != NOBODY:
                 colour = winner ^ self._is_swapped(index)
                 record.stated = GameResult(winner=colour, reason=self.early_losses[index])
+            elif self._is_agreed:
+                record.stated = GameResult.of_lead(float(self.records.margins[index]))
             yield record.replay()
 
     def _played_out(self) -> Iterator[Record]:
@@ -79,7 +86,7 @@ class PlayedGames:
 
     def encode(self, format_name: str) -> bytes:
         """Returns the games in a format, without the file's header, so that a worker can do it."""
-        plain = not (self.early_losses or needs_referee(self.batch))
+        plain = not (self.early_losses or self._is_agreed or needs_referee(self.batch))
         if format_name == "moves" and self and plain and self.records.plies.all():
             return self._move_lists()
         return b"".join(map(FORMATS[format_name].write, self.as_records()))

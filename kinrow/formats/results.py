@@ -28,6 +28,11 @@ class GameResult(NamedTuple):
     margin: float | None = None  # the winner's lead, in points
     reason: str = ""  # for an early end: time, resignation or forfeit
 
+    @staticmethod
+    def of_lead(lead: float) -> "GameResult":
+        """Returns the result of a count in which the first player leads by so much."""
+        return GameResult("", int(lead < 0), margin=abs(lead)) if lead else GameResult(drawn=True)
+
     @property
     def is_decided(self) -> bool:
         return self.winner is not None or self.drawn

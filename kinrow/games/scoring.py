@@ -99,6 +99,13 @@ class Count:
                 dead[inside] = not dead[cell]
         return Count(self.board, dead)
 
+    def capturing_moves(self, state: State) -> Iterator[str]:
+        """Yields the legal moves that take a liberty from the opponent's dead stones."""
+        cells, legal = self.board.ravel(), state.position.moves()
+        for chain, border in regions(self.board):
+            if self.dead[chain[0]] and cells[chain[0]] == 2 - state.to_move:
+                yield from map(state.game.write_move, sorted(border.intersection(legal)))
+
     def lead(self, counting: Counting, komi: float, handicap: int, prisoners_lead: int) -> float:
         """Returns the first player's lead. `prisoners_lead` counts the stones taken during play."""
         if not counting.by_territory:

@@ -94,6 +94,7 @@ class Records(NamedTuple):
     endings: Array = np.empty(0, object)  # where Python referees: an Ending or None for each game
     lost_on_time: Array = np.empty(0, np.int8)  # where the C core keeps the clocks
     swapped: Array = np.empty(0, np.int8)  # after swap2: whether seat 0 has the second colour
+    margins: Array = np.empty(0)  # where dead stones are agreed: the first colour's lead
 
     @property
     def transcripts(self) -> Transcripts:

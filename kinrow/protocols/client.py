@@ -187,8 +187,17 @@ class EngineClient(Shared, ABC):
             _after(state, stones)
         return stones
 
-    def end_game(self, state: State) -> str | None:
-        """Returns the engine's own result if it names another winner than the rules do."""
+    def dead_stones(self, state: State) -> list[int] | None:
+        """Returns the cells of the stones that the engine calls dead, or None if it cannot say."""
+        return None
+
+    def resume_game(self) -> bool:
+        """Prepares to play on after a disputed count. Tells whether the engine can be made to
+        capture the dead stones before it passes."""
+        return False
+
+    def end_game(self, state: State, winner: int | None) -> str | None:
+        """Returns the engine's own result if it names another winner."""
         self._known = None
         return None
 

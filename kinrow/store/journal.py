@@ -39,6 +39,8 @@ def _packed(entry: JournalEntry) -> bytes:
         "efforts": records.efforts.ravel().tolist(),
         "endings": records.endings.tolist(),
     }
+    if len(records.margins):
+        header["margins"] = records.margins.tolist()
     return b"".join([to_json(header).encode(), b"\n", *(array.tobytes() for array in arrays)])
 
 
@@ -50,6 +52,7 @@ def _unpacked(data: bytes) -> JournalEntry:
         offset += arrays[name].nbytes
     efforts = np.array(list(map(tuple, header.pop("efforts"))), EFFORT).reshape(-1, 2)
     endings = np.fromiter((each and Ending(*each) for each in header.pop("endings")), object)
+    arrays["margins"] = np.array(header.pop("margins", []), float)
     return JournalEntry(Records(**arrays, efforts=efforts, endings=endings), header)
 
 

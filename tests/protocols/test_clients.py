@@ -24,7 +24,7 @@ FAULTY, UNTIDY = (
     shlex.join([sys.executable, "-S", str(Path(__file__).with_name(f"{name}_engine.py"))])
     for name in ("faulty", "untidy")
 )
-GNU_GO = "gtp:gnugo --mode gtp --chinese-rules --positional-superko --capture-all-dead --level 1"
+GNU_GO = "gtp:gnugo --mode gtp --chinese-rules --positional-superko --level 1"
 
 
 def own_engine(protocol, game, player="heuristic:depth=1"):

@@ -47,4 +47,4 @@ def test_a_client_makes_legal_games_of_damaged_answers(game):
 )
 def test_only_a_result_can_dispute_a_game(score, ending):
     game = b"=\n=\n=\n= pass\n=\n= pass\n"  # Black passes twice, after White's stone
-    assert check_client("go:2", game + b"=\n= %s\n" % score * 2)[0] == ending
+    assert check_client("go:2", game + b"=\n? unknown\n= %s\n" % score)[0] == ending

@@ -9,7 +9,7 @@ import numpy as np
 from kinrow.common.errors import InputError
 from kinrow.formats.replay import Repetition, Replayer, SetUp, Turn
 from kinrow.games.base import Game, State
-from kinrow.games.scoring import Counting, Verdict, regions
+from kinrow.games.scoring import Counting, Verdict
 from kinrow.games.session import GameSession
 
 DEFAULT_RULES: tuple[Counting, Repetition] = (Counting.named("chinese"), "positional")
@@ -90,13 +90,8 @@ class Board:
 
     def capturing_move(self, state: State) -> str:
         """Returns a move against the opponent's dead stones, or `pass` if there are none."""
-        verdict, cells, legal = self.verdict(), state.board().ravel(), state.position.moves()
-        for chain, border in regions(verdict.board):
-            if verdict.dead[chain[0]] and cells[chain[0]] == 2 - state.to_move:
-                for move in map(state.game.write_move, sorted(border.intersection(legal))):
-                    if self.allows(move, state.to_move):
-                        return move
-        return "pass"
+        moves = self.verdict().capturing_moves(state)
+        return next((move for move in moves if self.allows(move, state.to_move)), "pass")
 
     def free_handicap_cells(self, count: int) -> list[int]:
         """Returns the fixed handicap points, and then those with the most room around them."""

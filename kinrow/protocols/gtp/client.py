@@ -1,9 +1,10 @@
 """Drives an outside engine that speaks GTP."""
 
+import contextlib
 import math
 import re
 
-from kinrow.common.errors import quoted
+from kinrow.common.errors import InputError, quoted
 from kinrow.common.time_control import TimeControl
 from kinrow.games.base import State
 from kinrow.protocols.client import EngineClient, Refusal
@@ -11,6 +12,8 @@ from kinrow.protocols.process import EngineFault
 
 _RESPONSE = re.compile(r"[=?](?![=?])")  # not a banner's row of equals signs
 _RESULT = re.compile(r"[bw]\+[a-z0-9.]{0,12}|0(\.0)?$")
+_VERTICES = re.compile(r"([a-z]\d{1,2}\s*)+")
+_CLEANUP = "kgs-genmove_cleanup"
 
 
 class GtpClient(EngineClient):
@@ -20,6 +23,7 @@ class GtpClient(EngineClient):
     quit_command = "quit\n"
     _takes_time_left = False
     _takes_fractions = False  # of a second
+    _genmove = "genmove"
 
     def _command(self, command: str, for_move: bool = False) -> str:
         """Returns the first line of the response, which is all that these commands have."""
@@ -88,9 +92,47 @@ class GtpClient(EngineClient):
             self._optional(f"time_left {colour} {left} 0")
         elif self.move_time and self._takes_time_left:
             self._optional(f"time_left {colour} {math.ceil(self.move_time)} 1")
-        return self._command(f"genmove {colour}", for_move=True)
+        return self._command(f"{self._genmove} {colour}", for_move=True)
 
-    def end_game(self, state: State) -> str | None:
+    def dead_stones(self, state: State) -> list[int] | None:
+        if self._known is None:
+            return None
+        lines: list[str] = []
+
+        def is_next_response(line: str) -> bool:
+            lines.append(line.lower())
+            return bool(_RESPONSE.match(line))
+
+        try:
+            self._send_moves(state, len(self._known))
+            self._known = list(state.moves)
+            if (first := self._optional("final_status_list dead")) is None:
+                return None
+            # The list has a line for each chain, so it is read up to the next command's response.
+            self._ask("protocol_version\n", is_next_response)
+        except EngineFault:  # the game has been played, so this costs it nothing
+            self.close(send_quit=False)
+            return None
+        words = " ".join([first, *filter(_VERTICES.fullmatch, lines)]).split()
+        with contextlib.suppress(InputError):
+            return [self.game.read_move(word) for word in words if word != "pass"]
+        return None
+
+    def resume_game(self) -> bool:
+        self._known = None
+        self.begin_game()  # the closing passes are taken back, and not every engine has `undo`
+        try:
+            if self._optional(f"known_command {_CLEANUP}") == "true":
+                self._genmove = _CLEANUP
+        except EngineFault:
+            self.close(send_quit=False)
+        return self._genmove == _CLEANUP
+
+    def begin_game(self) -> None:
+        super().begin_game()
+        self._genmove = "genmove"
+
+    def end_game(self, state: State, winner: int | None) -> str | None:
         result, known, self._known = "", self._known, None
         try:
             if state.over and known is not None:
@@ -99,6 +141,6 @@ class GtpClient(EngineClient):
         except EngineFault:  # the game has been played, so this costs it nothing
             self.close(send_quit=False)
         found = _RESULT.match(result)
-        if not found or {"b": 0, "w": 1, "0": None}[result[0]] == state.winner:
+        if not found or {"b": 0, "w": 1, "0": None}[result[0]] == winner:
             return None
         return found[0].upper()

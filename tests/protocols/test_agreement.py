@@ -1,0 +1,61 @@
+"""A game of Go with an outside engine ends in an agreed count."""
+
+import shlex
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from kinrow.formats.records import read_records
+from kinrow.native.play import Records
+from kinrow.store.journal import Journal, JournalEntry
+
+PASSING = "gtp:" + shlex.join(
+    [sys.executable, "-S", str(Path(__file__).with_name("passing_engine.py"))]
+)
+# Black walls off 28 points and White 21. White has two stray stones in Black's area, which make it
+# neutral while they stand: with komi 0.5, that is W+15.5 and not B+6.5.
+OPENING = " ".join(f"d{row} e{row}" for row in range(1, 8)) + " pass a1 c4 a7"
+
+
+def played(shell, black, white, file="games.sgf"):
+    Path("book.txt").write_text(OPENING + "\n")
+    options = "--games=1", "--workers=1", "--openings=book.txt", f"--records={file}"
+    result = shell.json("match", "go:7,komi=0.5", black, white, *options)
+    (record,) = read_records(Path(file))
+    assert (result["endings"], record.warnings, record.regular) == ([], [], True)
+    assert result["wins"] == (record.winner == 0)
+    return record
+
+
+@pytest.mark.parametrize(
+    ("black", "white", "result", "later_moves"),
+    [
+        ("A1 A7", "a7 a1", "B+6.5", ""),
+        ("silent", "silent", "B+6.5", ""),
+        ("", "", "W+15.5", ""),  # what both sides say stands, whatever the playouts find
+        ("a1 a7", "", "B+6.5", ""),  # neither can clean up, so the playouts decide
+        ("a1 a7 cleanup a2 b1 a6 b7", "cleanup", "B+6.5", "a2 b1 a6 b7"),
+        ("a1 a7 cleanup", "cleanup", "W+15.5", ""),  # stones that it cannot capture are alive
+    ],
+)
+def test_dead_stones_are_agreed_or_played_out(shell, black, white, result, later_moves):
+    record = played(shell, f"{PASSING} {black}", f"{PASSING} {white}")
+    later = [turn.move for turn in record.turns[len(OPENING.split()) :] if turn.move != "pass"]
+    assert (record.result, later) == (result, later_moves.split())
+
+
+def test_a_built_in_player_beats_an_engine_that_denies_its_dead_stones(shell):
+    assert played(shell, "heuristic:depth=1", f"{PASSING} cleanup").winner == 0
+
+
+def test_a_list_of_moves_carries_the_agreed_winner(shell):
+    assert played(shell, f"{PASSING} silent", f"{PASSING} a1 a7", "games.txt").winner == 0
+
+
+def test_the_journal_keeps_the_agreed_margins():
+    records = Records(np.zeros(2), np.zeros(2), np.zeros(2), margins=np.array([6.5, -0.5]))
+    Journal(Path("journal")).append([JournalEntry(records, {})])
+    (entry,) = Journal(Path("journal")).entries()
+    assert (entry.records.margins.tolist(), entry.totals) == ([6.5, -0.5], {})
