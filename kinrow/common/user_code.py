@@ -1,10 +1,11 @@
 """Finds and calls users' own Python. Only a command line, a job or a caller names any."""
 
+import hashlib
 import re
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from contextvars import ContextVar
 from functools import lru_cache
 from importlib import import_module
@@ -22,6 +23,7 @@ LEARNER_GROUP = "kinrow.learners"  # the group of entry points
 
 _folders: list[str] = []
 _appended: set[str] = set()  # the folders that kinrow itself has added to sys.path
+_named: set[str] = set()
 
 
 def module_folders() -> list[str]:
@@ -36,6 +38,26 @@ def add_module_folders(folders: Iterable[str]) -> None:
             _appended.add(folder)
         if folder not in _folders:
             _folders.append(folder)
+
+
+def forget_module_folders() -> None:
+    """Undoes `add_module_folders`, for a worker that turns to another job."""
+    sys.path[:] = [folder for folder in sys.path if folder not in _appended]
+    _appended.clear()
+    _folders.clear()
+
+
+def named_packages() -> set[str]:
+    """Returns the top-level module or package of each name that this process has loaded."""
+    return _named
+
+
+def module_digest(name: str) -> str | None:
+    """Hashes the file of an imported module, and not what that file imports."""
+    if file := getattr(sys.modules.get(name), "__file__", None):
+        with suppress(OSError):
+            return hashlib.sha256(Path(file).read_bytes()).hexdigest()
+    return None
 
 
 def names_code(text: str) -> bool:
@@ -97,6 +119,7 @@ def load_named(name: str) -> Any:
                 f"there is no module {quoted(error.name)}; install it, or run from its folder"
             ) from None
         raise InputError(_failure(f"importing {module_name}", error)) from error
+    _named.add(name.partition(".")[0])
     if not hasattr(module, attribute):
         origin = getattr(module, "__file__", None) or module_name
         raise InputError(f"{origin} defines no {quoted(attribute)}")

@@ -2,11 +2,11 @@
 
 import contextlib
 import hashlib
-import sys
 from pathlib import Path
 
 import numpy as np
 
+from kinrow.common.user_code import module_digest
 from kinrow.models.base import Model
 from kinrow.players.player import Player
 from kinrow.players.user import UserPlayer
@@ -40,8 +40,7 @@ def file_digests(name: str) -> Digests:
 
 def module_digests(users_class: type) -> Digests:
     """Hashes the file that defines the class, and not what that file imports."""
-    file = getattr(sys.modules.get(users_class.__module__), "__file__", None)
-    digest = file and file_digests(file).get(file)
+    digest = module_digest(users_class.__module__)
     return {MODULE + users_class.__module__: digest} if digest else {}
 
 

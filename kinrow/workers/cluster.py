@@ -25,6 +25,7 @@ from kinrow.workers.dask_loop import POLL_SECONDS, DaskLoop
 from kinrow.workers.slurm import SlurmSettings
 from kinrow.workers.slurm_jobs import SlurmJobs
 from kinrow.workers.tasks import TASKS_PER_WORKER, Outcome, Pool, Task, run_packed
+from kinrow.workers.user_modules import JobCode, job_code, running
 
 _CONNECT_SECONDS = 10
 _CHECK_SECONDS = 2.0  # between checks for new workers
@@ -37,12 +38,36 @@ def _use_one_thread() -> None:
     threadpool_limits(1)
 
 
-def _run(version: str, packed: bytes, keys: list[int], *shared: Shared) -> Outcome:
-    if version != VERSION:  # this worker has joined since the last check
-        name = distributed.get_worker().name
-        return Outcome(None, _version_error(name, VERSION, version))
-    _use_one_thread()
-    return run_packed(packed, dict(zip(keys, shared, strict=True)))
+class _LateShared:
+    """Holds a shared value that may need a user's classes, which only a task may import."""
+
+    def __init__(self, payload: bytes) -> None:
+        self._payload = payload
+        self._loaded: dict[int, Shared] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _LateShared, (self._payload,)
+
+    def load(self, imports: int) -> Shared:
+        if imports not in self._loaded:
+            self._loaded = {imports: pickle.loads(self._payload)}
+        return self._loaded[imports]
+
+
+def _run(version: str, packed: bytes, keys: list[int], code: bytes, *shared: Any) -> bytes:
+    """Returns the outcome as a pickle, made while the job's own modules are still imported."""
+    worker = distributed.get_worker().name
+    try:
+        if version != VERSION:  # this worker has joined since the last check
+            raise _version_error(worker, VERSION, version)
+        _use_one_thread()
+        job = pickle.loads(code)
+        with running(job, worker) if job else contextlib.nullcontext(0) as imports:
+            values = (v.load(imports) if isinstance(v, _LateShared) else v for v in shared)
+            outcome = run_packed(packed, dict(zip(keys, values, strict=True)))
+            return pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL)
+    except InputError as error:
+        return pickle.dumps(Outcome(None, InputError(str(error))))
 
 
 def _version_error(worker: object, theirs: object, ours: str) -> InputError:
@@ -61,6 +86,8 @@ class DaskPool(Pool):
         self._versions: dict[str, asyncio.Task[Any]] = {}  # each worker's answer, by its address
         self._heartbeats: dict[str, tuple[float, float]] = {}  # the last one, and when to warn
         self._progress = 0, 0
+        self._name = uuid.uuid4().hex
+        self._code: JobCode | None = None
         self._next_check = 0.0
         self._warned = False
         self._cluster = cluster
@@ -195,13 +222,16 @@ class DaskPool(Pool):
         for key in keys - self._shared.keys():
             # As a task, not as scattered data, so that Dask can make it again if its worker dies.
             payload, name = self._packer.payloads[key], f"kinrow-shared-{uuid.uuid4().hex}"
-            self._shared[key] = self._client.submit(pickle.loads, payload, key=name)
+            load = _LateShared if self._code else pickle.loads
+            self._shared[key] = self._client.submit(load, payload, key=name)
         shared = [self._shared[key] for key in keys]
         name = f"kinrow-task-{uuid.uuid4().hex}"
-        return self._client.submit(_run, VERSION, packed, list(keys), *shared, key=name)
+        code = pickle.dumps(self._code)  # or Dask would search it for its own keys
+        return self._client.submit(_run, VERSION, packed, list(keys), code, *shared, key=name)
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
         self._tick(0, len(tasks))
+        self._code = job_code(self._name)
         if self._client is None:
             self._connect()
         try:
@@ -219,7 +249,7 @@ class DaskPool(Pool):
         """Fetches a result as soon as it is ready, so that it is not lost with its worker."""
 
         async def result() -> Outcome:
-            outcome: Outcome = await future
+            outcome: Outcome = pickle.loads(await future)
             return outcome
 
         return self._loop.start(result())

@@ -2,6 +2,7 @@
 
 import re
 import signal
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from kinrow.version import VERSION
 from tests.forking import fork_kinrow
 from tests.runs.support import write_job
-from tests.support import finish, outcome, saved_rounds, wait_for
+from tests.support import finish, metrics, outcome, saved_rounds, wait_for
 
 pytest.importorskip("distributed")
 
@@ -107,3 +108,83 @@ def test_a_worker_frozen_before_the_start_is_named_and_blocks_no_stop(
     assert re.search(r"Dask worker node3 .* has been silent", run.stderr.readline())
     run.send_signal(signal.SIGTERM)
     assert finish(run).status == 75
+
+
+LEARNER = """
+import numpy as np
+from functools import partial
+from kinrow import learning
+from kinrow.common.shared import Shared
+from parts import numbers
+
+class Box(Shared):
+    def value(self):
+        return {own} + numbers.NUMBER
+
+def work(box):
+    assert isinstance(box, Box)
+    return Box(), box.value()
+
+class Mine(learning.Learner):
+    def start(self, random):
+        self.weights["w"] = np.zeros(1)
+
+    def evaluate(self, observations, legal):
+        return legal * 0.0, np.zeros(len(legal))
+
+    def play_round(self, this):
+        results = yield [partial(work, Box())] * this.take_games(4)
+        return {{"loss": float(np.mean([value for _, value in results]))}}
+"""
+
+
+def own_job(folder, own, imported, rounds=1):
+    """A job whose loss is the sum of a number in its module and one in a module beside that."""
+    Path(folder, "parts").mkdir(parents=True, exist_ok=True)
+    Path(folder, "method.py").write_text(LEARNER.format(own=own))
+    Path(folder, "parts/numbers.py").write_text(f"NUMBER = {imported}")
+    job = f"""
+        game: tictactoe
+        learner: {{kind: "python:method.Mine"}}
+        budget: {{rounds: {rounds}}}
+        evaluate: {{against: [], report: []}}
+    """
+    return write_job(textwrap.dedent(job), f"{folder}/job.yaml")
+
+
+def start_own(shell, scheduler, job, out):
+    return fork_kinrow(shell, "run", job, "--out", out, "--scheduler", scheduler.address, "--quiet")
+
+
+def losses(folder):
+    return {line["loss"] for line in metrics(folder)}
+
+
+def test_each_job_in_turn_runs_its_own_modules_as_they_now_are(shell, scheduler):
+    start_worker(shell, scheduler, "one")
+    for folder, own, imported in [("a", 1, 10), ("b", 2, 20), ("b", 300, 20), ("b", 300, 4000)]:
+        out = f"run{own + imported}"
+        assert finish(start_own(shell, scheduler, own_job(folder, own, imported), out)).status == 0
+        assert losses(out) == {own + imported}
+
+
+def test_jobs_at_once_each_run_their_own_modules(shell, scheduler):
+    start_worker(shell, scheduler, "one")
+    runs = [start_own(shell, scheduler, own_job(f"f{n}", n, 10 * n, 10**5), n) for n in (1, 2)]
+    for folder in ("1", "2", "1"):
+        enough = max(saved_rounds(folder), default=0) + 3
+        wait_for(lambda f=folder, n=enough: max(saved_rounds(f), default=0) >= n)
+    for run in runs:
+        run.send_signal(signal.SIGTERM)
+        assert finish(run).status == 75
+    assert (losses("1"), losses("2")) == ({11}, {22})
+
+
+def test_a_worker_that_finds_another_file_first_is_refused_by_name(shell, scheduler, monkeypatch):
+    own_job("theirs", 1, 10)
+    with monkeypatch.context() as patch:
+        patch.syspath_prepend(Path.cwd() / "theirs")
+        start_worker(shell, scheduler, "node5")
+    refused = finish(start_own(shell, scheduler, own_job("ours", 2, 10), "out"))
+    assert refused.status == 2
+    assert re.search(r"node5 has another module method .*theirs/method.py", refused.err)
