@@ -10,7 +10,7 @@ from kinrow.common.errors import InputError, quoted
 from kinrow.common.text import argument, whole
 from kinrow.formats.lists import uci
 from kinrow.formats.lists.moves import NUMBER, SplitLine, offset_moves, read_offsets, split_line
-from kinrow.formats.lists.rows import Row, read_rows
+from kinrow.formats.lists.rows import Row, is_list_of_records, read_rows
 from kinrow.formats.lists.survey import Survey
 from kinrow.formats.results import GameResult, read_result
 from kinrow.games.base import Game, State
@@ -114,8 +114,6 @@ def _read_row(row: Row, entry: ListEntry, survey: Survey) -> SplitLine | None:
     if row.error:
         raise InputError(row.error)
     game, text = row.game, _to_ascii(row.text)
-    if re.match(r"\s*\{\s*[\"']", text):
-        raise InputError("it is JSON, which kinrow does not read here; write just its moves")
     if row.cells or "=" in text:
         _read_notes(entry, row.cells or {}, text)
         text = _NOTE.sub(" ", text)
@@ -165,6 +163,7 @@ def read_entries(
     Raises InputError if the file is wrong as a whole.
     """
     lines = text.split("\n")
+    may_end_in_scores = expects_scores and not is_list_of_records(lines)
     is_numbered = _is_numbered(read_rows(lines, game, max_line, warn))
 
     def rows() -> Iterator[Row]:
@@ -175,7 +174,7 @@ def read_entries(
     odd_score = ""
     for row in rows():
         if row.game not in surveys:
-            surveys[row.game] = Survey(row.game, expects_scores)
+            surveys[row.game] = Survey(row.game, may_end_in_scores)
         entry = ListEntry(row.number, row.game)
         with suppress(InputError):
             if (line := _read_row(row, entry, surveys[row.game])) and line.words:

@@ -1,8 +1,9 @@
-"""Splits a file into rows, and a table's rows into cells by its header."""
+"""Splits a file into rows, and a row into cells by the table's header or by its JSON keys."""
 
 import csv
+import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -27,6 +28,17 @@ _COLUMNS = {
     "date": "date",
     "event": "event",
 }
+# In JSON these name something else, such as a line's number, a best move or a search's estimate.
+_NOT_KEYS = ("line", "move", "game", "value", "eval", "evaluation")
+_BOARD_KEYS = ("position", "pos", "diagram", "board")
+# Fields that mark the results of kinrow's commands, whose `move` or `moves` would pass for a game.
+_REPORTS = {
+    "records": {"file", "number", "moves", "finished"},
+    "review": {"ply", "move", "best", "loss"},
+    "analyze or solve": {"move", "nodes", "seconds"},
+}
+_JSON_OBJECT = re.compile(r"\s*\{\s*[\"']")
+_JSON_DOCUMENT = re.compile(r'\s*+(\[\s*+\{\s*+"|[\[{][^\S\n]*+\n\s*+["\[])')
 _DELIMITERS = "\t;|,"
 _HASH = r"#(?!(REF|VALUE|NUM|NULL|DIV/0)!|N/A|NAME\?)"  # but not a spreadsheet's error
 _COMMENT = re.compile(rf"(^|\s)({_HASH}|%).*")
@@ -90,17 +102,56 @@ class _Header(NamedTuple):
         return found
 
 
+def _plain_name(name: str) -> str:
+    return re.sub(r"\(.*\)|[\W_]", "", name.lower())
+
+
+def _columns(names: Collection[str]) -> dict[str, str]:
+    """Returns the name under which each known column appears."""
+    found = {
+        column: next((each for each in synonyms.split() if each in names), "")
+        for column, synonyms in _COLUMNS.items()
+    }
+    return {column: name for column, name in found.items() if name}
+
+
+def _refuse_report(names: Collection[str]) -> None:
+    for command, fields in _REPORTS.items():
+        if fields.issubset(names):
+            raise InputError(
+                f"it is a report from kinrow {command}, and holds no games; give the file of "
+                "games or positions itself"
+            )
+
+
+def _json_cells(line: str) -> dict[str, str]:
+    """Returns the known cells of a JSON object. Its moves are text or a list."""
+    try:
+        fields = {_plain_name(key): value for key, value in json.loads(line).items()}
+    except (ValueError, RecursionError):
+        raise InputError("it is not valid JSON; write one object on each line") from None
+    _refuse_report(fields)
+    keys = _columns([k for k, value in fields.items() if value is not None and k not in _NOT_KEYS])
+    moves = fields.get(keys.get("moves", ""))
+    is_list = isinstance(moves, list) and keys["moves"] not in _BOARD_KEYS
+    words = list(moves or ()) if is_list else [moves]
+    if not all(type(word) in (str, int) for word in words):
+        raise InputError('its JSON gives no moves; write them as in {"moves": ["f5", "d6"]}')
+    cells = {column: str(fields[key]) for column, key in keys.items()}
+    return cells | {"moves": " ".join(map(str, words))}
+
+
 def _read_header(line: str, game: Game) -> _Header | None:
     """Returns the header that a line is, if it names a column of moves and holds no move."""
+    if _JSON_OBJECT.match(line):
+        return None
     if len(line) > _MAX_HEADER or not re.search("[a-z]{3}|a1.+a2", line, re.IGNORECASE):
         return None
     delimiter = next((each for each in _DELIMITERS if each in line), " ")
     cells = _split(line, delimiter)
-    names = [re.sub(r"\(.*\)|[\W_]", "", cell.lower()) for cell in cells]
-    places = {}
-    for column, synonyms in _COLUMNS.items():
-        if name := next((each for each in synonyms.split() if each in names), None):
-            places[column] = names.index(name)
+    names = list(map(_plain_name, cells))
+    _refuse_report(names)
+    places = {column: names.index(name) for column, name in _columns(names).items()}
     if (squares := uci.cell_names(game)) and set(squares) <= set(names):
         board = list(map(names.index, squares))
         return _Header(delimiter, len(cells), places | {"moves": board[0]}, board)
@@ -145,10 +196,18 @@ def _title_lines(lines: Sequence[str], game: Game, warn: Callable[[str], None]) 
     return 0
 
 
+def is_list_of_records(lines: Sequence[str]) -> bool:
+    """Returns whether every entry has its own `game:` line, as kinrow writes records."""
+    headings = islice(_numbered(lines), 0, None, 2)
+    return all(_GAME_LINE.fullmatch(line[:1000].strip()) for _, line in headings)
+
+
 def read_rows(
     lines: Sequence[str], game: Game | None, max_line: int, warn: Callable[[str], None]
 ) -> Iterator[Row]:
     """Yields the rows. A line such as `game: othello` sets the game of those that follow."""
+    if _JSON_DOCUMENT.match("\n".join(lines[:_MAX_TITLE_ROWS])):
+        raise InputError("it is one JSON document; write one object on each line, as JSON Lines")
     header, titles = None, _title_lines(lines, game, warn) if game else 0
     numbered = (each for each in _numbered(lines) if each[0] > titles)
     for number, line in numbered:
@@ -163,16 +222,16 @@ def read_rows(
             yield Row(number, game, error=f"it is longer than the limit of {max_line:,} characters")
         elif found := _read_header(line, game):
             header = found
-        elif header is None:
+        elif header is None and not _JSON_OBJECT.match(line):
             if text := _COMMENT.sub("", line).strip():
                 yield Row(number, game, text)
         else:
-            for _ in range(_MAX_CELL_LINES):  # a quoted cell may hold line ends
+            for _ in range(_MAX_CELL_LINES if header else 0):  # a quoted cell may hold line ends
                 if not re.search(r'(^|[\t;|,])"([^"]|"")*+$', line) or line.count('"') % 2 == 0:
                     break
                 line += " " + next(numbered, (0, '"'))[1]
             try:
-                cells = header.cells(line, game)
+                cells = header.cells(line, game) if header else _json_cells(line)
                 yield Row(number, game, cells.pop("moves"), cells)
             except InputError as error:
                 yield Row(number, game, error=str(error))
