@@ -9,6 +9,7 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from contextvars import ContextVar
 from functools import lru_cache
 from importlib import import_module
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,6 +25,7 @@ LEARNER_GROUP = "kinrow.learners"  # the group of entry points
 _folders: list[str] = []
 _appended: set[str] = set()  # the folders that kinrow itself has added to sys.path
 _named: set[str] = set()
+_job_folders: dict[Path, list[str]] = {}  # the latest job's, by the current folder at that time
 
 
 def module_folders() -> list[str]:
@@ -38,6 +40,12 @@ def add_module_folders(folders: Iterable[str]) -> None:
             _appended.add(folder)
         if folder not in _folders:
             _folders.append(folder)
+
+
+def use_job_folders(folders: list[str]) -> None:
+    """Says where the modules of the job that is now being read may lie."""
+    _job_folders[Path.cwd()] = folders
+    add_module_folders(folders)
 
 
 def forget_module_folders() -> None:
@@ -105,6 +113,21 @@ def call_user(
         raise KinrowError(_failure(what, error)) from error
 
 
+def _check_origin(package: str) -> None:
+    """Refuses a module that an earlier job's folder gave in place of this job's own."""
+    imported = getattr(sys.modules.get(package), "__spec__", None)
+    own = PathFinder.find_spec(package, [*_job_folders.get(Path.cwd(), []), str(Path.cwd())])
+    if not (imported and imported.has_location and own and own.origin):
+        return
+    theirs = Path(imported.origin)
+    folder = theirs.parents[1 if imported.submodule_search_locations else 0]
+    if folder in map(Path, _appended) and theirs.resolve() != Path(own.origin).resolve():
+        raise InputError(
+            f"this process already has a module {package}, from {theirs}, so it cannot import "
+            f"{own.origin}; rename one, or use a new process"
+        )
+
+
 def load_named(name: str) -> Any:
     """Imports MODULE.NAME. The module is installed, on PYTHONPATH or in the current folder."""
     if not re.fullmatch(r"[^\W\d]\w*(\.[^\W\d]\w*)+", name):
@@ -119,7 +142,8 @@ def load_named(name: str) -> Any:
                 f"there is no module {quoted(error.name)}; install it, or run from its folder"
             ) from None
         raise InputError(_failure(f"importing {module_name}", error)) from error
-    _named.add(name.partition(".")[0])
+    _check_origin(package := name.partition(".")[0])
+    _named.add(package)
     if not hasattr(module, attribute):
         origin = getattr(module, "__file__", None) or module_name
         raise InputError(f"{origin} defines no {quoted(attribute)}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from kinrow.common.errors import InputError, SettingError
-from kinrow.common.user_code import add_module_folders, names_code
+from kinrow.common.user_code import names_code, use_job_folders
 from kinrow.config.document import Document
 from kinrow.config.job import Job, read_heading, read_job
 from kinrow.config.job_files import find_job, read_job_file, stored_job
@@ -95,7 +95,7 @@ def plan_runs(
     written = read_job_file(path)
     document = with_overrides(written, overrides)
     if names_code(str(document.data)):
-        add_module_folders(document.folders())
+        use_job_folders(document.folders())
     sweep = document.data.get("sweep")
     sweep = sweep if isinstance(sweep, dict) else None  # the schema refuses anything else
     plans = []
