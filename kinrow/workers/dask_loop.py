@@ -17,6 +17,7 @@ T = TypeVar("T")
 
 POLL_SECONDS = 0.2
 SILENT_SECONDS = 10.0  # until a scheduler that does not answer is named
+SILENT_AT_STOP_SECONDS = 3.0  # the same, if the run stops meanwhile
 GIVE_UP_SECONDS = 300.0  # until it fails the run
 _CLOSE_SECONDS = 2.0
 
@@ -49,9 +50,14 @@ class DaskLoop:
         """Waits for the scheduler's answer, and meanwhile gives the watcher the count of tasks."""
         answer, waited, is_named = self.start(question), 0.0, False
         while not wait([answer], POLL_SECONDS).done:
-            self._watcher.tick(done, total)
             waited += POLL_SECONDS  # not by the clock, which runs on while this job is suspended
             silence = f"{self._scheduler} has not answered for {waited:.0f} s"
+            try:
+                self._watcher.tick(done, total)
+            except KinrowError:  # a stop, which the silence may well have prompted
+                if waited >= SILENT_AT_STOP_SECONDS and not is_named:
+                    self._watcher.warn(silence)
+                raise
             if waited >= GIVE_UP_SECONDS:
                 raise KinrowError(silence)
             if waited >= SILENT_SECONDS and not is_named:

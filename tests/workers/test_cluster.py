@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from kinrow.version import VERSION
+from kinrow.workers.dask_loop import DaskLoop
 from tests.forking import fork_kinrow
 from tests.runs.support import write_job
 from tests.support import finish, metrics, outcome, saved_rounds, wait_for
@@ -86,8 +87,18 @@ def test_a_frozen_scheduler_is_named_and_blocks_no_stop(
 
 
 def test_a_scheduler_that_never_answers_ends_in_a_stop_or_a_failure(shell, scheduler, monkeypatch):
+    def start_and_stop(loop, coroutine, start=DaskLoop.start):
+        signal.raise_signal(signal.SIGTERM)
+        return start(loop, coroutine)
+
     scheduler.send_signal(signal.SIGSTOP)
     job = ["run", write_job(), "--scheduler", scheduler.address]
+    monkeypatch.setattr("kinrow.workers.dask_loop.SILENT_AT_STOP_SECONDS", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr("kinrow.workers.dask_loop.DaskLoop.start", start_and_stop)
+        stopped = finish(fork_kinrow(shell, *job))
+    assert stopped.status == 75
+    assert f"scheduler at {scheduler.address} has not answered" in stopped.err
     assert finish(fork_kinrow(shell, *job, "--max-time", "1s")).status == 0
     monkeypatch.setattr("kinrow.workers.dask_loop.GIVE_UP_SECONDS", 0.4)
     failed = finish(fork_kinrow(shell, *job))
