@@ -3,11 +3,10 @@
 import codecs
 import contextlib
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
-
-from sgfmill import sgf_grammar
 
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.reading import decode_text
@@ -19,10 +18,19 @@ from kinrow.formats.replay import MAX_MOVES, SetUp, Turn
 from kinrow.formats.results import read_result
 from kinrow.games.base import Game
 
+# A docstring in sgfmill has an invalid escape, of which Python warns when it compiles the module.
+with warnings.catch_warnings(action="ignore"):
+    from sgfmill import sgf_grammar
+
 MAX_GAME = 4 * 2**20  # characters
 MAX_NESTING = MAX_MOVES  # some servers nest every move in the one before
 
-_TOKEN = re.compile(r"\[(?:[^\\\]]++|\\.)*+\]?|[A-Za-z]+|[();]", re.DOTALL)
+_UNBRACKETED = r"(?:[^\\\[\]]++|\\.)*+"
+# Some servers do not escape a rank in a comment, as in C[guest [5k]: hi]. No valid value matches
+# this pattern beyond its own end, since valid SGF has no closing bracket outside a value.
+_BALANCED_VALUE = rf"\[{_UNBRACKETED}(?:(?<!;[BW])\[{_UNBRACKETED}\]{_UNBRACKETED})*+\]"
+_TOKEN = re.compile(_BALANCED_VALUE + r"|\[(?:[^\\\]]++|\\.)*+\]?|[A-Za-z]+|[();]", re.DOTALL)
+_STRAY_MOVE = re.compile(r"[^(]*?;\s*+[BW]\s*+\[", re.IGNORECASE)
 _INFO = {"DT": "date", "EV": "event", "RO": "round", "PC": "site", "RU": "rules"}
 _INFO |= {"BR": "first_rank", "WR": "second_rank"}
 # Properties that describe the whole game, and so may stand in any node of the main line.
@@ -51,11 +59,14 @@ def _trees(text: str) -> Iterator[str | InputError]:
     Old files have small letters within property names, and some lack a semicolon after a bracket.
     """
     tokens: list[str] = []
-    depth = deepest = 0
+    depth = deepest = counted = 0
+    line = 1  # at the offset `counted`
     for match in _TOKEN.finditer(text, max(text.find("("), 0)):
         token = match[0]
         if token[0].isalpha():
             token = re.sub("[a-z]", "", token) or token.upper()
+        elif token.count("]") > 1:
+            token = re.sub(r"(\\.)|\](?!\Z)", lambda m: m[1] or "\\]", token, flags=re.DOTALL)
         if depth or token == "(":
             tokens += [";"] * (tokens[-1:] == ["("] and token != ";") + [token]
             depth += (token == "(") - (token == ")")
@@ -66,6 +77,12 @@ def _trees(text: str) -> Iterator[str | InputError]:
                 yield InputError(f"it is nested deeper than the limit of {MAX_NESTING:,}")
             elif len(tree) > MAX_GAME:
                 yield InputError(f"it is larger than the limit of {MAX_GAME >> 20} MB for a game")
+            elif "[" in tree and _STRAY_MOVE.match(text, match.end()):
+                line, counted = line + text.count("\n", counted, match.end()), match.end()
+                yield InputError(
+                    f"line {line}: a ) closes the game, but more moves follow; remove it, or if "
+                    "it is in a comment, write each ] within that as \\]"
+                )
             elif "[" in tree or tree == "(;)":  # otherwise it is a remark between games
                 yield tree
             deepest = 0
@@ -86,6 +103,14 @@ def _game_info(nodes: list[Node]) -> dict[str, str]:
     for node in nodes[1:]:
         root |= {name: _text(node, name) for name in _ANYWHERE & node.keys() if not root.get(name)}
     return root
+
+
+def _unnumbered_dialect(root: dict[str, str], given: Game | None) -> Dialect:
+    """Returns the dialect of a record that has no GM. SGF's default is Go, which has komi."""
+    named = [each for each in DIALECTS if each.recognises_sgf(root)]
+    has_komi = root.get("KM", "").strip("0.")
+    asked = [each for each in DIALECTS if given and each.holds(given) and not has_komi]
+    return [*named, *asked, _dialect("1")][0]
 
 
 def _dialect(number: str) -> Dialect:
@@ -111,6 +136,16 @@ def _stones(dialect: Dialect, game: Game, node: Node) -> dict[int, int]:
     return stones
 
 
+def _read_move(record: Record, dialect: Dialect, game: Game, point: str, player: int) -> None:
+    cell = dialect.read_point(game, point.lower())
+    if cell is not None or point.lower() in dialect.sgf_passes:
+        record.turns.append(Turn("pass" if cell is None else game.write_move(cell), player))
+    elif point.lower() != "resign":
+        raise InputError(f"move {len(record.turns) + 1}: {quoted(point)} is off the board")
+    elif not record.stated.is_given:
+        record.stated = read_result(f"{'WB'[player]}+Resign")
+
+
 def _read_node(record: Record, dialect: Dialect, game: Game, node: Node) -> None:
     stones = _stones(dialect, game, node)
     to_move = {"b": 0, "1": 0, "w": 1, "2": 1}.get(_text(node, "PL")[:1].lower())
@@ -120,20 +155,20 @@ def _read_node(record: Record, dialect: Dialect, game: Game, node: Node) -> None
         record.set_ups.append(SetUp(len(record.turns), stones, to_move))
     for player, name in enumerate("BW"):
         if name in node:
-            point = _text(node, name)
-            cell = dialect.read_point(game, point.lower())
-            if cell is None and point.lower() not in dialect.sgf_passes:
-                raise InputError(f"move {len(record.turns) + 1}: {quoted(point)} is off the board")
-            record.turns.append(Turn("pass" if cell is None else game.write_move(cell), player))
+            for point in dialect.split_turn(_text(node, name)):
+                _read_move(record, dialect, game, point, player)
 
 
-def _replayed(record: Record, tree: str) -> Record:
+def _replayed(record: Record, tree: str, given: Game | None) -> Record:
     try:
         nodes = list(sgf_grammar.main_sequence_iter(sgf_grammar.parse_sgf_game(tree.encode())))
     except ValueError as error:
         raise InputError(f"it is not SGF: {error}") from None
     root = _game_info(nodes)
-    dialect, size = _dialect(root.get("GM") or "1"), root.get("SZ", "").replace(":", "x")
+    dialect = _dialect(root["GM"]) if root.get("GM") else _unnumbered_dialect(root, given)
+    if given and dialect.holds(given) and not root.get("GM"):
+        root = dialect.sgf_defaults(given) | {name: text for name, text in root.items() if text}
+    size = root.get("SZ", "").replace(":", "x")
     if size and not re.fullmatch(r"\d+(x\d+)?", size):
         raise InputError(f"its size {quoted(size)} is not a number")
     record.names = root.get("PB", ""), root.get("PW", "")
@@ -165,7 +200,7 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
         try:
             if isinstance(tree, InputError):
                 raise tree
-            record = _replayed(record, tree)
+            record = _replayed(record, tree, game)
         except InputError as error:
             record.error = str(error)
         record.warn_of_encoding(decoded.guess, hides_brackets)

@@ -25,6 +25,18 @@ class Dialect(ABC):
     @abstractmethod
     def sgf_root(self, record: Record, game: Game) -> dict[str, str]: ...
 
+    def recognises_sgf(self, root: Fields) -> bool:
+        """Returns whether a record that has no GM says in another way that it is of this game."""
+        return False
+
+    def sgf_defaults(self, game: Game) -> dict[str, str]:
+        """Returns the properties that a record with no GM takes from the game that a user names."""
+        return {}
+
+    def split_turn(self, value: str) -> list[str]:
+        """Returns the points in the value of B or W."""
+        return [value]
+
     def read_point(self, game: Game, point: str) -> int | None:
         """Returns the cell that SGF's two letters name, or None if they are off the board."""
         if len(point) != 2:

@@ -94,6 +94,12 @@ class GomokuDialect(PgnDialect):
     def sgf_root(self, record: Record, game: Game) -> dict[str, str]:
         return {"RU": _rule_to_write(record)}
 
+    def recognises_sgf(self, root: Fields) -> bool:
+        return bool(re.search("renju|gomoku|caro|freestyle", root.get("RU", "").lower()))
+
+    def sgf_defaults(self, game: Game) -> dict[str, str]:
+        return {"SZ": f"{game.width}x{game.height}", "RU": rule_of(Record(game))}
+
     def replay(self, record: Record) -> Record:
         return replay(record)
 

@@ -1,0 +1,66 @@
+"""SGF that leaves out its game, or whose brackets are not as the standard has them."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import sgfmill
+
+import kinrow
+from kinrow.formats.records import read_records
+
+FIVE = ";B[aa];W[ca];B[ab];W[cb];B[ac];W[cc];B[ad];W[cd];B[ae]"
+
+
+def read(text, game=None):
+    Path("a.sgf").write_text(text)
+    return list(read_records(Path("a.sgf"), game and kinrow.game(game)))
+
+
+@pytest.mark.parametrize(
+    "comment",
+    ["ann [2d]: nice :)", "ann [2d]: :)\nbob [1k]: :(\n", "sad :[", "ann [2d\\]: :)", "a[1] (b)"],
+)
+def test_brackets_in_a_comment_lose_no_move(comment):
+    records = read(f"(;SZ[9];B[cc]C[{comment}];W[gg];B[cg]C[{comment}];W[gc])" * 2)
+    assert [(len(record.turns), record.error) for record in records] == [(4, None)] * 2
+
+
+@pytest.mark.parametrize("trouble", [")", "C[fine] :) ]"])
+def test_moves_after_the_closing_bracket_are_named(trouble):
+    first, second = read(f"(;SZ[9]\n;B[cc]{trouble}\n;W[gg])\n(;SZ[9];B[ee])")
+    assert first.error.startswith("line 2: a ) closes the game")
+    assert (len(second.turns), second.error) == (1, None)
+
+
+@pytest.mark.parametrize(
+    ("root", "given", "game", "winner"),
+    [
+        ("SZ[15]", "renju", "renju", 0),
+        ("", "gomoku:9", "gomoku:9", 0),
+        ("RU[Renju]", None, "renju", 0),
+        ("SZ[9]KM[7.5]", "renju", "go:9,komi=7.5", None),
+        ("GM[1]SZ[9]KM[7.5]", "renju", "go:9,komi=7.5", None),
+    ],
+)
+def test_a_record_with_no_game_number(root, given, game, winner):
+    (record,) = read(f"(;FF[4]{root}{FIVE})", given)
+    assert (record.game, record.winner) == (kinrow.game(game), winner)
+
+
+@pytest.mark.parametrize(("root", "given"), [("EV[connect6.ch.3]", None), ("", "connect6")])
+def test_two_stones_a_turn(root, given):
+    (record,) = read(f"(;FF[4]{root};B[k11];W[a1s19];B[i2i12];W[resign])", given)
+    assert record.turns == [("k11", 0), ("a1", 1), ("s19", 1), ("i2", 0), ("i12", 0)]
+    assert (record.game, record.winner) == (kinrow.game("connect6"), 0)
+    assert "move 3: 't1' is off" in read(f"(;FF[4]{root};B[k11];W[a1t1])", given)[0].error
+
+
+def test_compiling_sgfmill_gives_no_warning():
+    source = Path(sgfmill.__file__).parent
+    shutil.copytree(source, "sgfmill", ignore=shutil.ignore_patterns("__pycache__"))
+    code = "import kinrow.formats.sgf as sgf; print(sgf.sgf_grammar.__file__)"
+    done = subprocess.run([sys.executable, "-Walways", "-c", code], capture_output=True, text=True)
+    assert (done.stdout.startswith(str(Path.cwd())), done.stderr) == (True, "")
