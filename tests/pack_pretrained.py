@@ -38,7 +38,7 @@ def packed_arrays(model):
 
 
 def write_packed(source, target, **origin):
-    model, header, _ = load(source)
+    model, header, *_ = load(source)
     header["origin"] |= origin
     text = np.frombuffer(json.dumps(header).encode(), np.uint8)
     np.savez_compressed(target, header=text, **packed_arrays(model))

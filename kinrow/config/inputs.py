@@ -52,5 +52,7 @@ class JobInputs:
     def checkpoint(self, name: str) -> tuple[Model, Arrays]:
         path = Path(name).expanduser()
         saved = files.load(max(path.glob("checkpoints/[0-9]*.npz"), default=path), with_state=True)
+        if saved.lost_chunks:
+            raise InputError(f"its replay buffer lacks {saved.lost_chunks[0]}, or that is damaged")
         self.digests[f"checkpoint {name}"] = model_digest(saved.model)
         return saved.model, saved.state

@@ -6,8 +6,9 @@ are files of their own, which the checkpoints of a folder share.
 
 import contextlib
 import json
+import os
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -40,6 +41,7 @@ class Saved(NamedTuple):
     model: Model
     header: dict[str, Any]
     state: Arrays
+    lost_chunks: Sequence[str] = ()  # of its replay buffer: the files that are missing or damaged
 
 
 def _write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
@@ -73,20 +75,20 @@ def _save_chunks(checkpoint: Path, chunks: Mapping[str, Arrays]) -> None:
             _write_arrays(path, arrays)
 
 
-def _load_chunks(checkpoint: Path, names: object) -> dict[str, Arrays]:
+def _load_chunks(checkpoint: Path, names: object) -> tuple[dict[str, Arrays], list[str]]:
+    """Returns the chunks that can be read, and the paths of the others."""
     if not isinstance(names, list) or not all(map(is_chunk_name, names)):
         raise DamagedFileError(checkpoint, "its header's list of chunks is wrong")
-    chunks = {}
+    chunks, lost = {}, []
     for name in names:
         path = checkpoint.with_name(CHUNK_FOLDER) / f"{name}.npz"
         try:
             chunks[name] = read_arrays(path)
-        except InputError as error:
-            fault = f"{path} is damaged" if isinstance(error, DamagedFileError) else error
-            raise DamagedFileError(
-                checkpoint, f"its replay buffer is incomplete: {fault}"
-            ) from None
-    return chunks
+        except InputError:
+            if path.exists() and not os.access(path, os.R_OK):  # nothing is lost yet
+                raise
+            lost.append(str(path))
+    return chunks, lost
 
 
 def save(path: Path, model: Model, extra: Mapping[str, Any], state: Arrays | None = None) -> None:
@@ -143,9 +145,8 @@ def load(path: Path, with_state: bool = False) -> Saved:
         raise DamagedFileError(path, error) from None
     model.default_search = str(header.get("search", model.default_search))
     state = {name.removeprefix(_STATE): a for name, a in arrays.items() if name.startswith(_STATE)}
-    if with_state:
-        state = join_chunks(state, _load_chunks(path, header.get("chunks", [])))
-    return Saved(model, header, state)
+    chunks, lost = _load_chunks(path, header.get("chunks", [])) if with_state else ({}, [])
+    return Saved(model, header, join_chunks(state, chunks), lost)
 
 
 def read_header(path: Path) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 from kinrow.common.disk import WriteError, copy_file
 from kinrow.common.errors import InputError, KinrowError
+from kinrow.common.text import counted
 from kinrow.common.watcher import Watcher
 from kinrow.games.base import Game
 from kinrow.models import files
@@ -127,6 +128,12 @@ class Checkpoints:
                 self._watcher.warn(f"{fault}; trying the one before")
                 damaged.append(path)
                 continue
+            self._check_way_back(progress.rounds)
+            if lost := saved.lost_chunks:
+                self._watcher.warn(
+                    f"{counted(len(lost), 'file')} of the replay buffer, such as {lost[0]}, cannot "
+                    "be read, so any further rounds learn without those games"
+                )
             for path in damaged:
                 path.replace(path.with_suffix(".damaged"))
             progress, unfinished = self._read_metrics(progress, played)
@@ -139,6 +146,17 @@ class Checkpoints:
             )
         folder.truncate_metrics(0)
         return Progress(), None
+
+    def _check_way_back(self, checkpoint_round: int) -> None:
+        """The newest few rounds can be played again. Going further back would lose the models."""
+        folder = self._folder
+        newest = max(map(saved_round, (folder.latest_file, folder.best_file)))
+        if newest >= checkpoint_round + NEWEST_KEPT:
+            raise KinrowError(
+                f"{folder.path} has a model of round {newest}, but no whole checkpoint after round "
+                f"{checkpoint_round}. Its models are untouched. To go back to that round, move "
+                "best.npz and latest.npz out of the folder; or begin a run with start_from"
+            )
 
     def _read_metrics(
         self, progress: Progress, played: OpenRound

@@ -129,6 +129,19 @@ def test_a_damaged_checkpoint_falls_back_to_the_one_before(shell, run, keep_byte
     assert outcome(run) == outcome("straight")
 
 
+def test_a_run_goes_back_several_rounds_only_when_its_models_are_moved_away(shell, run, finished):
+    for number in (2, 3, 4):
+        (run / f"checkpoints/00000{number}.npz").unlink()
+    before, job = outcome(run), ["run", "job.yaml", "--set=evaluate.games=22"]
+    failed = shell(*job)
+    assert (failed.status, "no whole checkpoint after round 1" in failed.err) == (1, True)
+    assert outcome(run) == before
+    for name in ("best.npz", "latest.npz"):
+        (run / name).rename(name)
+    shell.json(*job)
+    assert outcome(run)[0] == outcome(finished)[0]
+
+
 def test_a_run_with_no_whole_checkpoint_keeps_its_models(shell, run):
     shutil.rmtree(run / "checkpoints")
     before = outcome(run)

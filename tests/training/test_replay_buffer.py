@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from kinrow.training.dataset import LabelledGames
 from kinrow.training.replay_buffer import ReplayBuffer
 from tests.runs.support import skip_slow_output
 from tests.strategies import random_patterns
-from tests.support import outcome, write_job
+from tests.support import metrics, outcome, write_job
 
 JOB = """\
 game: tictactoe
@@ -85,14 +86,37 @@ def test_a_run_writes_each_chunk_once_and_removes_those_out_of_use():
 
 
 @pytest.mark.parametrize("harm", [Path.unlink, lambda path: path.write_bytes(b"PK")])
-def test_a_lost_chunk_is_made_again_from_an_earlier_checkpoint(harm):
-    run("whole", 8)
+def test_a_run_carries_on_from_the_same_round_without_a_lost_chunk(harm, caplog):
     run("run", 6)
-    harm(Path("run/checkpoints/buffer", listed(Path("run/checkpoints/000006.npz"))[-1] + ".npz"))
+    before = metrics("run")
+    lost = listed(Path("run/checkpoints/000006.npz"))[-1]
+    harm(Path("run/checkpoints/buffer", f"{lost}.npz"))
     run("run", 7)
-    run("run", 8)
-    assert outcome("run")[0] == outcome("whole")[0]
-    assert not Path("run/checkpoints/000007.damaged").exists()
+    assert f"1 file of the replay buffer, such as run/checkpoints/buffer/{lost}" in caplog.text
+    assert metrics("run")[:6] == before
+    assert lost not in listed(Path("run/checkpoints/000007.npz"))
+
+
+@pytest.mark.parametrize(
+    ("game", "learner"),
+    [
+        ("tictactoe", "{kind: supervised, games: 20, network: {hidden: 4}}"),
+        ("gomoku:6", "{kind: linenet, self_play: {games: 20, player: depth=1}, samples: 100}"),
+        ("tictactoe", "{kind: alphazero, network: {blocks: 1}, self_play: {games: 16}}"),
+        ("mnk:5,k=4", "{kind: forest, leaves: boosted, cells: 3, self_play: {games: 40}}"),
+    ],
+)
+def test_scoring_and_training_outlive_the_whole_buffer(game, learner):
+    job = write_job(
+        f"game: {game}\nlearner: {learner}\nbudget: {{rounds: 4}}\n"
+        "evaluate: {against: [], games: 2, elo: {games: 0}}"
+    )
+    kinrow.run(job, "run", workers=1)
+    before = outcome("run")
+    shutil.rmtree("run/checkpoints/buffer")
+    scored = kinrow.run(job, "run", settings={"evaluate.report": "random"}, workers=1)
+    assert (list(scored.scores), outcome("run")) == (["random"], before)
+    assert kinrow.run(job, "run", settings={"budget.rounds": 6}, workers=1).rounds == 6
 
 
 def test_a_header_cannot_name_a_file_outside_the_buffers_folder():

@@ -158,9 +158,8 @@ class BoostedForests(SelfPlayLearner[ForestSettings]):
         rows = checked(state, "optimiser", np.float32, (2, *weights.shape))
         self._champion = self._factory.split_tables(shapes, np.stack([weights, *rows]))
         self.buffer.restore(state)
-        self._unseen = int(checked(state, "unseen", np.int64, (1,))[0])
-        if not 0 <= self._unseen <= len(self.buffer.games):
-            raise InputError("it counts more new games than its replay buffer holds")
+        unseen = checked(state, "unseen", np.int64, (1,))[0]
+        self._unseen = int(unseen.clip(0, len(self.buffer.games)))  # some games may have been lost
 
     def start_from(self, model: Model) -> None:
         forest = self._factory.woods_of(model)
