@@ -1,6 +1,7 @@
 """The resume check: whether a job may carry on the run that a folder already holds."""
 
 import contextlib
+import math
 from typing import Any
 
 from kinrow.common.disk import encode_text, write_text
@@ -38,11 +39,34 @@ def changed_settings(old: Job, new: Job) -> Differences:
     return changed
 
 
-def _may_change(key: str, was: Any, now: Any) -> bool:
-    """A budget may be raised, or one of its limits removed. `evaluate` does not affect training."""
-    if key.startswith("budget.") or key == "tournament.games":
-        return now is None or (was is not None and now > was)
-    return key.startswith("evaluate.")
+def _spent(folder: RunFolder, job: Job) -> dict[str, float]:
+    """Returns how much of each limit the run has used, by the limit's key."""
+    status = read_status(folder)
+    return {
+        "budget.rounds": max([status.rounds, *folder.checkpoints()]),
+        "budget.games": status.games,
+        "budget.time": status.seconds,
+        "tournament.games": status.games
+        / (len(job.tournament.pairings()) if job.tournament else 1),
+    }
+
+
+def _forbidden_changes(folder: RunFolder, stored: Job, job: Job) -> Differences:
+    """`evaluate` may change, since it does not affect training. A limit may take any value that is
+    not below what is spent, or go back to the one that the last round ran a little past."""
+    changed = changed_settings(stored, job)
+    if not changed:
+        return changed
+    spent, manifest = _spent(folder, stored), folder.manifest()
+    changes = manifest.changes if manifest else []
+    undoable = [(c.key, c.was) for c in changes if c.after_round == spent["budget.rounds"]]
+
+    def may_change(key: str, was: Any, now: Any) -> bool:
+        if key not in spent:
+            return key.startswith("evaluate.")
+        return now is None or now >= min(spent[key], was or math.inf) or (key, now) in undoable
+
+    return {key: values for key, values in changed.items() if not may_change(key, *values)}
 
 
 def _checkpoint_differences(folder: RunFolder, job: Job) -> Differences:
@@ -81,11 +105,10 @@ def check_folder(folder: RunFolder, job: Job, restart: bool = False) -> Job | No
         stored = stored_job(folder)
     except InputError as error:
         raise InputError(f"the run's own job cannot be read: {error}. {_ADVICE}") from None
-    changed = changed_settings(stored, job).items()
-    forbidden = {key: values for key, values in changed if not _may_change(key, *values)}
+    forbidden = _forbidden_changes(folder, stored, job)
     if not (forbidden or folder.manifest()):
         forbidden = _checkpoint_differences(folder, job)
-    advice = f"Only a raised budget or another `evaluate` carries a run on. {_ADVICE}"
+    advice = f"Only `evaluate` may change, and the budget, to no less than is spent. {_ADVICE}"
     require_same_work(folder.path, "a run of a different job", forbidden, [], advice)
     return stored
 

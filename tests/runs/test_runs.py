@@ -82,6 +82,21 @@ def test_any_other_change_is_refused(shell, run, changes, named):
     assert contents(run) == before
 
 
+@pytest.mark.parametrize("limit", ["budget.rounds=2", "budget.games=10", "budget.time=1ms"])
+def test_a_budget_that_was_raised_in_vain_can_be_put_back(shell, limit):
+    job = ["run", write_job(), "--workers=1", f"--set={limit}"]
+    first = shell.json(*job)
+    raised = [f"--set={limit.partition('=')[0]}=1e6", "--max-time=1ms", "--quiet"]
+    assert shell.json(*job, *raised)["status"] == "stopped"
+    again = shell.json(*job)
+    assert (again["status"], again["rounds"]) == ("finished", first["rounds"])
+
+
+def test_a_budget_can_be_lowered_to_what_is_not_yet_spent(shell, run):
+    shell("run", "job.yaml", "--set=budget.rounds=1e6", "--max-time=1ms")
+    assert shell.json("run", "job.yaml", "--set=budget.rounds=5")["rounds"] == 5
+
+
 def test_restart_keeps_the_old_runs(shell, run, finished):
     for seed in (4, 5):
         assert shell.json("run", "job.yaml", "--restart", "--set", f"seed={seed}")["rounds"] == 4
