@@ -7,7 +7,8 @@ from typing import Any
 from kinrow.common.disk import encode_text, write_text
 from kinrow.common.errors import InputError
 from kinrow.common.watcher import Watcher
-from kinrow.config.job import Job
+from kinrow.config.document import Document
+from kinrow.config.job import Job, read_job
 from kinrow.config.job_files import stored_job
 from kinrow.games.names import find_game
 from kinrow.models.files import read_header
@@ -37,6 +38,15 @@ def changed_settings(old: Job, new: Job) -> Differences:
     if find_game(old.game) == find_game(new.game):
         changed.pop("game", None)
     return changed
+
+
+def _begun_job(folder: RunFolder, job: Job) -> Job:
+    """Returns the run's stored job. With no manifest, the settings of a user's learner are still
+    text, so the class that `job` names reads them."""
+    stored = stored_job(folder)
+    if stored.kind == job.kind and not folder.manifest():
+        return read_job(Document(str(folder.job_file), stored.model_dump()))
+    return stored
 
 
 def _spent(folder: RunFolder, job: Job) -> dict[str, float]:
@@ -102,7 +112,7 @@ def check_folder(folder: RunFolder, job: Job, restart: bool = False) -> Job | No
     if restart or _failed_with_nothing_saved(folder):
         return None
     try:
-        stored = stored_job(folder)
+        stored = _begun_job(folder, job)
     except InputError as error:
         raise InputError(f"the run's own job cannot be read: {error}. {_ADVICE}") from None
     forbidden = _forbidden_changes(folder, stored, job)
@@ -131,7 +141,7 @@ def record_start(
         watcher.warn(f"{folder.manifest_file} was damaged, so the job is taken from job.yaml")
     if folder.has_saved_round():
         rounds = max([read_status(folder).rounds, *folder.checkpoints()])
-        changed = changed_settings(stored_job(folder), job)
+        changed = changed_settings(_begun_job(folder, job), job)
         if before:
             changes, inputs = [*before.changes], before.inputs | inputs
             for name in replaced(before.inputs, inputs):

@@ -122,6 +122,16 @@ def test_a_run_resumes_exactly_with_any_workers(shell):
     assert "learner.step (0.1 there, 1.0 here)" in changed
 
 
+def test_a_run_carries_on_without_its_manifest(shell):
+    job = write_ideas()
+    kinrow.run(job, "run", settings={"budget.rounds": 1}, workers=1)
+    Path("run/kinrow.json").unlink()
+    assert "(0.1 there, 1.0 here)" in shell.refusal("run", job, "--out=run", "--set=learner.step=1")
+    assert kinrow.run(job, "run", workers=1).rounds == 3
+    changes = json.loads(Path("run/kinrow.json").read_text())["changes"]
+    assert [change["key"] for change in changes] == ["budget.rounds"]
+
+
 def test_a_sweep_a_budget_of_games_and_start_from(shell):
     sweep = JOB.replace("rounds: 3", "games: 7") + "sweep: {learner.games: [2, 1e1]}"
     job = write_ideas(job=sweep)
