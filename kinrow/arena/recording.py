@@ -15,6 +15,7 @@ from kinrow.formats.batches import PlayedGames, RecordWriter
 from kinrow.formats.records import format_for_match
 from kinrow.games.base import Game
 from kinrow.native.play import Batch, Records
+from kinrow.store.lock import sole_writer
 
 
 def played_games(a: Entrant, b: Entrant, batch: Batch, played: Records) -> PlayedGames:
@@ -47,20 +48,24 @@ class RecordsFile:
         self._file: io.BufferedWriter | None = None
         self._writer: RecordWriter | None = None
         self._whole_bytes = 0
+        self._held = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
         if self._is_stream:  # a FIFO opens only once it has a reader
             self._file = self._open()
+        else:
+            self._held.enter_context(sole_writer(self._path))
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if not self._file:
-            return
-        if not self._is_stream:
-            with contextlib.suppress(OSError):
-                self._file.raw.truncate(self._whole_bytes)
-                os.fsync(self._file.fileno())
-        self._file.raw.close()  # without a flush: only a failed write leaves anything buffered
+        with self._held:
+            if not self._file:
+                return
+            if not self._is_stream:
+                with contextlib.suppress(OSError):
+                    self._file.raw.truncate(self._whole_bytes)
+                    os.fsync(self._file.fileno())
+            self._file.raw.close()  # without a flush: only a failed write leaves anything buffered
 
     def _open(self) -> io.BufferedWriter:
         self._path.parent.mkdir(parents=True, exist_ok=True)

@@ -9,10 +9,12 @@ import contextlib
 import os
 import socket
 import time
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
-from filelock import SoftFileLease, Timeout, UnixFileLock
+from filelock import FileLock, SoftFileLease, Timeout, UnixFileLock
 
 from kinrow.common.disk import WriteError
 from kinrow.common.errors import BusyError, InputError
@@ -54,6 +56,24 @@ def is_held(folder: Path, host: str, pid: int) -> bool:
     if touched is None or time.time() - touched > 2 * LEASE_SECONDS:
         return False
     return host != socket.gethostname() or _is_alive(pid)
+
+
+@contextlib.contextmanager
+def sole_writer(path: Path) -> Iterator[None]:
+    """Raises BusyError if another process is writing this file, which need not exist yet."""
+    file = path.resolve()
+    lock = file.with_name(f".{zlib.crc32(os.fsencode(file.name)):08x}.lock")  # for a long name too
+    try:
+        held = FileLock(lock).acquire(timeout=0)
+    except Timeout:
+        raise BusyError(f"another process is writing {path}; name another file") from None
+    except OSError as error:
+        raise WriteError(path, error) from None
+    with held:
+        try:
+            yield
+        finally:
+            lock.unlink(missing_ok=True)
 
 
 class FolderLock:

@@ -83,6 +83,17 @@ def test_a_signal_leaves_the_finished_games(shell, monkeypatch, number, status, 
     assert [path.name for path in Path().iterdir()] == ["games"]
 
 
+def test_a_second_match_leaves_the_first_ones_records_alone(shell):
+    first = shell.start(*ENDLESS, "--workers=1", "--records=games", "--json")
+    wait_for(lambda: Path("games").exists() and Path("games").stat().st_size)
+    Path("link").symlink_to("games")
+    second = shell("match", "othello", "random", "random", "--records=link")
+    assert (second.status, "another process is writing link" in second.err) == (75, True)
+    first.terminate()
+    games = finish(first).records()[0]["games"]
+    assert Path("games").read_bytes().count(b"game: connect4\n") == games
+
+
 def test_term_to_every_process_stops_a_search(shell):
     players = "connect4", "mcts:sims=2000", "random"
     match = shell.start("match", *players, "--games=1e6", "--workers=2", "--records=games")
