@@ -8,7 +8,7 @@ learner:
   optimiser: {decay_rounds: 20}
   targets: {margin: 50, subsample: 0.25}
   games: 400
-  parallel: {overlap: null}   # the default, where go9.yaml turns it on
+  parallel: {overlap: off}   # go9.yaml turns it on
 budget:
   rounds: 40
 evaluate:

@@ -159,3 +159,15 @@ def test_a_run_keeps_the_default_that_it_began_with(shell, monkeypatch, name, ke
     shutil.copytree(FIXTURES / "format1" / name, "run")
     assert shell.json("run", "run/job.yaml", "--out=run", "--set=budget.rounds=2")["rounds"] == 2
     assert json.loads(Path("run/kinrow.json").read_text())["job"]["learner"][key] == value
+
+
+@pytest.mark.parametrize("has_manifest", [True, False])
+def test_a_wide_run_goes_on_overlapping_as_it_began(shell, monkeypatch, has_manifest):
+    skip_slow_output(monkeypatch)
+    shutil.copytree(FIXTURES / "format2/wide-patterns", "run")
+    if not has_manifest:
+        Path("run/kinrow.json").unlink()
+    for rounds in (2, 3):
+        command = ["run", "run/mine.yaml", "--out=run", f"--set=budget.rounds={rounds}"]
+        assert shell.json(*command)["rounds"] == rounds
+    assert json.loads(Path("run/kinrow.json").read_text())["job"]["learner"]["parallel"]["overlap"]

@@ -31,7 +31,7 @@ class PatternLearner(SelfPlayLearner[PatternSettings]):
     trainer: PatternTrainer
 
     def __init__(self, game: Game, settings: PatternSettings, inputs: Inputs) -> None:
-        super().__init__(game, settings, inputs, settings.parallel.overlaps(inputs.cores))
+        super().__init__(game, settings, inputs, settings.parallel.overlap)
         self.parallel = settings.parallel
         self._opponent = settings.self_play.checked_opponent(game, inputs)
         self.trainer = PatternTrainer(game, settings, settings.split_after)

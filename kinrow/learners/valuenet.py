@@ -87,7 +87,7 @@ class ValueLearner(SelfPlayLearner[ValueSettings]):
     trainer: ValueTrainer
 
     def __init__(self, game: Game, settings: ValueSettings, inputs: Inputs) -> None:
-        super().__init__(game, settings, inputs, settings.parallel.overlaps(inputs.cores))
+        super().__init__(game, settings, inputs, settings.parallel.overlap)
         self.parallel = settings.parallel
         self.trainer = ValueTrainer(game, settings)
         checked_search(game, "player", settings.player)

@@ -19,6 +19,7 @@ from kinrow.common.arrays import Array
 from kinrow.common.disk import PARTIAL, WriteError, sync_folder
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.common.json_text import from_json, to_json
+from kinrow.common.text import whole
 from kinrow.models.base import Arrays
 from kinrow.models.files import read_arrays, read_header
 from kinrow.native.play import EFFORT, Ending, Records
@@ -82,7 +83,9 @@ _CHANGED_DEFAULTS = {
         "optimiser.decay_rounds",
     ],
     "neuroevolution": ["network.hidden", "optimiser.learning_rate"],
+    "patterns": ["parallel.overlap"],
     "supervised": ["parallel.widening_rounds"],
+    "valuenet": ["parallel.overlap"],
     "tuples": ["shapes"],
 }
 
@@ -100,10 +103,20 @@ def _is_format_1_job(job: Section) -> bool:
     return job.keys() >= {"name", "start_from", "slurm", "sweep"} and "revision" not in job
 
 
+def _settle_overlap(job: Section) -> None:
+    """Format 2 stored an `overlap` of null, which stood for on above two cores."""
+    learner = job.get("learner") or {}
+    parallel = learner.get("parallel") or {}
+    if learner.get("kind") in ("patterns", "valuenet") and parallel.get("overlap", 0) is None:
+        parallel["overlap"] = whole(job.get("cores", 2)) > 2
+
+
 def job_file(stored: Section) -> Section:
     """Migrates the job.yaml in a run's folder, which its user may have edited."""
     job = copy.deepcopy(stored)
-    with contextlib.suppress(AttributeError, TypeError):  # the schema names what is wrong
+    with contextlib.suppress(
+        AttributeError, TypeError, InputError
+    ):  # the schema names what is wrong
         if _is_format_1_job(job) and (learner := job.get("learner")):
             kind = learner.get("kind")
             for key, name in _RENAMED_KEYS.get(kind, {}).items():
@@ -114,6 +127,7 @@ def job_file(stored: Section) -> Section:
                 section, name = _section_of(learner, key)
                 section.setdefault(name, value)
             job.setdefault("evaluate", {}).setdefault("best_by", "score")
+        _settle_overlap(job)
     return job
 
 
@@ -127,6 +141,7 @@ def manifest(saved: Section) -> Section:
     if "match_format" in saved:
         saved = {"format": 2, "job": saved["settings"], "inputs": saved["inputs"]}
         saved |= {"opponents": {}, "changes": [], "job_file": None}
+    _settle_overlap(saved["job"])
     return {"defaults": None} | saved
 
 

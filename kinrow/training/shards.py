@@ -11,6 +11,7 @@ from statistics import fmean
 from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from kinrow.common.arrays import Array
 from kinrow.common.fields import Settings, Switch, count, number
@@ -61,12 +62,9 @@ class ParallelSettings(Settings):
 class OverlapSettings(ParallelSettings):
     """The `parallel` section of the learners that learn from each round's games once."""
 
-    overlap: Switch | None = None
+    overlap: Annotated[Switch, BeforeValidator(lambda given: given or False)] = False
     """fit the last round's games while this round's are played, which keeps more cores busy but
-    can cost strength; by default on above two cores"""
-
-    def overlaps(self, cores: int) -> bool:
-        return cores > DEFAULT_CORES if self.overlap is None else self.overlap
+    can cost much strength; compare a run without it"""
 
 
 class MergeSettings(ParallelSettings):

@@ -16,9 +16,10 @@ from kinrow.workers.tasks import InlinePool, Task
 from tests.learners.support import everything, job_text, new_learner, train
 
 WIDENING = "parallel: {widening_rounds: 2}"
+OVERLAPPING = "parallel: {widening_rounds: 2, overlap: on}"
 FORMS = [
-    ("othello", f"kind: patterns, shapes: a1 b1 c1, self_play: {{games: 10}}, {WIDENING}"),
-    ("go:5", f"kind: valuenet, games: 10, network: {{hidden: 4}}, {WIDENING}"),
+    ("othello", f"kind: patterns, shapes: a1 b1 c1, self_play: {{games: 10}}, {OVERLAPPING}"),
+    ("go:5", f"kind: valuenet, games: 10, network: {{hidden: 4}}, {OVERLAPPING}"),
     (
         "mnk:5,k=4",
         f"kind: linenet, samples: 10, buffer_size: 15, {WIDENING}, "
@@ -78,6 +79,11 @@ def test_a_wide_round_overlaps_its_fit_and_games_and_resumes_exactly_on_any_pool
     with ProcessPool(3) as pool:
         assert train(resumed, [3, 4], pool) == reports[2:]
     assert everything(resumed) == everything(learner)
+
+
+@pytest.mark.parametrize("kind", ["patterns", "valuenet"])
+def test_more_cores_do_not_make_the_fit_lag_behind_the_games(kind):
+    assert not wide_learner("ants", f"kind: {kind}", cores=16).overlap
 
 
 def test_supervised_labels_and_fits_on_all_the_cores():
