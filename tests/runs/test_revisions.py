@@ -13,18 +13,22 @@ from kinrow.store import migrate
 from tests.runs.support import JOB, write_job
 from tests.support import FIXTURES, outcome
 
-RELEASED = [*map(json.loads, (FIXTURES / "format1/shipped_jobs.jsonl").read_text().splitlines())]
+RELEASED = {
+    f"{path.parent.name}/{released['name']}": released
+    for path in sorted(FIXTURES.glob("format*/shipped_jobs.jsonl"))
+    for released in map(json.loads, path.read_text().splitlines())
+}
 NEWER = "{revision: 2, game: 'mnk:6,k=4', learner: {kind: table, games: 9}, budget: {rounds: 1}}"
 
 
-@pytest.mark.parametrize("released", RELEASED, ids=lambda released: released["name"])
+@pytest.mark.parametrize("released", RELEASED.values(), ids=RELEASED)
 def test_a_shipped_job_that_has_changed_has_a_higher_revision(released):
     stored, job = (
         read_job(Document("", migrate.job_file(released["job"]))),
         plan_runs(released["name"])[0].job,
     )
     assert (job.name, job.game) == (stored.name, stored.game)
-    assert job.revision > 1 or changed_settings(stored, job) == {}
+    assert job.revision > stored.revision or changed_settings(stored, job) == {}
 
 
 @pytest.mark.parametrize("has_manifest", [True, False])
