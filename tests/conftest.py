@@ -33,6 +33,14 @@ def pytest_xdist_auto_num_workers():
     return min(available_cores() + 1, 8)
 
 
+def pytest_configure():
+    """Tests send signals that nohup, or a shell's &, would have left ignored. A handler that does
+    nothing still outlives a hang-up, and is not inherited."""
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def pytest_collection_finish():
     """What is imported by now lasts, so the collector need not go through it again and again."""
     gc.freeze()
