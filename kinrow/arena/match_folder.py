@@ -47,6 +47,16 @@ class MatchFolder:
         self.journal = Journal(path / "games.journal", self._lock.confirm)
         self.files = [self._manifest_file, self._result_file, self.journal.path]
 
+    def settle(self, switch: str, wanted: bool) -> bool:
+        """Returns a setting that the first games decide: as they had it, or else as is wanted."""
+        saved = Manifest.read(self._manifest_file) if self._has_games() else None
+        if is_on := bool(saved.job.get(switch)) if saved else wanted:
+            self._manifest.job[switch] = True
+        return is_on
+
+    def _has_games(self) -> bool:
+        return self.journal.path.exists() and self.journal.path.stat().st_size > 0
+
     @contextlib.contextmanager
     def opened(self) -> Iterator[None]:
         """Raises InputError if the folder holds another match, and BusyError if it is in use."""
@@ -85,7 +95,7 @@ class MatchFolder:
             raise InputError(
                 f"{self._path} has {found[0].name}, but no match that kinrow can read. {_ADVICE}"
             )
-        if self.journal.path.exists() and self.journal.path.stat().st_size:
+        if self._has_games():
             settings = differences(Conditions().conditions() | saved.job, self._manifest.job)
             inputs = replaced(saved.inputs, self._manifest.inputs)
             require_same_work(self._path, "another match", settings, inputs, _ADVICE)

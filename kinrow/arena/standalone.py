@@ -3,6 +3,7 @@ gives the result of its finished games however it ends."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -80,10 +81,15 @@ def play_standalone(
     inputs: list[str | Path] = [*files_read_by(*players), *filter(None, [options.openings])]
     try:
         with ExitStack() as stack:
+            # A test may stop early in a book, so its openings must be a fair sample.
+            is_shuffled = bool(options.sprt and batch.book)
             if out:
                 folder = MatchFolder(Path(out), match_manifest(options, *players, batch))
+                is_shuffled = folder.settle("shuffled", is_shuffled)
                 stack.enter_context(folder.opened())
                 inputs += folder.files
+            if batch.book and is_shuffled:
+                batch = replace(batch, book=batch.book.shuffled(batch.seed))
             if records:
                 with blaming("records"):
                     file = RecordsFile(Path(records), players[0].game, batch.count, inputs)

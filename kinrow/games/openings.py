@@ -19,13 +19,13 @@ class DiagramBook(Book):
     def __init__(self, starts: Sequence[State], openings: Sequence[Sequence[int]]) -> None:
         super().__init__(openings)
         self.boards = np.array([state.board() for state in starts])
-        self.to_move = [state.to_move for state in starts]
+        self.to_move = np.array([state.to_move for state in starts])
 
     def row(self, batch: Batch, number: int) -> int:
         return (number // 2 if batch.paired else number) % len(self.boards)
 
     def start(self, game: Game, row: int) -> State:
-        return game.arrange(self.boards[row], self.to_move[row])
+        return game.arrange(self.boards[row], int(self.to_move[row]))
 
 
 def opening_length(game: Game, plies: int | None) -> int:

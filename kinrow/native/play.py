@@ -1,8 +1,9 @@
 """Plays batches of whole games in the C core, and replays them into arrays."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -25,6 +26,12 @@ class Book(Shared):
         self.moves = np.full((len(openings), max(map(len, openings))), lib.KR_NO_MOVE, np.int32)
         for row, opening in zip(self.moves, openings, strict=True):
             row[: len(opening)] = opening
+
+    def shuffled(self, seed: int) -> Self:
+        """Returns a copy in a random order. Each array of a book has a row for each opening."""
+        order, book = np.random.default_rng(seed).permutation(len(self.moves)), copy.copy(self)
+        vars(book).update({name: rows[order] for name, rows in vars(self).items()})
+        return book
 
 
 @dataclass(frozen=True)

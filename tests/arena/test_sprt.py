@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -85,3 +87,19 @@ def test_playing_a_book_again_adds_no_evidence():
         for n in (1, 20)
     )
     assert often.llr == pytest.approx(once.llr)
+
+
+def test_a_test_samples_the_whole_of_a_sorted_book(shell):
+    Path("book").write_text("".join(f"{a} {b}\n" for a in range(1, 8) for b in range(1, 8)))
+    match = ["match", "connect4", "random", "random", "--openings=book", "--workers=1"]
+
+    def openings(*options):
+        shell.json(*match, "--records=games", *options)
+        return [line[:3] for line in Path("games").read_text().splitlines()[1::4]]
+
+    in_order, whole = openings("--games=98"), openings("--games=98", "--sprt=0,1")
+    assert sorted(whole) == in_order
+    assert len({opening[0] for opening in whole[:7]}) > 2
+    assert openings("--games=98", "--sprt=0,1", "--seed=1") != whole
+    assert openings("--games=14", "--sprt=0,1", "--out=saved") == whole[:7]
+    assert openings("--games=98", "--out=saved") == whole
