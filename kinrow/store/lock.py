@@ -32,13 +32,15 @@ def _modified_time(path: Path) -> float | None:
         return None
 
 
-def _is_alive(pid: int) -> bool:
+def _process_state(pid: int) -> str | None:
+    """Returns "running" or "suspended", or None if there is no such process."""
     import psutil  # late, since most commands never ask
 
     try:
-        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+        status = psutil.Process(pid).status()
     except psutil.Error as error:
-        return isinstance(error, psutil.AccessDenied)
+        return "running" if isinstance(error, psutil.AccessDenied) else None
+    return {psutil.STATUS_ZOMBIE: None, psutil.STATUS_STOPPED: "suspended"}.get(status, "running")
 
 
 def make_folder(path: Path) -> None:
@@ -50,12 +52,13 @@ def make_folder(path: Path) -> None:
         ) from None
 
 
-def is_held(folder: Path, host: str, pid: int) -> bool:
-    """Tells whether that process still has the folder, without disturbing it."""
-    touched = _modified_time(folder / _LEASE_FILE)
-    if touched is None or time.time() - touched > 2 * LEASE_SECONDS:
-        return False
-    return host != socket.gethostname() or _is_alive(pid)
+def holder_state(folder: Path, host: str, pid: int) -> str | None:
+    """Returns "running" or "suspended" if that process still has the folder, without disturbing it.
+    A suspended process cannot renew its lease, and can be recognised only on its own host."""
+    if (touched := _modified_time(folder / _LEASE_FILE)) is None:
+        return None
+    state = _process_state(pid) if host == socket.gethostname() else "running"
+    return state if state == "suspended" or time.time() - touched <= 2 * LEASE_SECONDS else None
 
 
 @contextlib.contextmanager

@@ -12,13 +12,15 @@ from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
 from kinrow.common.results import Result, Row, flatten, omitted_if_none
 from kinrow.models import files
-from kinrow.store.lock import is_held
+from kinrow.store.lock import holder_state
 from kinrow.store.run_folder import RunFolder
+
+_GONE = "its process has gone"
 
 
 @dataclass(frozen=True)
 class RunStatus(Result):
-    status: str  # running, stopped, finished or failed
+    status: str  # running, suspended, stopped, finished or failed
     dir: str
     model: str | None  # the best so far; None before the first round
     rounds: int = 0
@@ -61,22 +63,22 @@ def _from_saved_rounds(folder: RunFolder) -> RunStatus:
     return RunStatus("stopped", "", None)
 
 
-def _recorded(folder: RunFolder) -> tuple[RunStatus, bool]:
-    """Returns the status on file, and whether its writer still has the run."""
+def _recorded(folder: RunFolder) -> tuple[RunStatus, str | None]:
+    """Returns the status on file, and the state of its writer if that still has the run."""
     try:
         saved = from_json(folder.status_file.read_bytes())
         status = RunStatus(**{f.name: saved[f.name] for f in fields(RunStatus) if f.name in saved})
-        return status, is_held(folder.path, saved["host"], saved["pid"])
+        return status, holder_state(folder.path, saved["host"], saved["pid"])
     except (OSError, ValueError, KeyError, TypeError):
-        return _from_saved_rounds(folder), False
+        return _from_saved_rounds(folder), None
 
 
 def read_status(folder: RunFolder) -> RunStatus:
     status, held = _recorded(folder)
     if status.status == "running" and not held:
         status, held = _recorded(folder)  # it may have ended properly between the two looks
-    if status.status == "running" and not held:
-        status = replace(status, status="stopped", reason="its process has gone")
+    if status.status == "running":
+        status = replace(status, status=held or "stopped", reason=None if held else _GONE)
     model = str(folder.best_file) if folder.best_file.exists() else None
     return replace(status, dir=str(folder.path), model=model)
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+import kinrow
 from kinrow.cli.parser import parse_arguments
 from kinrow.common.errors import BusyError
 from kinrow.common.watcher import Watcher
@@ -162,3 +163,15 @@ def test_without_flock_a_dead_lease_is_taken_over_and_a_lost_one_is_noticed():
         Path(".lease").unlink()
         with pytest.raises(BusyError, match="taken over"):
             held.confirm()
+
+
+def test_a_suspended_run_is_not_taken_for_a_dead_one(shell):
+    process = shell.start("run", write_job(), "--set=budget.rounds=1e6", "--workers=1")
+    wait_for(lambda: Path("runs/job/status.json").exists())
+    process.send_signal(signal.SIGSTOP)
+    wait_for(lambda: kinrow.status("runs/job")[0].status == "suspended")
+    os.utime("runs/job/.lease", (0, 0))
+    assert shell.json("status", "runs/job")["status"] == "suspended"
+    process.kill()
+    finish(process)
+    assert shell.json("status", "runs/job")["reason"] == "its process has gone"
