@@ -125,4 +125,6 @@ class Run(ABC):
         self._lock.confirm()
         write_status(self._folder, status)
         if state == "running":
-            self._lines.update(status, scored)
+            self._lines.update(
+                status, progress.ratings[-1].round if progress.ratings else 0, scored
+            )

@@ -11,10 +11,12 @@ _UNSCORED_SECONDS = 30.0  # between lines that bring no new score
 _SCORED_SECONDS = 5.0
 
 
-def _line(status: RunStatus, with_scores: bool) -> str:
+def _line(status: RunStatus, rated_round: int, with_scores: bool) -> str:
     parts = [work_done(status)]
     if rating := own_elo(status):
-        parts.insert(0, f"Elo {rating}")
+        parts.insert(
+            0, f"Elo {rating}" + f" at round {rated_round}" * (rated_round != status.rounds)
+        )
     if with_scores:
         parts += [f"{percent(got['score'])} against {name}" for name, got in status.scores.items()]
     if status.seconds_left:
@@ -28,17 +30,17 @@ class ProgressLines:
         self._last_line: float | None = None
         self._last_scores: object = None  # a round that is only rated leaves the old ones
 
-    def update(self, status: RunStatus, scored: bool) -> None:
+    def update(self, status: RunStatus, rated_round: int, scored: bool) -> None:
         """Takes the status before the first round, and after each."""
         watcher, now = self._watcher, time.monotonic()
-        watcher.show(status.progress, _line(status, False))
+        watcher.show(status.progress, _line(status, rated_round, False))
         if self._last_line is None:
             since = f"Carrying on after round {status.rounds}" if status.rounds else "Starting"
             watcher.note(f"{since} in {status.dir}")
         elif watcher.has_bar and not scored:
             return
         elif now - self._last_line >= (_SCORED_SECONDS if scored else _UNSCORED_SECONDS):
-            watcher.note(_line(status, scored and status.scores != self._last_scores))
+            watcher.note(_line(status, rated_round, scored and status.scores != self._last_scores))
         else:
             return
         self._last_line, self._last_scores = now, status.scores

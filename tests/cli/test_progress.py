@@ -1,4 +1,9 @@
+import pytest
+
 from kinrow.cli import display as progress
+from kinrow.common.watcher import Watcher
+from kinrow.runs.progress import ProgressLines
+from kinrow.store.status import RunStatus
 
 
 def test_a_share_that_is_shown_is_not_overwritten_by_the_count_of_tasks(capsys, monkeypatch):
@@ -14,3 +19,12 @@ def test_a_share_that_is_shown_is_not_overwritten_by_the_count_of_tasks(capsys, 
     display.clear()
     drawn = capsys.readouterr().err
     assert ("60%" in drawn, "3 won" in drawn, "75%" in drawn) == (True, True, False)
+
+
+@pytest.mark.parametrize(("rounds", "named"), [(12, ""), (13, " at round 12")])
+def test_a_line_names_the_round_of_an_older_rating(rounds, named):
+    status = RunStatus("running", "run", None, rounds, elo=50, elo_interval=[40, 60])
+    watcher, shown = Watcher(), []
+    watcher.show = lambda share, text: shown.append(text)
+    ProgressLines(watcher).update(status, 12, scored=False)
+    assert shown[0].startswith(f"Elo +50 (+40 to +60){named}; {rounds} rounds")
