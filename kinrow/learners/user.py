@@ -9,6 +9,7 @@ import math
 import pickle
 import re
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Generator, Mapping, Sequence
 from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
 
@@ -147,6 +148,19 @@ def _copied_arrays(given: Any, what: str) -> Arrays:
     return arrays
 
 
+def _plain_attributes(own: ArrayLearner[Any]) -> dict[str, object]:
+    """Returns enough of each number, array and container in an object to tell if it changes."""
+    found: dict[str, object] = {}
+    for name in vars(own).keys() - {"weights", "state"}:
+        if isinstance(value := vars(own)[name], np.ndarray):
+            found[name] = hash(value.tobytes())
+        elif isinstance(value, list | dict | set | deque):
+            found[name] = len(value)
+        elif value is None or isinstance(value, int | float):
+            found[name] = repr(value)
+    return found
+
+
 def _run_pickled(call: bytes) -> bytes:
     """Runs a user's task. Every pool pickles it both ways, so it cannot tell them apart."""
     return pickle.dumps(pickle.loads(call)(), pickle.HIGHEST_PROTOCOL)
@@ -225,18 +239,28 @@ class UserLearner(Learner[UserSettings]):
             metrics[name] = None if value is None else call_user(reading, float, value)
         return metrics
 
+    def _own_for_round(self) -> Any:
+        return learner_holding(self._kind, self._model)
+
     def play_round(self, this: Round) -> Steps[Metrics]:
         if self._state is None:
             model, self._state = self._started(np.random.default_rng(this.seed()))
             self._model = self._model if self._model.weights else model  # as from `start_from`
-        own = learner_holding(self._kind, self._model)
+        own = self._own_for_round()
         own.state = self._state
+        before = _plain_attributes(own) if this.number == 1 else {}
         public = UserRound(this, lambda: self._model_of(own))
         given = call_user(f"{self._owner}: play_round", own.play_round, public)
         if isinstance(given, Generator):
             given = yield from self._run_steps(given)
         self._model = self._model_of(own)
         self._state = _copied_arrays(own.state, f"{self._owner}: state")
+        after = _plain_attributes(own) if before else {}
+        if lost := sorted(name for name in before if after.get(name) != before[name]):
+            this.warning = (
+                f"{self._owner} changed self.{lost[0]}, but each round gets a new object; keep "
+                "what must last in self.state, as arrays"
+            )
         if this.number == 1 and not this.games and this.games_left is not None:
             this.warning = (
                 f"{self._owner} counted no games in its first round, so budget.games may never "

@@ -27,6 +27,25 @@ from kinrow.workers.pool import ProcessPool
 from kinrow.workers.tasks import InlinePool, Pool
 
 Results = dict[str, object]  # each under a description of it, for a message
+_BE_PURE = (
+    "Take all randomness from the generator that start and play_round are given, and keep nothing "
+    "in a module or a class"
+)
+_USE_STATE = "A run makes a new object for each round, so keep what must last in self.state"
+
+
+class _LastingLearner(UserLearner):
+    """Keeps one object of a user's class for all rounds, to see if its attributes then matter."""
+
+    _own: Any = None
+
+    def _own_for_round(self) -> Any:
+        fresh = super()._own_for_round()
+        self._own = self._own or fresh
+        for name in vars(self._own).keys() - vars(fresh).keys():  # such as a cached property
+            delattr(self._own, name)
+        self._own.weights = fresh.weights
+        return self._own
 
 
 def _job(learner: str | type, game: str | Game, settings: Mapping[str, object]) -> Job:
@@ -50,13 +69,10 @@ def _train(learner: Learner[Any], numbers: Iterable[int], pool: Pool) -> Results
     return results
 
 
-def _require_equal(first: Results, second: Results, when: str) -> None:
+def _require_equal(first: Results, second: Results, when: str, advice: str = _BE_PURE) -> None:
     for what in second:
         if first.get(what) != second[what]:
-            raise KinrowError(
-                f"{what} changed {when}. Take all randomness from the generator that start and "
-                "play_round are given, and keep nothing in a module or a class"
-            )
+            raise KinrowError(f"{what} changed {when}. {advice}")
 
 
 def check_learner(
@@ -65,7 +81,8 @@ def check_learner(
     """Checks a class, or a job's `learner.kind`, by training it. Give it small settings.
 
     Raises KinrowError unless the same seed gives the same rounds, a checkpoint resumes exactly on
-    worker processes, the weights change, and the saved model plays whole games.
+    worker processes, no attribute has to last between rounds, the weights change, and the saved
+    model plays whole games.
     """
     job = _job(learner, game, settings or {})
     straight, stopped, resumed = (job.new_learner() for _ in range(3))
@@ -76,6 +93,11 @@ def check_learner(
         saved = files.load(path, with_state=True)
         resumed.restore(saved.model, saved.state)
         _require_equal(expected, _train(resumed, [2, 3], pool), "when resumed on two workers")
+        if isinstance(straight, UserLearner):
+            settings = straight.settings.model_dump(mode="json", by_alias=True)
+            lasting = _LastingLearner(job.kind, straight.game, settings, straight.inputs)
+            rounds = _train(lasting, [1, 2, 3], InlinePool())
+            _require_equal(expected, rounds, "when the object's attributes lasted", _USE_STATE)
         first, last = saved.model.arrays(), resumed.model().arrays()
         if all(name in first and first[name].tobytes() == last[name].tobytes() for name in last):
             raise KinrowError("the weights are the same after round 3 as after round 1")

@@ -273,3 +273,24 @@ def test_the_conformance_check_finds_faults(body, message):
     sys.path.append(str(Path("mine").absolute()))
     with pytest.raises(kinrow.KinrowError, match=message):
         learning.check_learner("python:ideas.Mine", "tictactoe")
+
+
+HOARDER = """def __init__(self, game, settings):
+        super().__init__(game, settings)
+        self.buffer = []
+
+    def play_round(self, this):
+        self.buffer.append(this.random.normal())
+        self.weights["header"] += {step}"""
+
+
+def test_an_attribute_that_would_be_emptied_each_round_is_named(shell):
+    done = shell("run", write_ideas(HOARDER.format(step="sum(self.buffer)")), "--workers=1")
+    assert done.err.count("changed self.buffer, but each round gets a new object") == 1
+    with pytest.raises(kinrow.KinrowError, match=r"round 2 changed when the object's.*self\.state"):
+        learning.check_learner("python:ideas.Mine", "tictactoe")
+
+
+def test_an_attribute_that_need_not_last_passes_the_check(shell):
+    assert shell("check", write_ideas(HOARDER.format(step="self.buffer[-1]"))).status == 0
+    learning.check_learner("python:ideas.Mine", "tictactoe")
