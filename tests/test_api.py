@@ -142,3 +142,9 @@ def test_a_condition_of_matches_reaches_every_command_and_tournaments(shell, cap
         assert f"--{name.replace('_', '-')}" in capsys.readouterr().out
     job = write_job("{game: tictactoe, tournament: {players: [random, heuristic]}}")
     assert name in shell.json("check", job)["tournament"]
+
+
+@pytest.mark.parametrize("wrong", [None, "e5"])
+def test_a_player_names_what_is_not_a_state(wrong):
+    with pytest.raises(kinrow.InputError, match="is not a state"):
+        kinrow.player("heuristic", "gomoku").choose(wrong)

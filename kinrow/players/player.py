@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
+from kinrow.common.errors import InputError, quoted
 from kinrow.common.machine import available_cores
 from kinrow.common.shared import LocalCaches
 from kinrow.games.base import Game, State
@@ -129,6 +129,8 @@ class Player(LocalCaches):
         return self.analyze(state).move
 
     def check_game(self, state: State) -> None:
+        if not isinstance(state, State):
+            raise InputError(f"{quoted(state)} is not a state, such as game.start() gives")
         if state.game != self.game:
             raise InputError(f"player {self.name} is for {self.game}, not {state.game}")
 

@@ -29,6 +29,8 @@ def learner_holding(kind: str, model: UserModel) -> Any:
         key = ".".join(map(str, fault["loc"]))
         raise InputError(f"{kind} refuses the model's setting {key!r}: {fault['msg']}") from None
     own = call_user(f"learner {kind}", own_type, model.game, settings, may_refuse=True)
+    if not {"game", "settings", "state"} <= vars(own).keys():
+        raise InputError(f"the __init__ of {kind} must call super().__init__(game, settings)")
     own.weights = {name: array.copy() for name, array in model.weights.items()}
     return own
 

@@ -294,3 +294,8 @@ def test_an_attribute_that_would_be_emptied_each_round_is_named(shell):
 def test_an_attribute_that_need_not_last_passes_the_check(shell):
     assert shell("check", write_ideas(HOARDER.format(step="self.buffer[-1]"))).status == 0
     learning.check_learner("python:ideas.Mine", "tictactoe")
+
+
+def test_a_learner_that_skips_its_bases_init_is_told_so(shell):
+    job = write_ideas("def __init__(self, game, settings): pass")
+    assert "must call super().__init__(game, settings)" in shell.refusal("run", job)
