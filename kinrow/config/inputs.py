@@ -13,6 +13,7 @@ from kinrow.models import files
 from kinrow.models.base import Arrays, Model
 from kinrow.players.names import find_player
 from kinrow.players.player import Player
+from kinrow.players.pretrained import PRETRAINED, pretrained_model
 from kinrow.store.digests import file_digests, model_digest, player_digests
 from kinrow.training.inputs import DEFAULT_CORES
 
@@ -42,7 +43,10 @@ class JobInputs:
 
     def model(self, name: str) -> Model:
         path = Path(os.path.expanduser(name))  # noqa: PTH111
-        model = files.load_model(path, self._game, any_board=True)
+        if name.lower() == PRETRAINED and not path.exists():
+            model = pretrained_model(self._game)
+        else:
+            model = files.load_model(path, self._game, any_board=True)
         self.digests[f"start_from {name}"] = model_digest(model)
         return model.with_search("")  # training uses only the options that its job gives
 

@@ -74,6 +74,10 @@ class Game(LocalCaches, ABC):
     def rules(self) -> Rules:
         return _rules(*self.identity, code_path())
 
+    def other_names(self) -> list[str]:
+        """Returns the names of the same rules under each of the family's kinds of game."""
+        return []
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Game) and self.identity == other.identity
 

@@ -59,6 +59,7 @@ class KInARow(Game):
                 f"{variant.k} in a row cannot fit on {width}x{height}; "
                 f"a side must be at least {variant.k}, or k smaller"
             )
+        self._variant = variant
         self.k = self.line_length = variant.k
         self.stacks_stones = variant.gravity
         self.look = "slots" if variant.gravity else "lines"
@@ -78,6 +79,10 @@ class KInARow(Game):
         super().__init__(name, "mnk", (width, height, *options))
         # On a tiny board, or with a short line, a random opening would decide the game.
         self.opening_plies = 3 if width * height >= 25 and self.k >= 4 else 0
+
+    def other_names(self) -> list[str]:
+        options = {key: value for key, value in asdict(self._variant).items() if key != "size"}
+        return [_make(name, each, self._variant.size, options).name for name, _, each in _KINDS]
 
     def search_defaults(self, method: str) -> dict[str, int]:
         is_large = max(self.width, self.height) > 6 and not self.stacks_stones
@@ -163,14 +168,15 @@ _OPTIONS = {
     ),
 }
 
+_KINDS = [
+    ("mnk", "any board up to 26x26; give a size and k, as in mnk:6x5,k=4", Variant()),
+    ("tictactoe", "3x3, k=3", Variant((3, 3), 3)),
+    ("connect4", "7x6, k=4, gravity=on", Variant((7, 6), 4, gravity=True)),
+    ("gomoku", "15x15, k=5", Variant((15, 15), 5)),
+    ("renju", "15x15, k=5, rule=renju", Variant((15, 15), 5, rule="renju")),
+    ("connect6", "19x19, k=6, p=2, q=1", Variant((19, 19), 6, p=2)),
+]
 GAMES = {
     name: GameKind(summary, _OPTIONS, partial(_make, name, default))
-    for name, summary, default in [
-        ("mnk", "any board up to 26x26; give a size and k, as in mnk:6x5,k=4", Variant()),
-        ("tictactoe", "3x3, k=3", Variant((3, 3), 3)),
-        ("connect4", "7x6, k=4, gravity=on", Variant((7, 6), 4, gravity=True)),
-        ("gomoku", "15x15, k=5", Variant((15, 15), 5)),
-        ("renju", "15x15, k=5, rule=renju", Variant((15, 15), 5, rule="renju")),
-        ("connect6", "19x19, k=6, p=2, q=1", Variant((19, 19), 6, p=2)),
-    ]
+    for name, summary, default in _KINDS
 }

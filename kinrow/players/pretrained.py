@@ -22,7 +22,11 @@ def _jobs() -> dict[str, str]:
 
 
 def _job_for(game: Game) -> str | None:
-    return next((job for job, games in _jobs().items() if re.fullmatch(games, game.name)), None)
+    names = game.name, *game.other_names()
+    matching = (
+        job for name in names for job, games in _jobs().items() if re.fullmatch(games, name)
+    )
+    return next(matching, None)
 
 
 def model_file(job: str) -> Path:

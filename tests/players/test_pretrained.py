@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 
 import kinrow
+from kinrow.config.inputs import JobInputs
 from kinrow.config.job_files import shipped_jobs
 from kinrow.models.files import load_model, read_header
 from kinrow.models.patterns.packing import unpack_steps
 from kinrow.native.patterns import MAX_WEIGHT
 from kinrow.players import pretrained
 from kinrow.players.names import default_player, model_player
+from kinrow.store.digests import model_digest
 from tests.pack_pretrained import pack_steps, write_packed
 from tests.support import FIXTURES
 
@@ -136,3 +138,23 @@ def test_a_model_carries_its_search_until_another_is_asked_for(options, method, 
 def test_its_matches_run_whole_in_c(monkeypatch):
     monkeypatch.delattr("kinrow.arena.games.referee_batch")
     assert kinrow.match("connect4", "pretrained", "random", games=4, workers=1).wins == 4
+
+
+@pytest.mark.parametrize(
+    ("spelt_out", "named"),
+    [
+        ("mnk:8,k=5", "gomoku:8"),
+        ("mnk:7x6,k=4,gravity=on", "connect4"),
+        ("gomoku:9,k=6,p=2", "connect6:9"),
+    ],
+)
+def test_a_game_has_its_player_under_any_of_its_names(spelt_out, named):
+    ours, same = (kinrow.player("pretrained:depth=2", game) for game in (spelt_out, named))
+    assert ours.analyze(ours.game.start()).value == same.analyze(same.game.start()).value
+    assert not pretrained.has_pretrained(kinrow.game("mnk:8,k=4"))
+
+
+def test_a_job_can_start_from_it():
+    game = kinrow.game("go:7")
+    ours, shipped = JobInputs(game).model("pretrained"), pretrained.pretrained_model(game)
+    assert model_digest(ours) == model_digest(shipped)
