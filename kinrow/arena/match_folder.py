@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from kinrow.arena.entrants import Entrant, engines_among
+from kinrow.arena.entrants import Entrant
 from kinrow.arena.match import Match
 from kinrow.arena.spec import Conditions
 from kinrow.common.disk import write_text
@@ -14,7 +14,8 @@ from kinrow.common.json_text import from_json, to_json
 from kinrow.common.watcher import Watcher
 from kinrow.games.openings import DiagramBook
 from kinrow.native.play import Batch
-from kinrow.store.digests import file_digests, player_digests, text_digest
+from kinrow.players.user import UserPlayer
+from kinrow.store.digests import object_digest, player_digests, text_digest
 from kinrow.store.journal import Journal
 from kinrow.store.lock import FolderLock, make_folder
 from kinrow.store.manifest import Manifest, differences, replaced, require_same_work
@@ -29,8 +30,9 @@ def match_manifest(conditions: Conditions, a: Entrant, b: Entrant, batch: Batch)
     settings |= conditions.conditions()
     settings |= {"opening_plies": batch.max_opening, "openings": bool(batch.book)}
     digests = player_digests(a) | player_digests(b)
-    for engine in engines_among((a, b)):
-        digests |= file_digests(engine.command[0])
+    for side, player in (("a", a), ("b", b)):
+        if isinstance(player, UserPlayer) and not player.can_pickle:  # an object, and not a name
+            digests[f"the object of player {side}"] = object_digest(player)
     if book := batch.book:
         arrays = [book.moves, book.boards] if isinstance(book, DiagramBook) else [book.moves]
         digests["the openings"] = text_digest(b"".join(array.tobytes() for array in arrays))

@@ -2,6 +2,10 @@
 
 import contextlib
 import hashlib
+import os
+import pickle
+import secrets
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +14,7 @@ from kinrow.common.user_code import module_digest
 from kinrow.models.base import Model
 from kinrow.players.player import Player
 from kinrow.players.user import UserPlayer
+from kinrow.protocols.client import EngineClient
 from kinrow.store.manifest import Digests
 
 MODULE = "module "  # begins the name of the digest of a user's module
@@ -30,8 +35,8 @@ def model_digest(model: Model) -> str:
 
 def file_digests(name: str) -> Digests:
     """Hashes a regular file. A pipe can be read only once, so it gets no digest."""
-    path = Path(name).expanduser()
-    with contextlib.suppress(OSError):  # the file's reader will give the reason
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 (never raises)
+    with contextlib.suppress(OSError, ValueError):  # the file's reader will give the reason
         if path.is_file():
             with path.open("rb") as file:
                 return {name: hashlib.file_digest(file, "sha256").hexdigest()}
@@ -44,8 +49,30 @@ def module_digests(users_class: type) -> Digests:
     return {MODULE + users_class.__module__: digest} if digest else {}
 
 
+def _engine_digests(engine: EngineClient) -> Digests:
+    """Hashes the program, and each file or run's model that its command names, other than a log."""
+    digests = file_digests(engine.command[0])
+    for before, word in pairwise(engine.command):
+        flag, _, value = word.partition("=") if word.startswith("-") else (before, "", word)
+        if not (flag.startswith("-") and "log" in flag.lower()) and not value.endswith(".log"):
+            for name in {value, value.rpartition(":")[0]} - {""}:  # it may have a player's options
+                found = file_digests(name) | file_digests(f"{name}/best.npz")
+                digests |= {f"the file {path}": digest for path, digest in found.items()}
+    return digests
+
+
+def object_digest(player: UserPlayer) -> str:
+    """Hashes all that a user's object holds. One that cannot be pickled never matches again."""
+    try:
+        return text_digest(pickle.dumps(vars(player.own), protocol=5))
+    except Exception:  # pickle raises several kinds
+        return secrets.token_hex(32)
+
+
 def player_digests(player: object) -> Digests:
-    """Hashes a player's model, and the module of a user's player."""
+    """Hashes a player's model, the module of a user's player, or an outside engine's files."""
+    if isinstance(player, EngineClient):
+        return _engine_digests(player)
     digests = module_digests(type(player.own)) if isinstance(player, UserPlayer) else {}
     if isinstance(player, Player) and player.model:
         digests[player.name] = model_digest(player.model)

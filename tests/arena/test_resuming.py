@@ -3,11 +3,16 @@
 import json
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
 
+import kinrow
 from kinrow.arena import match
+from kinrow.arena.entrants import find_entrant
+from kinrow.store.digests import player_digests
+from kinrow.store.manifest import replaced
 from tests.cli.test_promotion import save_model
 from tests.support import contents, finish, wait_for
 
@@ -79,3 +84,37 @@ def test_another_match_or_another_s_files_are_refused(shell):
     Path("result.json").write_text("mine")
     assert "has result.json, but no match" in shell.refusal(*words, "--out=.")
     assert "cannot make the folder" in shell.refusal(*words, "--out=book/x")
+
+
+class Column:
+    def __init__(self, place):
+        self.place = place
+
+    def choose(self, state):
+        return state.legal_moves()[self.place]
+
+
+def test_another_object_of_the_same_class_is_another_player():
+    def play(player, games):
+        return kinrow.match("connect4", player, "random", games, out="out", workers=1)
+
+    play(Column(0), 4)
+    assert play(Column(0), 6).games == 6
+    unknowable = Column(0)
+    unknowable.helper = lambda: None
+    for other in (Column(-1), unknowable):
+        with pytest.raises(kinrow.InputError, match="the object of player a changed"):
+            play(other, 6)
+
+
+def test_an_engines_digest_covers_the_files_that_it_reads_and_not_its_log():
+    Path("run").mkdir()
+    for name in ("net.bin", "a.cfg", "run/best.npz", "notes", "x.log"):
+        Path(name).write_text(name)
+    words = "-model net.bin --config=a.cfg run:depth=2 --logfile notes x.log --level 1 ~nobody0"
+    engine = find_entrant(f"gtp:{sys.executable} {words}", kinrow.game("go:5"))
+    before = player_digests(engine)
+    files = [f"the file {name}" for name in ("net.bin", "a.cfg", "run/best.npz")]
+    assert list(before) == [sys.executable, *files]
+    Path("net.bin").write_text("trained further")
+    assert replaced(before, player_digests(engine)) == files[:1]
