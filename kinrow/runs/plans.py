@@ -52,6 +52,15 @@ class Plan:
         """Expands a tournament's wildcards again, since `train_first` may have made more files."""
         return replace(self, job=read_job(self.document))
 
+    def records_path(self) -> Path | None:
+        """Returns a tournament's file of records. In a sweep, its name gains the run's number."""
+        if not (self.job.tournament and self.job.tournament.records):
+            return None
+        path = Path(self.job.tournament.records).expanduser()
+        return (
+            path.with_stem(f"{path.stem}-{self.folder.name}") if self.sweep and path.name else path
+        )
+
     def check_slurm(self) -> None:
         if self.job.slurm:
             with self.blaming("slurm"):

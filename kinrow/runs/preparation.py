@@ -151,15 +151,12 @@ def _entrants(
 
 
 def _records_file(plan: Plan, entrants: list[Entrant]) -> RecordsFile | None:
-    """Checks a tournament's file of records. In a sweep, its name gains the run's number."""
-    rules = plan.job.tournament
-    if not (rules and rules.records):
+    """Checks a tournament's file of records."""
+    rules, path = plan.job.tournament, plan.records_path()
+    if not (rules and path):
         return None
-    path = Path(rules.records).expanduser()
     inputs = files_read_by(*entrants)
     with plan.blaming("tournament", "records"):
-        if plan.sweep and path.name:
-            path = path.with_stem(f"{path.stem}-{plan.folder.name}")
         games = rules.games * len(rules.pairings())
         inputs += filter(None, [rules.openings])
         return RecordsFile(path, entrants[0].game, games, inputs, make_folder=True)

@@ -88,6 +88,8 @@ class Runner:
         check_inputs(folder, setup.inputs)
         if not folder.holds_run():
             self._warn_if_mixing()
+        elif (path := self._plan.records_path()) and folder.has_saved_round() and not path.exists():
+            self._watcher.warn(f"{path} is missing, and is written again from the saved games")
         manifest = record_start(folder, self._plan, setup.inputs, setup.opponents, self._watcher)
         run = setup.make_run(RunContext(self._job, manifest, folder, lock, pool, self._watcher))
         try:
@@ -125,6 +127,9 @@ class Runner:
         """Returns False if the run has lost a file that carrying it on would make again."""
         folder = self._folder
         if self._job.tournament:
+            records = self._plan.records_path()
+            if records and not records.exists() and folder.has_saved_round():
+                return False
             return bool(finished.standings) and not folder.samples_are_damaged()
         if not folder.checkpoints():  # deleted to save space
             return bool(saved_round(folder.best_file))

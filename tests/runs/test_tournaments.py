@@ -166,3 +166,13 @@ def test_elo_intervals_cover_the_truth(draws):
         elos, margins = ratings(5, pairings, np.array(counts))
         covered += list(np.abs(elos - (truth - truth.mean())) <= margins)
     assert 0.93 < np.mean(covered) < 0.975
+
+
+def test_a_finished_tournament_writes_its_lost_records_again(shell):
+    rules = "{players: [random, heuristic], games: 4, records: games.txt}"
+    job = ["run", write_job(f"game: tictactoe\ntournament: {rules}"), "--workers=1", "--quiet"]
+    shell(*job)
+    Path("games.txt").rename("before.txt")
+    assert "games.txt is missing, and is written again" in shell(*job).err
+    assert Path("games.txt").read_text() == Path("before.txt").read_text()
+    assert shell(*job) == (0, "", "")
