@@ -18,6 +18,7 @@ from kinrow.formats.playback import agreed_lead, game_of, positions
 from kinrow.formats.record import Record
 from kinrow.games.base import State
 from kinrow.games.scoring import Verdict
+from kinrow.games.session import after_suicide
 from kinrow.native.solver import Solver
 from kinrow.players.names import PLAYER_HELP
 from kinrow.players.player import Player
@@ -98,6 +99,8 @@ def first_players_value(player: Player, state: State) -> float:
 
 
 def _after(state: State, move: str) -> State:
+    if after := after_suicide(state, move):  # which the record's rules have allowed
+        return after
     after = state.copy()
     after.play(move)
     return after

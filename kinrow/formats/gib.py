@@ -70,7 +70,7 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
         lines = [line.strip() for line in re.split(r"[\r\n]+", text)]
         pairs = (line[2:-2].partition("=") for line in lines if line.startswith("\\["))
         header = {name.upper(): value.strip() for name, _, value in pairs}
-        record = Record(source="gib", repetition="simple")
+        record = Record(source="gib", info={"rules": "Korean"})
         try:
             record.game = _read_header(record, header)
             for line in lines:

@@ -12,7 +12,7 @@ from kinrow.formats.records import read_records
 from kinrow.formats.replay import Replayer, SetUp, Turn
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game, State
-from kinrow.games.scoring import Count, Counting
+from kinrow.games.scoring import Count
 from kinrow.games.session import GameSession
 
 
@@ -64,14 +64,14 @@ def checked(record: Record) -> Record:
 
 def positions(record: Record) -> Iterator[State]:
     """Yields the position in which each turn was played, and then the last position."""
-    replayer = Replayer(game_of(record), record.seed, record.repetition)
+    replayer = Replayer(game_of(record), record.seed, record.rules)
     for turn in replayer.steps(record.turns, record.set_ups):
         session, player = replayer.session, turn.player if turn else None
         yield (session.state if player is None else session.turn_of(player)).copy()
 
 
 def final_session(record: Record) -> GameSession:
-    replayer = Replayer(game_of(record), record.seed, record.repetition)
+    replayer = Replayer(game_of(record), record.seed, record.rules)
     replayer.play_all(record.turns, record.set_ups)
     return replayer.session
 
@@ -79,6 +79,5 @@ def final_session(record: Record) -> GameSession:
 def agreed_lead(record: Record, count: Count) -> float:
     """Returns the first player's lead in a count of the last position, by the record's rules."""
     first, second = final_session(record).prisoners
-    counting = Counting.named(record.info.get("rules", ""))
     handicap = int(record.info.get("handicap", 0))
-    return count.lead(counting, game_of(record).komi or 0, handicap, first - second)
+    return count.lead(record.rules, game_of(record).komi or 0, handicap, first - second)

@@ -8,9 +8,10 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
-from kinrow.formats.replay import Repetition, SetUp, Turn, replay
+from kinrow.formats.replay import SetUp, Turn, replay
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
+from kinrow.games.rulesets import Ruleset, read_rules
 
 PLAYERS = ("the first player", "the second player")
 # The encodings that Go servers write without declaring them, with their names for messages.
@@ -34,7 +35,6 @@ class Record:
     stated: GameResult = field(default_factory=GameResult)
     seed: int = 0
     moves_inferred: bool = False  # from a final board, which is all that the file gives
-    repetition: Repetition = "positional"
     # What several formats can hold: date, event, site, round, rules, handicap, and the ranks.
     info: dict[str, str] = field(default_factory=dict)
     # The format that it was read from, and fields as that wrote them, to be written back to it.
@@ -54,6 +54,12 @@ class Record:
     @classmethod
     def of_moves(cls, game: Game, moves: Iterable[str], seed: int = 0) -> "Record":
         return cls(game, list(map(Turn, moves)), seed=seed)
+
+    @property
+    def rules(self) -> Ruleset:
+        """Returns the Go rules that the record names, or else those by which kinrow plays."""
+        is_go = self.game and self.game.scored_by_agreement
+        return read_rules(self.info.get("rules", "")) if is_go else Ruleset()
 
     @property
     def written_turns(self) -> list[Turn]:
@@ -102,7 +108,7 @@ class Record:
         if self.game is None or self.error:
             return self
         written = self.written_turns
-        found = replay(self.game, self.seed, written, self.set_ups, self.repetition)
+        found = replay(self.game, self.seed, written, self.set_ups, self.rules)
         self.turns, self.error, self.foul = found.turns, found.error, None
         self.start, self.regular = found.start, found.regular
         view, board = found.state.position.view(), found.state.board()

@@ -1,20 +1,18 @@
-"""Plays a record's turns by the rules, with its set-up stones and under its own ko rule."""
+"""Plays a record's turns by the rules, with its set-up stones and under its own Go rules."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from kinrow.common.errors import InputError, quoted
+from kinrow.common.errors import InputError
 from kinrow.games.base import Game, State
-from kinrow.games.session import GameSession
+from kinrow.games.rulesets import Ruleset
+from kinrow.games.session import GameSession, after_suicide, repetition_error
 
 MAX_MOVES = 10_000  # in one record
-
-# Which boards may not recur: any; those with the same side to move; the one before the last move.
-Repetition = Literal["positional", "situational", "simple"]
 
 
 class Turn(NamedTuple):
@@ -78,12 +76,12 @@ def _replay_quickly(game: Game, seed: int, turns: Sequence[Turn]) -> Replay | No
 class Replayer:
     """Replays any record, turn by turn, and says what is wrong with it."""
 
-    def __init__(self, game: Game, seed: int, repetition: Repetition) -> None:
-        self.session = GameSession(game, seed)
+    def __init__(self, game: Game, seed: int, rules: Ruleset) -> None:
+        self.session = GameSession(game, seed, rules.allows_suicide)
         self.start: SetUp | None = None
         self.regular = True
         self.turns_played = 0  # by `steps`
-        self._repetition = repetition
+        self._rules = rules
         self._history: dict[bytes, list[int]] = {}  # by board, the turns played from it
 
     def set_up(self, set_up: SetUp) -> None:
@@ -107,7 +105,9 @@ class Replayer:
             return
         if game.free_turn_order and (view.over or turn.player not in (None, view.to_move)):
             self.regular = False
-        if self._repetition == "positional":
+        if self._rules.allows_suicide and after_suicide(self.session.state, turn.move):
+            self.regular = False
+        if self._rules.repetition == "positional":
             self.session.play(*turn)
         else:
             self._play_with_repeats(turn)
@@ -134,6 +134,7 @@ class Replayer:
         object.
         """
         session, history = self.session, self._history
+        before = session.state
         history.setdefault(session.state.board().tobytes(), []).append(len(session.played))
         try:
             session.play(*turn)
@@ -143,27 +144,27 @@ class Replayer:
             self.regular = False
         move, player = session.played[-1]
         earlier = [] if move == "pass" else history.get(session.state.board().tobytes(), [])
-        if self._repetition == "simple":
+        if self._rules.repetition == "simple":
             repeats = len(session.played) - 2 in earlier
         else:
             repeats = any(session.played[number][1] != player for number in earlier)
         if repeats:
             session.played.pop()
-            session.state.undo()
-            raise InputError(
-                f"{quoted(move)} is illegal: it is a repetition of an earlier position"
-            )
+            if session.state is before:
+                before.undo()
+            session.state = before
+            raise repetition_error(move)
 
 
 def replay(
-    game: Game, seed: int, turns: Sequence[Turn], set_ups: Sequence[SetUp], repetition: Repetition
+    game: Game, seed: int, turns: Sequence[Turn], set_ups: Sequence[SetUp], rules: Ruleset
 ) -> Replay:
     if max(len(turns), len(set_ups)) > MAX_MOVES:
         too_long = f"move 1: the record has more than the limit of {MAX_MOVES:,} moves"
         return Replay(game.start(seed), [], too_long)
     if not set_ups and (found := _replay_quickly(game, seed, turns)):
         return found
-    replayer, fault = Replayer(game, seed, repetition), None
+    replayer, fault = Replayer(game, seed, rules), None
     try:
         replayer.play_all(turns, set_ups)
     except InputError as error:

@@ -3,16 +3,15 @@
 A board here is [row, column], and a set of cells is a flat mask. A lead is the first player's.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.games.base import State
+from kinrow.games.rulesets import Ruleset
 from kinrow.native.ownership import ownership
 
 _PLAYOUTS = 400
@@ -23,30 +22,6 @@ _DOUBTFUL = 0.2
 _WALL = 5  # stones
 _CLAIMED, _CONCEDED = 0.1, 0.5  # the ownership at which a point counts as settled, to win and lose
 _SIGNS = np.array([0, 1, -1])  # by a cell's content
-
-
-class Counting(NamedTuple):
-    """Says how a set of rules counts. The default is by area, with no points for a handicap."""
-
-    by_territory: bool = False  # prisoners count, and stones on the board do not
-    free_stones: int | None = None  # White gets a point for each handicap stone beyond these
-
-    @staticmethod
-    def named(rules: str) -> "Counting":
-        """Returns the counting for the name that a record or a server gives its rules."""
-        return next((c for sign, c in _NAMED.items() if re.match(sign, rules.lower())), Counting())
-
-    def compensation(self, handicap: int) -> int:
-        if self.free_stones is None or handicap < 2:
-            return 0
-        return handicap - self.free_stones
-
-
-_NAMED = {
-    "jap|jp|kor|kr|日本|한국": Counting(by_territory=True),
-    "chin|cn|中国": Counting(free_stones=0),
-    "aga|bga|french": Counting(free_stones=1),
-}
 
 
 def regions(board: Array) -> Iterator[tuple[list[int], set[int]]]:
@@ -106,10 +81,10 @@ class Count:
             if self.dead[chain[0]] and cells[chain[0]] == 2 - state.to_move:
                 yield from map(state.game.write_move, sorted(border.intersection(legal)))
 
-    def lead(self, counting: Counting, komi: float, handicap: int, prisoners_lead: int) -> float:
+    def lead(self, rules: Ruleset, komi: float, handicap: int, prisoners_lead: int) -> float:
         """Returns the first player's lead. `prisoners_lead` counts the stones taken during play."""
-        if not counting.by_territory:
-            return self.area_lead - komi - counting.compensation(handicap)
+        if not rules.by_territory:
+            return self.area_lead - komi - rules.compensation(handicap)
         # A living stone is no territory, and a dead one is a prisoner: each costs its owner one.
         return self.area_lead - int(_SIGNS[self.board].sum()) + prisoners_lead - komi
 

@@ -23,7 +23,7 @@ from kinrow.formats.replay import SetUp
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game, State
 from kinrow.games.names import find_game
-from kinrow.games.scoring import Count, Counting, Verdict
+from kinrow.games.scoring import Count, Verdict
 from kinrow.games.session import GameSession
 from kinrow.players.player import Player
 from kinrow.report.templates import board_layout, new_pieces
@@ -82,14 +82,13 @@ def _tally(record: Record, session: GameSession, count: Count | None) -> list[tu
         lead = session.state.score()
         leads = [] if game.look == "squares" else [("Points ahead", max(lead, 0), max(-lead, 0))]
         return [pieces, *leads] if game.has_points else []
-    counting = Counting.named(record.info.get("rules", ""))
     rows: list[tuple[Any, ...]] = [("Captures", *session.prisoners)]
-    if count and counting.by_territory:
+    if count and record.rules.by_territory:
         rows.append(each_side("Dead stones taken", (3 - cells) * count.dead))
         rows.append(each_side("Territory", count.owners * (count.owners != cells)))
     elif count:
         rows.append(each_side("Area", count.owners))
-    if extra := counting.compensation(int(record.info.get("handicap", 0))):
+    if extra := record.rules.compensation(int(record.info.get("handicap", 0))):
         rows.append(("For the handicap", "", extra))
     return [*rows, ("Komi", "", game.komi)]
 

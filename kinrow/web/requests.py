@@ -8,7 +8,7 @@ from kinrow.common.errors import InputError
 from kinrow.common.text import MAX_SEED, argument, whole
 from kinrow.formats.playback import checked, game_of
 from kinrow.formats.record import Record
-from kinrow.formats.replay import MAX_MOVES, Repetition, SetUp, Turn
+from kinrow.formats.replay import MAX_MOVES, SetUp, Turn
 from kinrow.formats.results import read_result
 from kinrow.games.base import Game
 
@@ -25,7 +25,6 @@ class GameDescription(BaseModel):
     name: str = ""  # of the game; empty for the one that is served
     players: list[_Side] = []  # of the first moves; the rest are played in turn
     set_ups: list[tuple[_Number, dict[_Number, Literal[0, 1, 2]], _Side | None]] = []
-    repetition: Repetition = "positional"
     names: tuple[str, str] = ("", "")
     result: str = ""
     info: dict[str, str] = {}
@@ -37,7 +36,6 @@ class GameDescription(BaseModel):
             "name": game_of(record).name,
             "players": [turn.player for turn in record.turns],
             "set_ups": record.set_ups,
-            "repetition": record.repetition,
             "names": record.names,
             "result": record.stated.as_sgf(),
             "info": record.info,
@@ -76,7 +74,6 @@ class PageRequest(BaseModel):
             described.names,
             read_result(described.result if len(self.moves) == len(described.players) else ""),
             self.seed,
-            repetition=described.repetition,
             info=described.info,
         )
         return checked(record)

@@ -7,7 +7,8 @@ import pytest
 
 import kinrow
 from kinrow.formats.records import read_records
-from kinrow.games.scoring import Count, Counting, Verdict
+from kinrow.games.rulesets import read_rules
+from kinrow.games.scoring import Count, Verdict
 
 ONE_DEAD_STONE = """
 . . . X O . .
@@ -64,7 +65,7 @@ def test_playouts_tell_life_from_death(picture, dead, seki):
 def test_each_set_of_rules_counts_its_own_way(rules, lead):
     """Black has 21 points of territory and White 14, and each has 7 stones alive."""
     verdict = Verdict.of(board_of(ONE_DEAD_STONE))
-    assert verdict.lead(Counting.named(rules), komi=0.5, handicap=3, prisoners_lead=2) == lead
+    assert verdict.lead(read_rules(rules), komi=0.5, handicap=3, prisoners_lead=2) == lead
 
 
 def test_with_no_stone_dead_the_count_is_the_rules():

@@ -45,7 +45,10 @@ def set_up(picture):
         ("place_free_handicap 3", "= C3 G7 C7"),
         ("play b c3|play w g7|final_status_list dead|final_score", "=|=|=|= W+6.5"),
         ("list_games|set_game Go|set_game Othello", "= Go|=|? unsupported game"),
-        ("kgs-rules ing|kgs-game_over|final_status_list lost", "? unknown rules|=|? syntax error"),
+        (
+            "kgs-rules xyz|kgs-game_over|final_status_list lost",
+            "? unknown rules|=|? syntax error",
+        ),
         ("kgs-time_settings byoyomi 60|kgs-time_settings none", "? syntax error|="),
         (
             "loadsgf|loadsgf nowhere.sgf|loadsgf .",

@@ -11,7 +11,7 @@ TURN 4,4|TAKEBACK 4,4|RECTSTART 6,5|BOARD|0,0,1|1,0,1|2,2,2|DONE|INFO time_left 
 CONVERSATIONS = {
     check_server: {"go:5": GTP, "othello": GTP, "gomoku:5": GOMOCUP},
     check_client: {
-        "go:2": b"banner|=|=|=|= pass|=|= PASS|= B+9|=|= pass|= W+R|=|=|=|=|= resign",
+        "go:2": b"banner|=|=|?|=|= pass|=|= PASS|=|= A1|B2|= 2|=|=|?|=|= true|= pass|=|= resign",
         "othello": b"=||=||= D3||=||= f5||? unknown command|= resign",
         "gomoku:5": b"MESSAGE hi|OK|0,0|SUGGEST 1,0|1,0|DEBUG 1|ERROR no|2, 0|3,0|4,0|UNKNOWN",
     },
@@ -46,5 +46,5 @@ def test_a_client_makes_legal_games_of_damaged_answers(game):
     ("score", "ending"), [(b"B+1\x1b[2J", "dispute"), (b"W+7.5", "played"), (b"busy", "played")]
 )
 def test_only_a_result_can_dispute_a_game(score, ending):
-    game = b"=\n=\n=\n= pass\n=\n= pass\n"  # Black passes twice, after White's stone
+    game = b"=\n=\n?\n=\n= pass\n=\n= pass\n"  # Black passes twice, after White's stone
     assert check_client("go:2", game + b"=\n? unknown\n= %s\n" % score)[0] == ending

@@ -1,4 +1,4 @@
-"""Reads Go's komi, handicap and ko rules, as servers and collections record them."""
+"""Reads Go's komi, handicap and rules, as servers and collections record them."""
 
 import re
 
@@ -6,15 +6,12 @@ from kinrow.common.errors import InputError, quoted
 from kinrow.common.text import one_line
 from kinrow.formats.dialects.base import Dialect, Fields
 from kinrow.formats.record import Record
-from kinrow.formats.replay import Repetition, SetUp
+from kinrow.formats.replay import SetUp
 from kinrow.games.base import Game
 from kinrow.games.go import Go, handicap_cells
 from kinrow.games.names import find_game
+from kinrow.games.rulesets import read_rules
 
-_KO_RULES: dict[str, Repetition] = {
-    "jap|jp|kor|kr|日本|한국": "simple",
-    r"aga|bga|french|nz|new.?zealand|goe|ing\b": "situational",
-}
 _UNUSUAL_KOMI = 30
 
 
@@ -70,9 +67,11 @@ class GoDialect(Dialect):
             record.describe(handicap=handicap.lstrip("0"))
         if "RD" in root:  # the Nihon Ki-in's names for the date and the event
             record.describe(date=root["RD"], event=record.verbatim.pop("TE", ""))
-        for names, repetition in _KO_RULES.items():
-            if re.match(names, root.get("RU", ""), re.IGNORECASE):
-                record.repetition = repetition
+        if unknown := read_rules(one_line(root.get("RU", ""))).unknown:
+            record.warnings.append(
+                f"{quoted(unknown)} in its rules was not understood, and kinrow's own rules apply "
+                "in its place"
+            )
         return game_with_komi(record, size or "19", _komi(record, root))
 
     def sgf_root(self, record: Record, game: Game) -> dict[str, str]:

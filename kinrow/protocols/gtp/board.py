@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from kinrow.common.errors import InputError
-from kinrow.formats.replay import Repetition, Replayer, SetUp, Turn
+from kinrow.formats.replay import Replayer, SetUp, Turn
 from kinrow.games.base import Game, State
-from kinrow.games.scoring import Counting, Verdict
+from kinrow.games.rulesets import Ruleset, read_rules
+from kinrow.games.scoring import Verdict
 from kinrow.games.session import GameSession
 
-DEFAULT_RULES: tuple[Counting, Repetition] = (Counting.named("chinese"), "positional")
+DEFAULT_RULES = read_rules("chinese")
 
 
 @dataclass
@@ -20,8 +21,7 @@ class Board:
     """A game with its rules, handicap and moves. Change them with `dataclasses.replace`."""
 
     stated: Game  # with the controller's komi, and an empty board
-    counting: Counting = DEFAULT_RULES[0]
-    repetition: Repetition = DEFAULT_RULES[1]
+    rules: Ruleset = DEFAULT_RULES
     handicap: int = 0
     set_ups: list[SetUp] = field(default_factory=list)
     turns: list[Turn] = field(default_factory=list)
@@ -32,13 +32,13 @@ class Board:
         worth."""
         if self.stated.komi is None or not self.handicap:
             return self.stated
-        by_territory = self.counting.by_territory
-        extra = self.handicap if by_territory else self.counting.compensation(self.handicap)
+        by_territory = self.rules.by_territory
+        extra = self.handicap if by_territory else self.rules.compensation(self.handicap)
         return self.stated.with_komi(min(self.stated.komi + extra, 500))
 
     @cached_property
     def _replayer(self) -> Replayer:
-        replayer = Replayer(self.game, 0, self.repetition)
+        replayer = Replayer(self.game, 0, self.rules)
         replayer.play_all(self.turns, self.set_ups)
         return replayer
 
@@ -46,9 +46,9 @@ class Board:
     def session(self) -> GameSession:
         return self._replayer.session
 
-    def with_handicap(self, cells: list[int]) -> "Board":
+    def with_stones(self, cells: list[int], is_handicap: bool) -> "Board":
         stones = SetUp(0, dict.fromkeys(cells, 1), 1)
-        return replace(self, handicap=len(cells), set_ups=[stones], turns=[])
+        return replace(self, handicap=len(cells) * is_handicap, set_ups=[stones], turns=[])
 
     def first_turns(self, count: int) -> "Board":
         set_ups = [each for each in self.set_ups if each.before <= count]
@@ -60,7 +60,7 @@ class Board:
         try:
             self._replayer.play(Turn(move, player))
         except InputError:
-            if self.repetition != "positional":  # the attempt has cost the replayer its history
+            if self.rules.repetition != "positional":  # the attempt has cost it its history
                 del self._replayer
             raise
         self.turns = self.turns + [Turn(*each) for each in played[len(self.turns) :]]
@@ -86,7 +86,7 @@ class Board:
         if self.stated.komi is None or not self.stated.scored_by_agreement:
             return self.session.state.score()
         first, second = self.session.prisoners
-        return self.verdict().lead(self.counting, self.stated.komi, self.handicap, first - second)
+        return self.verdict().lead(self.rules, self.stated.komi, self.handicap, first - second)
 
     def capturing_move(self, state: State) -> str:
         """Returns a move against the opponent's dead stones, or `pass` if there are none."""

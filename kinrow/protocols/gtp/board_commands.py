@@ -8,21 +8,15 @@ from pathlib import Path
 from kinrow.common.errors import InputError
 from kinrow.common.text import real, whole
 from kinrow.formats.records import read_records
-from kinrow.formats.replay import Repetition
 from kinrow.games.names import find_game
-from kinrow.games.scoring import Counting, regions
+from kinrow.games.rulesets import read_rules
+from kinrow.games.scoring import regions
 from kinrow.protocols.gtp.analysis import vertex
 from kinrow.protocols.gtp.board import DEFAULT_RULES, Board
 from kinrow.protocols.gtp.clock import GtpClock
 from kinrow.protocols.serving import ServedPlayer
 
 _OTHER_NAMES = {"reversi": "Othello"}  # of games; Quarry has used both
-_KGS_RULES: dict[str, Repetition] = {
-    "chinese": "positional",
-    "japanese": "simple",
-    "aga": "situational",
-    "new_zealand": "situational",
-}
 
 
 class GtpError(Exception):
@@ -41,7 +35,7 @@ class BoardCommands:
         self._set_clocks(GtpClock())
         # A server that names its rules lets the players agree on the dead stones. Others may count
         # them as alive, so they must be captured.
-        self._leaves_dead_stones = False
+        self._has_named_rules = False
 
     # ---- Setting up ----
 
@@ -66,11 +60,11 @@ class BoardCommands:
             game = find_game(name).with_komi(self._board.stated.komi)
         except InputError:
             raise GtpError("unacceptable size") from None
-        self._use(Board(game, *self._rules), "unacceptable size")
+        self._use(Board(game, self._rules), "unacceptable size")
         self._set_clocks(self._timing)
 
     def _clear_board(self) -> None:
-        self._use(Board(self._board.stated, *self._rules))
+        self._use(Board(self._board.stated, self._rules))
         self._set_clocks(self._timing)
 
     def _komi(self, points: str) -> None:
@@ -81,11 +75,10 @@ class BoardCommands:
             self._use(replace(self._board, stated=game), "unacceptable komi")
 
     def _kgs_rules(self, name: str) -> None:
-        if (repetition := _KGS_RULES.get(name.lower())) is None:
+        if (rules := read_rules(name)).unknown:
             raise GtpError("unknown rules")
-        board = replace(self._board, counting=Counting.named(name), repetition=repetition)
-        self._use(board, "the game so far breaks those rules")
-        self._rules, self._leaves_dead_stones = (board.counting, repetition), True
+        self._use(replace(self._board, rules=rules), "the game so far breaks those rules")
+        self._rules, self._has_named_rules = rules, True
 
     def _loadsgf(self, name: str = "", move_number: str | None = None, *unused: str) -> None:
         """Loads the position before the move with that number, or else the last position."""
@@ -103,22 +96,25 @@ class BoardCommands:
             or (record.error and not is_enough)
         ):
             raise GtpError("cannot load file")
-        rules, handicap = record.info.get("rules"), int(record.info.get("handicap", 0))
-        counting = Counting.named(rules) if rules else self._board.counting
-        board = Board(game, counting, record.repetition, handicap, record.set_ups, record.turns)
+        is_unstated = self._has_named_rules and "rules" not in record.info
+        rules = self._rules if is_unstated else record.rules
+        handicap = int(record.info.get("handicap", 0))
+        board = Board(game, rules, handicap, record.set_ups, record.turns)
+        for warning in record.warnings:
+            self._served.log(f"{name}: {warning}")
         self._use(
             board.first_turns(len(board.turns) if count is None else count), "cannot load file"
         )
 
     # ---- Handicaps ----
 
-    def _place(self, cells: list[int], failure: str) -> str:
+    def _place(self, cells: list[int], failure: str, is_handicap: bool = True) -> str:
         game = self._board.stated
         if self._board.session.state.board().any():
             raise GtpError("board not empty")
         if not 2 <= len(set(cells)) == len(cells) < game.width * game.height:
             raise GtpError(failure)
-        self._use(self._board.with_handicap(cells))
+        self._use(self._board.with_stones(cells, is_handicap))
         return self._vertices(cells)
 
     def _vertices(self, cells: Iterable[int]) -> str:
@@ -137,12 +133,14 @@ class BoardCommands:
         return self._place(self._board.free_handicap_cells(count), "invalid number of stones")
 
     def _set_free_handicap(self, *vertices: str) -> None:
+        """Places Black's stones. Sabaki sends any set-up in this way, so they earn White points
+        only under rules that the controller has named."""
         game = self._board.game
         try:
             cells = [game.move_path(game.read_move(each.lower()))[0] for each in vertices]
         except (InputError, IndexError):  # a pass has no cell
             cells = []
-        self._place(cells, "bad vertex list")
+        self._place(cells, "bad vertex list", self._has_named_rules)
 
     # ---- The result ----
 

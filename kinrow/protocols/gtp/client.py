@@ -14,6 +14,11 @@ _RESPONSE = re.compile(r"[=?](?![=?])")  # not a banner's row of equals signs
 _RESULT = re.compile(r"[bw]\+[a-z0-9.]{0,12}|0(\.0)?$")
 _VERTICES = re.compile(r"([a-z]\d{1,2}\s*)+")
 _CLEANUP = "kgs-genmove_cleanup"
+# KataGo takes Black's first moves in a row for a handicap, which its own rules may add to the komi.
+_KATAGO_RULES = (
+    '{"ko":"POSITIONAL","scoring":"AREA","tax":"NONE","suicide":false,"hasButton":false,'
+    '"whiteHandicapBonus":"0"}'
+)
 
 
 class GtpClient(EngineClient):
@@ -42,6 +47,7 @@ class GtpClient(EngineClient):
         self._command(f"boardsize {self.game.width}")
         self._command("clear_board")
         if self.game.komi is not None:
+            self._optional(f"kata-set-rules {_KATAGO_RULES}")
             self._command(f"komi {self.game.komi:g}")
         for cell in self.game.handicap:  # an engine that is sent a handicap may add it to the komi
             self._command(f"play b {self.game.write_move(cell)}")

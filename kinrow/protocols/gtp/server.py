@@ -107,6 +107,8 @@ class GtpServer(BoardCommands):
             self._board.play(move.lower(), player)
         except InputError:
             raise GtpError("illegal move") from None
+        if self._board.handicap and [turn.player for turn in self._board.turns] == [1, 1]:
+            self._use(replace(self._board, handicap=0))  # White is being set up too
 
     def _turn_of(self, player: int) -> State:
         try:
@@ -120,7 +122,7 @@ class GtpServer(BoardCommands):
         board, state = self._board, self._turn_of(player)
         if state.over:
             return "pass"
-        if self._leaves_dead_stones and not cleans_up and accepts_pass(state):
+        if self._has_named_rules and not cleans_up and accepts_pass(state):
             return "pass"
         seconds, clock = self._clocks[player].allowance(state)
         try:

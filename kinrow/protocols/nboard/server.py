@@ -95,7 +95,7 @@ class NboardServer:
             raise InputError(
                 f"the game cannot be set: {(record and record.error) or 'it is not GGF'}"
             )
-        self._state = replay(game, 0, record.turns, record.set_ups, record.repetition).state
+        self._state = replay(game, 0, record.turns, record.set_ups, record.rules).state
         tags = record.verbatim
         self._clocks = [_clock(tags.get(own, tags.get("TI", ""))) for own in ("TB", "TW")]
         for colour, move in _MOVES.findall(text):
