@@ -30,6 +30,9 @@ _TERMINATIONS = {
     "resignation": "resignation",
     "forfeit": "rules infraction",
 }
+# c-gomoku-cli writes PGN for chess programs: 1-0 is White's win, and any moves are a chess opening.
+_CLI_ENDING = re.compile(r"(black|white) win by |black play on forbidden|draw by (fullf|adjud)")
+_CLI_MOVES = ("", "d4 nf6")
 
 
 @dataclass
@@ -68,15 +71,31 @@ def _split(text: str) -> Iterator[_GameText]:
         yield game
 
 
-def _read_result(record: Record, tags: dict[str, str], closing: str) -> None:
+def _is_from_gomoku_cli(tags: dict[str, str], moves: list[str]) -> bool:
+    ending = tags.get("termination", "").lower()
+    return (
+        bool(_CLI_ENDING.match(ending)) and "plycount" in tags and " ".join(moves[:2]) in _CLI_MOVES
+    )
+
+
+def _read_result(record: Record, tags: dict[str, str], closing: str, is_cli: bool) -> None:
     tagged, closed = read_result(tags.get("result", "").strip()), read_result(closing)
     if tagged.is_decided and closed.is_decided and tagged.winner != closed.winner:
         record.warnings.append(
             f"its Result is {quoted(tagged.text)}, which is kept, but its moves end in {closing}"
         )
     stated = tagged if tagged.is_given else closed
+    ending = tags.get("termination", "")
+    winner = 1 if ending.lower().startswith("black play on forbid") else read_result(ending).winner
+    if winner is not None and stated.text in ("1-0", "0-1") and stated.winner != winner:
+        if not is_cli:
+            record.warnings.append(
+                f"its Result is {stated.text}, which kinrow reads with Black first, but its "
+                f"Termination is {quoted(ending)}, which is kept"
+            )
+        stated = read_result(stated.text[::-1])
     if stated.is_given:
-        reason = read_reason(tags.get("termination", "")) if stated.winner is not None else ""
+        reason = read_reason(ending) if stated.winner is not None else ""
         record.stated = stated._replace(reason=reason or stated.reason)
 
 
@@ -85,13 +104,16 @@ def _record(text: _GameText, game: Game | None) -> Record:
     record = Record(names=(tags.get("black", ""), tags.get("white", "")), source="pgn")
     record.verbatim = dict(text.tags.values())
     record.describe(**{key: tags.get(key) for key in _INFO})
-    _read_result(record, tags, text.result)
     named = f"{tags.get('variant', '')} {tags.get('game', '')}".lower()
+    if is_cli := _is_from_gomoku_cli(tags, text.moves):
+        named, text.moves = "gomoku", []
+    _read_result(record, tags, text.result, is_cli)
     fitting = [each for each in PGN_DIALECTS if each.recognises_pgn(tags, text.moves)]
+    possible = fitting if text.moves else PGN_DIALECTS
     dialect = next(
         iter(
             [each for each in PGN_DIALECTS if each.name.lower() in named]
-            or [each for each in fitting if game and each.holds(game)]
+            or [each for each in possible if game and each.holds(game)]
             or fitting
             or PGN_DIALECTS
         )

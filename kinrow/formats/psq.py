@@ -2,7 +2,8 @@
 
 A game has a header, a line for each move, the engines' names, -1, and `result,tournament`. The
 result is 0 for a draw, or 1 or 2 for the winner, where 1 is the engine that moved first after the
-opening. The opening's moves are those at the start that took no time.
+opening. The opening's moves are those at the start that took no time. Under Swap2 the
+judge undoes the swap before it writes the line, so that 1 is Black.
 """
 
 import re
@@ -28,9 +29,13 @@ _CLOSING = re.compile(r"(-1|[012])\s*,\s*(.*)")
 _TOURNAMENTS = {rule: rule.capitalize() for rule in RULES} | {"exact": "Standard"}
 
 
-def _opening_length(times: list[str]) -> int:
-    """Returns the number of opening moves. It is 0 if none was timed, so that 1 then means
-    Black."""
+def _opening_length(times: list[str], tournament: str) -> int:
+    """Returns the number of opening moves that the result is counted from.
+
+    It is 0, so that 1 means Black, under Swap2 or if no move was timed.
+    """
+    if re.search(r"swap\W?_?2", tournament.lower()):
+        return 0
     return next((number for number, time in enumerate(times) if time.strip("0")), 0)
 
 
@@ -52,9 +57,13 @@ def _read_moves(record: Record, game: Game, lines: list[str]) -> list[str]:
     return rest
 
 
+def _recorded_opening(record: Record) -> int:
+    return _opening_length(record.verbatim["times"].split(), record.info.get("event", ""))
+
+
 def _result(record: Record, number: str) -> GameResult:
     if number in ("1", "2"):
-        winner = (int(number) - 1 + _opening_length(record.verbatim["times"].split())) % 2
+        winner = (int(number) - 1 + _recorded_opening(record)) % 2
         return GameResult(("1-0", "0-1")[winner], winner)
     return GameResult("1/2-1/2", drawn=True) if number == "0" else GameResult()
 
@@ -70,7 +79,7 @@ def _board_decides(record: Record, number: str) -> bool:
         return False
     if number == "0":
         return set(times) == {"0"}
-    return _opening_length(times) > 0
+    return _recorded_opening(record) > 0
 
 
 def _record(lines: list[str], size: str, given: Game | None) -> Record:
@@ -92,6 +101,13 @@ def _record(lines: list[str], size: str, given: Game | None) -> Record:
     replayed = gomoku.replay(replace(record, warnings=[]), rule_is_fixed=given is not None)
     if number == "-1" and replayed.finished:
         replayed.stated = GameResult("Void")
+    # The judge ends a game early only against the side to move, and Swap2 sets 3 or 5 stones.
+    mover_won = not replayed.finished and replayed.winner == len(replayed.turns) % 2
+    if mover_won and _recorded_opening(record) in (3, 5):
+        replayed.warnings.append(
+            "its closing line gives the win to the side to move; if it was played under Swap2, "
+            "the other side won, and the tournament's name in that line should include Swap2"
+        )
     if not _board_decides(replayed, number):
         return replayed
     record.stated = GameResult()
@@ -127,9 +143,10 @@ def write(record: Record) -> bytes:
         f"_{name}" if re.match(r"[-\d\s]*(,|$)|piskvorky", name, re.IGNORECASE) else name
         for name in names
     ]
+    event, rule = one_line(record.info.get("event", "")), gomoku.rule_of(record)
+    tournament = event if gomoku.rule_in(event) == rule else _TOURNAMENTS[rule]
     number = 0 if outcome.drawn else -1
     if outcome.winner is not None:
-        number = 1 + (outcome.winner + _opening_length(times)) % 2
-    event, rule = one_line(record.info.get("event", "")), gomoku.rule_of(record)
-    lines += ["-1", f"{number},{event if gomoku.rule_in(event) == rule else _TOURNAMENTS[rule]}"]
+        number = 1 + (outcome.winner + _opening_length(times, tournament)) % 2
+    lines += ["-1", f"{number},{tournament}"]
     return "".join(f"{line}\r\n" for line in lines).encode()
