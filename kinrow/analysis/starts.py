@@ -106,7 +106,7 @@ def find_start(
                 raise SettingError(name, f"it is for a file of records, and {source} is {kind}")
         state = position_after(source, moves, chance or 0)
         found = any_player(player or default_player(state.game), state.game)
-    if not player:
+    if not player or found.settings.open_ended:
         found = found.within(DEFAULT_PLAYER_SECONDS)
     if chance is not None:
         found.seed = chance
