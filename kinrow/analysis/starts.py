@@ -89,7 +89,7 @@ def find_start(
     chance, record = optional_count("seed", seed, 0, MAX_SEED), None
     if _names_a_file(source):
         path = Path(source).expanduser()
-        record = one_record(path, find_game(game) if game else None, index, watcher.warn)
+        record = one_record(path, find_game(game) if game else None, index, watcher.warn, ply)
         if ply and ply > len(record.turns) + 1:
             raise SettingError("before", f"the game ends with move {len(record.turns)}")
         record = first_turns(record, ply - 1) if ply else record

@@ -17,13 +17,25 @@ from kinrow.games.session import GameSession
 
 
 def one_record(
-    path: Path, game: Game | None, number: int | None, warn: Callable[[str], None]
+    path: Path,
+    game: Game | None,
+    number: int | None,
+    warn: Callable[[str], None],
+    before: int | None = None,
 ) -> Record:
-    """Returns the game of a file that has this number, counted from 1, or else the first."""
+    """Returns the game of a file that has this number, counted from 1, or else the first.
+
+    With `before`, a game that is wrong only at that move or later is cut off at the wrong move.
+    """
     numbered = enumerate(read_records(path, game), 1)
     count, record = deque(islice(numbered, number or 1), maxlen=1)[0]
     if count < (number or 1):
         raise InputError(f"{path} has no game {number:,}; its last is game {count:,}")
+    if before and (record.error or "").startswith("move ") and before <= len(record.turns) + 1:
+        warnings = [*record.warnings, f"it is read only up to {record.error}"]
+        set_ups = [each for each in record.set_ups if each.before <= len(record.turns)]
+        record = replace(record, error=None, set_ups=set_ups, warnings=warnings)
+        record = replace(record, stated=GameResult()).replay()
     if record.error or not record.game:
         raise InputError(f"{path}, game {count}: {record.error}")
     for warning in record.warnings:
