@@ -21,14 +21,16 @@ class State(SteppedPosition):
     def __init__(self, game: Game, position: Position, moves: Sequence[str] = ()) -> None:
         super().__init__(position)
         self.game = game
-        # Later moves are kept as numbers in `_stepped`, until their text is asked for.
+        # Later moves are kept as numbers in `_stepped`, and their text is made when asked for.
         self._moves = list(moves)
+        self._given = len(self._moves)
 
     @property
     def moves(self) -> list[str]:
-        if self._stepped:
-            self._moves += map(self.game.write_move, self._stepped)
-            self._stepped.clear()
+        known = len(self._moves)
+        # Threads that read at once all write the same text to the same places.
+        if unwritten := self._stepped[known - self._given :]:
+            self._moves[known:] = [*map(self.game.write_move, unwritten)]
         return self._moves
 
     def play(self, move: str) -> None:
@@ -44,11 +46,15 @@ class State(SteppedPosition):
     def undo(self) -> None:
         if not self.position.undo():
             raise InputError("there is no move to undo")
-        del (self._stepped or self._moves)[-1:]
+        if self._stepped:
+            self._stepped.pop()
+        else:
+            self._given = max(self._given - 1, 0)
+        del self._moves[self._given + len(self._stepped) :]
 
     def copy(self) -> State:
         clone = State(self.game, self.position.copy(), self._moves)
-        clone._stepped.extend(self._stepped)
+        clone._stepped.extend(self._stepped[clone._given - self._given :])
         return clone
 
     def __copy__(self) -> State:

@@ -58,3 +58,24 @@ def test_ants_observe_the_food_and_the_lead():
         food, leads = game.rules.arrange(board, mover, 3).observation()[3:]
         assert (food == (board == 3)).all()
         assert (leads == lead).all()
+
+
+def test_a_read_of_the_moves_in_the_middle_of_another_changes_nothing(monkeypatch):
+    """This is what a switch between two threads does."""
+    state, copies = kinrow.game("gomoku").after("a1 b2 c3"), []
+    state.play("d4")
+    write_move = state.game.write_move
+
+    def write_and_read(move):
+        monkeypatch.undo()
+        copies.append(state.copy())
+        assert state.moves == ["a1", "b2", "c3", "d4"]
+        return write_move(move)
+
+    with monkeypatch.context() as monkeypatch:
+        monkeypatch.setattr(state.game, "write_move", write_and_read)
+        assert state.moves == copies[0].moves == ["a1", "b2", "c3", "d4"]
+    for each in (state, state.copy(), copies[0]):
+        each.undo()
+        each.play("e5")
+        assert each.moves == ["a1", "b2", "c3", "e5"]
