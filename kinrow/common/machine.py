@@ -1,6 +1,7 @@
 """Finds how many cores and how much memory this process may really use."""
 
 import os
+import resource
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -65,8 +66,10 @@ def available_cores(environment: Mapping[str, str] = os.environ, root: Path = Pa
 
 
 def available_memory(root: Path = Path("/")) -> int:
-    """Returns the least of the machine's memory and the cgroup limits, in bytes."""
+    """Returns the least of the machine's memory, `ulimit -v` and the cgroup limits, in bytes."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        limits.append(address_space)
     for folder in _cgroups("memory", root):
         # Past memory.high a process is not killed, but is throttled almost to a halt.
         for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):

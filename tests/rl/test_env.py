@@ -167,3 +167,9 @@ def test_a_gymnasium_opponent_of_the_user_s_is_held_to_the_same_rule_as_any_play
     env = kinrow.gymnasium("connect4", SimpleNamespace(choose=lambda state: 3), side=1)
     with pytest.raises(ValueError, match="choose returned int"):
         env.reset(seed=0)
+
+
+def test_an_environment_must_fit_the_limit_on_address_space(monkeypatch):
+    monkeypatch.setattr("resource.getrlimit", lambda which: (10**8, 10**8))
+    with pytest.raises(kinrow.InputError, match=r"there are 0\.1 GB; give a smaller count"):
+        kinrow.env("go", count=50_000)
