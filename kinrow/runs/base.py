@@ -52,7 +52,7 @@ class RunContext(NamedTuple):
 class Run(ABC):
     def __init__(self, context: RunContext) -> None:
         self._job, _, self._folder, self._lock, self._pool, self._watcher = context
-        self._lines = ProgressLines(self._watcher)
+        self.lines = ProgressLines(self._watcher)
         before = read_status(self._folder)
         totals = before.rounds, before.games, before.seconds
         self._progress = Progress(*totals, before.best_round, cpu_seconds=before.cpu_seconds)
@@ -125,6 +125,4 @@ class Run(ABC):
         self._lock.confirm()
         write_status(self._folder, status)
         if state == "running":
-            self._lines.update(
-                status, progress.ratings[-1].round if progress.ratings else 0, scored
-            )
+            self.lines.update(status, progress.ratings[-1].round if progress.ratings else 0, scored)

@@ -2,13 +2,14 @@
 
 import time
 
-from kinrow.common.text import duration_text, percent
+from kinrow.common.text import counted, duration_text, percent
 from kinrow.common.watcher import Watcher
 from kinrow.report.words import own_elo, work_done
 from kinrow.store.status import RunStatus
 
 _UNSCORED_SECONDS = 30.0  # between lines that bring no new score
 _SCORED_SECONDS = 5.0
+_SILENT_SECONDS = 45.0  # after which a line comes in the middle of a round
 
 
 def _line(status: RunStatus, rated_round: int, with_scores: bool) -> str:
@@ -28,11 +29,22 @@ class ProgressLines:
     def __init__(self, watcher: Watcher) -> None:
         self._watcher = watcher
         self._last_line: float | None = None
+        self._updated = 0.0
         self._last_scores: object = None  # a round that is only rated leaves the old ones
+
+    def tick(self, done: int, total: int) -> None:
+        """Breaks the silence of a long round or scoring, where there is no bar to show it."""
+        now = time.monotonic()
+        if self._watcher.has_bar or now - (self._last_line or now) < _SILENT_SECONDS:
+            return
+        tasks = f"; {done:,} of this step's {counted(total, 'task')} done" if total else ""
+        self._watcher.note(f"Still working, for {duration_text(now - self._updated)}{tasks}")
+        self._last_line = now
 
     def update(self, status: RunStatus, rated_round: int, scored: bool) -> None:
         """Takes the status before the first round, and after each."""
         watcher, now = self._watcher, time.monotonic()
+        self._updated = now
         watcher.show(status.progress, _line(status, rated_round, False))
         if self._last_line is None:
             since = f"Carrying on after round {status.rounds}" if status.rounds else "Starting"

@@ -92,6 +92,8 @@ class Runner:
             self._watcher.warn(f"{path} is missing, and is written again from the saved games")
         manifest = record_start(folder, self._plan, setup.inputs, setup.opponents, self._watcher)
         run = setup.make_run(RunContext(self._job, manifest, folder, lock, pool, self._watcher))
+        if isinstance(pool.watcher, StoppingWatcher):
+            pool.watcher.on_tick = run.lines.tick
         try:
             run.run()
         finally:

@@ -9,6 +9,7 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 from types import FrameType
 from typing import Any, Self
 
@@ -87,9 +88,11 @@ class StoppingWatcher(Watcher):
     def __init__(self, stopper: Stopper, watcher: Watcher) -> None:
         self._stopper = stopper
         self._watcher = watcher
+        self.on_tick: Callable[[int, int], None] = lambda done, total: None
 
     def tick(self, done: int, total: int) -> None:
         self._stopper.check()
+        self.on_tick(done, total)
         self._watcher.tick(done, total)
 
     def warn(self, message: str) -> None:

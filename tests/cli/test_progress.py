@@ -1,9 +1,12 @@
+import re
+
 import pytest
 
 from kinrow.cli import display as progress
 from kinrow.common.watcher import Watcher
 from kinrow.runs.progress import ProgressLines
 from kinrow.store.status import RunStatus
+from tests.support import write_job
 
 
 def test_a_share_that_is_shown_is_not_overwritten_by_the_count_of_tasks(capsys, monkeypatch):
@@ -28,3 +31,9 @@ def test_a_line_names_the_round_of_an_older_rating(rounds, named):
     watcher.show = lambda share, text: shown.append(text)
     ProgressLines(watcher).update(status, 12, scored=False)
     assert shown[0].startswith(f"Elo +50 (+40 to +60){named}; {rounds} rounds")
+
+
+def test_a_long_round_is_not_silent_in_a_log(shell, monkeypatch):
+    monkeypatch.setattr("kinrow.runs.progress._SILENT_SECONDS", 0)
+    done = shell("run", write_job(), "--set=budget.rounds=1", "--workers=1")
+    assert re.search(r"Still working, for [0-9.]+ s; \d+ of this step's \d+ tasks? done", done.err)
