@@ -1,5 +1,7 @@
 """Reads users' files: as bytes within a limit, as text, or as XML."""
 
+import importlib
+import io
 import math
 import re
 from collections.abc import Collection
@@ -19,6 +21,9 @@ _WESTERN = ("cp1252", "latin_1")
 # The parser refuses a declaration that follows a blank line. It says nothing once text is decoded.
 _XML_DECLARATION = re.compile(r"<\?xml\b[^<>]*\?>", re.IGNORECASE)
 
+# The signatures of compressed files, by the standard module that opens them.
+_COMPRESSED = {"gzip": rb"\x1f\x8b\x08", "bz2": rb"BZh[1-9]1AY", "lzma": rb"\xfd7zXZ"}
+
 
 class Decoded(NamedTuple):
     text: str
@@ -37,6 +42,21 @@ def read_bytes(path: Path, limit: int, what: str) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit // 1024:,} kB for {what}")
+    return data
+
+
+def unpacked(data: bytes, limit: int) -> bytes:
+    """Returns what gzip, bzip2 or xz compressed, within a limit. Other data is unchanged."""
+    name = next((name for name, start in _COMPRESSED.items() if re.match(start, data)), None)
+    if name is None:
+        return data
+    try:
+        with importlib.import_module(name).open(io.BytesIO(data)) as file:
+            data = bytes(file.read(limit + 1))
+    except Exception as error:  # each module has its own errors for damaged data
+        raise InputError(f"it is compressed, and cannot be unpacked: {error}") from None
+    if len(data) > limit:
+        raise InputError(f"it unpacks to more than the limit of {limit // 1024:,} kB")
     return data
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kinrow.common.errors import InputError
-from kinrow.common.reading import decode_text, read_bytes
+from kinrow.common.reading import decode_text, read_bytes, unpacked
 from kinrow.common.text import argument
 from kinrow.formats.lists.entries import ListEntry, Warn, read_entries
 from kinrow.formats.record import Record
@@ -29,6 +29,7 @@ def _of_record(number: int, record: Record, game: Game) -> ListEntry:
 
 
 def _entries(data: bytes, path: Path, game: Game, warn: Warn, scored: bool) -> Iterator[ListEntry]:
+    data = unpacked(data, MAX_BYTES)
     form = format_of(data, path)
     if form is FORMATS["moves"]:
         return read_entries(decode_text(data).text, game, MAX_LINE, warn, scored)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kinrow.common.errors import InputError, quoted
-from kinrow.common.reading import read_bytes
+from kinrow.common.reading import read_bytes, unpacked
 from kinrow.formats import ggf, gib, move_lists, pgn, psq, rif, sgf, wthor
 from kinrow.formats.record import Record
 from kinrow.games.base import Game
@@ -84,8 +84,10 @@ _OTHERS = {
     "NGF (WBaduk)": (r"^PM[A-Z]{2}[BW][A-Z]{4}$", ".ngf"),
     "UGF (PandaNet)": (r"\A\[header\]", ".ugf .ugi"),
     "a RenLib library": (r"\A.RenLib", ".lib"),
-    "compressed": (r"\A(\x1f.\x08|PK\x03\x04|BZh[0-9]1AY|7z..'\x1c|.7zXZ)", ""),
 }
+_ARCHIVE = re.compile(
+    rb"PK\x03\x04|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]", re.DOTALL
+)
 
 
 def format_named_by(path: Path) -> Format:
@@ -103,6 +105,10 @@ def format_of(data: bytes, path: Path) -> Format:
     """Returns a file's format, judged by its content or, failing that, by its name."""
     if wthor.is_wthor(data):
         return FORMATS["wthor"]
+    if _ARCHIVE.match(data):
+        raise InputError("it is an archive, which kinrow does not read; unpack it first")
+    if path.suffix.lower() in (".gz", ".bz2", ".xz"):
+        path = path.with_suffix("")
     # The signatures are in ASCII, so it is enough to drop byte-order marks and UTF-16's zeros.
     head = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
     start = head.decode("latin-1").replace("\r", "\n")
@@ -118,8 +124,7 @@ def format_of(data: bytes, path: Path) -> Format:
         suffix = path.suffix.lower()
         other = next((name for name, (_, ends) in _OTHERS.items() if suffix in ends.split()), "")
     if other:
-        advice = "unpack it" if other == "compressed" else "convert it to SGF"
-        raise InputError(f"it is {other}, which kinrow does not read; {advice} first")
+        raise InputError(f"it is {other}, which kinrow does not read; convert it to SGF first")
     return format_named_by(path)
 
 
@@ -130,6 +135,7 @@ def read_records(path: Path, game: Game | None = None) -> Iterator[Record]:
     """
     data, found = read_bytes(path, MAX_BYTES, "a file of records"), False
     try:
+        data = unpacked(data, MAX_BYTES)
         for record in format_of(data, path).read(data, game):
             found = True
             yield record

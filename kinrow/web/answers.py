@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from kinrow.common.errors import InputError, quoted
+from kinrow.common.reading import unpacked
 from kinrow.formats.playback import (
     agreed_lead,
     continued,
@@ -46,9 +47,8 @@ def _uploaded(request: PageRequest, served: Game) -> tuple[Record, list[str]]:
     """Returns the first game of an uploaded file, and any warnings about it."""
     if len(request.file) > MAX_UPLOAD:
         raise InputError(f"it is larger than the limit of {MAX_UPLOAD // 1024} kB")
-    records = list(
-        islice(format_of(request.file, Path(request.file_name)).read(request.file, served), 2)
-    )
+    data = unpacked(request.file, MAX_UPLOAD)
+    records = list(islice(format_of(data, Path(request.file_name)).read(data, served), 2))
     if not records or not records[0].game or records[0].error:
         raise InputError(records[0].error if records else "it holds no game record")
     more = ["it holds several games, and this is the first"] * (len(records) > 1)
