@@ -14,7 +14,7 @@ from kinrow.common.fields import Duration, Switch, count
 from kinrow.common.results import Result
 from kinrow.common.specs import CsvFile, Flag, OutputFile, PathText, Seed, Spec
 from kinrow.common.watcher import Watcher
-from kinrow.formats.playback import agreed_lead, game_of, positions
+from kinrow.formats.playback import game_of, positions
 from kinrow.formats.record import Record
 from kinrow.games.base import State
 from kinrow.games.scoring import Verdict
@@ -144,7 +144,7 @@ def _closing_passes(record: Record, last: State) -> list[ReviewedMove]:
     """Returns the two passes that ended a game, the last first, valued by the agreed count."""
     if not (last.game.scored_by_agreement and last.over and last.moves[-2:] == ["pass"] * 2):
         return []
-    result, plies = float(np.sign(agreed_lead(record, Verdict.of(last.board())))), len(record.turns)
+    result, plies = float(np.sign(record.lead(Verdict.of(last.board())))), len(record.turns)
     closing = ((plies, 1 - last.to_move), (plies - 1, last.to_move))
     return [
         ReviewedMove(ply, side, "pass", result * (1 - 2 * side) + 0.0, "pass", 0.0, False)

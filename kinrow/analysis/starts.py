@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from kinrow.common.errors import InputError, SettingError, blaming, quoted
 from kinrow.common.text import MAX_SEED, whole
 from kinrow.common.watcher import Watcher
-from kinrow.formats.playback import continued, final_session, first_turns, game_of, one_record
+from kinrow.formats.playback import continued, first_turns, game_of, one_record
 from kinrow.formats.record import Record
 from kinrow.games.base import Game, State
 from kinrow.games.names import find_game
@@ -97,7 +97,7 @@ def find_start(
             with blaming("moves"):
                 more = game_of(record).split_moves(moves) if isinstance(moves, str) else moves
                 record = continued(record, more)
-        state = final_session(record).state
+        state = record.final_session().state
         found = record_player(player, state.game, watcher)
     else:
         for name, given in (("before", ply), ("number", index), ("game", game)):

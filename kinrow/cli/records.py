@@ -13,8 +13,8 @@ def _words(record: Record) -> str:
         parts.append(f"won by {PLAYERS[record.winner]}")
     else:
         parts.append("drawn" if record.outcome.drawn else "no result")
-    if record.score is not None:
-        parts.append(f"{record.score:+g} on the board")
+    if record.final_score is not None:
+        parts.append(f"{record.final_score:+g} on the board")
     return ", ".join(parts) + (f" (recorded: {one_line(record.result)})" if record.result else "")
 
 

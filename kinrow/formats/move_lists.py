@@ -80,6 +80,8 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
 
 def write(record: Record) -> bytes:
     game, stated = record.checked_game("a list of moves", holds_start=True), record.stated
+    if not stated.is_given and record.winner != record.board_winner:
+        stated = record.outcome  # dead stones decide it, and a list has every stone alive
     words = [f"seed={record.seed}"] * (game.has_chance or not record.turns)
     if start := record.start:
         try:

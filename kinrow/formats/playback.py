@@ -12,8 +12,6 @@ from kinrow.formats.records import read_records
 from kinrow.formats.replay import Replayer, SetUp, Turn
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game, State
-from kinrow.games.scoring import Count
-from kinrow.games.session import GameSession
 
 
 def one_record(
@@ -56,7 +54,7 @@ def first_turns(record: Record, count: int) -> Record:
     set_ups = [each for each in record.set_ups if each.before <= count]
     earlier = replace(record, turns=record.turns[:count], set_ups=set_ups, foul=None, warnings=[])
     earlier.stated, player = GameResult(), record.turns[count].player
-    if not record.regular and final_session(earlier).state.to_move != player:
+    if not record.regular and earlier.final_session().state.to_move != player:
         set_ups.append(SetUp(count, {}, player))  # the next move was out of turn
     return earlier.replay()
 
@@ -80,16 +78,3 @@ def positions(record: Record) -> Iterator[State]:
     for turn in replayer.steps(record.turns, record.set_ups):
         session, player = replayer.session, turn.player if turn else None
         yield (session.state if player is None else session.turn_of(player)).copy()
-
-
-def final_session(record: Record) -> GameSession:
-    replayer = Replayer(game_of(record), record.seed, record.rules)
-    replayer.play_all(record.turns, record.set_ups)
-    return replayer.session
-
-
-def agreed_lead(record: Record, count: Count) -> float:
-    """Returns the first player's lead in a count of the last position, by the record's rules."""
-    first, second = final_session(record).prisoners
-    handicap = int(record.info.get("handicap", 0))
-    return count.lead(record.rules, game_of(record).komi or 0, handicap, first - second)

@@ -8,10 +8,12 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
-from kinrow.formats.replay import SetUp, Turn, replay
+from kinrow.formats.replay import Replayer, SetUp, Turn, replay
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 from kinrow.games.rulesets import Ruleset, read_rules
+from kinrow.games.scoring import Count, Verdict
+from kinrow.games.session import GameSession
 
 PLAYERS = ("the first player", "the second player")
 # The encodings that Go servers write without declaring them, with their names for messages.
@@ -46,7 +48,8 @@ class Record:
     foul: Turn | None = None  # a forbidden move after the legal turns, which lost the game
     finished: bool = False
     board_winner: int | None = None  # by the rules
-    score: float | None = None
+    score: float | None = None  # in Go, with every stone alive
+    _agreed_score: float | None = field(default=None, init=False, compare=False, repr=False)
     empty_cells: int = 0  # that neither player holds at the end
     start: SetUp | None = None  # the whole first board, if it is not the game's own
     regular: bool = True  # whether the rules alone lead from there through the turns
@@ -58,8 +61,8 @@ class Record:
     @property
     def rules(self) -> Ruleset:
         """Returns the Go rules that the record names, or else those by which kinrow plays."""
-        is_go = self.game and self.game.scored_by_agreement
-        return read_rules(self.info.get("rules", "")) if is_go else Ruleset()
+        has_rulesets = self.game and self.game.scored_by_agreement
+        return read_rules(self.info.get("rules", "")) if has_rulesets else Ruleset()
 
     @property
     def written_turns(self) -> list[Turn]:
@@ -75,12 +78,47 @@ class Record:
         board."""
         if self.stated.is_given or not self.finished:
             return self.stated
+        if self.game and self.game.scored_by_agreement:
+            return GameResult.of_lead(self.final_score or 0)
         margin = abs(self.score) if self.score else None
         return GameResult("", self.board_winner, self.board_winner is None, margin)
 
     @property
     def winner(self) -> int | None:
         return self.outcome.winner
+
+    @property
+    def final_score(self) -> float | None:
+        """Returns the first player's lead. In a game that was counted, the dead stones are off.
+
+        A game was played out instead, with every stone alive, if only that count gives its result.
+        So was one of kinrow's own that has none.
+        """
+        stated, score = self.stated, self.score
+        if score is None or self.error or not (self.game and self.game.scored_by_agreement):
+            return score
+        if not (self.finished or stated.margin or stated.drawn):
+            return score
+        fits = stated.is_decided and GameResult.of_lead(score).winner == stated.winner
+        if (fits and stated.margin == abs(score)) or not (stated.is_given or self.source):
+            return score
+        if self._agreed_score is None:  # the playouts take far longer than a replay
+            self._agreed_score = self.lead(Verdict.of(self.final_session().state.board()))
+        contradicts = GameResult.of_lead(self._agreed_score).winner != stated.winner
+        return score if fits and contradicts else self._agreed_score
+
+    def final_session(self) -> GameSession:
+        assert self.game
+        replayer = Replayer(self.game, self.seed, self.rules)
+        replayer.play_all(self.turns, self.set_ups)
+        return replayer.session
+
+    def lead(self, count: Count) -> float:
+        """Returns the first player's lead in a count of the last position, by the record's
+        rules."""
+        session, handicap = self.final_session(), int(self.info.get("handicap", 0))
+        first, second = session.prisoners
+        return count.lead(self.rules, session.game.komi or 0, handicap, first - second)
 
     @property
     def margin_with_empty_cells(self) -> float:
@@ -116,6 +154,7 @@ class Record:
         self.board_winner = view.winner if self.finished else None
         if self.error and _FORBIDDEN in self.error:
             self._lose_by_foul(self.error, written[len(self.turns) :], view.to_move)
+        self._agreed_score = None
         self.score = view.score if self.game.has_points else None
         self.empty_cells = board.size - int(np.count_nonzero((board == 1) | (board == 2)))
         self._compare_result_with_board(board)
@@ -135,13 +174,17 @@ class Record:
         elif self.game and self.disagrees_with_board:
             if self.game.scored_by_agreement and (stated.reason or _has_neutral_cells(board)):
                 return
-            found = "a draw" if self.board_winner is None else PLAYERS[self.board_winner]
-            lead = f" by {abs(self.score):g}" if self.score else ""
-            dead = ", with every stone counted alive" * self.game.scored_by_agreement
+            score, winner = self.final_score, self.board_winner
+            if self.game.scored_by_agreement:
+                winner = GameResult.of_lead(score or 0).winner
+                if winner == stated.winner:
+                    return
+            found = "a draw" if winner is None else PLAYERS[winner]
+            lead = f" by {abs(score):g}" if score else ""
             self.warnings.append(
                 f"record and rules disagree: the recorded result is "
                 f"{quoted(stated.text or stated.as_sgf())}, but the final board gives "
-                f"{found}{lead}{dead}; the recorded result is kept"
+                f"{found}{lead}; the recorded result is kept"
             )
 
     @property

@@ -11,9 +11,7 @@ import numpy as np
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.reading import unpacked
 from kinrow.formats.playback import (
-    agreed_lead,
     continued,
-    final_session,
     first_turns,
     game_of,
     positions,
@@ -131,7 +129,7 @@ class Answerer:
                 )
                 fixed = min(fixed, len(record.turns))
             case "reply":
-                state = final_session(record).state
+                state = record.final_session().state
                 move = opponents.reply(request.strength, state, request.seed + len(record.turns))
                 record = continued(record, [move])
         return self._show(request, record, fixed)
@@ -155,10 +153,9 @@ class Answerer:
     def _save(self, request: PageRequest, record: Record) -> Answer:
         game = game_of(record)
         form = FORMATS["sgf" if "sgf" in game.record_formats else game.record_formats[0]]
-        count = _agreed_count(request, record, final_session(record).state)
+        count = _agreed_count(request, record, record.final_session().state)
         if count and (request.dead is not None or not record.stated.is_given):
-            lead = agreed_lead(record, count)
-            record.stated = GameResult("", int(lead < 0) if lead else None, not lead, abs(lead))
+            record.stated = GameResult.of_lead(record.lead(count))
         if not any(record.names):
             names = ("Human", self._player.name)
             record.names = names[request.person], names[1 - request.person]
@@ -171,7 +168,7 @@ class Answerer:
 
     def _show(self, request: PageRequest, whole: Record, fixed: int) -> Answer:
         record = whole if request.ply is None else first_turns(whole, request.ply)
-        session, ply = final_session(record), len(record.turns)
+        session, ply = record.final_session(), len(record.turns)
         state, game = session.state, session.game
         count, values = _agreed_count(request, record, state), {}
         is_over = state.over or count is not None
@@ -181,8 +178,8 @@ class Answerer:
             and (state.to_move == request.person or request.ply is not None)
         ):
             values = self.opponents(game).move_values(request.strength, state)
-        before = final_session(first_turns(record, ply - 1)).state if ply else state
-        lead = agreed_lead(record, count) if count else state.score()
+        before = first_turns(record, ply - 1).final_session().state if ply else state
+        lead = record.lead(count) if count else state.score()
         moves = [] if is_over else state.position.moves()
         legal = [(game.write_move(move), game.move_path(move)) for move in moves]
         return {

@@ -8,7 +8,6 @@ import tempfile
 from pathlib import Path
 
 import kinrow
-from kinrow.formats.playback import agreed_lead, final_session
 from kinrow.formats.records import read_records
 from kinrow.games.scoring import Verdict
 from kinrow.protocols.gtp.server import GtpServer
@@ -40,9 +39,9 @@ def dead_stones_records():
             for record in read_records(file):
                 if record.stated.margin and not record.error:
                     record.info.setdefault("rules", "Japanese")
-                    verdict = Verdict.of(final_session(record).state.board())
+                    verdict = Verdict.of(record.final_session().state.board())
                     stated = record.stated.margin * (1 - 2 * record.stated.winner)
-                    leads.append((agreed_lead(record, verdict), stated))
+                    leads.append((record.lead(verdict), stated))
         yield _share(
             f"Recorded Go games {label}: the same winner",
             [ours * theirs > 0 for ours, theirs in leads],

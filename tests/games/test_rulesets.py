@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import kinrow
-from kinrow.formats.playback import final_session
 from kinrow.formats.records import read_records
 from kinrow.games.rulesets import Ruleset, read_rules
 from tests.protocols.test_clients import UNTIDY, commands
@@ -52,7 +51,7 @@ def test_a_loaded_record_is_counted_by_katagos_rules():
 @pytest.mark.parametrize("rules", ["NZ", "GOE", "Tromp-Taylor", "koSIMPLEscoreAREAsui1"])
 def test_a_suicide_replays_where_the_rules_allow_it(rules):
     record = saved(f"(;SZ[5]RU[{rules}]{SUICIDE};W[ee])")
-    session = final_session(record)
+    session = record.final_session()
     assert (record.error, len(record.turns), record.regular) == (None, 8, False)
     assert (session.prisoners, (session.state.board() == 1).sum()) == ([0, 2], 2)
 

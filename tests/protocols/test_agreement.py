@@ -50,6 +50,25 @@ def test_a_built_in_player_beats_an_engine_that_denies_its_dead_stones(shell):
     assert played(shell, "heuristic:depth=1", f"{PASSING} cleanup").winner == 0
 
 
+@pytest.mark.parametrize(
+    ("root", "score", "winner"),
+    [
+        ("", 6.5, 0),
+        ("RE[B+6.5]", 6.5, 0),
+        ("RU[Japanese]", 7.5, 0),  # 20 points and 2 prisoners, against 14
+        ("RE[W+15.5]", -15.5, 1),  # it was counted with every stone alive
+    ],
+)
+def test_a_record_is_scored_with_the_dead_stones_off(shell, root, score, winner):
+    points = [f"{m[0]}{'gfedcba'[int(m[1]) - 1]}" if m != "pass" else "" for m in OPENING.split()]
+    moves = "".join(f";{'BW'[ply % 2]}[{point}]" for ply, point in enumerate([*points, "", ""]))
+    Path("game.sgf").write_text(f"(;SZ[7]KM[0.5]{root}{moves})")
+    (found,) = shell("records", "game.sgf", "--json").records()
+    assert (found["score"], found["winner"], found["warning"]) == (score, winner, None)
+    assert shell("records", "game.sgf", "--to=moves", "--out=game.txt").status == 0
+    assert next(read_records(Path("game.txt"))).winner == winner
+
+
 def test_a_list_of_moves_carries_the_agreed_winner(shell):
     assert played(shell, f"{PASSING} silent", f"{PASSING} a1 a7", "games.txt").winner == 0
 
