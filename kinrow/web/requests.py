@@ -62,7 +62,9 @@ class PageRequest(BaseModel):
 
     def record(self, game: Game) -> Record:
         described = self.game
-        argument("handicap", whole, described.info.get("handicap", 0))
+        if "handicap" in described.info:
+            handicap = argument("handicap", whole, described.info["handicap"], 0, MAX_MOVES)
+            described.info["handicap"] = str(handicap)
         cells = [cell for _, stones, _ in described.set_ups for cell in stones]
         if max([*cells, *(self.dead or ()), self.toggle or 0]) >= game.width * game.height:
             raise InputError("a cell is off the board")

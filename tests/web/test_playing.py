@@ -169,3 +169,9 @@ def test_undo_leaves_no_trace_but_for_a_move_out_of_turn():
     assert answer("go:5", action="undo", moves=moves)[1]["game"]["set_ups"] == []
     undone = answer("go:5", action="undo", moves=moves, game=out_of_turn, person=1)[1]
     assert (undone["moves"], undone["toMove"]) == (["a1", "b2"], 1)
+
+
+@pytest.mark.parametrize("handicap", ["2.0", "2e0"])
+def test_a_handicap_may_be_any_whole_number(handicap):
+    status, found = answer("go:5", moves=["pass", "pass"], game={"info": {"handicap": handicap}})
+    assert (status, found["game"]["info"]["handicap"]) == (200, "2")
