@@ -32,6 +32,14 @@ def _log(arguments: Namespace, line: str) -> None:
             print(line, file=sys.stderr, flush=True)
 
 
+def _has_hung_up() -> bool:
+    """Tells whether standard output has lost its reader. The end of the input says nothing, since
+    a script of commands still wants its answers."""
+    poll = select.poll()
+    poll.register(1, 0)  # errors and hang-ups are always reported
+    return bool(poll.poll(0))
+
+
 def _write_executable(arguments: Namespace, output: Output, player: Player) -> None:
     given = {name: getattr(arguments, name) for name in ("connect", "move_time", "seed")}
     flags = [f"{flag_name(name)}={value}" for name, value in given.items() if value is not None]
@@ -76,6 +84,7 @@ def run(arguments: Namespace, output: Output) -> None:
         partial(_log, arguments),
         may_resign=not arguments.never_resign,
         is_default=not arguments.player,
+        has_hung_up=_has_hung_up,
     )
     if arguments.executable:
         _write_executable(arguments, output, player)

@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import BinaryIO
 
 from kinrow.common.errors import InputError, quoted
@@ -37,6 +39,39 @@ def command_lines(stream: BinaryIO) -> Iterator[str]:
         while len(rest) == MAX_LINE and not rest.endswith(b"\n"):
             rest = stream.readline(MAX_LINE)
         yield line.decode(errors="replace").lstrip("\ufeff")
+
+
+class Lookahead(Iterator[str]):
+    """Yields lines of input, and can wait for the next one in the background."""
+
+    def __init__(self, lines: Iterable[str]) -> None:
+        self._lines = iter(lines)
+        self._ahead: list[str] = []
+        self._arrived: threading.Event | None = None
+
+    def __next__(self) -> str:
+        if self._arrived:
+            self._arrived.wait()
+            self._arrived = None
+        return self._ahead.pop() if self._ahead else next(self._lines)
+
+    def await_line(self) -> threading.Event:
+        """Returns an event that is set when a line has come or the input has ended."""
+        arrived = self._arrived = threading.Event()
+
+        def read() -> None:
+            try:
+                self._ahead.extend(islice(self._lines, 1))
+            finally:
+                arrived.set()
+
+        threading.Thread(target=read, daemon=True).start()
+        return arrived
+
+    def await_command(self, word: str) -> Callable[[], bool]:
+        """Returns a function that tells whether the next line has come, and is this command."""
+        self.await_line()
+        return lambda: any(line.lower().split()[:1] == [word] for line in self._ahead)
 
 
 def time_share(seconds_left: float, state: State) -> float:
@@ -91,7 +126,8 @@ class ServedPlayer:
 
     `write` sends text to the manager at once, ahead of the answer that is being worked on. `log`
     writes a line for which the protocol has no place. `is_default` says that the user named no
-    player, so that each board gets its own default player.
+    player, so that each board gets its own default player. A search ends once `has_hung_up` says
+    that the manager has gone.
     """
 
     def __init__(
@@ -102,9 +138,11 @@ class ServedPlayer:
         log: Callable[[str], None] = lambda line: None,
         may_resign: bool = True,
         is_default: bool = False,
+        has_hung_up: Callable[[], bool] = lambda: False,
     ) -> None:
         self._original = self.player = self._current = player
         self.write, self.log = write, log
+        self._has_hung_up = has_hung_up
         self.limits = ManagerLimits()
         self._may_resign, self._is_default = may_resign, is_default
         self.value = 0.0  # of the last move chosen
@@ -148,6 +186,9 @@ class ServedPlayer:
         is_limited = allowed < math.inf
         return self._player(is_timed=is_limited or has_clock), allowed if is_limited else 0.0
 
+    def _attended(self, thinking: Thinking) -> Thinking:
+        return replace(thinking, is_enough=lambda: thinking.is_enough() or self._has_hung_up())
+
     def choose(
         self,
         state: State,
@@ -161,7 +202,7 @@ class ServedPlayer:
         if clock:
             clock = clock._replace(remaining=max(clock.remaining - _OVERHEAD, 0.001))
         if thinking:
-            best = thinking.follow(player, state, clock, allowed)[0].analysis
+            best = self._attended(thinking).follow(player, state, clock, allowed)[0].analysis
         else:
             best = player.think(state, 1, clock, allowed)[0].analysis
         self.value = best.value
@@ -169,4 +210,4 @@ class ServedPlayer:
 
     def ponder(self, state: State, thinking: Thinking) -> None:
         """Searches until `thinking` stops it, or the player's own limits are reached."""
-        thinking.follow(self._player(is_timed=True), state)
+        self._attended(thinking).follow(self._player(is_timed=True), state)

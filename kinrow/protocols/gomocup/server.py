@@ -1,4 +1,4 @@
-"""Serves a player as a Gomocup engine."""
+"""Serves a player as a Gomocup engine, with the extensions that Yixin-Board needs."""
 
 import math
 import re
@@ -16,13 +16,14 @@ from kinrow.players.swap2 import swap2_turn
 from kinrow.players.thinking import Thinking, thinking_line
 from kinrow.protocols.gomocup import UNLIMITED, rule_number
 from kinrow.protocols.gomocup.board import position_of
-from kinrow.protocols.serving import ServedPlayer
+from kinrow.protocols.serving import Lookahead, ServedPlayer
 from kinrow.version import VERSION
 
 # INFO's keys, and their fields in ManagerLimits.
 _LIMITS = {"max_depth": "depth", "max_node": "nodes", "max_memory": "memory"}
 # By `INFO rule`, a sum of bits. The exact rule's adds nothing to renju's.
 _RULES = {number: name for name, number in RULES.items()} | {5: "renju"}
+_YIXIN_RENJU = 2  # which to Gomocup is a continuous game
 _SWAP2_SHARE = 0.1  # of the clock, for a turn of the opening
 
 
@@ -41,9 +42,11 @@ class GomocupServer:
         self._stones: dict[int, bool] = {}  # by cell, in the order played: whether it is ours
         self._turn_time = self._match_time = self._time_left = math.inf
         self._increment = 0.0
+        self._input = Lookahead(())
+        self._is_yixin = False  # whether the manager has used Yixin's extensions
 
     def serve(self, lines: Iterable[str]) -> Iterator[str]:
-        rest = filter(None, map(str.strip, lines))
+        rest = self._input = Lookahead(filter(None, map(str.strip, lines)))
         for line in rest:
             word, _, argument = line.replace("\t", " ").partition(" ")
             if word.upper() == "END":
@@ -55,7 +58,14 @@ class GomocupServer:
                 yield f"ERROR {str(error).partition('; legal moves')[0]}\r\n"
 
     def _run(self, command: str, argument: str, rest: Iterator[str]) -> str | None:
+        self._is_yixin |= command.startswith("YX")
         match command:
+            case "START" if len(sides := argument.split()) == 2:
+                # Yixin-Board gives a point's row first, and sends the time left before each START.
+                self._is_yixin, left = True, self._time_left
+                answer = self._start(*_numbers(",".join(sides[::-1]), 2))
+                self._time_left = left
+                return answer
             case "START":
                 return self._start(*_numbers(argument, 1) * 2)
             case "RECTSTART":
@@ -71,10 +81,14 @@ class GomocupServer:
                 x, y = _numbers(argument, 2)
                 self._put(x, y, owner=2)
                 return self._move()
-            case "BOARD":
+            case "BOARD" | "YXBOARD":
                 for stone in self._new_board(rest):
                     self._put(*_numbers(stone, 3))
-                return self._move()
+                return self._move() if command == "BOARD" else None
+            case "YXSHOWFORBID":
+                return self._forbidden_points()
+            case "YXSHOWINFO" | "YXSTOP" | "YXHASHCLEAR" | "YXBLOCKRESET" | "YXBLOCKPATHRESET":
+                return None
             case "SWAP2BOARD":
                 for number, stone in enumerate(stones := self._new_board(rest)):
                     x, y = _numbers(stone, 2)
@@ -110,7 +124,8 @@ class GomocupServer:
             return
         seconds = math.inf if int(value) >= UNLIMITED else max(int(value), 0) / 1000
         if key == "rule":
-            self._rule = int(value)
+            is_renju = self._is_yixin and int(value) == _YIXIN_RENJU
+            self._rule = RULES["renju"] if is_renju else int(value)
         elif key == "timeout_turn":
             self._turn_time = seconds
         elif key == "timeout_match":
@@ -145,6 +160,15 @@ class GomocupServer:
         own, other = ([c for c, ours in self._stones.items() if ours == side] for side in (1, 0))
         return position_of(self._game, own, other)
 
+    def _forbidden_points(self) -> str:
+        """Lists the empty points that the side to move may not play, two digits to a coordinate."""
+        game, cells = self._game, list(self._stones)
+        sides = cells[len(cells) % 2 :: 2], cells[1 - len(cells) % 2 :: 2]
+        self._select_game(game.width, game.height)
+        legal = position_of(self._game, *sides).position.moves()
+        forbidden = sorted(set(range(game.width * game.height)).difference(legal, cells))
+        return f"FORBID {''.join(f'{c % game.width:02}{c // game.width:02}' for c in forbidden)}."
+
     def _move(self) -> str:
         started, state = time.monotonic(), self._position()
         spent, clock = time.monotonic() - started, None
@@ -155,6 +179,8 @@ class GomocupServer:
                 f"MESSAGE {thinking_line(moves[0].analysis, self._point)}\r\n"
             )
         )
+        if self._is_yixin:
+            thinking = replace(thinking, is_enough=self._input.await_command("yxstop"))
         move = self._served.choose(state, self._turn_time - spent, clock, thinking)
         self._stones[self._game.read_move(move)] = True
         self._time_left += self._increment - (time.monotonic() - started)

@@ -1,9 +1,7 @@
 """Supports Leela Zero's analysis commands, which GUIs use to show an engine's thinking."""
 
 import math
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from kinrow.common.errors import InputError
@@ -55,30 +53,3 @@ def info_line(variations: Sequence[Variation]) -> str:
             f"pv {' '.join(map(vertex, found.line or [found.move]))}"
         )
     return " ".join(infos) + "\n"
-
-
-class Lookahead(Iterator[str]):
-    """Yields lines of input, and can wait for the next one in the background."""
-
-    def __init__(self, lines: Iterable[str]) -> None:
-        self._lines = iter(lines)
-        self._ahead: list[str] = []
-
-    def __next__(self) -> str:
-        return self._ahead.pop() if self._ahead else next(self._lines)
-
-    def await_line(self) -> threading.Event:
-        """Returns an event that is set when a line has come or the input has ended.
-
-        Wait for the event before reading on.
-        """
-        arrived = threading.Event()
-
-        def read() -> None:
-            try:
-                self._ahead.extend(islice(self._lines, 1))
-            finally:
-                arrived.set()
-
-        threading.Thread(target=read, daemon=True).start()
-        return arrived

@@ -11,12 +11,14 @@ from kinrow.games.scoring import accepts_pass
 from kinrow.players.player import Variation
 from kinrow.players.resigning import Resigner
 from kinrow.players.thinking import Thinking, thinking_line
-from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, Lookahead, info_line, vertex
+from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, info_line, vertex
 from kinrow.protocols.gtp.board_commands import BoardCommands, GtpError
 from kinrow.protocols.gtp.clock import GtpClock
-from kinrow.protocols.serving import TREE_SEARCHES, ServedPlayer
+from kinrow.protocols.serving import TREE_SEARCHES, Lookahead, ServedPlayer
 from kinrow.version import VERSION
 
+# Lizzie takes any engine but KataGo for Leela Zero, and objects to a version below 0.15.
+_GTP_VERSION = f"0.17 compatible, kinrow {VERSION}"
 _ANY = -1  # in place of a number of arguments: it takes all that there are
 
 
@@ -35,7 +37,7 @@ class GtpServer(BoardCommands):
         self._commands: dict[str, tuple[int, Callable[..., str | None]]] = {
             "protocol_version": (0, lambda: "2"),
             "name": (0, lambda: "kinrow"),
-            "version": (0, lambda: VERSION),
+            "version": (0, lambda: _GTP_VERSION),
             "known_command": (1, lambda name: str(name in self._commands).lower()),
             "list_commands": (0, lambda: "\n".join(self._commands)),
             "quit": (0, lambda: None),

@@ -13,8 +13,7 @@ from kinrow.games.base import State
 from kinrow.native.search import Clock
 from kinrow.players.player import Analysis, Variation
 from kinrow.players.thinking import Thinking
-from kinrow.protocols.gtp.analysis import Lookahead
-from kinrow.protocols.serving import ServedPlayer
+from kinrow.protocols.serving import Lookahead, ServedPlayer
 
 _WIN = 64  # the evaluation that stands for a value of 1
 _MOVES = re.compile(r"(?<![a-z])([bw])\[([^\]]*)", re.IGNORECASE)
@@ -75,7 +74,7 @@ class NboardServer:
             case "move":
                 self._play(argument)
             case "go":
-                yield self._choose()
+                yield self._choose(ahead)
             case "hint":
                 self._hint(whole(argument or 1, 1, 1000), ahead)
             case "ping":
@@ -121,12 +120,13 @@ class NboardServer:
         lines = [_search_line(each.analysis) for each in variations]
         self._served.write("".join([*lines, f"nodestats {best.nodes} {best.seconds:.3f}\n"]))
 
-    def _choose(self) -> str:
+    def _choose(self, ahead: Lookahead) -> str:
         """Answers `go`. The board stays as it is until the manager sends the move back."""
         if (state := self._position()).over:
             return "=== PA\n"
         clock = self._clocks[state.to_move]
-        move = self._served.choose(state, clock=clock, thinking=Thinking(self._show))
+        thinking = Thinking(self._show, is_enough=ahead.await_command("ping"))
+        move = self._served.choose(state, clock=clock, thinking=thinking)
         assert self._best
         return f"=== {_square(move)}/{_WIN * self._best.value:.2f}/{self._best.seconds:.3f}\n"
 
