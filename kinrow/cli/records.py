@@ -14,7 +14,9 @@ def _words(record: Record) -> str:
     else:
         parts.append("drawn" if record.outcome.drawn else "no result")
     if record.final_score is not None:
-        parts.append(f"{record.final_score:+g} on the board")
+        parts.append(
+            f"{record.final_score:+g} on the board" if record.final_score else "0 on the board"
+        )
     return ", ".join(parts) + (f" (recorded: {one_line(record.result)})" if record.result else "")
 
 

@@ -64,7 +64,7 @@ class RecordSummary(Result):
             game=record.game.name if record.game else None,
             moves=len(record.written_turns),
             winner=record.winner,
-            score=record.final_score,
+            score=None if record.final_score is None else record.final_score + 0.0,  # never -0.0
             finished=record.finished,
             result=record.result or None,
             first=record.names[0] or None,

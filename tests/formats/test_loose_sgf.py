@@ -64,3 +64,10 @@ def test_compiling_sgfmill_gives_no_warning():
     code = "import kinrow.formats.sgf as sgf; print(sgf.sgf_grammar.__file__)"
     done = subprocess.run([sys.executable, "-Walways", "-c", code], capture_output=True, text=True)
     assert (done.stdout.startswith(str(Path.cwd())), done.stderr) == (True, "")
+
+
+@pytest.mark.parametrize("moves", [";B[cc];W[gg]", ";B[cc];W[gg];B[]"])
+def test_an_even_score_has_no_sign(shell, moves):
+    Path("a.sgf").write_text(f"(;SZ[9]KM[0]{moves})")
+    assert ", 0 on the board" in shell("records", "a.sgf").out
+    assert '"score": 0.0,' in shell("records", "a.sgf", "--json").out
