@@ -72,7 +72,7 @@ def _split(text: str) -> Iterator[_GameText]:
 
 
 def _is_from_gomoku_cli(tags: dict[str, str], moves: list[str]) -> bool:
-    ending = tags.get("termination", "").lower()
+    ending = " ".join(tags.get("termination", "").lower().split())
     return (
         bool(_CLI_ENDING.match(ending)) and "plycount" in tags and " ".join(moves[:2]) in _CLI_MOVES
     )

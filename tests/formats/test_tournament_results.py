@@ -21,7 +21,7 @@ def read(name, text):
     [
         ("0-1", "Black win by five connection", 0),
         ("1-0", "Black win by five connection", 0),
-        ("1-0", "White win by opponent illegal move", 1),
+        ("1-0", "White\N{NO-BREAK SPACE}win by opponent illegal move", 1),
         ("1-0", "Black play on forbidden position", 1),
         ("1/2-1/2", "Draw by fullfilled board", None),
     ],

@@ -78,7 +78,8 @@ def _read_result(entry: ListEntry, is_note: bool) -> None:
     """Reads a result. A number in a column is left for `winners` to judge."""
     cells = entry.cells
     text = cells.get("winner") or cells.get("result", "")
-    if not is_note and NUMBER.fullmatch(number := _to_ascii(text)):
+    number = str(_whole_score(text) or _to_ascii(text))
+    if not is_note and NUMBER.fullmatch(number):
         entry.result, entry.result_number = GameResult(text), float(number.replace(",", "."))
     elif "winner" in cells and text.lower() in _WINNERS:
         entry.result = _WINNERS[text.lower()]
