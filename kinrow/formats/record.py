@@ -103,7 +103,9 @@ class Record:
         if (fits and stated.margin == abs(score)) or not (stated.is_given or self.source):
             return score
         if self._agreed_score is None:  # the playouts take far longer than a replay
-            self._agreed_score = self.lead(Verdict.of(self.final_session().state.board()))
+            verdict = Verdict.of(self.final_session().state.board())
+            has_territory = (verdict.owners != verdict.board.ravel()).any()
+            self._agreed_score = self.lead(verdict) if has_territory else score
         contradicts = GameResult.of_lead(self._agreed_score).winner != stated.winner
         return score if fits and contradicts else self._agreed_score
 

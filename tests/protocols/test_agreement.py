@@ -78,3 +78,9 @@ def test_the_journal_keeps_the_agreed_margins():
     Journal(Path("journal")).append([JournalEntry(records, {})])
     (entry,) = Journal(Path("journal")).entries()
     assert (entry.records.margins.tolist(), entry.totals) == ([6.5, -0.5], {})
+
+
+def test_a_board_with_no_territory_is_left_as_it_stands():
+    Path("game.sgf").write_text("(;SZ[9]KM[0.5]RU[Japanese];B[cc];W[gg];B[cg];W[];B[])")
+    (record,) = read_records(Path("game.sgf"))
+    assert (record.final_score, record.winner) == (0.5, 0)
