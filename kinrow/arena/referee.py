@@ -11,6 +11,7 @@ from kinrow.arena.entrants import Entrant, engines_among
 from kinrow.arena.seats import Loss, Seat
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
+from kinrow.formats.results import GameResult
 from kinrow.games.base import Game, State
 from kinrow.games.openings import needs_referee, opening_state
 from kinrow.games.scoring import Count, Verdict
@@ -90,6 +91,14 @@ def _agree_on_lead(state: State, by_colour: Sequence[Seat]) -> Playing[float]:
     return Count(state.board(), dead).area_lead - (state.game.komi or 0)
 
 
+def _by_territory(state: State, area_lead: float) -> str:
+    """Returns the result of the same count by territory, where each stone played costs a point."""
+    stones = [sum(move != "pass" for move in state.moves[side::2]) for side in (0, 1)]
+    handicap = len(state.game.handicap)
+    black, white = stones[::-1] if handicap else stones
+    return GameResult.of_lead(area_lead - (handicap + black - white)).as_sgf()
+
+
 def _play_game(
     game: Game, players: Sequence[Entrant], batch: Batch, number: int, keep_moves: bool
 ) -> Playing[Records]:
@@ -116,7 +125,8 @@ def _play_game(
     except Loss as loss:
         winner, ending = 1 - seats.index(loss.seat), loss.ending
     for engine in engines_among(players):
-        if theirs := engine.end_game(state, colour):
+        theirs = engine.end_game(state, colour)
+        if theirs and not (is_agreed and theirs == _by_territory(state, lead)):
             reason = f"it counts {theirs}, and the rules {lead:+g} for the first player"
             ending = Ending("dispute", engine.name, reason)
     digest = hashlib.blake2b(set_up + " ".join(state.moves).encode(), digest_size=8).digest()

@@ -1,9 +1,11 @@
 """A GTP engine that only passes, until it is asked to clean up.
 
 Its arguments are the stones that it calls dead, or `silent` if it has no list. After `cleanup`
-come the moves that it plays for `kgs-genmove_cleanup`, which it otherwise lacks.
+come the moves that it plays for `kgs-genmove_cleanup`, which it otherwise lacks. The variable
+FINAL_SCORE holds its count.
 """
 
+import os
 import sys
 
 dead, has_cleanup, moves = " ".join(sys.argv[1:]).partition("cleanup")
@@ -15,6 +17,8 @@ for line in sys.stdin:
             left = moves.split()
         case ["genmove", _]:
             answer = "= pass"
+        case ["final_score"]:
+            answer = f"= {os.environ.get('FINAL_SCORE', '')}"
         case ["known_command", _]:
             answer = f"= {bool(has_cleanup)}".lower()
         case ["kgs-genmove_cleanup", _]:

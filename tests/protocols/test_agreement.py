@@ -84,3 +84,13 @@ def test_a_board_with_no_territory_is_left_as_it_stands():
     Path("game.sgf").write_text("(;SZ[9]KM[0.5]RU[Japanese];B[cc];W[gg];B[cg];W[];B[])")
     (record,) = read_records(Path("game.sgf"))
     assert (record.final_score, record.winner) == (0.5, 0)
+
+
+@pytest.mark.parametrize(("theirs", "disputes"), [("B+0.5", 0), ("B+9.5", 1)])
+def test_a_count_by_territory_is_no_dispute(shell, monkeypatch, theirs, disputes):
+    """With komi 7.5, White wins by area, but has played one stone more."""
+    monkeypatch.setenv("FINAL_SCORE", theirs)
+    Path("book.txt").write_text(OPENING + "\n")
+    engines = f"{PASSING} silent", f"{PASSING} a1 a7"
+    result = shell.json("match", "go:7,komi=7.5", *engines, "--games=1", "--openings=book.txt")
+    assert (result["losses"], len(result["endings"])) == (1, disputes)
