@@ -30,9 +30,6 @@ _TERMINATIONS = {
     "resignation": "resignation",
     "forfeit": "rules infraction",
 }
-# c-gomoku-cli writes PGN for chess programs: 1-0 is White's win, and any moves are a chess opening.
-_CLI_ENDING = re.compile(r"(black|white) win by |black play on forbidden|draw by (fullf|adjud)")
-_CLI_MOVES = ("", "d4 nf6")
 
 
 @dataclass
@@ -71,14 +68,7 @@ def _split(text: str) -> Iterator[_GameText]:
         yield game
 
 
-def _is_from_gomoku_cli(tags: dict[str, str], moves: list[str]) -> bool:
-    ending = " ".join(tags.get("termination", "").lower().split())
-    return (
-        bool(_CLI_ENDING.match(ending)) and "plycount" in tags and " ".join(moves[:2]) in _CLI_MOVES
-    )
-
-
-def _read_result(record: Record, tags: dict[str, str], closing: str, is_cli: bool) -> None:
+def _read_result(record: Record, tags: dict[str, str], closing: str, summary: str) -> None:
     tagged, closed = read_result(tags.get("result", "").strip()), read_result(closing)
     if tagged.is_decided and closed.is_decided and tagged.winner != closed.winner:
         record.warnings.append(
@@ -86,9 +76,9 @@ def _read_result(record: Record, tags: dict[str, str], closing: str, is_cli: boo
         )
     stated = tagged if tagged.is_given else closed
     ending = tags.get("termination", "")
-    winner = 1 if ending.lower().startswith("black play on forbid") else read_result(ending).winner
+    winner = read_result(summary or ending).winner
     if winner is not None and stated.text in ("1-0", "0-1") and stated.winner != winner:
-        if not is_cli:
+        if not summary:
             record.warnings.append(
                 f"its Result is {stated.text}, which kinrow reads with Black first, but its "
                 f"Termination is {quoted(ending)}, which is kept"
@@ -105,9 +95,11 @@ def _record(text: _GameText, game: Game | None) -> Record:
     record.verbatim = dict(text.tags.values())
     record.describe(**{key: tags.get(key) for key in _INFO})
     named = f"{tags.get('variant', '')} {tags.get('game', '')}".lower()
-    if is_cli := _is_from_gomoku_cli(tags, text.moves):
-        named, text.moves = "gomoku", []
-    _read_result(record, tags, text.result, is_cli)
+    summary = ""
+    for each in PGN_DIALECTS:
+        if found := each.pgn_summary(tags, text.moves):
+            named, summary, text.moves = each.name.lower(), found, []
+    _read_result(record, tags, text.result, summary)
     fitting = [each for each in PGN_DIALECTS if each.recognises_pgn(tags, text.moves)]
     possible = fitting if text.moves else PGN_DIALECTS
     dialect = next(

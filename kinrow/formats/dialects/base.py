@@ -64,6 +64,13 @@ class PgnDialect(Dialect):
     def recognises_pgn(self, tags: Fields, moves: list[str]) -> bool:
         """Returns whether a record that does not name its game is of this one."""
 
+    def pgn_summary(self, tags: Fields, moves: list[str]) -> str:
+        """Returns the result in words, if the record is of this game but holds none of its moves.
+
+        The words overrule a Result of 1-0 or 0-1.
+        """
+        return ""
+
     @abstractmethod
     def read_pgn(self, record: Record, tags: Fields, moves: list[str], game: Game | None) -> None:
         """Sets the record's game and turns. `game` is the one that the file or the user named."""

@@ -24,6 +24,9 @@ _RULES = {
 _SIMPLE_RULES = ("freestyle", "exact")
 _PLAYOK_NUMBER = "61"  # in the tag GameType, before the board's size
 _SWAP_MARKS = ("black", "white", "--")
+# c-gomoku-cli writes PGN for chess programs: 1-0 is White's win, and any moves are a chess opening.
+_CLI_ENDING = re.compile(r"(black|white) win by |black play on forbidden|draw by (fullf|adjud)")
+_CLI_MOVES = ("", "d4 nf6")
 
 
 def rule_in(text: str) -> str:
@@ -109,6 +112,12 @@ class GomokuDialect(PgnDialect):
             return True
         stones = [move for move in moves if move not in _SWAP_MARKS]
         return bool(stones) and all(re.fullmatch("[a-z][0-9]{1,2}", move) for move in stones)
+
+    def pgn_summary(self, tags: Fields, moves: list[str]) -> str:
+        ending = " ".join(tags.get("termination", "").lower().split())
+        if _CLI_ENDING.match(ending) and "plycount" in tags and " ".join(moves[:2]) in _CLI_MOVES:
+            return "white wins" if "forbidden" in ending else ending
+        return ""
 
     def read_pgn(self, record: Record, tags: Fields, moves: list[str], game: Game | None) -> None:
         size = tags.get("gametype", ",").partition(",")[2].partition(",")[0].strip()
