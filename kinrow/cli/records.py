@@ -2,6 +2,7 @@
 
 from kinrow.cli.output import Output
 from kinrow.common.errors import InputError
+from kinrow.common.outputs import STANDARD_OUTPUT
 from kinrow.common.text import counted, one_line
 from kinrow.formats.conversion import RecordsSpec, check_records
 from kinrow.formats.record import PLAYERS, Record
@@ -27,7 +28,7 @@ def run(spec: RecordsSpec, output: Output) -> None:
     if spec.to and not spec.out:
         if output.json or output.is_taken:
             raise InputError("--to and --json or --csv both want standard output; give --out FILE")
-        spec, output.is_taken = spec.model_copy(update={"out": "-"}), True
+        spec, output.is_taken = spec.model_copy(update={"out": STANDARD_OUTPUT}), True
     count = faults = 0
     for record, row in check_records(spec, output.watcher):
         count, faults = count + 1, faults + bool(row.error)

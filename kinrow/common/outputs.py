@@ -12,6 +12,7 @@ from typing import BinaryIO
 from kinrow.common.disk import WriteError, encode_text, replacing
 from kinrow.common.errors import InputError
 
+STANDARD_OUTPUT = "/dev/stdout"
 _RUN_FILES = (".npz", ".yaml", ".json", ".jsonl")
 
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationError
 
 from kinrow.common.errors import InputError, SettingError, quoted, unknown
 from kinrow.common.fields import Settings, count
 from kinrow.common.limits import MAX_WORKERS
+from kinrow.common.outputs import STANDARD_OUTPUT
 from kinrow.common.text import MAX_SEED
 
 
@@ -47,7 +48,8 @@ AS_LIST = BeforeValidator(_as_list)  # so that one value needs no brackets
 
 PathText = Annotated[str, BeforeValidator(path_text)]
 InputFile = Annotated[PathText | None, Flag("FILE")]
-OutputFile = Annotated[PathText | None, Flag("FILE", is_output=True)]
+_DASH = AfterValidator(lambda path: STANDARD_OUTPUT if path == "-" else path)
+OutputFile = Annotated[PathText | None, _DASH, Flag("FILE", is_output=True)]
 OutputOrStandard = Annotated[PathText | None, Flag("FILE", alone="-", is_output=True)]
 CsvFile = Annotated[OutputOrStandard, Field(description="write CSV, to standard output or FILE")]
 Folder = Annotated[PathText | None, Flag("DIR")]

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from kinrow.common.errors import InputError, SettingError, blaming
 from kinrow.common.fields import choice
-from kinrow.common.outputs import check_output, is_standard_output, output_file
+from kinrow.common.outputs import STANDARD_OUTPUT, check_output, is_standard_output, output_file
 from kinrow.common.results import CsvTable, Result
 from kinrow.common.specs import AS_LIST, CsvFile, Flag, OutputFile, PathText, Spec
 from kinrow.common.text import counted
@@ -173,7 +173,7 @@ def _conversion(spec: RecordsSpec) -> _Conversion | _DatasetConversion | None:
         return None
     named = Path(spec.out).expanduser()
     is_dataset = (spec.to or named.suffix[1:].lower()) == "npz"
-    out = None if str(named) == "-" or is_standard_output(named) else named
+    out = None if spec.out == STANDARD_OUTPUT or is_standard_output(named) else named
     if out:
         with blaming("out"):
             check_output(out, [Path(file).expanduser() for file in spec.files])

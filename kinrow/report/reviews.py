@@ -118,7 +118,7 @@ def review_file(spec: ReviewSpec, watcher: Watcher) -> tuple[Record, list[Review
     file = Path(spec.file).expanduser()
     record = one_record(file, game, spec.number, watcher.warn)
     table, is_sgf = CsvTable(spec.csv, [file]), False
-    if out := spec.out and Path("/dev/stdout" if spec.out == "-" else spec.out).expanduser():
+    if out := spec.out and Path(spec.out).expanduser():
         with blaming("out"):
             check_output(out, [file])
             is_sgf = _is_sgf(out, game_of(record))

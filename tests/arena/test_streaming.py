@@ -83,6 +83,12 @@ def test_a_signal_leaves_the_finished_games(shell, monkeypatch, number, status, 
     assert [path.name for path in Path().iterdir()] == ["games"]
 
 
+def test_a_dash_sends_the_records_to_standard_output(shell):
+    done = finish(shell.start("match", "tictactoe", "random", "random", "--games=2", "--records=-"))
+    assert (done.out.count("game: tictactoe\n"), "2 games" in done.err) == (2, True)
+    assert not Path("-").exists()
+
+
 def test_a_second_match_leaves_the_first_ones_records_alone(shell):
     first = shell.start(*ENDLESS, "--workers=1", "--records=games", "--json")
     wait_for(lambda: Path("games").exists() and Path("games").stat().st_size)
