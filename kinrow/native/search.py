@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
+from kinrow.common.forks import FORKABLE
 from kinrow.native.library import check, created, ffi, interruptible, lib, owned, pointer
 from kinrow.native.model import Evaluator
 from kinrow.native.rules import Position, Rules
@@ -128,11 +129,20 @@ class SearchRequest(NamedTuple):
 
 class Searcher:
     def __init__(self, rules: Rules, strategy: Strategy) -> None:
-        player = ffi.new("kr_player *", strategy.fields())
-        self._handle = created(lib.kr_searcher_new, lib.kr_searcher_free, rules.handle, player)
         self._rules, self._strategy = rules, strategy  # the C searcher points into both
         self._is_brief = strategy.settings.is_brief
+        self._make_workspace()
+        FORKABLE.add(self)
+
+    def _make_workspace(self) -> None:
+        rules, player = self._rules.handle, ffi.new("kr_player *", self._strategy.fields())
+        self._handle = created(lib.kr_searcher_new, lib.kr_searcher_free, rules, player)
         self._busy = threading.Lock()  # C runs without the GIL, in this searcher's one workspace
+
+    def after_fork(self) -> None:
+        if self._busy.locked():
+            ffi.gc(self._handle, None)  # a workspace in mid-search is not safe to free
+            self._make_workspace()
 
     def choose(self, position: Position, seed: int) -> Choice:
         return self._search(position, seed, {}, None)

@@ -9,6 +9,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import KinrowError
+from kinrow.common.forks import FORKABLE
 from kinrow.common.user_code import call_user
 from kinrow.native.mcts import BatchEvaluator, MctsBatch
 from kinrow.native.rules import Position, Rules
@@ -64,6 +65,10 @@ class UserSearcher:
         self._random = Searcher(rules, Strategy(SearchSettings("random"), None))
         self._batch: MctsBatch | None = None
         self._batch_trees = 0
+        self._busy = threading.RLock()
+        FORKABLE.add(self)
+
+    def after_fork(self) -> None:
         self._busy = threading.RLock()
 
     def choose(self, position: Position, seed: int) -> Choice:
