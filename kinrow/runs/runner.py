@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
+from kinrow.common.text import counted
 from kinrow.common.user_code import names_code
 from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
@@ -48,6 +49,8 @@ class Runner:
         is_finished = self._is_finished(restart)
         if self._plan.newer:
             announce_revision(self._folder, self._plan.newer, self._watcher)
+        if self._folder.holds_run() and not restart:
+            self._warn_of_lost_metrics()
         if is_finished:
             self._warn_of_replaced_players()
             return read_status(self._folder)
@@ -98,6 +101,16 @@ class Runner:
             run.run()
         finally:
             self._stopper.saved_work |= run.saved_work
+
+    def _warn_of_lost_metrics(self) -> None:
+        """A run that has stopped may still owe its newest round's line."""
+        folder, status = self._folder, read_status(self._folder)
+        lines = folder.metrics_file.read_bytes().count(b"\n") if folder.metrics_file.exists() else 0
+        if (lost := status.rounds - (status.status != "finished") - lines) > 0:
+            self._watcher.warn(
+                f"{folder.metrics_file} has lost {counted(lost, 'line')}, so the run's curves have "
+                "a gap; its models are whole"
+            )
 
     def _warn_if_mixing(self) -> None:
         """Warns as a run is begun beside a sweep, or a sweep beside a run."""

@@ -74,3 +74,10 @@ def test_large_models_share_a_file_until_one_is_replaced(shell, finished, monkey
     shell.json("run", "job.yaml")
     for name in ("best.npz", "latest.npz"):
         assert arrays(Path("runs/job", name)) == arrays(finished / name)
+
+
+@pytest.mark.parametrize("harm", [os.unlink, lambda path: os.truncate(path, 9)])
+def test_lost_lines_of_metrics_are_named(shell, run, harm):
+    assert shell("run", "job.yaml", "--quiet").err == ""
+    harm(run / "metrics.jsonl")
+    assert "metrics.jsonl has lost 4 lines" in shell("run", "job.yaml").err
