@@ -64,7 +64,7 @@ def _engine_digests(engine: EngineClient) -> Digests:
 def object_digest(player: UserPlayer) -> str:
     """Hashes all that a user's object holds. One that cannot be pickled never matches again."""
     try:
-        return text_digest(pickle.dumps(vars(player.own), protocol=5))
+        return text_digest(pickle.dumps(player.own, protocol=5))
     except Exception:  # pickle raises several kinds
         return secrets.token_hex(32)
 

@@ -4,7 +4,9 @@ import json
 import os
 import signal
 import sys
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -92,6 +94,19 @@ class Column:
 
     def choose(self, state):
         return state.legal_moves()[self.place]
+
+
+class ColumnTuple(NamedTuple):
+    place: int
+
+    choose = Column.choose
+
+
+def test_an_object_with_no_dictionary_is_known_again():
+    match = partial(kinrow.match, "connect4", b="random", out="out", workers=1)
+    assert [match(ColumnTuple(0), games=games).games for games in (4, 6)] == [4, 6]
+    with pytest.raises(kinrow.InputError, match="the object of player a changed"):
+        match(ColumnTuple(-1), games=6)
 
 
 def test_another_object_of_the_same_class_is_another_player():
