@@ -120,7 +120,7 @@ def _play_game(
         lead, colour = state.score(), state.winner
         if is_agreed:
             lead = yield from _agree_on_lead(state, seats)
-            colour = int(lead < 0) if lead else None
+            colour = GameResult.of_lead(lead).winner
         winner = NOBODY if colour is None else colour ^ swapped
     except Loss as loss:
         winner, ending = 1 - seats.index(loss.seat), loss.ending

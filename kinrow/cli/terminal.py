@@ -6,6 +6,7 @@ from rich.text import Text
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
+from kinrow.formats.results import GameResult
 from kinrow.games.base import State
 from kinrow.games.scoring import Verdict, accepts_pass
 from kinrow.players.player import Player
@@ -57,7 +58,7 @@ class TerminalGame:
         if game.scored_by_agreement:
             verdict = Verdict.of(self._state.board())
             lead = verdict.area_lead - (game.komi or 0)
-            winner = int(lead < 0) if lead else None
+            winner = GameResult.of_lead(lead).winner
             dead = " ".join(game.write_move(int(cell)) for cell in np.flatnonzero(verdict.dead))
             self._console.print(
                 f"Dead stones: {dead or 'none'}. X's area less O's and komi: {lead:+g}"
