@@ -114,9 +114,7 @@ def _settle_overlap(job: Section) -> None:
 def job_file(stored: Section) -> Section:
     """Migrates the job.yaml in a run's folder, which its user may have edited."""
     job = copy.deepcopy(stored)
-    with contextlib.suppress(
-        AttributeError, TypeError, InputError
-    ):  # the schema names what is wrong
+    with contextlib.suppress(AttributeError, TypeError, InputError):  # the schema names the fault
         if _is_format_1_job(job) and (learner := job.get("learner")):
             kind = learner.get("kind")
             for key, name in _RENAMED_KEYS.get(kind, {}).items():

@@ -83,9 +83,8 @@ def _switch_to(code: JobCode) -> None:
     global _current, _switches
     for each in filter(None, (_current, code)):
         for name, spec in _users_modules(each.folders, each.packages).items():
-            if spec.origin is None or spec.origin.endswith(
-                ".py"
-            ):  # an extension cannot be unloaded
+            # A compiled extension cannot be unloaded.
+            if spec.origin is None or spec.origin.endswith(".py"):
                 del sys.modules[name]
     forget_module_folders()
     invalidate_caches()
