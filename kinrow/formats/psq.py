@@ -61,10 +61,13 @@ def _recorded_opening(record: Record) -> int:
     return _opening_length(record.verbatim["times"].split(), record.info.get("event", ""))
 
 
+def _win(winner: int) -> GameResult:
+    return GameResult(("1-0", "0-1")[winner], winner)
+
+
 def _result(record: Record, number: str) -> GameResult:
     if number in ("1", "2"):
-        winner = (int(number) - 1 + _recorded_opening(record)) % 2
-        return GameResult(("1-0", "0-1")[winner], winner)
+        return _win((int(number) - 1 + _recorded_opening(record)) % 2)
     return GameResult("1/2-1/2", drawn=True) if number == "0" else GameResult()
 
 
@@ -104,9 +107,9 @@ def _record(lines: list[str], size: str, given: Game | None) -> Record:
     # The judge ends a game early only against the side to move, and Swap2 sets 3 or 5 stones.
     mover_won = not replayed.finished and replayed.winner == len(replayed.turns) % 2
     if mover_won and _recorded_opening(record) in (3, 5):
+        replayed.stated = _win(int(number) - 1)
         replayed.warnings.append(
-            "its closing line gives the win to the side to move; if it was played under Swap2, "
-            "the other side won, and the tournament's name in that line should include Swap2"
+            "its closing line is read as under Swap2, since the side to move would otherwise win"
         )
     if not _board_decides(replayed, number):
         return replayed

@@ -54,6 +54,13 @@ def test_under_swap2_the_result_is_by_colour(opening, timed):
     assert (game.winner, game.warning) == (winner, None)
 
 
-def test_a_result_that_suggests_an_unnamed_swap2_is_named():
-    assert "Swap2" in read("a.psq", psq(3, 2, "1,cup")).warning
-    assert read("a.psq", psq(3, 2, "2,cup")).warning is None
+@pytest.mark.parametrize("opening", [3, 5])
+@pytest.mark.parametrize("timed", [1, 2])
+def test_a_game_that_ends_early_is_lost_by_the_side_to_move_though_swap2_is_not_named(
+    opening, timed
+):
+    winner = (opening + timed + 1) % 2
+    by_colour = read("a.psq", psq(opening, timed, f"{winner + 1},cup"))
+    by_opening = read("a.psq", psq(opening, timed, f"{2 - winner},cup"))
+    assert (by_colour.winner, "Swap2" in by_colour.warning) == (winner, True)
+    assert (by_opening.winner, by_opening.warning) == (winner, None)
