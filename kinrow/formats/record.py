@@ -91,8 +91,8 @@ class Record:
     def final_score(self) -> float | None:
         """Returns the first player's lead. In a game that was counted, the dead stones are off.
 
-        A game was played out instead, with every stone alive, if only that count gives its result.
-        So was one of kinrow's own that has none.
+        A game was played out instead, with every stone alive, if that count is its recorded margin.
+        So was a list of moves with no result, or with a winner that only that count gives.
         """
         stated, score = self.stated, self.score
         if score is None or self.error or not (self.game and self.game.scored_by_agreement):
@@ -107,7 +107,11 @@ class Record:
             has_territory = (verdict.owners != verdict.board.ravel()).any()
             self._agreed_score = self.lead(verdict) if has_territory else score
         contradicts = GameResult.of_lead(self._agreed_score).winner != stated.winner
-        return score if fits and contradicts else self._agreed_score
+        return (
+            score
+            if fits and contradicts and not (self.source or stated.margin)
+            else self._agreed_score
+        )
 
     def final_session(self) -> GameSession:
         assert self.game

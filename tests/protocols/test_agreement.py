@@ -57,6 +57,7 @@ def test_a_built_in_player_beats_an_engine_that_denies_its_dead_stones(shell):
         ("RE[B+6.5]", 6.5, 0),
         ("RU[Japanese]", 7.5, 0),  # 20 points and 2 prisoners, against 14
         ("RE[W+15.5]", -15.5, 1),  # it was counted with every stone alive
+        ("RE[W+2.5]", 6.5, 1),  # no count gives this, and the score is not bent to fit it
     ],
 )
 def test_a_record_is_scored_with_the_dead_stones_off(shell, root, score, winner):
