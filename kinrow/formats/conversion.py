@@ -70,7 +70,7 @@ class RecordSummary(Result):
             first=record.names[0] or None,
             second=record.names[1] or None,
             error=record.error,
-            rules=record.info.get("rules"),
+            rules=None if record.source == "gib" else record.info.get("rules"),  # GIB names none
             handicap=int(record.info.get("handicap", 0)) or None,
             date=record.info.get("date"),
             warning="; ".join(record.warnings) or None,

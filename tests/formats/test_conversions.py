@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import kinrow
+from kinrow.formats.conversion import RecordSummary
 from kinrow.formats.records import FORMATS
 from kinrow.formats.results import read_result
 from tests.formats.test_records import read
@@ -347,6 +348,8 @@ def test_what_cannot_be_read_is_named(text, cause):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "euc-kr"])
 def test_gib(encoding):
+    summary = RecordSummary.of("a.gib", 1, one(GIB, encoding))
+    assert (summary.rules, one(GIB, encoding).rules.by_territory) == (None, True)
     for record in (one(GIB, encoding), converted(one(GIB, encoding), "sgf")):
         assert (record.names, record.result, record.game.komi) == (("흑돌", "b"), "W+12.5", 0.5)
         assert (stones(record), record.warnings) == ({"d4", "q16", "d16"}, [])
