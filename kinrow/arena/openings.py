@@ -16,6 +16,7 @@ from kinrow.common.results import Result
 from kinrow.common.specs import Flag, OutputFile, Seed, Spec, Workers
 from kinrow.common.text import counted
 from kinrow.common.watcher import Watcher
+from kinrow.formats.lists.survey import line_of
 from kinrow.games.names import GAME_HELP, find_game
 from kinrow.games.openings import opening_length
 from kinrow.players.judging import check_judge, even_openings
@@ -58,7 +59,7 @@ def make_book(spec: OpeningsSpec, watcher: Watcher) -> Generator[EvenOpening, No
         with pool_for([player], spec.workers, watcher) as pool, watcher.interruptible():
             found = even_openings(player, plies, spec.margin, spec.seed, pool.starmap)
             for opening in islice(found, spec.count):
-                lines.append(" ".join(opening.moves))
+                lines.append(line_of(game, opening.moves))
                 watcher.show(len(lines) / spec.count, counted(len(lines), "opening"))
                 yield EvenOpening(*opening)
     finally:

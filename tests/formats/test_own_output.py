@@ -37,6 +37,15 @@ def test_openings_read_back(shell, name, plies):
         assert (games_in(file, game), faults) == (made, [])
 
 
+@pytest.mark.parametrize("name", ["connect4", "connect4:12x6"])
+@pytest.mark.parametrize("plies", [2, 16, 17])
+def test_a_books_last_move_is_never_taken_for_a_score(shell, name, plies):
+    command = "openings", name, "heuristic:depth=1", f"--plies={plies}", "--count=2", "--margin=1"
+    book = [line["moves"] for line in shell(*command, "--workers=1", "--json", "--out=a").records()]
+    assert shell(*command, "--workers=1").out == Path("a").read_text()
+    assert games_in("a", kinrow.game(name)) == book
+
+
 @pytest.mark.parametrize("name", [*GAMES, "ants"])
 def test_records_and_their_conversions_read_back(name):
     game = kinrow.game(name)

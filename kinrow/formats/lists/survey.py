@@ -4,6 +4,7 @@ A file in another program's convention is refused whole, since some of its lines
 chance. So is a file whose lines can be read in two ways.
 """
 
+import json
 import re
 from collections import Counter
 
@@ -22,6 +23,14 @@ def _has_name(words: list[str]) -> bool:
     """Returns whether the words hold a name or a note, and not just numbers or a result."""
     text = [word for word in words if not NUMBER.fullmatch(word)]
     return bool(text) and not read_result(" ".join(text)).is_decided
+
+
+def line_of(game: Game, moves: list[str]) -> str:
+    """Writes moves with spaces between them, unless the last could then be taken for a score."""
+    if not game.stacks_stones or 2 < len(moves) <= _LATE_POSITION:
+        return " ".join(moves)
+    run = "".join(moves)
+    return run if game.split_moves(run) == moves else json.dumps({"moves": moves})
 
 
 class Survey:
