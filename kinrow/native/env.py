@@ -10,6 +10,7 @@ from kinrow.native.rules import Position, Rules
 
 MAX_GAMES: int = lib.KR_MAX_ENV_GAMES
 
+_SMALL_ARRAYS = 32  # bytes for each game in a step: its seed, action, rewards and flags
 _ACTIONS = ffi.typeof("int64_t[]")
 _ROWS = ffi.typeof("kr_env_rows *")
 _ROW_TYPES = [ffi.typeof(f"{name}[]") for name in ("int8_t", "int8_t", "int8_t", "float", "int8_t")]
@@ -28,7 +29,7 @@ class TimeStep(NamedTuple):
 
 def bytes_needed(rules: Rules, count: int) -> int:
     """Returns the memory that the games and the arrays of two steps take."""
-    row = rules.planes * rules.height * rules.width + rules.actions
+    row = rules.planes * rules.height * rules.width + rules.actions + _SMALL_ARRAYS
     return int(lib.kr_env_bytes(rules.handle, count)) + 2 * count * row
 
 

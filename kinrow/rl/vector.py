@@ -14,16 +14,26 @@ from kinrow.games.base import Game, State
 from kinrow.native.env import MAX_GAMES, GameBatch, TimeStep, bytes_needed
 
 
+def _can_allocate(size: int) -> bool:
+    """Tells whether the address space has room, since `ulimit -v` also counts what is in use."""
+    try:
+        np.empty(size, np.uint8)
+    except MemoryError:
+        return False
+    return True
+
+
 class VectorEnv:
     """Many games, stepped together. Make one with `kinrow.env`."""
 
     def __init__(self, game: Game, count: int, seed: int) -> None:
         self.game = game
         self.count = argument("count", whole, count, 1, MAX_GAMES)
-        if (needed := bytes_needed(game.rules, self.count)) > (memory := available_memory()):
+        needed = bytes_needed(game.rules, self.count)
+        if needed > (memory := available_memory()) or not _can_allocate(needed):
             raise InputError(
-                f"{self.count:,} games of {game} need {needed / 1e9:.1f} GB, and there are "
-                f"{memory / 1e9:.1f} GB; give a smaller count"
+                f"{self.count:,} games of {game} need {needed / 1e9:.1f} GB besides what is in use, and "
+                f"there are {memory / 1e9:.1f} GB; give a smaller count"
             )
         self._random = np.random.default_rng(argument("seed", whole, seed))
         self._games = GameBatch(game.rules, self.count)

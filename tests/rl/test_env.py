@@ -1,6 +1,8 @@
 """The vector environment against single states and the plain-Python rules, and its adapters."""
 
 import pickle
+import subprocess
+import sys
 import warnings
 from types import SimpleNamespace
 
@@ -106,6 +108,20 @@ def test_misuse_is_named(monkeypatch):
     monkeypatch.setattr("kinrow.rl.vector.available_memory", lambda: 10**9)
     with pytest.raises(ValueError, match="give a smaller count"):
         kinrow.env("go", 100_000)
+
+
+def test_the_address_space_that_is_in_use_counts_against_the_limit():
+    script = """
+import resource, kinrow, psutil
+from kinrow.native.env import bytes_needed
+each = bytes_needed(kinrow.env("go", 1).game.rules, 1000) / 1000
+limit = psutil.Process().memory_info().vms + 10**8
+resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+kinrow.env("go", 100).reset()
+kinrow.env("go", int(0.99 * limit / each)).reset()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stderr.endswith("give a smaller count\n")
 
 
 @pytest.mark.parametrize("name", GAMES)
