@@ -181,7 +181,8 @@ class ServedPlayer:
         """Returns the player under the manager's limits, and its seconds (0 for no limit)."""
         allowed = min(self._move_time, max(0.9 * seconds - _OVERHEAD, 0.001))
         has_limit = allowed < math.inf or has_clock or self.limits.depth or self.limits.nodes
-        if self._is_default and not has_limit:
+        is_unlimited_model = self.player.model and self.player.settings.open_ended
+        if (self._is_default or is_unlimited_model) and not has_limit:
             allowed = DEFAULT_PLAYER_SECONDS
         is_limited = allowed < math.inf
         return self._player(is_timed=is_limited or has_clock), allowed if is_limited else 0.0

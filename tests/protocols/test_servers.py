@@ -195,3 +195,9 @@ def test_with_no_player_each_board_gets_its_default_one_and_a_time():
     served.limits = ManagerLimits(depth=3)
     player, seconds = served.allowance(math.inf)
     assert (player.settings.depth, seconds) == (3, 0)
+
+
+@pytest.mark.parametrize(("name", "seconds"), [("pretrained", 0.5), ("pretrained:depth=2", 0)])
+def test_a_named_model_with_no_limit_gets_the_default_time(name, seconds):
+    served = ServedPlayer(kinrow.player(name, "othello"), None)
+    assert served.allowance(math.inf)[1] == seconds
