@@ -1,5 +1,6 @@
 """Reads the name of a set of Go rules, as a record or a controller gives it."""
 
+import math
 import re
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
@@ -21,6 +22,11 @@ class Ruleset(NamedTuple):
         if self.free_stones is None or handicap < 2:
             return 0
         return handicap - self.free_stones
+
+
+def equivalent_komi(komi: float) -> float:
+    """Returns the whole or half komi that gives every board the same winner as this one."""
+    return komi if komi == int(komi) else math.floor(komi) + 0.5
 
 
 _NAMED = {

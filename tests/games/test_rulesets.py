@@ -90,3 +90,9 @@ def test_an_engine_is_told_the_rules_of_the_match():
 def test_a_game_with_a_suicide_is_reviewed(shell):
     saved(f"(;SZ[5]RU[NZ]{SUICIDE})")
     assert "e2" in shell("review", "game.sgf", "heuristic:depth=1", "--json").out
+
+
+@pytest.mark.parametrize(("komi", "result"), [(24.9, "B+0.5"), (25.1, "W+0.5")])
+def test_a_komi_near_a_whole_number_gives_no_draw(komi, result):
+    assert saved(f"(;SZ[5]KM[{komi}];B[cc];W[];B[])").outcome.as_sgf() == result
+    assert talk("go:5", f"komi {komi}|play b c3|final_score")[-1] == f"= {result}"

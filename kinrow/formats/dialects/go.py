@@ -10,7 +10,7 @@ from kinrow.formats.replay import SetUp
 from kinrow.games.base import Game
 from kinrow.games.go import Go, handicap_cells
 from kinrow.games.names import find_game
-from kinrow.games.rulesets import read_rules
+from kinrow.games.rulesets import equivalent_komi, read_rules
 
 _UNUSUAL_KOMI = 30
 
@@ -20,7 +20,7 @@ def handicap_stones(game: Game, count: int) -> SetUp:
 
 
 def game_with_komi(record: Record, size: str, komi: float) -> Game:
-    rounded = round(2 * komi) / 2
+    rounded = equivalent_komi(komi)
     if rounded != komi:
         record.warnings.append(f"its komi of {komi:g} is counted as {rounded:g}")
     return find_game(f"go:{size},komi={rounded}")

@@ -1,6 +1,5 @@
 """Answers the GTP commands that set a game up and score it."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from kinrow.common.errors import InputError
 from kinrow.common.text import real, whole
 from kinrow.formats.records import read_records
 from kinrow.games.names import find_game
-from kinrow.games.rulesets import read_rules
+from kinrow.games.rulesets import equivalent_komi, read_rules
 from kinrow.games.scoring import regions
 from kinrow.protocols.gtp.analysis import vertex
 from kinrow.protocols.gtp.board import DEFAULT_RULES, Board
@@ -68,10 +67,10 @@ class BoardCommands:
         self._set_clocks(self._timing)
 
     def _komi(self, points: str) -> None:
-        """Sets the komi, which GTP may not refuse. All between two whole numbers are alike."""
+        """Sets the komi, which GTP may not refuse."""
         komi, game = min(max(real(points, -1e9, 1e9), -500), 500), self._board.stated
         if game.komi is not None:
-            game = game.with_komi(komi if komi == int(komi) else math.floor(komi) + 0.5)
+            game = game.with_komi(equivalent_komi(komi))
             self._use(replace(self._board, stated=game), "unacceptable komi")
 
     def _kgs_rules(self, name: str) -> None:
