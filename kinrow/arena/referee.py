@@ -112,6 +112,7 @@ def _play_game(
     ]
     for engine in engines_among(players):
         engine.begin_game()
+        engine.took_back_move = False
     is_agreed = game.scored_by_agreement and bool(engines_among(players))
     swapped, ending, lead, colour = False, None, 0.0, None
     try:
@@ -125,6 +126,9 @@ def _play_game(
     except Loss as loss:
         winner, ending = 1 - seats.index(loss.seat), loss.ending
     for engine in engines_among(players):
+        if engine.took_back_move and not ending:
+            reason = "a repetition or a suicide, which its own rules may allow, counted as a pass"
+            ending = Ending("dispute", engine.name, reason)
         theirs = engine.end_game(state, colour)
         if theirs and not (is_agreed and theirs == _by_territory(state, lead)):
             reason = f"it counts {theirs}, and the rules {lead:+g} for the first player"

@@ -65,6 +65,7 @@ class EngineClient(Shared, ABC):
         self.move_time: float | None = None
         self.time_control: TimeControl | None = None
         self.thinking_seconds = 0.0  # in its last turn, from each request for a move to the answer
+        self.took_back_move = False  # and passed in its place, since the referee last cleared this
         self._clock: Clock | None = None  # during its turn
         self._process: EngineProcess | None = None
         self._loading = False  # whether the process has yet to set up its first game

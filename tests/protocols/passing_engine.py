@@ -2,7 +2,7 @@
 
 Its arguments are the stones that it calls dead, or `silent` if it has no list. After `cleanup`
 come the moves that it plays for `kgs-genmove_cleanup`, which it otherwise lacks. The variable
-FINAL_SCORE holds its count.
+FINAL_SCORE holds its count, and FIRST_MOVE a move that it makes before it begins to pass.
 """
 
 import os
@@ -16,7 +16,7 @@ for line in sys.stdin:
         case ["clear_board"]:
             left = moves.split()
         case ["genmove", _]:
-            answer = "= pass"
+            answer = f"= {os.environ.pop('FIRST_MOVE', 'pass')}"
         case ["final_score"]:
             answer = f"= {os.environ.get('FINAL_SCORE', '')}"
         case ["known_command", _]:

@@ -95,3 +95,22 @@ def test_a_count_by_territory_is_no_dispute(shell, monkeypatch, theirs, disputes
     engines = f"{PASSING} silent", f"{PASSING} a1 a7"
     result = shell.json("match", "go:7,komi=7.5", *engines, "--games=1", "--openings=book.txt")
     assert (result["losses"], len(result["endings"])) == (1, disputes)
+
+
+@pytest.mark.parametrize(
+    ("opening", "move", "kind"),
+    [
+        ("c2 a2 b1 b2 a1 c1", "b1", "dispute"),  # two stones are sent and one returns
+        ("a1 a2 c3 b2 pass c1", "b1", "dispute"),  # a suicide of two stones
+        ("a2 b2 b1 c1 pass a1", "b1", "forfeit"),  # a ko is retaken at once
+    ],
+)
+def test_a_move_that_other_rules_allow_counts_as_a_pass(shell, monkeypatch, opening, move, kind):
+    monkeypatch.setenv("FIRST_MOVE", move)
+    Path("book.txt").write_text(opening + "\n")
+    options = "--games=1", "--workers=1", "--openings=book.txt", "--records=games.sgf"
+    result = shell.json("match", "go:3", f"{PASSING} silent", "heuristic:depth=1", *options)
+    (record,) = read_records(Path("games.sgf"))
+    later = [turn.move for turn in record.turns[len(opening.split()) :]]
+    assert [each["kind"] for each in result["endings"]] == [kind]
+    assert (later[:1], record.error) == (["pass"] * (kind == "dispute"), None)

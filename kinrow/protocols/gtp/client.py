@@ -6,14 +6,19 @@ import re
 
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.time_control import TimeControl
+from kinrow.formats.replay import Turn, replay
 from kinrow.games.base import State
-from kinrow.protocols.client import EngineClient, Refusal
+from kinrow.games.rulesets import Ruleset
+from kinrow.protocols.client import RESIGN, EngineClient, Refusal
 from kinrow.protocols.process import EngineFault
 
 _RESPONSE = re.compile(r"[=?](?![=?])")  # not a banner's row of equals signs
 _RESULT = re.compile(r"[bw]\+[a-z0-9.]{0,12}|0(\.0)?$")
 _VERTICES = re.compile(r"([a-z]\d{1,2}\s*)+")
 _CLEANUP = "kgs-genmove_cleanup"
+# GTP cannot tell an engine the rules. So a move that only these allow counts as a pass, as an
+# illegal move does under the AGA's rules.
+_LOOSEST_RULES = Ruleset("simple", allows_suicide=True)
 # KataGo takes Black's first moves in a row for a handicap, which its own rules may add to the komi.
 _KATAGO_RULES = (
     '{"ko":"POSITIONAL","scoring":"AREA","tax":"NONE","suicide":false,"hasButton":false,'
@@ -98,7 +103,21 @@ class GtpClient(EngineClient):
             self._optional(f"time_left {colour} {left} 0")
         elif self.move_time and self._takes_time_left:
             self._optional(f"time_left {colour} {math.ceil(self.move_time)} 1")
-        return self._command(f"{self._genmove} {colour}", for_move=True)
+        move = self._command(f"{self._genmove} {colour}", for_move=True)
+        if not self._is_legal_only_elsewhere(state, move):
+            return move
+        self._initialise()  # not every engine has `undo`
+        self._send_moves(state, 0)
+        self._command(f"play {colour} pass")
+        self.took_back_move = True
+        return "pass"
+
+    def _is_legal_only_elsewhere(self, state: State, move: str) -> bool:
+        """Tells whether a move is forbidden here, but not by all the rules that Go engines know."""
+        if not self.game.scored_by_agreement or move in (RESIGN, *state.legal_moves()):
+            return False
+        turns = [*map(Turn, [*state.moves, move])]
+        return not replay(self.game, 0, turns, [], _LOOSEST_RULES).error
 
     def dead_stones(self, state: State) -> list[int] | None:
         if self._known is None:
