@@ -16,6 +16,7 @@ from kinrow.config.job import Job
 from kinrow.formats.record import Record
 from kinrow.runs.progress import ProgressLines
 from kinrow.runs.stopping import Stopped
+from kinrow.stats.ladder import Rating
 from kinrow.store.lock import FolderLock
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import Progress, RunFolder
@@ -56,6 +57,9 @@ class Run(ABC):
         before = read_status(self._folder)
         totals = before.rounds, before.games, before.seconds
         self._progress = Progress(*totals, before.best_round, cpu_seconds=before.cpu_seconds)
+        if before.elo is not None:  # the status keeps it if no checkpoint can be read
+            rating = Rating.of_line(before.json_fields() | {"round": before.rounds})
+            self._progress = replace(self._progress, ratings=(rating,))
         self._scores, self._standings = before.scores, before.standings
         self.saved_work = False  # in this start
         self._clock_start = self._cpu_start = 0.0

@@ -102,14 +102,17 @@ class Runner:
         finally:
             self._stopper.saved_work |= run.saved_work
 
+    def _lost_lines(self, status: RunStatus) -> int:
+        """Counts the lines that the metrics have lost from their end. A run that has stopped may
+        still owe its newest round's line."""
+        owed = status.status != "finished"
+        return max(status.rounds - owed - self._folder.last_metrics_round(), 0)
+
     def _warn_of_lost_metrics(self) -> None:
-        """A run that has stopped may still owe its newest round's line."""
-        folder, status = self._folder, read_status(self._folder)
-        lines = folder.metrics_file.read_bytes().count(b"\n") if folder.metrics_file.exists() else 0
-        if (lost := status.rounds - (status.status != "finished") - lines) > 0:
+        if lost := self._lost_lines(read_status(self._folder)):
             self._watcher.warn(
-                f"{folder.metrics_file} has lost {counted(lost, 'line')}, so the run's curves have "
-                "a gap; its models are whole"
+                f"{self._folder.metrics_file} has lost {counted(lost, 'line')}; those of the "
+                "rounds that are still saved are written again"
             )
 
     def _warn_if_mixing(self) -> None:
@@ -135,12 +138,14 @@ class Runner:
         spent = stored.spent(status.rounds, status.games, status.seconds)
         if status.status != "finished" or spent < 1 or not self._is_whole(status):
             return False
-        # A run that has kept its checkpoints is scored again against an opponent that has changed.
-        return not (self._folder.checkpoints() and self._replaced_players())
+        # A training run is scored again against an opponent that has changed.
+        return bool(self._job.tournament) or not self._replaced_players()
 
     def _is_whole(self, finished: RunStatus) -> bool:
         """Returns False if the run has lost a file that carrying it on would make again."""
         folder = self._folder
+        if self._lost_lines(finished) and (folder.has_saved_round() or not self._job.tournament):
+            return False
         if self._job.tournament:
             records = self._plan.records_path()
             if records and not records.exists() and folder.has_saved_round():

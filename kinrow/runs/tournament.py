@@ -1,8 +1,10 @@
 """The rounds of a tournament. In each, every pairing plays a few more games."""
 
 import contextlib
+import sys
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from kinrow.arena.doubts import fault_lines
 from kinrow.arena.entrants import Entrant
@@ -56,13 +58,19 @@ class TournamentRun(Run):
     def _restore(self) -> None:
         """Scores the saved rounds, and writes their records again, since a stop may have left that
         file with more or fewer games."""
+        listed = self._folder.truncate_metrics(sys.maxsize).get("round", 0)
         self._progress, rounds = Progress(), self._journal.groups(len(self._matches))
-        while some := list(islice(rounds, _RESTORED_AT_ONCE)):
+        # The rounds whose lines of metrics are lost come one at a time, to write those again.
+        while some := list(
+            islice(rounds, min(max(listed - self._progress.rounds, 1), _RESTORED_AT_ONCE))
+        ):
             for entries in some:
                 self._write_records([entry.records for entry in entries])
             for match, *entries in zip(self._matches, *some, strict=True):
                 match.add(Chunk(Records.join([without_moves(each.records) for each in entries])))
             self._progress = Progress(games=self._tournament.games, **some[-1][-1].totals)
+            if self._progress.rounds > listed:
+                self._write_line(self._progress, self._tournament.standings())
         self._standings = self._tournament.standings() if self._progress.rounds else []
         if self._journal.is_damaged:
             self._watcher.warn(
@@ -86,10 +94,7 @@ class TournamentRun(Run):
             self._save_samples(match.samples[0] for match in self._matches)
         progress = self._timed(Progress(number, self._tournament.games))
         standings = self._tournament.standings()
-        elos = {row["player"]: row["elo"] for row in standings}
-        self._lock.confirm()
-        line_start = {"round": number, "games": progress.games}
-        self._folder.append_metrics(line_start | progress.times() | {"elo": elos})
+        self._write_line(progress, standings)
         totals = {"rounds": number, **progress.times()}
         self._journal.append([JournalEntry(records, totals) for records in played], sync=True)
         self._advance(progress)
@@ -97,6 +102,12 @@ class TournamentRun(Run):
         self._write_records(played)
         self._report_status("running")
         self._pool.end_round()
+
+    def _write_line(self, progress: Progress, standings: list[dict[str, Any]]) -> None:
+        elos = {row["player"]: row["elo"] for row in standings}
+        self._lock.confirm()
+        line_start = {"round": progress.rounds, "games": progress.games}
+        self._folder.append_metrics(line_start | progress.times() | {"elo": elos})
 
     def _write_records(self, played: list[Records]) -> None:
         if file := self._records:

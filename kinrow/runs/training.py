@@ -13,7 +13,7 @@ from kinrow.models.base import Model
 from kinrow.runs.base import Run, RunContext
 from kinrow.runs.scoring import FINAL_SCORING, SCORING, TRAINING, Scorer
 from kinrow.stats.ladder import Rating, is_behind, is_rated, rating_games
-from kinrow.store.checkpoints import Checkpoints, OpenRound
+from kinrow.store.checkpoints import Checkpoints, OpenRound, saved_round
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import Progress
 from kinrow.training.rounds import Metrics, Round
@@ -72,6 +72,29 @@ class TrainingRun(Run):
         self._workers_checked = False
 
     def _play(self) -> None:
+        folder = self._folder
+        is_trained = self._spent(self._progress) >= 1 and saved_round(folder.best_file)
+        best = (
+            self._without_checkpoints()
+            if is_trained and not folder.checkpoints()
+            else self._train()
+        )
+        self._scores, samples = self._scorer.score(best, self._progress.rounds, FINAL_SCORING)
+        if samples:
+            self._save_samples(samples)
+
+    def _without_checkpoints(self) -> Model:
+        """Returns the best model of a finished run whose checkpoints have been deleted."""
+        progress = self._progress
+        line = {"round": progress.rounds, "games": progress.games, **progress.times()}
+        line |= progress.ratings[-1].fields() if progress.ratings else {}
+        if self._folder.truncate_metrics(progress.rounds).get("round") != progress.rounds:
+            self._folder.append_metrics(line)
+        self._report_status("running")
+        return self._checkpoints.best_model()
+
+    def _train(self) -> Model:
+        """Plays the rounds that are left, and returns the best model."""
         self._progress, played = self._checkpoints.resume(self._learner)
         if not self._job.evaluate.against:
             self._progress = replace(self._progress, best_score=None)
@@ -83,10 +106,7 @@ class TrainingRun(Run):
             self._close_round(played)
         while self._spent(self._progress) < 1:
             self._close_round(self._play_round())
-        best, number = self._best_model(), self._progress.rounds
-        self._scores, samples = self._scorer.score(best, number, FINAL_SCORING)
-        if samples:
-            self._save_samples(samples)
+        return self._best_model()
 
     def _best_model(self) -> Model:
         is_newest = self._progress.best_round == self._progress.rounds

@@ -164,7 +164,8 @@ class Checkpoints:
         """Takes the result of the round's scoring from its line, or finds that it is still open."""
         line = self._folder.truncate_metrics(progress.rounds)
         if not played.is_closed_by(line):
-            self._folder.truncate_metrics(progress.rounds - 1)
+            last = self._folder.truncate_metrics(progress.rounds - 1).get("round", 0)
+            self._write_lost_lines(last, progress)
             return progress, played
         if "elo" in line:
             earlier = progress.ratings if "elo_match" in line else ()
@@ -174,6 +175,15 @@ class Checkpoints:
         }
         return replace(progress, seconds=max(progress.seconds, line["seconds"]), **later), None
 
+    def _write_lost_lines(self, last: int, progress: Progress) -> None:
+        """Writes the lines after round `last` from the checkpoints. Those hold no scores."""
+        ratings = {rating.round: rating.fields() for rating in progress.ratings}
+        for number, path in self._folder.checkpoints().items():
+            if last < number < progress.rounds:
+                with contextlib.suppress(InputError, KeyError, TypeError):
+                    played = migrate.checkpoint_header(files.read_header(path))["open_round"]
+                    self._folder.append_metrics(played["metrics"] | ratings.get(number, {}))
+
     def _mend(self, path: Path, number: int, source: files.Saved) -> None:
         if (found := saved_round(path)) == number:
             return
@@ -182,8 +192,9 @@ class Checkpoints:
         files.save(path, source.model, {"origin": source.header.get("origin")})
 
     def _mend_best(self, newest: files.Saved, progress: Progress) -> Progress:
-        if saved_round(self._folder.best_file) == progress.best_round:
-            return progress
+        # The newest round can be the best although the line that said so has been lost.
+        if (found := saved_round(self._folder.best_file)) in (progress.best_round, progress.rounds):
+            return replace(progress, best_round=found)
         try:
             best = files.load(self._folder.checkpoints()[progress.best_round])
         except (InputError, KeyError):

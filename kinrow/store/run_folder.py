@@ -84,6 +84,9 @@ class RunFolder:
         lines = self.metrics_file.read_bytes().splitlines() if self.metrics_file.exists() else []
         return [migrate.metrics_line(row) for row in map(_metrics_row, lines) if row]
 
+    def last_metrics_round(self) -> int:
+        return max((line["round"] for line in self.metrics()), default=0)
+
     def clear_partial_files(self) -> None:
         """Removes the temporary copies of the run's own files that a kill has left."""
         own = [path.name for path in vars(self).values() if path != self.path]

@@ -1,6 +1,7 @@
 """A stop during a scoring, and damage to files that a run can make again."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -77,7 +78,35 @@ def test_large_models_share_a_file_until_one_is_replaced(shell, finished, monkey
 
 
 @pytest.mark.parametrize("harm", [os.unlink, lambda path: os.truncate(path, 9)])
-def test_lost_lines_of_metrics_are_named(shell, run, harm):
+def test_lost_lines_of_metrics_are_named_once_and_written_again(shell, run, finished, harm):
     assert shell("run", "job.yaml", "--quiet").err == ""
     harm(run / "metrics.jsonl")
     assert "metrics.jsonl has lost 4 lines" in shell("run", "job.yaml").err
+    assert shell("run", "job.yaml", "--quiet").err == ""
+    (*models, lines), (*own_models, own_lines) = outcome(run), outcome(finished)
+    assert (models, lines[-1]) == (own_models, own_lines[-1])
+    for line, own in zip(lines, own_lines, strict=True):
+        assert {"error", "elo"} <= line.keys()
+        assert line.items() <= own.items()
+
+
+def test_a_finished_run_with_no_checkpoints_is_scored_again(shell, run, finished):
+    before = shell.json("status", run)
+    shutil.rmtree(run / "checkpoints")
+    after = shell.json("run", "job.yaml", "--set=evaluate.report=heuristic:depth=1")
+    assert after.pop("scores").keys() == {*before.pop("scores"), "heuristic:depth=1"}
+    assert (after, outcome(run)) == (before, outcome(finished))
+    assert shell("run", "job.yaml", "--set=budget.rounds=5").status == 1
+    (run / "metrics.jsonl").unlink()
+    assert shell.json("run", "job.yaml")["status"] == "finished"
+    assert [(line["round"], line["elo"]) for line in metrics(run)] == [(4, before["elo"])]
+    assert shell("run", "job.yaml", "--quiet") == (0, "", "")
+
+
+def test_a_tournament_writes_its_lost_metrics_again(shell):
+    Path("t.yaml").write_text("{game: tictactoe, tournament: {players: [random, heuristic]}}")
+    shell.json("run", "t.yaml", "--workers=1")
+    whole = (file := Path("runs/t/metrics.jsonl")).read_text()
+    os.truncate(file, len(whole) // 3)
+    assert "has lost 4 lines" in shell("run", "t.yaml", "--workers=1").err
+    assert file.read_text() == whole
