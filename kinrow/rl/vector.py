@@ -32,8 +32,8 @@ class VectorEnv:
         needed = bytes_needed(game.rules, self.count)
         if needed > (memory := available_memory()) or not _can_allocate(needed):
             raise InputError(
-                f"{self.count:,} games of {game} need {needed / 1e9:.1f} GB besides what is in use, and "
-                f"there are {memory / 1e9:.1f} GB; give a smaller count"
+                f"{self.count:,} games of {game} need {needed / 1e9:.1f} GB besides what is in "
+                f"use, and there are {memory / 1e9:.1f} GB; give a smaller count"
             )
         self._random = np.random.default_rng(argument("seed", whole, seed))
         self._games = GameBatch(game.rules, self.count)
