@@ -182,17 +182,19 @@ def play(
     games: int | None = None,
     save: Callable[[Match, Chunk], None] | None = None,
     short_tasks: bool = False,
+    pieces: int | None = None,
 ) -> None:
     """Plays the next `games` of each match, or all that are left, and scores them in order.
 
     `save` gets each chunk once it is scored. With `short_tasks`, little is lost to a stop and a
-    test ends promptly. After a stop or a decided test, the pool is only fit to be closed.
+    test ends promptly. `pieces` is about how many tasks to make, if not as many as the pool wants.
+    After a stop or a decided test, the pool is only fit to be closed.
     """
     players, watcher = [player for match in matches for player in match.players], pool.watcher
     pool = pool if can_pickle(players) else InlinePool(watcher)
     counts = [min(match.games_left, games or match.games_left) for match in matches]
     left, keep_engines = sum(counts), len(matches) == 1 and pool.is_local
-    most = math.ceil(left / pool.tasks_wanted)
+    most = math.ceil(left / (pieces or pool.tasks_wanted))
     tasks = (
         match.task(number, batch, keep_engines)
         for number, (match, count) in enumerate(zip(matches, counts, strict=True))

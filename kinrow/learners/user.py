@@ -43,6 +43,7 @@ UserSteps: TypeAlias = Generator[Sequence[Callable[[], Any]], list[Any], T]
 
 _STATE = "own."  # keeps the user's names apart from those that a checkpoint gives a meaning
 _RESERVED_METRICS = {"round", "games", "seconds", "cpu_seconds", "scores", "elo", "elo_interval"}
+_RESERVED_METRICS |= {"elo_player", "elo_match", "elo_matches", "elo_final_matches"}
 _RESERVED_METRICS |= {"best_round", "best_score", "run"}
 
 
@@ -84,6 +85,7 @@ class UserRound:
         with `yield from`. `options` are the search's, as in "sims=50,epsilon=0.1"."""
         model, games = self._current_model(), self.take_games(games)
         player = user_model_player(model, options, "self-play", model.learner)
+        self._round.search = player.settings
         plies = opening_length(model.game, optional("opening_plies", whole, opening_plies))
         batch = Batch(self._round.seed(), 0, games, plies, plies, paired=False)
         size = math.ceil(games / argument("tasks", whole, tasks, 1))

@@ -117,6 +117,7 @@ class ValueLearner(SelfPlayLearner[ValueSettings]):
         players = training_player(self.model(), settings.player), self._opponent(this)
         play = SelfPlay(*players, targets.rule(size.age), targets.subsample, cores=size.cores)
         games = this.take_games(size.scaled(settings.games + settings.test_games))
+        this.search = play.player.settings
         return [play.dataset(training_batch(self.game, games, settings.opening_plies, this))]
 
     def fit(self, games: LabelledGames, this: Round, size: RoundSize) -> Steps[Metrics]:

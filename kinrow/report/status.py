@@ -72,6 +72,8 @@ def sweep_lines(folders: list[RunFolder]) -> list[str]:
         name, status = f"run {run.folder.path.name}", run.status
         if status.status == "failed":
             lines += wrapped(f"{name} failed: {status.reason}")
+        elif status.stopped_gaining:
+            lines += wrapped(f"{name}: {words.elo_trend(status)}")
         elif status.standings:
             lines += ["", name, *fitted_lines(words.standing_rows(status.standings))]
     return lines

@@ -99,6 +99,16 @@ def own_elo(status: RunStatus, label: str = "") -> str:
     return brief_elo(status.elo, status.elo_interval, label)
 
 
+def elo_trend(status: RunStatus) -> str:
+    """Says whether a run still gains, or returns no text while too few of its rounds are rated."""
+    if status.elo_per_doubling is None or not status.elo_per_doubling_interval:
+        return ""
+    gain = brief_elo(status.elo_per_doubling, status.elo_per_doubling_interval, "95% interval ")
+    if status.stopped_gaining:
+        return f"It has stopped gaining. Elo for each doubling of its rounds, lately: {gain}."
+    return f"Elo for each doubling of its rounds, lately: {gain}."
+
+
 def work_done(status: RunStatus) -> str:
     return (
         f"{counted(status.rounds, 'round')}, {counted(status.games, 'game')}, "
@@ -115,6 +125,8 @@ def status_lines(status: RunStatus) -> list[str]:
         lines.append(f"{status.progress:.0%} of the budget is spent; about {left} of work is left.")
     if rating := own_elo(status, "95% interval "):
         lines.append(f"Elo against the run's first model: {rating}.")
+    if gain := elo_trend(status):
+        lines.append(gain)
     if status.model:
         lines.append(f"Best model: {status.model}, from round {status.best_round}.")
     if status.standings:

@@ -16,7 +16,7 @@ from kinrow.config.job import Job
 from kinrow.formats.record import Record
 from kinrow.runs.progress import ProgressLines
 from kinrow.runs.stopping import Stopped
-from kinrow.stats.ladder import Rating
+from kinrow.stats.ladder import Rating, Trend
 from kinrow.store.lock import FolderLock
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import Progress, RunFolder
@@ -60,6 +60,8 @@ class Run(ABC):
         if before.elo is not None:  # the status keeps it if no checkpoint can be read
             rating = Rating.of_line(before.json_fields() | {"round": before.rounds})
             self._progress = replace(self._progress, ratings=(rating,))
+        gain, interval = before.elo_per_doubling, before.elo_per_doubling_interval
+        self._trend = Trend(gain, *interval) if gain is not None and interval else None
         self._scores, self._standings = before.scores, before.standings
         self.saved_work = False  # in this start
         self._clock_start = self._cpu_start = 0.0
@@ -125,6 +127,7 @@ class Run(ABC):
             standings=self._standings,
             cpu_seconds=progress.cpu_seconds,
             **(progress.ratings[-1].fields() if progress.ratings else {}),
+            **(self._trend.fields() if self._trend else {}),
         )
         self._lock.confirm()
         write_status(self._folder, status)

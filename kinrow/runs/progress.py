@@ -4,7 +4,7 @@ import time
 
 from kinrow.common.text import counted, duration_text, percent
 from kinrow.common.watcher import Watcher
-from kinrow.report.words import own_elo, work_done
+from kinrow.report.words import elo_trend, own_elo, work_done
 from kinrow.store.status import RunStatus
 
 _UNSCORED_SECONDS = 30.0  # between lines that bring no new score
@@ -31,6 +31,7 @@ class ProgressLines:
         self._last_line: float | None = None
         self._updated = 0.0
         self._last_scores: object = None  # a round that is only rated leaves the old ones
+        self._said_stopped = False
 
     def tick(self, done: int, total: int) -> None:
         """Breaks the silence of a long round or scoring, where there is no bar to show it."""
@@ -46,6 +47,9 @@ class ProgressLines:
         watcher, now = self._watcher, time.monotonic()
         self._updated = now
         watcher.show(status.progress, _line(status, rated_round, False))
+        if status.stopped_gaining and not self._said_stopped and self._last_line is not None:
+            watcher.note(elo_trend(status))
+            self._said_stopped = True
         if self._last_line is None:
             since = f"Carrying on after round {status.rounds}" if status.rounds else "Starting"
             watcher.note(f"{since} in {status.dir}")

@@ -1,15 +1,11 @@
-"""The games that measure a run's model against the job's opponents, or an earlier model."""
+"""The games that measure a run's model against the job's opponents."""
 
-import contextlib
 from statistics import fmean
 from typing import Any
 
 from kinrow.arena.doubts import fault_lines
 from kinrow.arena.entrants import Entrant
-from kinrow.arena.match import Kept, Match, play, play_whole
-from kinrow.arena.scoreboard import MatchResult
-from kinrow.arena.spec import Conditions
-from kinrow.common.errors import InputError
+from kinrow.arena.match import Kept, Match, play
 from kinrow.config.job import Job
 from kinrow.formats.record import Record
 from kinrow.models.base import Model
@@ -18,8 +14,8 @@ from kinrow.players.player import Player
 from kinrow.training.rounds import Round
 from kinrow.workers.tasks import InlinePool, Pool
 
-TRAINING, SCORING, FINAL_SCORING, _RATING = range(4)  # each has seeds of its own
-_CHEAP_SEARCHES = ("depth=1", "sims=16")  # of these, a model is rated with the first that it takes
+# The purposes of a round's games. Each has seeds of its own.
+TRAINING, SCORING, FINAL_SCORING, RATING, FINAL_RATING, PROBING = range(6)
 
 Scores = dict[str, dict[str, Any]]  # by opponent
 
@@ -28,14 +24,9 @@ def _searches(player: Entrant) -> bool:
     return not (isinstance(player, Player) and player.settings.method in ("random", "lookup"))
 
 
-def cheap_player(model: Model, job: Job) -> Player:
-    """Returns the model with the options `evaluate.elo.player`, or else with hardly any search."""
-    model = model.with_search(job.player_defaults)
-    if not job.evaluate.elo.player:
-        for options in _CHEAP_SEARCHES:
-            with contextlib.suppress(InputError):
-                return model_player(model, options, learner=job.kind)
-    return model_player(model, job.evaluate.elo.player, learner=job.kind)
+def pool_for(pool: Pool, *players: Entrant) -> Pool:
+    """Games with no search take less time than sending a table of moves to the workers."""
+    return pool if any(map(_searches, players)) else InlinePool(pool.watcher)
 
 
 class Scorer:
@@ -43,10 +34,6 @@ class Scorer:
         self._job = job
         self.opponents = opponents
         self._pool = pool
-
-    def _pool_for(self, *players: Entrant) -> Pool:
-        """Games with no search take less time than sending a table of moves to the workers."""
-        return self._pool if any(map(_searches, players)) else InlinePool(self._pool.watcher)
 
     def score(self, model: Model, number: int, purpose: int) -> tuple[Scores, list[Record]]:
         """Plays every opponent. A final scoring also returns a few of its games."""
@@ -60,7 +47,7 @@ class Scorer:
             match = Match(
                 entrant, opponent, batch, kept=Kept(samples=2 * (purpose == FINAL_SCORING))
             )
-            play([match], self._pool_for(player, opponent))
+            play([match], pool_for(self._pool, player, opponent))
             result = match.result()
             for line in fault_lines(result.endings):
                 self._pool.watcher.warn(line)
@@ -75,10 +62,3 @@ class Scorer:
         judges = {each.name for each in self.opponents[: len(self._job.evaluate.against)]}
         own = [result["score"] for name, result in scores.items() if name in judges]
         return fmean(own) if own else None
-
-    def match(self, model: Model, anchor: Model, number: int, games: int) -> MatchResult:
-        """Plays a rating match. Its openings are random, or two models would play one game."""
-        game, seed = model.game, Round(self._job.seed, number, _RATING).seed()
-        new, old = (cheap_player(each, self._job) for each in (model, anchor))
-        conditions = Conditions(opening_plies=self._job.evaluate.opening_plies or None)
-        return play_whole(new, old, conditions.batch(game, games, seed), self._pool_for(new, old))

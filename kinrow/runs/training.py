@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from kinrow.arena.entrants import Entrant
@@ -11,8 +11,9 @@ from kinrow.common.errors import KinrowError
 from kinrow.learners.base import Learner
 from kinrow.models.base import Model
 from kinrow.runs.base import Run, RunContext
+from kinrow.runs.rating import Rater
 from kinrow.runs.scoring import FINAL_SCORING, SCORING, TRAINING, Scorer
-from kinrow.stats.ladder import Rating, is_behind, is_rated, rating_games
+from kinrow.stats.ladder import is_behind, is_rated, trend
 from kinrow.store.checkpoints import Checkpoints, OpenRound, saved_round
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import Progress
@@ -66,6 +67,7 @@ class TrainingRun(Run):
         self._learner = learner
         self._scorer = Scorer(self._job, opponents, self._pool)
         self._checkpoints = Checkpoints(self._folder, self._watcher, self._job.player_defaults)
+        self._rater = Rater(context, self._checkpoints)
         self._changed_after = _evaluation_changed_after(context.manifest)
         self._rates = self._job.evaluate.elo.games != 0
         self._best_by_elo = self._job.evaluate.best_by == "elo"
@@ -96,6 +98,7 @@ class TrainingRun(Run):
     def _train(self) -> Model:
         """Plays the rounds that are left, and returns the best model."""
         self._progress, played = self._checkpoints.resume(self._learner)
+        self._trend = trend(self._progress.ratings)
         if not self._job.evaluate.against:
             self._progress = replace(self._progress, best_score=None)
         if self._changed_after >= self._progress.rounds:
@@ -106,7 +109,16 @@ class TrainingRun(Run):
             self._close_round(played)
         while self._spent(self._progress) < 1:
             self._close_round(self._play_round())
+        if self._rates:
+            self._finish_curve()
         return self._best_model()
+
+    def _finish_curve(self) -> None:
+        ratings = self._rater.finish(self._learner.model(), self._progress)
+        if ratings != self._progress.ratings:
+            self._lock.confirm()
+            self._folder.revise_ratings(ratings)
+            self._progress, self._trend = replace(self._progress, ratings=ratings), trend(ratings)
 
     def _best_model(self) -> Model:
         is_newest = self._progress.best_round == self._progress.rounds
@@ -127,7 +139,8 @@ class TrainingRun(Run):
         metrics = play_round(self._learner, this, self._pool)
         if this.warning:
             self._watcher.warn(this.warning)
-        progress = self._timed(replace(before, rounds=number, games=before.games + this.games))
+        games, search = before.games + this.games, asdict(this.search) if this.search else None
+        progress = self._timed(replace(before, rounds=number, games=games, search=search))
         if self._newest_is_best(progress):
             progress = replace(progress, best_round=number)
         is_last = self._spent(progress) >= 1
@@ -172,7 +185,11 @@ class TrainingRun(Run):
                 raise
             line = line | progress.times() | measured
         self._lock.confirm()
-        self._folder.append_metrics(line)
+        if "elo" in line:
+            self._folder.revise_ratings(progress.ratings, line)
+            self._trend = trend(progress.ratings)
+        else:
+            self._folder.append_metrics(line)
         if progress.best_round != self._progress.best_round:
             self._checkpoints.make_latest_best()
         self._advance(progress)
@@ -199,19 +216,11 @@ class TrainingRun(Run):
         return progress, line
 
     def _rate_round(self, progress: Progress, line: Line) -> Progress:
-        number, evaluation = progress.rounds, self._job.evaluate
-        rating = Rating(number)
-        earlier: tuple[Rating, ...] = ()
-        if found := self._checkpoints.anchor(progress):
-            (anchor, model), earlier = found, progress.ratings
-            games = evaluation.elo.games or rating_games(number, progress.games, evaluation.games)
-            result = self._scorer.match(self._learner.model(), model, number, games)
-            rating = anchor.after_match(number, result.games, result.score, result.interval)
-            line["elo_match"] = {"round": anchor.round, "games": games, "score": result.score}
-        line |= rating.fields()
-        if self._best_by_elo and not is_behind(rating, earlier):
-            progress = replace(progress, best_round=number)
-        return replace(progress, ratings=(*earlier, rating))
+        ratings = self._rater.rate(self._learner.model(), progress)
+        line |= ratings[-1].line()
+        if self._best_by_elo and not is_behind(ratings[-1], ratings[:-1]):
+            progress = replace(progress, best_round=progress.rounds)
+        return replace(progress, ratings=ratings)
 
     def _score_round(self, progress: Progress, line: Line) -> Progress:
         scorer = self._scorer

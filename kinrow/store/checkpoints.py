@@ -6,6 +6,7 @@ which round is then the best. best.npz and latest.npz can always be made again f
 """
 
 import contextlib
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -17,7 +18,7 @@ from kinrow.common.watcher import Watcher
 from kinrow.games.base import Game
 from kinrow.models import files
 from kinrow.models.base import Arrays, Model
-from kinrow.stats.ladder import Rating, anchor_round
+from kinrow.stats.ladder import Rating, anchors, with_rating
 from kinrow.store import migrate
 from kinrow.store.run_folder import Progress, RunFolder
 
@@ -93,25 +94,18 @@ class Checkpoints:
     def best_model(self) -> Model:
         return files.load_model(self._folder.best_file)
 
-    def anchor(self, progress: Progress) -> tuple[Rating, Model] | None:
-        """Returns the model that the newest round is rated against. If its checkpoint is lost, the
-        latest rated model that still has one takes its place."""
-        wanted = anchor_round(progress.ratings, progress.rounds)
-        checkpoints = self._folder.checkpoints()
-        for rating in sorted(progress.ratings, key=lambda r: (r.round != wanted, -r.round)):
+    def models(self, ratings: Iterable[Rating]) -> dict[Rating, Model]:
+        """Returns the models of those rated rounds that still have a whole checkpoint."""
+        checkpoints, found = self._folder.checkpoints(), {}
+        for rating in ratings:
             with contextlib.suppress(InputError, KeyError):
-                return rating, files.load(checkpoints[rating.round]).model
-        if progress.ratings:
-            self._watcher.warn(
-                "the checkpoints of the rated rounds are all lost or damaged, so the Elo starts "
-                f"again from 0 at round {progress.rounds}"
-            )
-        return None
+                found[rating] = files.load(checkpoints[rating.round]).model
+        return found
 
     def prune(self, keep: int, progress: Progress) -> None:
         checkpoints = self._folder.checkpoints()
         kept = kept_rounds([*checkpoints], keep, progress.best_round)
-        kept.add(anchor_round(progress.ratings, progress.rounds + 1))
+        kept |= {each.round for each in anchors(progress.ratings)}
         for number in checkpoints.keys() - kept:
             with contextlib.suppress(OSError):
                 checkpoints[number].unlink()
@@ -169,7 +163,7 @@ class Checkpoints:
             return progress, played
         if "elo" in line:
             earlier = progress.ratings if "elo_match" in line else ()
-            progress = replace(progress, ratings=(*earlier, Rating.of_line(line)))
+            progress = replace(progress, ratings=with_rating(earlier, Rating.of_line(line)))
         later = {
             key: line[key] for key in ("best_round", "best_score", "cpu_seconds") if key in line
         }
@@ -177,7 +171,7 @@ class Checkpoints:
 
     def _write_lost_lines(self, last: int, progress: Progress) -> None:
         """Writes the lines after round `last` from the checkpoints. Those hold no scores."""
-        ratings = {rating.round: rating.fields() for rating in progress.ratings}
+        ratings = {rating.round: rating.line() for rating in progress.ratings}
         for number, path in self._folder.checkpoints().items():
             if last < number < progress.rounds:
                 with contextlib.suppress(InputError, KeyError, TypeError):
@@ -211,7 +205,7 @@ def _restore(path: Path, learner: Resumable) -> tuple[files.Saved, Progress, Ope
     try:
         header = migrate.checkpoint_header(saved.header)
         progress = Progress(**header["progress"])
-        progress = replace(progress, ratings=tuple(Rating(*each) for each in progress.ratings))
+        progress = replace(progress, ratings=tuple(map(Rating.of_json, progress.ratings)))
         played = OpenRound(**header["open_round"])
         if saved.model.game != learner.game:
             raise InputError(f"it is for {saved.model.game}")

@@ -3,13 +3,14 @@
 import contextlib
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from kinrow.common.disk import PARTIAL, WriteError, replacing
 from kinrow.common.json_text import from_json, to_json
-from kinrow.stats.ladder import Rating
+from kinrow.stats.ladder import Ladder, Rating
 from kinrow.store import migrate
 from kinrow.store.manifest import Manifest
 
@@ -22,7 +23,8 @@ class Progress:
     best_round: int = 0
     best_score: float | None = None  # None until a round has been scored
     cpu_seconds: float = 0.0  # of all processes
-    ratings: tuple[Rating, ...] = ()
+    ratings: Ladder = ()
+    search: dict[str, Any] | None = None  # the SearchSettings of the newest round's games, if known
 
     def times(self) -> dict[str, float]:
         """Returns the times as a line of metrics gives them."""
@@ -73,16 +75,38 @@ class RunFolder:
     def append_metrics(self, metrics: dict[str, Any]) -> None:
         try:
             with self.metrics_file.open("ab") as file:
-                file.write(to_json(metrics).encode() + b"\n")
+                file.write(_line_of(metrics))
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise WriteError(self.metrics_file, error) from error
 
+    def revise_ratings(self, ratings: Ladder, *added: dict[str, Any]) -> None:
+        """Gives the lines of metrics their ratings from a new fit, and adds lines in the same step.
+        A round that was rated only as the end of a budget moves with the rating before it."""
+        by_round, shift = {each.round: each for each in ratings}, 0.0
+        with replacing(self.metrics_file) as revised:
+            for line in self._metrics_lines():
+                if b'"elo_interval"' in line and (row := _metrics_row(line)):
+                    old = Rating.of_line(row)
+                    if rating := by_round.get(old.round):
+                        shift, row = rating.elo - old.elo, rating.revised(row)
+                    else:
+                        row |= old.at(old.elo + shift, old.low + shift, old.high + shift).fields()
+                    revised.write(_line_of(row))
+                else:
+                    revised.write(line)
+            revised.writelines(map(_line_of, added))
+
+    def _metrics_lines(self) -> Iterator[bytes]:
+        if self.metrics_file.exists():
+            with self.metrics_file.open("rb") as lines:
+                yield from lines
+
     def metrics(self) -> list[dict[str, Any]]:
         """Returns the lines that are whole."""
-        lines = self.metrics_file.read_bytes().splitlines() if self.metrics_file.exists() else []
-        return [migrate.metrics_line(row) for row in map(_metrics_row, lines) if row]
+        rows = map(_metrics_row, self._metrics_lines())
+        return [migrate.metrics_line(row) for row in rows if row]
 
     def last_metrics_round(self) -> int:
         return max((line["round"] for line in self.metrics()), default=0)
@@ -112,6 +136,10 @@ class RunFolder:
         except (OSError, ValueError) as error:
             return isinstance(error, ValueError)
         return False
+
+
+def _line_of(metrics: dict[str, Any]) -> bytes:
+    return to_json(metrics).encode() + b"\n"
 
 
 def _metrics_row(line: bytes) -> dict[str, Any] | None:

@@ -37,6 +37,10 @@ class RunStatus(Result):
     # Of the latest round that was rated, against the run's first model.
     elo: float | None = None
     elo_interval: list[float] | None = None
+    # What the run now gains each time that its rounds double, once enough of them are rated.
+    elo_per_doubling: float | None = None
+    elo_per_doubling_interval: list[float] | None = None
+    stopped_gaining: bool = False
     settings: dict[str, Any] | None = omitted_if_none()  # in which a sweep's runs differ
 
     def row(self) -> Row:

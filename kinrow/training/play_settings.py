@@ -113,7 +113,7 @@ class SelfPlaySettings(Settings):
         decay = self.trace_decay if stage.trace_decay is None else stage.trace_decay
         decay = shortened_trace(decay, self.shorten_after, size.age)
         targets = partial(lambda_targets, decay=decay, margin_scale=self.margin)
-        games = this.take_games(size.scaled(games))
+        games, this.search = this.take_games(size.scaled(games)), player.settings
         batch = training_batch(model.game, games, self.opening_plies, this)
         return SelfPlay(player, opponent, targets, cores=size.cores), batch
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeAlias, TypeVar
 import numpy as np
 
 from kinrow.common.fields import count
+from kinrow.native.search import SearchSettings
 from kinrow.workers.tasks import Task
 
 T = TypeVar("T")
@@ -27,6 +28,7 @@ class Round:
         self.number = number
         self.games_left = games_left  # of `budget.games`, when the round began
         self.games = 0  # played in this round
+        self.search: SearchSettings | None = None  # of those games, if it is more than one ply
         self.warning: str | None = None  # for the runner to show when the round ends
         self._seeds = np.random.SeedSequence(job_seed, spawn_key=(number, purpose))
         self.random = np.random.default_rng(self.seed())

@@ -12,8 +12,8 @@ from unittest.mock import patch
 import kinrow
 from kinrow.common.watcher import Watcher
 from kinrow.runs.plans import plan_runs
+from kinrow.runs.rating import Rater
 from kinrow.runs.runner import Runner
-from kinrow.runs.scoring import Scorer
 from kinrow.runs.stopping import Stopper
 from kinrow.store.checkpoints import Checkpoints
 from tests.benchmarks.commands import _resident_megabytes, command
@@ -74,17 +74,17 @@ def long_run(settings=None):
 
 def rating_cost(jobs=WIDE_JOBS[:4]):
     """The share of a job's CPU time that its Elo curve takes, and the curve."""
-    match = Scorer.match
+    match = Rater._play
 
-    def timed_match(scorer, *arguments):
-        spent.append(-time.process_time() - scorer._pool.worker_seconds)
-        result = match(scorer, *arguments)
-        spent[-1] += time.process_time() + scorer._pool.worker_seconds
+    def timed_match(rater, *arguments):
+        spent.append(-time.process_time() - rater._pool.worker_seconds)
+        result = match(rater, *arguments)
+        spent[-1] += time.process_time() + rater._pool.worker_seconds
         return result
 
     for job in jobs:
         spent = []
-        with tempfile.TemporaryDirectory() as out, patch.object(Scorer, "match", timed_match):
+        with tempfile.TemporaryDirectory() as out, patch.object(Rater, "_play", timed_match):
             total = kinrow.run(job, out).cpu_seconds
             curve = {line["round"]: round(line["elo"]) for line in metrics(out) if "elo" in line}
         yield f"{job}: {len(curve)} ratings take {sum(spent) / total:.1%} of {total:.0f} s: {curve}"

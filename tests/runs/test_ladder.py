@@ -1,5 +1,6 @@
 """The Elo of a run against its own earlier models."""
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -8,10 +9,10 @@ import numpy as np
 import pytest
 
 from kinrow.common.errors import KinrowError
-from kinrow.runs.scoring import Scorer
-from kinrow.stats.intervals import counts_interval
-from kinrow.stats.ladder import Rating, anchor_round, is_behind, is_rated, rating_games
-from tests.runs.support import write_job
+from kinrow.native.search import SearchSettings
+from kinrow.runs.rating import Rater, repeatable_options
+from kinrow.stats.ladder import Rating, is_behind
+from tests.runs.support import skip_slow_output, write_job
 from tests.support import FIXTURES, arrays, metrics, outcome, saved_rounds
 
 JOB = """\
@@ -32,31 +33,12 @@ def rated(folder="runs/job"):
     return {line["round"]: line for line in metrics(folder) if "elo" in line}
 
 
-def test_a_run_of_any_length_is_rated_ten_times_or_more_with_few_games():
-    for rounds in [*range(1, 70), 130, 300, 1999]:
-        numbers = [n for n in range(1, rounds + 1) if is_rated(n) or n == rounds]
-        assert min(rounds, 10) <= len(numbers) <= 45
-        if rounds >= 40:
-            assert sum(rating_games(n, 2000 * n, 200) for n in numbers) < 0.08 * 2000 * rounds
+def opponents(line, key="elo_matches"):
+    return [match["round"] for match in line[key]]
 
 
-def simulated_rating(random, strength, rounds):
-    ratings = [Rating(1)]
-    for number in filter(is_rated, range(2, rounds + 1)):
-        (anchor,) = (each for each in ratings if each.round == anchor_round(ratings, number))
-        games = rating_games(number, 1000 * number, 200)
-        chance = 1 / (1 + 10 ** ((strength(anchor.round) - strength(number)) / 400))
-        pairs = 2 * random.binomial(2, chance, games // 2)
-        interval = counts_interval(np.bincount(pairs, minlength=5))
-        ratings.append(anchor.after_match(number, games, pairs.mean() / 4, interval))
-    return ratings[-1]
-
-
-def test_the_interval_covers_a_known_gain_far_past_any_fixed_opponent():
-    random = np.random.default_rng(1)
-    ends = [simulated_rating(random, lambda n: 250 * np.log2(n), 64) for _ in range(200)]
-    assert 0.92 <= np.mean([end.low <= 1500 <= end.high for end in ends]) <= 0.99
-    assert np.mean([end.elo for end in ends]) == pytest.approx(1500, abs=25)
+def games(line, key="elo_matches"):
+    return sum(match["games"] for match in line.get(key, ()))
 
 
 def test_only_a_clear_fall_puts_a_model_behind():
@@ -97,7 +79,7 @@ def test_a_raised_budget_and_a_failed_rating_give_the_same_curve(shell, monkeypa
     run(shell, "evaluate.against=[]", out="straight")
     run(shell, "evaluate.against=[]", "budget.rounds=7")
     with monkeypatch.context() as patch:
-        patch.setattr(Scorer, "match", fail)
+        patch.setattr(Rater, "_play", fail)
         assert shell("run", "job.yaml", "--set=evaluate.against=[]").status == 1
     run(shell, "evaluate.against=[]")
     assert outcome("runs/job") == outcome("straight")
@@ -113,7 +95,11 @@ def test_a_lost_anchor_is_replaced_or_else_named(shell):
     run(shell, "budget.rounds=6")
     Path("runs/job/checkpoints/000004.npz").write_text("damaged")
     run(shell, "budget.rounds=7")
-    assert rated()[7]["elo_match"]["round"] == 6
+    assert opponents(rated()[7]) == [2, 1]
+    for number in (1, 2):
+        Path(f"runs/job/checkpoints/{number:06}.npz").unlink()
+    run(shell, "budget.rounds=8")
+    assert opponents(rated()[8]) == [7]
     run(shell, "budget.rounds=11", "evaluate.elo.games=0")
     for number in saved_rounds("runs/job")[:-1]:
         Path(f"runs/job/checkpoints/{number:06}.npz").unlink()
@@ -154,3 +140,116 @@ def test_cpu_seconds_count_the_workers_and_carry_on(shell):
 def test_the_options_of_the_rated_player_are_checked_first(shell):
     job = ["run", write_job(JOB), "--set=evaluate.elo.player=depht=2"]
     assert "evaluate.elo.player" in shell.refusal(*job)
+
+
+def test_a_model_plays_recent_and_early_anchors_and_earlier_lines_are_revised(shell):
+    run(shell, "budget.rounds=2", "evaluate.elo.games=200")
+    first = rated()[2]
+    run(shell, "budget.rounds=20", "evaluate.elo.games=200")
+    lines = rated()
+    assert opponents(lines[20]) == [16, 8, 4, 2, 1]
+    assert {games(line) for line in list(lines.values())[1:]} == {200}
+    assert np.ptp(lines[2]["elo_interval"]) < np.ptp(first["elo_interval"])
+    assert lines[2]["elo_matches"] == first["elo_matches"]
+
+
+def test_the_end_of_an_earlier_budget_changes_no_later_rating(shell):
+    run(shell, "evaluate.against=[]", out="straight")
+    run(shell, "evaluate.against=[]", "budget.rounds=11")
+    run(shell, "evaluate.against=[]")
+    lines = rated()
+    assert games(lines.pop(11), "elo_final_matches") > 0
+    for number, line in rated("straight").items():
+        assert Rating.of_line(lines[number]) == Rating.of_line(line)
+
+
+def test_a_stop_in_the_final_matches_changes_nothing(shell, monkeypatch):
+    def fail(*arguments):
+        raise KinrowError("cut short")
+
+    run(shell, "budget.rounds=5", out="straight")
+    with monkeypatch.context() as patch:
+        patch.setattr(Rater, "finish", fail)
+        assert shell("run", "job.yaml", "--set=budget.rounds=5").status == 1
+    shell.json("run", "job.yaml", "--set=budget.rounds=5", "--workers=2")
+    assert outcome("runs/job") == outcome("straight")
+    assert 1 in opponents(rated()[5], "elo_final_matches")
+
+
+def test_a_dearer_search_gets_fewer_games(shell):
+    totals = []
+    for player in ("depth=1", "depth=4"):
+        settings = "budget.rounds=3", "learner.games=4000", f"evaluate.player={player}"
+        run(shell, *settings, out=player[-1])
+        lines = rated(player[-1]).values()
+        assert [line.get("elo_player") for line in lines] == [None, player, player]
+        totals.append(sum(games(line) + games(line, "elo_final_matches") for line in lines))
+    assert 0.03 * 12_000 < totals[0] < 0.08 * 12_000
+    assert totals[1] < totals[0] / 3
+
+
+@pytest.mark.parametrize(
+    ("settings", "player"),
+    [
+        (["evaluate.player=sims=300"], "depth=1"),
+        (["evaluate.player=sims=300", "evaluate.elo.player=depth=3"], "depth=3"),
+        (["evaluate.player=time=1ms", "evaluate.elo.games=2"], "nodes=1000,reductions=on"),
+        (["evaluate.move_time=1ms", "evaluate.elo.games=2"], "depth=1,nodes=1000"),
+    ],
+)
+def test_a_slow_or_timed_search_has_a_stand_in(shell, settings, player):
+    overrides = [f"--set={each}" for each in (*settings, "budget.rounds=3", "evaluate.against=[]")]
+    done = shell("run", write_job(JOB), "--workers=1", *overrides)
+    assert rated()[3]["elo_player"] == player
+    assert done.err.count("too slow") == (player == "depth=1")
+
+
+def test_a_tree_search_on_a_clock_gets_no_limit_of_nodes():
+    search = SearchSettings("mcts", seconds=0.1, threads=2)
+    assert repeatable_options("Time = 100ms, search=mcts,threads=2,", search) == "search=mcts"
+
+
+def test_a_new_search_leaves_the_curve_so_far(shell):
+    run(shell, "budget.rounds=5", "evaluate.elo.games=20")
+    before = [Rating.of_line(line) for line in rated().values()]
+    run(shell, "budget.rounds=7", "evaluate.elo.games=20", "evaluate.player=depth=2")
+    lines = rated()
+    assert [Rating.of_line(line) for line in lines.values()][:5] == before
+    assert (lines[7]["elo_player"], opponents(lines[7])) == ("depth=2", [6, 5])
+
+
+def test_a_stored_curve_is_kept_and_carried_on(shell):
+    run(shell, "budget.rounds=3", "evaluate.elo.games=0")
+    # Give the run the ratings that format 2 would have stored.
+    curve = [[1, 0.0, 0.0, 0.0], [2, 300.0, 210.0, 420.0], [3, 500.0, 380.0, 640.0]]
+    stored = metrics("runs/job")
+    for line, (number, elo, *interval) in zip(stored, curve, strict=True):
+        line |= {"elo": elo, "elo_interval": interval}
+        line |= {"elo_match": {"round": number - 1, "games": 64, "score": 0.8}} if elo else {}
+    Path("runs/job/metrics.jsonl").write_text("".join(json.dumps(line) + "\n" for line in stored))
+    with np.load(path := "runs/job/checkpoints/000003.npz") as file:
+        saved = dict(file)
+    header = json.loads(saved["header"].tobytes())
+    header["progress"]["ratings"] = curve[:2]
+    del header["progress"]["search"]
+    np.savez(path, **saved | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
+    status = run(shell, "budget.rounds=5", "evaluate.elo.games=200")
+    assert metrics("runs/job")[:3] == stored
+    assert opponents(rated()[5]) == [4, 3]
+    assert 400 < status["elo"] < 700
+    assert status["elo_interval"][0] < status["elo"] - 120
+
+
+def test_a_run_that_has_stopped_gaining_says_so(shell, monkeypatch):
+    skip_slow_output(monkeypatch)
+    frozen = "--set=learner.learning_rate=0.000001", "--set=evaluate.elo.games=4000"
+    job = "run", write_job(JOB), "--workers=1", *frozen
+    assert "stopped gaining" not in "".join(shell(*job, "--set=budget.rounds=14")[1:])
+    done = shell(*job, "--set=budget.rounds=20")
+    assert (done.err.count("stopped gaining"), done.out.count("stopped gaining")) == (1, 1)
+    assert "stopped gaining" in shell("status", "runs/job").out
+    shell("report", "runs/job")
+    assert "stopped gaining" in Path("runs/job/report.html").read_text()
+    status = shell.json("status", "runs/job")
+    low, high = status["elo_per_doubling_interval"]
+    assert (status["stopped_gaining"], low < status["elo_per_doubling"] < high < 20) == (True, True)

@@ -196,7 +196,7 @@ def test_thinning_keeps_a_bounded_and_even_history():
 
 def test_a_run_thins_its_checkpoints(shell):
     status = shell.json("run", write_job(), "--set=budget.rounds=9", "--set=checkpoints.keep=2")
-    assert set(saved_rounds("runs/job")) == {4, 7, 8, 9, status["best_round"]}
+    assert set(saved_rounds("runs/job")) == {1, 2, 4, 7, 8, 9, status["best_round"]}
 
 
 def test_the_python_call():

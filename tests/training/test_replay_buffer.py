@@ -93,7 +93,9 @@ def test_a_run_carries_on_from_the_same_round_without_a_lost_chunk(harm, caplog)
     harm(Path("run/checkpoints/buffer", f"{lost}.npz"))
     run("run", 7)
     assert f"1 file of the replay buffer, such as run/checkpoints/buffer/{lost}" in caplog.text
-    assert metrics("run")[:6] == before
+    for was, now in zip(before, metrics("run")[:6], strict=True):
+        revised = {"elo", "elo_interval", "elo_final_matches"}
+        assert all(now[key] == was[key] for key in was.keys() - revised)
     assert lost not in listed(Path("run/checkpoints/000007.npz"))
 
 

@@ -13,6 +13,7 @@ from kinrow.learners.alphazero.fit import ResnetTrainer
 from kinrow.learners.alphazero.games import self_play, teacher_play
 from kinrow.learners.alphazero.settings import AlphaZeroSettings
 from kinrow.learners.self_play import SelfPlayLearner
+from kinrow.players.options import search_settings
 from kinrow.training.checks import checked_teacher
 from kinrow.training.inputs import Inputs
 from kinrow.training.replay_buffer import ReplayBuffer
@@ -67,6 +68,9 @@ class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
     def _play(self, games: int, this: Round) -> Steps[History]:
         settings, play = self.settings, self.settings.self_play
         batch = training_batch(self.game, games, play.opening_plies, this)
+        simulations = play.full_share * play.simulations
+        simulations += (1 - play.full_share) * play.fast_simulations
+        this.search = search_settings(self.game, f"sims={round(simulations)}", "self-play")
         if this.number <= settings.teacher.rounds:
             task = partial(Task, teacher_play, self._teacher, settings)
         else:
