@@ -61,8 +61,11 @@ def _trees(text: str) -> Iterator[str | InputError]:
     tokens: list[str] = []
     depth = deepest = counted = 0
     line = 1  # at the offset `counted`
+    stray = None  # the offset of this game's first name that has no value
     for match in _TOKEN.finditer(text, max(text.find("("), 0)):
         token = match[0]
+        if not stray and tokens and tokens[-1][0].isalpha() and token in ("(", ")", ";"):
+            stray = match.start()
         if token[0].isalpha():
             token = re.sub("[a-z]", "", token) or token.upper()
         elif token.count("]") > 1:
@@ -83,9 +86,15 @@ def _trees(text: str) -> Iterator[str | InputError]:
                     f"line {line}: a ) closes the game, but more moves follow; remove it, or if "
                     "it is in a comment, write each ] within that as \\]"
                 )
+            elif "[" in tree and stray:
+                line, counted = line + text.count("\n", counted, stray), stray
+                yield InputError(
+                    f"it is not SGF: line {line} has text outside brackets; if that is part of a "
+                    "comment, write each ] within it as \\]"
+                )
             elif "[" in tree or tree == "(;)":  # otherwise it is a remark between games
                 yield tree
-            deepest = 0
+            deepest, stray = 0, None
     if depth:
         yield InputError("it ends before its closing bracket")
 

@@ -28,6 +28,12 @@ def test_brackets_in_a_comment_lose_no_move(comment):
     assert [(len(record.turns), record.error) for record in records] == [(4, None)] * 2
 
 
+def test_text_outside_brackets_is_named_by_its_line():
+    first, second = read("(;SZ[9]\n;B[cc]\nC[a] remark];W[gg])\n(;SZ[9];B[ee])")
+    assert "line 3 has text outside brackets" in first.error
+    assert (len(second.turns), second.error) == (1, None)
+
+
 @pytest.mark.parametrize("trouble", [")", "C[fine] :) ]"])
 def test_moves_after_the_closing_bracket_are_named(trouble):
     first, second = read(f"(;SZ[9]\n;B[cc]{trouble}\n;W[gg])\n(;SZ[9];B[ee])")
