@@ -96,3 +96,9 @@ def test_a_game_with_a_suicide_is_reviewed(shell):
 def test_a_komi_near_a_whole_number_gives_no_draw(komi, result):
     assert saved(f"(;SZ[5]KM[{komi}];B[cc];W[];B[])").outcome.as_sgf() == result
     assert talk("go:5", f"komi {komi}|play b c3|final_score")[-1] == f"= {result}"
+
+
+def test_any_position_before_an_illegal_move_can_be_loaded():
+    saved("(;SZ[5];B[cc];W[cc])")
+    script = "|".join(f"loadsgf game.sgf {number}" for number in (1, 2, 3))
+    assert talk("go:5", script) == ["=", "=", "? cannot load file"]

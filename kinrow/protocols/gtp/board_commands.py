@@ -88,7 +88,8 @@ class BoardCommands:
             record = next(read_records(Path(name), self._board.stated))
         except InputError:
             raise GtpError("cannot load file") from None
-        game, is_enough = record.game, count is not None and 0 < count <= len(record.turns)
+        game, is_at_a_move = record.game, (record.error or "").startswith("move ")
+        is_enough = is_at_a_move and count is not None and count <= len(record.turns)
         if (
             not game
             or type(game) is not type(self._board.stated)
