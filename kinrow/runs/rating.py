@@ -6,6 +6,8 @@ so it must not depend on the machine's speed or on the workers.
 
 from dataclasses import replace
 
+import numpy as np
+
 from kinrow.arena.match import Kept, Match, play
 from kinrow.arena.scoreboard import total_effort
 from kinrow.models.base import Model
@@ -32,10 +34,13 @@ from kinrow.training.rounds import Round
 
 # The ratings' nodes, as a share of self-play's. With the fit, that is about 5% of the CPU time.
 _SHARE = 0.06
-_MIN_GAMES, _MAX_GAMES = 32, 20_000  # of one rating
+_MAX_GAMES = 20_000  # of one rating
+# Even an early rating may cost this share of a round, within these numbers of games.
+_LEAST_ROUNDS, _LEAST_GAMES = 0.25, (8, 32)
 # The part of all rating games that is kept for a run's final matches, and the most that they get.
 _FINAL_SHARE, _MAX_FINAL_GAMES = 0.6, 2000
-_PROBE_GAMES = 4  # that count a search's nodes
+# A search's nodes are counted in this share of the training games, within these numbers.
+_PROBE_SHARE, _PROBE_GAMES = 0.0003, (4, 24)
 # A search is too slow if its game costs more than this many of self-play's, and more than this
 # share of a round.
 _SLOW_GAMES, _SLOW_ROUNDS = 5, 0.02
@@ -151,8 +156,12 @@ class Rater:
     def _cost(self, player: Player, progress: Progress) -> float:
         """Returns this player's nodes for each of self-play's, by a few games of each."""
         self_play = self._self_play(player, progress)
+        searches = player.settings, self_play.settings
+        if all(each.method in _TREES and each.nodes for each in searches):
+            return searches[0].nodes / searches[1].nodes
         seed = Round(self._job.seed, progress.rounds, PROBING).seed()
-        batch = replace(self._batch(player, _PROBE_GAMES, seed), paired=False)
+        games = int(np.clip(_PROBE_SHARE * progress.games, *_PROBE_GAMES))
+        batch = replace(self._batch(player, games, seed), paired=False)
         probes = [Match(each, each, batch, kept=Kept(efforts=True)) for each in (player, self_play)]
         self._play(probes)
         efforts = [total_effort(each.scoreboard.efforts) for each in probes]
@@ -170,10 +179,13 @@ class Rater:
         """Returns the games that the rounds since the last rating pay for, less any that earlier
         ratings took in advance."""
         ladder, earned = lasting(progress.ratings), self._games_earned(player, progress)
+        least = np.clip(_LEAST_ROUNDS * earned / _SHARE / progress.rounds, *_LEAST_GAMES)
+        if progress.rounds.bit_count() == 1:  # an anchor's error is in the later ratings too
+            least = max(_LEAST_GAMES)
         earned -= _final_games(earned)
         spent = sum(match.games for rating in ladder for match in rating.matches)
         due = min(earned * (1 - ladder[-1].round / progress.rounds), earned - spent)
-        return min(max(round(due), min(_MIN_GAMES, self._job.evaluate.games)), _MAX_GAMES)
+        return round(min(max(due, min(float(least), self._job.evaluate.games)), _MAX_GAMES))
 
     def _matches(
         self,

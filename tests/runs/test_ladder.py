@@ -204,6 +204,14 @@ def test_a_slow_or_timed_search_has_a_stand_in(shell, settings, player):
     assert done.err.count("too slow") == (player == "depth=1")
 
 
+def test_a_run_of_few_slow_games_plays_few_rating_games(shell):
+    learner = "{kind: alphazero, network: {channels: 16, blocks: 1}, self_play: {games: 8}}"
+    settings = "budget.rounds=3", "evaluate={games: 200, against: [], player: sims=64}"
+    run(shell, "game=tictactoe", f"learner={learner}", *settings)
+    lines = rated()
+    assert (games(lines[2]), games(lines[3]), lines[3]["elo_player"]) == (32, 8, "sims=64")
+
+
 def test_a_tree_search_on_a_clock_gets_no_limit_of_nodes():
     search = SearchSettings("mcts", seconds=0.1, threads=2)
     assert repeatable_options("Time = 100ms, search=mcts,threads=2,", search) == "search=mcts"
