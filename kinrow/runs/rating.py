@@ -45,7 +45,7 @@ _PROBE_SHARE, _PROBE_GAMES = 0.0003, (4, 24)
 # share of a round.
 _SLOW_GAMES, _SLOW_ROUNDS = 5, 0.02
 _NODES_A_SECOND = 1_000_000  # that stand in for a clock
-_TASKS_PER_WORKER = 4  # few, since a worker is sent the anchor of each task that it gets
+_TASKS_PER_WORKER = 2  # few, since a worker is sent the anchor of each task that it gets
 _TREES = ("mcts", "batched")
 _SEARCH_KEYS = ("evaluate.player", "evaluate.move_time", "evaluate.elo.player")
 
