@@ -5,6 +5,7 @@ whose names (`model`, `memory`) users need for their own attributes, and all tha
 checked. `UserLearner` does that, and holds its arrays from one round to the next.
 """
 
+import contextlib
 import math
 import pickle
 import re
@@ -156,8 +157,10 @@ def _plain_attributes(own: ArrayLearner[Any]) -> dict[str, object]:
     for name in vars(own).keys() - {"weights", "state"}:
         if isinstance(value := vars(own)[name], np.ndarray):
             found[name] = hash(value.tobytes())
-        elif isinstance(value, list | dict | set | deque):
+        elif isinstance(value, list | tuple | dict | set | deque):
             found[name] = len(value)
+            with contextlib.suppress(Exception):  # it may hold what cannot be pickled
+                found[name] = hash(pickle.dumps(value))
         elif value is None or isinstance(value, int | float):
             found[name] = repr(value)
     return found

@@ -291,6 +291,12 @@ def test_an_attribute_that_would_be_emptied_each_round_is_named(shell):
         learning.check_learner("python:ideas.Mine", "tictactoe")
 
 
+def test_an_array_that_changes_inside_an_attribute_is_named(shell):
+    body = HOARDER.format(step=1).replace("= []", "= {'seen': [0]}")
+    body = body.replace(".append(this.random.normal())", "['seen'][0] += 1")
+    assert "changed self.buffer" in shell("run", write_ideas(body), "--workers=1").err
+
+
 def test_an_attribute_that_need_not_last_passes_the_check(shell):
     assert shell("check", write_ideas(HOARDER.format(step="self.buffer[-1]"))).status == 0
     learning.check_learner("python:ideas.Mine", "tictactoe")
