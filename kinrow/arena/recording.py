@@ -10,12 +10,11 @@ from typing import Self, cast
 from kinrow.arena.entrants import Entrant
 from kinrow.common.disk import WriteError
 from kinrow.common.errors import InputError
-from kinrow.common.outputs import check_output, is_stream, open_in_place
+from kinrow.common.outputs import check_output, is_stream, open_in_place, sole_writer
 from kinrow.formats.batches import PlayedGames, RecordWriter
 from kinrow.formats.records import format_for_match
 from kinrow.games.base import Game
 from kinrow.native.play import Batch, Records
-from kinrow.store.lock import sole_writer
 
 
 def played_games(a: Entrant, b: Entrant, batch: Batch, played: Records) -> PlayedGames:

@@ -5,12 +5,13 @@ import os
 import re
 import stat
 import tempfile
+import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from kinrow.common.disk import WriteError, encode_text, replacing
-from kinrow.common.errors import InputError
+from kinrow.common.errors import BusyError, InputError
 
 STANDARD_OUTPUT = "/dev/stdout"
 _RUN_FILES = (".npz", ".yaml", ".json", ".jsonl")
@@ -76,16 +77,37 @@ def open_in_place(path: Path) -> BinaryIO:
 
 
 @contextlib.contextmanager
+def sole_writer(path: Path) -> Iterator[None]:
+    """Raises BusyError if another process is writing this file, which need not exist yet."""
+    from filelock import FileLock, Timeout  # late, since it is slow to import
+
+    file = path.resolve()
+    lock = file.with_name(f".{zlib.crc32(os.fsencode(file.name)):08x}.lock")  # for a long name too
+    try:
+        held = FileLock(lock).acquire(timeout=0)
+    except Timeout:
+        raise BusyError(f"another process is writing {path}; name another file") from None
+    except OSError as error:
+        raise WriteError(path, error) from None
+    with held:
+        try:
+            yield
+        finally:
+            lock.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
 def output_file(path: Path) -> Iterator[BinaryIO]:
     """Opens a path for writing. A regular file, or a symlink's target, is replaced whole or not at
     all, and anything else is written in place."""
     try:
         if is_stream(path):
-            writer: contextlib.AbstractContextManager[BinaryIO] = open_in_place(path)
+            with open_in_place(path) as file:
+                yield file
         else:
-            writer = replacing(path.resolve() if path.is_symlink() else path)
-        with writer as file:
-            yield file
+            target = path.resolve() if path.is_symlink() else path
+            with sole_writer(path), replacing(target) as file:
+                yield file
     except OSError as error:
         raise WriteError(path, error) from error
 

@@ -9,12 +9,10 @@ import contextlib
 import os
 import socket
 import time
-import zlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
-from filelock import FileLock, SoftFileLease, Timeout, UnixFileLock
+from filelock import SoftFileLease, Timeout, UnixFileLock
 
 from kinrow.common.disk import WriteError
 from kinrow.common.errors import BusyError, InputError
@@ -59,24 +57,6 @@ def holder_state(folder: Path, host: str, pid: int) -> str | None:
         return None
     state = _process_state(pid) if host == socket.gethostname() else "running"
     return state if state == "suspended" or time.time() - touched <= 2 * LEASE_SECONDS else None
-
-
-@contextlib.contextmanager
-def sole_writer(path: Path) -> Iterator[None]:
-    """Raises BusyError if another process is writing this file, which need not exist yet."""
-    file = path.resolve()
-    lock = file.with_name(f".{zlib.crc32(os.fsencode(file.name)):08x}.lock")  # for a long name too
-    try:
-        held = FileLock(lock).acquire(timeout=0)
-    except Timeout:
-        raise BusyError(f"another process is writing {path}; name another file") from None
-    except OSError as error:
-        raise WriteError(path, error) from None
-    with held:
-        try:
-            yield
-        finally:
-            lock.unlink(missing_ok=True)
 
 
 class FolderLock:

@@ -95,6 +95,8 @@ def test_a_second_match_leaves_the_first_ones_records_alone(shell):
     Path("link").symlink_to("games")
     second = shell("match", "othello", "random", "random", "--records=link")
     assert (second.status, "another process is writing link" in second.err) == (75, True)
+    Path("other.txt").write_text("game: othello\nf5 d6\n")
+    assert shell("records", "other.txt", "--to=moves", "--out=games").status == 75
     first.terminate()
     games = finish(first).records()[0]["games"]
     assert Path("games").read_bytes().count(b"game: connect4\n") == games
