@@ -4,6 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
 /* For large tables that are read at random. With huge pages, a read misses the cache but seldom the
@@ -37,6 +38,11 @@ static inline void *aligned_new(size_t bytes) {
     unsigned char *block = start + CACHE_LINE - (uintptr_t)start % CACHE_LINE;
     block[-1] = (unsigned char)(block - start);
     return block;
+}
+
+static inline void *aligned_copy(const void *from, size_t bytes) {
+    void *copy = aligned_new(bytes);
+    return copy && bytes ? memcpy(copy, from, bytes) : copy;
 }
 
 static inline void aligned_free(void *block) {

@@ -5,7 +5,8 @@
  *   Floats4        4 x float                a pattern's weights in four phases
  *   Floats         8 x float                networks and learning
  *   Vector         8        8      16       floats, in a residual network's layers
- *   Shorts         8        16     16       16-bit integers, in a line network's channels
+ *   Shorts         8        16     16       16-bit integers, in a network's channels
+ *   Pairs          4        8      8        32-bit sums of the products of two Shorts
  *   Shorts8        8 x 16 bits              a pattern's weights in all its phases
  *   Indices        16 x 16 bits, unsigned   the entries of pattern tables
  *   Directions     1        4      4        64-bit sets of squares
@@ -15,7 +16,7 @@
  * #else, and every other form must give the same bits. */
 #pragma once
 
-#ifdef __AVX2__
+#ifdef __SSE2__
 #include <immintrin.h>
 #endif
 
@@ -161,6 +162,8 @@ KR_INLINE Floats4 floats4_pick(FloatBits4 mask, Floats4 where_set, Floats4 elsew
 
 typedef float Floats __attribute__((vector_size(32)));
 typedef int32_t FloatBits __attribute__((vector_size(32)));
+/* An array of floats can be read as an array of these. */
+typedef float LooseFloats __attribute__((vector_size(32), aligned(4), may_alias));
 
 KR_INLINE Floats floats_of(float x) { return (Floats){x, x, x, x, x, x, x, x}; }
 
@@ -172,6 +175,15 @@ KR_INLINE Floats floats_pick(FloatBits mask, Floats where_set, Floats elsewhere)
 KR_INLINE Floats floats_clamp(Floats x, float low, float high) {
     x = floats_pick(x > low, x, floats_of(low));
     return floats_pick(x < high, x, floats_of(high));
+}
+
+/* Keeps each number within 0 and `limit`. NaN becomes 0. */
+KR_INLINE Floats floats_clip(Floats x, float limit) {
+#ifdef __AVX2__
+    return _mm256_min_ps(_mm256_max_ps(x, floats_of(0)), floats_of(limit));
+#else
+    return floats_clamp(x, 0, limit);
+#endif
 }
 
 KR_INLINE float floats_sum(Floats x) {
@@ -255,6 +267,63 @@ KR_INLINE Shorts shorts_clip(Shorts x, int16_t limit) {
 #else
     Shorts over = x > top;
     return (x & (x > zero) & ~over) | (top & over);
+#endif
+}
+
+/* These two wrap around, which the operators of signed numbers may not. */
+typedef uint16_t UnsignedShorts __attribute__((vector_size(2 * SHORTS)));
+KR_INLINE Shorts shorts_add(Shorts a, Shorts b) {
+    return (Shorts)((UnsignedShorts)a + (UnsignedShorts)b);
+}
+KR_INLINE Shorts shorts_subtract(Shorts a, Shorts b) {
+    return (Shorts)((UnsignedShorts)a - (UnsignedShorts)b);
+}
+
+enum { PAIRS = SHORTS / 2 };
+typedef int32_t Pairs __attribute__((vector_size(2 * SHORTS), aligned(4), may_alias));
+typedef uint32_t UnsignedPairs __attribute__((vector_size(2 * SHORTS)));
+
+/* The same two numbers in every pair of lanes. */
+KR_INLINE Shorts shorts_of_pair(const int16_t *two) {
+    int32_t pair;
+    __builtin_memcpy(&pair, two, sizeof pair);
+    return (Shorts)(pair + (Pairs){0});
+}
+
+/* Adds the products of each pair of lanes to one sum, which wraps around. */
+KR_INLINE Pairs add_pair_products(Pairs sums, Shorts a, Shorts b) {
+#if defined(__AVX2__)
+    UnsignedPairs products = (UnsignedPairs)_mm256_madd_epi16((__m256i)a, (__m256i)b);
+#elif defined(__SSE2__)
+    UnsignedPairs products = (UnsignedPairs)_mm_madd_epi16((__m128i)a, (__m128i)b);
+#else
+    UnsignedPairs products;
+    for (int i = 0; i < PAIRS; i++)
+        products[i] = (uint32_t)(a[2 * i] * b[2 * i]) + (uint32_t)(a[2 * i + 1] * b[2 * i + 1]);
+#endif
+    return (Pairs)((UnsignedPairs)sums + products);
+}
+
+/* The sum wraps around. */
+KR_INLINE int32_t pairs_sum(Pairs x) {
+#ifdef __AVX2__
+    return (int32_t)lanes_sum((Lanes)x);
+#else
+    return (int32_t)((uint32_t)x[0] + (uint32_t)x[1] + (uint32_t)x[2] + (uint32_t)x[3]);
+#endif
+}
+
+/* The numbers of `low` and then those of `high`, each brought within 16 bits. */
+KR_INLINE Shorts shorts_saturated(Pairs low, Pairs high) {
+#ifdef __AVX2__
+    return (Shorts)_mm256_permute4x64_epi64(_mm256_packs_epi32((__m256i)low, (__m256i)high), 0xd8);
+#else
+    Shorts both;
+    for (int i = 0; i < PAIRS; i++) {
+        both[i] = (int16_t)clamp_int(low[i], INT16_MIN, INT16_MAX);
+        both[PAIRS + i] = (int16_t)clamp_int(high[i], INT16_MIN, INT16_MAX);
+    }
+    return both;
 #endif
 }
 

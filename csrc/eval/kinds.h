@@ -5,6 +5,7 @@
 #include "eval/heuristic/evaluator.h"
 #include "eval/lines/evaluator.h"
 #include "eval/patterns/evaluator.h"
+#include "eval/shapenet/evaluator.h"
 
 #include "eval/network/evaluator.h"
 #include "eval/resnet/evaluator.h"

@@ -1,7 +1,7 @@
 /* The steps of learning that NumPy cannot take quickly: their part of the C interface. */
 #pragma once
 
-#include "eval/patterns/interface.h"
+#include "eval/shapenet/interface.h"
 
 /* ---- Kernels on arrays ---- */
 
@@ -40,10 +40,50 @@ typedef struct {
     int32_t sparse; /* steps only the weights that a board uses, and all of the empty board's */
 } kr_adagrad;
 
+/* Rows that are each a sum of rows of a table. */
+typedef struct {
+    int64_t count;
+    int32_t numbers_a_row, width; /* which is a multiple of 8 */
+    const int32_t *numbers;       /* [count][numbers_a_row] */
+} kr_row_list;
+
+typedef struct {
+    int64_t count;
+    float *weights;  /* [count][width] */
+    float *moments;  /* [count] */
+    int32_t *places; /* [count]: zeros, which a step uses and leaves as they were */
+} kr_row_table;
+
+/* A step of RMSProp with one moment for a whole row. Rows that a batch does not use stay as they
+ * are.
+ *
+ *     moment = moment_decay * moment + the mean of gradient^2
+ *     weight += rate * gradient / sqrt(moment + floor) */
+typedef struct {
+    float rate, moment_decay, floor;
+} kr_rmsprop;
+
+/* The passes of a shape network over a batch of boards. One thread may use it at a time. */
+typedef struct kr_shapenet_pass kr_shapenet_pass;
+
+/* A policy's part of a forward pass. Its moves are to empty cells. */
+typedef struct {
+    const float *weights; /* [mover][player][channel] */
+    const int32_t
+        *moves;      /* [board]: the cell that was played, or -1 where there is none to learn */
+    float weight;    /* of each move's logarithm of its chance, in the gradients */
+    float *chances;  /* [board]: receives those of the moves */
+    float *gradient; /* receives that of the weights */
+} kr_shapenet_policy;
+
 typedef struct {
     /* A scatter-add: to[numbers[i][j]] += rows[i]. */
     int (*add_rows)(float *to, int64_t to_count, const int32_t *numbers, int numbers_a_row,
                     const float *rows, int64_t count, int width);
+    int (*sum_rows)(const float *table, int64_t table_rows, const kr_row_list *list, float *sums);
+    /* Steps a table along its gradient, which follows from that of the list's sums. */
+    int (*step_rows)(const kr_row_table *table, const kr_row_list *list, const float *by_sum,
+                     kr_rmsprop rule);
 
     int (*tracer_new)(const kr_layout *layout, const kr_rows *rows, kr_tracer **tracer);
     void (*tracer_free)(kr_tracer *tracer);
@@ -53,6 +93,20 @@ typedef struct {
     /* Steps along the gradient of the sum of `errors` times those sums. */
     int (*tracer_step)(kr_tracer *tracer, const kr_boards *boards, const float *errors,
                        kr_adagrad rule, float *weights, float *moments);
+
+    /* An entry has a pair of rows, one for each player, and entries may share a pair. */
+    int (*shapenet_pass_new)(const kr_shapenet_layout *layout, const int32_t *pair_of_entry,
+                             int32_t pair_count, kr_shapenet_pass **pass);
+    void (*shapenet_pass_free)(kr_shapenet_pass *pass);
+    /* Takes a batch for the next two calls. Lists the pairs that it uses, and gives their number.
+     */
+    int (*shapenet_trace)(kr_shapenet_pass *pass, const kr_boards *boards, int32_t *pairs);
+    /* `table` has those pairs' channels, and `totals` receives each board's. `policy` may be NULL.
+     */
+    int (*shapenet_forward)(kr_shapenet_pass *pass, const kr_boards *boards, const float *table,
+                            const kr_shapenet_policy *policy, float *totals);
+    /* From the totals' gradient, which it overwrites, and the policy's, makes the table's. */
+    int (*shapenet_backward)(kr_shapenet_pass *pass, float *by_totals, float *by_table);
 } kr_kernels;
 
 const kr_kernels *kr_kernels_of(const char *path); /* NULL if this CPU cannot run that path */

@@ -13,7 +13,7 @@
 
 #include "base/simd.h"
 #include "eval/patterns/index.h"
-#include "training/interface.h"
+#include "training/boards.h"
 
 enum { GROUP = KR_PHASE_GROUP, ALL_PHASES = (1 << GROUP) - 1, TOUCHED = 1 << GROUP };
 
@@ -63,7 +63,7 @@ static void tracer_free(kr_tracer *tracer) {
 }
 
 static int tracer_init(kr_tracer *tracer, const kr_layout *layout, const kr_rows *rows) {
-    int status = index_init(&tracer->index, layout);
+    int status = index_init(&tracer->index, layout, true);
     if (status != KR_OK) return status;
     size_t entries = (size_t)layout->entry_count, placements = (size_t)layout->placement_count;
     if (rows->groups < 1 || !within(rows->features, 0, rows->count)) return KR_BAD_ARGUMENT;
@@ -104,12 +104,9 @@ static bool boards_fit(const kr_tracer *tracer, const kr_boards *boards) {
     for (int64_t i = 0; i < features; i++)
         if ((uint16_t)boards->features[i] > top_feature)
             top_feature = (uint16_t)boards->features[i];
-    uint8_t top_content = 0;
-    const uint8_t *cells = (const uint8_t *)boards->cells;
-    for (size_t i = 0; i < (size_t)boards->count * (size_t)tracer->index.cell_count; i++)
-        if (cells[i] > top_content) top_content = cells[i];
     return (!features || top_feature < min_int(tracer->rows.features, INT16_MAX)) &&
-           top_content <= (tracer->index.playable_step ? 3 : 2);
+           largest_content(boards, tracer->index.cell_count) <=
+               (tracer->index.playable_step ? 3 : 2);
 }
 
 KR_INLINE bool in_group(const kr_boards *boards, int32_t number, int group) {
@@ -206,27 +203,12 @@ KR_INLINE void walk_cell(kr_tracer *tracer, Walk *walk, int32_t number, int cell
     }
 }
 
-/* Most of a board is unchanged, so this compares eight cells at a time, and lists the rest with no
- * branch to mispredict. */
 KR_INLINE void walk_board(kr_tracer *tracer, Walk *walk, const kr_boards *boards, int32_t number,
                           Pass pass) {
-    int area = tracer->index.cell_count, whole = area / 8 * 8, count = 0;
+    int area = tracer->index.cell_count, changed[KR_MAX_CELLS + 1];
     const int8_t *board = boards->cells + (size_t)number * (size_t)area;
     int8_t *before = tracer->board;
-    int eights[KR_MAX_CELLS / 8 + 1], changed[KR_MAX_CELLS + 1], eight_count = 0;
-    for (int first = 0; first < whole; first += 8) {
-        eights[eight_count] = first;
-        eight_count += memcmp(board + first, before + first, 8) != 0;
-    }
-    for (int i = 0; i < eight_count; i++)
-        for (int cell = eights[i]; cell < eights[i] + 8; cell++) {
-            changed[count] = cell;
-            count += board[cell] != before[cell];
-        }
-    for (int cell = whole; cell < area; cell++) {
-        changed[count] = cell;
-        count += board[cell] != before[cell];
-    }
+    int count = changed_cells(board, before, area, changed);
     for (int i = 0; i < count; i++) {
         int cell = changed[i];
         walk_cell(tracer, walk, number, cell, board[cell] - before[cell], pass);

@@ -53,6 +53,7 @@ class Game(LocalCaches, ABC):
     sides_differ = False  # whether a position means something else with its colours swapped
     can_be_cut_short = False  # whether a game of max_plies was stopped, rather than played out
     stacks_stones = False  # whether a move names a column, and lands on its lowest empty cell
+    fills_cells = False  # whether a move is the number of an empty cell, which it fills for good
     board_is_position = False  # whether the cells alone say whose turn it is and what can follow
     winning_line: int | None = None  # k, if the sides take turns to fill any one empty cell
     line_length = 0  # the stones in a row that win, in any game that is won by a line

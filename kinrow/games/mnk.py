@@ -61,7 +61,7 @@ class KInARow(Game):
             )
         self._variant = variant
         self.k = self.line_length = variant.k
-        self.stacks_stones = variant.gravity
+        self.stacks_stones, self.fills_cells = variant.gravity, not variant.gravity
         self.look = "slots" if variant.gravity else "lines"
         self.rule = variant.rule
         self.sides_differ = self.rule == "renju"

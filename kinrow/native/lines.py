@@ -1,9 +1,7 @@
-"""Wraps the C evaluator of a line network, and the one inner loop of its training."""
-
-import numpy as np
+"""Wraps the C evaluator of a line network."""
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import check, ffi, kernels, lib, pointer, pointers
+from kinrow.native.library import ffi, lib, pointers
 from kinrow.native.model import Evaluator
 
 CHANNEL_COUNTS = range(lib.KR_CHANNEL_STEP, lib.KR_MAX_CHANNELS + 1, lib.KR_CHANNEL_STEP)
@@ -22,13 +20,3 @@ class Lines(Evaluator):
         sizes = {"channels": channels, "units": units, "cell_count": len(arrays["starts"])}
         sizes |= {"entry_count": len(arrays["rows"]), "row_count": len(arrays["table"])}
         super().__init__(lib.kr_lines_new, ffi.new("kr_line_weights *", sizes | pointers(arrays)))
-
-
-def scatter_add(rows: Array, numbers: Array, count: int) -> Array:
-    """Returns `count` rows of totals. Each float32 row of `rows` is added to the totals that its
-    row of `numbers` lists."""
-    totals = np.zeros((count, rows.shape[1]), np.float32)
-    numbers = np.ascontiguousarray(numbers, np.int32).reshape(len(rows), -1)
-    source = (pointer(numbers), numbers.shape[1], pointer(rows), *rows.shape)
-    check(kernels().add_rows(pointer(totals), count, *source))
-    return totals

@@ -50,7 +50,7 @@ class Patterns(Evaluator):
 
 
 class Boards(NamedTuple):
-    """A batch of boards for a Tracer. kr_boards describes the fields."""
+    """A batch of boards to learn from. kr_boards describes the fields."""
 
     games: Array  # int32
     cells: Array  # int8 [board, cell]
@@ -58,6 +58,13 @@ class Boards(NamedTuple):
     phases: Array  # int8
     feature_counts: Array  # int32
     features: Array  # int16
+
+    def struct(self, cell_count: int) -> Any:
+        """Returns a kr_boards, which points into these arrays and must not outlive them."""
+        count, by_board = len(self.games), (self.to_move, self.phases, self.feature_counts)
+        if self.cells.shape != (count, cell_count) or set(map(len, by_board)) != {count}:
+            raise ValueError("the boards do not fit the layout")
+        return ffi.new("kr_boards *", (count, len(self.features), *map(pointer, self)))
 
 
 class Adagrad(NamedTuple):
@@ -87,12 +94,6 @@ class Tracer:
         structs = (layout.struct(), ffi.new("kr_rows *", fields))
         self._handle = created(self._kernels.tracer_new, self._kernels.tracer_free, *structs)
 
-    def _struct(self, boards: Boards) -> Any:
-        count, by_board = len(boards.games), (boards.to_move, boards.phases, boards.feature_counts)
-        if boards.cells.shape != (count, self._cell_count) or set(map(len, by_board)) != {count}:
-            raise ValueError("the boards do not fit the layout")
-        return ffi.new("kr_boards *", (count, len(boards.features), *map(pointer, boards)))
-
     def _table(self, table: Array) -> Any:
         if table.shape != self.shape:
             raise ValueError("the table does not fit the layout")
@@ -100,7 +101,7 @@ class Tracer:
 
     def sums(self, boards: Boards, weights: Array) -> Array:
         sums = np.empty(len(boards.games), np.float32)
-        arrays = (self._struct(boards), self._table(weights), pointer(sums))
+        arrays = (boards.struct(self._cell_count), self._table(weights), pointer(sums))
         check(self._kernels.tracer_sums(self._handle, *arrays))
         return sums
 
@@ -110,6 +111,6 @@ class Tracer:
         """Moves the weights along the gradient of `errors` @ sums, and updates their moments."""
         if len(errors) != len(boards.games):
             raise ValueError("each board needs an error")
-        arguments = (self._struct(boards), pointer(errors), rule)
+        arguments = (boards.struct(self._cell_count), pointer(errors), rule)
         tables = (self._table(weights), self._table(moments))
         check(self._kernels.tracer_step(self._handle, *arguments, *tables))

@@ -111,7 +111,7 @@ static bool list_dense_powers(PatternIndex *index) {
     return true;
 }
 
-int index_init(PatternIndex *index, const kr_layout *layout) {
+int index_init(PatternIndex *index, const kr_layout *layout, bool clustered) {
     if (!is_valid(layout)) return KR_BAD_ARGUMENT;
     int count = layout->placement_count;
     index->cell_count = layout->cell_count;
@@ -132,7 +132,7 @@ int index_init(PatternIndex *index, const kr_layout *layout) {
         order && index->offsets && index->occurrences && index->block_starts && index->block_powers;
     if (allocated) {
         for (int i = 0; i < count; i++) order[i] = i;
-        cluster(layout, order, count);
+        if (clustered) cluster(layout, order, count);
         list_occurrences(index, layout, order);
         list_blocks(index);
         allocated = list_dense_powers(index);

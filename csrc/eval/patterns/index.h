@@ -14,7 +14,7 @@ typedef struct {
     uint16_t power; /* 3^i or 4^i, where the cell is the placement's ith */
 } Occurrence;
 
-/* Placements are renumbered so that those in a block share many cells. */
+/* If it is clustered, placements are renumbered so that those in a block share many cells. */
 typedef struct {
     int cell_count, placement_count, entry_count, playable_step;
     uint32_t *offsets; /* each placement's entry on an empty board; padded to whole blocks */
@@ -33,7 +33,7 @@ typedef struct {
 } PatternIndex;
 
 /* `index` must be zeroed, and needs index_destroy even after a failure. */
-int index_init(PatternIndex *index, const kr_layout *layout);
+int index_init(PatternIndex *index, const kr_layout *layout, bool clustered);
 void index_destroy(PatternIndex *index);
 
 static inline size_t index_padded_count(const PatternIndex *index) {

@@ -75,7 +75,7 @@ int kr_patterns_new(const kr_layout *layout, int kind, const int16_t *tables, in
     patterns->table_count = table_count;
     patterns->feature_count = feature_count;
     patterns->wide = kind == KR_PATTERNS_SUM && within(table_count, 2, WIDE_PHASES);
-    int status = index_init(&patterns->index, layout);
+    int status = index_init(&patterns->index, layout, true);
     if (status == KR_OK) status = pack_tables(patterns, tables, feature_weights);
     if (status == KR_OK)
         *out = &patterns->base;

@@ -8,8 +8,9 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.models.lines.model import TOTAL_UNIT, LineLayout, LineWeights
-from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT, scatter_add
+from kinrow.native.lines import CHANNEL_TOP, CHANNEL_UNIT
 from kinrow.native.play import Transcripts
+from kinrow.native.rows import scatter_add
 
 _TOP = CHANNEL_TOP / CHANNEL_UNIT
 _MAX_LOGIT = 20  # so that running sums of exp(logit) keep their precision

@@ -22,6 +22,7 @@ class PatternBatch(NamedTuple):
 
     boards: Boards
     targets: Array
+    moves: Array  # int32: the one that was played in each
 
     @classmethod
     def replayed(cls, game: Game, games: Transcripts, targets: Array, parts: int) -> Self:
@@ -31,7 +32,7 @@ class PatternBatch(NamedTuple):
         numbers = np.repeat(np.arange(len(games.plies), dtype=np.int32), games.plies)[wanted]
         features = (found.feature_counts, found.features)
         boards = Boards(numbers, found.boards, found.to_move, found.phases, *features)
-        return cls(boards, targets[wanted].astype(np.float32))
+        return cls(boards, targets[wanted].astype(np.float32), np.roll(games.moves, -1)[wanted])
 
 
 def _rows(geometry: Geometry) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns.packing import unpacked
-from kinrow.models.patterns.shapes import Geometry
+from kinrow.models.patterns.shapes import Geometry, Shape
 from kinrow.native.patterns import MAX_WEIGHT, Patterns
 
 
@@ -24,7 +24,8 @@ def geometry_header(geometry: Geometry) -> dict[str, Any]:
     }
 
 
-def read_geometry(game: Game, header: Mapping[str, Any]) -> Geometry:
+def read_shapes(header: Mapping[str, Any]) -> tuple[tuple[Shape, ...], bool]:
+    """Returns the shapes that a file's header lists, and whether they are fixed."""
     try:
         shapes = tuple(tuple((x, y) for x, y in shape) for shape in header["shapes"])
         fixed = {"fixed": True, "shared": False}[header["placement"]]
@@ -32,9 +33,12 @@ def read_geometry(game: Game, header: Mapping[str, Any]) -> Geometry:
             raise TypeError
     except (KeyError, TypeError, ValueError):
         raise InputError("its header does not list its shapes and their placement") from None
-    return Geometry(
-        game, shapes, fixed, header.get("features") is True, header.get("playable") is True
-    )
+    return shapes, fixed
+
+
+def read_geometry(game: Game, header: Mapping[str, Any]) -> Geometry:
+    features, playable = (header.get(key) is True for key in ("features", "playable"))
+    return Geometry(game, *read_shapes(header), features, playable)
 
 
 class PatternModel(Model):

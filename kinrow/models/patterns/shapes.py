@@ -43,7 +43,7 @@ def extent(shape: Shape) -> tuple[int, int]:
     return max(xs) + 1, max(ys) + 1
 
 
-def _transformed(game: Game, shape: Shape, symmetry: int) -> Shape:
+def transformed(game: Game, shape: Shape, symmetry: int) -> Shape:
     mirror_x, mirror_y, swap = symmetry & 1, symmetry & 2, symmetry & 4
     cells = (
         (game.width - 1 - x if mirror_x else x, game.height - 1 - y if mirror_y else y)
@@ -55,7 +55,7 @@ def _transformed(game: Game, shape: Shape, symmetry: int) -> Shape:
 @lru_cache(maxsize=4096)
 def orientations(game: Game, shape: Shape, fixed: bool) -> list[Shape]:
     """Returns the shape under each symmetry of the game, repeats included."""
-    turned = [_transformed(game, shape, symmetry) for symmetry in game.rules.symmetries]
+    turned = [transformed(game, shape, symmetry) for symmetry in game.rules.symmetries]
     return turned if fixed else [at_origin(cells) for cells in turned]
 
 
