@@ -109,11 +109,15 @@ class LabelledGames(Shared):
     def _replayed(self) -> dict[object, list[PatternBatch]]:
         return {}
 
+    def replayed(self, size: int, phase_parts: int) -> Iterator[PatternBatch]:
+        """Replays `size` games at a time, and leaves out a batch that has no targets."""
+        every = (
+            PatternBatch.replayed(self.game, *each, phase_parts) for each in self.batches(size)
+        )
+        return (batch for batch in every if len(batch.targets))
+
     def pattern_batches(self, size: int, phase_parts: int = 1) -> list[PatternBatch]:
-        """Replays `size` games at a time. The batches are kept, for other fits to these games."""
+        """Returns the batches of `replayed`, and keeps them for other fits to these games."""
         if (key := (size, phase_parts)) not in self._replayed:
-            every = (
-                PatternBatch.replayed(self.game, *each, phase_parts) for each in self.batches(size)
-            )
-            self._replayed[key] = [batch for batch in every if len(batch.targets)]
+            self._replayed[key] = [*self.replayed(size, phase_parts)]
         return self._replayed[key]

@@ -14,9 +14,10 @@ from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns import PatternModel
 from kinrow.models.patterns.gradient import PatternBatch, PatternPass
 from kinrow.models.patterns.shapes import Geometry, Shape
+from kinrow.models.shapenet import ShapeSet
 from kinrow.native.patterns import Adagrad
 from kinrow.training.dataset import LabelledGames
-from kinrow.training.growth import growth_steps
+from kinrow.training.growth import growth_steps, split_phases
 from kinrow.training.optimisers import DECAY_ROUNDS, WeightAverage, inverse_time_decay
 from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.training.shards import RoundSize, SparseUpdate, mean_measured, sum_updates
@@ -54,15 +55,26 @@ class ShapeSettings(Settings):
     """also give weights to the game's own features, where it has any"""
     fit: FitSettings = FitSettings()
 
-    def blank_model(self, game: Game) -> PatternModel:
+    def chosen_shapes(self, game: Game) -> tuple[tuple[Shape, ...], bool]:
+        """Returns the shapes, and whether they are fixed."""
         defaults, fixed = game.default_shapes()
-        if self.placement:
-            fixed = self.placement == "fixed"
+        shapes = tuple(map(read_shape, self.shapes)) or tuple(map(tuple, defaults))
+        return shapes, self.placement == "fixed" if self.placement else fixed
+
+    def blank_model(self, game: Game) -> PatternModel:
         with blaming("shapes"):
-            shapes = tuple(map(read_shape, self.shapes)) or tuple(map(tuple, defaults))
-            geometry = Geometry(game, shapes, fixed, self.features)
+            geometry = Geometry(game, *self.chosen_shapes(game), self.features)
             geometry.layout()
         return PatternModel.blank(geometry)
+
+    def check_adopted(self, adopted: Geometry | ShapeSet, own: Geometry | ShapeSet) -> None:
+        """Checks that the shapes of a model to start from agree with all that the job says."""
+        if self.shapes and adopted != own:
+            raise InputError("it has other shapes; leave learner.shapes out to take them over")
+        if self.placement not in (None, "fixed" if adopted.fixed else "shared"):
+            raise InputError("it has another placement; leave learner.placement out")
+        if adopted.features and not self.features:
+            raise InputError("it has weights for the game's features; leave learner.features out")
 
 
 class StepRule(NamedTuple):
@@ -183,10 +195,8 @@ class PatternTrainer(Trainer[PatternModel]):
         rules, old = self._model.game.rules, self._model.phase_parts
         if (parts := min(parts, rules.max_phase_parts)) <= old:
             return
-        slices = np.arange(rules.phases * rules.max_phase_parts)
-        was, now = (slices * count // rules.max_phase_parts for count in (old, parts))
         weights, self._moments = (
-            np.stack([rows[was[now == row]].mean(0) for row in range(rules.phases * parts)])
+            split_phases(self._model.game, rows, parts)
             for rows in (self._model.weights, self._moments * _MOMENTS_KEPT)
         )
         self._model = PatternModel(self._model.geometry, weights)
@@ -212,20 +222,11 @@ class PatternTrainer(Trainer[PatternModel]):
         return {"moments": self._moments}
 
     def restore(self, model: Model, state: Arrays) -> None:
-        self._adopt(model)
+        self.start_from(model)
         self._moments = checked(state, "moments", np.float32, self._moments.shape)
 
     def start_from(self, model: Model) -> None:
-        self._adopt(model)
-        geometry, settings = self._model.geometry, self._settings
-        if settings.placement not in (None, "fixed" if geometry.fixed else "shared"):
-            raise InputError("it has another placement; leave learner.placement out")
-        if geometry.features and not settings.features:
-            raise InputError("it has weights for the game's features; leave learner.features out")
-
-    def _adopt(self, model: Model) -> None:
         if not isinstance(model, PatternModel):
             raise InputError(f"it is a {model.kind} model, and this learner needs fitted patterns")
-        if self._settings.shapes and model.geometry != self._model.geometry:
-            raise InputError("it has other shapes; leave learner.shapes out to take them over")
+        self._settings.check_adopted(model.geometry, self._model.geometry)
         self._model, self._moments = model, np.zeros_like(model.weights)

@@ -9,9 +9,12 @@ import math
 from dataclasses import replace
 from typing import Annotated, ClassVar
 
+import numpy as np
 from pydantic import Field
 
+from kinrow.common.arrays import Array
 from kinrow.common.fields import Probability, Settings, number
+from kinrow.games.base import Game
 from kinrow.native.rules import MAX_DEPTH
 from kinrow.native.search import SearchSettings
 from kinrow.training.checks import unused_with
@@ -19,6 +22,8 @@ from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.training.replay_buffer import G
 from kinrow.training.rounds import Rounds
 from kinrow.training.shards import RoundSize
+
+_RECENCY = 6  # in a running mean, a round weighs as its number to this power
 
 BufferGrowth = Annotated[
     Probability | None,
@@ -33,6 +38,20 @@ def growth_steps(after: int, age: int) -> int:
     """Counts one step after `after` rounds, and another each time that the rounds double. There
     are no steps if `after` is 0."""
     return ((age - 1) // after).bit_length() if after else 0
+
+
+def split_phases(game: Game, by_phase: Array, parts: int) -> Array:
+    """Gives each of the game's phases more parts. Each starts as the mean of the rows of `by_phase`
+    that it overlaps."""
+    phases, most = game.rules.phases, game.rules.max_phase_parts
+    slices = np.arange(phases * most)
+    was, now = (slices * count // most for count in (len(by_phase) // phases, parts))
+    return np.stack([by_phase[was[now == row]].mean(0) for row in range(phases * parts)])
+
+
+def running_share(round_number: int) -> float:
+    """Returns a round's share of a running mean in which later rounds count for much more."""
+    return (_RECENCY + 1) / (_RECENCY + round_number)
 
 
 def shortened_trace(trace_decay: float, after: int, age: int) -> float:

@@ -6,7 +6,7 @@ import pytest
 import kinrow
 from kinrow.config.document import parse
 from kinrow.config.job import read_job
-from kinrow.learners.forest.children import Breeder, Child
+from kinrow.learners.forest.children import Child
 from kinrow.training.fit_patterns import pattern_error
 from kinrow.training.rounds import Round
 from tests.learners.support import everything, job_text, new_learner, train
@@ -26,14 +26,14 @@ def boosted(more="", boosting="", mutations=EVERY_MUTATION):
 def test_the_error_of_a_cross_is_that_of_its_whole_forest():
     learner = new_learner(GAME, boosted("population: 10, survivors: 9, selection: random"))
     train(learner, [1, 2])
-    games, parent = learner.buffer.games, learner._champion
-    breeder = Breeder(learner._factory, learner.settings, parent)
+    games, parent = learner.buffer.games, learner.trainer.forest
+    breeder = learner.trainer.breeder()
     test = games.newest(50)
     children = breeder.breed(games.part(np.arange(150)), test, 19, 1)
     cross = breeder.crossed([children], np.random.default_rng(1))
     assert len(cross.child.added) > 1
     for judged in (cross, *children.survivors):
-        model = learner._factory.model(judged.child.forest(parent))
+        model = learner.trainer.factory.model(judged.child.forest(parent))
         relative = pattern_error(model, test, 50) / np.nanmean(test.targets**2)
         assert judged.error == pytest.approx(relative, rel=1e-4)
 
@@ -83,7 +83,9 @@ def test_without_mutation_the_first_woods_stay():
 
 def test_a_child_keeps_the_features_last():
     learner = new_learner(GAME, boosted())
-    first, second, features = parent = learner._factory.varied_forest(2, np.random.default_rng(1))
+    first, second, features = parent = learner.trainer.factory.varied_forest(
+        2, np.random.default_rng(1)
+    )
     assert Child((0,), (first,)).forest(parent) == (second, first, features)
 
 

@@ -45,6 +45,16 @@ FORMS = [
         FOREST + ", leaves: boosted, mutations: [add-wood, drop-wood, mirror], "
         "boosting: {samples: 400, child_games: 100}, fit: {learning_rate: 1.2}",
     ),
+    (
+        "mnk:6x5,k=4",
+        FOREST + ", leaves: boosted, mutations: [add-wood, extend], network: {channels: 8}, "
+        "boosting: {samples: 400, child_games: 100, max_woods: 4}, fit: {learning_rate: 1}",
+    ),
+    (
+        "connect4",
+        "kind: patterns, network: {channels: 8, hidden: 16}, shapes: [a1 b1 c1 d1, a1 b2 c3 d4], "
+        "samples: 600, self_play: {games: 300}",
+    ),
     ("othello", "kind: patterns, self_play: {games: 150, margin: 20}, fit: {learning_rate: 1}"),
     ("othello", FOREST.replace("woods: 3", "woods: 8") + ", placement: fixed, new_woods: snakes"),
     ("ants", "kind: patterns, self_play: {games: 100, margin: 4}"),

@@ -25,6 +25,10 @@ TINY = {
         "averaging: 1, self_play: {games: 4, simulations: 12, full_share: 0.9}",
     ),
     "patterns": ("mnk:6,k=4", f"kind: patterns, shapes: a1 b1, {WARM_PLAY}"),
+    "shapenet": (
+        "mnk:6,k=4",
+        f"kind: patterns, shapes: a1 b1, network: {{channels: 8, hidden: 16}}, samples: 20, {PLAY}",
+    ),
     "forest": (
         "mnk:6,k=4",
         f"kind: forest, population: 6, survivors: 4, woods: 2, cells: 2, {PLAY}",
@@ -113,7 +117,7 @@ OTHER_VALUES = {
 }
 # Limits that are obeyed without being reached, and switches that are off where nothing is on.
 NO_CHANGE = {("back-up", "memory"), ("add", "draw"), ("trees", "features")}
-NO_CHANGE |= {(name, "buffer_growth") for name in ("alphazero", "linenet")}
+NO_CHANGE |= {(name, "buffer_growth") for name in ("alphazero", "linenet", "shapenet")}
 NO_CHANGE |= {("boosted", "boosting.buffer_growth")}
 NO_CHANGE |= {("alphazero", "self_play.decided_share")}
 

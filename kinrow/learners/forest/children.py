@@ -4,39 +4,21 @@ A child has its parent's woods but for one or two. Only those are trained, on wh
 unexplained, as in Friedman's gradient boosting. So a child costs a small part of a whole fit.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from kinrow.common.arrays import Array
+from kinrow.games.base import Game
 from kinrow.learners.forest.settings import ForestSettings
 from kinrow.learners.forest.woods import CELL_MUTATIONS, Forest, Wood, WoodFactory
-from kinrow.models.patterns import PatternModel
+from kinrow.models.base import Model
 from kinrow.models.patterns.gradient import PatternBatch
-from kinrow.models.patterns.shapes import Geometry
 from kinrow.training.dataset import LabelledGames
-from kinrow.training.fit_patterns import StepRule, fit_patterns, pattern_sums
-
-# Most entries of a large shape should stay near zero, so a weight's first steps are small.
-_STEPS = StepRule(sparse=False, min_scale=0.002, moment_decay=0.998, snapshot_steps=4)
-
-
-def fit_tables(
-    geometry: Geometry,
-    tables: Array,
-    batches: Sequence[PatternBatch],
-    rate: float,
-    frozen: Sequence[Array] | None = None,
-) -> Array:
-    """Fits woods' tables, as WoodFactory.weight_tables gives them, on top of any `frozen` sums."""
-    if not batches:
-        return tables
-    fitted = fit_patterns(
-        PatternModel(geometry, tables[2]), tables[1], batches, rate, _STEPS, frozen
-    )
-    return np.stack([fitted.weights, fitted.moments, fitted.latest])
+from kinrow.training.trainers import Trainer
 
 
 class Child(NamedTuple):
@@ -50,11 +32,16 @@ class Child(NamedTuple):
         return tuple(sorted((*kept, *self.added), key=lambda wood: not wood.shape))
 
 
-class ScoredChild(NamedTuple):
-    """A child's results on the test games, which it has not learnt from."""
+class Predictions(NamedTuple):
+    """What a forest makes of the test games, which it has not learnt from."""
 
+    sums: Array  # for each position; a value is the tanh of one
+    policy_loss: float = 0  # the mean, times its weight
+
+
+class ScoredChild(NamedTuple):
     child: Child
-    sums: Array
+    predictions: Predictions
     error: float
     fitness: float
 
@@ -69,10 +56,25 @@ class Children(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Breeder:
+class Breeder(ABC):
+    """A subclass says how a child's leaves are trained, and what they predict."""
+
     factory: WoodFactory
     settings: ForestSettings
     parent: Forest
+
+    @abstractmethod
+    def _parent_predictions(self, tests: list[PatternBatch]) -> Predictions: ...
+
+    @abstractmethod
+    def _trained(
+        self,
+        children: Iterable[Child],
+        batches: list[PatternBatch],
+        tests: list[PatternBatch],
+        parent: Predictions,
+    ) -> Iterator[tuple[Child, Predictions]]:
+        """Trains each child's new wood on `batches`."""
 
     def breed(
         self, train: LabelledGames, test: LabelledGames, count: int, seed: int
@@ -82,22 +84,21 @@ class Breeder:
         if not (tests := test.pattern_batches(settings.fit.batch_size)):
             return None
         targets = np.concatenate([batch.targets for batch in tests])
-        parent = self._scored(Child(), np.concatenate(self._sums(self.parent, tests)), targets)
+        parent = self._scored(Child(), self._parent_predictions(tests), targets)
         mutates = random.random(count) < settings.child_mutation
         children = []
         if mutates.any() and (batches := train.pattern_batches(settings.fit.batch_size)):
-            parent_sums = self._sums(self.parent, batches)
-            for _ in range(mutates.sum()):
-                child = self._trained(self._mutant(random), batches, parent_sums)
-                change = np.concatenate(self._changes(child, tests))
-                children.append(self._scored(child, parent.sums + change, targets))
+            mutants = [self._mutant(random) for _ in range(mutates.sum())]
+            trained = self._trained(mutants, batches, tests, parent.predictions)
+            children = [self._scored(*each, targets) for each in trained]
         fitnesses = [child.fitness for child in children]
         return Children(targets, parent, self._selected(children, random), fitnesses)
 
     def crossed(self, bred: Sequence[Children], random: np.random.Generator) -> ScoredChild:
         """Gives the parent each survivor's mutation in turn, where that makes it fitter still.
 
-        A forest's sum is that of its woods, so a cross is scored with no further pass over games.
+        The changes that its woods make are added up, so a cross needs no further pass over games.
+        That is exact for a plain sum, and holds to first order under a network.
         """
         targets, parent = bred[0].targets, bred[0].parent
         best = parent
@@ -107,7 +108,10 @@ class Breeder:
             ours, theirs = best.child, mate.child
             child = Child(ours.dropped + theirs.dropped, ours.added + theirs.added)
             if self._is_viable(child):
-                cross = self._scored(child, best.sums + (mate.sums - parent.sums), targets)
+                own, new, old = best.predictions, mate.predictions, parent.predictions
+                policy_loss = own.policy_loss + (new.policy_loss - old.policy_loss)
+                added = Predictions(own.sums + (new.sums - old.sums), policy_loss)
+                cross = self._scored(child, added, targets)
                 if cross.fitness > best.fitness or self.settings.selection == "random":
                     best = cross
         return best
@@ -125,12 +129,15 @@ class Breeder:
         is_distinct = len(set(child.dropped)) == len(child.dropped)
         return is_distinct and 1 <= woods <= self.settings.boosting.max_woods
 
-    def _scored(self, child: Child, sums: Array, targets: Array) -> ScoredChild:
+    def _scored(self, child: Child, predictions: Predictions, targets: Array) -> ScoredChild:
         """Scores a child. Its error is relative to that of calling every position a draw."""
-        squares, scale = (np.square(a).sum(dtype=float) for a in (targets - np.tanh(sums), targets))
+        errors = targets - np.tanh(predictions.sums)
+        squares, scale = (np.square(a).sum(dtype=float) for a in (errors, targets))
         error = float(squares / (scale or len(targets)))
         cost = self.settings.boosting.lookup_cost * self.factory.lookups(child.forest(self.parent))
-        return ScoredChild(child, sums, error, -error * (1 + cost))
+        return ScoredChild(
+            child, predictions, error, -(error + predictions.policy_loss) * (1 + cost)
+        )
 
     def _mutant(self, random: np.random.Generator) -> Child:
         """Draws a mutation. One that would leave too many woods, or none, replaces a wood."""
@@ -151,25 +158,20 @@ class Breeder:
         heir = max(others, key=lambda other: factory.overlap(wood.shape, woods[other].shape))
         return Child((place, heir), (woods[heir],))
 
-    def _trained(
-        self, child: Child, batches: list[PatternBatch], parent_sums: list[Array]
-    ) -> Child:
-        """Learns a correction to what the new wood inherits, which is less noisy than moving it."""
-        geometry = self.factory.geometry(child.added)
-        inherited = self.factory.weight_tables(child.added)
-        frozen = list(map(np.add, parent_sums, self._changes(child, batches)))
-        rate = self.settings.fit.learning_rate
-        tables = fit_tables(geometry, np.zeros_like(inherited), batches, rate, frozen)
-        tables[2] = tables[0] = tables[0] + inherited[0]
-        return child._replace(added=(replace(child.added[0], table=tables),))
 
-    def _changes(self, child: Child, batches: list[PatternBatch]) -> list[Array]:
-        """Returns what the child adds to its parent's sums."""
-        lost = [self.parent[place] for place in child.dropped]
-        negated = (Wood(w.shape, -self.factory.weight_tables((w,))) for w in lost)
-        if woods := (*negated, *(wood for wood in child.added if wood.table is not None)):
-            return self._sums(woods, batches)
-        return [np.zeros_like(batch.targets) for batch in batches]
+class Champion(Trainer[Model]):
+    """The forest that plays, with its optimiser's state."""
 
-    def _sums(self, woods: Forest, batches: list[PatternBatch]) -> list[Array]:
-        return pattern_sums(self.factory.model(woods), batches)
+    forest: Forest = ()
+
+    def __init__(self, game: Game, settings: ForestSettings) -> None:
+        self.game, self.settings, self.factory = game, settings, settings.wood_factory(game)
+
+    @abstractmethod
+    def memory(self, shards: int) -> int: ...
+
+    @abstractmethod
+    def breeder(self) -> Breeder: ...
+
+    @abstractmethod
+    def become(self, child: Child) -> None: ...

@@ -16,12 +16,15 @@ from kinrow.common.fields import (
 )
 from kinrow.games.base import Game
 from kinrow.games.openings import opening_length
+from kinrow.learners.forest.anchored import AnchoredFactory
 from kinrow.learners.forest.woods import CELL_MUTATIONS, WOOD_MUTATIONS, WoodFactory
 from kinrow.models.base import Model
 from kinrow.models.patterns import VoteModel
+from kinrow.models.shapenet.tables import MAX_OFFSET
 from kinrow.native.patterns import MAX_PLACEMENTS, MAX_SHAPE
 from kinrow.training.checks import Unused, checked_search, tagged_union
 from kinrow.training.fit_patterns import FitSettings
+from kinrow.training.fit_shapenet import NetworkSettings
 from kinrow.training.growth import BufferGrowth
 from kinrow.training.play_settings import Games, SelfPlaySettings
 from kinrow.training.shards import ParallelSettings
@@ -138,6 +141,7 @@ class ForestSettings(Settings):
     add-wood, copy-wood and drop-wood"""
     self_play: SelfPlaySettings = SelfPlaySettings()
     fit: FitSettings = FitSettings()
+    network: NetworkSettings = NetworkSettings()
     boosting: BoostingSettings = BoostingSettings()
     parallel: ParallelSettings = ParallelSettings()
     trees: TreeSettings = TreeSettings()
@@ -147,7 +151,7 @@ class ForestSettings(Settings):
         *tagged_union(
             "leaves",
             {
-                "boosted": ["self_play", "fit", "boosting", "parallel"],
+                "boosted": ["self_play", "fit", "network", "boosting", "parallel"],
                 "fitted": ["self_play", "fit", *_POPULATION_KEYS],
                 "id3": ["trees", *_POPULATION_KEYS],
             },
@@ -160,6 +164,10 @@ class ForestSettings(Settings):
             "cells",
         ),
     ]
+
+    @property
+    def has_network(self) -> bool:
+        return self.leaves == "boosted" and self.network.channels > 0
 
     def check(self, game: Game) -> None:
         if self.survivors >= self.population:
@@ -190,11 +198,13 @@ class ForestSettings(Settings):
             raise InputError(f"set learner.placement to {model.header()['placement']}, as it has")
 
     def wood_factory(self, game: Game) -> WoodFactory:
-        return WoodFactory(
+        slides_under_network = self.has_network and self.placement == "shared"
+        window = min(self.window, 2 * MAX_OFFSET + 1) if slides_under_network else self.window
+        return (AnchoredFactory if slides_under_network else WoodFactory)(
             game=game,
             fixed=self.placement == "fixed",
             features=self.features and self.leaves != "id3",
-            window=(min(self.window, game.width), min(self.window, game.height)),
+            window=(min(window, game.width), min(window, game.height)),
             cells=self.cells,
             max_cells=max(self.max_cells, self.cells),
             origin=self.new_woods,

@@ -70,11 +70,12 @@ class WoodFactory:
         forest: Forest = ()
         for _ in range(woods):
             drawn = (self.new_wood(random) for _ in range(_DRAWS))
-            forest += (min(drawn, key=lambda wood: self._repeats(wood.shape, forest)),)
+            forest += (min(drawn, key=lambda wood: self.repeats(wood.shape, forest)),)
         return forest + (Wood(()),) * self.features
 
-    def _repeats(self, shape: Shape, forest: Forest) -> int:
-        return sum(self.overlap(shape, wood.shape) == len(shape) for wood in forest)
+    def repeats(self, shape: Shape, forest: Forest) -> int:
+        """Counts the woods that have all of a shape's cells."""
+        return sum(self.overlap(shape, w.shape) == len(shape) for w in forest if w.shape)
 
     def overlap(self, shape: Shape, other: Shape) -> int:
         """Counts the most cells that a placement of one shares with a placement of the other."""
