@@ -31,7 +31,7 @@ learner:
     trace_decay: 0.8
   boosting:
     max_woods: 6
-    lookup_cost: 0.0007
+    lookup_cost: 0.0005
     buffer_size: 200_000
     buffer_growth: 0.65
     samples: 4000

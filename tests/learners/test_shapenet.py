@@ -83,6 +83,24 @@ def test_anchored_woods_stay_within_their_limits_and_keep_their_symmetry(name):
             wood = factory.symmetric_wood(random)
 
 
+def test_a_full_wood_gives_up_its_side_cells_to_extend_its_line():
+    factory, random = new_learner("gomoku:9", FOREST).trainer.factory, np.random.default_rng(1)
+    cross = Wood(((0, 0), (1, 0), (-1, 0), (1, 2), (-1, -2)))
+    children = {frozenset(factory.mutated(cross, "extend", random).shape) for _ in range(10)}
+    assert children == {frozenset((x, 0) for x in range(-2, 3))}
+
+
+def test_a_wider_network_pays_more_for_a_lookup():
+    def cost(channels):
+        learner = new_learner("mnk:6,k=4", FOREST.replace("channels: 8", f"channels: {channels}"))
+        train(learner, [1])
+        return learner.trainer.breeder()._cost(Child()) / learner.trainer.factory.lookups(
+            learner.trainer.forest
+        )
+
+    assert [cost(16), cost(32)] == pytest.approx([0.0004, 0.0008])
+
+
 def test_a_new_wood_is_never_one_that_the_forest_has():
     learner = new_learner("mnk:6,k=4", FOREST.replace(", drop-wood, extend", ""))
     train(learner, [1])

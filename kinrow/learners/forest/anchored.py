@@ -50,10 +50,16 @@ class AnchoredFactory(WoodFactory):
         kept = [each for each in symmetries if {*turned(shape, each)} == {*shape} and how != "add"]
         added = () if how in ("move", "drop") else self._added(wood, shape, how, kept, random)
         if not added:
-            gone = _orbit(shape[random.integers(len(shape))], kept)
+            spare = (how == "extend" and self._off_line(shape)) or shape
+            gone = _orbit(spare[random.integers(len(spare))], kept)
             shape = tuple(cell for cell in shape if cell not in gone) or shape
             added = () if how == "drop" else self._added(wood, shape, how, kept, random)
         return Wood(shape + added)
+
+    def _off_line(self, shape: Shape) -> Shape:
+        """Returns the cells that are off the shape's longest straight line through its anchor."""
+        lines = [[(x, y) for x, y in shape if x * v == y * u] for u, v in shape if u or v]
+        return tuple(cell for cell in shape if cell not in max(lines, key=len, default=shape))
 
     def _added(
         self, wood: Wood, shape: Shape, how: str, kept: list[int], random: np.random.Generator

@@ -134,10 +134,14 @@ class Breeder(ABC):
         errors = targets - np.tanh(predictions.sums)
         squares, scale = (np.square(a).sum(dtype=float) for a in (errors, targets))
         error = float(squares / (scale or len(targets)))
-        cost = self.settings.boosting.lookup_cost * self.factory.lookups(child.forest(self.parent))
+        cost = self._cost(child)
         return ScoredChild(
             child, predictions, error, -(error + predictions.policy_loss) * (1 + cost)
         )
+
+    def _cost(self, child: Child) -> float:
+        """Returns the share by which a child's error is raised."""
+        return self.settings.boosting.lookup_cost * self.factory.lookups(child.forest(self.parent))
 
     def _mutant(self, random: np.random.Generator) -> Child:
         """Draws a mutation. One that would leave too many woods, or none, replaces a wood."""

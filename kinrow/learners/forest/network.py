@@ -23,6 +23,9 @@ from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.training.shards import RoundSize
 
 _DRAWS = 20
+_COSTED_CHANNELS = 16  # a lookup takes time in proportion to the channels that it reads
+# Training any wood once more lowers the error by about this share, so a change must do better.
+_CHANGE_COST = 0.005
 _CHILD_RATE = 0.1  # of the first round's: a new wood has only a correction to learn
 
 
@@ -66,6 +69,10 @@ class NetworkBreeder(Breeder):
             if not (is_unchanged or self.factory.repeats(child.added[0].shape, others)):
                 break
         return child
+
+    def _cost(self, child: Child) -> float:
+        lookups = super()._cost(child) * self.model.weights.size.channels / _COSTED_CHANNELS
+        return lookups + _CHANGE_COST * len(child.added)
 
     def _parent_predictions(self, tests: list[PatternBatch]) -> Predictions:
         return self._predictions(self.model.weights, tests)

@@ -88,7 +88,8 @@ class BoostingSettings(Settings):
     """the most woods that a forest may grow to"""
     lookup_cost: Annotated[float, number(0, 1)] = 0.0004
     """the penalty for slow shapes: a forest's error is raised by this share for each weight that a
-    search reads for a stone. Lower it for play at a fixed depth, and raise it on a clock"""
+    search reads for a stone, or for each 16 channels. Lower it for play at a fixed depth, and
+    raise it on a clock"""
     buffer_size: Annotated[int, count(1, 100_000_000)] = 100_000
     """games that the replay buffer keeps, for each shard of the fit; the oldest go first"""
     buffer_growth: BufferGrowth = None
