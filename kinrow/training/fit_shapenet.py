@@ -245,7 +245,7 @@ class GivenShapesTrainer(ShapeNetTrainer):
 def table_memory(rows: int, network: NetworkSettings, shards: int) -> int:
     """Estimates the bytes of the copies of a table, once its channels have stopped doubling."""
     channels = network.size_in(2**62).channels
-    return rows * (channels * (60 + 8 * shards) + 200)
+    return rows * (channels * (40 + 8 * shards) + 200)
 
 
 def _with_parts(weights: ShapeNetWeights, parts: int) -> ShapeNetWeights:

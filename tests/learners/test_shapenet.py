@@ -56,6 +56,13 @@ def test_a_child_is_scored_as_the_champion_that_it_becomes():
     assert champion.breeder().breed(games, games, 0, seed=1).parent.error == scored.error
 
 
+def test_fixed_woods_evolve_under_a_network_too():
+    learner = new_learner("connect4", FOREST + ", placement: fixed, selection: random")
+    reports = train(learner, range(1, 6))
+    assert len({report.metrics["lookups"] for report in reports}) > 2
+    assert "policy_loss" not in reports[-1].metrics
+
+
 def test_a_forest_evolves_only_with_mutation():
     def woods(more):
         learner = new_learner("mnk:6,k=4", FOREST + more)
@@ -67,7 +74,7 @@ def test_a_forest_evolves_only_with_mutation():
     assert sum(map(len, woods(""))) > 3
 
 
-@pytest.mark.parametrize("name", ["gomoku:9", "connect4", "mnk:7x1,k=3"])
+@pytest.mark.parametrize("name", ["gomoku:9", "connect4", "mnk:7x1,k=3", "tictactoe"])
 def test_anchored_woods_stay_within_their_limits_and_keep_their_symmetry(name):
     settings = FOREST.replace("max_cells: 5", "max_cells: 6, window: 5")
     game, random = kinrow.game(name), np.random.default_rng(1)
@@ -79,7 +86,8 @@ def test_anchored_woods_stay_within_their_limits_and_keep_their_symmetry(name):
         assert how == "add" or shape_table(game, wood.shape, False).copies <= copies
         assert 1 <= len(set(wood.shape)) == len(wood.shape) <= 6
         assert (np.ptp(wood.shape, axis=0) < (5, min(5, game.height))).all()
-        if step % 10 == 0:
+        assert shape_table(game, wood.shape, False).lookups > 0
+        if step % 50 == 0:
             wood = factory.symmetric_wood(random)
 
 

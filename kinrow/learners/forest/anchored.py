@@ -79,5 +79,6 @@ class AnchoredFactory(WoodFactory):
         """Draws one of these cells with its images, if there is room for any."""
         orbits = [_orbit(cell, symmetries) for cell in cells]
         orbits = [o for o in orbits if len(shape + o) <= most and self._spans_window(shape + o)]
-        orbits = [o for o in orbits if max(map(abs, o[0])) <= MAX_OFFSET]
+        reach = np.minimum(np.subtract(self.window, 1), MAX_OFFSET)
+        orbits = [o for o in orbits if (np.abs(o) <= reach).all()]
         return orbits[random.integers(len(orbits))] if orbits else ()

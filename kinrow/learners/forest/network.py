@@ -117,8 +117,8 @@ class NetworkChampion(Champion):
         self._trainer = ShapeNetTrainer(settings.network, settings.fit)
 
     def memory(self, shards: int) -> int:
-        # The rows with walls about double those of a shape.
-        rows: int = 2 * self.settings.boosting.max_woods * 3**self.factory.max_cells
+        # Walls about double a shape's rows, and its symmetry at least halves them.
+        rows: int = self.settings.boosting.max_woods * 3**self.factory.max_cells
         return table_memory(rows + self.game.rules.features, self.settings.network, shards)
 
     def _take_shapes(self) -> None:
