@@ -42,6 +42,7 @@ budget:
   rounds: 40
 evaluate:
   against: [random, "heuristic:depth=2"]
+  best_by: elo   # so few games cannot tell the late models of a long run apart
   player: depth=2
   every: 40
   games: 300
