@@ -15,7 +15,7 @@ learner:
   targets: {trace_decay: 0.8, margin: 30, subsample: 0.3}
   games: 1000
   player: depth=1,epsilon=0.03
-  parallel: {overlap: on}   # the fit runs beside the next games, so two cores stay busy
+  parallel: {widening_rounds: 32, overlap: on}   # the fit runs beside the next games, so two cores stay busy
 budget:
   rounds: 100
 evaluate:

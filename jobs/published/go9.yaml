@@ -20,6 +20,7 @@ learner:
   opponent: smart-random
   player: depth=1,search=alphabeta
   opening_plies: 0
+  parallel: {widening_rounds: 32}   # this acts only with more cores
 budget:
   rounds: 300
 evaluate:

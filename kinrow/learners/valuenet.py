@@ -76,7 +76,8 @@ class ValueSettings(ValueFitSettings):
     """self, frozen (an earlier copy of the network), or a player's name"""
     frozen: Frozen = Frozen()
     opening_plies: OpeningPlies = 4
-    parallel: OverlapSettings = OverlapSettings()
+    # A new network is short of steps rather than games, and shards add no steps.
+    parallel: OverlapSettings = OverlapSettings(widening_rounds=96)
 
     unused_settings: ClassVar = tagged_union("opponent", {"frozen": ["frozen"]})
 

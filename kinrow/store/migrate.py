@@ -85,7 +85,7 @@ _CHANGED_DEFAULTS = {
     "neuroevolution": ["network.hidden", "optimiser.learning_rate"],
     "patterns": ["parallel.overlap"],
     "supervised": ["parallel.widening_rounds"],
-    "valuenet": ["parallel.overlap"],
+    "valuenet": ["parallel.overlap", "parallel.widening_rounds"],
     "tuples": ["shapes"],
 }
 

@@ -205,6 +205,11 @@ def test_an_override_or_a_sweep_may_switch_a_files_settings_off():
         checked(*plan_runs("job.yaml", ["learner.targets={form: td, trace_decay: 0.1}"]))
 
 
+def test_a_wide_value_network_keeps_its_rounds_small_while_it_needs_steps():
+    size = new_learner("go:7", "kind: valuenet").parallel.size
+    assert [size(16, number).shards for number in (32, 97)] == [1, 4]
+
+
 def test_a_setting_that_cannot_act_may_be_at_its_default():
     text = job_text("tictactoe", "kind: forest, boosting: {max_woods: 16}")
     assert checked(*plan_runs(write_job(text)))[1] == []
