@@ -15,7 +15,9 @@ learner:
   targets: {trace_decay: 0.8, margin: 30, subsample: 0.3}
   games: 1000
   player: depth=1,epsilon=0.03
-  parallel: {widening_rounds: 32, overlap: on}   # the fit runs beside the next games, so two cores stay busy
+  parallel:
+    overlap: on   # the fit runs beside the next games, so two cores stay busy
+    widening_rounds: 32
 budget:
   rounds: 100
 evaluate:

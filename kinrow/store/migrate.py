@@ -71,6 +71,7 @@ _RENAMED_KEYS = {
 _FORMAT_1_VALUES: dict[str, Section] = {
     "linenet": {"buffer_growth": None},
     "tuples": {"shapes": "walks"},
+    "valuenet": {"parallel.widening_rounds": 32},
 }
 
 # By learner: the keys whose defaults differ from format 2's. Those inside sections differ only
