@@ -1,4 +1,4 @@
-# Evolves a 10x10 Gomoku player, in about two and a half minutes on two cores.
+# Evolves a 10x10 Gomoku player, in about two minutes on two cores.
 #
 # The forest begins as two straight lines of five cells, whose leaves feed a small network. Each
 # round the champion plays itself, and has children that add, drop or reshape a wood. Those that best
