@@ -1,5 +1,6 @@
 """The vector environment against single states and the plain-Python rules, and its adapters."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -120,7 +121,8 @@ resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 kinrow.env("go", 100).reset()
 kinrow.env("go", int(0.99 * limit / each)).reset()
 """
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    plain = os.environ | {"LD_PRELOAD": ""}  # a sanitizer reserves terabytes of address space
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=plain)
     assert done.stderr.endswith("give a smaller count\n")
 
 
