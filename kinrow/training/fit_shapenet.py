@@ -63,10 +63,10 @@ class NetworkSettings(Settings):
 
 
 class Losses(NamedTuple):
-    squared_errors: float = 0
-    positions: int = 0
-    cross_entropy: float = 0
-    moves: int = 0
+    squared_errors: float
+    positions: int
+    cross_entropy: float
+    moves: int
 
 
 class Fitted(NamedTuple):

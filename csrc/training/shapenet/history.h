@@ -11,7 +11,7 @@
 #include "eval/shapenet/model.h"
 #include "training/boards.h"
 
-/* An array that grows, and whose contents a reserve may lose. */
+/* An array that grows. It keeps its contents only if `reserve` is told to. */
 typedef struct {
     void *items;
     size_t bytes;
@@ -39,7 +39,7 @@ typedef struct {
 
 typedef struct {
     PatternIndex index;
-    int accumulator_count, pair_count;
+    int accumulator_count;
     int32_t *accumulators;  /* [placement] */
     int32_t *pair_of_entry; /* [entry] */
     int32_t *slot_of_pair;  /* [pair]: one more than its slot, or 0 */
@@ -72,7 +72,6 @@ static int history_init(History *history, const kr_shapenet_layout *layout,
         if (!within(pair_of_entry[entry], 0, pair_count - 1)) return KR_BAD_ARGUMENT;
     size_t by_placement = (size_t)history->index.placement_count * sizeof(int32_t);
     history->accumulator_count = layout->accumulator_count;
-    history->pair_count = pair_count;
     history->accumulators = aligned_copy(layout->accumulators, by_placement);
     history->pair_of_entry =
         aligned_copy(pair_of_entry, (size_t)history->index.entry_count * sizeof(int32_t));

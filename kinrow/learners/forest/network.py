@@ -10,7 +10,7 @@ from kinrow.common.errors import InputError
 from kinrow.games.base import Game
 from kinrow.learners.forest.children import Breeder, Champion, Child, Predictions
 from kinrow.learners.forest.settings import ForestSettings
-from kinrow.learners.forest.woods import Wood
+from kinrow.learners.forest.woods import WOOD_DRAWS, Wood
 from kinrow.models.base import Arrays, Model
 from kinrow.models.patterns.gradient import PatternBatch
 from kinrow.models.shapenet import ShapeNetModel, ShapeSet
@@ -22,7 +22,6 @@ from kinrow.training.fit_shapenet import ShapeNetTrainer, cooling, fit_shapenet,
 from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.training.shards import RoundSize
 
-_DRAWS = 20
 _COSTED_CHANNELS = 16  # a lookup takes time in proportion to the channels that it reads
 # Training any wood once more lowers the error by about this share, so a change must do better.
 _CHANGE_COST = 0.005
@@ -61,7 +60,7 @@ class NetworkBreeder(Breeder):
 
     def _mutant(self, random: np.random.Generator) -> Child:
         """Draws again if the new wood sees nothing that the parent does not."""
-        for _ in range(_DRAWS):
+        for _ in range(WOOD_DRAWS):
             child = super()._mutant(random)
             others = Child(child.dropped).forest(self.parent)
             shapes = [wood.shape for wood in self.parent]

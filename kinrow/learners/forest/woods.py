@@ -24,7 +24,7 @@ from kinrow.models.patterns.shapes import (
 
 CELL_MUTATIONS = ("add", "extend", "move", "drop", "mirror")
 WOOD_MUTATIONS = ("add-wood", "copy-wood", "drop-wood")
-_DRAWS = 20  # attempts to find a new wood that the forest does not already have
+WOOD_DRAWS = 20  # attempts to find a new wood that the forest does not already have
 _STEPS = [step for step in product((-1, 0, 1), repeat=2) if step != (0, 0)]
 
 
@@ -69,7 +69,7 @@ class WoodFactory:
         """Draws a forest in which no wood is another's mirror image, while others can be found."""
         forest: Forest = ()
         for _ in range(woods):
-            drawn = (self.new_wood(random) for _ in range(_DRAWS))
+            drawn = (self.new_wood(random) for _ in range(WOOD_DRAWS))
             forest += (min(drawn, key=lambda wood: self.repeats(wood.shape, forest)),)
         return forest + (Wood(()),) * self.features
 
