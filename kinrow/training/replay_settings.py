@@ -2,6 +2,7 @@
 
 from typing import Annotated, ClassVar
 
+import numpy as np
 from pydantic import Field
 
 from kinrow.common.fields import Probability, Settings
@@ -30,8 +31,8 @@ class ReplaySettings(Settings):
     """games that the replay buffer keeps; the oldest go first"""
     buffer_growth: BufferGrowth = 0.6
     samples: Games = 4000
-    """games drawn from the replay buffer for each round's fit; lower it if the fit takes longer
-    than the games"""
+    """games in each round's fit: the newest round's, and others drawn from the replay buffer. Lower
+    it if the fit takes longer than the games"""
 
     unused_settings: ClassVar = [
         Unused(
@@ -50,6 +51,13 @@ class ReplaySettings(Settings):
         return 8 * full.scaled(games) * game.rules.max_plies
 
     def sample(self, games: LabelledGames, this: Round, size: RoundSize) -> LabelledGames:
+        """Takes each of the newest round's games once, and draws the rest from the window.
+
+        Drawing them all would miss many games for good, and those cost more than their fit.
+        """
         games = games.newest(size.scaled(self.buffer_size))
         games = recent_games(games, size.scaled(self.self_play.games), size, self.buffer_growth)
-        return games.part(this.random.integers(len(games), size=size.scaled(self.samples)))
+        count = size.scaled(self.samples)
+        newest = np.arange(len(games))[-min(this.games, count) :]
+        drawn = this.random.integers(len(games), size=count - len(newest))
+        return games.part(this.random.permutation(np.concatenate([newest, drawn])))

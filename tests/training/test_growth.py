@@ -14,6 +14,7 @@ from kinrow.players.names import model_player
 from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import pattern_error
 from kinrow.training.growth import growth_steps, recent_games
+from kinrow.training.replay_settings import ReplaySettings
 from kinrow.training.rounds import Round
 from kinrow.training.shards import RoundSize
 from tests.learners.support import everything, new_learner, train
@@ -95,6 +96,22 @@ def test_the_trace_shortens_as_the_rounds_double():
         for n in ages
     )
     assert [play.targets.keywords["decay"] for play, _ in plays] == expected
+
+
+def test_a_fit_takes_each_of_the_newest_games_and_draws_the_rest_from_the_window():
+    played = play_batch(
+        *[kinrow.player("random", "tictactoe")] * 2, Batch(1, 0, 900), keep_moves=True
+    )
+    numbered = played.transcripts._replace(seeds=np.arange(900, dtype=np.uint64))
+    games = LabelledGames(kinrow.game("tictactoe"), numbered, np.zeros(len(numbered.moves)))
+    settings, this = (
+        ReplaySettings(samples=150, buffer_growth=0, self_play={"games": 100}),
+        Round(1, 9),
+    )
+    this.take_games(100)
+    taken = settings.sample(games, this, RoundSize(age=9)).games.seeds.tolist()
+    assert len(taken) == 150
+    assert set(range(800, 900)) < set(taken) < set(range(700, 900))
 
 
 def test_a_wide_run_learns_from_as_many_games_as_a_two_core_run_of_its_age():
