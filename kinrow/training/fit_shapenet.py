@@ -24,15 +24,15 @@ from kinrow.training.checks import unused_with
 from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import FitSettings, ShapeSettings
 from kinrow.training.growth import growth_steps, running_share, split_phases
-from kinrow.training.optimisers import OptimiserSettings, TrainState
+from kinrow.training.optimisers import OptimiserSettings, TrainState, muon_step
 from kinrow.training.rounds import Metrics, Round, Rounds, Steps
 from kinrow.training.shards import RoundSize
 from kinrow.training.trainers import Trainer
 from kinrow.workers.tasks import Task
 
-_TABLE_RATE, _HEAD_RATE = 0.04, 0.006  # for a `fit.learning_rate` of 1
+_TABLE_RATE, _HEAD_RATE, _MUON_RATE = 0.04, 0.006, 0.03  # for a `fit.learning_rate` of 1
 _MOMENT_DECAY, _MOMENT_FLOOR = 0.99, 1e-3
-_WARM_STEPS = 16  # Adam starts each fit afresh, so its first steps are shortened
+_WARM_STEPS = 16  # the heads' optimisers start each fit afresh, so their first steps are shortened
 _ADAM = OptimiserSettings()
 
 
@@ -76,6 +76,35 @@ class Fitted(NamedTuple):
     losses: Losses  # each measured before its batch was learnt
 
 
+class _Heads:
+    """The sets of heads in a fit. Each takes a step of its own, and one that they all share. Like
+    the cores, that lets a rare case learn from the others.
+
+    The hidden layers' shared step is Muon's, since their inputs rise and fall together, and under
+    Adam alone a third of the units die.
+    """
+
+    def __init__(self, start: ShapeNetWeights) -> None:
+        self.weights, self._size = start.heads, start.size
+        self._adam = TrainState.starting(np.pad(start.heads, [(1, 0), (0, 0)]).reshape(1, -1))
+        self._sets = self._adam.weights.reshape(-1, start.size.head_size)  # the shared one first
+        self._layers = self._hidden_layers(self._sets[:1])
+        self._velocities = [np.zeros_like(layer) for layer in self._layers]
+
+    def _hidden_layers(self, heads: Array) -> list[Array]:
+        return self._size.parts(heads)[1][:-1]
+
+    def step(self, gradient: Array, rate: float) -> None:
+        rate *= min((float(self._adam.steps[0]) + 1) / _WARM_STEPS, 1)
+        shared = gradient.sum(0, keepdims=True)
+        hidden = zip(self._layers, self._velocities, self._hidden_layers(shared), strict=True)
+        for layer, velocity, slopes in hidden:
+            layer += muon_step(velocity, slopes, _ADAM.momentum, _MUON_RATE * rate)
+            slopes[:] = 0
+        self._adam.step(0, np.concatenate([shared, gradient], axis=None), _ADAM, _HEAD_RATE * rate)
+        self.weights = self._sets[0] + self._sets[1:]
+
+
 @np.errstate(over="ignore", invalid="ignore")  # the caller checks for divergence
 def fit_shapenet(
     start: ShapeNetWeights,
@@ -85,19 +114,14 @@ def fit_shapenet(
     policy_weight: float,
     only: slice | None = None,
 ) -> Fitted:
-    """Takes a step on each batch. With `only`, nothing but those rows of the table is trained.
-
-    The sets of heads each take a step of their own, and one that they all share. Like the cores,
-    that lets a rare case learn from the others.
-    """
+    """Takes a step on each batch. With `only`, nothing but those rows of the table is trained."""
     passes = ShapeNetPass(start, policy_weight)
     weights = passes.table_with_cores()
     table = RowTable(weights, np.zeros(len(weights), np.float32))
     table.moments[passes.rows] = moments
-    adam = TrainState.starting(np.pad(start.heads, [(1, 0), (0, 0)]).reshape(1, -1))
-    sets, heads, totals = adam.weights.reshape(-1, start.size.head_size), start.heads, np.zeros(4)
-    for step, (batch, rate) in enumerate(zip(batches, rates, strict=False), 1):
-        outputs, move_losses = passes.forward(table.weights, heads, batch)
+    heads, totals = _Heads(start), np.zeros(4)
+    for batch, rate in zip(batches, rates, strict=False):
+        outputs, move_losses = passes.forward(table.weights, heads.weights, batch)
         errors = batch.targets - np.tanh(outputs)
         totals += errors @ errors, len(errors), move_losses.sum(), len(move_losses)
         rows, by_sum, by_heads = passes.backward(errors)
@@ -105,12 +129,13 @@ def fit_shapenet(
             trained = (rows[:, 0] >= only.start) & (rows[:, 0] < only.stop)
             rows, by_sum = rows[trained], by_sum[trained]
         else:
-            by_sets = np.concatenate([by_heads.sum(0), by_heads], axis=None)
-            adam.step(0, by_sets, _ADAM, _HEAD_RATE * rate * min(step / _WARM_STEPS, 1))
-            heads = sets[0] + sets[1:]
+            heads.step(by_heads, rate)
         table.step(rows, by_sum, RmsProp(_TABLE_RATE * rate, _MOMENT_DECAY, _MOMENT_FLOOR))
     return Fitted(
-        sum_rows(table.weights, passes.rows), heads, table.moments[passes.rows], Losses(*totals)
+        sum_rows(table.weights, passes.rows),
+        heads.weights,
+        table.moments[passes.rows],
+        Losses(*totals),
     )
 
 

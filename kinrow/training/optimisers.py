@@ -1,8 +1,9 @@
-"""How gradients become steps: Adam and SGD, the decay of their rate, and averaging.
+"""How gradients become steps: Adam, SGD and Muon, the decay of their rate, and averaging.
 
 Every gradient here points the way that improves the model, so a step adds it.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple, Self
 
@@ -15,6 +16,8 @@ from kinrow.common.fields import Probability, Settings, Switch, choice, count, n
 from kinrow.models.base import Arrays, checked
 
 _ADAM_BETA2 = 0.999
+_NEWTON_SCHULZ = 3.4445, -4.7750, 2.0315
+_ADAM_SIZE = 0.2  # the typical root mean square of Adam's step at a rate of 1, which Muon's matches
 _SLOWER, _FASTER = 0.2, 1.0015  # Brenninkmeijer and Hardeman's adaptive rate
 _DIVERGED = 1e6  # a network's weights start below 1, and no useful one comes near this
 _STORED_NAMES = ("velocities", "energies", "steps", "pace")  # of TrainState's fields, in a file
@@ -114,6 +117,28 @@ class TrainState(NamedTuple):
     def adapt(self, index: int, cost_rose: bool) -> None:
         scale = self.rate_scale[index] * (_SLOWER if cost_rose else _FASTER)
         self.rate_scale[index] = max(scale, 1e-9)
+
+
+def orthogonalised(matrices: Array) -> Array:
+    """Moves each tall matrix's singular values near to 1, by Newton-Schulz iteration."""
+    a, b, c = _NEWTON_SCHULZ
+    norms = np.sqrt(np.einsum("nij,nij->n", matrices, matrices))
+    tall: Array = matrices / (norms[:, None, None] + np.float32(1e-12))
+    identity = np.eye(tall.shape[2], dtype=np.float32)
+    for _ in range(5):
+        gram = tall.transpose(0, 2, 1) @ tall
+        tall = tall @ (a * identity + b * gram + c * gram @ gram)
+    return tall
+
+
+def muon_step(velocity: Array, gradient: Array, momentum: float, rate: float) -> Array:
+    """Returns the step for [matrix, input, output] weights, and updates their velocity in place.
+
+    Muon is Jordan and others', scaled as by Liu and others.
+    """
+    velocity += (1 - momentum) * (gradient - velocity) + 1e-20  # never subnormal
+    ahead = gradient + momentum * (velocity - gradient)  # Nesterov's momentum
+    return rate * _ADAM_SIZE * math.sqrt(max(gradient.shape[1:])) * orthogonalised(ahead)
 
 
 class WeightAverage:

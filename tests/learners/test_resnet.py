@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import kinrow
-from kinrow.learners.alphazero.fit import ResnetTrainer, orthogonalised
+from kinrow.learners.alphazero.fit import ResnetTrainer
 from kinrow.learners.alphazero.settings import AlphaZeroSettings
 from kinrow.models import files
 from kinrow.models.resnet.gradient import LossWeights, ResnetBatch, ResnetPass
@@ -12,6 +12,7 @@ from kinrow.models.resnet.model import ResnetLayout, ResnetModel, ResnetSpec, le
 from kinrow.native.library import code_paths
 from kinrow.native.resnet import SIDE_INPUT, encode
 from kinrow.players.names import model_player
+from kinrow.training.optimisers import orthogonalised
 from tests.reference import resnet as reference
 
 GAMES = ["tictactoe", "connect4", "mnk:7x4,k=3", "go:5", "othello", "ants"]

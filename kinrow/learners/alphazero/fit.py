@@ -15,14 +15,12 @@ from kinrow.models.resnet import ResnetLayout, ResnetModel, ResnetSpec
 from kinrow.models.resnet.gradient import LossWeights, ResnetBatch, ResnetPass, initial_weights
 from kinrow.native.resnet import LANES, SIDE_INPUT, examples
 from kinrow.training.growth import recent_games
-from kinrow.training.optimisers import TrainState, WeightAverage
+from kinrow.training.optimisers import TrainState, WeightAverage, muon_step
 from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.training.shards import RoundSize
 from kinrow.training.trainers import DenseWeights, Trainer
 
 _MARGIN_SCALE = 1.5  # a margin of this many times the board's side has a target of tanh(1)
-_NEWTON_SCHULZ = 3.4445, -4.7750, 2.0315
-_ADAM_SIZE = 0.2  # the typical root mean square of Adam's step at a rate of 1, which Muon's matches
 _WARM_UP_STEPS = 30
 _LOSSES = ("policy_loss", "error", "ownership_error")
 
@@ -51,18 +49,6 @@ def minibatches(
         yield ResnetBatch(inputs, rows.legal.take(actions), policies, values[picked], owners)
 
 
-def orthogonalised(matrices: Array) -> Array:
-    """Moves each tall matrix's singular values near to 1, by Newton-Schulz iteration."""
-    a, b, c = _NEWTON_SCHULZ
-    norms = np.sqrt(np.einsum("nij,nij->n", matrices, matrices))
-    tall: Array = matrices / (norms[:, None, None] + np.float32(1e-12))
-    identity = np.eye(tall.shape[2], dtype=np.float32)
-    for _ in range(5):
-        gram = tall.transpose(0, 2, 1) @ tall
-        tall = tall @ (a * identity + b * gram + c * gram @ gram)
-    return tall
-
-
 def take_step(
     layout: ResnetLayout,
     state: TrainState,
@@ -70,19 +56,19 @@ def take_step(
     settings: ResnetOptimiserSettings,
     rate: float,
 ) -> None:
-    """Updates the state in place. Muon is Jordan and others', scaled as by Liu and others."""
+    """Updates the state in place."""
     rate *= min((float(state.steps[0]) + 1) / _WARM_UP_STEPS, 1)
     cut, channels = layout.filter_size * settings.muon, layout.spec.channels
     weights, velocities, moments, *counters = state
     rest = TrainState(weights[:, cut:], velocities[:, cut:], moments[:, cut:], *counters)
     rest.step(0, gradient[cut:], settings, rate)
     if settings.muon:
-        filters, velocity, gradient = weights[0, :cut], velocities[0, :cut], gradient[:cut]
-        velocity += (1 - settings.momentum) * (gradient - velocity) + 1e-20  # never subnormal
-        ahead = gradient + settings.momentum * (velocity - gradient)  # Nesterov's momentum
-        direction = orthogonalised(ahead.reshape(-1, 9 * channels, channels))
+        parts = weights[0], velocities[0], gradient
+        filters, velocity, slopes = (
+            each[:cut].reshape(-1, 9 * channels, channels) for each in parts
+        )
         filters *= 1 - settings.weight_decay * rate
-        filters += rate * _ADAM_SIZE * math.sqrt(9 * channels) * direction.ravel()
+        filters += muon_step(velocity, slopes, settings.momentum, rate)
 
 
 @np.errstate(all="ignore")  # the caller checks for divergence
