@@ -5,16 +5,18 @@
 # phases and its search grow as it goes.
 extends: othello-patterns
 learner:
-  shapes:   # 60 placements in all; up to 64 are evaluated the most quickly
+  shapes:   # 64 placements in all, which is the most that are evaluated quickly
     - a1 b1 c1 d1 e1 f1 g1 h1 b2 g2   # edges
     - a1 b1 c1 a2 b2 c2 a3 b3 c3      # corners
     - a1 b1 c1 d1 e1 a2 b2 c2 d2 e2
-    - b2 c2 d2 b3 c3 d3 b4 c4 d4
+    - a1 b1 c1 d1 a2 b2 c2 a3 b3 a4
     - a2 b2 c2 d2 e2 f2 g2 h2         # rows
     - a3 b3 c3 d3 e3 f3 g3 h3
     - a4 b4 c4 d4 e4 f4 g4 h4
-    - a1 b2 c3 d4 e5 f6 g7 h8         # diagonals
-    - b1 c2 d3 e4 f5 g6 h7
+    - a1 b2 c3 d4 e5 f6 g7 h8 b1 a2   # diagonals; each feeds the corner nearest its first cell
+    - d4 e3 f2 g1 c5 b6 a7
+    - d3 e2 f1 c4 b5 a6
+    - c3 d2 e1 b4 a5 c2 d1 b3 a4
   network: {channels: 16, hidden: [32], widen_after: 192, max_channels: 32}
   split_after: 32      # six phases at first, then 12; 18 after 64 rounds, and 24 after 128
   self_play:
@@ -28,7 +30,7 @@ learner:
     opening_plies: 12
   buffer_size: 100_000
   buffer_growth: 0.2
-  samples: 8000
+  samples: 9000
   fit: {learning_rate: 0.7, batch_size: 64, decay_rounds: 8}
 budget:
   rounds: 120

@@ -1,18 +1,20 @@
-# Trains the `pretrained` player for Othello, in about half an hour on two cores.
+# Trains the `pretrained` player for Othello, in about an hour on two cores.
 #
-# It is othello-patterns.yaml for a long run: the learning rate falls more slowly, and lambda is higher.
-# Its search never deepens, since a game at depth 4 costs about seven at depth 2.
-extends: othello-patterns
+# It is othello-shapenet.yaml with a larger network from the start. Its rounds grow to four times the
+# size, so that less of the time goes into copying and saving so large a table.
+extends: othello-shapenet
 name: pretrained-othello
+cores: 8
 learner:
-  split_after: 80      # six phases at first, then 12; 18 after 160 rounds, and 24 after 320
+  network: {channels: 32, hidden: [32, 32], widen_after: 0, max_channels: 64}
+  split_after: 32
   self_play:
-    trace_decay: 0.7
-    shorten_after: 0
-    opening_plies: 12
-  fit: {decay_rounds: 30}
+    deepening: {after: 0, games: 1}
+  buffer_size: 30_000
+  fit: {decay_rounds: 6}
+  parallel: {cores_per_shard: 8, widening_rounds: 64}
 budget:
-  rounds: 400
+  rounds: 220
 evaluate:
-  every: 160
-  elo: {games: 2000}
+  every: 110
+  elo: {games: 1000}
