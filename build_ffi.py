@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
@@ -19,19 +20,10 @@ FAMILY_FILE = SOURCES / "family.c"
 KERNELS_FILE = SOURCES / "training/kernels.c"
 LAYERS_FILE = SOURCES / "eval/resnet/layers.c"
 STEPPER_FILE = SOURCES / "python/stepper.c"
-EVALUATORS = re.findall(r"eval/(\w+)/evaluator.h", (SOURCES / "eval/kinds.h").read_text("utf-8"))
 INTERFACES = [SOURCES / "kinrow.h", *sorted(SOURCES.rglob("interface.h"))]
-FLAGS = [
-    "-std=c11",
-    "-D_DEFAULT_SOURCE",
-    "-pthread",
-    "-fno-math-errno",
-    "-ffp-contract=off",  # a fused multiply-add would round differently on one path
-    "-fvisibility=hidden",
-    "-Wall",
-    "-Wextra",
-    "-Wno-psabi",  # vectors are passed only between inlined functions
-]
+SHARED = runpy.run_path("kinrow/native/flags.py")  # with the compiler of users' games
+FLAGS: list[str] = SHARED["COMMON"]
+path_flags = SHARED["path_flags"]
 
 if not re.search(r"(^|\s)-O1\b", os.environ.get("CFLAGS", "")):
     FLAGS.append("-O3")  # with sanitizers it compiles four times as slowly, so they ask for -O1
@@ -40,12 +32,9 @@ if "-g" not in os.environ.get("CFLAGS", ""):
 
 # The families and kernels are compiled once for each path, and a network's layers for each of
 # LAYER_PATHS. kr_path_name picks a path at run time.
-PATHS: dict[str, list[str]] = {"portable": []}
-LAYER_PATHS = PATHS
+PATHS = LAYER_PATHS = ["portable"]
 if sysconfig.get_platform().endswith("x86_64"):
-    AVX2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
-    PATHS["avx2"] = [*AVX2, "-mtune=haswell"]
-    LAYER_PATHS = PATHS | {"avx512": [*AVX2, "-mavx512f", "-mtune=icelake-server"]}
+    PATHS, LAYER_PATHS = ["portable", "avx2"], ["portable", "avx2", "avx512"]
 
 ffi = FFI()
 for interface in INTERFACES:
@@ -62,22 +51,14 @@ STEPPER = Extension(
     "kinrow.native._stepper",
     [str(STEPPER_FILE)],
     include_dirs=[str(SOURCES)],
-    depends=[str(SOURCES / name) for name in ("family.h", "kinrow.h", "games/types.h")],
+    depends=[str(SOURCES / name) for name in ("family.h", "kinrow.h", "games/board.h")],
     define_macros=[("Py_LIMITED_API", "0x030B0000")],
     py_limited_api=True,
 )
 
 
-def path_flags(path: str) -> list[str]:
-    return [f"-DKR_PATH={path}", *LAYER_PATHS[path]]
-
-
 def family_flags(family: str) -> list[str]:
-    return [
-        f"-DKR_FAMILY={family}",
-        f'-DKR_GAME_HEADER="games/{family}/{family}.h"',
-        "-DKR_EVALUATORS(X)=" + " ".join(f"X({kind})" for kind in EVALUATORS),
-    ]
+    return list(SHARED["family_flags"](SOURCES, family, f"games/{family}/{family}.h"))
 
 
 class BuildCore(build_ext):

@@ -9,6 +9,7 @@ build = runpy.run_path("build_ffi.py")
 setup(
     packages=[
         *find_packages(include=["kinrow*"]),
+        "kinrow.csrc",
         "kinrow.jobs",
         *(f"kinrow.jobs.{name}" for name in ("published", "pretrained")),
     ],

@@ -15,20 +15,23 @@
 static int family_game_init(kr_game *game, const int32_t *options, int count) {
     int status = game_init((Game *)game, options, count);
     kr_game_info *info = &game->info;
-    if (!info->phases) info->phases = 1;
+    /* Without features of the game's own, a model of shapes has weights for each side to move. */
+    if (!info->phases) info->phases = GAME_HAS_FEATURES ? 1 : 2;
     if (!info->max_phase_parts) info->max_phase_parts = 1;
     if (!info->heuristics) info->heuristics = 1;
-    if (!info->outputs) info->outputs = info->max_moves;
     if (!info->actions) info->actions = info->max_moves;
+    if (!info->outputs) info->outputs = min_int(info->actions, KR_OUTPUT_MASK + 1);
+    if (!info->piece_kinds || !GAME_HAS_KINDS) info->piece_kinds = 1;
     info->symmetries |= NO_SYMMETRY;
     info->shares_solver = GAME_SHARES_SOLVER;
-    info->planes += SHARED_PLANES;
-    ASSERT(status != KR_OK || (info->max_moves <= MAX_MOVES && board_area(game) <= KR_MAX_CELLS));
+    info->has_heuristic = GAME_HAS_HEURISTIC;
+    info->planes += first_own_plane(game);
     return status;
 }
 
 static int family_symmetry(const kr_game *game, int n, int32_t *cells, int32_t *actions) {
-    if (!within(n, 0, 7) || !(game->info.symmetries >> n & 1)) return KR_BAD_ARGUMENT;
+    if (!within(n, 0, 7) || !(game->info.symmetries >> n & 1 || n == game->info.side_symmetry))
+        return KR_BAD_ARGUMENT;
     for (int cell = 0; cell < board_area(game); cell++) cells[cell] = cell_image(game, n, cell);
     for (int action = 0; action < game->info.actions; action++)
         actions[action] = action_image((const Game *)game, n, action);
@@ -44,7 +47,7 @@ static const char *family_arrange(kr_state *state, const int8_t *cells, int to_m
     if (!within(to_move, 0, 1) || !within(lead, -255, 255))
         return "its side to move or its lead is out of range";
     for (int cell = 0; cell < board_area(state->game); cell++)
-        if (!within(cells[cell], 0, 2 + GAME_HAS_MARKERS))
+        if (!within(cells[cell], 0, 2 * state->game->info.piece_kinds + GAME_HAS_MARKERS))
             return "a cell holds no piece of this game";
     return state_arrange((State *)state, cells, to_move, lead);
 }

@@ -83,15 +83,20 @@ kr_stop *kr_stop_new(void) {
 void kr_stop_request(kr_stop *stop) { request_stop(stop); }
 void kr_stop_free(kr_stop *stop) { free(stop); }
 
-int kr_game_new(const char *name, const char *path_name, const int32_t *options, int option_count,
+int kr_game_new(const char *name, const char *path, const int32_t *options, int option_count,
                 kr_game **out) {
+    return kr_game_of_family(find_family(name, find_path(path)), path, options, option_count, out);
+}
+
+int kr_game_of_family(const void *given, const char *path_name, const int32_t *options,
+                      int option_count, kr_game **out) {
+    const Family *family = given;
     const Path *path = find_path(path_name);
-    const Family *family = find_family(name, path);
-    if (!family) return KR_BAD_ARGUMENT;
+    if (!family || !path) return KR_BAD_ARGUMENT;
     kr_game *game = calloc(1, family->game_size);
     if (!game) return KR_NO_MEMORY;
-    game->family = family, game->layers = path->layers;
     int status = family->game_init(game, options, option_count);
+    game->family = family, game->layers = path->layers;
     if (status == KR_OK)
         *out = game;
     else

@@ -25,6 +25,10 @@ enum {
 
 enum {
     KR_MAX_CELLS = 676,
+    KR_MAX_MOVES = 1024, /* legal in one position */
+    KR_MAX_ACTIONS = 32767,
+    KR_MAX_PLANES = 500,
+    KR_MAX_OBSERVATION = 24000, /* planes times cells */
     KR_MAX_DEPTH = 64,
     KR_MAX_PLY = 128,       /* depth and quiescence together */
     KR_MAX_FEATURES = 1360, /* in one position */
@@ -67,6 +71,9 @@ typedef struct {
     int32_t actions;       /* action numbers, each of which names at most one move in a position */
     int32_t planes;        /* of an observation */
     int32_t symmetries;    /* bit n is set if symmetry n leaves the rules unchanged */
+    int32_t side_symmetry; /* one that leaves them so if the colours are swapped too; 0 for none */
+    int32_t piece_kinds;   /* that each player has */
+    int32_t has_heuristic;
 } kr_game_info;
 
 typedef struct {
@@ -80,10 +87,13 @@ typedef struct {
 /* `options` are the family's own, in the order given at the top of its rules file. */
 int kr_game_new(const char *family, const char *path, const int32_t *options, int option_count,
                 kr_game **game);
+/* The same for a family in another library, which was compiled from these sources for that path. */
+int kr_game_of_family(const void *family, const char *path, const int32_t *options,
+                      int option_count, kr_game **game);
 void kr_game_free(kr_game *game);
 kr_game_info kr_game_describe(const kr_game *game);
 /* Where symmetry n sends each cell and each action. Bit 0 of n mirrors the columns, bit 1 mirrors
- * the rows, and bit 2 then swaps the two. */
+ * the rows, and bit 2 then swaps the two. It is one of the game's, or its side_symmetry. */
 int kr_game_symmetry(const kr_game *game, int n, int32_t *cell_images, int32_t *action_images);
 
 kr_state *kr_state_new(const kr_game *game, uint64_t seed);
@@ -97,13 +107,15 @@ const char *kr_state_refusal(const kr_state *state, int32_t move); /* why it is 
 int kr_state_undo(kr_state *state);
 int kr_state_moves(const kr_state *state, int32_t *moves); /* room for max_moves; gives the count */
 kr_view kr_state_view(const kr_state *state);
-/* Row by row: 0 empty, 1 the first player, 2 the second, 3 a marker of the game's own. */
+/* Row by row: 0 empty, 1 the first player and 2 the second. Higher numbers are further kinds of
+ * piece, odd for the first player; but in a game with markers, 3 is a marker. */
 void kr_state_board(const kr_state *state, int8_t *cells);
 int kr_game_action(const kr_game *game, int32_t move); /* of a move that is legal somewhere */
 /* The move that an action names here, which may be illegal; or KR_NO_MOVE if it names none. */
 int32_t kr_state_action_move(const kr_state *state, int32_t action);
 /* [planes][height][width], as one colour sees it, or with KR_NOBODY the side to move: its pieces,
- * its opponent's, 1 everywhere if it is the first player, and then any planes of the game's own. */
+ * its opponent's, 1 everywhere if it is the first player, its pieces and its opponent's of each
+ * further kind, and then any planes of the game's own. */
 void kr_state_observe(const kr_state *state, int viewer, int8_t *planes);
 uint64_t kr_state_hash(const kr_state *state); /* of the position, whatever moves led to it */
 int kr_state_perft(const kr_state *state, int depth, const kr_stop *stop, uint64_t *count);

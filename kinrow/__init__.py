@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, TypeVar
 
-from kinrow.common.errors import BusyError, InputError, KinrowError
+from kinrow.common.errors import BusyError, InputError, KinrowError, RulesError
 from kinrow.version import VERSION
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from kinrow.analysis.analyze import BestMoves, PerftCount
+    from kinrow.analysis.checking import GameCheck
     from kinrow.analysis.review import ReviewedMove
     from kinrow.arena.evaluation import Evaluation
     from kinrow.arena.openings import EvenOpening
@@ -38,7 +39,9 @@ __all__ = [
     "BusyError",
     "InputError",
     "KinrowError",
+    "RulesError",
     "analyze",
+    "check_game",
     "compare",
     "dataset",
     "env",
@@ -64,14 +67,22 @@ __version__ = VERSION
 S = TypeVar("S", bound="Spec")
 
 
-def game(name: str | Game) -> Game:
-    """Returns the game with a name such as "gomoku:10" or "mnk:6x5,k=4"."""
+def game(name: object) -> Game:
+    """Returns the game with a name such as "gomoku:10" or "mnk:6x5,k=4", or that of a class or an
+    object with the rules. Every function that takes a game takes any of these."""
     from kinrow.games.names import find_game
 
     return find_game(name)
 
 
-def player(name: object, game: str | Game, *, seed: int = 0, options: str = "") -> Player:
+def check_game(game: object) -> GameCheck:
+    """Tests a game by random play, as `kinrow check --game` does. Raises RulesError at a fault."""
+    from kinrow.analysis import checking
+
+    return checking.check_game(game)
+
+
+def player(name: object, game: object, *, seed: int = 0, options: str = "") -> Player:
     """Returns the player with a name such as "heuristic:depth=4" or "runs/gomoku10:time=100ms".
 
     `name` may also be an object with `evaluate(observations, legal)` or `choose(state)`. `options`
@@ -87,7 +98,7 @@ def player(name: object, game: str | Game, *, seed: int = 0, options: str = "") 
     return found
 
 
-def env(game: str | Game, count: int = 1024, seed: int = 0) -> VectorEnv:
+def env(game: object, count: int = 1024, seed: int = 0) -> VectorEnv:
     """Returns `count` games that one call steps together. The seed decides chance."""
     from kinrow.games.names import find_game
     from kinrow.rl.vector import VectorEnv
@@ -95,7 +106,7 @@ def env(game: str | Game, count: int = 1024, seed: int = 0) -> VectorEnv:
     return VectorEnv(find_game(game), count, seed)
 
 
-def pettingzoo(game: str | Game, *, render_mode: str | None = None) -> GameAecEnv:
+def pettingzoo(game: object, *, render_mode: str | None = None) -> GameAecEnv:
     """Returns the game as a PettingZoo AEC environment."""
     from kinrow.common.plugins import require_extra
     from kinrow.games.names import find_game
@@ -107,8 +118,8 @@ def pettingzoo(game: str | Game, *, render_mode: str | None = None) -> GameAecEn
 
 
 def gymnasium(
-    game: str | Game,
-    opponent: object = "heuristic",
+    game: object,
+    opponent: object = None,
     *,
     side: int | None = None,
     opening_plies: int = 0,
@@ -117,17 +128,21 @@ def gymnasium(
     """Returns the game against an opponent, as a Gymnasium environment.
 
     The agent is the first player with a `side` of 0, the second with 1, and else either by chance.
+    The opponent is by default `heuristic`, or `mcts` in a game that has none.
     """
     from kinrow.common.plugins import require_extra
     from kinrow.common.text import argument, whole
     from kinrow.games.names import find_game
+    from kinrow.players.names import default_opponent
 
     require_extra("rl", "gymnasium")
     from kinrow.rl.gym import GameEnv
 
     side = None if side is None else argument("side", whole, side, 0, 1)
     plies = argument("opening_plies", whole, opening_plies)
-    return GameEnv(find_game(game), opponent, side, plies, render_mode)
+    found = find_game(game)
+    opponent = default_opponent(found) if opponent is None else opponent
+    return GameEnv(found, opponent, side, plies, render_mode)
 
 
 def _checked(spec: type[S], **given: Any) -> tuple[S, Watcher]:
@@ -142,7 +157,7 @@ def _checked(spec: type[S], **given: Any) -> tuple[S, Watcher]:
 
 
 def match(
-    game: str | Game, a: object, b: object, games: int | None = None, seed: int = 0, **options: Any
+    game: object, a: object, b: object, games: int | None = None, seed: int = 0, **options: Any
 ) -> MatchResult:
     """Plays `a` against `b`, as `kinrow match` does. Each is anything that `player` takes, or an
     outside engine's name. The options are the command's, such as `sprt=(0, 10)` or `tc="10+1"`."""
@@ -183,7 +198,7 @@ def compare(dirs: object, **options: Any) -> list[GroupResult]:
     return list(group_results(*comparing.compare(spec, watcher)))
 
 
-def openings(game: str | Game, player: object, **options: Any) -> list[EvenOpening]:
+def openings(game: object, player: object, **options: Any) -> list[EvenOpening]:
     """Finds openings that the player thinks even, as `kinrow openings` does, with its options."""
     from kinrow.arena.openings import OpeningsSpec, make_book
 
@@ -205,7 +220,7 @@ def analyze(
     top: int | None = None,
     before: int | None = None,
     number: int | None = None,
-    game: str | Game | None = None,
+    game: object = None,
     seed: int | None = None,
 ) -> BestMoves:
     """Searches a state, a game's start or a file's game, as `kinrow analyze` does. With `top`, the
@@ -252,7 +267,7 @@ def records(files: object, **options: Any) -> list[RecordSummary]:
 
 
 def self_play(
-    game: str | Game,
+    game: object,
     player: object,
     games: int = 1000,
     seed: int = 0,
@@ -324,6 +339,8 @@ def run(
     from kinrow.runs.launch import Launch, RunSpec
     from kinrow.runs.stopping import Stopper
 
+    if isinstance(settings, dict) and not isinstance(settings.get("game", ""), str):
+        settings = settings | {"game": game(settings["game"]).name}
     overrides = argument("settings", as_overrides, settings or {})
     spec, watcher = _checked(RunSpec, job=job, out=out, set=overrides, **options)
     with Stopper(spec.max_time) as stopper:

@@ -1,12 +1,15 @@
 import gc
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from kinrow.common import user_code
 from kinrow.common.machine import available_cores
+from kinrow.games.user import NAMED
 from tests.browser import browser  # noqa: F401 (a fixture)
 from tests.support import Shell
 
@@ -53,6 +56,26 @@ def _own_folder_and_environment(tmp_path, monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "4")  # tiny jobs would warn of more workers
     for name in ("SLURM_JOB_END_TIME", "KINROW_SIMD", "KINROW_HANG_TIME"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def quick_compiler(monkeypatch):
+    """Games in C are compiled with the core's asserts, unoptimised, and with no sanitizer."""
+    monkeypatch.setenv("KINROW_CFLAGS", "-O0 -DKR_ASSERTS")
+    monkeypatch.delenv("LD_PRELOAD", raising=False)
+
+
+@pytest.fixture
+def own_modules(monkeypatch):
+    """Forgets the modules and the games that a test loads from its folder."""
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    monkeypatch.setattr(user_code, "_folders", [])
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    NAMED.clear()
+    yield
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(Path.cwd())):
+            del sys.modules[name]
 
 
 @pytest.fixture

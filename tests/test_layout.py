@@ -19,7 +19,7 @@ PACKAGE = Path(kinrow.__file__).parent
 CSRC = Path(__file__).parents[1] / "csrc"
 FAMILIES = {path.parent.name for path in CSRC.glob("games/*/*.h")}
 GAME_WORDS = {"mnk", "kinarow", "gomoku", "connect4", "connect6", "tictactoe", "gravity"}
-GAME_WORDS |= {"othello", "reversi", "go", "ant", "ants", "food"}
+GAME_WORDS |= {"othello", "reversi", "go", "ant", "ants", "food", "breakthrough"}
 C_LAYERS = ["kinrow.h", "base", "games", "eval", "search", "play", "training"]
 C_LAYERS += ["family.h", "family.c", "handles.c", "python"]
 LAYERS = ["common", "stats", "native", "games", "models", "formats", "players", "protocols"]
@@ -95,7 +95,7 @@ def test_shared_c_names_no_game():
     for path, text in c_files().items():
         if not family_of(path):
             assert not words_of(text) & (GAME_WORDS - {"go"}), path
-            assert not re.search(r"\bGo\b|k-in-a-row|Connect Four|komi", text), path
+            assert not re.search(r"\bGo\b|\b[Hh]ex\b|k-in-a-row|Connect Four|komi", text), path
 
 
 def test_the_search_names_no_kind_of_evaluator():
@@ -132,7 +132,7 @@ def games_named(tree):
 
 # A format or protocol that was made for certain games may name them.
 GAMES_OWN = ["formats/dialects/*", "protocols/ants.py", "protocols/gomocup/*", "protocols/names.py"]
-GAMES_OWN += ["protocols/nboard/*"]
+GAMES_OWN += ["protocols/nboard/*", "native/callback.py"]
 GAMES_OWN += [f"formats/{name}.py" for name in ("ggf", "gib", "psq", "rif", "wthor")]
 
 

@@ -26,6 +26,7 @@ static void node_load(Node *node, const State *state, NodeOptions options) {
 
 KR_INLINE void node_prepare(Node *node) { (void)node; }
 KR_INLINE int node_moves(const Node *node, int32_t *moves) {
+    moves[0] = 0; /* the compiler cannot see that there is always a move */
     return state_moves(&node->state, moves);
 }
 KR_INLINE bool node_is_candidate(const Node *node, int32_t move) {
@@ -47,13 +48,8 @@ static void node_play(Node *node, int32_t move) {
 
 static int node_changes(const Node *node, CellChange *changes) {
     int8_t cells[KR_MAX_CELLS];
-    int count = 0;
     node_board(node, cells);
-    for (int cell = 0; cell < board_area(node_game(node)); cell++) {
-        int8_t from = node->previous_board[cell] % 3, to = cells[cell] % 3; /* without markers */
-        if (from != to) changes[count++] = (CellChange){(int16_t)cell, from, to};
-    }
-    return count;
+    return changes_between(node->previous_board, cells, board_area(node_game(node)), changes);
 }
 
 static uint64_t node_hash(const Node *node) {
@@ -61,7 +57,7 @@ static uint64_t node_hash(const Node *node) {
     uint64_t hash = mix64((uint64_t)node_mover(node));
     node_board(node, cells);
     for (int cell = 0; cell < board_area(node_game(node)); cell++)
-        if (cells[cell]) hash ^= mix64((uint64_t)(4 * (cell + 1) + cells[cell]));
+        if (cells[cell]) hash ^= mix64((uint64_t)(256 * (cell + 1) + cells[cell]));
     return hash;
 }
 

@@ -79,7 +79,7 @@ KR_INLINE void node_rank_moves(const Node *node, const int32_t *moves, int count
 
 #if !GAME_HAS_FEATURES
 enum { MAX_FEATURES = 1 };
-KR_INLINE int node_phase(Node *node) { return 0; }
+KR_INLINE int node_phase(Node *node) { return node_mover(node); }
 KR_INLINE int node_features(Node *node, int16_t *features) { return 0; }
 #endif
 

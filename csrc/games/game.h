@@ -46,12 +46,12 @@ static inline bool has_node_options(const kr_game *game, const kr_player *player
 }
 
 /* Turns a board into the one that evaluators see. */
-KR_INLINE void remove_markers(int8_t *cells, int area) {
-    for (int cell = 0; GAME_HAS_MARKERS && cell < area; cell++)
-        cells[cell] = cells[cell] == 3 ? 0 : cells[cell];
+KR_INLINE void keep_owners(int8_t *cells, int area) {
+    for (int cell = 0; (GAME_HAS_MARKERS || GAME_HAS_KINDS) && cell < area; cell++)
+        cells[cell] = piece_owner(cells[cell]);
 }
 
 KR_INLINE void node_pieces(const Node *node, int area, int8_t *cells) {
     node_board(node, cells);
-    remove_markers(cells, area);
+    keep_owners(cells, area);
 }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "base/random.h"
-#include "games/rules.h"
+#include "games/optional_rules.h"
 #include "games/scores.h"
 
 /* A node of the game's own, with the constants MAX_CHANGES and HISTORY_SIZE. The default is a copy
@@ -13,6 +13,10 @@
 #define GAME_HAS_NODE 0
 #endif
 typedef struct Node Node;
+#if !GAME_HAS_NODE
+/* For a game's heuristic and the like. The default node begins with its State. */
+KR_INLINE const State *node_state(const Node *node) { return (const State *)node; }
+#endif
 GAME_API void node_load(Node *node, const State *state, NodeOptions options);
 /* Finishes any work that node_play put off. It comes before moves are listed, ranked or played. */
 GAME_API void node_prepare(Node *node);
@@ -37,6 +41,23 @@ GAME_API int node_plies_left(const Node *node); /* an upper bound */
 GAME_API int node_history_index(const Node *node, int32_t move);
 /* The winner of a random game from here. */
 GAME_API int node_playout(const Node *node, Random *random, int style);
+
+/* Whose piece a cell of a board holds, as evaluators see it: 0 for nobody's, or 1 + the player. */
+KR_INLINE int8_t piece_owner(int8_t content) {
+    if (GAME_HAS_KINDS) return content ? 2 - (content & 1) : 0;
+    return GAME_HAS_MARKERS && content == 3 ? 0 : content;
+}
+
+/* Does the work of node_changes by comparing two boards. */
+static inline int changes_between(const int8_t *before, const int8_t *after, int area,
+                                  CellChange *changes) {
+    int count = 0;
+    for (int cell = 0; cell < area; cell++) {
+        int8_t from = piece_owner(before[cell]), to = piece_owner(after[cell]);
+        if (from != to) changes[count++] = (CellChange){(int16_t)cell, from, to};
+    }
+    return count;
+}
 
 /* Which moves are legal depends on earlier positions, as under superko. */
 #ifndef GAME_FORBIDS_REPETITION

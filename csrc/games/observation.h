@@ -9,8 +9,19 @@ KR_INLINE size_t observation_size(const kr_game *game) {
     return (size_t)(game->info.planes * board_area(game));
 }
 
-KR_INLINE void fill_shared_planes(const int8_t *restrict cells, int area, int viewer,
+KR_INLINE int first_own_plane(const kr_game *game) {
+    return SHARED_PLANES + (GAME_HAS_KINDS ? 2 * (game->info.piece_kinds - 1) : 0);
+}
+
+/* Fills the planes that come before the game's own. It overwrites `cells`. */
+KR_INLINE void fill_shared_planes(const kr_game *game, int8_t *restrict cells, int viewer,
                                   int8_t *restrict planes) {
+    int area = board_area(game);
+    for (int plane = SHARED_PLANES; plane < first_own_plane(game); plane++) {
+        int8_t piece = (int8_t)(3 + ((plane - SHARED_PLANES) ^ viewer));
+        for (int cell = 0; cell < area; cell++) planes[plane * area + cell] = cells[cell] == piece;
+    }
+    if (GAME_HAS_KINDS) keep_owners(cells, area);
     int8_t own = (int8_t)(1 + viewer), opponent = (int8_t)(2 - viewer);
     for (int cell = 0; cell < area; cell++) planes[OWN_PLANE * area + cell] = cells[cell] == own;
     for (int cell = 0; cell < area; cell++)
@@ -19,18 +30,19 @@ KR_INLINE void fill_shared_planes(const int8_t *restrict cells, int area, int vi
 }
 
 static inline void state_observe(const State *state, int viewer, int8_t *planes) {
+    const kr_game *game = state_game(state);
     int8_t cells[KR_MAX_CELLS];
-    int area = board_area(state_game(state));
     state_board(state, cells);
-    fill_shared_planes(cells, area, viewer, planes);
-    state_planes(state, viewer, planes + SHARED_PLANES * area);
+    fill_shared_planes(game, cells, viewer, planes);
+    state_planes(state, viewer, planes + first_own_plane(game) * board_area(game));
 }
 
-static inline void node_observe(const Node *node, int area, int8_t *planes) {
+static inline void node_observe(const kr_game *game, const Node *node, int8_t *planes) {
     int8_t cells[KR_MAX_CELLS];
+    int mover = node_mover(node);
     node_board(node, cells);
-    fill_shared_planes(cells, area, node_mover(node), planes);
-    node_planes(node, planes + SHARED_PLANES * area);
+    fill_shared_planes(game, cells, mover, planes);
+    node_planes(node, planes + first_own_plane(game) * board_area(game));
 }
 
 KR_INLINE void mask_moves(const kr_game *game, const int32_t *moves, int count, int8_t *mask) {

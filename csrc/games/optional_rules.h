@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "games/rules.h"
+#include "games/types.h"
 
 /* The result has a margin. By default the score is 1, 0 or -1. */
 #ifndef GAME_HAS_POINTS
@@ -28,6 +29,12 @@ GAME_API const char *state_arrange(State *state, const int8_t *cells, int to_mov
 #define GAME_HAS_MARKERS 0
 #endif
 
+/* A board may show further kinds of piece, as kr_game_info.piece_kinds says. Evaluators other than
+ * a residual network see only whose they are. A game with a node of its own has to ask for this. */
+#ifndef GAME_HAS_KINDS
+#define GAME_HAS_KINDS (!GAME_HAS_NODE && !GAME_HAS_MARKERS && !GAME_PLACES_STONES)
+#endif
+
 /* Every move puts one stone on an empty cell, where it stays. */
 #ifndef GAME_PLACES_STONES
 #define GAME_PLACES_STONES 0
@@ -35,7 +42,7 @@ GAME_API const char *state_arrange(State *state, const int8_t *cells, int to_mov
 GAME_API int state_move_cell(const State *state, int32_t legal_move);
 
 /* Actions have numbers of their own, below kr_game_info.actions. By default a move is its own
- * action, and there are max_moves of them. With this, a move may be any number below 2^23 whose
+ * action. With this, a move may be any number below 2^23 whose
  * bits in KR_OUTPUT_MASK are below kr_game_info.outputs, unless it is a forced pass. */
 #ifndef GAME_NUMBERS_ACTIONS
 #define GAME_NUMBERS_ACTIONS 0

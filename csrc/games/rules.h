@@ -1,23 +1,25 @@
 /* All that a new game must supply: two structs, one constant and eight functions.
  *
- * A game's header includes this file, and then defines:
+ * A game is one C file, which includes this one as "games/rules.h", and then defines:
  *
  *   struct Game    its options. The first member is a kr_game
  *   struct State   a position, with the history that state_undo needs. The first member is a
  *                  kr_state, whose `game` the library has set. A State holds no other pointer, so
  *                  that it can be copied as bytes
- *   MAX_MOVES      an enum constant: the largest max_moves, with any options
+ *   MAX_MOVES      a constant: the largest max_moves, with any options. It is at most 1024
  *
  * The two players are 0, who moves first, and 1. Turns need not alternate. The board has at most
- * KR_MAX_CELLS cells, and a cell's number is row * width + column. A move is a number below the
- * game's max_moves, which is at most 1024. Where a move is a cell, give it the cell's number. A
+ * KR_MAX_CELLS cells, and a cell's number is row * width + column. A move is a number from 0. Where
+ * a move is a cell, give it the cell's number, and where a cell has n moves, n * cell and on. A
  * search takes two positions to be the same if their boards and their players to move are.
  *
- * tests/games/domineering.h is an example. games/contract.h lists what a game may add later, such
- * as a score, chance, other numbers for its moves, or a heuristic. */
+ * Options are whole numbers, as in game.c:6x5. To give them names and defaults, define the macro
+ * GAME_OPTIONS as text such as "width=8 height=8".
+ *
+ * games/contract.h lists what a game may add later, such as a score or a heuristic. */
 #pragma once
 
-#include "games/types.h"
+#include "games/board.h"
 
 /* A game is compiled in one unit with the searches, so that they can inline its functions. */
 #define GAME_API static __attribute__((unused))
@@ -29,11 +31,15 @@ typedef struct State State;
  * and is read-only afterwards. These fields of its kr_game's `info` must be set:
  *
  *   width, height   of the board
- *   max_moves       how many move numbers there are, at most MAX_MOVES
+ *   max_moves       the most legal moves in a position, at most MAX_MOVES
  *   max_plies       the most moves in a game
  *
- * The others get defaults if they are left at 0. Setting `symmetries` to MIRROR_SYMMETRY,
- * RECTANGLE_SYMMETRY or SQUARE_SYMMETRY helps the learners, if moves are cells. */
+ * These get defaults if they are left at 0:
+ *
+ *   actions         how many move numbers there are; by default max_moves
+ *   piece_kinds     how many kinds of piece each player has; by default 1
+ *   symmetries      MIRROR_SYMMETRY, HALF_TURN_SYMMETRY, RECTANGLE_SYMMETRY or SQUARE_SYMMETRY,
+ *                   which help the learners. If moves are not cells, they need action_image */
 GAME_API int game_init(Game *game, const int32_t *options, int count);
 
 /* Sets up the starting position. A game without chance ignores the seed. */
@@ -61,5 +67,6 @@ GAME_API void state_undo(State *state);
  *   plies     the moves played so far */
 GAME_API kr_view state_view(const State *state);
 
-/* Writes every cell: 0 if it is empty, 1 for the first player's piece, 2 for the second's. */
+/* Writes every cell: 0 if it is empty, 1 for the first player's piece, 2 for the second's.
+ * Higher numbers are further kinds of piece, odd for the first player. */
 GAME_API void state_board(const State *state, int8_t *cells);

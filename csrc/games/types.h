@@ -1,43 +1,16 @@
 /* The types that games, evaluators and searches pass to each other. None depends on the game. */
 #pragma once
 
-#include "base/api.h"
+#include "games/board.h"
 
 typedef struct Family Family;
 typedef struct Layers Layers;
-
-struct kr_game {
-    const Family *family;
-    const Layers *layers; /* of its code path */
-    kr_game_info info;
-};
-
-struct kr_state {
-    const kr_game *game;
-};
 
 /* What the other handles begin with. They keep the family, since their game may be freed first. */
 typedef struct {
     const Family *family;
     const kr_game *game;
 } Handle;
-
-static inline int board_area(const kr_game *game) { return game->info.width * game->info.height; }
-
-/* Values of kr_game_info.symmetries. */
-enum {
-    NO_SYMMETRY = 0x01,
-    MIRROR_SYMMETRY = 0x03,
-    RECTANGLE_SYMMETRY = 0x0f,
-    SQUARE_SYMMETRY = 0xff
-};
-
-static inline int cell_image(const kr_game *game, int symmetry, int cell) {
-    int width = game->info.width, x = cell % width, y = cell / width;
-    if (symmetry & 1) x = width - 1 - x;
-    if (symmetry & 2) y = game->info.height - 1 - y;
-    return symmetry & 4 ? x * width + y : y * width + x;
-}
 
 /* A cell whose piece a move changed: 0 is none, 1 the first player's and 2 the second's. */
 typedef struct {
@@ -98,11 +71,6 @@ typedef struct {
 } Advisor;
 
 enum { ADVICE_UNIT = 1024, MAX_ADVICE = 8 * ADVICE_UNIT }; /* the unit stands for tanh(1) */
-
-/* Refusals that many games share. */
-#define OFF_BOARD "it is off the board"
-#define OCCUPIED "that cell is occupied"
-#define CANNOT_PASS "a player may pass only with no other move"
 
 /* The moves of a game so far. */
 typedef struct {

@@ -26,7 +26,7 @@ static void list_position(const State *state, kr_positions *next) {
     if (!next->boards) return;
     int area = board_area(state_game(state));
     state_board(state, next->boards);
-    remove_markers(next->boards, area);
+    keep_owners(next->boards, area);
     next->boards += area;
 }
 

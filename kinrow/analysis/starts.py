@@ -11,7 +11,7 @@ from kinrow.common.watcher import Watcher
 from kinrow.formats.playback import continued, first_turns, game_of, one_record
 from kinrow.formats.record import Record
 from kinrow.games.base import Game, State
-from kinrow.games.names import find_game
+from kinrow.games.names import find_game, is_rules, names_code
 from kinrow.models.files import OtherGameError
 from kinrow.players.names import DEFAULT_PLAYER_SECONDS, any_player, default_player
 from kinrow.players.player import Player
@@ -60,8 +60,10 @@ def record_player(given: object, game: Game, watcher: Watcher) -> Player:
 
 def _names_a_file(source: object) -> bool:
     """Returns whether a source is a file: it is no game, and it exists or has a dot or a slash."""
-    if isinstance(source, State | Game | os.PathLike):
-        return isinstance(source, os.PathLike)
+    if isinstance(source, State | Game) or is_rules(source) or names_code(source):
+        return False
+    if isinstance(source, os.PathLike):
+        return True
     if not isinstance(source, str):
         raise InputError(f"{quoted(source)} is not a state, a game or a file")
     try:

@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 from kinrow.common.disk import PARTIAL, WriteError, replacing
 from kinrow.common.errors import BusyError, InputError
 from kinrow.common.outputs import check_output, is_stream
+from kinrow.games.base import Game
 from kinrow.models import files
 from kinrow.models.base import Model
 from kinrow.store.digests import model_digest
@@ -29,10 +30,10 @@ class Snapshot(NamedTuple):
     digest: str  # of the weights
 
     @staticmethod
-    def of(path: Path) -> "Snapshot":
+    def of(path: Path, game: Game | None = None) -> "Snapshot":
         while True:
             before = _contents(path)
-            model = files.load(path).model
+            model = files.load(path, game=game).model
             if before and before == _contents(path):
                 return Snapshot(path, before, model, model_digest(model))
 

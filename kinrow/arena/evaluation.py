@@ -36,7 +36,7 @@ class EvaluationSpec(MatchOptions):
     positions: Annotated[list[PathText], AS_LIST, Flag("FILE", several=True)] = []
     """grade the model's moves in these positions by perfect play"""
     game: Annotated[Any, Flag("GAME")] = None
-    """score any player of this game, not only a model"""
+    """score any player of this game, not only a model; a game of your own needs it"""
     player_options: Annotated[Text, Flag("OPTIONS")] = ""
     """the models' own, as in depth=4"""
     every: Annotated[Annotated[int, count(1, 10**9)] | None, Flag("N")] = None

@@ -30,6 +30,8 @@ def match_manifest(conditions: Conditions, a: Entrant, b: Entrant, batch: Batch)
     settings |= conditions.conditions()
     settings |= {"opening_plies": batch.max_opening, "openings": bool(batch.book)}
     digests = player_digests(a) | player_digests(b)
+    if a.game.fingerprint:
+        digests[f"the rules of {a.game}"] = a.game.fingerprint
     for side, player in (("a", a), ("b", b)):
         if isinstance(player, UserPlayer) and not player.can_pickle:  # an object, and not a name
             digests[f"the object of player {side}"] = object_digest(player)

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from kinrow.arena.champion import Champion, Snapshot
 from kinrow.arena.entrants import Entrant
@@ -15,7 +15,8 @@ from kinrow.common.fields import Text
 from kinrow.common.results import Result, inlined, omitted_if_none
 from kinrow.common.specs import Flag, PathText, Seed
 from kinrow.common.watcher import Watcher
-from kinrow.models.files import model_path
+from kinrow.games.names import find_game
+from kinrow.models.files import OtherGameError, model_path
 from kinrow.native.play import Batch
 from kinrow.players.names import model_player
 
@@ -29,6 +30,8 @@ class PromotionSpec(MatchOptions):
     """the model file to replace, or to make"""
     player_options: Annotated[Text, Flag("OPTIONS")] = ""
     """both models' own, as in depth=4"""
+    game: Annotated[Any, Flag("GAME")] = None
+    """the models' game, if it is your own"""
     sprt: EloRange = (0.0, 10.0)
     """the test's bounds on the candidate's lead, in logistic Elo (default 0,10)"""
     seed: Seed = 0
@@ -52,8 +55,11 @@ class _Challenge:
     def __init__(self, spec: PromotionSpec, watcher: Watcher) -> None:
         self._spec = spec
         self._watcher = watcher
-        self.candidate = Snapshot.of(model_path(Path(spec.candidate).expanduser()))
+        given = find_game(spec.game) if spec.game else None
+        self.candidate = Snapshot.of(model_path(Path(spec.candidate).expanduser()), given)
         self._game = self.candidate.model.game
+        if given and given != self._game:
+            raise OtherGameError(self.candidate.path, self._game, given)
         self._player = self._player_of(self.candidate)
         self._batch: Batch = spec.whole_batch(self._game, watcher)
 

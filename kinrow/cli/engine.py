@@ -52,7 +52,7 @@ def _write_executable(arguments: Namespace, output: Output, player: Player) -> N
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("game", metavar="GAME", help="Go or Othello (GTP), Gomoku (Gomocup), or Ants (TCP)")
+    add("game", metavar="GAME", help="Go, Othello or Hex (GTP), Gomoku (Gomocup), or Ants (TCP)")
     add_optional_player(parser)
     add("--connect", metavar="HOST:PORT", help="the Ants server")
     add("--move-time", type=reading(text.duration), metavar="T", help="the most for a move")

@@ -60,7 +60,7 @@ def add_position(parser: argparse.ArgumentParser) -> None:
 
 def add_optional_player(parser: argparse.ArgumentParser) -> None:
     """With nargs="?", argparse would not take a player that comes after a flag."""
-    described = f"{PLAYER_HELP} (default: pretrained, or else heuristic)"
+    described = f"{PLAYER_HELP} (default: pretrained, or else heuristic or mcts)"
     parser.add_argument("player", metavar="[PLAYER]", help=described).required = False
 
 

@@ -2,17 +2,18 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from kinrow.cli.output import Output
 from kinrow.common.fields import Settings
 from kinrow.common.tables import table_lines
 from kinrow.common.text import Option
-from kinrow.common.user_code import registered_learners
+from kinrow.common.user_code import GAME_GROUP, LEARNER_GROUP, registered
 from kinrow.config.job import learner_kinds
 from kinrow.config.job_files import shipped_jobs
 from kinrow.games.names import game_kinds
+from kinrow.native.compiler import core_sources
 from kinrow.players.names import PLAYERS
 from kinrow.players.options import SEARCH_OPTIONS
 from kinrow.players.pretrained import PRETRAINED
@@ -35,9 +36,24 @@ def _settings(section: Settings, prefix: str = "") -> Iterator[tuple[str, dict[s
             yield prefix + name, option
 
 
+def _installed(group: str, built_in: Collection[str]) -> list[Entry]:
+    return [
+        (name, f"an installed package's: {', '.join(named)}", {})
+        for name, named in registered(group).items()
+        if name not in built_in
+    ]
+
+
 def _entries(what: str) -> list[Entry]:
     if what == "games":
-        return [(name, k.summary, _described(k.options)) for name, k in game_kinds().items()]
+        built_in = [(name, k.summary, _described(k.options)) for name, k in game_kinds().items()]
+        return [
+            *built_in,
+            *_installed(GAME_GROUP, game_kinds()),
+            ("python:MODULE.NAME", "your own class", {}),
+            ("PATH.c", f"your own game in C, against {core_sources() / 'games/rules.h'}", {}),
+            ("openspiel:NAME", "a game of OpenSpiel's, with the extra `openspiel`", {}),
+        ]
     if what == "players":
         built_in = [(name, k.summary, _described(k.options)) for name, k in PLAYERS.items()]
         return [
@@ -54,11 +70,7 @@ def _entries(what: str) -> list[Entry]:
     if what == "learners":
         kinds = learner_kinds().items()
         built_in = [(name, k.summary, dict(_settings(k.settings_type()))) for name, k in kinds]
-        return built_in + [
-            (name, f"an installed package's: {', '.join(named)}", {})
-            for name, named in registered_learners().items()
-            if name not in learner_kinds()
-        ]
+        return built_in + _installed(LEARNER_GROUP, learner_kinds())
     return [
         (name, path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "), {})
         for name, path in shipped_jobs().items()

@@ -13,7 +13,7 @@ from kinrow.version import VERSION
 # sooner than pydantic can has `add_arguments(parser)` and `run(arguments, output)` instead.
 COMMANDS = {
     "run": "run a job, or carry it on",
-    "check": "validate a job, and print it with every default",
+    "check": "validate a job and print it with every default, or test a game",
     "status": "the state of a run, or a table of a sweep's runs",
     "report": "one HTML page for a run, or for several side by side",
     "compare": "runs grouped by their settings, with seeds pooled",

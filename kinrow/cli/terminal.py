@@ -11,21 +11,25 @@ from kinrow.games.base import State
 from kinrow.games.scoring import Verdict, accepts_pass
 from kinrow.players.player import Player
 
-_MARKS = [(".", "dim"), ("X", "bold red"), ("O", "bold blue"), ("*", "green")]
+_STYLES = {".": "dim", "X": "bold red", "O": "bold blue", "*": "green"}
 _HELP = "Type a move, or: moves, hint, undo, quit."
 
 
 def draw_board(state: State, before: Array | None = None) -> Text:
     """Draws a board, on which the cells that differ from `before` stand out."""
     game, board = state.game, state.board()
+    if diagram := game.diagram(state):
+        return Text.from_ansi(diagram)
     changed = np.zeros(board.shape, bool) if before is None else board != before
     picture = Text("   " + "".join(f"{label:>3}" for label in game.column_labels()))
     rows = range(game.height)
     for row in rows if game.first_row_on_top else reversed(rows):
-        picture.append(f"\n{row + 1:>3}")
+        picture.append(f"\n{row + 1:>3}" + " " * (3 * row // 2) * (game.look == "rhombus"))
         for content, is_new in zip(board[row], changed[row], strict=True):
-            mark, style = _MARKS[content]
-            picture.append("  ").append(mark, f"{style} reverse" if is_new else style)
+            style = _STYLES[(mark := game.piece_mark(content))[0]]
+            picture.append(" " * (3 - len(mark))).append(
+                mark, f"{style} reverse" if is_new else style
+            )
     return picture
 
 
@@ -39,7 +43,7 @@ class TerminalGame:
 
     def play(self) -> None:
         say = self._console.print
-        say(f"{self._state.game}: you are {_MARKS[self._person + 1][0]}. {_HELP}")
+        say(f"{self._state.game}: you are {'XO'[self._person]}. {_HELP}")
         while True:
             before = self._state.board()
             while not self._state.over and self._state.to_move != self._person:

@@ -29,6 +29,10 @@ class SettingError(InputError):
         return f"{self.key}: {self.problem}"
 
 
+class RulesError(KinrowError):
+    """A user's game has raised an exception, or has broken what every game must keep to."""
+
+
 class BusyError(KinrowError):
     """Another process has the run."""
 

@@ -1,6 +1,7 @@
 """Finds and calls users' own Python. Only a command line, a job or a caller names any."""
 
 import hashlib
+import os
 import re
 import sys
 import traceback
@@ -18,9 +19,9 @@ from kinrow.common.errors import InputError, KinrowError, quoted
 T = TypeVar("T")
 
 PREFIX = "python:"
-_FAILURES = (Exception, SystemExit)  # or sys.exit(0) would pass for a command's success
+FAILURES = (Exception, SystemExit)  # or sys.exit(0) would pass for a command's success
 _prints_diverted = ContextVar("prints_diverted", default=False)
-LEARNER_GROUP = "kinrow.learners"  # the group of entry points
+LEARNER_GROUP, GAME_GROUP = "kinrow.learners", "kinrow.games"  # of entry points
 
 _folders: list[str] = []
 _appended: set[str] = set()  # the folders that kinrow itself has added to sys.path
@@ -69,8 +70,8 @@ def module_digest(name: str) -> str | None:
 
 
 def names_code(text: str) -> bool:
-    """Tells whether a player's name, or a job's text, names a user's module."""
-    return bool(re.search(rf"{PREFIX}|[:,]\s*learner\s*=", text, re.IGNORECASE))
+    """Tells whether a player's name, or a job's text, names a user's module or C file."""
+    return bool(re.search(rf"{PREFIX}|[:,]\s*learner\s*=|\.c\b", text, re.IGNORECASE))
 
 
 @contextmanager
@@ -84,17 +85,20 @@ def diverted_prints() -> Iterator[None]:
         _prints_diverted.reset(token)
 
 
-def _call(function: Callable[..., T], *arguments: Any) -> T:
+def call_diverted(function: Callable[..., T], *arguments: Any) -> T:
+    """Calls a user's code, with its prints diverted if a command has asked for that."""
     if not _prints_diverted.get():
         return function(*arguments)
     with redirect_stdout(sys.stderr):
         return function(*arguments)
 
 
-def _failure(what: str, error: BaseException) -> str:
+def failure_text(what: str, error: BaseException) -> str:
     """Describes a failure with its traceback, since only text comes back from a worker."""
     frames = error.__traceback__
-    while frames and frames.tb_frame.f_globals["__name__"].startswith(("kinrow.", "importlib")):
+    while frames and frames.tb_frame.f_globals.get("__name__", "").startswith(
+        ("kinrow.", "importlib")
+    ):
         frames = frames.tb_next
     lines = traceback.format_exception(type(error), error, frames)
     return f"{what} failed:\n{''.join(lines).rstrip()}"
@@ -106,11 +110,11 @@ def call_user(
     """Calls a user's code, and turns a failure into a KinrowError with its traceback. With
     `may_refuse`, an InputError is the code's answer to bad input, and passes through."""
     try:
-        return _call(function, *arguments)
-    except _FAILURES as error:
+        return call_diverted(function, *arguments)
+    except FAILURES as error:
         if may_refuse and isinstance(error, InputError):
             raise
-        raise KinrowError(_failure(what, error)) from error
+        raise KinrowError(failure_text(what, error)) from error
 
 
 def _check_origin(package: str) -> None:
@@ -128,6 +132,18 @@ def _check_origin(package: str) -> None:
         )
 
 
+def find_users_file(name: str) -> Path:
+    """Looks for a file beside the job that is being read, and in the current folder."""
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 (never raises)
+    places = [*(Path(folder, path) for folder in _job_folders.get(Path.cwd(), [])), path]
+    found = [each for each in places if os.path.isfile(each)]  # noqa: PTH113
+    if not found:
+        raise InputError(f"there is no file {quoted(name)}")
+    if not found[0].samefile(found[-1]):
+        raise InputError(f"{quoted(name)} could be {found[0]} or ./{found[-1]}; give its full path")
+    return found[-1]
+
+
 def load_named(name: str) -> Any:
     """Imports MODULE.NAME. The module is installed, on PYTHONPATH or in the current folder."""
     if not re.fullmatch(r"[^\W\d]\w*(\.[^\W\d]\w*)+", name):
@@ -135,13 +151,13 @@ def load_named(name: str) -> Any:
     module_name, _, attribute = name.rpartition(".")
     add_module_folders([str(Path.cwd())])
     try:
-        module = _call(import_module, module_name)
-    except _FAILURES as error:
+        module = call_diverted(import_module, module_name)
+    except FAILURES as error:
         if isinstance(error, ModuleNotFoundError) and f"{name}.".startswith(f"{error.name}."):
             raise InputError(
                 f"there is no module {quoted(error.name)}; install it, or run from its folder"
             ) from None
-        raise InputError(_failure(f"importing {module_name}", error)) from error
+        raise InputError(failure_text(f"importing {module_name}", error)) from error
     _check_origin(package := name.partition(".")[0])
     _named.add(package)
     if not hasattr(module, attribute):
@@ -150,41 +166,46 @@ def load_named(name: str) -> Any:
     return getattr(module, attribute)
 
 
-def registered_learners() -> dict[str, list[str]]:
+def registered(group: str) -> dict[str, list[str]]:
     """Returns each MODULE.NAME that installed packages register, by name. Nothing is imported.
 
     The current folder and the job's are left out, since what lies there may be someone else's.
     """
-    return _registered_learners(tuple(folder for folder in sys.path if folder not in _appended))
+    return _registered(group, tuple(folder for folder in sys.path if folder not in _appended))
 
 
-@lru_cache(maxsize=1)
-def _registered_learners(search_path: tuple[str, ...]) -> dict[str, list[str]]:
+@lru_cache(maxsize=2)
+def _registered(group: str, search_path: tuple[str, ...]) -> dict[str, list[str]]:
     from importlib import metadata  # late, since it is slow to import
 
     found: dict[str, set[str]] = {}
     for package in metadata.distributions(path=list(search_path)):
-        for entry in package.entry_points.select(group=LEARNER_GROUP):
+        for entry in package.entry_points.select(group=group):
             found.setdefault(entry.name.lower(), set()).add(f"{entry.module}.{entry.attr}")
     return {name: sorted(found[name]) for name in sorted(found)}
 
 
 def registered_name(kind: str) -> str | None:
     """Returns the name that a package has registered for a job's `learner.kind`, or None."""
-    registered = registered_learners()
-    if kind in registered:
+    learners = registered(LEARNER_GROUP)
+    if kind in learners:
         return kind
-    return next((n for n, named in registered.items() if named == [kind[len(PREFIX) :]]), None)
+    return next((n for n, named in learners.items() if named == [kind[len(PREFIX) :]]), None)
+
+
+def registered_target(group: str, name: str) -> str:
+    """Returns the one MODULE.NAME that a registered name stands for."""
+    named, what = registered(group).get(name, []), "game" if group == GAME_GROUP else "learner"
+    if not named:
+        raise InputError(f"no installed package registers the {what} {quoted(name)}")
+    if len(named) > 1:
+        choices = " or ".join(PREFIX + each for each in named)
+        raise InputError(f"several packages register the {what} {quoted(name)}; write {choices}")
+    return named[0]
 
 
 def load_learner(kind: str) -> Any:
     """Imports the learner that `python:MODULE.NAME` or a registered name stands for."""
     if kind.startswith(PREFIX):
         return load_named(kind.removeprefix(PREFIX))
-    named = registered_learners().get(kind, [])
-    if not named:
-        raise InputError(f"no installed package registers the learner {quoted(kind)}")
-    if len(named) > 1:
-        choices = " or ".join(PREFIX + name for name in named)
-        raise InputError(f"several packages register the learner {quoted(kind)}; write {choices}")
-    return load_named(named[0])
+    return load_named(registered_target(LEARNER_GROUP, kind))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from kinrow.common.sections import varied_keys
 from kinrow.config.job_files import stored_job
-from kinrow.games.names import find_game
+from kinrow.games.names import stored_game
 from kinrow.store.run_folder import RunFolder
 from kinrow.store.status import read_status
 
@@ -31,7 +31,7 @@ class StoredRun:
         self.name = str(folder.path)
         self.manifest = folder.manifest()
         self.job = stored_job(folder)
-        self.game = find_game(self.job.game)
+        self.game = stored_game(self.job.game)
         self.status = read_status(folder)
 
     @cached_property

@@ -6,22 +6,23 @@ from functools import cache
 from typing import Annotated, Any, Self, TypeVar, get_args
 
 import yaml
-from pydantic import AfterValidator, ValidationError
+from pydantic import AfterValidator, ValidationError, ValidationInfo
 
 from kinrow.arena.spec import Conditions
 from kinrow.arena.tournament import PlayerNames, TournamentSettings
-from kinrow.common.errors import InputError, quoted, unknown
+from kinrow.common.errors import InputError, blaming, quoted, unknown
 from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, choice, count
 from kinrow.common.limits import MAX_CORES, MAX_GAMES
 from kinrow.common.plugins import discover
-from kinrow.common.sections import dotted
+from kinrow.common.sections import dotted, merge
 from kinrow.common.text import MAX_SEED
-from kinrow.common.user_code import PREFIX, call_user, registered_learners
+from kinrow.common.user_code import LEARNER_GROUP, PREFIX, call_user, registered
 from kinrow.config.document import Document, Key
 from kinrow.config.inputs import JobInputs
-from kinrow.games.names import find_game
+from kinrow.games.names import find_game, stored_game
 from kinrow.learners.base import Learner
 from kinrow.learners.user import UserLearner, user_learner_type
+from kinrow.players.options import DEFAULT_SIMULATIONS
 from kinrow.store.digests import module_digests
 from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.workers.slurm import SlurmSettings
@@ -30,6 +31,8 @@ S = TypeVar("S", bound=Settings)
 
 # They say where a job runs and what it keeps, not what it computes, so a run may change them.
 INCIDENTAL = ("name", "revision", "checkpoints", "slurm")
+_STORED = "stored"  # the context of validation for a job from a run's folder
+_SLOW_PLAYOUTS = 100_000  # plies, to which scoring holds a game's playouts if its rules are Python
 
 
 class Budget(Settings):
@@ -80,10 +83,14 @@ def _folder_name(name: str) -> str:
     return name
 
 
+def _game_name(name: str, info: ValidationInfo) -> str:
+    return (stored_game if info.context == _STORED else find_game)(name).name
+
+
 class Job(Settings):
     name: Annotated[Text, AfterValidator(_folder_name)] | None = None
     revision: Annotated[int, count(1, 10**9)] = 1
-    game: Annotated[Text, AfterValidator(lambda name: find_game(name).name)]
+    game: Annotated[Text, AfterValidator(_game_name)]
     seed: Annotated[int, count(0, MAX_SEED)] = 0
     cores: Annotated[int, count(1, MAX_CORES)] = DEFAULT_CORES  # that the recipe is cut for
     learner: dict[str, Any] | None = None  # its kind, and its settings with every default
@@ -113,6 +120,9 @@ class Job(Settings):
         if not (kind := learner_kinds().get(name)):
             inputs.digests |= module_digests(user_learner_type(name))
             return UserLearner(name, game, settings, inputs)
+        if not kind.reads_planes:
+            with blaming("kind"):
+                game.check_board_suffices()
         return kind(game, kind.settings_type(**settings), inputs)
 
     def threads(self) -> int:
@@ -140,9 +150,9 @@ def _keys_of(section: Any, key: Key) -> list[str]:
     return list(getattr(section, "model_fields", ()))
 
 
-def _validated(section: type[S], data: Any, document: Document, at: Key) -> S:
+def _validated(section: type[S], data: Any, document: Document, at: Key, context: str = "") -> S:
     try:
-        return section.model_validate(data)
+        return section.model_validate(data, context=context or None)
     except ValidationError as failure:
         # A misspelt key also makes the right one go missing; the spelling is the cause.
         fault = min(failure.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
@@ -176,6 +186,23 @@ def _user_settings(kind: str, settings: dict[str, Any], document: Document) -> d
     return dict(filled.model_dump(mode="json", by_alias=True))
 
 
+def _game_defaults(job: Job) -> dict[str, Any]:
+    """Returns the keys of `learner` and `evaluate` whose defaults depend on the game."""
+    game, evaluation = find_game(job.game), dict[str, Any]()
+    if not game.rules.has_heuristic:
+        evaluation["against"] = ["random", "mcts"]
+    if game.rules.calls_back:
+        evaluation |= {"games": 20, "every": 50}
+        affordable = _SLOW_PLAYOUTS / (game.typical_plies or 1) ** 2
+        if affordable < DEFAULT_SIMULATIONS:
+            simulations = next((n for n in (300, 100, 30, 10) if n <= affordable), 3)
+            evaluation["against"] = ["random", f"mcts:sims={simulations}"]
+    kind = learner_kinds().get(str((job.learner or {}).get("kind")).strip().lower())
+    return dict(
+        merge({"learner": {}, "evaluate": evaluation}, kind.defaults_for(game) if kind else {})
+    )
+
+
 def _learner_section(given: dict[str, Any], document: Document, stored: bool) -> dict[str, Any]:
     settings, kinds = dict(given), learner_kinds()
     if not settings.get("kind"):
@@ -186,8 +213,8 @@ def _learner_section(given: dict[str, Any], document: Document, stored: bool) ->
         return {"kind": kind, **_validated(section, settings, document, ("learner",)).model_dump()}
     if kind.startswith(PREFIX):
         kind = PREFIX + written[len(PREFIX) :].strip()
-    elif not stored and kind not in registered_learners():
-        problem = unknown("learner", written, [*kinds, *registered_learners()])
+    elif not stored and kind not in registered(LEARNER_GROUP):
+        problem = unknown("learner", written, [*kinds, *registered(LEARNER_GROUP)])
         raise document.error(("learner", "kind"), f"{problem}, or {PREFIX}MODULE.NAME")
     return {"kind": kind, **(settings if stored else _user_settings(kind, settings, document))}
 
@@ -195,7 +222,7 @@ def _learner_section(given: dict[str, Any], document: Document, stored: bool) ->
 def read_job(document: Document, stored: bool = False) -> Job:
     """Checks each key on its own, and imports a user's learner to check its settings. For a job
     `stored` in a run's folder it imports and reads nothing, so that always opens, and safely."""
-    job = _validated(Job, document.data, document, ())
+    job = _validated(Job, document.data, document, (), _STORED * stored)
     if job.tournament:
         if (
             job.learner is not None
@@ -214,7 +241,9 @@ def read_job(document: Document, stored: bool = False) -> Job:
             raise document.error((key,), "this key is required")
     if not any(job.budget.model_dump().values()):
         raise document.error(("budget",), "give at least one of rounds, games and time")
-    learner = _learner_section(job.learner or {}, document, stored)
-    return job.model_copy(
-        update={"learner": learner, "evaluate": job.evaluate.with_default_best_by()}
-    )
+    defaults = {"learner": {}, "evaluate": {}} if stored else _game_defaults(job)
+    learner = _learner_section(merge(defaults["learner"], job.learner or {}), document, stored)
+    left_out = defaults["evaluate"].keys() - job.evaluate.model_fields_set
+    changes = {key: defaults["evaluate"][key] for key in left_out}
+    evaluation = job.evaluate.with_default_best_by().model_copy(update=changes)
+    return job.model_copy(update={"learner": learner, "evaluate": evaluation})

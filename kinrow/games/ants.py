@@ -46,6 +46,7 @@ class Ants(Game):
     opening_plies = 4
     heuristic_scale = 40
     has_chance = True
+    has_markers = True
     look = "checks"
     sides_differ = True
     search_options = SEARCH_OPTIONS

@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import product
+from string import ascii_lowercase
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -19,7 +21,7 @@ from kinrow.games.state import State
 from kinrow.native.library import code_path
 from kinrow.native.rules import Rules
 
-__all__ = ["Cell", "Game", "GameKind", "Opponent", "SearchOption", "Size", "State"]
+__all__ = ["Cell", "Game", "GameKind", "Opponent", "SearchOption", "Size", "State", "fixed_windows"]
 
 Cell = tuple[int, int]  # column, row
 Size = tuple[int, int]  # width, height
@@ -44,7 +46,7 @@ class Game(LocalCaches, ABC):
     protocols: tuple[str, ...] = ()  # that its engines speak, the default first
     record_formats: tuple[str, ...] = ("moves",)  # that can hold its games
     first_row_on_top = False
-    look = "lines"  # how a browser draws its board: lines, squares, slots or checks
+    look = "lines"  # how a browser draws its board: one of the LOOKS in report/pages/board.js
     heuristic_scale = 4000  # as Model.scale; a rough guide, not fitted
     passes_unwritten = False  # whether a list of moves may leave forced passes out
     centre_offsets = False  # whether a list of moves may give each as x,y from the centre
@@ -62,6 +64,14 @@ class Game(LocalCaches, ABC):
     handicap: tuple[int, ...] = ()  # the cells of stones that the first player starts with
     free_turn_order = False  # whether records and controllers may move either side at any time
     scored_by_agreement = False  # whether people stop before the final board shows the result
+    has_markers = False  # whether a 3 on its board is nobody's, and not a further kind of piece
+    swap_move: str | None = None  # by which the second player takes the first stone over, mirrored
+
+    # What only a user's game has.
+    fingerprint: str | None = None  # of its rules, by what they do
+    code_digest: str | None = None  # of the file that they are written in
+    typical_plies: float | None = None  # of a random game
+    plane_scales: tuple[float, ...] = ()  # bring each plane of an observation to about 1
 
     def __init__(self, name: str, family: str, options: tuple[int, ...]) -> None:
         self.name = name
@@ -74,6 +84,18 @@ class Game(LocalCaches, ABC):
     @cached_property
     def rules(self) -> Rules:
         return _rules(*self.identity, code_path())
+
+    @property
+    def action_layout(self) -> str:
+        """Says how a policy head finds its actions: at `cells`, in `columns`, or `other`."""
+        return "columns" if self.stacks_stones else "cells"
+
+    @property
+    def highest_piece(self) -> int:
+        return 2 * self.rules.piece_kinds + self.has_markers
+
+    def check_board_suffices(self) -> None:
+        """Raises InputError if a learner that reads only the board's owners cannot learn it."""
 
     def other_names(self) -> list[str]:
         """Returns the names of the same rules under each of the family's kinds of game."""
@@ -120,6 +142,10 @@ class Game(LocalCaches, ABC):
             raise InputError(f"{self} has no komi or handicap")
         return self
 
+    def with_side(self, side: int) -> "Game | None":
+        """Returns the game on another square board, if it has options that must carry over."""
+        return None
+
     def has_rules_of(self, other: "Game") -> bool:
         """Tells whether two games are the same, apart from komi and handicap."""
         if self.komi is None or other.komi is None:
@@ -153,6 +179,10 @@ class Game(LocalCaches, ABC):
     @abstractmethod
     def write_move(self, move: int) -> str: ...
 
+    def engine_move(self, move: str) -> str:
+        """Returns a move as a GTP engine writes it."""
+        return move if move == "pass" else move.upper()
+
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
         """Returns shapes that suit the `patterns` learner, and whether they are fixed in place."""
         columns, rows = range(min(self.width, 2)), range(min(self.height, 2))
@@ -173,12 +203,39 @@ class Game(LocalCaches, ABC):
         column will do."""
         return [move] if move < self.width * self.height else []
 
+    def move_paths(self, state: State) -> list[list[int]]:
+        """Returns the path of each legal move. A move with an empty one needs a button."""
+        return [*map(self.move_path, state.position.moves())]
+
+    def piece_mark(self, content: int) -> str:
+        """Returns a cell's content as text. A further kind of piece has its number, as in X2."""
+        if content <= 2 + self.has_markers:
+            return ".XO*"[content]
+        return f"{'OX'[content % 2]}{(content + 1) // 2}"
+
+    def diagram(self, state: State) -> str | None:
+        """Returns the game's own drawing of a position, if it has one."""
+        return None
+
     def forbidden_cells(self, state: State) -> list[int]:
         """Returns the empty cells where the rules forbid the side to move to play."""
         return []
 
     def column_labels(self) -> list[str]:
-        return [chr(ord("a") + column) for column in range(self.width)]
+        """Returns a to z, and then aa and on."""
+        letters = ["", *ascii_lowercase]
+        return [letters[column // 26] + letters[1 + column % 26] for column in range(self.width)]
+
+
+def fixed_windows(game: Game, shapes: Sequence[Sequence[Cell]]) -> list[list[Cell]]:
+    """Returns the shapes at each place where they fit, but only one of any that are symmetric."""
+    found: dict[tuple[int, ...], list[Cell]] = {}
+    for shape, top, left in product(shapes, range(game.height), range(game.width)):
+        cells = [(left + x, top + y) for x, y in shape]
+        if all(x < game.width and y < game.height for x, y in cells):
+            images = np.sort(game.cell_images[:, [y * game.width + x for x, y in cells]])
+            found.setdefault(min(map(tuple, images.tolist())), cells)
+    return list(found.values())
 
 
 @dataclass(frozen=True)

@@ -135,7 +135,8 @@ class State(SteppedPosition):
         return self.position.view().score
 
     def board(self) -> Array:
-        """Returns int8 [row, column], row 1 first: 0 is empty, 1 and 2 the players, 3 a marker."""
+        """Returns int8 [row, column], row 1 first: 0 is empty, and 1 and 2 the players. Higher
+        numbers are further kinds of piece, odd for the first player; in Ants, 3 is food."""
         return self.position.board()
 
 

@@ -2,7 +2,7 @@
 their results, and gives its state as arrays."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from kinrow.common.fields import Settings
 from kinrow.games.base import Game
@@ -25,6 +25,7 @@ class Learner(ABC, Generic[S]):
     summary: ClassVar[str]
     settings_type: ClassVar[type[Settings]]
     searches: ClassVar[bool] = True  # as Model.searches
+    reads_planes: ClassVar[bool] = False  # whether its models see more than whose each piece is
 
     trainer: Weights[Model]
     parallel: ParallelSettings | None = None  # None if rounds do not grow with the job's cores
@@ -33,6 +34,11 @@ class Learner(ABC, Generic[S]):
         self.game = game
         self.settings = settings
         self.inputs = inputs
+
+    @classmethod
+    def defaults_for(cls, game: Game) -> dict[str, Any]:
+        """Returns the keys of a job's `learner` and `evaluate` whose defaults this game changes."""
+        return {}
 
     @abstractmethod
     def memory(self) -> int:

@@ -15,10 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinrow.common.disk import PARTIAL, WriteError, replacing
-from kinrow.common.errors import InputError, unknown
+from kinrow.common.errors import InputError, quoted, unknown
 from kinrow.common.plugins import discover
+from kinrow.common.text import argument
 from kinrow.games.base import Game
-from kinrow.games.names import find_game
+from kinrow.games.names import stored_game
+from kinrow.games.user import NAMED, UnloadedGame
 from kinrow.models.base import Arrays, Model
 from kinrow.models.chunks import is_chunk_name, join_chunks, split_chunks
 
@@ -94,6 +96,8 @@ def _load_chunks(checkpoint: Path, names: object) -> tuple[dict[str, Arrays], li
 def save(path: Path, model: Model, extra: Mapping[str, Any], state: Arrays | None = None) -> None:
     header = {"format": FORMAT, "game": model.game.name, "kind": model.kind}
     header |= {**model.header(), **extra}
+    if model.game.fingerprint:
+        header["fingerprint"] = model.game.fingerprint
     if model.default_search:
         header["search"] = model.default_search
     state, chunks = split_chunks(state or {})
@@ -125,22 +129,52 @@ def read_arrays(path: Path, with_state: bool = False) -> Arrays:
         raise DamagedFileError(path, str(error) or type(error).__name__) from None
 
 
-def load(path: Path, with_state: bool = False) -> Saved:
+def _game_of(path: Path, header: Mapping[str, Any], given: Game | None) -> Game:
+    """Returns a model's game. A user's is known by its fingerprint, under any name, and only among
+    those that the user has named."""
+    name, fingerprint = str(header["game"]), header.get("fingerprint")
+    if fingerprint is None:
+        try:
+            game = stored_game(name)
+        except InputError as error:
+            raise DamagedFileError(path, error) from None
+        if isinstance(game, UnloadedGame) or game.fingerprint:
+            raise DamagedFileError(path, "its header has no fingerprint of its game")
+        return game
+    for known in [given] if given else [NAMED.get(name), *NAMED.values()]:
+        if known and known.fingerprint == fingerprint:
+            return known
+    game = given or argument(str(path), stored_game, name)
+    if isinstance(game, UnloadedGame):
+        argument(str(path), game.refuse)
+    if game.fingerprint == fingerprint:
+        return game
+    if game.name.partition("@")[0] != name.partition("@")[0]:
+        raise OtherGameError(path, UnloadedGame(name), game)
+    raise InputError(
+        f"{path} is a model for {name}, whose rules have changed since: their fingerprint was "
+        f"{quoted(fingerprint)}, and is {game.fingerprint!r}. Put them back, or train again"
+    )
+
+
+def load(path: Path, with_state: bool = False, game: Game | None = None) -> Saved:
+    """Reads a model, and runs no user's code that only the file names. `game` is the one that the
+    caller has in mind, if any."""
     arrays = read_arrays(path, with_state)
     try:
         header = json.loads(arrays.pop("header").tobytes())
-        version, game, kind = int(header["format"]), str(header["game"]), str(header["kind"])
+        version, _, kind = int(header["format"]), header["game"], str(header["kind"])
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
         raise DamagedFileError(path, "it has no header with a format, game and kind") from None
     if version > FORMAT:
         raise InputError(
             f"{path} has format {version}, and this kinrow reads up to {FORMAT}; upgrade kinrow"
         )
-    kinds = discover("kinrow.models", "MODELS")
+    kinds, game = discover("kinrow.models", "MODELS"), _game_of(path, header, game)
     try:
         if kind not in kinds:
             raise InputError(unknown("kind", kind, kinds))
-        model = kinds[kind].restore(find_game(game), header, arrays)
+        model = kinds[kind].restore(game, header, arrays)
     except InputError as error:
         raise DamagedFileError(path, error) from None
     model.default_search = str(header.get("search", model.default_search))
@@ -188,7 +222,7 @@ class OtherGameError(InputError):
 def load_model(path: Path, game: Game | None = None, any_board: bool = False) -> Model:
     """Loads a model for a game. With `any_board`, every kind of model is adapted to the game's size
     and rule, if its weights allow."""
-    model = load(model_path(path)).model
+    model = load(model_path(path), game=game).model
     if game is None or model.game == game:
         return model
     if game.handicap and game.has_rules_of(model.game):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import created, ffi, lib, pointer
+from kinrow.native.library import check, created, ffi, lib, pointer
 from kinrow.native.rules import Position, Rules
 
 MAX_GAMES: int = lib.KR_MAX_ENV_GAMES
@@ -57,6 +57,7 @@ class GameBatch:
         self.seeds[:] = seeds
         step, rows = self._rows()
         lib.kr_env_reset(self._handle, self._seeds, rows)
+        check()
         return step
 
     def step(self, actions: Array) -> TimeStep | int:
@@ -67,6 +68,7 @@ class GameBatch:
         illegal: int = lib.kr_env_step(
             self._handle, ffi.from_buffer(_ACTIONS, actions), self._seeds, rows
         )
+        check()
         return step if illegal < 0 else illegal
 
     def position(self, index: int) -> Position:

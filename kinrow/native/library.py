@@ -23,6 +23,9 @@ _BAD_INPUTS = {
     lib.KR_TOO_LARGE: "the position is too large for the exact solver; start it later in the game",
 }
 
+# By thread, what a game in Python has raised during that thread's call into C.
+FAILURES: dict[int, BaseException] = {}
+
 
 @cache
 def code_paths() -> list[str]:
@@ -46,8 +49,11 @@ def kernels() -> Any:
     return lib.kr_kernels_of(code_path().encode())
 
 
-def check(status: int) -> int:
-    """Turns a failure code into an exception, and passes anything else through."""
+def check(status: int = 0) -> int:
+    """Turns a failure code into an exception, and passes anything else through. It must follow
+    every call that may reach a game's rules, since it also raises what those have."""
+    if FAILURES and (error := FAILURES.pop(threading.get_ident(), None)):
+        raise error
     if status == lib.KR_NO_MEMORY:
         raise MemoryError
     if status in _BAD_INPUTS:
@@ -97,13 +103,13 @@ def interruptible(call: Callable[[Any], int], is_enough: Callable[[], bool] | No
     if not (is_enough or receives_signals()):
         return check(call(ffi.NULL))
     stop = owned(lib.kr_stop_new(), lib.kr_stop_free)
-    outcome: list[int | Exception] = []
+    outcome: list[int | BaseException] = []
     done = threading.Event()
 
     def work() -> None:
         try:
             outcome.append(call(stop))
-        except Exception as error:
+        except BaseException as error:
             outcome.append(error)
         done.set()
 
@@ -120,6 +126,6 @@ def interruptible(call: Callable[[Any], int], is_enough: Callable[[], bool] | No
         if thread.ident:
             done.wait()
         raise
-    if isinstance(outcome[0], Exception):
+    if isinstance(outcome[0], BaseException):
         raise outcome[0]
     return check(lib.KR_OK if outcome[0] == lib.KR_STOPPED else outcome[0])

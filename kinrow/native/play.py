@@ -10,7 +10,7 @@ import numpy as np
 from kinrow.common.arrays import Array
 from kinrow.common.shared import Shared
 from kinrow.common.time_control import TimeControl
-from kinrow.native.library import check, ffi, interruptible, lib, pointer, pointers
+from kinrow.native.library import check, ffi, lib, pointer, pointers
 from kinrow.native.rules import Rules
 from kinrow.native.search import Strategy
 
@@ -148,7 +148,7 @@ def play_games(
     if batch.time_control:
         records.lost_on_time = pointer(lost_on_time)
     structs = ffi.new("kr_player[2]", [player.fields() for player in players])
-    interruptible(
+    rules.interruptible(
         lambda stop: lib.kr_play_games(rules.handle, structs, batch.struct(), stop, records)
     )
     return Records(**as_played(arrays), efforts=efforts, lost_on_time=lost_on_time)

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import ffi, interruptible, lib, pointer
+from kinrow.native.library import ffi, lib, pointer
 from kinrow.native.network import ACTIVATION_CODES
 from kinrow.native.play import Batch
 from kinrow.native.rules import Rules
@@ -53,5 +53,5 @@ def train_qnet(
     log = ffi.NULL if moves is None else pointer(moves)
     fields = (spec.fields(), rule, pointer(weights), weights.size, player, games, loss, log)
     task = ffi.new("kr_qnet_task *", fields)
-    interruptible(lambda stop: lib.kr_qnet_train(rules.handle, task, stop))
+    rules.interruptible(lambda stop: lib.kr_qnet_train(rules.handle, task, stop))
     return loss.squared_error, loss.updates

@@ -1,5 +1,6 @@
 """Wraps a game's rules and its positions. Moves here are the C core's numbers."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,6 +12,11 @@ from kinrow.native._stepper import Stepper
 from kinrow.native.library import check, code_path, created, ffi, interruptible, lib, owned, pointer
 
 MAX_DEPTH: int = lib.KR_MAX_DEPTH
+MAX_CELLS: int = lib.KR_MAX_CELLS
+MAX_MOVES: int = lib.KR_MAX_MOVES
+MAX_ACTIONS: int = lib.KR_MAX_ACTIONS
+MAX_PLANES: int = lib.KR_MAX_PLANES
+MAX_OBSERVATION: int = lib.KR_MAX_OBSERVATION
 NOBODY: int = lib.KR_NOBODY
 
 
@@ -21,9 +27,17 @@ _ADDRESS = ffi.typeof("uintptr_t")
 
 
 class Rules:
-    def __init__(self, family: str, options: tuple[int, ...]) -> None:
-        arguments = (family.encode(), code_path().encode(), options, len(options))
-        self.handle = created(lib.kr_game_new, lib.kr_game_free, *arguments)
+    """`family` is a built-in family's name, or the address of one in another library."""
+
+    calls_back = False  # whether its rules are in Python, and so may raise an exception
+
+    def __init__(self, family: Any, options: tuple[int, ...]) -> None:
+        is_named = isinstance(family, str)
+        new, family = (
+            (lib.kr_game_new, family.encode()) if is_named else (lib.kr_game_of_family, family)
+        )
+        arguments = (family, code_path().encode(), options, len(options))
+        self.handle = created(new, lib.kr_game_free, *arguments)
         info = lib.kr_game_describe(self.handle)
         self.width: int = info.width
         self.height: int = info.height
@@ -42,6 +56,15 @@ class Rules:
         self.new_planes = partial(np.empty, self.observation_shape, np.dtype(np.int8))
         # Bit 0 mirrors the columns, bit 1 the rows, and bit 2 then swaps them. The identity is 0.
         self.symmetries = [n for n in range(8) if info.symmetries >> n & 1]
+        self.side_symmetry: int = info.side_symmetry
+        self.piece_kinds: int = info.piece_kinds
+        self.has_heuristic = bool(info.has_heuristic)
+
+    def interruptible(
+        self, call: Callable[[Any], int], is_enough: Callable[[], bool] | None = None
+    ) -> int:
+        """Runs `call(stop)`, a long C call with these rules, so that Ctrl-C ends it at once."""
+        return interruptible(call, is_enough)
 
     def action(self, move: int) -> int:
         return int(lib.kr_game_action(self.handle, move))
@@ -50,14 +73,17 @@ class Rules:
         distinct, places = np.unique(moves, return_inverse=True)
         return np.array([self.action(move) for move in distinct.tolist()], np.int64)[places]
 
-    def images(self) -> tuple[Array, Array]:
-        """Returns where the symmetries send cells, [symmetry, cell], and actions, [symmetry,
-        action]."""
-        cells = np.empty((len(self.symmetries), self.width * self.height), np.int32)
-        actions = np.empty((len(self.symmetries), self.actions), np.int32)
-        for row, n in enumerate(self.symmetries):
-            check(lib.kr_game_symmetry(self.handle, n, pointer(cells[row]), pointer(actions[row])))
+    def _image(self, symmetry: int) -> tuple[Array, Array]:
+        cells, actions = (np.empty(n, np.int32) for n in (self.width * self.height, self.actions))
+        check(lib.kr_game_symmetry(self.handle, symmetry, pointer(cells), pointer(actions)))
         return cells, actions
+
+    def images(self, side: int = 0) -> tuple[Array, Array]:
+        """Returns where the symmetries send cells, [symmetry, cell], and actions, [symmetry,
+        action]. For side 1 they follow the side symmetry, as a residual network's views do."""
+        cells, actions = map(np.stack, zip(*map(self._image, self.symmetries), strict=True))
+        first_cells, first_actions = self._image(side * self.side_symmetry)
+        return cells.take(first_cells, 1), actions.take(first_actions, 1)
 
     def start(self, seed: int) -> "Position":
         return Position(self, lib.kr_state_new(self.handle, seed), seed)
@@ -89,21 +115,34 @@ class Position:
         self.origin = origin
         self.rules = rules  # the C state points into it
         self.handle = owned(handle, lib.kr_state_free)
+        check()
 
     def copy(self) -> "Position":
         return Position(self.rules, lib.kr_state_copy(self.handle), self.origin)
 
     def play(self, move: int) -> str | None:
         """Plays a move, or leaves the position alone and says why it is illegal."""
-        if lib.kr_state_play(self.handle, move) == lib.KR_OK:
-            return None
-        return self.refusal(move)
+        if lib.kr_state_play(self.handle, move) != lib.KR_OK:
+            return self.refusal(move)
+        self.check_last_move()
+        return None
+
+    def check_last_move(self) -> None:
+        """Raises what a game in Python raised in the move just played, after taking that back."""
+        try:
+            check()
+        except BaseException:
+            self.undo()
+            raise
 
     def undo(self) -> bool:
-        return bool(lib.kr_state_undo(self.handle) == lib.KR_OK)
+        status = lib.kr_state_undo(self.handle)
+        check()
+        return bool(status == lib.KR_OK)
 
-    def moves(self) -> list[int]:
-        moves = ffi.new("int32_t[]", self.rules.max_moves)
+    def moves(self, room: int = 0) -> list[int]:
+        """Lists the legal moves. `room` is for a game that may list more than it says it can."""
+        moves = ffi.new("int32_t[]", room or self.rules.max_moves)
         return list(moves[0 : lib.kr_state_moves(self.handle, moves)])
 
     def refusal(self, move: int) -> str | None:
@@ -124,10 +163,13 @@ class Position:
         kr_state_observe."""
         planes: Array = self.rules.new_planes()
         lib.kr_state_observe(self.handle, viewer, pointer(planes))
+        check()
         return planes
 
     def hash(self) -> int:
-        return int(lib.kr_state_hash(self.handle))
+        found: int = lib.kr_state_hash(self.handle)
+        check()
+        return found
 
     def view(self) -> View:
         view = lib.kr_state_view(self.handle)
@@ -137,6 +179,7 @@ class Position:
     def board(self) -> Array:
         cells = np.empty((self.rules.height, self.rules.width), np.int8)
         lib.kr_state_board(self.handle, pointer(cells))
+        check()
         return cells
 
     def is_small(self) -> bool:
@@ -145,7 +188,7 @@ class Position:
 
     def perft(self, depth: int) -> int:
         count = ffi.new("uint64_t *")
-        interruptible(lambda stop: lib.kr_state_perft(self.handle, depth, stop, count))
+        self.rules.interruptible(lambda stop: lib.kr_state_perft(self.handle, depth, stop, count))
         return int(count[0])
 
 
@@ -158,3 +201,11 @@ class SteppedPosition(Stepper):
         self._stepped: list[int] = []  # `step` appends each move
         rules, address = position.rules, int(ffi.cast(_ADDRESS, position.handle))
         self._attach(address, position, rules.new_mask, rules.new_planes, self._stepped)
+        if rules.calls_back:
+            vars(self).update(step=self._checked_step, observation=position.observation)
+
+    def _checked_step(self, action: int) -> None:
+        Stepper.step(self, action)
+        move = self._stepped.pop()
+        self.position.check_last_move()
+        self._stepped.append(move)

@@ -9,7 +9,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.forks import FORKABLE
-from kinrow.native.library import check, created, ffi, interruptible, lib, owned, pointer
+from kinrow.native.library import check, created, ffi, lib, owned, pointer
 from kinrow.native.model import Evaluator
 from kinrow.native.rules import Position, Rules
 
@@ -187,10 +187,15 @@ class Searcher:
             )
 
         with self._busy:
-            if self._is_brief:  # starting a thread would take longer than many such searches
-                check(search(ffi.NULL))
-            else:
-                interruptible(search, is_enough)
+            try:
+                if self._is_brief:  # starting a thread would take longer than many such searches
+                    check(search(ffi.NULL))
+                else:
+                    self._rules.interruptible(search, is_enough)
+            except BaseException:
+                if self._rules.calls_back:  # its tree or table may hold the draws of a failure
+                    self._make_workspace()
+                raise
         return Choice.of(choice)
 
     def visits(self) -> Array:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import ffi, interruptible, lib, pointer, pointers
+from kinrow.native.library import ffi, lib, pointer, pointers
 from kinrow.native.model import Evaluator
 from kinrow.native.play import Batch, Transcripts, as_played, record_arrays
 from kinrow.native.rules import Rules
@@ -52,7 +52,7 @@ def search_every_position(
     games.count, games.exploration = len(seeds), exploration
     players = ffi.new("kr_player[2]", [player.fields()] * 2)
     records = ffi.new("kr_records *", pointers(arrays))
-    interruptible(lambda stop: lib.kr_play_games(rules.handle, players, games, stop, records))
+    rules.interruptible(lambda stop: lib.kr_play_games(rules.handle, players, games, stop, records))
     played = as_played(arrays)
     return _searches(played, to_values(played["scores"]), np.ones(len(played["moves"]), bool))
 
@@ -70,6 +70,8 @@ def network_self_play(
     outputs = (games, pointer(values), pointer(examples), pointer(counts))
     records = ffi.new("kr_self_play_records *", outputs)
     given = rules.handle, network.handle, ffi.new("kr_self_play *", settings), batch.struct()
-    interruptible(lambda stop: lib.kr_alphazero_of(rules.handle).self_play(*given, stop, records))
+    rules.interruptible(
+        lambda stop: lib.kr_alphazero_of(rules.handle).self_play(*given, stop, records)
+    )
     played = as_played(arrays | {"values": values, "examples": examples})
     return _searches(played, played["values"], played["examples"].view(bool)), counts

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from kinrow.common.arrays import Array
-from kinrow.native.library import ffi, interruptible, lib, pointer
+from kinrow.native.library import ffi, lib, pointer
 from kinrow.native.play import Batch
 from kinrow.native.rules import Rules
 from kinrow.native.search import Strategy
@@ -26,5 +26,5 @@ def train_tuples(
     player, loss = ffi.new("kr_player *", strategy.fields()), ffi.new("kr_tuple_loss *")
     learnt = ffi.cast("kr_tuple_weight *", pointer(weights))
     arguments = (player, learnt, ffi.new("kr_tuple_rule *", rule), batch.struct())
-    interruptible(lambda stop: lib.kr_tuples_train(rules.handle, *arguments, stop, loss))
+    rules.interruptible(lambda stop: lib.kr_tuples_train(rules.handle, *arguments, stop, loss))
     return loss.squared_error, loss.positions

@@ -159,9 +159,14 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
     )
 
 
+def default_opponent(game: Game) -> str:
+    """Returns the player that needs no model, and knows the game best."""
+    return "heuristic" if game.rules.has_heuristic else "mcts"
+
+
 def default_player(game: Game) -> str:
     """Returns the player for a command that was given none."""
-    return PRETRAINED if has_pretrained(game) else "heuristic"
+    return PRETRAINED if has_pretrained(game) else default_opponent(game)
 
 
 def any_player(given: object, game: Game, options: str = "") -> Player:

@@ -80,7 +80,7 @@ class Player(LocalCaches):
 
     @property
     def strategy(self) -> Strategy:
-        threads = self.settings.threads
+        threads = 1 if self.game.rules.calls_back else self.settings.threads  # Python has one lock
         threads = min(threads, available_cores()) if threads > 1 else 1
         settings = replace(self.settings, scale=self.scale, threads=threads)
         return Strategy(settings, self.model.evaluator if self.model else None)
@@ -128,11 +128,16 @@ class Player(LocalCaches):
         """Returns a move for the side to move. The state is left as it was."""
         return self.analyze(state).move
 
-    def check_game(self, state: State) -> None:
+    def own_state(self, state: State) -> State:
+        """Checks that a state is of this player's game. Two objects of one game in Python keep
+        their positions apart, so the other's state is played again."""
         if not isinstance(state, State):
             raise InputError(f"{quoted(state)} is not a state, such as game.start() gives")
         if state.game != self.game:
             raise InputError(f"player {self.name} is for {self.game}, not {state.game}")
+        if self.game.rules.calls_back and state.position.rules is not self.game.rules:
+            return self.game.after(" ".join(state.moves))
+        return state
 
     def analyze(self, state: State) -> Analysis:
         return self.think(state)[0].analysis
@@ -150,7 +155,7 @@ class Player(LocalCaches):
         A long search calls `watch` with its moves so far, many times a second, and ends if that
         returns True.
         """
-        self.check_game(state)
+        state = self.own_state(state)
         searcher = self.searcher
         started = time.perf_counter()
 

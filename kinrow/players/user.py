@@ -109,7 +109,7 @@ class ChoosingPlayer(UserPlayer):
     def think(
         self, state: State, top: int = 1, clock: Clock | None = None, *limits: Any, **named: Any
     ) -> list[Variation]:
-        self.check_game(state)
+        state = self.own_state(state)
         started, after = time.perf_counter(), state.copy()
         if state.over:
             raise InputError("the game is over, so there is no move to make")

@@ -37,7 +37,7 @@ class EngineProtocol(NamedTuple):
 
 
 PROTOCOLS = {
-    "gtp": EngineProtocol("GTP is for Go and Othello", GtpClient, GtpServer),
+    "gtp": EngineProtocol("GTP is for Go, Othello and Hex", GtpClient, GtpServer),
     "gomocup": EngineProtocol("the Gomocup protocol is for Gomoku", GomocupClient, GomocupServer),
     "nboard": EngineProtocol(
         "NBoard's protocol is for Othello on 8x8", NboardClient, NboardServer, greeting="nboard"

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
@@ -16,6 +16,8 @@ from kinrow.common.watcher import Watcher
 from kinrow.comparison.contrasts import X_AXES, Comparison
 from kinrow.comparison.groups import StoredRun
 from kinrow.comparison.head_to_head import GroupMatch, MatchRules, play_groups
+from kinrow.games.names import find_game
+from kinrow.games.user import UnloadedGame
 from kinrow.report import comparison as tables
 from kinrow.report.charts import FIGURE_FORMATS, Chart
 from kinrow.report.curves import Curves
@@ -46,6 +48,8 @@ class CompareSpec(Spec):
     """every model's player options in the head-to-head games (default: its job's)"""
     seed: Seed = 0
     """the seed of the head-to-head games (default 0)"""
+    game: Annotated[Any, Flag("GAME")] = None
+    """the runs' game, if it is your own; the head-to-head games need it"""
     workers: Workers = None
 
     needs = {"x": "figure", "y": "figure"}
@@ -105,6 +109,9 @@ def _play(spec: CompareSpec, comparison: Comparison, watcher: Watcher) -> list[G
         watcher.warn("--player-options does nothing without --games")
     if not (spec.games and (contrasts := comparison.contrasts())):
         return []
+    if isinstance(comparison.game, UnloadedGame):
+        watcher.warn(f"no games are played head to head without --game {comparison.game}")
+        return []
     rules = MatchRules(spec.games, spec.seed, spec.player_options)
     with local_pool(spec.workers, watcher) as pool:
         return list(play_groups(contrasts, rules, pool))
@@ -113,6 +120,8 @@ def _play(spec: CompareSpec, comparison: Comparison, watcher: Watcher) -> list[G
 def compare(spec: CompareSpec, watcher: Watcher) -> ComparedRuns:
     table = CsvTable(spec.csv, spec.dirs)
     _check_outputs(spec)
+    if spec.game:
+        find_game(spec.game)  # after which the stored runs may use it
     found = (folder for path in spec.dirs for folder in run_folders(Path(path).expanduser()))
     folders = {folder.path.resolve(): folder for folder in found}.values()
     comparison = Comparison(list(map(StoredRun, folders)), spec.against)

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from kinrow.common.user_code import PREFIX, registered_name
 from kinrow.config.job import Job, learner_kinds
+from kinrow.games.names import stored_game
+from kinrow.games.user import UnloadedGame
 from kinrow.store.status import RunStatus
 
 
@@ -30,10 +32,13 @@ def next_steps(status: RunStatus, job: Job) -> list[str]:
     folder = status.dir if "/" in status.dir and status.dir[0] != "-" else f"./{status.dir}"
     options = f":{job.evaluate.player}" if job.evaluate.player else ""
     player, rival = folder + options, "heuristic" + options
+    game = stored_game(job.game)
     if job.kind not in learner_kinds():  # a user's, whose options are not the heuristic's
         rival = "heuristic"
         if not registered_name(job.kind):
             player += f"{',' if options else ':'}learner={job.kind.removeprefix(PREFIX)}"
+    if isinstance(game, UnloadedGame) or not game.rules.has_heuristic:
+        rival = "mcts"
     return [
         "Next, play it or measure it further:",
         "  " + shell_command(["kinrow", "play", job.game, player, "--web"]),

@@ -22,6 +22,7 @@ from kinrow.comparison.groups import (
     settings_name,
 )
 from kinrow.games.base import Game
+from kinrow.games.user import UnloadedGame
 from kinrow.models.files import read_header
 from kinrow.report import comparison as tables
 from kinrow.report import words
@@ -60,6 +61,8 @@ class _Run(StoredRun):
             header = read_header(self.folder.best_file)
             shapes = [np.array(shape, int).reshape(-1, 2) for shape in header.get("shapes", [])]
         except (InputError, TypeError, ValueError):
+            return []
+        if isinstance(self.game, UnloadedGame):
             return []
         fixed, drawn = header.get("placement") == "fixed", []
         for cells in shapes:

@@ -27,7 +27,10 @@ def side_names(game: Game) -> list[str]:
 
 def new_pieces(before: State, after: State) -> list[int]:
     """Returns the cells that have a piece now, and had none before."""
-    had, has = (np.isin(state.board().ravel(), (1, 2)) for state in (before, after))
+    had, has = (
+        (board > 0) & (board <= 2 * after.game.rules.piece_kinds)
+        for board in (before.board().ravel(), after.board().ravel())
+    )
     return [int(cell) for cell in np.flatnonzero(has & ~had)]
 
 
@@ -37,6 +40,7 @@ def board_layout(game: Game) -> dict[str, Any]:
         "width": game.width,
         "height": game.height,
         "firstRowOnTop": game.first_row_on_top,
+        "hasMarkers": game.has_markers,
         "columns": game.column_labels(),
         "sides": side_names(game),
     }

@@ -30,11 +30,13 @@ def rendered(state: State, mode: str | None) -> str | None:
     """Draws the board as text, which the mode `human` prints and `ansi` returns."""
     game = state.game
     rows = [
-        f"{number:2} " + "".join(f"{'.XO*'[cell]:>3}" for cell in row)
+        f"{number:2} " + "".join(f"{game.piece_mark(cell):>3}" for cell in row)
         for number, row in enumerate(state.board(), 1)
     ]
     labels = "   " + "".join(f"{label:>3}" for label in game.column_labels())
-    text = "\n".join([*(rows if game.first_row_on_top else rows[::-1]), labels])
+    text = game.diagram(state) or "\n".join(
+        [*(rows if game.first_row_on_top else rows[::-1]), labels]
+    )
     if mode == "human":
         print(text)
     return text if mode == "ansi" else None

@@ -55,14 +55,16 @@ def _sources(given: object, spec: EvaluationSpec, watcher: Watcher) -> list[_Sou
     return sources
 
 
-def _checkpoints(path: Path, every: int, watcher: Watcher) -> Iterator[tuple[Path, files.Saved]]:
+def _checkpoints(
+    path: Path, every: int, game: Game | None, watcher: Watcher
+) -> Iterator[tuple[Path, files.Saved]]:
     """Yields each Nth of a run's kept checkpoints, and the newest."""
     if not (kept := list(RunFolder(path).checkpoints().values())):
         raise InputError(f"--every needs a run directory with checkpoints, and {path} has none")
     found = False
     for checkpoint in dict.fromkeys([*kept[every - 1 :: every], kept[-1]]):
         try:
-            saved = files.load(checkpoint)
+            saved = files.load(checkpoint, game=game)
         except InputError as error:
             if checkpoint.exists():  # otherwise the run has pruned it meanwhile
                 watcher.warn(f"skipped: {error}")
@@ -74,14 +76,14 @@ def _checkpoints(path: Path, every: int, watcher: Watcher) -> Iterator[tuple[Pat
 
 
 def _subjects(source: _Source, spec: EvaluationSpec, watcher: Watcher) -> Iterator[Subject]:
-    game = find_game(spec.game) if spec.game else None
+    game = spec.game
     if game and not spec.every:
         player = any_player(source.given, game, spec.player_options)
         yield Subject(player, Evaluation(player.name, None, source.settings))
         return
     path = Path(source.given).expanduser()
     if spec.every:
-        models = _checkpoints(path, spec.every, watcher)
+        models = _checkpoints(path, spec.every, game, watcher)
     else:
         models = ((file, files.load(file)) for file in [files.model_path(path)])
     for file, saved in models:
@@ -101,6 +103,8 @@ def evaluate(spec: EvaluationSpec, watcher: Watcher) -> Iterator[Evaluation]:
     """Does the work of `kinrow eval`."""
     if not (spec.against or spec.positions):
         raise InputError("give --against PLAYER or --positions FILE; see `kinrow eval --help`")
+    if spec.game:
+        spec = spec.model_copy(update={"game": find_game(spec.game)})
     given = [each for n, each in enumerate(spec.models) if each not in spec.models[:n]]
     first, *others = sources = [found for each in given for found in _sources(each, spec, watcher)]
     game = _game_of(first, spec) if others else None

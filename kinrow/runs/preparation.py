@@ -28,6 +28,7 @@ from kinrow.runs.base import Run, RunContext
 from kinrow.runs.plans import Plan
 from kinrow.runs.tournament import TournamentRun
 from kinrow.runs.training import TrainingRun
+from kinrow.store.digests import game_digests
 from kinrow.store.manifest import Digests
 from kinrow.training.inputs import DEFAULT_CORES
 
@@ -165,6 +166,7 @@ def _records_file(plan: Plan, entrants: list[Entrant]) -> RecordsFile | None:
 def set_up(plan: Plan, watcher: Watcher, fresh: bool, untrained: Path | None = None) -> RunSetup:
     """Prepares a run. Doubts about its job are told only if it is `fresh`, not at every start."""
     inputs, judges = (JobInputs(find_game(plan.job.game)) for _ in range(2))
+    inputs.digests |= game_digests(find_game(plan.job.game))
     if plan.job.tournament:
         entrants, batch = _entrants(plan, inputs, watcher if fresh else Watcher(), untrained)
         records = _records_file(plan, entrants)

@@ -10,7 +10,7 @@ from kinrow.common.watcher import Watcher
 from kinrow.config.document import Document
 from kinrow.config.job import Job, read_job
 from kinrow.config.job_files import stored_job
-from kinrow.games.names import find_game
+from kinrow.games.names import stored_game
 from kinrow.models.files import read_header
 from kinrow.runs.ownership import is_own_job_file, outputs
 from kinrow.runs.plans import Plan
@@ -35,7 +35,7 @@ def changed_settings(old: Job, new: Job) -> Differences:
     if old.kind != new.kind:
         return {"learner.kind": (old.kind, new.kind)}
     changed = differences(old.dotted(), new.dotted())
-    if find_game(old.game) == find_game(new.game):
+    if stored_game(old.game) == stored_game(new.game):
         changed.pop("game", None)
     return changed
 
@@ -85,8 +85,8 @@ def _checkpoint_differences(folder: RunFolder, job: Job) -> Differences:
         with contextlib.suppress(InputError, KeyError, TypeError):
             header = read_header(path)
             keys = "game", "learner.kind", "seed"
-            was = find_game(header["game"]), header["origin"]["learner"], header["origin"]["seed"]
-            now = find_game(job.game), job.kind, job.seed
+            was = stored_game(header["game"]), header["origin"]["learner"], header["origin"]["seed"]
+            now = stored_game(job.game), job.kind, job.seed
             return differences(dict(zip(keys, was, strict=True)), dict(zip(keys, now, strict=True)))
     return {}
 

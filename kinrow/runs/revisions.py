@@ -9,7 +9,7 @@ from kinrow.common.sections import dotted
 from kinrow.common.watcher import Watcher
 from kinrow.config.document import Document
 from kinrow.config.job import Job, learner_kinds, read_job
-from kinrow.games.names import find_game
+from kinrow.games.names import stored_game
 from kinrow.store import migrate
 from kinrow.store.digests import text_digest
 from kinrow.store.run_folder import RunFolder
@@ -28,7 +28,9 @@ def earlier_revision(
 ) -> Document | None:
     """Returns the begun job with the command's overrides, if `given` is a later revision of it that
     differs. `heading` has the name, game and revision of `given`."""
-    is_same_job = begun.name == heading.name and find_game(begun.game) == find_game(heading.game)
+    is_same_job = begun.name == heading.name and stored_game(begun.game) == stored_game(
+        heading.game
+    )
     if not is_same_job or begun.revision >= heading.revision:
         return None
     try:

@@ -201,7 +201,7 @@ class Checkpoints:
 
 
 def _restore(path: Path, learner: Resumable) -> tuple[files.Saved, Progress, OpenRound]:
-    saved = files.load(path, with_state=True)
+    saved = files.load(path, with_state=True, game=learner.game)
     try:
         header = migrate.checkpoint_header(saved.header)
         progress = Progress(**header["progress"])

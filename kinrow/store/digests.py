@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from kinrow.common.user_code import module_digest
+from kinrow.games.base import Game
 from kinrow.models.base import Model
 from kinrow.players.player import Player
 from kinrow.players.user import UserPlayer
@@ -47,6 +48,12 @@ def module_digests(users_class: type) -> Digests:
     """Hashes the file that defines the class, and not what that file imports."""
     digest = module_digest(users_class.__module__)
     return {MODULE + users_class.__module__: digest} if digest else {}
+
+
+def game_digests(game: Game) -> Digests:
+    """Hashes a user's game: its rules, which may not change, and its code, which may be mended."""
+    found = {f"the rules of {game}": game.fingerprint, f"{MODULE}of {game}": game.code_digest}
+    return {name: digest for name, digest in found.items() if digest}
 
 
 def _engine_digests(engine: EngineClient) -> Digests:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from kinrow.common.arrays import Array, group_members
-from kinrow.common.errors import InputError, KinrowError
+from kinrow.common.errors import InputError, KinrowError, RulesError
 from kinrow.common.shared import Shared
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, checked
@@ -27,6 +27,8 @@ def checked_games(game: Game, arrays: Arrays) -> Transcripts:
         raise InputError("its replay buffer holds a game with no moves")
     try:
         replay(game.rules, games)
+    except RulesError:
+        raise
     except KinrowError:
         raise InputError("its replay buffer holds an illegal move") from None
     return games

@@ -21,7 +21,7 @@ from kinrow.formats.records import FORMATS, format_of
 from kinrow.formats.replay import SetUp
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game, State
-from kinrow.games.names import find_game
+from kinrow.games.names import stored_game
 from kinrow.games.scoring import Count, Verdict
 from kinrow.games.session import GameSession
 from kinrow.players.player import Player
@@ -107,7 +107,9 @@ class Answerer:
         return Opponents(self._player.for_game(game))
 
     def answer(self, request: PageRequest) -> Answer:
-        game = find_game(request.game.name) if request.game.name else self._player.game
+        game = self._player.game
+        if request.game.name not in ("", game.name):
+            game = stored_game(request.game.name)
         if request.action == "new":
             return self._start(request, game)
         if request.action == "load":
@@ -181,7 +183,7 @@ class Answerer:
         before = first_turns(record, ply - 1).final_session().state if ply else state
         lead = record.lead(count) if count else state.score()
         moves = [] if is_over else state.position.moves()
-        legal = [(game.write_move(move), game.move_path(move)) for move in moves]
+        legal = zip(map(game.write_move, moves), game.move_paths(state), strict=False)
         return {
             "moves": [turn.move for turn in whole.turns],
             "game": GameDescription.of(whole, fixed),
@@ -190,6 +192,7 @@ class Answerer:
             "layout": board_layout(game),
             "terms": {"komi": game.komi, "handicap": len(game.handicap)},
             "cells": state.board().ravel().tolist(),
+            "diagram": game.diagram(state),
             "last": new_pieces(before, state),
             "legal": [
                 {"name": name, "path": path, "value": values.get(name)} for name, path in legal

@@ -19,6 +19,8 @@ SMALLER = {
     "renju": "renju:9",
     "connect6": "connect6:9",
     "go": "go:6",
+    "hex": "hex:5,swap=on",
+    "breakthrough": "breakthrough:5x6",
 }
 
 

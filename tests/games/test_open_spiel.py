@@ -1,7 +1,8 @@
-"""OpenSpiel as a second judge of random games."""
+"""OpenSpiel as a second judge of random games, and as a source of games."""
 
 import random
 
+import numpy as np
 import pytest
 
 import kinrow
@@ -63,3 +64,78 @@ def test_random_go_games_agree(side, games):
             peer.apply_action(move)
         if state.over:
             assert peer.returns()[0] == 1 - 2 * state.winner
+
+
+def upside_down(name, rows):
+    """OpenSpiel's first player moves down the board, and it writes no dash."""
+    return f"{name[0]}{rows + 1 - int(name[1])}-{name[2]}{rows + 1 - int(name[3])}"
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "rows"),
+    [
+        ("hex", "hex", 0),
+        ("hex:3,swap=on", "hex(board_size=3,swap=true)", 0),
+        ("breakthrough", "breakthrough", 8),
+        ("breakthrough:5x6", "breakthrough(columns=5,rows=6)", 6),
+    ],
+)
+def test_random_games_of_hex_and_breakthrough_agree(ours, theirs, rows):
+    game, peer_game, chance = kinrow.game(ours), pyspiel.load_game(theirs), random.Random(5)
+    for _ in range(100 if ":" in ours else 10):
+        state, peer = game.start(), peer_game.new_initial_state()
+        while not peer.is_terminal():
+            moves = {peer.action_to_string(action): action for action in peer.legal_actions()}
+            moves = {upside_down(name, rows) if rows else name: moves[name] for name in moves}
+            assert sorted(state.legal_moves()) == sorted(moves)
+            state.play(move := chance.choice(list(moves)))
+            peer.apply_action(moves[move])
+        assert state.score() == peer.returns()[0] != 0
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [
+        ("clobber(columns=4,rows=3)", (3, 4)),
+        ("oware", (1, 1)),  # a list of fractions
+        ("gomoku(connect=3,size=4)", (4, 4)),  # planes that are not folded into rows
+        ("dots_and_boxes", (9, 3)),  # turns do not alternate
+        ("antichess", (8, 8)),  # its player 1 moves first, and it has thousands of actions
+    ],
+)
+def test_its_games_come_in_with_their_actions_and_results(name, shape):
+    game, chance = kinrow.game(f"openspiel:{name}"), random.Random(6)
+    assert (game.name, game.observation_shape[1:]) == (f"openspiel:{name}", shape)
+    for _ in range(3):
+        state, peer = game.start(), pyspiel.load_game(name).new_initial_state()
+        first = peer.current_player()
+        while not peer.is_terminal():
+            assert np.flatnonzero(state.legal_mask()).tolist() == peer.legal_actions()
+            assert state.to_move == (peer.current_player() != first)
+            state.step(action := chance.choice(peer.legal_actions()))
+            peer.apply_action(action)
+        assert (state.over, state.score()) == (True, peer.returns()[first])
+        assert game.diagram(state) == str(peer)
+        assert game.after(" ".join(state.moves)) == state
+
+
+def test_its_pieces_and_its_names_of_moves_are_found():
+    game = kinrow.game("openspiel:clobber( rows=3, columns=4 )")
+    assert game.name == "openspiel:clobber(columns=4,rows=3)"
+    assert np.bincount(game.after("a3b3").board().ravel()).tolist() == [1, 6, 5]
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("backgammon", "it has chance"),
+        ("dark_hex", "it has hidden information"),
+        ("matrix_rps", "do not take turns"),
+        ("chinese_checkers(players=3)", "not for two players"),
+        ("clober", "did you mean 'clobber'"),
+        ("clobber(row=3)", "Unknown parameter 'row'"),
+    ],
+)
+def test_a_game_that_does_not_qualify_is_refused_with_the_reason(name, reason):
+    with pytest.raises(kinrow.InputError, match=reason):
+        kinrow.game(f"openspiel:{name}")

@@ -13,9 +13,12 @@ from kinrow.native.library import code_paths
 from kinrow.native.resnet import SIDE_INPUT, encode
 from kinrow.players.names import model_player
 from kinrow.training.optimisers import orthogonalised
+from tests.games.python_games import Stacks, Subtraction
 from tests.reference import resnet as reference
 
-GAMES = ["tictactoe", "connect4", "mnk:7x4,k=3", "go:5", "othello", "ants"]
+GAMES = ["tictactoe", "connect4", "mnk:7x4,k=3", "go:5", "othello", "ants", "breakthrough:3x5"]
+# With no board; with actions that have no cells; and with so many that the cells serve too.
+GAMES += [Subtraction(), Stacks(), Stacks(22_000)]
 
 
 def random_model(name, channels=16, blocks=1, features=True):
@@ -43,6 +46,7 @@ def inputs_of(model, states):
     inputs = np.stack([encode(state.position, model.spec.features) for state in states])
     floats = inputs.astype(np.float32)
     floats[:, :, SIDE_INPUT] *= lead_input(model.game)
+    floats *= model.layout.input_scales
     return inputs, floats
 
 
@@ -93,7 +97,7 @@ def test_every_code_path_gives_the_same_bits(channels, features, monkeypatch):
     assert len(results) == 1
 
 
-@pytest.mark.parametrize("name", ["connect4", "go:5", "ants"])
+@pytest.mark.parametrize("name", ["connect4", "go:5", "ants", *GAMES[-3:]])
 def test_gradients_agree_with_finite_differences(name):
     model, random = random_model(name, blocks=2), np.random.default_rng(3)
     game, layout, batch = model.game, model.layout, random_batch(model, 7)

@@ -60,6 +60,31 @@ def test_commands(script, answers):
     assert talk("go:9", script) == answers.split("|")
 
 
+@pytest.mark.parametrize(
+    ("script", "answers"),
+    [
+        ("play b a1|play w B1|play b a2|genmove w|final_score", "=|=|=|= resign|= B+1"),
+        ("play b b1|play w a1|genmove b|play w pass", "=|=|= a2|? illegal move"),
+        ("boardsize 3 3|play b b1|play w swap-pieces|showboard", "=|=|=|= \n. . .\nO . .\n. . ."),
+        ("boardsize 3|play w a2|showboard|play b a2", "=|=|= \n. . .\nO . .\n. . .|? illegal move"),
+        ("play b b1|genmove w|boardsize 20", "=|= swap-pieces|? unacceptable size"),
+    ],
+)
+def test_hex(script, answers):
+    found = talk("hex:2,swap=on", script, "heuristic:depth=4")
+    assert [each.replace("= b2", "= a2") for each in found] == answers.split("|")
+
+
+def test_an_engine_is_sent_a_swap_as_its_outcome(shell):
+    """On 3x3 the centre wins, so whoever moves second takes it over."""
+    Path("book.txt").write_text("b2\n")
+    players = "heuristic:depth=9", own_engine("gtp", "hex:3,swap=on", "heuristic:depth=9")
+    options = ["--games", 2, "--openings", "book.txt", "--records", "games.txt", "--workers", 1]
+    result = shell.json("match", "hex:3,swap=on", *players, *options)
+    assert (result["wins"], result["losses"], result["endings"]) == (1, 1, [])
+    assert Path("games.txt").read_text().count("b2 swap ") == 2
+
+
 @pytest.mark.parametrize("game", ["othello", "othello:6"])
 def test_othello_names_its_game_and_offers_no_handicap(game):
     script = "list_games|set_game Othello|set_game Reversi|set_game Go|known_command fixed_handicap"

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from kinrow.models.resnet import ResnetLayout, ResnetSpec
+
 
 def relu(x):
     return np.maximum(x, 0)
@@ -9,6 +11,8 @@ def relu(x):
 
 def convolve(planes, filters):
     """[position, row, column, channel], with filters [9, input, output]."""
+    if len(filters) == 1:  # on a board of one cell
+        return planes @ filters[0]
     height, width = planes.shape[1:3]
     padded = np.pad(planes, [(0, 0), (1, 1), (1, 1), (0, 0)])
     return sum(
@@ -31,11 +35,18 @@ def forward(game, blocks, w, inputs):
     active = relu(head[..., -len(w["hidden"]) // 2 :])
     pooled = np.hstack([active.mean((1, 2)), active.max((1, 2))])
     outputs = relu(pooled @ w["hidden"] + w["hidden_bias"]) @ w["outputs"] + w["outputs_bias"]
+    layout = ResnetLayout(game, ResnetSpec(16, blocks, True, 0))
+    planes, flat = layout.policy_planes, layout.flat_planes
     if game.stacks_stones:
         from_cells = head[..., 1].sum(1)
     else:
-        from_cells = head[..., 1 : 1 + game.actions // area].reshape(count, -1)
+        from_cells = head[..., 1 : 1 + planes].reshape(count, area * planes)
     logits = np.hstack([from_cells, outputs[:, 2:]])[:, : game.actions]
+    if flat:
+        every_cell = (
+            head[..., 1 + planes : 1 + planes + flat].reshape(count, -1) * layout.flat_scale
+        )
+        logits = logits + (every_cell @ w["flat"] + w["flat_bias"])[:, : game.actions]
     return logits, outputs[:, :2], head[..., 0].reshape(count, area)
 
 

@@ -7,6 +7,7 @@ import pytest
 import kinrow
 from kinrow.games.scoring import Verdict
 from kinrow.web.server import make_app, open_server
+from tests.games.python_games import Stacks, Subtraction
 from tests.support import wait_for
 
 QUESTION = {
@@ -72,7 +73,9 @@ def text(browser, name):
     return browser.find_element("id", name).get_attribute("textContent")
 
 
-@pytest.mark.parametrize("name", ["connect4", "gomoku:9", "othello", "go:3"])
+@pytest.mark.parametrize(
+    "name", ["connect4", "gomoku:9", "othello", "go:3", "hex:4", "breakthrough:3x5", Stacks]
+)
 def test_a_whole_game_by_clicks(browser, name):
     with page(browser, name):
         click(browser, ".target")
@@ -135,3 +138,9 @@ def test_a_players_name_need_not_be_utf8():
 
 def test_it_serves_no_files():
     assert {rule.rule for rule in app("tictactoe").url_map.iter_rules()} == {"/", "/position"}
+
+
+def test_a_move_that_no_click_can_make_has_a_button(browser):
+    with page(browser, Subtraction(5)):
+        click(browser, "#others button")
+        assert text(browser, "moves").startswith("take_1 ")

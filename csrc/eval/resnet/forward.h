@@ -14,6 +14,7 @@ typedef struct {
     const Layers *layers;
     int area;
     float *scratch, *inputs, *trunk, *inner, *head, *pooled, *biases, *hidden, *outputs;
+    float *flat, *flat_logits;
 } Forward;
 
 /* `forward` needs forward_destroy even after a failure. */
@@ -30,7 +31,9 @@ static bool forward_init(Forward *forward, const kr_game *game, const kr_resnet 
                  {&forward->biases, channels},
                  {&forward->hidden, KR_RESNET_HIDDEN},
                  {&forward->outputs, spec->outputs},
-                 {&forward->inputs, area * spec->inputs}};
+                 {&forward->flat_logits, flat_outputs(spec)},
+                 {&forward->inputs, area * spec->inputs},
+                 {&forward->flat, flat_inputs(spec)}};
     size_t used = scratch_floats(max_int(spec->inputs, channels), channels), total = used;
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
         total += (size_t)rows * parts[i].width;
@@ -76,16 +79,31 @@ static void channel_means(const float *planes, int count, int area, int channels
         }
 }
 
+/* On a board of one cell a convolution is a dense layer, which takes a 25th of the time. */
+static void run_convolution(const Forward *f, const Convolution *layer) {
+    if (f->area > 1) return f->layers->convolve(layer, f->scratch);
+    int outputs = layer->outputs;
+    float *sums = f->scratch;
+    f->layers->multiply(&(Product){layer->count, layer->inputs, outputs, layer->in, layer->filters,
+                                   layer->biases, sums, layer->inputs, 1, outputs, layer->bias_step,
+                                   outputs});
+    for (int i = 0; i < layer->count * outputs; i += VECTOR_FLOATS) {
+        Vector sum = vector_load(sums + i);
+        if (layer->residual) sum += vector_load(layer->residual + i);
+        vector_store(layer->out + i, vector_max(vector_of(0), sum));
+    }
+}
+
 /* Gives the weights that follow the trunk's. */
 static const float *run_trunk(Forward *f, int count) {
     const kr_resnet *spec = f->spec;
     const float *weights = spec->weights;
-    int channels = spec->channels, filter_size = TILE_POINTS * channels * channels;
+    int channels = spec->channels, filter_size = filter_matrices(spec) * channels * channels;
     Convolution layer = {count,    spec->width, spec->height,   spec->inputs,
                          channels, f->inputs,   .out = f->trunk};
-    layer.filters = take_weights(&weights, TILE_POINTS * spec->inputs * channels);
+    layer.filters = take_weights(&weights, filter_matrices(spec) * spec->inputs * channels);
     layer.biases = take_weights(&weights, channels);
-    f->layers->convolve(&layer, f->scratch);
+    run_convolution(f, &layer);
 
     layer.inputs = channels;
     Convolution first = layer, second = layer;
@@ -97,10 +115,10 @@ static const float *run_trunk(Forward *f, int count) {
         channel_means(f->trunk, count, f->area, channels, f->pooled);
         dense_layer(f, f->pooled, count, channels, pooling, take_weights(&weights, channels),
                     channels, f->biases);
-        f->layers->convolve(&first, f->scratch);
+        run_convolution(f, &first);
         second.filters = take_weights(&weights, filter_size);
         second.biases = take_weights(&weights, channels);
-        f->layers->convolve(&second, f->scratch);
+        run_convolution(f, &second);
     }
     return weights;
 }
@@ -136,6 +154,12 @@ KR_NOINLINE void run_forward(Forward *f, int count) {
     for (float *x = f->hidden; x < f->hidden + count * KR_RESNET_HIDDEN; x += VECTOR_FLOATS)
         vector_store(x, vector_max(vector_of(0), vector_load(x)));
     next_layer(f, &weights, f->hidden, count, KR_RESNET_HIDDEN, spec->outputs, f->outputs);
+    if (!spec->flat_planes) return;
+    for (int cell = 0; cell < count * f->area; cell++)
+        for (int plane = 0; plane < spec->flat_planes; plane++)
+            f->flat[cell * spec->flat_planes + plane] =
+                f->head[cell * spec->head + 1 + spec->policy_planes + plane];
+    next_layer(f, &weights, f->flat, count, flat_inputs(spec), flat_outputs(spec), f->flat_logits);
 }
 
 /* From -1 to 1, for the side to move: the result's, the margin's, and lanes of no meaning. */
@@ -156,4 +180,6 @@ static void write_logits(const Forward *f, int row, float *logits) {
                 logits[i * spec->policy_planes + plane] = cell[plane];
     for (int action = from_cells; action < spec->actions; action++)
         logits[action] = f->outputs[row * spec->outputs + VALUE_OUTPUTS + action - from_cells];
+    for (int action = 0; spec->flat_planes && action < spec->actions; action++)
+        logits[action] += f->flat_logits[row * flat_outputs(spec) + action];
 }

@@ -8,13 +8,13 @@
 
 enum {
     FIRST_PLANE_INPUT = 2,
-    MAX_INPUTS = 40,
-    FEATURE_INPUTS = CELL_FEATURES > 0 ? CELL_FEATURES : 1
+    FEATURE_INPUTS = CELL_FEATURES > 0 ? CELL_FEATURES : 1,
+    MAX_INPUT_BYTES = KR_MAX_OBSERVATION + (FIRST_PLANE_INPUT + FEATURE_INPUTS + 7) * KR_MAX_CELLS
 };
 
 static int input_count(const kr_game *game, int features) {
     int count = (FIRST_PLANE_INPUT + game->info.planes + (features ? FEATURE_INPUTS : 0) + 7) & -8;
-    ASSERT(count <= MAX_INPUTS);
+    ASSERT(count * board_area(game) <= MAX_INPUT_BYTES);
     return count;
 }
 
@@ -34,9 +34,11 @@ static void find_features(const kr_game *game, Node *node, uint16_t *cells) {
 /* Writes [cell][input]. */
 KR_NOINLINE void encode_inputs(const kr_game *game, Node *node, bool features, int8_t *inputs) {
     int area = board_area(game), width = input_count(game, features), count = game->info.planes;
-    int8_t planes[MAX_INPUTS * KR_MAX_CELLS], side = node_mover(node) ? -1 : 1;
+    int8_t planes[KR_MAX_OBSERVATION], side = node_mover(node) ? -1 : 1;
     uint16_t marks[KR_MAX_CELLS];
-    node_observe(node, area, planes);
+    node_observe(game, node, planes);
+    /* The second player's positions will be turned into the first's, and must look like them. */
+    if (game->info.side_symmetry) memset(planes + COLOUR_PLANE * area, 1, (size_t)area);
     if (features) find_features(game, node, marks);
     memset(inputs, 0, (size_t)(area * width));
     for (int cell = 0; cell < area; cell++, inputs += width) {

@@ -6,24 +6,26 @@
 #include "base/pages.h"
 
 static bool fills_lanes(int32_t count) {
-    return within(count, 1, 1024) && count % KR_RESNET_LANES == 0;
+    return within(count, 1, 2 * KR_MAX_ACTIONS) && count % KR_RESNET_LANES == 0;
 }
 
 static int64_t weight_count(const kr_resnet *spec) {
-    int64_t channels = spec->channels;
-    int64_t block = (channels + 2 * (TILE_POINTS * channels + 1)) * channels;
-    return (TILE_POINTS * spec->inputs + 1) * channels + spec->blocks * block +
+    int64_t channels = spec->channels, matrices = filter_matrices(spec);
+    int64_t block = (channels + 2 * (matrices * channels + 1)) * channels;
+    return (matrices * spec->inputs + 1) * channels + spec->blocks * block +
            (channels + 1) * spec->head + (2 * KR_RESNET_POOLED + 1) * KR_RESNET_HIDDEN +
-           (KR_RESNET_HIDDEN + 1) * spec->outputs;
+           (KR_RESNET_HIDDEN + 1) * spec->outputs + (flat_inputs(spec) + 1ll) * flat_outputs(spec);
 }
 
 static bool is_valid(const kr_resnet *spec) {
     return spec->width > 0 && spec->height > 0 &&
-           (int64_t)spec->width * spec->height <= KR_MAX_CELLS && within(spec->inputs, 8, 64) &&
+           (int64_t)spec->width * spec->height <= KR_MAX_CELLS && within(spec->inputs, 8, 1024) &&
            fills_lanes(spec->channels) && spec->channels <= KR_RESNET_MAX_CHANNELS &&
            within(spec->blocks, 0, KR_RESNET_MAX_BLOCKS) && fills_lanes(spec->head) &&
-           fills_lanes(spec->outputs) &&
-           within(spec->policy_planes, 1, spec->head - 1 - KR_RESNET_POOLED) &&
+           fills_lanes(spec->outputs) && within(spec->actions, 1, KR_MAX_ACTIONS) &&
+           within(spec->flat_planes, 0, 64) &&
+           within(spec->policy_planes, spec->by_column,
+                  spec->head - 1 - spec->flat_planes - KR_RESNET_POOLED) &&
            within((int64_t)spec->actions - cell_actions(spec), 0, spec->outputs - VALUE_OUTPUTS) &&
            spec->margin_weight >= 0 && spec->margin_weight <= 1 &&
            spec->weight_count == weight_count(spec);

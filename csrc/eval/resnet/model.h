@@ -18,6 +18,18 @@ typedef struct {
     _Alignas(64) float weights[];
 } Resnet;
 
+KR_INLINE int filter_matrices(const kr_resnet *spec) {
+    return spec->width * spec->height > 1 ? TILE_POINTS : 1;
+}
+
+KR_INLINE int flat_inputs(const kr_resnet *spec) {
+    return spec->width * spec->height * spec->flat_planes;
+}
+
+KR_INLINE int flat_outputs(const kr_resnet *spec) {
+    return spec->flat_planes ? (spec->actions + KR_RESNET_LANES - 1) & -KR_RESNET_LANES : 0;
+}
+
 /* The actions whose logits come from cells. They are the first. */
 KR_INLINE int cell_actions(const kr_resnet *spec) {
     return spec->by_column ? spec->width : spec->width * spec->height * spec->policy_planes;

@@ -93,7 +93,7 @@ static void describe_leaf(kr_mcts_batch *batch, int8_t *observations, int8_t *ma
     node_prepare(node);
     int count = branch.count ? branch.count : node_moves(node, moves);
     for (int i = 0; i < branch.count; i++) moves[i] = branch.children[i].move;
-    node_observe(node, board_area(game), observations + row * observation_size(game));
+    node_observe(game, node, observations + row * observation_size(game));
     mask_moves(game, moves, count, masks + row * (size_t)game->info.actions);
 }
 

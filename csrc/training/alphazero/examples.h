@@ -51,6 +51,7 @@ static int list_game(State *state, int features, const int32_t *moves, const int
     }
     int8_t owners[KR_MAX_CELLS];
     state_owners(state, owners);
+    keep_owners(owners, area);
     for (; inputs < next->inputs; inputs += area * width)
         for (int cell = 0; cell < area; cell++)
             *next->owners++ =

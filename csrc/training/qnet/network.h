@@ -120,6 +120,7 @@ static void qnet_observe(QNetwork *network, const int8_t *cells, int mover, QDec
 static void run_hidden_layer(const QNetwork *network, const QDecision *decision,
                              HiddenLayer *hidden) {
     int vectors = network->vectors;
+    if (vectors < 1) __builtin_unreachable(); /* or the compiler warns that no unit is set */
     float decay = decision->set->decay;
     for (int i = 0; i < vectors; i++)
         hidden->sums[i] = 0.5f * (decision->sums[i] - decay * decision->sums[vectors + i]);

@@ -12,7 +12,8 @@ from kinrow.common.errors import InputError, quoted
 from kinrow.formats.lists import uci
 from kinrow.formats.lists.moves import Form, split_line
 from kinrow.games.base import Game
-from kinrow.games.names import find_game
+from kinrow.games.names import names_code, stored_game
+from kinrow.games.user import UnloadedGame
 
 # What each column may be called. The earliest name wins, so `moves` is taken before `opening`.
 _COLUMNS = {
@@ -53,7 +54,16 @@ _MAX_HEADER = 2000  # characters
 _MAX_TITLE_ROWS = 10
 _MAX_CELL_LINES = 50
 
-_named_game = lru_cache(maxsize=64)(find_game)
+_built_in_game = lru_cache(maxsize=64)(stored_game)
+
+
+def _named_game(name: str, given: Game | None) -> Game:
+    if given and given.name == name:
+        return given
+    game = stored_game(name) if names_code(name) else _built_in_game(name)
+    if isinstance(game, UnloadedGame):
+        game.refuse()
+    return game
 
 
 class Row(NamedTuple):
@@ -212,7 +222,7 @@ def read_rows(
     numbered = (each for each in _numbered(lines) if each[0] > titles)
     for number, line in numbered:
         if named := _GAME_LINE.fullmatch(_COMMENT.sub("", line[:1000]).strip()):
-            game = _named_game(named[1].strip())
+            game = _named_game(named[1].strip(), game)
         elif game is None:
             raise InputError(
                 "it is in no format that kinrow knows. For lists of moves, give --game, or begin "

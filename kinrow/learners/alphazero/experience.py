@@ -27,12 +27,27 @@ class Columns(NamedTuple):
     # By example: the position before some move.
     example_plies: Array
     values: Array  # for the side to move
-    policies: Array  # [action]: 255 times the root of each probability, or zeros for no policy
+    policies: Array  # as `stored_policies` gives them, or zeros for no policy
 
 
 _TYPES = ("i4", "u8", "i4", "f4", "f4", "i4", "i4", "f4", "u1")
 _BY_GAME = 5  # of the columns
 _EXAMPLES_A_GAME = 8  # in a sample; with fewer, the games' moves would be most of its size
+_MOST_DENSE, _KEPT_ACTIONS = 1024, 128
+
+
+def policy_bytes(game: Game) -> int:
+    return game.actions if game.actions <= _MOST_DENSE else 3 * _KEPT_ACTIONS
+
+
+def stored_policies(game: Game, policies: Array) -> Array:
+    """Returns 255 times the root of each probability, as uint8 [example, action]. In a game of
+    thousands of actions, a row has only the likeliest, and then their numbers in two bytes each."""
+    roots: Array = (255 * np.sqrt(policies) + 0.5).astype(np.uint8)
+    if game.actions <= _MOST_DENSE:
+        return roots
+    kept = np.argsort(roots, kind="stable")[:, -_KEPT_ACTIONS:].astype("<u2")
+    return np.hstack([np.take_along_axis(roots, kept, 1), kept.view(np.uint8)])
 
 
 def _starts(counts: Array) -> Array:
@@ -54,7 +69,7 @@ class Experience:
 
     @classmethod
     def empty(cls, game: Game) -> Self:
-        return cls.of(game, *[np.empty(0)] * (len(_TYPES) - 1), np.empty((0, game.actions)))
+        return cls.of(game, *[np.empty(0)] * (len(_TYPES) - 1), np.empty((0, policy_bytes(game))))
 
     def __len__(self) -> int:
         return len(self.columns.plies)
@@ -66,6 +81,16 @@ class Experience:
     @property
     def transcripts(self) -> Transcripts:
         return Transcripts(self.columns.plies, self.columns.seeds, self.columns.moves)
+
+    def policy_roots(self, rows: Array) -> Array:
+        """Returns these examples' stored policies, with a byte for every action."""
+        stored: Array = self.columns.policies[rows]
+        if self.game.actions <= _MOST_DENSE:
+            return stored
+        roots = np.zeros((len(rows), self.game.actions), np.uint8)
+        actions = stored[:, _KEPT_ACTIONS:].copy().view("<u2") % self.game.actions
+        np.put_along_axis(roots, actions, stored[:, :_KEPT_ACTIONS], 1)
+        return roots
 
     def wanted(self) -> Array:
         """Marks with 1 each move whose preceding position is an example."""
@@ -102,7 +127,7 @@ class Experience:
         games, moves, examples = (np.size(arrays.get(n, 0)) for n in ("plies", "moves", "values"))
         shapes = [(games,)] * _BY_GAME + [(moves,), (examples,), (examples,)]
         described = zip(
-            Columns._fields, _TYPES, [*shapes, (examples, self.game.actions)], strict=True
+            Columns._fields, _TYPES, [*shapes, (examples, policy_bytes(self.game))], strict=True
         )
         own = Columns(*(checked(arrays, *each) for each in described))
         stored = replace(self, columns=own)

@@ -35,15 +35,20 @@ def minibatches(
     leads, margins = (sides * np.repeat(a, own.example_counts) for a in (own.leads, own.margins))
     margins = np.tanh(margins / (_MARGIN_SCALE * math.sqrt(layout.area)))
     values = np.column_stack([own.values, margins])
-    cell_sources, action_sources = (np.argsort(images) for images in game.rules.images())
+    by_side = zip(*map(game.rules.images, (0, 1)), strict=True)
+    cell_sources, action_sources = (np.argsort(np.concatenate(images)) for images in by_side)
+    choices = len(game.rules.symmetries)
     passes = [random.permutation(count) for _ in range(math.ceil(size * steps / count))]
     for picked in np.concatenate(passes)[: size * steps].reshape(steps, size):
-        symmetries = random.integers(len(cell_sources), size=size)
+        symmetries = random.integers(choices, size=size) + choices * (sides[picked] < 0)
         cells = picked[:, None] * layout.area + cell_sources[symmetries]
         actions = picked[:, None] * game.actions + action_sources[symmetries]
         inputs = rows.inputs.reshape(-1, layout.inputs).take(cells, axis=0).astype(np.float32)
         inputs[:, :, SIDE_INPUT] = leads[picked, None]
-        policies = np.square(own.policies.take(actions), dtype=np.float32)
+        if game.plane_scales:
+            inputs *= layout.input_scales
+        roots = np.take_along_axis(sample.policy_roots(picked), action_sources[symmetries], 1)
+        policies = np.square(roots, dtype=np.float32)
         policies /= np.maximum(policies.sum(1, keepdims=True), 1)
         owners = rows.owners.take(cells).astype(np.float32)
         yield ResnetBatch(inputs, rows.legal.take(actions), policies, values[picked], owners)
@@ -65,7 +70,7 @@ def take_step(
     if settings.muon:
         parts = weights[0], velocities[0], gradient
         filters, velocity, slopes = (
-            each[:cut].reshape(-1, 9 * channels, channels) for each in parts
+            each[:cut].reshape(-1, layout.taps * channels, channels) for each in parts
         )
         filters *= 1 - settings.weight_decay * rate
         filters += muon_step(velocity, slopes, settings.momentum, rate)

@@ -4,7 +4,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.games.base import Game
-from kinrow.learners.alphazero.experience import Experience
+from kinrow.learners.alphazero.experience import Experience, stored_policies
 from kinrow.learners.alphazero.settings import AlphaZeroSettings
 from kinrow.models.resnet.model import ResnetModel, lead_input
 from kinrow.native.play import Batch, replay
@@ -39,7 +39,7 @@ def _experience(game: Game, searches: Searches, decay: float) -> Experience:
     plies = np.arange(len(games.moves)) - np.repeat(starts, games.plies)
     counts = np.add.reduceat(is_example, starts, dtype=np.int32)
     by_game = games.plies, games.seeds, counts, np.full(len(starts), lead_input(game)), margins
-    policies = (255 * np.sqrt(searches.policies[is_example]) + 0.5).astype(np.uint8)
+    policies = stored_policies(game, searches.policies[is_example])
     by_example = plies[is_example], values[is_example], policies
     return Experience.of(game, *by_game, games.moves, *by_example)
 

@@ -3,12 +3,13 @@ tree search finds in self-play."""
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from kinrow.arena.games import split
 from kinrow.games.base import Game
-from kinrow.learners.alphazero.experience import Experience, History
+from kinrow.learners.alphazero.experience import Experience, History, policy_bytes
 from kinrow.learners.alphazero.fit import ResnetTrainer
 from kinrow.learners.alphazero.games import self_play, teacher_play
 from kinrow.learners.alphazero.settings import AlphaZeroSettings
@@ -22,11 +23,37 @@ from kinrow.training.self_play import training_batch
 from kinrow.training.shards import RoundSize
 from kinrow.workers.tasks import Task
 
+_BUFFER_BYTES, _ROUND_PLIES = 2**30, 6000  # the most that the defaults give a user's game
+
+
+def _long_game(game: Game) -> int:
+    """Returns the plies that memory is reckoned by."""
+    return min(
+        game.rules.max_plies, math.ceil(2 * (game.typical_plies or game.width * game.height))
+    )
+
 
 class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
     summary = "a residual policy-value network, trained by self-play with a tree search"
     settings_type = AlphaZeroSettings
+    reads_planes = True
     trainer: ResnetTrainer
+
+    @classmethod
+    def defaults_for(cls, game: Game) -> dict[str, Any]:
+        """A user's game may be far longer than the built-in ones, or have no board."""
+        if not game.typical_plies:
+            return {}
+        usual = AlphaZeroSettings()
+        task_games = min(
+            math.ceil(_ROUND_PLIES / 8 / game.typical_plies), usual.self_play.task_games
+        )
+        affordable = _BUFFER_BYTES // (_long_game(game) * (policy_bytes(game) + 12))
+        settings: dict[str, Any] = {"buffer_size": min(affordable, usual.buffer_size)}
+        settings["self_play"] = {"games": 8 * task_games, "task_games": task_games}
+        if game.width * game.height == 1:
+            settings["network"] = {"channels": 96, "blocks": 2}
+        return {"learner": settings, "evaluate": {"player": "sims=32", "every": 50}}
 
     def __init__(self, game: Game, settings: AlphaZeroSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs, overlap=True)
@@ -41,7 +68,7 @@ class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
     def memory(self) -> int:
         """Counts the buffer, a fit and the searches, which one worker holds in one process."""
         settings, layout, rules = self.settings, self.trainer.layout, self.game.rules
-        plies, stored = min(rules.max_plies, 2 * layout.area), rules.actions + 12
+        plies, stored = _long_game(self.game), policy_bytes(self.game) + 12
         games = max(
             settings.self_play.games, settings.teacher.games * (settings.teacher.rounds > 0)
         )
@@ -50,7 +77,11 @@ class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
         parent = (2 * size.scaled(settings.buffer_size + games) * plies + 4 * sampled) * stored
         parent += (60 + 40 * size.shards) * layout.size
         planes = (2 * layout.spec.blocks + 6) * layout.spec.channels + 4 * layout.head
-        fit = sampled // size.shards * (layout.area * (layout.inputs + 1) + 3 * stored)
+        fit = (
+            sampled
+            // size.shards
+            * (layout.area * (layout.inputs + 1) + 2 * stored + rules.actions)
+        )
         fit += 8 * settings.batch_size * layout.area * planes + 60 * layout.size
         trees = 8 * min(24 * settings.self_play.simulations * rules.max_moves, 100 * 2**20)
         return parent + fit + trees + settings.self_play.task_games * rules.max_plies * stored

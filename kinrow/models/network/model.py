@@ -14,6 +14,7 @@ from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.native.network import MAX_LAYERS, MAX_UNITS, UNIT, Network
 from kinrow.native.play import Positions, Transcripts, replay
+from kinrow.native.rules import MAX_MOVES
 
 
 class Activation(NamedTuple):
@@ -109,6 +110,8 @@ class NetworkLayout:
         self._absolute = spec.inputs == "colours"
         self._features = game.rules.features * spec.features
         self._first_feature = len(self._planes) * self._area + self._absolute
+        if spec.policy_head and game.actions > MAX_MOVES:
+            raise InputError(f"it has an output for each action, and the limit is {MAX_MOVES:,}")
         outputs = game.rules.outputs if spec.policy_head else 1
         self.units = (self._first_feature + self._features, *spec.hidden, outputs)
         self._bounds = np.cumsum([0, *((1 + a) * b for a, b in pairwise(self.units))]).tolist()

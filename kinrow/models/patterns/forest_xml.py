@@ -18,7 +18,7 @@ from kinrow.common.outputs import check_output, is_stream, write_output
 from kinrow.common.reading import decode_text, parse_xml, read_bytes
 from kinrow.common.text import argument, real, whole
 from kinrow.games.base import Game
-from kinrow.games.names import find_game
+from kinrow.games.names import find_game, stored_game
 from kinrow.models import files
 from kinrow.models.patterns import DRAW, VoteModel
 from kinrow.models.patterns.shapes import Shape
@@ -107,7 +107,7 @@ def _forest(data: bytes, game: Game | None) -> VoteModel:
         raise InputError(f"it has {quoted(root.tag)}, not a RandomForest of 1 to 1,000 RandomWoods")
     if game is None and "game" not in notes:
         raise InputError("it does not name its game; give --game")
-    game = game or find_game(notes["game"])
+    game = game or stored_game(notes["game"])
     woods = [argument(f"wood {n}", _wood, game, wood) for n, wood in enumerate(root, 1)]
     bound = VoteModel.largest_worth
     worth = [real(each, -bound, bound) for each in notes.get("worth", _DEFAULT_WORTH).split(",")]

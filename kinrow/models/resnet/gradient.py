@@ -46,13 +46,33 @@ def _transposed(filters: Array) -> Array:
     return filters[::-1].transpose(0, 2, 1)
 
 
+class _DenseLayers(Convolutions):
+    """The convolutions of a board with one cell, whose filters have one tap."""
+
+    def apply(
+        self,
+        planes: Array,
+        filters: Array,
+        biases: Array | float,
+        out: Array,
+        residual: Array | None = None,
+        gate: Array | None = None,
+    ) -> None:
+        sums = planes[:, 0] @ filters[0] + biases + (0 if residual is None else residual[:, 0])
+        out[:, 0] = np.maximum(sums, 0) if gate is None else sums * (gate[:, 0] > 0)
+
+    def filter_gradient(self, planes: Array, by_sums: Array) -> Array:
+        by_filters: Array = (planes[:, 0].T @ by_sums[:, 0])[None]
+        return by_filters
+
+
 class ResnetPass:
     """The passes for batches of one size. The large arrays are reused, since the page faults of new
     ones would cost up to a third of a step."""
 
     def __init__(self, layout: ResnetLayout, count: int) -> None:
         self._layout = layout
-        self._convolutions = Convolutions(layout.game.rules)
+        self._convolutions = (Convolutions if layout.taps > 1 else _DenseLayers)(layout.game.rules)
         blocks, planes = layout.spec.blocks, (count, layout.area, layout.spec.channels)
         self._trunks = aligned_floats(blocks + 1, *planes)  # before each block, and after the last
         self._inners = aligned_floats(blocks, *planes)
@@ -84,10 +104,17 @@ class ResnetPass:
         outputs = self._hidden @ parts["outputs"] + parts["outputs_bias"]
 
         self.values, self.owners = np.tanh(outputs[:, :VALUE_OUTPUTS]), np.tanh(head[0])
-        from_cells = head[1 : 1 + layout.policy_planes].transpose(1, 2, 0).reshape(count, -1)
+        from_cells = head[1 : 1 + layout.policy_planes].transpose(1, 2, 0)
+        from_cells = from_cells.reshape(count, area * layout.policy_planes)
         if layout.by_column:
             from_cells = from_cells.reshape(count, -1, layout.cell_actions).sum(1)
         self.logits = np.hstack([from_cells, outputs[:, VALUE_OUTPUTS:]])[:, : layout.game.actions]
+        if layout.flat_planes:
+            planes = head[1 + layout.policy_planes :][: layout.flat_planes].transpose(1, 2, 0)
+            self._flat = planes.reshape(count, -1) * layout.flat_scale
+            self.logits += (self._flat @ parts["flat"] + parts["flat_bias"])[
+                :, : layout.game.actions
+            ]
 
     def gradient(self, batch: ResnetBatch, weights: LossWeights) -> tuple[Array, Array]:
         """Returns the direction that lowers the batch's mean loss, a sum of cross-entropies. Also
@@ -129,8 +156,14 @@ class ResnetPass:
         by_head[0], by_head[1:-POOLED] = by_owners, 0
         if layout.by_column:
             by_cells = np.tile(by_cells, layout.game.height)
-        planes = by_cells.reshape(count, layout.area, -1).transpose(2, 0, 1)
+        planes = by_cells.reshape(count, layout.area, layout.policy_planes).transpose(2, 0, 1)
         by_head[1 : 1 + layout.policy_planes] = planes
+        if layout.flat_planes:
+            padded = np.zeros((count, len(out["flat_bias"])), np.float32)
+            padded[:, : layout.game.actions] = by_logits
+            out["flat"][:], out["flat_bias"][:] = self._flat.T @ padded, padded.sum(0)
+            by_flat = (padded @ parts["flat"].T * layout.flat_scale).reshape(count, layout.area, -1)
+            by_head[1 + layout.policy_planes :][: layout.flat_planes] = by_flat.transpose(2, 0, 1)
         by_active = _rows(by_head[-POOLED:])
         by_active[:] = by_means[:, None] / layout.area
         by_active[self._peaks] += by_peaks
@@ -169,7 +202,7 @@ def initial_weights(layout: ResnetLayout, random: np.random.Generator) -> Array:
     needs to be normalised."""
     weights = np.zeros(layout.size, np.float32)
     for name, part in layout.parts(weights).items():
-        if part.ndim > 1 and not name.startswith(("second", "pooling", "outputs")):
+        if part.ndim > 1 and not name.startswith(("second", "pooling", "outputs", "flat")):
             part[:] = random.normal(0, math.sqrt(2 * part.shape[-1] / part.size), part.shape)
     layout.parts(weights)["head"][:, : 1 + layout.policy_planes] *= 0.1
     return weights

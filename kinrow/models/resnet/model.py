@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from math import prod
+from math import prod, sqrt
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -27,6 +27,8 @@ from kinrow.native.resnet import (
 VALUE_OUTPUTS = 2  # the result and the margin
 _LEAD_UNIT = 8  # the input for a komi of the whole board
 _LARGEST_LEAD = 4.0
+_FIRST_PLANE = 2  # the input that an observation begins at
+_FLAT_PLANES, _FLAT_WEIGHTS = 8, 2**19  # the most that the layer `flat` reads, and has
 
 
 class ResnetSpec(NamedTuple):
@@ -53,27 +55,42 @@ class ResnetLayout:
     def __init__(self, game: Game, spec: ResnetSpec) -> None:
         self.game, self.spec, self.area = game, spec, game.width * game.height
         self.inputs = input_count(game.rules, spec.features)
-        self.by_column = game.stacks_stones
-        self.policy_planes = max(game.actions // self.area, 1)
+        self.by_column = game.action_layout == "columns"
+        self.policy_planes, self.flat_planes = max(game.actions // self.area, 1), 0
+        if game.action_layout == "other" and self.area > 1:
+            self.flat_planes = min(_FLAT_WEIGHTS // (self.area * game.actions), _FLAT_PLANES)
+            if self.flat_planes >= _FLAT_PLANES // 2 or game.actions < self.area:
+                self.policy_planes = 0
+        self.flat_inputs = self.flat_planes * self.area
+        # So that a step moves the logits about as far as it does through the hidden layer.
+        self.flat_scale = min(4 / sqrt(max(self.flat_inputs, 1)), 1.0)
+        self.taps = 9 if self.area > 1 else 1  # of a filter
         self.cell_actions = game.width if self.by_column else self.area * self.policy_planes
-        self.head = _whole_lanes(1 + self.policy_planes + POOLED)
+        self.head = _whole_lanes(1 + self.policy_planes + self.flat_planes + POOLED)
+        self.input_scales = np.ones(self.inputs, np.float32)
+        self.input_scales[_FIRST_PLANE:][: len(game.plane_scales)] = game.plane_scales
         self.outputs = _whole_lanes(VALUE_OUTPUTS + game.actions - self.cell_actions)
 
-        channels = spec.channels
-        layers: list[tuple[str, tuple[int, ...]]] = [("stem", (9, self.inputs, channels))]
+        channels, taps = spec.channels, self.taps
+        layers: list[tuple[str, tuple[int, ...]]] = [("stem", (taps, self.inputs, channels))]
         for block in range(spec.blocks):
             layers += [(f"pooling{block}", (channels, channels))]
-            layers += [(f"{name}{block}", (9, channels, channels)) for name in ("first", "second")]
+            layers += [
+                (f"{name}{block}", (taps, channels, channels)) for name in ("first", "second")
+            ]
         layers += [("head", (channels, self.head)), ("hidden", (2 * POOLED, HIDDEN))]
+        layers += [("outputs", (HIDDEN, self.outputs))]
+        if self.flat_planes:
+            layers += [("flat", (self.flat_inputs, _whole_lanes(game.actions)))]
         self.shapes: dict[str, tuple[int, ...]] = {}  # in the order that the C core reads
-        for name, shape in [*layers, ("outputs", (HIDDEN, self.outputs))]:
+        for name, shape in layers:
             self.shapes[name] = shape
             if not name.startswith("pooling"):
                 self.shapes[f"{name}_bias"] = shape[-1:]
 
         # The blocks' filters lie first, since they have an optimiser of their own.
         self.filters = [n for n, shape in layers[1:] if len(shape) == 3]
-        self.filter_size = len(self.filters) * 9 * channels**2
+        self.filter_size = len(self.filters) * taps * channels**2
         self._places, self.size = {}, 0
         for name in dict.fromkeys([*self.filters, *self.shapes]):
             self._places[name] = slice(self.size, self.size + prod(self.shapes[name]))
@@ -104,23 +121,27 @@ class ResnetModel(Model):
 
     @cached_property
     def evaluator(self) -> Resnet:
-        parts = self.layout.parts(self.weights).values()
-        weights = np.concatenate([transformed(p) if p.ndim == 3 else p for p in parts], axis=None)
-        names = ("inputs", "head", "outputs", "policy_planes", "by_column")
-        sizes = {name: getattr(self.layout, name) for name in names} | self.spec._asdict()
+        layout, parts = self.layout, self.layout.parts(self.weights)
+        parts["stem"] = parts["stem"] * layout.input_scales[:, None]
+        if layout.flat_planes:
+            parts["flat"] = parts["flat"] * layout.flat_scale
+        arrays = [transformed(p) if p.ndim == 3 and len(p) > 1 else p for p in parts.values()]
+        weights = np.concatenate(arrays, axis=None)
+        names = ("inputs", "head", "outputs", "policy_planes", "by_column", "flat_planes")
+        sizes = {name: getattr(layout, name) for name in names} | self.spec._asdict()
         return Resnet(self.game.rules, weights, lead=lead_input(self.game), **sizes)
 
     def ownership(self, state: State) -> Array:
         """Predicts who will hold each cell, as [row, column], from 1 for the first player to -1 for
         the second. The result is the mean over the board's symmetries."""
-        game, images = self.game, self.game.cell_images
+        game, images = self.game, self.game.rules.images(state.to_move)[0]
         inputs = encode(state.position, self.spec.features)[np.argsort(images)]
         owners = np.take_along_axis(self.evaluator.predict(inputs).owners, images, 1)
         for_mover: Array = np.tanh(owners).mean(0).reshape(game.height, game.width)
         return -for_mover if state.to_move else for_mover
 
     def for_game(self, game: Game) -> Self:
-        if _kind_of(game) != _kind_of(self.game):
+        if _kind_of(game) != _kind_of(self.game) or game.fingerprint != self.game.fingerprint:
             return super().for_game(game)
         return type(self)(game, self.spec, self.weights)
 

@@ -54,9 +54,9 @@ class BoardCommands:
             raise GtpError("unsupported game")
 
     def _boardsize(self, side: str) -> None:
-        name = f"{self._game_name}:{whole(side)}"
+        stated, name = self._board.stated, f"{self._game_name}:{whole(side)}"
         try:
-            game = find_game(name).with_komi(self._board.stated.komi)
+            game = stated.with_side(whole(side)) or find_game(name).with_komi(stated.komi)
         except InputError:
             raise GtpError("unacceptable size") from None
         self._use(Board(game, self._rules), "unacceptable size")

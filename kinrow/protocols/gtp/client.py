@@ -89,6 +89,12 @@ class GtpClient(EngineClient):
             self._optional(f"time_settings {max(int(control.seconds), 1)} 0 0")
 
     def _send_moves(self, state: State, known: int) -> None:
+        if known <= 2 and state.moves[1:2] == [self.game.swap_move]:
+            # Engines differ on what a swap does to the stone, so they are sent its outcome.
+            stone = int(self.game.after(" ".join(state.moves[:2])).board().argmax())
+            self._command("clear_board")
+            self._command(f"play w {self.game.write_move(stone)}")
+            known = 2
         for ply, move in enumerate(state.moves[known:], known + bool(self.game.handicap)):
             if move != "pass" or not self.game.passes_unwritten:
                 self._command(f"play {'bw'[ply % 2]} {move}")

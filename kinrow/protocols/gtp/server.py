@@ -49,7 +49,7 @@ class GtpServer(BoardCommands):
             "loadsgf": (_ANY, self._loadsgf),
             "play": (2, self._play),
             "genmove": (1, lambda colour: self._genmove(_colour(colour))),
-            "reg_genmove": (1, lambda colour: vertex(self._choose(_colour(colour)))),
+            "reg_genmove": (1, lambda colour: self._written(self._choose(_colour(colour)))),
             "lz-genmove_analyze": (_ANY, self._genmove_analyze),
             "lz-analyze": (_ANY, self._analyze),
             "undo": (0, self._undo),
@@ -103,9 +103,14 @@ class GtpServer(BoardCommands):
 
     def _play(self, colour: str, move: str) -> None:
         player = _colour(colour)
-        if not re.fullmatch(r"pass|[a-z]\d{1,2}", move.lower()):
+        if not re.fullmatch(r"pass|swap(-pieces)?|[a-z]\d{1,2}", move.lower()):
             raise GtpError("syntax error")
         try:
+            if (swap := (game := self._board.game).swap_move) and player and not self._board.turns:
+                # Some controllers send a swap as White's stone on a cleared board.
+                mirrored = game.after(f"{move} {swap}").board().argmax()
+                self._board.play(game.write_move(int(mirrored)), 0)
+                move = swap
             self._board.play(move.lower(), player)
         except InputError:
             raise GtpError("illegal move") from None
@@ -123,7 +128,7 @@ class GtpServer(BoardCommands):
     ) -> str:
         board, state = self._board, self._turn_of(player)
         if state.over:
-            return "pass"
+            return "pass" if board.game.passes_unwritten else "resign"
         if self._has_named_rules and not cleans_up and accepts_pass(state):
             return "pass"
         seconds, clock = self._clocks[player].allowance(state)
@@ -148,11 +153,14 @@ class GtpServer(BoardCommands):
         started = time.monotonic()
         self._served.value = 0  # a pass may come with no search
         move = self._choose(player, cleans_up, thinking)
-        if not cleans_up and self._resigns():
+        if move == "resign" or (not cleans_up and self._resigns()):
             return "resign"
         self._board.play(move, player)
         self._clocks[player].spend(time.monotonic() - started)
-        return vertex(move)
+        return self._written(move)
+
+    def _written(self, move: str) -> str:
+        return move if move == "resign" else self._board.game.engine_move(move)
 
     def _undo(self) -> None:
         if not self._board.turns:

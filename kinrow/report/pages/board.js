@@ -4,7 +4,9 @@ const LOOKS = {
   squares: { ground: "#1f7a4d", ink: "#d8efe2", stones: ["#1d1f22", "#fbfbf8"] },
   slots: { ground: "#2559b8", ink: "#dce6fa", stones: ["#dd3b35", "#f6cb2f"] },
   checks: { ground: "#ead9b8", ink: "#5b4420", stones: ["#1d1f22", "#fbfbf8"] },
+  rhombus: { ground: "#c9a15c", ink: "#3d2d12", stones: ["#1d1f22", "#fbfbf8"] },
 };
+const RISE = Math.sqrt(3) / 2; // from one row of a rhombus to the next
 
 function shape(parent, name, attributes, text) {
   const element = document.createElementNS(parent.namespaceURI, name);
@@ -15,10 +17,32 @@ function shape(parent, name, attributes, text) {
 
 function centre(layout, cell) {
   const row = Math.floor(cell / layout.width);
+  if (layout.look === "rhombus") return [(cell % layout.width) + 0.5 + row / 2, row * RISE + 0.6];
   return [(cell % layout.width) + 0.5, (layout.firstRowOnTop ? row : layout.height - 1 - row) + 0.5];
 }
 
+// Hexagonal cells, with each edge in the colour of the player who must join it.
+function drawRhombus(svg, layout, look) {
+  const { width, height } = layout, [right, bottom] = centre(layout, width * height - 1);
+  const frame = { x: -1.1, y: -0.4, width: right + 2.3, height: bottom + 1.9 };
+  svg.setAttribute("viewBox", Object.values(frame).join(" "));
+  shape(svg, "rect", { ...frame, rx: 0.2, fill: look.ground });
+  const corner = (cell, n) => centre(layout, cell).map((at, axis) => at + [Math.sin, Math.cos][axis]((n * Math.PI) / 3) / (2 * RISE));
+  const outline = (cell, corners) => corners.map((n) => corner(cell, n)).join(" ");
+  for (let cell = 0; cell < width * height; cell++)
+    shape(svg, "polygon", { points: outline(cell, [0, 1, 2, 3, 4, 5]), fill: "#ecd29b", stroke: look.ink, "stroke-width": 0.03, class: "cell" });
+  const lettering = { fill: look.ink, "font-size": 0.26 + width / 70 };
+  for (let i = 0; i < width; i++) {
+    const edges = [[i, [2, 3, 4]], [(height - 1) * width + i, [5, 0, 1]], [i * width, [4, 5, 0]], [i * width + width - 1, [1, 2, 3]]];
+    edges.forEach(([cell, corners], n) =>
+      shape(svg, "polyline", { points: outline(cell, corners), fill: "none", stroke: look.stones[n >> 1], "stroke-width": 0.12, "stroke-linejoin": "round" }));
+    shape(svg, "text", { x: centre(layout, (height - 1) * width + i)[0] + 0.5, y: bottom + 0.95, ...lettering }, layout.columns[i]);
+    shape(svg, "text", { x: centre(layout, i * width)[0] - 1, y: centre(layout, i * width)[1], ...lettering }, i + 1);
+  }
+}
+
 function drawGround(svg, layout, look) {
+  if (layout.look === "rhombus") return drawRhombus(svg, layout, look);
   const { width, height } = layout;
   svg.setAttribute("viewBox", `-0.8 -0.3 ${width + 1.1} ${height + 1.1}`);
   shape(svg, "rect", { x: -0.8, y: -0.3, width: width + 1.1, height: height + 1.1, rx: 0.2, fill: look.ground });
@@ -41,14 +65,16 @@ function drawBoard(svg, layout, cells, marked) {
   drawGround(svg, layout, look);
   cells.forEach((content, cell) => {
     const [cx, cy] = centre(layout, cell);
-    if (layout.look === "checks" && (cell + Math.floor(cell / layout.width)) % 2)
+    if (layout.look === "checks" && ((cell % layout.width) + Math.floor(cell / layout.width)) % 2)
       shape(svg, "rect", { x: cx - 0.5, y: cy - 0.5, width: 1, height: 1, fill: "#a97f52" });
     if (layout.look === "slots") shape(svg, "circle", { cx, cy, r: 0.42, fill: "#f6f4ef" });
-    if (content === 3) shape(svg, "circle", { cx, cy, r: 0.2, fill: "#59b449", stroke: "#2c6b22", "stroke-width": 0.04 });
-    if (content === 1 || content === 2) {
+    const isMarker = layout.hasMarkers && content === 3;
+    if (isMarker) shape(svg, "circle", { cx, cy, r: 0.2, fill: "#59b449", stroke: "#2c6b22", "stroke-width": 0.04 });
+    if (content && !isMarker) {
       const rim = { stroke: "#0007", "stroke-width": 0.03, class: "stone" };
-      shape(svg, "circle", { cx, cy, r: layout.look === "lines" ? 0.47 : 0.41, fill: look.stones[content - 1], ...rim });
-      if (marked.includes(cell)) shape(svg, "circle", { cx, cy, r: 0.1, fill: layout.look === "slots" ? "#222" : "#e0483f" });
+      shape(svg, "circle", { cx, cy, r: layout.look === "lines" ? 0.47 : 0.41, fill: look.stones[1 - (content % 2)], ...rim });
+      if (content > 2) shape(svg, "text", { x: cx, y: cy, "font-size": 0.5, fill: look.stones[content % 2], class: "kind" }, Math.ceil(content / 2));
+      if (marked.includes(cell)) shape(svg, "circle", { cx, cy: cy - 0.3 * (content > 2), r: 0.1, fill: layout.look === "slots" ? "#222" : "#e0483f" });
     }
   });
 }

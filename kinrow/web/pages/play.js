@@ -104,8 +104,8 @@ function click(cell, moves) {
 }
 
 function addTarget(svg, cell, title, onclick) {
-  const { layout } = position, [x, y] = centre(layout, cell);
-  const area = layout.look === "slots" ? { y: 0, height: layout.height } : { y: y - 0.5, height: 1 };
+  const { layout } = position, [x, y] = centre(layout, cell), rise = layout.look === "rhombus" ? RISE : 1;
+  const area = layout.look === "slots" ? { y: 0, height: layout.height } : { y: y - rise / 2, height: rise };
   const target = shape(svg, "rect", { x: x - 0.5, width: 1, ...area, fill: "transparent", class: "target", "data-cell": cell });
   shape(target, "title", {}, title);
   target.onclick = (event) => { event.stopPropagation(); onclick(); };
@@ -159,9 +159,24 @@ function showTally() {
   }
 }
 
+// A move that no clicks on the board can make gets a button.
+function showOtherMoves() {
+  const moves = waiting || held.ply !== null ? [] : position.legal.filter((move) => !move.path.length && move.name !== "pass");
+  $("others").replaceChildren();
+  for (const { name, value } of moves) {
+    const button = $("others").appendChild(document.createElement("button"));
+    button.textContent = value === null ? name : `${name} (${percent(value)})`;
+    button.onclick = () => play(name);
+  }
+  $("diagram").textContent = (position.diagram ?? "").replace(/\x1b\[[0-9;]*m/g, "");
+  $("diagram").hidden = !position.diagram;
+  $("board").style.display = position.cells.length > 1 ? "" : "none";
+}
+
 function show() {
-  const { name, names, result } = held.game, pass = position.legal.find((move) => !move.path.length);
+  const { name, names, result } = held.game, pass = position.legal.find((move) => move.name === "pass");
   showBoard();
+  showOtherMoves();
   showTally();
   showStep(position.ply, held.moves.length);
   drawGraph($("graph"), held.graph, held.moves.length, position.ply);

@@ -1,0 +1,29 @@
+# Trains a 9x9 Hex network by AlphaZero, in two hours on two cores.
+#
+# Its model is Hex's `pretrained`. Play it with a time, on a board of any size, with the swap or
+# without. For a stronger player, raise budget.time first: the same command carries the run on.
+game: hex:9
+seed: 1
+learner:
+  kind: alphazero
+  network: {channels: 32, blocks: 6}
+  self_play:
+    games: 64
+    task_games: 8
+    simulations: 32
+    value_scale: 0.3
+    # A game of Hex is decided long before its last stone, and those moves get a quick search.
+    decided_share: 0.25
+    fast_simulations: 4
+    opening_plies: 4
+  reuse: 3
+  optimiser: {decay_rounds: 250}
+budget:
+  time: 115m
+evaluate:
+  against: ["mcts:sims=5000"]
+  player: sims=16
+  every: 512
+  games: 40
+  elo: {player: sims=4}
+  best_by: elo
