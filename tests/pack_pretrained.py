@@ -14,6 +14,7 @@ import numpy as np
 from kinrow.config.job_files import stored_job
 from kinrow.models.files import load
 from kinrow.models.patterns import PatternModel
+from kinrow.models.shapenet import ShapeNetModel
 from kinrow.players.pretrained import model_file
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.resuming import changed_settings
@@ -29,7 +30,9 @@ def pack_steps(steps):
 
 
 def packed_arrays(model):
-    """Packs patterns as kinrow/models/patterns/packing.py describes. Other kinds are unchanged."""
+    """Packs patterns and shape networks as docs/files.md describes. Other kinds are unchanged."""
+    if isinstance(model, ShapeNetModel):
+        return {"packed": pack_steps(model.steps().T.reshape(1, -1)), "heads": model.weights.heads}
     if not isinstance(model, PatternModel):
         return model.arrays()
     steps, tied = model.steps(), model.geometry.canonical_entries()

@@ -18,6 +18,7 @@ from kinrow.native.library import code_paths
 from kinrow.native.play import Batch
 from kinrow.native.rows import RmsProp, RowTable, sum_rows
 from kinrow.players.names import model_player
+from tests.pack_pretrained import packed_arrays
 from tests.reference.shapenet import Recount
 
 LINE, BENT = ((-1, 0), (0, 0), (1, 0)), ((0, 0), (1, 1), (2, 1))
@@ -265,9 +266,18 @@ def test_a_model_plays_other_boards_and_rules():
         ({"shapes": [[[0, 0], [6, 0]]]}, "must fit in 11x11"),
         ({"shapes": [[[0, 5]]]}, "does not fit"),
         ({"shapes": []}, "at least one"),
+        ({"shapes": [[[0, 0], [1, 0], [0, 1]]] * 99 + [[[0, 9]]]}, "100 shapes need more than its"),
     ],
 )
 def test_a_wrong_header_is_refused(change, message):
     model = ShapeNetModel(random_weights("gomoku"))
     with pytest.raises(kinrow.InputError, match=message):
         ShapeNetModel.restore(model.game, model.header() | change, model.arrays())
+
+
+def test_a_packed_model_has_the_table_that_the_search_uses():
+    weights = random_weights("othello")
+    model = ShapeNetModel(replace(weights, table=weights.table * np.float32(3.3)))
+    unpacked = ShapeNetModel.restore(model.game, model.header(), packed_arrays(model))
+    assert np.array_equal(unpacked.steps(), model.steps())
+    assert np.array_equal(unpacked.weights.heads, weights.heads)

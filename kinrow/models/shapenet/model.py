@@ -13,6 +13,7 @@ from kinrow.common.errors import InputError, quoted
 from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns.model import read_shapes
+from kinrow.models.patterns.packing import unpack_steps
 from kinrow.models.shapenet.tables import ShapeSet
 from kinrow.native import shapenet as native
 
@@ -94,6 +95,25 @@ class ShapeNetWeights:
         return np.stack([policy[0], np.roll(policy[self.sides - 1], self.size.channels)])
 
 
+def _stated_shapes(game: Game, header: Mapping[str, Any], rows: int) -> ShapeSet:
+    """Reads a header's shapes. Their tables are slow to build, so a long list is read in stages,
+    and refused as soon as it needs more rows than the file has."""
+    (shapes, fixed), count = read_shapes(header), 16
+    while count < len(shapes):
+        if ShapeSet(game, shapes[:count], fixed).row_count > rows:
+            raise InputError(f"its {len(shapes):,} shapes need more than its table's {rows:,} rows")
+        count *= 2
+    return ShapeSet(game, shapes, fixed, header.get("features") is True)
+
+
+def _unpacked(arrays: Arrays, channels: int) -> Array:
+    """Returns the table of a `pretrained` model, whose steps are packed a channel at a time."""
+    count = arrays["packed"].size // (2 * channels) * channels
+    steps = unpack_steps(checked(arrays, "packed", np.uint8, (2, 1, count))).reshape(channels, -1)
+    table: Array = np.ascontiguousarray(steps.T) / np.float32(native.CHANNEL_UNIT)
+    return table
+
+
 class ShapeNetModel(Model):
     kind = "shapenet"
     scale = _ACTIVATION_UNIT * native.WEIGHT_UNIT // native.OUTPUT_DIVISOR
@@ -169,11 +189,13 @@ class ShapeNetModel(Model):
 
     @classmethod
     def restore(cls, game: Game, header: Mapping[str, Any], arrays: Arrays) -> Self:
-        shapes = ShapeSet(game, *read_shapes(header), header.get("features") is True)
         try:
             size = NetworkSize(header["network"]["channels"], tuple(header["network"]["hidden"]))
         except (KeyError, TypeError):
             raise InputError("its header does not give the size of its network") from None
+        if "packed" in arrays:
+            arrays = {**arrays, "table": _unpacked(arrays, size.channels)}
+        shapes = _stated_shapes(game, header, np.size(arrays.get("table", 0)) // size.channels)
         least = game.rules.phases * (1 + game.sides_differ)
         parts = np.size(arrays.get("heads", 0)) // (least * size.head_size)
         sets = least * min(max(parts, 1), game.rules.max_phase_parts)
