@@ -1,8 +1,13 @@
 /* Keeps a shape network's accumulators as a search plays and takes back moves.
  *
  * The work is lazy. A move only notes its changed cells. When a value is asked for, the totals
- * catch up a change at a time, from the placements through each changed cell. The accumulators stay
- * one change behind, so a leaf has nothing to undo.
+ * catch up a change at a time, from the placements through each changed cell.
+ *
+ * No sum is overwritten. A change gives each accumulator that it touches a new version, in that
+ * change's own part of a stack, so an undo only points them at their earlier ones. The pointers
+ * stay one change behind, so a leaf has nothing to undo.
+ *
+ *     versions   | the root's accumulators | change 1: its leaders' | change 2 ...
  *
  * Sums of channels may wrap around in 16 bits, which they do alike in an update and in a recount.
  */
@@ -28,27 +33,31 @@ typedef struct {
     int applied, summed, noted; /* changes that are in the accumulators, the totals and the list */
     CellChange *changes;
     uint32_t *entries; /* of each placement, after `applied` changes */
-    Shorts *sums;      /* [accumulator][vector], likewise */
-    Shorts *next_sums; /* [leader][vector]: of those that the last change summed has touched */
+    uint32_t *current; /* each accumulator's version, likewise */
+    Shorts *versions;  /* [version][vector]: an accumulator's sums */
+    uint32_t *others;  /* [version]: once it is applied, the one that it replaced */
     int32_t *totals;   /* [n][width]: after n changes, for n up to `summed` */
 } Accumulators;
 
 /* `self` must be zeroed, and needs accumulators_destroy even after a failure. */
 static inline bool accumulators_init(Accumulators *self, const ShapeNet *net, size_t max_changes) {
-    size_t row_bytes = (size_t)net->width * sizeof(int16_t);
+    size_t versions = (size_t)net->accumulator_count + max_changes * (size_t)net->most_leaders;
     self->changes = malloc(max_changes * sizeof *self->changes);
     self->entries = malloc((size_t)net->index.placement_count * sizeof *self->entries);
-    self->sums = aligned_new((size_t)net->accumulator_count * row_bytes);
-    self->next_sums = aligned_new(KR_SHAPENET_REACH * row_bytes);
+    self->current = malloc((size_t)net->accumulator_count * sizeof *self->current);
+    self->versions = aligned_new(versions * (size_t)net->width * sizeof(int16_t));
+    self->others = malloc(versions * sizeof *self->others);
     self->totals = aligned_new((max_changes + 1) * (size_t)net->width * sizeof *self->totals);
-    return self->changes && self->entries && self->sums && self->next_sums && self->totals;
+    return self->changes && self->entries && self->current && self->versions && self->others &&
+           self->totals;
 }
 
 static inline void accumulators_destroy(Accumulators *self) {
     free(self->changes);
     free(self->entries);
-    aligned_free(self->sums);
-    aligned_free(self->next_sums);
+    free(self->current);
+    aligned_free(self->versions);
+    free(self->others);
     aligned_free(self->totals);
 }
 
@@ -69,8 +78,9 @@ KR_INLINE void count_accumulators(const ShapeNet *net, Accumulators *self, int v
             const Shorts *row = (const Shorts *)net->table + self->entries[i] * (size_t)vectors;
             for (int v = 0; v < vectors; v++) sum[v] = shorts_add(sum[v], row[v]);
         }
+        self->current[a] = (uint32_t)a;
         for (int v = 0; v < vectors; v++) {
-            self->sums[a * vectors + v] = sum[v];
+            self->versions[a * vectors + v] = sum[v];
             sum[v] = activation(sum[v]);
         }
         for (int i = 0; i < vectors * SHORTS; i++) totals[i] += ((const int16_t *)sum)[i];
@@ -97,25 +107,35 @@ KR_INLINE void exchange_row(const Shorts *table, ptrdiff_t entry, ptrdiff_t shif
     const Shorts *removed = table + entry * vectors, *added = removed + shift * vectors;
     for (int v = 0; v < vectors; v++) {
         Shorts was = before[v], is = shorts_add(was, shorts_subtract(added[v], removed[v]));
-        if (gains) gains[v] = shorts_add(gains[v], activation(is) - activation(was));
+        gains[v] = shorts_add(gains[v], activation(is) - activation(was));
         after[v] = is;
     }
 }
 
-/* Makes the totals after the next change. The accumulators must have all those before it. */
+KR_INLINE uint32_t first_version_of(const ShapeNet *net, int change) {
+    return (uint32_t)(net->accumulator_count + change * net->most_leaders);
+}
+
+KR_INLINE const Shorts *sums_of(const Accumulators *self, int accumulator, int vectors) {
+    return self->versions + self->current[accumulator] * (size_t)vectors;
+}
+
+/* Makes the versions and the totals of the next change. All those before it must be applied. */
 KR_INLINE void sum_change(const ShapeNet *net, Accumulators *self, int vectors) {
     CellChange change = self->changes[self->summed];
     ptrdiff_t step = change.to - change.from;
     const Touch *touch = net->touches + net->index.first_occurrence[change.cell];
     const Touch *end = net->touches + net->index.first_occurrence[change.cell + 1];
-    const Shorts *table = (const Shorts *)net->table, *sums = self->sums;
+    const Shorts *table = (const Shorts *)net->table;
     const uint32_t *entries = self->entries;
-    Shorts *next_sums = self->next_sums, *next = next_sums, gains[MAX_ROW_VECTORS];
+    const Accumulators before = *self; /* which no store to a version can alias */
+    Shorts *next_sums = self->versions + first_version_of(net, self->summed) * (size_t)vectors;
+    Shorts *next = next_sums, gains[MAX_ROW_VECTORS];
     for (int v = 0; v < vectors; v++) gains[v] = (Shorts){0};
     for (const Touch *last = touch + net->leader_counts[change.cell]; touch < last;
          touch++, next += vectors)
         exchange_row(table, entries[touch->placement], touch->power * step,
-                     sums + touch->accumulator * (size_t)vectors, next, gains, vectors);
+                     sums_of(&before, touch->accumulator, vectors), next, gains, vectors);
     for (; touch < end; touch++) {
         next = next_sums + touch->leader * (size_t)vectors;
         exchange_row(table, entries[touch->placement], touch->power * step, next, next, gains,
@@ -125,61 +145,56 @@ KR_INLINE void sum_change(const ShapeNet *net, Accumulators *self, int vectors) 
     add_to_totals(totals + vectors * SHORTS, totals, gains, vectors);
 }
 
-/* Puts the change that was summed last into the accumulators. */
-KR_INLINE void apply_change(const ShapeNet *net, Accumulators *self, int vectors) {
-    CellChange change = self->changes[self->applied++];
-    const Touch *touch = net->touches + net->index.first_occurrence[change.cell];
-    const Touch *end = net->touches + net->index.first_occurrence[change.cell + 1];
-    const Shorts *next = self->next_sums;
-    Shorts *sums = self->sums;
-    uint32_t *entries = self->entries, step = (uint32_t)(change.to - change.from);
-    for (const Touch *last = touch + net->leader_counts[change.cell]; touch < last; touch++) {
-        Shorts *sum = sums + touch->accumulator * (size_t)vectors;
-        entries[touch->placement] += touch->power * step;
-        for (int v = 0; v < vectors; v++) sum[v] = *next++;
+/* Moves the entries through a cell whose content changes by `step`, and exchanges its leaders'
+ * versions for those of change number `number`. Doing so again exchanges them back. */
+KR_INLINE void switch_versions(const ShapeNet *net, Accumulators *self, int number, int step) {
+    int cell = self->changes[number].cell;
+    const Touch *touch = net->touches + net->index.first_occurrence[cell];
+    const Touch *end = net->touches + net->index.first_occurrence[cell + 1];
+    uint32_t *entries = self->entries, *current = self->current;
+    uint32_t *other = self->others + first_version_of(net, number);
+    for (const Touch *last = touch + net->leader_counts[cell]; touch < last; touch++, other++) {
+        uint32_t version = current[touch->accumulator];
+        current[touch->accumulator] = *other;
+        *other = version;
+        entries[touch->placement] += touch->power * (uint32_t)step;
     }
-    for (; touch < end; touch++) entries[touch->placement] += touch->power * step;
+    for (; touch < end; touch++) entries[touch->placement] += touch->power * (uint32_t)step;
 }
 
-KR_INLINE void revert_change(const ShapeNet *net, Accumulators *self, int vectors) {
-    CellChange change = self->changes[--self->applied];
-    ptrdiff_t step = change.from - change.to;
-    const Touch *touch = net->touches + net->index.first_occurrence[change.cell];
-    const Touch *end = net->touches + net->index.first_occurrence[change.cell + 1];
-    const Shorts *table = (const Shorts *)net->table;
-    Shorts *sums = self->sums;
-    for (uint32_t *entries = self->entries; touch < end; touch++) {
-        Shorts *sum = sums + touch->accumulator * (size_t)vectors;
-        uint32_t entry = entries[touch->placement];
-        entries[touch->placement] = entry + (uint32_t)(touch->power * step);
-        exchange_row(table, entry, touch->power * step, sum, sum, NULL, vectors);
-    }
+/* Makes the versions of the change that was summed last the current ones. */
+KR_NOINLINE void apply_change(const ShapeNet *net, Accumulators *self) {
+    int number = self->applied++;
+    uint32_t first = first_version_of(net, number), end = first + (uint32_t)net->most_leaders;
+    for (uint32_t version = first, *others = self->others; version < end; version++)
+        others[version] = version;
+    switch_versions(net, self, number, self->changes[number].to - self->changes[number].from);
 }
 
-KR_NOINLINE void accumulators_revert(const ShapeNet *net, Accumulators *self) {
-    while (self->applied > self->noted) BY_ROW_WIDTH(net, revert_change, self);
+KR_NOINLINE void revert_change(const ShapeNet *net, Accumulators *self) {
+    int number = --self->applied;
+    switch_versions(net, self, number, self->changes[number].from - self->changes[number].to);
 }
 
 KR_INLINE void accumulators_undo(const ShapeNet *net, Accumulators *self, int changes) {
     self->noted -= changes;
     self->summed = min_int(self->summed, self->noted);
-    if (self->applied > self->noted) accumulators_revert(net, self);
+    while (self->applied > self->noted) revert_change(net, self);
 }
 
 /* Brings the totals up to date, and gives them. */
 KR_INLINE const int32_t *update_totals(const ShapeNet *net, Accumulators *self, int vectors) {
     while (self->summed < self->noted) {
-        if (self->applied < self->summed) apply_change(net, self, vectors);
+        if (self->applied < self->summed) apply_change(net, self);
         sum_change(net, self, vectors);
     }
     return self->totals + (size_t)self->noted * vectors * SHORTS;
 }
 
-/* Brings the accumulators themselves up to date, and gives them. */
-KR_INLINE const Shorts *update_sums(const ShapeNet *net, Accumulators *self, int vectors) {
+/* Brings the accumulators themselves up to date. */
+KR_INLINE void update_sums(const ShapeNet *net, Accumulators *self, int vectors) {
     update_totals(net, self, vectors);
-    if (self->applied < self->summed) apply_change(net, self, vectors);
-    return self->sums;
+    if (self->applied < self->summed) apply_change(net, self);
 }
 
 /* Where a move changes most of a few placements, adding them all up is quicker than an update. */

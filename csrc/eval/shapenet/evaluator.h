@@ -26,10 +26,11 @@ static int shapenet_init(struct shapenet_evaluator *self, const kr_model *model,
         (net->feature_count && net->feature_count != game->info.features) ||
         (model->policy && !GAME_PLACES_STONES))
         return KR_BAD_ARGUMENT;
+    size_t max_changes = KR_MAX_PLY * (size_t)min_int(MAX_CHANGES, board_area(game));
     bool allocated =
         !GAME_PLACES_STONES && net->index.dense_powers
             ? (self->stack = aligned_new((KR_MAX_PLY + 1) * sizeof *self->stack)) != NULL
-            : accumulators_init(&self->accumulators, net, KR_MAX_PLY * MAX_CHANGES);
+            : accumulators_init(&self->accumulators, net, max_changes);
     return allocated ? KR_OK : KR_NO_MEMORY;
 }
 
@@ -100,10 +101,11 @@ KR_NOINLINE int32_t shapenet_value(struct shapenet_evaluator *self, Node *node) 
 
 KR_INLINE void score_by_cell(const ShapeNet *net, struct shapenet_evaluator *self, Node *node,
                              const int32_t *moves, int count, int32_t *logits, int vectors) {
-    const Shorts *sums = update_sums(net, &self->accumulators, vectors);
+    update_sums(net, &self->accumulators, vectors);
     const Shorts *weights = (const Shorts *)net->policy + node_mover(node) * vectors;
     for (int i = 0; i < count; i++) {
-        const Shorts *cell = sums + node_history_index(node, moves[i]) * vectors;
+        const Shorts *cell =
+            sums_of(&self->accumulators, node_history_index(node, moves[i]), vectors);
         logits[i] = shorts_clipped_dot(cell, KR_SHAPENET_TOP, weights, vectors);
     }
     for (int i = 0; i < count; i++)

@@ -46,6 +46,7 @@ static bool list_touches(ShapeNet *net, const int32_t *accumulators, int cell) {
                                  (uint16_t)(leaders - 1)};
     }
     net->leader_counts[cell] = (uint8_t)leaders;
+    net->most_leaders = max_int(net->most_leaders, leaders);
     return leaders <= KR_SHAPENET_REACH;
 }
 

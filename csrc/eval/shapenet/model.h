@@ -32,6 +32,7 @@ typedef struct {
     int16_t *features, *policy, *weights;
     int32_t *biases;
     _Alignas(64) int32_t empty_totals[MAX_WIDTH];
+    int most_leaders; /* of any cell */
 } ShapeNet;
 
 /* Checks a layout, and makes its index with the placements in their given order. */
