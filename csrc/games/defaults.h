@@ -77,6 +77,10 @@ KR_INLINE void node_rank_moves(const Node *node, const int32_t *moves, int count
 }
 #endif
 
+#if !GAME_TRUSTS_VALUES
+KR_INLINE int32_t node_value_error(const Node *node, int32_t scale) { return 0; }
+#endif
+
 #if !GAME_HAS_FEATURES
 enum { MAX_FEATURES = 1 };
 KR_INLINE int node_phase(Node *node) { return node_mover(node); }

@@ -19,6 +19,14 @@ GAME_API int32_t node_heuristic(Node *node); /* for the mover */
 /* Higher is tried sooner. A rank is within 2^20 either way. */
 GAME_API void node_rank_moves(const Node *node, const int32_t *moves, int count, int32_t *ranks);
 
+/* Static values are so near to searched ones that a selective search can order, reduce and prune
+ * its moves by them. */
+#ifndef GAME_TRUSTS_VALUES
+#define GAME_TRUSTS_VALUES 0
+#endif
+/* About how far a search of four plies moves a good model's score, where `scale` is tanh(1). */
+GAME_API int32_t node_value_error(const Node *node, int32_t scale);
+
 /* Inputs for models beside the pieces, with the constant MAX_FEATURES for one position. */
 #ifndef GAME_HAS_FEATURES
 #define GAME_HAS_FEATURES 0

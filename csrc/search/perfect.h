@@ -56,18 +56,16 @@ static int exact_solver_new(const kr_game *game, const kr_player *advisor, kr_so
         min_int64(advisor->hash ? advisor->hash : DEFAULT_SOLVER_BYTES, memory_limit(advisor));
     if (bytes < MIN_SOLVER_BYTES) bytes = MIN_SOLVER_BYTES;
     Search *first = &exact->threads->search;
+    kr_player player = {
+        .method = KR_FULL, .model = advisor->model, .scale = advisor->scale, .reductions = true};
     int status =
         !GAME_SHARES_SOLVER || tt_init(&first->tt, ADVICE_TABLE_BYTES) ? KR_OK : KR_NO_MEMORY;
     for (int i = 0; i < count && status == KR_OK; i++) {
         Search *search = &exact->threads[i].search;
-        search->player = (kr_player){.method = KR_FULL,
-                                     .model = advisor->model,
-                                     .scale = advisor->scale,
-                                     .reductions = true};
         if (!add_solver(search, first, game, (size_t)bytes))
             status = KR_NO_MEMORY;
         else if (GAME_SHARES_SOLVER)
-            status = position_init(&search->position, game, &search->player);
+            status = search_init(search, game, &player, MAX_VALUE_CACHE_BYTES);
     }
     if (status == KR_OK)
         *out = exact;
@@ -90,6 +88,7 @@ static int solve_exactly(kr_solver *exact, const State *state, int32_t low, int3
         solver_clear(search->solver);
         if (!GAME_SHARES_SOLVER) continue;
         search->tt = first->search.tt;
+        value_cache_clear(&search->values);
         clear_killers_and_history(search, KR_MAX_PLY - 1);
         position_load(&search->position, state, &search->player);
     }

@@ -14,7 +14,7 @@ HEURISTIC_NODES = {
     ("connect4", "depth=10"): 29905,
     ("connect6:9", "depth=4"): 16288,
     ("othello", "depth=7"): 13121,
-    ("othello", "depth=8,reductions=on"): 6992,
+    ("othello", "depth=8,reductions=on"): 2640,
     ("go:7", "depth=4"): 6980,
     ("ants", "depth=11"): 335612,
     ("ants", "depth=7,search=ordered,quiescence=16"): 30811,

@@ -1,6 +1,7 @@
 """What a search with reductions or a clock claims to have proved, the exact solver confirms."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -68,3 +69,26 @@ def test_leaves_near_the_end_of_othello_are_solved_and_claim_nothing(name, plies
             assert found.ends_in is None
             checked += 1
     assert checked >= 10
+
+
+@pytest.mark.parametrize("name", ["heuristic", "max-stable"])
+def test_cached_values_of_an_earlier_search_change_nothing(name):
+    """The values of max-stable depend on which side is searching."""
+    game = kinrow.game("othello")
+    model, state = kinrow.player(name, game), next(random_positions(game, 20, 1))
+    settings = replace(model.settings, method="full", depth=6, reductions=True)
+    used = model.with_settings(settings).searcher
+    for _ in range(4):
+        found = used.choose(state.position, 1)
+        assert found == model.with_settings(settings).searcher.choose(state.position, 1)
+        state.play(game.write_move(found.move))
+
+
+def test_the_solver_is_exact_however_wrong_its_first_guess():
+    game = kinrow.game("othello")
+    advisors = [kinrow.player(name, game) for name in ("max-flips", "heuristic:threads=2")]
+    for state in random_positions(game, 42, 1):
+        plain = Solver(game.rules)
+        for advisor in advisors:
+            score = Solver(game.rules, advisor.strategy).solve(state.position).score
+            assert plain.solve(state.position, score - 1, score + 1).score == score

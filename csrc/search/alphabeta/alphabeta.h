@@ -39,15 +39,17 @@ static int alphabeta_new(const kr_game *game, const kr_player *player, AlphaBeta
     bool solves = player->method == KR_FULL && player->quiescence && solver_bytes < memory &&
                   uses_endgame_solver((const Game *)game, player);
     Search *first = &alphabeta->threads->search;
-    int status = tt_init(&first->tt, table_bytes_for(player, memory - solves * solver_bytes))
-                     ? KR_OK
-                     : KR_NO_MEMORY;
+    int64_t spare = memory - solves * solver_bytes;
+    bool caches = GAME_TRUSTS_VALUES && (player->reductions || solves);
+    int64_t for_values = caches * min_int64(spare / 3 / count, MAX_VALUE_CACHE_BYTES);
+    size_t table_bytes = table_bytes_for(player, spare - count * for_values);
+    size_t cache_bytes = (size_t)min_int64(for_values, (int64_t)table_bytes / 2);
+    int status = tt_init(&first->tt, table_bytes) ? KR_OK : KR_NO_MEMORY;
     for (int i = 0; i < count && status == KR_OK; i++) {
         Search *search = &alphabeta->threads[i].search;
-        search->player = *player;
         status = solves && !add_solver(search, first, game, MIN_SOLVER_BYTES)
                      ? KR_NO_MEMORY
-                     : position_init(&search->position, game, player);
+                     : search_init(search, game, player, cache_bytes);
     }
     if (status == KR_OK)
         *out = alphabeta;
@@ -62,7 +64,8 @@ static int alphabeta_new(const kr_game *game, const kr_player *player, AlphaBeta
 static void ready_tables(AlphaBeta *alphabeta, kr_view root) {
     Search *first = &alphabeta->threads->search;
     kr_view last = alphabeta->last_root;
-    if (first->player.reuse && root.to_move == last.to_move && root.plies > last.plies)
+    bool reuses = first->player.reuse && root.to_move == last.to_move && root.plies > last.plies;
+    if (reuses)
         tt_age(&first->tt);
     else
         tt_clear(&first->tt);
@@ -70,6 +73,7 @@ static void ready_tables(AlphaBeta *alphabeta, kr_view root) {
     for (int i = 0; i < first->player.threads; i++) {
         Search *search = &alphabeta->threads[i].search;
         search->tt = first->tt;
+        if (!reuses) value_cache_clear(&search->values);
         clear_killers_and_history(search, search->solver ? KR_MAX_PLY - 1
                                                          : search->player.depth + QUIESCENCE_PLIES);
         if (search->solver) solver_clear(search->solver);

@@ -1,10 +1,15 @@
-/* Move ordering: by the policy or the game's ranks, with killer moves and the history heuristic. */
+/* Move ordering: by the policy, static values or the game's ranks, with killer moves and the
+ * history heuristic. */
 #pragma once
 
 #include "search/alphabeta/picker.h"
 #include "search/alphabeta/search.h"
 
-enum { MAX_HISTORY = 1024 };
+enum {
+    MAX_HISTORY = 1024,
+    MIN_VALUED_DEPTH = 3,  /* below it, the moves' values cost more than they save */
+    RANKS_PER_SCALE = 8192 /* a value of tanh(1) weighs as much as this of the game's ranks */
+};
 
 KR_INLINE void rank_moves(Search *search, const int32_t *moves, int count, int32_t *ranks) {
     Position *position = &search->position;
@@ -23,6 +28,42 @@ KR_INLINE int32_t *history_of(Search *search, int32_t move) {
 KR_INLINE void order_moves(Search *search, Picker *picker, const int32_t *moves, int count) {
     rank_moves(search, moves, count, picker->ranks);
     for (int i = 0; i < count; i++) picker->ranks[i] += *history_of(search, moves[i]);
+    picker_start(picker, count);
+}
+
+KR_INLINE bool orders_by_values(const Search *search, int depth) {
+    return trusts_values(&search->player) && depth >= MIN_VALUED_DEPTH;
+}
+
+/* The static evaluation after a move, for the side that makes it. Only one that is not in the cache
+ * needs the evaluator to follow the move, and counts as a node. */
+KR_INLINE int32_t value_after(Search *search, int32_t move) {
+    Position *position = &search->position;
+    Node *node = &position->node;
+    int mover = node_mover(node);
+    node_play(node, move);
+    int32_t sign = node_mover(node) == mover ? 1 : -1;
+    int32_t value = cached_value(&search->values, node_hash(node));
+    node_undo(node);
+    if (value == NO_VALUE) {
+        position_play(position, move);
+        count_node(&search->budget);
+        value = node_is_terminal(node)
+                    ? clamp_int(position_result(position), -KR_MAX_SCORE, KR_MAX_SCORE)
+                    : search_value(search);
+        position_undo(position);
+    }
+    return sign * value;
+}
+
+KR_NOINLINE void order_by_values(Search *search, Picker *picker, const int32_t *moves, int count,
+                                 int32_t *values) {
+    node_rank_moves(&search->position.node, moves, count, picker->ranks);
+    for (int i = 0; i < count; i++) {
+        values[i] = value_after(search, moves[i]);
+        int64_t rank = (int64_t)values[i] * RANKS_PER_SCALE / search->player.scale;
+        picker->ranks[i] += (int32_t)(rank < -(1 << 19) ? -(1 << 19) : min_int64(rank, 1 << 19));
+    }
     picker_start(picker, count);
 }
 

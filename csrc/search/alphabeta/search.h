@@ -1,6 +1,7 @@
 /* What one thread of an alpha-beta search works with. */
 #pragma once
 
+#include "search/alphabeta/value_cache.h"
 #include "search/position.h"
 #include "search/transposition.h"
 
@@ -18,9 +19,10 @@ typedef struct {
     kr_player player;
     Budget budget;
     TranspositionTable tt; /* the slots are shared */
-    SharedPass *shared;    /* NULL while it works alone */
-    int64_t deferred;      /* moves that it put off because another thread had them */
-    int deepest_ply;       /* that quiescence may reach; 0 when it is off */
+    ValueCache values;  /* it has slots if trusts_values holds, or would for the solver's advisor */
+    SharedPass *shared; /* NULL while it works alone */
+    int64_t deferred;   /* moves that it put off because another thread had them */
+    int deepest_ply;    /* that quiescence may reach; 0 when it is off */
     Position position;
     Solver *solver; /* NULL where the search may not look past its horizon */
     int32_t killers[KR_MAX_PLY][2];
@@ -32,17 +34,43 @@ typedef struct {
 
 static inline void search_destroy(Search *search) {
     position_destroy(&search->position);
+    value_cache_destroy(&search->values);
     if (search->solver) solver_free(search->solver);
+}
+
+KR_INLINE bool trusts_values(const kr_player *player) {
+    return GAME_TRUSTS_VALUES && player->reductions;
+}
+
+/* `search` must be zeroed but for any solver, and needs search_destroy even after a failure. */
+static int search_init(Search *search, const kr_game *game, const kr_player *player,
+                       size_t cache_bytes) {
+    search->player = *player;
+    if (GAME_TRUSTS_VALUES && (player->reductions || search->solver) &&
+        !value_cache_init(&search->values, cache_bytes))
+        return KR_NO_MEMORY;
+    return position_init(&search->position, game, player);
+}
+
+/* The static evaluation, for the side to move. */
+KR_INLINE int32_t search_value(Search *search) {
+    if (!trusts_values(&search->player)) return position_value(&search->position);
+    uint64_t key = node_hash(&search->position.node);
+    int32_t value = cached_value(&search->values, key);
+    if (value == NO_VALUE)
+        cache_value(&search->values, key, value = position_value(&search->position));
+    return value;
 }
 
 /* The window of one node, and the best of the moves tried there so far. */
 typedef struct {
     int32_t alpha, beta, score, move;
     int tried;
+    int32_t shortfall; /* how far the next move's static value is below alpha, if that is known */
 } Best;
 
 KR_INLINE Best no_best(int32_t alpha, int32_t beta) {
-    return (Best){alpha, beta, -INFINITE, KR_NO_MOVE, 0};
+    return (Best){alpha, beta, -INFINITE, KR_NO_MOVE, 0, 0};
 }
 
 KR_INLINE void clear_pv(Search *search) {

@@ -9,7 +9,7 @@
 
 enum {
     LEAF_SOLVER_LEAD =
-        4, /* a leaf's solve costs about as much as a search of so many fewer plies */
+        3, /* a leaf's solve costs about as much as a search of so many fewer plies */
     POINTS_PER_SCALE = 8
 };
 

@@ -20,7 +20,7 @@ KR_INLINE int32_t search_node(Search *search, int depth, int32_t alpha, int32_t 
     ASSERT(-INFINITE <= alpha && alpha < beta && beta <= INFINITE);
     if (depth > 0) return search_interior(search, depth, alpha, beta);
     return search->position.ply < search->deepest_ply ? quiesce(search, depth, alpha, beta)
-                                                      : position_value(&search->position);
+                                                      : search_value(search);
 }
 
 /* Plays a move and searches on. The mover may keep the turn, so the sign cannot be assumed.
@@ -99,7 +99,7 @@ KR_INLINE int32_t stand_or_attack(Search *search, int32_t value, int depth, int3
 
 /* The static evaluation, from the table's entry if that has it. */
 KR_INLINE int32_t static_value(Search *search, TtEntry *entry) {
-    if (entry->value == NO_VALUE) entry->value = position_value(&search->position);
+    if (entry->value == NO_VALUE) entry->value = search_value(search);
     return entry->value;
 }
 
@@ -147,10 +147,12 @@ KR_INLINE Tactics tactics_within(const Search *search, int depth, int32_t *moves
     return search->deepest_ply || tactics.plies <= depth ? tactics : (Tactics){UNFORCED, 0, 0};
 }
 
-/* Gives the bound that the node very likely has, or NO_BOUND. */
+/* Gives the bound that the node very likely has, or NO_BOUND. A trusted value near alpha says that
+ * the shallow search would be wasted. */
 KR_INLINE Bound probcut(Search *search, int depth, int32_t alpha, int32_t value) {
     bool high = value > alpha;
-    int32_t bound = high ? alpha + probcut_margin(search) : alpha - probcut_margin(search);
+    int32_t margin = probcut_margin(search, depth), bound = high ? alpha + margin : alpha - margin;
+    if (GAME_TRUSTS_VALUES && 4 * abs(value - alpha) < 3 * margin) return NO_BOUND;
     int32_t score = search_interior(search, probcut_depth(depth), bound, bound + 1);
     clear_pv(search);
     return high != (score > bound) ? NO_BOUND : high ? LOWER_BOUND : UPPER_BOUND;
@@ -163,7 +165,8 @@ typedef enum { GO_ON, FINISHED, DEFERRED } MoveOutcome;
 KR_NOINLINE MoveOutcome try_move(Search *search, Best *best, int32_t move, int depth) {
     bool scout = depth > 1 && best->tried;
     int32_t score;
-    for (int reduction = late_move_reduction(search, depth, best->tried++);; reduction = 0) {
+    int reduction = late_move_reduction(search, depth, best);
+    for (best->tried++;; reduction = 0) {
         int32_t beta = reduction ? best->alpha + 1 : best->beta;
         score = search_move(search, move, depth - 1 - reduction, best->alpha, beta, scout);
         if (!reduction || score <= best->alpha || search->budget.halted) break;
@@ -197,11 +200,12 @@ KR_INLINE void try_staged_moves(Search *search, Best *best, int depth, int32_t t
     int32_t deferred[MAX_MOVES];
     int deferred_count = 0;
 
-    /* The table's move, and the two killers. */
+    /* The table's move, and the two killers unless values will give a better order. */
+    bool by_values = orders_by_values(search, depth);
     const int32_t *killers = search->killers[search->position.ply];
     int32_t early[3] = {tt_move, killers[0], killers[1]};
     int early_count = 0;
-    for (int i = 0; i < 3 && !forced_count; i++) {
+    for (int i = 0; i < (by_values ? 1 : 3) && !forced_count; i++) {
         int32_t move = early[i];
         if (move == KR_NO_MOVE || (i && move == tt_move) || !node_is_candidate(node, move))
             continue;
@@ -219,15 +223,25 @@ KR_INLINE void try_staged_moves(Search *search, Best *best, int depth, int32_t t
         count += (moves[i] != early[0]) & (moves[i] != early[1]) & (moves[i] != early[2]);
     }
     Picker picker;
-    if (count > 1) order_moves(search, &picker, moves, count);
+    int32_t values[MAX_MOVES];
+    if ((by_values = by_values && count > 1))
+        order_by_values(search, &picker, moves, count, values);
+    else if (count > 1)
+        order_moves(search, &picker, moves, count);
     for (int i = 0; i < count && (forced_count || !prunes_late_moves(search, depth, best)); i++) {
-        int32_t move = moves[count > 1 ? picker_next(&picker) : 0];
+        int place = count > 1 ? picker_next(&picker) : 0;
+        int32_t move = moves[place];
+        if (by_values) {
+            best->shortfall = max_int(best->alpha - values[place], 0);
+            if (prunes_weak_move(search, depth, best)) continue;
+        }
         MoveOutcome outcome = try_or_defer(search, best, move, depth);
         if (outcome == FINISHED) return;
         if (outcome == DEFERRED) deferred[deferred_count++] = move;
     }
 
     /* Those that other threads were searching. */
+    best->shortfall = 0;
     for (int i = 0; i < deferred_count; i++)
         if (finished_elsewhere(search, best, depth) ||
             try_move(search, best, deferred[i], depth) == FINISHED)
@@ -249,16 +263,20 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
     Tactics tactics = tactics_within(search, depth, moves);
     if (is_decisive(tactics)) return tactical_score(search, tactics, moves[0]);
 
-    /* Step 3. Transposition table probe. */
+    /* Step 3. Transposition table probe. A trusted value is found while its slot is fetched. */
+    bool prunable = !tactics.count && is_prunable(search, depth, alpha, beta);
+    int32_t trusted = GAME_TRUSTS_VALUES && prunable ? search_value(search) : NO_VALUE;
     uint64_t key = node_hash(node);
     TtEntry entry = tt_probe(&search->tt, key, ply);
+    if (trusted != NO_VALUE) entry.value = trusted;
     if (tt_cuts_off(entry, depth, alpha, beta)) return entry.score;
 
-    /* Step 4. Futility pruning: 20 Elo (3 to 37). */
-    bool prunable = !tactics.count && is_prunable(search, depth, alpha, beta);
-    if (prunable && tries_futility(depth) &&
-        static_value(search, &entry) - futility_margin(search, depth) >= beta)
-        return beta;
+    /* Step 4. Futility pruning, which gains 20 Elo (3 to 37) in Gomoku, and razoring. */
+    if (prunable && tries_futility(depth)) {
+        int32_t value = static_value(search, &entry);
+        if (value - futility_margin(search, depth) >= beta) return beta;
+        if (GAME_TRUSTS_VALUES && value + razor_margin(search, depth) <= alpha) return alpha;
+    }
 
     /* Step 5. ProbCut. */
     if (prunable && depth >= MIN_REDUCED_DEPTH) {
