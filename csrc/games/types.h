@@ -63,14 +63,19 @@ KR_INLINE bool is_decisive(Tactics tactics) {
 }
 
 /* A search that helps a solver to order its moves. From the solver's root it follows `path`, and
- * scores each of `moves` there for its mover, by a search of `depth` plies with that move. */
+ * scores each of `moves` there for its mover, by a search of `depth` plies with that move.
+ *
+ * The order matters less where the position is far from the `goal` that the solver is testing: far
+ * above it any move will do, and far below it all must be tried. The search is then shallower, or
+ * is left out, which gives false. */
 typedef struct {
-    void (*score_moves)(void *search, const int32_t *path, int plies, const int32_t *moves,
-                        int count, int depth, int32_t *scores);
+    bool (*score_moves)(void *search, const int32_t *path, int plies, const int32_t *moves,
+                        int count, int depth, int32_t goal, int32_t *scores);
     void *search; /* NULL for no advice */
 } Advisor;
 
 enum { ADVICE_UNIT = 1024, MAX_ADVICE = 8 * ADVICE_UNIT }; /* the unit stands for tanh(1) */
+enum { NO_GOAL = INT32_MIN };
 
 /* The moves of a game so far. */
 typedef struct {

@@ -11,10 +11,11 @@
 
 /* With this many empty squares or more, each costlier step pays for itself. */
 enum {
-    TABLE_EMPTIES = 9,   /* the transposition table */
-    ETC_EMPTIES = 11,    /* enhanced transposition cutoffs */
-    SHARED_EMPTIES = 12, /* claims, with several threads */
-    ADVISED_EMPTIES = 13 /* ordering by the advisor's search */
+    TABLE_EMPTIES = 9,    /* the transposition table */
+    ETC_EMPTIES = 11,     /* enhanced transposition cutoffs */
+    SHARED_EMPTIES = 12,  /* claims, with several threads */
+    ADVISED_EMPTIES = 14, /* ordering by the advisor's search */
+    GUESSED_EMPTIES = 18  /* a first guess at the score */
 };
 enum { SMALL_EMPTIES = SIDE < 8 ? CELLS : 30, SOLVER_CLAIMS = 4096 };
 
@@ -78,15 +79,21 @@ KR_INLINE int rank_child(const Child *child, uint64_t empty, uint64_t odd) {
     return rank + 60 * (int)(CORNERS >> child->square & 1) + 30 * (int)(odd >> child->square & 1);
 }
 
+/* A model learns tanh(discs / 8) from imperfect play, so it understates a wide margin. */
+KR_INLINE int32_t goal_above(int alpha) {
+    return (2 * alpha + 1) * 3 * ADVICE_UNIT / (48 + abs(alpha));
+}
+
 KR_NOINLINE void add_advice(Solver *solver, const Child *children, int count, int empties,
-                            Ranked *ranks) {
+                            int alpha, Ranked *ranks) {
     int32_t moves[MAX_MOVES] = {0}, scores[MAX_MOVES];
     for (int i = 0; i < count; i++) moves[i] = cell_of(children[i].square);
     Advisor advisor = solver->advisor;
-    int depth = min_int((empties - ADVISED_EMPTIES) / 3 + 1, 8);
-    advisor.score_moves(advisor.search, solver->path, solver->plies, moves, count, depth, scores);
-    for (int i = 0; i < count; i++)
-        ranks[i] += scores[i] * 200 * (2 + depth) / ADVICE_UNIT * PLACES;
+    int depth = min_int(max_int(empties - 15, 0) * 7 / 10 + 1, 10);
+    if (advisor.score_moves(advisor.search, solver->path, solver->plies, moves, count, depth,
+                            goal_above(alpha), scores))
+        for (int i = 0; i < count; i++)
+            ranks[i] += scores[i] * 200 * (2 + depth) / ADVICE_UNIT * PLACES;
 }
 
 KR_INLINE const Child *take_best_child(const Child *children, Ranked *ranks, int count) {
@@ -104,7 +111,8 @@ KR_INLINE int list_children(const Solver *solver, Board board, uint64_t squares,
         Child *child = &children[count];
         child->board = placed(board, child->square = lowest_bit(squares));
         if (keyed)
-            __builtin_prefetch(bucket_for(&solver->table, child->key = board_key(child->board)));
+            __builtin_prefetch(bucket_for(&solver->table, child->key = board_key(child->board),
+                                          count_bits(empty) - 1));
         child->replies = moves_of(child->board);
         ranks[count] = rank_child(child, empty ^ bit(child->square), odd) * PLACES + count;
     }
@@ -168,7 +176,7 @@ KR_NOINLINE int share_children(Solver *solver, uint64_t key, const Child *childr
     int best = NO_SCORE;
     for (int i = 0; i < left; i++) queue[i] = take_best_child(children, ranks, count);
     for (int i = 0, end = left; i < end && best <= alpha && !solver->budget->halted; i++) {
-        Bounds known = probe_bounds(&solver->table, key);
+        Bounds known = probe_bounds(&solver->table, key, empties);
         if (settles(known, alpha))
             return *square = known.square, known.lower > alpha ? known.lower : known.upper;
         _Atomic uint64_t *claim = &solver->claims[queue[i]->key % SOLVER_CLAIMS];
@@ -192,11 +200,11 @@ KR_INLINE int search_children(Solver *solver, const Child *node, uint64_t square
     int count =
         list_children(solver, node->board, squares, empties > TABLE_EMPTIES, children, ranks);
     for (int i = 0; i < count && empties >= ETC_EMPTIES; i++) {
-        Bounds known = probe_bounds(&solver->table, children[i].key);
+        Bounds known = probe_bounds(&solver->table, children[i].key, empties - 1);
         if (-known.upper > alpha) return *square = children[i].square, -known.upper;
     }
     if (empties >= ADVISED_EMPTIES && count > 1 && solver->advisor.search)
-        add_advice(solver, children, count, empties, ranks);
+        add_advice(solver, children, count, empties, alpha, ranks);
     for (int left = count; left && best <= alpha && !solver->budget->halted; left--) {
         if (solver->claims && empties >= SHARED_EMPTIES && best != NO_SCORE)
             return max_int(best, share_children(solver, node->key, children, ranks, count, left,
@@ -218,7 +226,7 @@ static int search_deep(Solver *solver, const Child *node, int alpha, int empties
         return next.replies ? search_child(solver, &next, alpha, empties)
                             : final_margin(node->board);
     }
-    Bounds known = probe_bounds(&solver->table, node->key);
+    Bounds known = probe_bounds(&solver->table, node->key, empties);
     *square = known.square;
     if (settles(known, alpha)) return known.lower > alpha ? known.lower : known.upper;
     uint64_t squares = node->replies;
@@ -239,13 +247,33 @@ static int search_deep(Solver *solver, const Child *node, int alpha, int empties
     return best;
 }
 
+/* The advisor's estimate of the score, at which a tanh(1) is worth about twelve discs. Threads help
+ * each other only if they make the same tests, so the first estimate is left in the table. */
+KR_NOINLINE int guess_score(Solver *solver, const Child *root, int empties) {
+    int32_t moves[MAX_MOVES], scores[MAX_MOVES];
+    int count = list_moves(root->replies, moves);
+    Advisor advisor = solver->advisor;
+    advisor.score_moves(advisor.search, solver->path, 0, moves, count, empties - 8, NO_GOAL,
+                        scores);
+    Bounds guess = probe_bounds(&solver->table, ~root->key, empties);
+    if (!guess.empties && !solver->budget->halted) {
+        guess.lower =
+            (int8_t)clamp_int(max_of(scores, count) * 6 / ADVICE_UNIT * 2, -CELLS + 2, CELLS - 2);
+        guess.empties = (uint8_t)empties;
+        store_bounds(&solver->table, ~root->key, guess);
+    }
+    return guess.lower;
+}
+
 /* Gives the score if it is between `low` and `high`, and otherwise a bound beyond that side. Its
- * tests go out from a draw in growing steps until the score is bracketed, and then bisect. */
+ * tests go out from a guess in growing steps until the score is bracketed, and then bisect. */
 static int solve_board(Solver *solver, Board board, int low, int high, int32_t *move) {
     Child root = child_of(board, NO_SQUARE);
     int lower = -CELLS, upper = CELLS, score = 0, empties = count_bits(empty_squares(board));
     *move = root.replies ? cell_of(lowest_bit(root.replies)) : PASS;
     solver->plies = 0;
+    if (empties >= GUESSED_EMPTIES && high - low > 8 && root.replies && solver->advisor.search)
+        score = guess_score(solver, &root, empties);
     for (int step = 0; lower < upper && lower < high && upper > low && !solver->budget->halted;
          step++) {
         int square, alpha = score == lower ? score + step / 4 * 2 : score - 1 - step / 4 * 2;

@@ -7,7 +7,7 @@
 #include "base/pages.h"
 #include "games/othello/rules.h"
 
-enum { NO_SQUARE = 64, SOLVER_BUCKET = 4 };
+enum { NO_SQUARE = 64, SOLVER_BUCKET = 4, NEAR_EMPTIES = 12, NEAR_BUCKETS = 1 << 14 };
 
 typedef union {
     struct {
@@ -22,6 +22,9 @@ typedef union {
 typedef struct {
     _Atomic uint64_t check, data;
 } SolverEntry;
+
+_Static_assert(2 * NEAR_BUCKETS * SOLVER_BUCKET * sizeof(SolverEntry) <= MIN_SOLVER_BYTES,
+               "the far positions have room too");
 
 typedef struct {
     SolverEntry *entries;
@@ -50,13 +53,20 @@ KR_INLINE uint64_t board_key(Board board) {
     return mix64((mixed ^ mixed >> 32) + board.other);
 }
 
-KR_INLINE SolverEntry *bucket_for(const SolverTable *table, uint64_t key) {
-    return table->entries + SOLVER_BUCKET * (key >> (64 - table->bits));
+/* Most probes are of positions that are soon solved and soon forgotten. Those have the table's
+ * first megabyte to themselves, where they seldom wait for main memory. */
+KR_INLINE SolverEntry *bucket_for(const SolverTable *table, uint64_t key, int empties) {
+    size_t bucket = key >> (64 - table->bits);
+    if (empties <= NEAR_EMPTIES)
+        bucket %= NEAR_BUCKETS;
+    else
+        bucket += (bucket < NEAR_BUCKETS) * NEAR_BUCKETS;
+    return table->entries + SOLVER_BUCKET * bucket;
 }
 
 /* The widest bounds, if the position is not there. */
-KR_INLINE Bounds probe_bounds(const SolverTable *table, uint64_t key) {
-    SolverEntry *bucket = bucket_for(table, key);
+KR_INLINE Bounds probe_bounds(const SolverTable *table, uint64_t key, int empties) {
+    SolverEntry *bucket = bucket_for(table, key, empties);
     for (int i = 0; i < SOLVER_BUCKET; i++) {
         Bounds found = {.word = LOAD(bucket[i].data)};
         if ((LOAD(bucket[i].check) ^ found.word) == key && found.generation == table->generation)
@@ -67,7 +77,7 @@ KR_INLINE Bounds probe_bounds(const SolverTable *table, uint64_t key) {
 
 /* It takes the position's own entry, or else the one that was cheapest to find. */
 KR_INLINE void store_bounds(SolverTable *table, uint64_t key, Bounds bounds) {
-    SolverEntry *bucket = bucket_for(table, key);
+    SolverEntry *bucket = bucket_for(table, key, bounds.empties);
     int cheapest = INT32_MAX;
     for (int i = 0; i < SOLVER_BUCKET; i++) {
         Bounds old = {.word = LOAD(bucket[i].data)};

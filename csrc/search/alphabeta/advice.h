@@ -1,32 +1,42 @@
 /* A search as the advisor of an exact solver, which orders its moves by the evaluator. */
 #pragma once
 
-#include <math.h>
-
 #include "search/alphabeta/steps.h"
 
+KR_INLINE int32_t as_advice(const Search *search, int32_t score) {
+    int64_t advice = (int64_t)score * ADVICE_UNIT / search->player.scale;
+    return advice < -MAX_ADVICE ? -MAX_ADVICE : (int32_t)min_int64(advice, MAX_ADVICE);
+}
+
 /* As Advisor.score_moves. A move far below the best so far needs only a bound. */
-static void score_moves(void *context, const int32_t *path, int plies, const int32_t *moves,
-                        int count, int depth, int32_t *scores) {
+static bool score_moves(void *context, const int32_t *path, int plies, const int32_t *moves,
+                        int count, int depth, int32_t goal, int32_t *scores) {
     Search *search = context;
     Position *position = &search->position;
     Solver *solver = search->solver;
     SharedPass *shared = search->shared;
-    search->solver = NULL, search->shared = NULL;
+    bool reductions = search->player.reductions;
+    search->solver = NULL, search->shared = NULL, search->player.reductions = true;
     for (int i = 0; i < plies; i++) {
         node_prepare(&position->node);
         position_play(position, path[i]);
     }
     node_prepare(&position->node);
-    int32_t scale = search->player.scale, alpha = -INFINITE;
-    for (int i = 0; i < count; i++) {
-        int32_t score = search_move(search, moves[i], depth - 1, alpha, INFINITE, false);
-        alpha = max_int(alpha, min_int(score, KR_MAX_SCORE) - scale / 2);
-        scores[i] =
-            (int32_t)fmax(-MAX_ADVICE, fmin((double)score * ADVICE_UNIT / scale, MAX_ADVICE));
+    if (goal != NO_GOAL) {
+        int32_t lead = as_advice(search, search_value(search)) - goal;
+        depth -= (lead > 0 ? 7 * lead : -12 * lead) / (10 * ADVICE_UNIT);
+    }
+    int32_t alpha = -INFINITE;
+    for (int i = 0; i < count && depth > 0; i++) {
+        int32_t score = GAME_TRUSTS_VALUES && depth == 1
+                            ? value_after(search, moves[i])
+                            : search_move(search, moves[i], depth - 1, alpha, INFINITE, false);
+        alpha = max_int(alpha, min_int(score, KR_MAX_SCORE) - search->player.scale / 2);
+        scores[i] = as_advice(search, score);
     }
     for (int i = 0; i < plies; i++) position_undo(position);
-    search->solver = solver, search->shared = shared;
+    search->solver = solver, search->shared = shared, search->player.reductions = reductions;
+    return depth > 0;
 }
 
 /* Gives a thread's search its solver: a clone of the first thread's, where the game has those. */
