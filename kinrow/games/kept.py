@@ -8,6 +8,7 @@ import dataclasses
 import enum
 import hashlib
 import marshal
+import math
 from array import array
 from collections.abc import Callable, Sequence
 from itertools import count
@@ -54,6 +55,13 @@ def _marshallable(value: Any) -> Any:
         fields = dataclasses.fields(value)
         return tuple(_marshallable(getattr(value, each.name)) for each in fields if each.compare)
     return value.name if isinstance(value, enum.Enum) else value
+
+
+def _is_exact(narrowed: Array, numbers: Array) -> bool:
+    """Tells whether int8 holds the numbers. Comparing bytes first is much the quicker."""
+    if narrowed.astype(numbers.dtype).tobytes() == numbers.tobytes():
+        return True
+    return bool((narrowed == numbers).all())  # such as -0.0
 
 
 def stable_hash(position: Any) -> bytes:
@@ -114,15 +122,10 @@ class KeptPositions:
                     f"the legal action {legal[0] if legal[0] < 0 else legal[-1]} is out of range; "
                     f"the actions are 0 to {self._actions - 1}"
                 )
-            if len(set(legal)) < len(legal):
-                raise BrokenRuleError(
-                    "legal_actions lists an action twice; give numbers, not a mask"
-                )
-            if len(legal) > MAX_MOVES:
-                raise BrokenRuleError(
-                    f"{len(legal):,} actions are legal; the limit is {MAX_MOVES:,}"
-                )
-            return array("h", (int(mover), NOBODY, len(legal), *legal)).tobytes()
+            if len(legal) > min(self._actions, MAX_MOVES):
+                most = min(self._actions, MAX_MOVES)
+                raise BrokenRuleError(f"it lists {len(legal):,} actions, and the limit is {most:,}")
+            return (array("h", (int(mover), NOBODY, len(legal))) + array("h", legal)).tobytes()
         except TypeError:
             raise BrokenRuleError(
                 f"legal_actions gave {quoted(legal)}, not whole numbers"
@@ -147,7 +150,7 @@ class KeptPositions:
                 raise BrokenRuleError(f"board gave the shape {board.shape}, not [height, width]")
             self.board_shape = board.shape
         cells = board.astype(np.int8)
-        if max(data := cells.tobytes()) > MAX_PIECE or not (cells == board).all():
+        if max(data := cells.tobytes()) > MAX_PIECE or not _is_exact(cells, board):
             wrong = board[(cells != board) | (cells.view(np.uint8) > MAX_PIECE)].flat[0]
             raise BrokenRuleError(
                 f"the board holds {wrong}; write 0 for empty, 1 and 2 for the players' pieces, and "
@@ -161,15 +164,16 @@ class KeptPositions:
         numbers = self._numbers_from("observation", position, self.planes_shape)
         self.planes_shape, board = numbers.shape, self.board_shape or ()
         is_boards = numbers.shape[-len(board) :] == board
-        return numbers.reshape(-1, int(np.prod(board)) if is_boards else 1)
+        return numbers.reshape(-1, math.prod(board) if is_boards else 1)
 
     def _planes_of(self, kept: Kept) -> bytes:
         numbers = self.observation_of(kept.position)
-        if (numbers.dtype.kind != "b" and numbers.dtype != np.int8) or self.plane_unit != 1:
-            if np.isnan(numbers.sum()):
+        if self.plane_unit != 1:
+            numbers = np.rint(numbers * self.plane_unit)
+        if not _is_exact(planes := numbers.astype(np.int8), numbers):
+            if np.isnan(numbers).any():
                 raise BrokenRuleError("observation gave a NaN")
-            numbers = np.minimum(np.maximum(np.rint(numbers * self.plane_unit), -127), 127)
-        planes = numbers.astype(np.int8)
+            planes = np.rint(numbers).clip(-127, 127).astype(np.int8)
         area = len(kept.board or self._answer_for(kept, BOARD))
         return (planes if planes.shape[1] == area else planes.repeat(area, 1)).tobytes()
 

@@ -89,6 +89,8 @@ class PythonRules(CallbackRules):
                 return
             if len(game.actions) == self._limit:
                 return self._run_out()
+            if len(set(now.legal)) < len(now.legal):
+                raise BrokenRuleError("it lists an action twice; give numbers, and not a mask")
             self.seen_actions.update(now.legal)
             if hasattr(self.own, "observation"):
                 numbers = self.kept.observation_of(now.position).astype(float)
