@@ -13,6 +13,7 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted, unknown
 from kinrow.common.plugins import require_extra
 from kinrow.games.python import PythonGame
+from kinrow.games.symmetries import found_symmetries
 from kinrow.games.user import NAMED, UserGame
 from kinrow.native.callback import MAX_PLIES
 from kinrow.native.rules import MAX_CELLS
@@ -68,15 +69,20 @@ class OpenSpielRules:
         self._first = game.new_initial_state().current_player()  # Black is 0 in its chess
         self._observer = make_observation(game)
         self._shape = self._planes_shape(game.observation_tensor_shape())
+        self._is_padded = math.prod(self._shape) > self._observer.tensor.size
         games = list(self._random_games(_SAMPLE))
-        seen = [np.array([self._tensor(state, self._first) for state in each]) for each in games]
+        seen = [
+            np.array([self._tensor(state, self._first).copy() for state in each]) for each in games
+        ]
         self._owners = self._plane_owners(games, seen)
         values = np.unique(np.concatenate(seen))
         is_counts = self._shape[1:] == (1, 1) and 2 < len(values) <= 256
         room = _WIDEST // self._shape[0] - 1
-        self._levels = ((values[1:] + values[:-1]) / 2)[: min(_LEVELS, room) * is_counts]
+        self._levels = ((values[1:] + values[:-1]) / 2)[: min(_LEVELS, room) * is_counts, None]
         self._unit = 1 if (peak := np.abs(values).max()) <= 1 else 1 / (2 * peak)
+        self._is_marks = {*values.tolist()} <= {0, 1}
         self.move_name = self._namer()
+        self.symmetries = found_symmetries(self, games) if self._owners.any() else {}
 
     def _planes_shape(self, shape: list[int]) -> tuple[int, int, int]:
         size, side = math.prod(shape), math.isqrt(shape[-1])
@@ -98,10 +104,10 @@ class OpenSpielRules:
             yield states
 
     def _tensor(self, state: Any, viewer: int) -> Array:
+        """Returns a view of the observer's array, which the next call overwrites."""
         self._observer.set_from(state, viewer)
-        planes = np.zeros(self._shape, np.float32)
-        planes.ravel()[: self._observer.tensor.size] = self._observer.tensor
-        return planes
+        tensor: Array = self._observer.tensor
+        return np.resize(tensor, self._shape) if self._is_padded else tensor.reshape(self._shape)
 
     def _plane_owners(self, games: list[list[Any]], seen: list[Array]) -> Array:
         """Returns 1 or 2 for each plane that shows a player's pieces, and 0 for the others. Such a
@@ -140,6 +146,9 @@ class OpenSpielRules:
     def play(self, state: Any, action: int) -> Any:
         return state.child(action)
 
+    def last_action(self, state: Any) -> int:
+        return int(state.history()[-1])
+
     def result(self, state: Any) -> int | None:
         if not state.is_terminal():
             return None
@@ -147,15 +156,17 @@ class OpenSpielRules:
         return int(np.sign(returns[self._first] - returns[1 - self._first]))
 
     def board(self, state: Any) -> Array:
-        board: Array = (self._tensor(state, self._first) * self._owners).max(0).astype(np.int8)
+        owned = self._tensor(state, self._first) * self._owners
+        board: Array = np.maximum.reduce(owned).astype(np.int8)
         return board
 
     def observation(self, state: Any) -> Array:
         planes = self._tensor(state, max(state.current_player(), 0))
-        if len(self._levels):
-            steps = (planes > self._levels[:, None, None, None]).reshape(-1, 1, 1)
-            return np.concatenate([np.minimum(planes * self._unit, 1), steps])
+        if self._is_marks:
+            return planes.copy()
         scaled: Array = np.minimum(planes * self._unit, 1)
+        if len(self._levels):
+            return np.concatenate([scaled.ravel(), (planes.ravel() > self._levels).ravel()])
         return scaled
 
     def diagram(self, state: Any) -> str:
@@ -164,6 +175,8 @@ class OpenSpielRules:
 
 def openspiel_game(written: str) -> UserGame:
     written = "".join(written.split())
+    if known := NAMED.get(PREFIX + written):
+        return known
     name = PREFIX + str(_load(written)).removesuffix("()")
     make = partial(OpenSpielRules, written)
     return NAMED.get(name) or PythonGame(name, make(), make)

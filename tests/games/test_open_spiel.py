@@ -139,3 +139,17 @@ def test_its_pieces_and_its_names_of_moves_are_found():
 def test_a_game_that_does_not_qualify_is_refused_with_the_reason(name, reason):
     with pytest.raises(kinrow.InputError, match=reason):
         kinrow.game(f"openspiel:{name}")
+
+
+@pytest.mark.parametrize(
+    ("name", "symmetries"),
+    [
+        ("clobber(columns=4,rows=3)", ["top-bottom"]),  # a move's direction turns with the board
+        ("breakthrough(columns=3,rows=5)", ["left-right"]),
+        ("y(board_size=4)", ["diagonal"]),
+        ("hex(board_size=3)", []),  # its planes tell the two ends of a side apart
+    ],
+)
+def test_its_symmetries_are_found_and_hold(name, symmetries, monkeypatch):
+    monkeypatch.setattr("kinrow.analysis.checking.MOST_PLIES", 300)
+    assert kinrow.check_game(f"openspiel:{name}").symmetries == symmetries
