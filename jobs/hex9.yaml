@@ -10,7 +10,7 @@ learner:
   self_play:
     games: 64
     task_games: 8
-    simulations: 32
+    simulations: 24
     value_scale: 0.3
     # A game of Hex is decided long before its last stone, and those moves get a quick search.
     decided_share: 0.25

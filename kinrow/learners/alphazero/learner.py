@@ -23,7 +23,7 @@ from kinrow.training.self_play import training_batch
 from kinrow.training.shards import RoundSize
 from kinrow.workers.tasks import Task
 
-_BUFFER_BYTES, _ROUND_PLIES = 2**30, 6000  # the most that the defaults give a user's game
+_BUFFER_BYTES, _TASK_PLIES = 2**30, 450  # about what the defaults give a user's game
 
 
 def _long_game(game: Game) -> int:
@@ -41,16 +41,20 @@ class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
 
     @classmethod
     def defaults_for(cls, game: Game) -> dict[str, Any]:
-        """A user's game may be far longer than the built-in ones, or have no board."""
-        if not game.typical_plies:
+        """A user's game gets a recipe for minutes: short rounds of many quick games. It may be far
+        longer than the built-in ones, or have no board."""
+        if not (plies := game.typical_plies):
             return {}
-        usual = AlphaZeroSettings()
-        task_games = min(
-            math.ceil(_ROUND_PLIES / 8 / game.typical_plies), usual.self_play.task_games
-        )
+        games = min(math.ceil(_TASK_PLIES / plies / 4) * 4, 16)
+        play = {"games": 4 * games, "task_games": games, "simulations": 10, "value_scale": 0.5}
         affordable = _BUFFER_BYTES // (_long_game(game) * (policy_bytes(game) + 12))
-        settings: dict[str, Any] = {"buffer_size": min(affordable, usual.buffer_size)}
-        settings["self_play"] = {"games": 8 * task_games, "task_games": task_games}
+        settings: dict[str, Any] = {
+            "self_play": play,
+            "targets": {"trace_decay": round(min(max(1 - 2 / plies, 0.9), 0.99), 2)},
+            "buffer_size": min(affordable, AlphaZeroSettings().buffer_size),
+            "reuse": 3,
+            "optimiser": {"decay_rounds": 150},
+        }
         if game.width * game.height == 1:
             settings["network"] = {"channels": 96, "blocks": 2}
         return {"learner": settings, "evaluate": {"player": "sims=32", "every": 50}}
