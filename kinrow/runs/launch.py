@@ -68,7 +68,8 @@ def _failed(plan: Plan, error: KinrowError) -> RunStatus:
 
 class Launch:
     def __init__(self, spec: RunSpec, stopper: Stopper, watcher: Watcher) -> None:
-        self.plans = plan_runs(spec.job, spec.set, spec.out, spec.index, not spec.restart)
+        with stopper.abruptly():
+            self.plans = plan_runs(spec.job, spec.set, spec.out, spec.index, not spec.restart)
         self.is_sweep = len(self.plans) > 1
         self.exit_status = 0  # of a sweep, in which a run has failed or was another process's
         self._spec = spec

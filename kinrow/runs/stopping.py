@@ -9,7 +9,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 from typing import Any, Self
 
@@ -46,6 +47,7 @@ class Stopper:
         self.is_shared = False  # with other processes, so that `saved_work` is not the whole story
         self._own_deadline = time.monotonic() + (max_time or math.inf)
         self._slurm_deadline = time.monotonic() + _slurm_seconds_left()
+        self._is_abrupt = False
         self._handlers: dict[signal.Signals, Any] = {}
 
     def __enter__(self) -> Self:
@@ -61,6 +63,17 @@ class Stopper:
 
     def _note(self, number: int, frame: FrameType | None) -> None:
         self.signal = self.signal or signal.Signals(number)
+        if self._is_abrupt and number == signal.SIGINT:
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def abruptly(self) -> Iterator[None]:
+        """Lets Ctrl-C raise as usual, around work that saves nothing and may run a user's code."""
+        self._is_abrupt = True
+        try:
+            yield
+        finally:
+            self._is_abrupt = False
 
     def warn_if_nothing_saved(self, folder: object, watcher: Watcher) -> None:
         if self.stopped and not self.saved_work:

@@ -157,6 +157,14 @@ def test_a_worker_reports_the_users_traceback(shell):
     assert "ZeroDivisionError" in finished.err
 
 
+def test_ctrl_c_ends_a_job_whose_game_hangs_as_it_is_loaded(shell):
+    write_domineering()
+    with Path("domineering.py").open("a") as file:
+        file.write("import signal, time\n")
+        file.write("Domineering.play = lambda *a: (signal.raise_signal(2), time.sleep(1000))\n")
+    assert shell("run", "domineering.yaml").status == 130
+
+
 def test_a_package_registers_a_name(shell):
     entries = tomllib.loads(manual_blocks(PAGE, "toml")[0])["project"]["entry-points"]
     ((group, ((name, value),)),) = ((group, each.items()) for group, each in entries.items())
