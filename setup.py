@@ -2,14 +2,15 @@
 
 import runpy
 
-from setuptools import find_packages, setup
+from setuptools import find_namespace_packages, find_packages, setup
 
 build = runpy.run_path("build_ffi.py")
 
 setup(
     packages=[
         *find_packages(include=["kinrow*"]),
-        "kinrow.csrc",
+        "kinrow.csrc",  # users' games in C are compiled with these sources
+        *(f"kinrow.csrc.{name}" for name in find_namespace_packages("csrc")),
         "kinrow.jobs",
         *(f"kinrow.jobs.{name}" for name in ("published", "pretrained")),
     ],

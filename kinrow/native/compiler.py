@@ -18,6 +18,7 @@ from typing import Any
 
 from kinrow.common.disk import WriteError, replacing
 from kinrow.common.errors import InputError, KinrowError
+from kinrow.common.reading import read_bytes
 from kinrow.native import flags
 from kinrow.native.library import code_path, ffi
 
@@ -82,13 +83,7 @@ def _shared_code() -> str:
 
 
 def _lines(path: Path, opened: tuple[Path, ...], once: set[Path]) -> Iterator[str]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_SOURCE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MAX_SOURCE_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_SOURCE_BYTES >> 20} MB")
+    data = read_bytes(path, MAX_SOURCE_BYTES, "a game")
     text, marks = _ONCE.subn("", data.decode("utf-8-sig", "surrogateescape").replace("\r\n", "\n"))
     once |= {path.resolve()} if marks else set()
     opened, name = (*opened, path.resolve()), re.sub(r'["\\\n]', "_", str(path))
