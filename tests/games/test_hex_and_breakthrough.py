@@ -8,6 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kinrow
+from kinrow.learners.alphazero.fit import minibatches
+from kinrow.learners.alphazero.games import self_play
+from kinrow.learners.alphazero.settings import AlphaZeroSettings
 from kinrow.native.play import Batch, play_games, replay
 from kinrow.players.names import model_player
 from tests.learners.test_resnet import random_model
@@ -103,6 +106,18 @@ def test_breakthroughs_side_symmetry_turns_the_second_players_moves_into_the_fir
     game = kinrow.game("breakthrough:4x7")
     turned = game.rules.images(1)[1][0][game.after("a2-a3").position.actions()]
     assert sorted(turned) == sorted(game.start().position.actions())
+
+
+def test_a_network_is_trained_on_the_movers_side_too():
+    model = random_model("breakthrough:4x8")
+    settings = AlphaZeroSettings(self_play={"simulations": 2})
+    games, _ = self_play(model, settings, Batch(0, 0, 2))
+    openings = games.take(np.flatnonzero(games.columns.example_plies < 4))
+    (batch,) = minibatches(model.layout, openings, 16, 1, np.random.default_rng(0))
+    own = batch.inputs[:, :, 2]
+    assert (own[:, :16].sum(1) == 8).all()
+    assert (batch.legal.reshape(16, 32, 3).any(2) <= own).all()
+    assert ((batch.policies > 0) <= batch.legal).all()
 
 
 def test_patterns_have_weights_for_each_side():
