@@ -60,7 +60,8 @@ def _check_settings(learner: Learner[Any], document: Document, swept: Collection
     if isinstance(learner, UserLearner):  # its settings declare nothing, and may lack defaults
         return []
     warnings = []
-    for name, reason, cause in _ignored_keys(learner, learner.settings, type(learner.settings)()):
+    defaults = type(learner.settings)(**learner.defaults_for(learner.game).get("learner", {}))
+    for name, reason, cause in _ignored_keys(learner, learner.settings, defaults):
         key, switch, problem = f"learner.{name}", f"learner.{cause}", f"it has no effect {reason}"
         by_set = _is_from_set(switch, document) and not _is_from_set(key, document)
         if not (cause and (by_set or _is_swept(switch, swept))):

@@ -71,6 +71,7 @@ class Game(LocalCaches, ABC):
     fingerprint: str | None = None  # of its rules, by what they do
     code_digest: str | None = None  # of the file that they are written in
     typical_plies: float | None = None  # of a random game
+    typical_moves = 0.0  # that are legal in one of its positions
     plane_scales: tuple[float, ...] = ()  # bring each plane of an observation to about 1
 
     def __init__(self, name: str, family: str, options: tuple[int, ...]) -> None:

@@ -128,6 +128,7 @@ class Survey(NamedTuple):
     moves_are_actions: bool
     shows_pieces: bool  # whether its board ever changes
     mean_plies: float
+    mean_moves: float  # that are legal in a position
     plane_peaks: tuple[int, ...]  # the largest size of a number in each plane of an observation
 
 
@@ -149,6 +150,7 @@ def survey(
     digest = hashlib.sha256(np.array(sizes, "<i4").tobytes())
     digest.update(rules.images()[1].astype("<i4").tobytes())
     peaks, played, lengths, are_actions = np.zeros(rules.observation_shape, int), [], [], True
+    moves = 0
     for game in random_games():
         before = None
         for step in steps(name, rules, game, highest_piece):
@@ -161,7 +163,7 @@ def survey(
                 np.maximum(peaks, np.abs(planes), out=peaks)
             if before is not None:
                 played.append((game.actions[-1], np.flatnonzero(step.board != before)))
-            before = step.board
+            before, moves = step.board, moves + len(step.moves)
             are_actions &= list(step.moves) == list(step.moves.values())
         lengths.append(len(game.actions))
     return Survey(
@@ -170,5 +172,6 @@ def survey(
         are_actions,
         any(len(cells) for _, cells in played),
         sum(lengths) / len(lengths),
+        moves / sum(lengths),
         tuple(peaks.max(axis=(1, 2)).tolist()),
     )

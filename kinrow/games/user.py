@@ -45,7 +45,7 @@ class UserGame(Game):
     def _take_survey(self, survey: Survey, plane_unit: float = 1) -> None:
         """`plane_unit` is what stands for 1 in the game's own planes."""
         self.survey, self.fingerprint = survey, survey.fingerprint
-        self.typical_plies = survey.mean_plies
+        self.typical_plies, self.typical_moves = survey.mean_plies, survey.mean_moves
         self.opening_plies = min(4, int(survey.mean_plies) // 3)
         shared = 1 + 2 * self.rules.piece_kinds
         own = [1 / max(peak, plane_unit / 2, 1) for peak in survey.plane_peaks[shared:]]

@@ -190,6 +190,15 @@ def test_alphazero_learns_a_game_whose_actions_are_not_cells(game):
     assert kinrow.match(f"python:mine.{game}", by_policy, "random", 200, workers=1).score > 0.65
 
 
+def test_alphazeros_defaults_follow_the_game_and_give_way_to_the_job(shell):
+    job = write_job("game: openspiel:pentago\nlearner: {kind: alphazero}\nbudget: {rounds: 1}")
+    wide = shell.json("check", job)["learner"]["self_play"]
+    narrow = shell.json("check", job, "--set", "game=openspiel:clobber")["learner"]["self_play"]
+    assert (wide["candidates"], narrow["candidates"]) == (24, 8)
+    puct = shell.json("check", job, "--set", "learner.self_play={search: puct, games: 5}")
+    assert (puct["learner"]["self_play"]["games"], puct["learner"]["reuse"]) == (5, 8)
+
+
 def test_a_policy_over_thousands_of_actions_is_stored_as_its_likeliest():
     game, policies = kinrow.game(python_games.Stacks(5000)), np.zeros((1, 5012))
     policies[0, [3, 5011]] = 0.36, 0.64

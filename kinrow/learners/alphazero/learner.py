@@ -45,14 +45,18 @@ class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
         longer than the built-in ones, or have no board."""
         if not (plies := game.typical_plies):
             return {}
-        games = min(math.ceil(_TASK_PLIES / plies / 4) * 4, 16)
-        play = {"games": 4 * games, "task_games": games, "simulations": 10, "value_scale": 0.5}
+        # Where hundreds of moves are legal, a search of eight hardly moves the policy.
+        candidates = min(max(round(game.typical_moves / 7), 8), 24)
+        is_wide = candidates > 16
+        games = min(math.ceil(_TASK_PLIES / plies / 4) * 4, 8 if is_wide else 16)
+        play = {"games": 4 * games, "task_games": games, "value_scale": 0.3 if is_wide else 0.5}
+        play |= {"candidates": candidates, "simulations": candidates * 4 // 3}
         affordable = _BUFFER_BYTES // (_long_game(game) * (policy_bytes(game) + 12))
         settings: dict[str, Any] = {
             "self_play": play,
             "targets": {"trace_decay": round(min(max(1 - 2 / plies, 0.9), 0.99), 2)},
             "buffer_size": min(affordable, AlphaZeroSettings().buffer_size),
-            "reuse": 3,
+            "reuse": round(candidates / 3),
             "optimiser": {"decay_rounds": 150},
         }
         if game.width * game.height == 1:
