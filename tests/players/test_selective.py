@@ -92,3 +92,14 @@ def test_the_solver_is_exact_however_wrong_its_first_guess():
         for advisor in advisors:
             score = Solver(game.rules, advisor.strategy).solve(state.position).score
             assert plain.solve(state.position, score - 1, score + 1).score == score
+
+
+def test_only_a_policy_prunes_the_root():
+    state = next(random_positions(kinrow.game("gomoku"), 4, 1))
+
+    def nodes(name, reductions):
+        options = f"depth=1,quiescence=off,reductions={reductions}"
+        return kinrow.player(f"{name}:{options}", state.game).analyze(state).nodes
+
+    assert nodes("pretrained", "on") == 6
+    assert nodes("pretrained", "off") == nodes("heuristic", "on") > 20
