@@ -21,7 +21,7 @@ from kinrow.native.play import Batch, play_games
 from kinrow.players.names import model_player
 from tests.games.python_games import ConnectFour, Heap, Stacks, Subtraction
 from tests.learners.test_resnet import random_model
-from tests.strategies import random_patterns
+from tests.strategies import random_network, random_patterns
 
 
 @pytest.fixture(autouse=True)
@@ -317,3 +317,14 @@ def test_a_game_that_is_incomplete_or_past_a_limit_is_refused(members, message):
 def test_two_symmetries_make_all_eight():
     found, built_in = read_symmetries(["left-right", "diagonal"], 5, 5, 26), kinrow.game("go:5")
     assert np.array_equal([found[n] for n in range(8)], built_in.rules.images()[1])
+
+
+def test_a_network_has_an_output_for_each_of_up_to_1024_actions():
+    def network(actions):
+        rules = ConnectFour(4, 4)
+        rules.actions, rules.symmetries = actions, []
+        return random_network(kinrow.game(rules), 1, policy_head=True)
+
+    assert network(1024).layout.units[-1] == 1024
+    with pytest.raises(kinrow.InputError, match="an output for each action"):
+        network(1025)

@@ -110,7 +110,7 @@ class NetworkLayout:
         self._absolute = spec.inputs == "colours"
         self._features = game.rules.features * spec.features
         self._first_feature = len(self._planes) * self._area + self._absolute
-        if spec.policy_head and game.actions > MAX_MOVES:
+        if spec.policy_head and game.actions > game.rules.outputs == MAX_MOVES:
             raise InputError(f"it has an output for each action, and the limit is {MAX_MOVES:,}")
         outputs = game.rules.outputs if spec.policy_head else 1
         self.units = (self._first_feature + self._features, *spec.hidden, outputs)
