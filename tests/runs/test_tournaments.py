@@ -143,7 +143,7 @@ def test_it_trains_its_model_first(shell):
         ("[random, 'heuristic:depth=99']", "64"),
         ("[random, RANDOM]", "listed twice"),
         ("[random]", "2 to 100"),
-        ("[random, 'gtp:cat']", "GTP is for Go and Othello"),
+        ("[random, 'gtp:cat']", "GTP is for Go, Othello and Hex"),
     ],
 )
 def test_every_player_is_checked_before_the_first_game(shell, players, message):

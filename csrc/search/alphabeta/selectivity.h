@@ -4,7 +4,7 @@
  *
  * The steps for a game that trusts its static values gain 85 Elo (60 to 110) together.
  *
- * In Gomoku two usual ones are left out. Measured as there, razoring gives +11 Elo (-11 to 34),
+ * Elsewhere two usual ones are left out. Measured as there, razoring gives +11 Elo (-11 to 34),
  * and reductions by the policy -11 (-35 to 12). */
 #pragma once
 

@@ -271,7 +271,7 @@ KR_NOINLINE int32_t search_full(Search *search, int depth, int32_t alpha, int32_
     if (trusted != NO_VALUE) entry.value = trusted;
     if (tt_cuts_off(entry, depth, alpha, beta)) return entry.score;
 
-    /* Step 4. Futility pruning, which gains 20 Elo (3 to 37) in Gomoku, and razoring. */
+    /* Step 4. Futility pruning, which gains 20 Elo (3 to 37) by itself, and razoring. */
     if (prunable && tries_futility(depth)) {
         int32_t value = static_value(search, &entry);
         if (value - futility_margin(search, depth) >= beta) return beta;
