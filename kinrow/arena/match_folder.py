@@ -15,13 +15,20 @@ from kinrow.common.watcher import Watcher
 from kinrow.games.openings import DiagramBook
 from kinrow.native.play import Batch
 from kinrow.players.user import UserPlayer
-from kinrow.store.digests import object_digest, player_digests, text_digest
+from kinrow.store.digests import as_begun, object_digest, player_digests, text_digest
 from kinrow.store.journal import Journal
 from kinrow.store.lock import FolderLock, make_folder
 from kinrow.store.manifest import Manifest, differences, replaced, require_same_work
 from kinrow.store.run_folder import RunFolder
 
+_MANIFEST = "match.json"
 _ADVICE = "Use --out for another folder"
+
+
+def players_as_begun(path: Path, a: Entrant, b: Entrant) -> tuple[Entrant, Entrant]:
+    """Returns the players with which to carry on any match that is saved there."""
+    saved = Manifest.read(path / _MANIFEST)
+    return (as_begun(a, saved.inputs), as_begun(b, saved.inputs)) if saved else (a, b)
 
 
 def match_manifest(conditions: Conditions, a: Entrant, b: Entrant, batch: Batch) -> Manifest:
@@ -45,7 +52,7 @@ class MatchFolder:
     def __init__(self, path: Path, manifest: Manifest) -> None:
         self._path = path
         self._manifest = manifest
-        self._manifest_file = path / "match.json"
+        self._manifest_file = path / _MANIFEST
         self._result_file = path / "result.json"
         self._lock = FolderLock(path, Watcher())
         self.journal = Journal(path / "games.journal", self._lock.confirm)

@@ -12,7 +12,7 @@ from pydantic import Field
 from kinrow.arena.doubts import match_warnings
 from kinrow.arena.entrants import Entrant, files_read_by, pool_for
 from kinrow.arena.match import Chunk, Kept, Match, play
-from kinrow.arena.match_folder import MatchFolder, match_manifest
+from kinrow.arena.match_folder import MatchFolder, match_manifest, players_as_begun
 from kinrow.arena.recording import RecordsFile
 from kinrow.arena.scoreboard import MatchResult
 from kinrow.arena.spec import MatchOptions
@@ -84,6 +84,7 @@ def play_standalone(
             # A test may stop early in a book, so its openings must be a fair sample.
             is_shuffled = bool(options.sprt and batch.book)
             if out:
+                players = players_as_begun(Path(out), *players)
                 folder = MatchFolder(Path(out), match_manifest(options, *players, batch))
                 is_shuffled = folder.settle("shuffled", is_shuffled)
                 stack.enter_context(folder.opened())

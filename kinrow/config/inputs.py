@@ -14,18 +14,22 @@ from kinrow.models.base import Arrays, Model
 from kinrow.players.names import find_player
 from kinrow.players.player import Player
 from kinrow.players.pretrained import PRETRAINED, pretrained_model
-from kinrow.store.digests import file_digests, model_digest, player_digests
+from kinrow.store.digests import P, as_begun, file_digests, model_digest, player_digests
+from kinrow.store.manifest import Digests
 from kinrow.training.inputs import DEFAULT_CORES
 
 
 class JobInputs:
-    def __init__(self, game: Game) -> None:
-        self._game = game
+    def __init__(self, game: Game, begun: Digests | None = None) -> None:
+        """`begun` has the digests of the run that is being carried on."""
+        self._game, self._begun = game, begun or {}
         self.cores = DEFAULT_CORES  # the job's
         self.digests: dict[str, str] = {}  # by the name that the job gives
 
-    def note_player(self, player: object) -> None:
-        self.digests |= player_digests(player)
+    def note_player(self, player: P) -> P:
+        """Returns the player to use."""
+        self.digests |= player_digests(player := as_begun(player, self._begun))
+        return player
 
     def note_file(self, name: str) -> Path:
         self.digests |= file_digests(name)
@@ -38,8 +42,7 @@ class JobInputs:
                 self.player(name)
 
     def player(self, name: str) -> Player:
-        self.note_player(player := find_player(name, self._game))
-        return player
+        return self.note_player(find_player(name, self._game))
 
     def model(self, name: str) -> Model:
         path = Path(os.path.expanduser(name))  # noqa: PTH111

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -37,6 +38,11 @@ def has_pretrained(game: Game) -> bool:
     return (job := _job_for(game)) is not None and model_file(job).is_file()
 
 
+def _load_for(path: Path, game: Game) -> Model:
+    model = load_model(path)
+    return model if model.game == game else model.for_game(game).with_search(model.default_search)
+
+
 def pretrained_model(game: Game) -> Model:
     job = _job_for(game)
     if not (job and has_pretrained(game)):
@@ -44,8 +50,14 @@ def pretrained_model(game: Game) -> Model:
             f"`kinrow run {job}` trains one" if job else "see `kinrow list jobs` for a job to adapt"
         )
         raise InputError(f"no pretrained player comes with kinrow for {game}; {advice}")
-    model = load_model(model_file(job))
-    return model if model.game == game else model.for_game(game).with_search(model.default_search)
+    return _load_for(model_file(job), game)
+
+
+def replaced_models(game: Game) -> Iterator[Model]:
+    """Yields what earlier releases shipped for the game. Work begun with one carries on with it."""
+    if job := _job_for(game):
+        for path in sorted(FOLDER.glob(f"*/{model_file(job).name}")):
+            yield _load_for(path, game)
 
 
 class PretrainedPlayer(Player):

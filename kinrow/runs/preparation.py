@@ -30,6 +30,7 @@ from kinrow.runs.tournament import TournamentRun
 from kinrow.runs.training import TrainingRun
 from kinrow.store.digests import game_digests
 from kinrow.store.manifest import Digests
+from kinrow.store.run_folder import RunFolder
 from kinrow.training.inputs import DEFAULT_CORES
 
 _OPENINGS_TRIED = 100
@@ -106,9 +107,8 @@ def checked_opponents(plan: Plan, learner: Learner[Any], inputs: JobInputs) -> l
     for key in ("against", "report"):
         for number, name in enumerate(getattr(evaluation, key)):
             with plan.blaming("evaluate", key, number):
-                opponents.append(evaluation.conditions().entrant(name, game))
+                opponents.append(inputs.note_player(evaluation.conditions().entrant(name, game)))
                 _check_can_play(opponents[-1], openings)
-            inputs.note_player(opponents[-1])
     return opponents
 
 
@@ -137,8 +137,7 @@ def _entrants(
             full = with_search_options(name, rules.options)
             if untrained and Path(full.partition(":")[0]).is_relative_to(untrained):
                 full = "heuristic:" + full.partition(":")[2]
-            entrants.append(rules.entrant(full, game))
-        inputs.note_player(entrants[-1])
+            entrants.append(inputs.note_player(rules.entrant(full, game)))
     if rules.openings:
         inputs.note_file(rules.openings)
     with plan.blaming("tournament"):
@@ -165,7 +164,9 @@ def _records_file(plan: Plan, entrants: list[Entrant]) -> RecordsFile | None:
 
 def set_up(plan: Plan, watcher: Watcher, fresh: bool, untrained: Path | None = None) -> RunSetup:
     """Prepares a run. Doubts about its job are told only if it is `fresh`, not at every start."""
-    inputs, judges = (JobInputs(find_game(plan.job.game)) for _ in range(2))
+    before = None if fresh else RunFolder(plan.folder).manifest()
+    begun = (before.inputs, before.opponents) if before else ({}, {})
+    inputs, judges = (JobInputs(find_game(plan.job.game), each) for each in begun)
     inputs.digests |= game_digests(find_game(plan.job.game))
     if plan.job.tournament:
         entrants, batch = _entrants(plan, inputs, watcher if fresh else Watcher(), untrained)

@@ -158,10 +158,11 @@ class Runner:
 
     def _replaced_players(self) -> list[str]:
         """Returns the players of a finished run's result whose models have been replaced."""
-        manifest, found = self._folder.manifest(), JobInputs(self._game)
+        manifest = self._folder.manifest()
         if not manifest:
             return []
         before = manifest.inputs if self._job.tournament else manifest.opponents
+        found = JobInputs(self._game, before)
         job_text = str(self._job.dotted())  # only the job may name code, not the folder's files
         found.note_players_found(n for n in before if not names_code(n) or n in job_text)
         return replaced(before, found.digests)

@@ -1,12 +1,14 @@
 """Digests of the models, files and modules that a piece of work reads."""
 
 import contextlib
+import copy
 import hashlib
 import os
 import pickle
 import secrets
 from itertools import pairwise
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,9 +16,12 @@ from kinrow.common.user_code import module_digest
 from kinrow.games.base import Game
 from kinrow.models.base import Model
 from kinrow.players.player import Player
+from kinrow.players.pretrained import PretrainedPlayer, replaced_models
 from kinrow.players.user import UserPlayer
 from kinrow.protocols.client import EngineClient
 from kinrow.store.manifest import Digests
+
+P = TypeVar("P")
 
 MODULE = "module "  # begins the name of the digest of a user's module
 
@@ -84,3 +89,14 @@ def player_digests(player: object) -> Digests:
     if isinstance(player, Player) and player.model:
         digests[player.name] = model_digest(player.model)
     return digests
+
+
+def as_begun(player: P, begun: Digests) -> P:
+    """Gives `pretrained` the model that it had when some work began, if a release has replaced
+    that. Any other player is returned as it is."""
+    if not (isinstance(player, PretrainedPlayer) and (digest := begun.get(player.name))):
+        return player
+    clone = copy.copy(player)
+    earlier = (model for model in replaced_models(player.game) if model_digest(model) == digest)
+    clone.model = next(earlier, player.model)
+    return clone

@@ -31,6 +31,37 @@ def test_it_is_the_model_named_after_the_games_job(tmp_path, monkeypatch):
     assert (ours.value, ours.depth) == (same.value, 3)
 
 
+@pytest.mark.parametrize(
+    "work",
+    [
+        "match othello pretrained heuristic --games={0}0",
+        "run tournament.yaml --set=tournament.games={0}0",
+        "run training.yaml --set=budget.rounds={0}",
+    ],
+)
+def test_work_carries_on_with_the_model_that_it_began_with(work, shell, tmp_path, monkeypatch):
+    Path("tournament.yaml").write_text(
+        "{game: othello, tournament: {players: [pretrained, heuristic], games_a_round: 10}}"
+    )
+    Path("training.yaml").write_text(
+        "{game: othello, evaluate: {against: [pretrained], games: 20, every: 1}, "
+        "learner: {kind: patterns, shapes: a1 b1, self_play: {games: 20, opponent: pretrained}}}"
+    )
+
+    def outcome(budget, folder):
+        result = shell.json(*work.format(budget).split(), "--workers=1", "--out", folder)
+        scores = [each["score"] for each in result.get("standings") or []]
+        return scores or result.get("scores") or result["score"]
+
+    monkeypatch.setattr(pretrained, "FOLDER", shipped := tmp_path / "trained")
+    (shipped / "0.1.0").mkdir(parents=True)
+    shutil.copy(FIXTURES / "format1/othello-patterns/best.npz", shipped / "othello.npz")
+    whole, _ = outcome(4, "whole"), outcome(2, "begun")
+    shutil.move(shipped / "othello.npz", shipped / "0.1.0")
+    shutil.copy(FIXTURES / "format1/qnet/best.npz", shipped / "othello.npz")
+    assert outcome(4, "begun") == whole != outcome(4, "new")
+
+
 @pytest.mark.parametrize("run", ["othello-patterns", "tuples", "fitted-forest", "ants-patterns"])
 def test_packed_patterns_have_the_weights_that_the_search_uses(run):
     source = FIXTURES / "format1" / run / "best.npz"
