@@ -1,4 +1,4 @@
-# Trains the `pretrained` player for Othello, in about an hour on two cores.
+# Trains the `pretrained` player for Othello, in about 100 minutes of CPU time.
 #
 # It is othello-shapenet.yaml with a larger network from the start. Its rounds grow to four times the
 # size, so that less of the time goes into copying and saving so large a table.
@@ -14,7 +14,7 @@ learner:
   fit: {decay_rounds: 6}
   parallel: {cores_per_shard: 8, widening_rounds: 64}
 budget:
-  rounds: 220
+  rounds: 192
 evaluate:
-  every: 110
+  every: 96
   elo: {games: 1000}

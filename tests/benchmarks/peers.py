@@ -52,19 +52,21 @@ def rapfi_renju():
     yield against_rapfi("Renju against classical Rapfi", "renju", 200)
 
 
-def othello_on_the_clock(name):
+def othello_on_the_clock(name, games):
     players = "pretrained:time=100ms", outside(name.upper())
-    return timed_match(f"Othello against {name}", "othello", *players, 300, book("othello", 300))
+    return timed_match(
+        f"Othello against {name}", "othello", *players, games, book("othello", games)
+    )
 
 
 def zebra():
     """Othello against Zebra, at 100 ms a move each."""
-    yield othello_on_the_clock("Zebra")
+    yield othello_on_the_clock("Zebra", 300)
 
 
 def ntest():
     """Othello against NTest, at 100 ms a move each."""
-    yield othello_on_the_clock("NTest")
+    yield othello_on_the_clock("NTest", 400)
 
 
 def zebra_depth():
