@@ -24,6 +24,8 @@ from kinrow.learners.base import Learner
 from kinrow.learners.user import UserLearner, user_learner_type
 from kinrow.players.options import DEFAULT_SIMULATIONS
 from kinrow.store.digests import module_digests
+from kinrow.store.run_folder import Progress
+from kinrow.store.status import RunStatus
 from kinrow.training.inputs import DEFAULT_CORES
 from kinrow.workers.slurm import SlurmSettings
 
@@ -39,11 +41,18 @@ class Budget(Settings):
     rounds: Annotated[int, count(1, 10**9)] | None = None
     games: Annotated[int, count(1, 10**15)] | None = None
     time: Duration | None = None
+    cpu: Duration | None = None  # summed over all processes
 
-    def spent(self, rounds: int, games: int, seconds: float) -> float:
+    @staticmethod
+    def used(done: Progress | RunStatus) -> dict[str, float]:
+        """Returns how much a run has spent, by the name of each limit."""
+        times = {"time": done.seconds, "cpu": done.cpu_seconds}
+        return {"rounds": done.rounds, "games": done.games, **times}
+
+    def spent(self, done: Progress | RunStatus) -> float:
         """Returns the share used of the nearest limit. A share of 1 or more ends the job."""
-        used = ((rounds, self.rounds), (games, self.games), (seconds, self.time))
-        return max((amount / limit for amount, limit in used if limit), default=0)
+        used = self.used(done)
+        return max((used[name] / limit for name, limit in self if limit), default=0)
 
 
 class EloSettings(Settings):
@@ -107,10 +116,10 @@ class Job(Settings):
     def kind(self) -> str:
         return str(self.learner["kind"]) if self.learner else "tournament"
 
-    def spent(self, rounds: int, games: int, seconds: float) -> float:
+    def spent(self, done: Progress | RunStatus) -> float:
         """Returns the share of the job that is done. A share of 1 or more ends it."""
-        spent, rules = self.budget.spent(rounds, games, seconds), self.tournament
-        return max(spent, games / (rules.games * len(rules.pairings()))) if rules else spent
+        spent, rules = self.budget.spent(done), self.tournament
+        return max(spent, done.games / (rules.games * len(rules.pairings()))) if rules else spent
 
     def new_learner(self, inputs: JobInputs | None = None) -> Learner[Any]:
         settings = dict(self.learner or {})
@@ -240,7 +249,7 @@ def read_job(document: Document, stored: bool = False) -> Job:
         if key not in document.data:
             raise document.error((key,), "this key is required")
     if not any(job.budget.model_dump().values()):
-        raise document.error(("budget",), "give at least one of rounds, games and time")
+        raise document.error(("budget",), "give at least one of rounds, games, time and cpu")
     defaults = {"learner": {}, "evaluate": {}} if stored else _game_defaults(job)
     learner = _learner_section(merge(defaults["learner"], job.learner or {}), document, stored)
     left_out = defaults["evaluate"].keys() - job.evaluate.model_fields_set

@@ -78,8 +78,8 @@ def _check_budget(learner: Learner[Any], job: Job, document: Document) -> list[s
         problem = f"this learner cannot cut a round that short, so it plays up to {total:,} games"
     else:
         problem = f"it is never reached, because this learner plays only {total:,} games in all"
-        if not (budget.rounds or budget.time):
-            raise document.error(key, f"{problem}; give budget.rounds or budget.time")
+        if not (budget.rounds or budget.time or budget.cpu):
+            raise document.error(key, f"{problem}; give budget.rounds, .time or .cpu")
     return [str(document.error(key, problem))]
 
 

@@ -103,15 +103,12 @@ class Run(ABC):
     def _advance(self, saved: Progress) -> None:
         self._progress, self.saved_work = saved, True
 
-    def _spent(self, progress: Progress) -> float:
-        return self._job.spent(progress.rounds, progress.games, progress.seconds)
-
     def _save_samples(self, records: Iterable[Record]) -> None:
         samples = [*map(_sample, islice(records, SAMPLE_GAMES))]
         write_text(self._folder.samples_file, to_json(samples) + "\n")
 
     def _report_status(self, state: str, reason: str | None = None, scored: bool = False) -> None:
-        progress, spent = self._progress, min(self._spent(self._progress), 1.0)
+        progress, spent = self._progress, min(self._job.spent(self._progress), 1.0)
         status = RunStatus(
             status=state,
             dir=str(self._folder.path),

@@ -98,7 +98,7 @@ def _train(plan: Plan, pool: MeasuringPool) -> tuple[list[int], list[tuple[Round
     numbers: list[int] = []
     games = 0
     for number in dict.fromkeys([1, *range(full, full + _ROUNDS + 1)]):
-        if job.spent(len(numbers), games, 0) >= 1:
+        if job.spent(Progress(len(numbers), games)) >= 1:
             break
         play_round(learner, this := Round(job.seed, number, TRAINING), pool)
         games += this.games

@@ -6,6 +6,7 @@ from typing import Any
 
 from kinrow.common.disk import encode_text, write_text
 from kinrow.common.errors import InputError
+from kinrow.common.sections import dotted
 from kinrow.common.watcher import Watcher
 from kinrow.config.document import Document
 from kinrow.config.job import Job, read_job
@@ -52,12 +53,10 @@ def _begun_job(folder: RunFolder, job: Job) -> Job:
 def _spent(folder: RunFolder, job: Job) -> dict[str, float]:
     """Returns how much of each limit the run has used, by the limit's key."""
     status = read_status(folder)
-    return {
+    pairings = len(job.tournament.pairings()) if job.tournament else 1
+    return dict(dotted(job.budget.used(status), "budget.")) | {
         "budget.rounds": max([status.rounds, *folder.checkpoints()]),
-        "budget.games": status.games,
-        "budget.time": status.seconds,
-        "tournament.games": status.games
-        / (len(job.tournament.pairings()) if job.tournament else 1),
+        "tournament.games": status.games / pairings,
     }
 
 

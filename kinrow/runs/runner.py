@@ -135,8 +135,7 @@ class Runner:
         if stored is None or changed_settings(stored, self._job):
             return False
         status = read_status(self._folder)
-        spent = stored.spent(status.rounds, status.games, status.seconds)
-        if status.status != "finished" or spent < 1 or not self._is_whole(status):
+        if status.status != "finished" or stored.spent(status) < 1 or not self._is_whole(status):
             return False
         # A training run is scored again against an opponent that has changed.
         return bool(self._job.tournament) or not self._replaced_players()

@@ -52,7 +52,7 @@ class TournamentRun(Run):
             if self._folder.samples_are_damaged():
                 self._replay_samples()
             self._start_clocks()
-            while self._spent(self._progress) < 1:
+            while self._job.spent(self._progress) < 1:
                 self._play_round()
 
     def _restore(self) -> None:

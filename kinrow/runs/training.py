@@ -75,7 +75,7 @@ class TrainingRun(Run):
 
     def _play(self) -> None:
         folder = self._folder
-        is_trained = self._spent(self._progress) >= 1 and saved_round(folder.best_file)
+        is_trained = self._job.spent(self._progress) >= 1 and saved_round(folder.best_file)
         best = (
             self._without_checkpoints()
             if is_trained and not folder.checkpoints()
@@ -107,7 +107,7 @@ class TrainingRun(Run):
         self._start_clocks()
         if played:
             self._close_round(played)
-        while self._spent(self._progress) < 1:
+        while self._job.spent(self._progress) < 1:
             self._close_round(self._play_round())
         if self._rates:
             self._finish_curve()
@@ -143,7 +143,7 @@ class TrainingRun(Run):
         progress = self._timed(replace(before, rounds=number, games=games, search=search))
         if self._newest_is_best(progress):
             progress = replace(progress, best_round=number)
-        is_last = self._spent(progress) >= 1
+        is_last = self._job.spent(progress) >= 1
         played = OpenRound(
             {"round": number, "games": progress.games, **progress.times(), **metrics},
             scoring_due=bool(self._scorer.opponents)
@@ -203,10 +203,10 @@ class TrainingRun(Run):
         rating or the scoring that uses up a budget of time."""
         progress, line = self._progress, Line()
         for _ in range(2):
-            is_due = played.rating_due or self._spent(progress) >= 1
+            is_due = played.rating_due or self._job.spent(progress) >= 1
             if is_due and self._rates and "elo" not in line:
                 progress = self._timed(self._rate_round(progress, line))
-            is_due = played.scoring_due or self._spent(progress) >= 1
+            is_due = played.scoring_due or self._job.spent(progress) >= 1
             if is_due and self._scorer.opponents and "scores" not in line:
                 progress = self._timed(self._score_round(progress, line))
         if "scores" in line and progress.best_score is not None:

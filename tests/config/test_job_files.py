@@ -84,7 +84,7 @@ def test_durations(text):
         ("rounds: 4", "rounds: 1,000", "line 12: budget.rounds: '1,000' is not a whole number"),
         ("rounds: 4", "time: 12:00", "line 12: budget.time: '12:00' could be hours or minutes"),
         ("rounds: 4", "time: .inf", "is not a duration"),
-        ("rounds: 4", "", "line 11: budget: give at least one of rounds, games and time"),
+        ("rounds: 4", "", "line 11: budget: give at least one of rounds, games, time and cpu"),
         ("budget:\n  rounds: 4", "budget: 4", "line 11: budget: it takes further keys"),
         ("woods: 2", "woods:", "line 6: learner.woods: it has no value"),
         ("woods: 2", "woods: [2]", "line 6: learner.woods: it takes a single value"),

@@ -82,7 +82,9 @@ def test_any_other_change_is_refused(shell, run, changes, named):
     assert contents(run) == before
 
 
-@pytest.mark.parametrize("limit", ["budget.rounds=2", "budget.games=10", "budget.time=1ms"])
+@pytest.mark.parametrize(
+    "limit", ["budget.rounds=2", "budget.games=10", "budget.time=1ms", "budget.cpu=1ms"]
+)
 def test_a_budget_that_was_raised_in_vain_can_be_put_back(shell, limit):
     job = ["run", write_job(), "--workers=1", f"--set={limit}"]
     first = shell.json(*job)
@@ -90,6 +92,17 @@ def test_a_budget_that_was_raised_in_vain_can_be_put_back(shell, limit):
     assert shell.json(*job, *raised)["status"] == "stopped"
     again = shell.json(*job)
     assert (again["status"], again["rounds"]) == ("finished", first["rounds"])
+
+
+def test_a_budget_of_cpu_time_ends_with_the_round_that_spends_it_and_can_be_raised(shell):
+    job, limit = ["run", write_job(), "--set=budget.rounds=null", "--workers=2"], 0.05
+    for _ in range(2):
+        status = shell.json(*job, f"--set=budget.cpu={limit}")
+        *earlier, last = (line["cpu_seconds"] for line in metrics("runs/job"))
+        assert (status["status"], status["progress"]) == ("finished", 1)
+        assert max(earlier, default=0) <= limit <= last == round(status["cpu_seconds"], 3)
+        limit = round(last + 0.2, 1)
+    assert "budget.cpu" in shell.refusal(*job, "--set=budget.cpu=0.05")
 
 
 def test_a_budget_can_be_lowered_to_what_is_not_yet_spent(shell, run):
