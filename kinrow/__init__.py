@@ -12,7 +12,7 @@ from kinrow.common.errors import BusyError, InputError, KinrowError, RulesError
 from kinrow.version import VERSION
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Callable, Mapping
     from os import PathLike
     from typing import Any
 
@@ -319,32 +319,43 @@ def table(source: object) -> list[dict[str, Any]]:
     return flat_rows(source)
 
 
+def _with_game_name(keys: Any) -> Any:
+    """Lets a dictionary of a job's keys give its game as an object."""
+    if isinstance(keys, dict) and not isinstance(keys.get("game", ""), str):
+        return keys | {"game": game(keys["game"]).name}
+    return keys
+
+
 def run(
-    job: str | PathLike[str],
+    job: str | PathLike[str] | Mapping[str, object],
     out: str | PathLike[str] | None = None,
     *,
     settings: Mapping[str, object] | None = None,
+    on_round: Callable[[dict[str, Any]], object] | None = None,
     **options: Any,
 ) -> Any:
-    """Runs or resumes a job, as `kinrow run` does, and takes its options. `settings` maps dotted
-    keys to values. Returns the run's status, or for a sweep with no `index` a list of them.
+    """Runs or resumes a job, as `kinrow run` does, and takes its options. The job may be a
+    dictionary. `settings` maps dotted keys to values, and `on_round` is called with each line of
+    metrics. Returns the run's status, or for a sweep with no `index` a list of them.
 
     A signal stops the run, and is then passed on to the caller's own handler, so Ctrl-C raises
     KeyboardInterrupt as usual.
     """
     import signal
 
+    from kinrow.common.errors import quoted
     from kinrow.common.text import argument
+    from kinrow.common.watcher import LoggingWatcher
     from kinrow.config.overrides import as_overrides
     from kinrow.runs.launch import Launch, RunSpec
     from kinrow.runs.stopping import Stopper
 
-    if isinstance(settings, dict) and not isinstance(settings.get("game", ""), str):
-        settings = settings | {"game": game(settings["game"]).name}
-    overrides = argument("settings", as_overrides, settings or {})
-    spec, watcher = _checked(RunSpec, job=job, out=out, set=overrides, **options)
+    if on_round is not None and not callable(on_round):
+        raise InputError(f"on_round: {quoted(on_round)} is not a function, such as print")
+    overrides = argument("settings", as_overrides, _with_game_name(settings or {}))
+    spec = RunSpec.of(job=_with_game_name(job), out=out, set=overrides, **options)
     with Stopper(spec.max_time) as stopper:
-        launch = Launch(spec, stopper, watcher)
+        launch = Launch(spec, stopper, LoggingWatcher(on_round))
         found = list(launch.statuses())
     if stopper.signal:
         signal.raise_signal(stopper.signal)

@@ -5,7 +5,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from kinrow.common.errors import KinrowError
+from kinrow.common.errors import InputError
 
 
 def discover(package: str, attribute: str) -> dict[str, Any]:
@@ -18,4 +18,4 @@ def discover(package: str, attribute: str) -> dict[str, Any]:
 
 def require_extra(extra: str, module: str) -> None:
     if find_spec(module) is None:
-        raise KinrowError(f"this needs {module}; install kinrow with its extra, '.[{extra}]'")
+        raise InputError(f"this needs {module}; install kinrow with its extra, '.[{extra}]'")

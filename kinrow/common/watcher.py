@@ -1,7 +1,9 @@
 """Lets long work report to whoever started it, which is a command or a Python call."""
 
 import logging
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 
 
 class Watcher:
@@ -14,6 +16,9 @@ class Watcher:
 
     def show(self, share: float, text: str) -> None:
         """Receives the share of the work that is done, and a line that describes it."""
+
+    def round_ended(self, metrics: dict[str, Any]) -> None:
+        """Receives each line of a run's metrics, once its round is safe on disk."""
 
     def note(self, message: str) -> None:
         """Receives information that --quiet hides."""
@@ -28,7 +33,18 @@ class Watcher:
 
 
 class LoggingWatcher(Watcher):
-    """Sends warnings to the logger `kinrow`. The Python API uses it."""
+    """Sends warnings to the logger `kinrow`, and notes too, at the level INFO. The Python API uses
+    it."""
+
+    def __init__(self, on_round: Callable[[dict[str, Any]], object] | None = None) -> None:
+        self._on_round = on_round
+
+    def round_ended(self, metrics: dict[str, Any]) -> None:
+        if self._on_round:
+            self._on_round(metrics)
+
+    def note(self, message: str) -> None:
+        logging.getLogger("kinrow").info(message)
 
     def warn(self, message: str) -> None:
         logging.getLogger("kinrow").warning(message)

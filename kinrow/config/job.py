@@ -11,7 +11,7 @@ from pydantic import AfterValidator, ValidationError, ValidationInfo
 from kinrow.arena.spec import Conditions
 from kinrow.arena.tournament import PlayerNames, TournamentSettings
 from kinrow.common.errors import InputError, blaming, quoted, unknown
-from kinrow.common.fields import Duration, PlayerOptions, Settings, Text, choice, count
+from kinrow.common.fields import Duration, PlayerOptions, Settings, Switch, Text, choice, count
 from kinrow.common.limits import MAX_CORES, MAX_GAMES
 from kinrow.common.plugins import discover
 from kinrow.common.sections import dotted, merge
@@ -32,7 +32,7 @@ from kinrow.workers.slurm import SlurmSettings
 S = TypeVar("S", bound=Settings)
 
 # They say where a job runs and what it keeps, not what it computes, so a run may change them.
-INCIDENTAL = ("name", "revision", "checkpoints", "slurm")
+INCIDENTAL = ("name", "revision", "checkpoints", "tensorboard", "slurm")
 _STORED = "stored"  # the context of validation for a job from a run's folder
 _SLOW_PLAYOUTS = 100_000  # plies, to which scoring holds a game's playouts if its rules are Python
 
@@ -109,6 +109,7 @@ class Job(Settings):
     budget: Budget = Budget()
     evaluate: EvaluateSettings = EvaluateSettings()
     checkpoints: CheckpointSettings = CheckpointSettings()
+    tensorboard: Switch = False
     slurm: SlurmSettings | None = None
     sweep: dict[str, Any] | None = None
 

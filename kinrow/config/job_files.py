@@ -52,7 +52,7 @@ def _base_path(document: Document, chain: list[Path]) -> Path:
     try:
         if not isinstance(name, str):
             raise InputError("give one job file, or one name from `kinrow list jobs`")
-        path = find_job(name, chain[-1].parent)
+        path = find_job(name, *(each.parent for each in chain[-1:]))
         if any(map(path.samefile, chain)):
             raise InputError(f"the jobs extend each other: {', '.join(map(str, [*chain, path]))}")
         if len(chain) == MAX_EXTENDS:
@@ -63,20 +63,23 @@ def _base_path(document: Document, chain: list[Path]) -> Path:
 
 
 def read_job_file(*chain: Path) -> Document:
-    """Reads the last file of a chain in which each job extends the next.
+    """Reads the last file of a chain in which each job extends the next."""
+    path = chain[-1]
+    document = read_document(path)
+    if not isinstance(document.data, dict):
+        raise document.error((), "a job needs the keys game and budget, as in 'game: gomoku'")
+    folder = RunFolder(path.parent)
+    if path == folder.job_file and folder.holds_run():
+        document = replace(document, data=migrate.job_file(document.data))
+    return with_base(document, *chain)
+
+
+def with_base(document: Document, *chain: Path) -> Document:
+    """Merges a job into the one that it extends, if any. `chain` has the files that led to it.
 
     A job does not inherit `name`, or two jobs would share a folder. Its revision rises with its
     base's, so that its runs outlive an improvement of either.
     """
-    path = chain[-1]
-    document = read_document(path)
-    if not isinstance(document.data, dict):
-        raise document.error(
-            (), "a job needs the keys game, learner and budget, as in 'game: gomoku'"
-        )
-    folder = RunFolder(path.parent)
-    if path == folder.job_file and folder.holds_run():
-        document = replace(document, data=migrate.job_file(document.data))
     if "extends" not in document.data:
         return document
     base = read_job_file(*chain, _base_path(document, list(chain)))

@@ -1,4 +1,4 @@
-"""Changes a job's keys, as --set and a sweep ask."""
+"""Reads keys that no file gives: those of --set, of a sweep, and of a dictionary."""
 
 import json
 import math
@@ -17,19 +17,31 @@ MAX_SWEEP = 1000
 
 def _plain(value: object) -> object:
     """Converts the values that JSON has no form for."""
+    if isinstance(value, Mapping):
+        return dict(value)
     if isinstance(value, np.ndarray | range):
         return np.asarray(value).tolist()
     return os.fsdecode(value) if isinstance(value, bytes | os.PathLike) else str(value)
+
+
+def _as_text(value: object) -> str:
+    return json.dumps(value, default=_plain, ensure_ascii=False)
+
+
+def as_document(job: Mapping[str, object]) -> Document:
+    """Reads a job that Python gives as a dictionary, just as its file would be read."""
+    try:
+        text = _as_text(job)
+    except (TypeError, ValueError, RecursionError):
+        raise InputError(f"job: {quoted(job)} is not a dictionary of a job's keys") from None
+    return parse(text, "the job", numbered=False)
 
 
 def as_overrides(settings: object) -> list[str]:
     """Turns a mapping from dotted keys to values into the words that --set would give."""
     if isinstance(settings, Mapping):
         try:
-            return [
-                f"{key}={json.dumps(value, default=_plain, ensure_ascii=False)}"
-                for key, value in settings.items()
-            ]
+            return [f"{key}={_as_text(value)}" for key, value in settings.items()]
         except (TypeError, ValueError, RecursionError):
             pass
     example = "{'budget.rounds': 80}"

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 from kinrow.common.disk import WriteError, write_text
 from kinrow.common.errors import KinrowError
-from kinrow.common.json_text import to_json
+from kinrow.common.json_text import from_json, to_json
 from kinrow.common.watcher import Watcher
 from kinrow.config.job import Job
 from kinrow.formats.record import Record
 from kinrow.runs.progress import ProgressLines
 from kinrow.runs.stopping import Stopped
 from kinrow.stats.ladder import Rating, Trend
+from kinrow.store.events import EventFile
 from kinrow.store.lock import FolderLock
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import Progress, RunFolder
@@ -48,11 +49,13 @@ class RunContext(NamedTuple):
     lock: FolderLock
     pool: Pool
     watcher: Watcher
+    is_in_sweep: bool = False
 
 
 class Run(ABC):
     def __init__(self, context: RunContext) -> None:
-        self._job, _, self._folder, self._lock, self._pool, self._watcher = context
+        self._job, _, self._folder, self._lock, self._pool, self._watcher, _ = context
+        self._is_in_sweep = context.is_in_sweep
         self.lines = ProgressLines(self._watcher)
         before = read_status(self._folder)
         totals = before.rounds, before.games, before.seconds
@@ -65,6 +68,8 @@ class Run(ABC):
         self._scores, self._standings = before.scores, before.standings
         self.saved_work = False  # in this start
         self._clock_start = self._cpu_start = 0.0
+        self._events: EventFile | None = None
+        self._open_files = contextlib.ExitStack()
 
     @abstractmethod
     def _play(self) -> None:
@@ -73,7 +78,10 @@ class Run(ABC):
     def run(self) -> None:
         """Leaves the folder's status as finished, stopped or failed."""
         try:
-            self._play()
+            with self._open_files:
+                self._play()
+                if self._events:
+                    self._events.rewrite()  # since the earlier ratings have been revised
             self._report_status("finished")
             self.saved_work = True
         except Stopped as stop:
@@ -87,6 +95,18 @@ class Run(ABC):
                     "once that is fixed, the same command carries on from there"
                 ) from None
             raise
+
+    def _open_events(self) -> None:
+        if self._job.tensorboard:
+            self._events = EventFile(self._folder, self._progress)
+            self._open_files.callback(self._events.close)
+
+    def _publish(self, line: dict[str, Any]) -> None:
+        """Passes on the line of metrics of a round that has been saved."""
+        if self._events:
+            self._events.add([line])
+        whose = {"run": str(self._folder.path)} if self._is_in_sweep else {}
+        self._watcher.round_ended(whose | from_json(to_json(line)))
 
     def _cpu_seconds(self) -> float:
         return time.process_time() + self._pool.worker_seconds

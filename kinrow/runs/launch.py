@@ -1,6 +1,6 @@
 """Does the work of `kinrow run`: one run or all the runs of a sweep, each with its report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -12,7 +12,7 @@ from pydantic import BeforeValidator
 from kinrow.common.errors import BusyError, InputError, KinrowError, quoted
 from kinrow.common.fields import Duration, Switch, count
 from kinrow.common.machine import worker_count
-from kinrow.common.specs import Flag, Folder, PathText, Spec, Workers
+from kinrow.common.specs import Flag, Folder, Spec, Workers, path_text
 from kinrow.common.text import MAX_SEED
 from kinrow.common.watcher import Watcher
 from kinrow.config.job import Job
@@ -33,8 +33,12 @@ def _address(value: Any) -> str:
     return value
 
 
+def _job(value: Any) -> Any:
+    return value if isinstance(value, Mapping) else path_text(value)
+
+
 class JobSpec(Spec):
-    job: Annotated[PathText, Flag("JOB", positional=True)]
+    job: Annotated[Any, BeforeValidator(_job), Flag("JOB", positional=True)]
     """a job file, or a name from `kinrow list jobs`"""
     set: Annotated[list[str], Flag("KEY=VALUE")] = []
     """change a dotted key"""

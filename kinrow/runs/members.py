@@ -63,6 +63,9 @@ class _Relay(Watcher):
     def note(self, message: str) -> None:
         self._pipe.send(("note", self._named(message)))
 
+    def round_ended(self, metrics: dict[str, Any]) -> None:
+        self._pipe.send(("round_ended", metrics))
+
     def show(self, share: float, text: str) -> None:
         self._pipe.send(("show", share, self._named(text)))
 

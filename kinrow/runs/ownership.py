@@ -17,7 +17,7 @@ from kinrow.store.run_folder import RunFolder
 
 def outputs(folder: RunFolder, job: Job | None) -> list[Path]:
     """Returns the files there whose names a run of the job writes, or with None of any job."""
-    paths = [folder.status_file, folder.metrics_file, folder.samples_file]
+    paths = [folder.status_file, folder.metrics_file, folder.samples_file, *folder.event_files()]
     if job is None or job.tournament:
         paths += folder.tournament_files()
     if job is None or not job.tournament:

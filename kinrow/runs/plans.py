@@ -1,7 +1,8 @@
 """Turns a job's name and its overrides into the runs that they ask for."""
 
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,8 +12,8 @@ from kinrow.common.errors import InputError, SettingError
 from kinrow.common.user_code import names_code, use_job_folders
 from kinrow.config.document import Document
 from kinrow.config.job import Job, read_heading, read_job
-from kinrow.config.job_files import find_job, read_job_file, stored_job
-from kinrow.config.overrides import sweep_members, with_overrides
+from kinrow.config.job_files import find_job, read_job_file, stored_job, with_base
+from kinrow.config.overrides import as_document, sweep_members, with_overrides
 from kinrow.runs.revisions import earlier_revision, keys_left_out, with_begun_defaults
 from kinrow.store.run_folder import RunFolder
 
@@ -91,8 +92,13 @@ def _plan(
     return Plan(read_job(document), folder, document, sweep, defaults)
 
 
+def _folder_name(game: str) -> str:
+    """Names the run of a job that has no file, apart from those of the shipped jobs."""
+    return "train-" + re.sub(r"[^\w.]+", "-", game).strip("-.")[:90]
+
+
 def plan_runs(
-    job: str | os.PathLike[str],
+    job: str | os.PathLike[str] | Mapping[str, object],
     overrides: Sequence[str] = (),
     out: str | os.PathLike[str] | None = None,
     index: int | None = None,
@@ -100,8 +106,10 @@ def plan_runs(
 ) -> list[Plan]:
     """Returns the job's one run, or a sweep's runs in numbered folders, or the one at `index`. When
     `resuming`, a run that has begun keeps an earlier revision's settings, and earlier defaults."""
-    path = find_job(job)
-    written = read_job_file(path)
+    if isinstance(job, Mapping):
+        written, name = with_base(as_document(job)), ""
+    else:
+        written, name = read_job_file(path := find_job(job)), path.stem
     document = with_overrides(written, overrides)
     if names_code(str(document.data)):
         use_job_folders(document.folders())
@@ -110,13 +118,16 @@ def plan_runs(
     plans = []
     for number, member in enumerate(sweep_members(document, sweep) if sweep else [document]):
         heading = read_heading(member) or read_job(member)
-        folder = Path("runs", heading.name or path.stem) if out is None else Path(out)
+        name = name or _folder_name(heading.game)
+        folder = Path("runs", heading.name or name) if out is None else Path(out)
         folder = folder / str(number) if sweep else folder
         plans.append(_plan(member, written, heading, folder, sweep, resuming))
     if index is None:
         return plans
     if not sweep:
-        raise InputError(f"--index picks a run of a sweep, and {path} has no sweep")
+        raise InputError(f"--index picks a run of a sweep, and {written.source} has no sweep")
     if not 0 <= index < len(plans):
-        raise InputError(f"--index {index} is past the sweep of {path}; use 0 to {len(plans) - 1}")
+        raise InputError(
+            f"--index {index} is past the sweep of {written.source}; use 0 to {len(plans) - 1}"
+        )
     return [plans[index]]

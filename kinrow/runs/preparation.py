@@ -13,6 +13,7 @@ from kinrow.arena.tournament import MAX_GAMES, MAX_PLAYERS
 from kinrow.arena.wildcards import has_wildcards
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.machine import available_memory
+from kinrow.common.plugins import require_extra
 from kinrow.common.watcher import Watcher
 from kinrow.config.inputs import JobInputs
 from kinrow.config.learner_checks import check_learner
@@ -164,6 +165,9 @@ def _records_file(plan: Plan, entrants: list[Entrant]) -> RecordsFile | None:
 
 def set_up(plan: Plan, watcher: Watcher, fresh: bool, untrained: Path | None = None) -> RunSetup:
     """Prepares a run. Doubts about its job are told only if it is `fresh`, not at every start."""
+    if plan.job.tensorboard:
+        with plan.blaming("tensorboard"):
+            require_extra("tensorboard", "tensorboardX")
     before = None if fresh else RunFolder(plan.folder).manifest()
     begun = (before.inputs, before.opponents) if before else ({}, {})
     inputs, judges = (JobInputs(find_game(plan.job.game), each) for each in begun)

@@ -94,7 +94,8 @@ class Runner:
         elif (path := self._plan.records_path()) and folder.has_saved_round() and not path.exists():
             self._watcher.warn(f"{path} is missing, and is written again from the saved games")
         manifest = record_start(folder, self._plan, setup.inputs, setup.opponents, self._watcher)
-        run = setup.make_run(RunContext(self._job, manifest, folder, lock, pool, self._watcher))
+        context = self._job, manifest, folder, lock, pool, self._watcher, bool(self._plan.sweep)
+        run = setup.make_run(RunContext(*context))
         if isinstance(pool.watcher, StoppingWatcher):
             pool.watcher.on_tick = run.lines.tick
         try:
@@ -143,6 +144,8 @@ class Runner:
     def _is_whole(self, finished: RunStatus) -> bool:
         """Returns False if the run has lost a file that carrying it on would make again."""
         folder = self._folder
+        if self._job.tensorboard and not folder.event_files():
+            return False
         if self._lost_lines(finished) and (folder.has_saved_round() or not self._job.tournament):
             return False
         if self._job.tournament:

@@ -51,6 +51,7 @@ class TournamentRun(Run):
             self._report_status("running")
             if self._folder.samples_are_damaged():
                 self._replay_samples()
+            self._open_events()
             self._start_clocks()
             while self._job.spent(self._progress) < 1:
                 self._play_round()
@@ -94,7 +95,7 @@ class TournamentRun(Run):
             self._save_samples(match.samples[0] for match in self._matches)
         progress = self._timed(Progress(number, self._tournament.games))
         standings = self._tournament.standings()
-        self._write_line(progress, standings)
+        line = self._write_line(progress, standings)
         totals = {"rounds": number, **progress.times()}
         self._journal.append([JournalEntry(records, totals) for records in played], sync=True)
         self._advance(progress)
@@ -102,12 +103,14 @@ class TournamentRun(Run):
         self._write_records(played)
         self._report_status("running")
         self._pool.end_round()
+        self._publish(line)
 
-    def _write_line(self, progress: Progress, standings: list[dict[str, Any]]) -> None:
+    def _write_line(self, progress: Progress, standings: list[dict[str, Any]]) -> dict[str, Any]:
         elos = {row["player"]: row["elo"] for row in standings}
         self._lock.confirm()
-        line_start = {"round": progress.rounds, "games": progress.games}
-        self._folder.append_metrics(line_start | progress.times() | {"elo": elos})
+        line = {"round": progress.rounds, "games": progress.games, **progress.times(), "elo": elos}
+        self._folder.append_metrics(line)
+        return line
 
     def _write_records(self, played: list[Records]) -> None:
         if file := self._records:

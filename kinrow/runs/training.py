@@ -93,6 +93,7 @@ class TrainingRun(Run):
         if self._folder.truncate_metrics(progress.rounds).get("round") != progress.rounds:
             self._folder.append_metrics(line)
         self._report_status("running")
+        self._open_events()
         return self._checkpoints.best_model()
 
     def _train(self) -> Model:
@@ -104,6 +105,7 @@ class TrainingRun(Run):
         if self._changed_after >= self._progress.rounds:
             self._scores = {}
         self._report_status("running")
+        self._open_events()
         self._start_clocks()
         if played:
             self._close_round(played)
@@ -197,6 +199,7 @@ class TrainingRun(Run):
         self._checkpoints.prune(self._job.checkpoints.keep, progress)
         self._report_status("running", scored="scores" in line or "elo" in line)
         self._pool.end_round()
+        self._publish(line)
 
     def _measure(self, played: OpenRound) -> tuple[Progress, Line]:
         """Rates and scores the round as is due. The last round gets both, even where it is the

@@ -14,6 +14,8 @@ from kinrow.stats.ladder import Ladder, Rating
 from kinrow.store import migrate
 from kinrow.store.manifest import Manifest
 
+EVENTS_SUFFIX = ".kinrow"  # tells a run's TensorBoard events from any other program's
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -57,6 +59,9 @@ class RunFolder:
         return [self.journal_file] * self.journal_file.exists() + migrate.tournament_files(
             self.path
         )
+
+    def event_files(self) -> list[Path]:
+        return sorted(self.path.glob(f"events.out.tfevents.*{EVENTS_SUFFIX}"))
 
     def manifest(self) -> Manifest | None:
         return Manifest.read(self.manifest_file)

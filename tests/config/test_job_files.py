@@ -104,7 +104,7 @@ def test_durations(text):
         ("seed: 3", "sweep: {seed: 3}", "line 2: sweep.seed: a sweep maps each dotted key"),
         ("seed: 3", "sweep: {sede: [3]}", "line 2: sede: unknown key 'sede'"),
         ("seed: 3", "slurm: {cores: 2, memroy: 1GB}", "did you mean 'memory'?"),
-        (SMALL_JOB, "", "a job needs the keys game, learner and budget"),
+        (SMALL_JOB, "", "a job needs the keys game and budget"),
         ("seed: 3", "#" * 300_000, "larger than the limit of 256 kB"),
         ("seed: 3", "seed: " + "[" * 5000, "limit of 16 levels of nesting"),
         ("seed: 3", "seed: &loop [*loop]", "limit of 16 levels of nesting"),

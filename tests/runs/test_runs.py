@@ -245,6 +245,7 @@ def test_a_stored_number_that_is_not_finite_becomes_null(shell, run):
         ("out", "x" * 300),
         ("settings", ["seed=1"]),
         ("settings", {"evaluate": {(1, 2): 3}}),
+        ("on_round", "print"),
         ("restart", "perhaps"),
         ("scheduler", 8786),
         ("workers", "many"),
