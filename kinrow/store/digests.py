@@ -96,6 +96,8 @@ def as_begun(player: P, begun: Digests) -> P:
     that. Any other player is returned as it is."""
     if not (isinstance(player, PretrainedPlayer) and (digest := begun.get(player.name))):
         return player
+    if player.model and model_digest(player.model) == digest:
+        return player
     clone = copy.copy(player)
     earlier = (model for model in replaced_models(player.game) if model_digest(model) == digest)
     clone.model = next(earlier, player.model)

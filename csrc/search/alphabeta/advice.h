@@ -4,8 +4,7 @@
 #include "search/alphabeta/steps.h"
 
 KR_INLINE int32_t as_advice(const Search *search, int32_t score) {
-    int64_t advice = (int64_t)score * ADVICE_UNIT / search->player.scale;
-    return advice < -MAX_ADVICE ? -MAX_ADVICE : (int32_t)min_int64(advice, MAX_ADVICE);
+    return rescaled(search, score, ADVICE_UNIT, MAX_ADVICE);
 }
 
 /* As Advisor.score_moves. A move far below the best so far needs only a bound. */

@@ -43,7 +43,7 @@ static int alphabeta_new(const kr_game *game, const kr_player *player, AlphaBeta
     bool caches = GAME_TRUSTS_VALUES && (player->reductions || solves);
     int64_t for_values = caches * min_int64(spare / 3 / count, MAX_VALUE_CACHE_BYTES);
     size_t table_bytes = table_bytes_for(player, spare - count * for_values);
-    size_t cache_bytes = (size_t)min_int64(for_values, (int64_t)table_bytes / 2);
+    int64_t cache_bytes = caches ? min_int64(for_values, (int64_t)table_bytes / 2) : -1;
     int status = tt_init(&first->tt, table_bytes) ? KR_OK : KR_NO_MEMORY;
     for (int i = 0; i < count && status == KR_OK; i++) {
         Search *search = &alphabeta->threads[i].search;

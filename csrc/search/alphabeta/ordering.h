@@ -61,8 +61,7 @@ KR_NOINLINE void order_by_values(Search *search, Picker *picker, const int32_t *
     node_rank_moves(&search->position.node, moves, count, picker->ranks);
     for (int i = 0; i < count; i++) {
         values[i] = value_after(search, moves[i]);
-        int64_t rank = (int64_t)values[i] * RANKS_PER_SCALE / search->player.scale;
-        picker->ranks[i] += (int32_t)(rank < -(1 << 19) ? -(1 << 19) : min_int64(rank, 1 << 19));
+        picker->ranks[i] += rescaled(search, values[i], RANKS_PER_SCALE, 1 << 19);
     }
     picker_start(picker, count);
 }

@@ -42,14 +42,21 @@ KR_INLINE bool trusts_values(const kr_player *player) {
     return GAME_TRUSTS_VALUES && player->reductions;
 }
 
-/* `search` must be zeroed but for any solver, and needs search_destroy even after a failure. */
+/* `search` must be zeroed, and needs search_destroy even after a failure. Where values are
+ * trusted it gets a cache of them, unless `cache_bytes` is negative. */
 static int search_init(Search *search, const kr_game *game, const kr_player *player,
-                       size_t cache_bytes) {
+                       int64_t cache_bytes) {
     search->player = *player;
-    if (GAME_TRUSTS_VALUES && (player->reductions || search->solver) &&
-        !value_cache_init(&search->values, cache_bytes))
+    if (GAME_TRUSTS_VALUES && cache_bytes >= 0 &&
+        !value_cache_init(&search->values, (size_t)cache_bytes))
         return KR_NO_MEMORY;
     return position_init(&search->position, game, player);
+}
+
+/* A score in units of which `unit` stands for tanh(1), and no further from 0 than `most`. */
+KR_INLINE int32_t rescaled(const Search *search, int32_t score, int32_t unit, int32_t most) {
+    int64_t units = (int64_t)score * unit / search->player.scale;
+    return units < -most ? -most : (int32_t)min_int64(units, most);
 }
 
 /* The static evaluation, for the side to move. */
