@@ -105,6 +105,13 @@ static void family_observe(const kr_state *state, int viewer, int8_t *planes) {
     state_observe((const State *)state, viewer, planes);
 }
 
+static int family_features(const kr_state *state, int16_t *features) {
+    if (family_over(state)) return KR_GAME_OVER;
+    Node node;
+    node_load(&node, (const State *)state, (NodeOptions){.tracking = TRACK_FEATURES});
+    return node_features(&node, features);
+}
+
 static uint64_t family_hash(const kr_state *state) {
     Node node;
     node_load(&node, (const State *)state, (NodeOptions){.tracking = TRACK_CELLS});
@@ -139,11 +146,6 @@ static int family_choose(kr_searcher *searcher, const kr_state *state, uint64_t 
     return searcher_answer(searcher, (const State *)state, request, &random, stop, choice);
 }
 
-static int family_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *score) {
-    if (family_over(state)) return KR_GAME_OVER;
-    return searcher_evaluate(searcher, (const State *)state, score);
-}
-
 const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .game_size = sizeof(Game),
     .state_size = sizeof(State),
@@ -162,6 +164,7 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .state_step = family_step,
     .state_mask = family_mask,
     .state_observe = family_observe,
+    .state_features = family_features,
     .state_hash = family_hash,
     .state_perft = family_perft,
     .state_is_small = family_is_small,
@@ -171,7 +174,7 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .searcher_new = searcher_new,
     .searcher_free = searcher_free,
     .searcher_choose = family_choose,
-    .searcher_evaluate = family_evaluate,
+    .searcher_evaluate = searcher_evaluate,
     .searcher_visits = searcher_visits,
     .batch_new = batch_new,
     .batch_free = batch_free,

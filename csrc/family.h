@@ -26,6 +26,7 @@ struct Family {
     int32_t (*state_step)(kr_state *state, int32_t action);
     void (*state_mask)(const kr_state *state, int8_t *legal);
     void (*state_observe)(const kr_state *state, int viewer, int8_t *planes);
+    int (*state_features)(const kr_state *state, int16_t *features);
     uint64_t (*state_hash)(const kr_state *state);
     uint64_t (*state_perft)(kr_state *state, int depth, const kr_stop *stop);
     bool (*state_is_small)(const kr_state *state);
@@ -39,7 +40,8 @@ struct Family {
     void (*searcher_free)(kr_searcher *searcher);
     int (*searcher_choose)(kr_searcher *searcher, const kr_state *state, uint64_t seed,
                            const kr_request *request, const kr_stop *stop, kr_choice *choice);
-    int (*searcher_evaluate)(kr_searcher *searcher, const kr_state *state, int32_t *score);
+    int (*searcher_evaluate)(kr_searcher *searcher, const kr_state *const *states, int32_t count,
+                             int32_t *scores, float *logits);
     int (*searcher_visits)(const kr_searcher *searcher, uint32_t *visits);
 
     int (*batch_new)(const kr_game *game, const kr_player *player, int tree_count,

@@ -162,6 +162,10 @@ void kr_state_observe(const kr_state *state, int viewer, int8_t *planes) {
     of_state(state)->state_observe(state, viewer, planes);
 }
 
+int kr_state_features(const kr_state *state, int16_t *features) {
+    return of_state(state)->state_features(state, features);
+}
+
 uint64_t kr_state_hash(const kr_state *state) { return of_state(state)->state_hash(state); }
 
 int kr_state_perft(const kr_state *state, int depth, const kr_stop *stop, uint64_t *count) {
@@ -205,9 +209,11 @@ int kr_searcher_choose(kr_searcher *searcher, const kr_state *state, uint64_t se
     return of_handle(searcher)->searcher_choose(searcher, state, seed, request, stop, choice);
 }
 
-int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *score) {
-    if (!belong_together(searcher, state)) return KR_BAD_ARGUMENT;
-    return of_handle(searcher)->searcher_evaluate(searcher, state, score);
+int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *const *states, int32_t count,
+                         int32_t *scores, float *logits) {
+    for (int32_t i = 0; i < count; i++)
+        if (!belong_together(searcher, states[i])) return KR_BAD_ARGUMENT;
+    return of_handle(searcher)->searcher_evaluate(searcher, states, count, scores, logits);
 }
 
 int kr_searcher_visits(const kr_searcher *searcher, uint32_t *visits) {

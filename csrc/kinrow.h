@@ -117,6 +117,9 @@ int32_t kr_state_action_move(const kr_state *state, int32_t action);
  * its opponent's, 1 everywhere if it is the first player, its pieces and its opponent's of each
  * further kind, and then any planes of the game's own. */
 void kr_state_observe(const kr_state *state, int viewer, int8_t *planes);
+/* Lists the game's features for the side to move, at most KR_MAX_FEATURES, and gives their number.
+ * The game must not be over. */
+int kr_state_features(const kr_state *state, int16_t *features);
 uint64_t kr_state_hash(const kr_state *state); /* of the position, whatever moves led to it */
 int kr_state_perft(const kr_state *state, int depth, const kr_stop *stop, uint64_t *count);
 
@@ -126,6 +129,7 @@ int kr_state_perft(const kr_state *state, int depth, const kr_stop *stop, uint64
  * only read a model, so they may share it. */
 typedef struct kr_model kr_model;
 void kr_model_free(kr_model *model);
+int kr_model_has_policy(const kr_model *model);
 
 enum { KR_SIGMOID, KR_BIPOLAR, KR_ARCTAN, KR_RELU, KR_LEAKY }; /* activations */
 
@@ -216,8 +220,11 @@ void kr_searcher_free(kr_searcher *searcher);
  * KR_PERFECT. */
 int kr_searcher_choose(kr_searcher *searcher, const kr_state *state, uint64_t seed,
                        const kr_request *request, const kr_stop *stop, kr_choice *choice);
-/* The evaluator's own score for the side to move, with no search. */
-int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *state, int32_t *score);
+/* The evaluator's own score of each state for the side to move, with no search. A finished game
+ * gets KR_WIN, -KR_WIN or 0. `logits` is NULL, or [count][actions] for a model with a policy; only
+ * those of legal actions are written. */
+int kr_searcher_evaluate(kr_searcher *searcher, const kr_state *const *states, int32_t count,
+                         int32_t *scores, float *logits);
 
 /* The visits of each action at the root of its last tree search. */
 int kr_searcher_visits(const kr_searcher *searcher, uint32_t *visits);

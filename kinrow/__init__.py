@@ -25,9 +25,11 @@ if TYPE_CHECKING:
     from kinrow.arena.scoreboard import MatchResult
     from kinrow.common.specs import Spec
     from kinrow.common.watcher import Watcher
+    from kinrow.exporting.files import Exported
     from kinrow.formats.conversion import RecordSummary
     from kinrow.formats.npz import Dataset
     from kinrow.games.base import Game
+    from kinrow.models.base import Model
     from kinrow.players.player import Player
     from kinrow.report.comparison import GroupResult
     from kinrow.rl.aec import GameAecEnv
@@ -46,8 +48,10 @@ __all__ = [
     "dataset",
     "env",
     "evaluate",
+    "export",
     "game",
     "gymnasium",
+    "load",
     "match",
     "openings",
     "perft",
@@ -96,6 +100,26 @@ def player(name: object, game: object, *, seed: int = 0, options: str = "") -> P
     found = any_player(name, find_game(game), options)
     found.seed = argument("seed", whole, seed)
     return found
+
+
+def load(model: str | PathLike[str], game: object = None) -> Model:
+    """Returns the model in a file, the best model of a run, or with `game` the "pretrained" one.
+    `model.evaluate(states)` gives its logits and values, and it can stand for a player."""
+    from kinrow.common.specs import path_text
+    from kinrow.common.text import argument
+    from kinrow.games.names import find_game
+    from kinrow.players.names import find_model
+
+    return find_model(
+        argument("model", path_text, model), None if game is None else find_game(game)
+    )
+
+
+def export(model: object, file: str | PathLike[str], **options: Any) -> Exported:
+    """Writes a network as ONNX, or a forest as XML, as `kinrow export` does."""
+    from kinrow.exporting.files import ExportSpec, export_model
+
+    return export_model(ExportSpec.of(model=model, file=file, **options))
 
 
 def env(game: object, count: int = 1024, seed: int = 0) -> VectorEnv:

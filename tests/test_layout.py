@@ -23,7 +23,17 @@ GAME_WORDS |= {"othello", "reversi", "go", "ant", "ants", "food", "breakthrough"
 C_LAYERS = ["kinrow.h", "base", "games", "eval", "search", "play", "training"]
 C_LAYERS += ["family.h", "family.c", "handles.c", "python"]
 LAYERS = ["common", "stats", "native", "games", "models", "formats", "players", "protocols"]
-LAYERS += ["workers", "store", "analysis", "arena", "rl", "training", "learners", "config"]
+LAYERS += [
+    "exporting",
+    "workers",
+    "store",
+    "analysis",
+    "arena",
+    "rl",
+    "training",
+    "learners",
+    "config",
+]
 LAYERS += ["comparison", "report", "runs", "studies", "web", "cli"]
 
 

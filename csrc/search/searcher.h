@@ -109,12 +109,37 @@ KR_INLINE int searcher_choose(kr_searcher *searcher, const State *state, Random 
     return searcher_answer(searcher, state, &NOTHING_MORE, random, stop, choice);
 }
 
-static int searcher_evaluate(kr_searcher *searcher, const State *state, int32_t *score) {
+/* Writes the logit of each legal action, whether or not a search would try its move. */
+static void write_legal_logits(Position *position, const State *state, float *logits) {
+    const Game *game = (const Game *)state_game(state);
+    int32_t moves[MAX_MOVES], scores[MAX_MOVES];
+    int count = state_moves(state, moves);
+    if (count <= 0) return; /* a game in Python has raised an exception */
+    position_policy(position, moves, count, scores);
+    float unit = 1 / (float)position->evaluator.model->policy_unit;
+    for (int i = 0; i < count; i++) logits[move_action(game, moves[i])] = (float)scores[i] * unit;
+}
+
+static int searcher_evaluate(kr_searcher *searcher, const kr_state *const *states, int32_t count,
+                             int32_t *scores, float *logits) {
     if (!searcher->alphabeta && !searcher->mcts) return KR_BAD_ARGUMENT;
     Position *position = searcher->mcts ? &searcher->mcts->threads->position
                                         : &searcher->alphabeta->threads->search.position;
-    position_load(position, state, &searcher->player);
-    *score = position_value(position);
+    if (logits && !policy_meaning(position)) return KR_BAD_ARGUMENT;
+    for (int32_t i = 0; i < count; i++) {
+        const State *state = (const State *)states[i];
+        kr_view view = state_view(state);
+        if (view.over) {
+            scores[i] = view.winner == KR_NOBODY      ? 0
+                        : view.winner == view.to_move ? KR_WIN
+                                                      : -KR_WIN;
+            continue;
+        }
+        position_load(position, state, &searcher->player);
+        scores[i] = position_value(position);
+        if (logits)
+            write_legal_logits(position, state, logits + (size_t)i * states[i]->game->info.actions);
+    }
     return KR_OK;
 }
 

@@ -28,7 +28,7 @@ COMMANDS = {
     "solve": "the exact result of a position, or of each in a file",
     "records": "replay and check game records, or convert them",
     "engine": "serve a player over its game's default protocol",
-    "export": "write a forest of ID3 trees as Loos's XML",
+    "export": "write a network as ONNX, or a forest of ID3 trees as Loos's XML",
     "import": "make a model from Loos's XML",
     "reproduce": "repeat the studies, and check their claims",
     "list": "what exists, with options and defaults",

@@ -1,7 +1,6 @@
 """Reads the players and files that a job names, and takes a digest of each."""
 
 import contextlib
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -11,9 +10,8 @@ from kinrow.formats.records import read_records
 from kinrow.games.base import Game
 from kinrow.models import files
 from kinrow.models.base import Arrays, Model
-from kinrow.players.names import find_player
+from kinrow.players.names import find_model, find_player
 from kinrow.players.player import Player
-from kinrow.players.pretrained import PRETRAINED, pretrained_model
 from kinrow.store.digests import P, as_begun, file_digests, model_digest, player_digests
 from kinrow.store.manifest import Digests
 from kinrow.training.inputs import DEFAULT_CORES
@@ -45,11 +43,7 @@ class JobInputs:
         return self.note_player(find_player(name, self._game))
 
     def model(self, name: str) -> Model:
-        path = Path(os.path.expanduser(name))  # noqa: PTH111
-        if name.lower() == PRETRAINED and not path.exists():
-            model = pretrained_model(self._game)
-        else:
-            model = files.load_model(path, self._game, any_board=True)
+        model = find_model(name, self._game, any_board=True)
         self.digests[f"start_from {name}"] = model_digest(model)
         return model.with_search("")  # training uses only the options that its job gives
 

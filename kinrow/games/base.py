@@ -14,7 +14,7 @@ import numpy as np
 
 from kinrow.common import text
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError
+from kinrow.common.errors import InputError, quoted
 from kinrow.common.plugins import discover
 from kinrow.common.shared import LocalCaches
 from kinrow.games.state import State
@@ -136,6 +136,17 @@ class Game(LocalCaches, ABC):
             except InputError as error:
                 raise InputError(f"move {number}: {error}") from None
         return state
+
+    def own_state(self, state: object, owner: str) -> State:
+        """Checks that something is a state of this game, for the player or model `owner`. Two
+        objects of one game in Python keep their positions apart, so the other's is played again."""
+        if not isinstance(state, State):
+            raise InputError(f"{quoted(state)} is not a state, such as game.start() gives")
+        if state.position.rules is self.rules:
+            return state
+        if state.game != self:
+            raise InputError(f"{owner} is for {self}, not {state.game}")
+        return self.after(" ".join(state.moves)) if self.rules.calls_back else state
 
     def with_komi(self, komi: float | None, handicap: int = 0) -> "Game":
         """Returns the game on the same board, with this komi and number of handicap stones."""

@@ -12,3 +12,4 @@ class Evaluator:
 
     def __init__(self, new: Callable[..., int], *arguments: Any) -> None:
         self.handle = created(new, lib.kr_model_free, *arguments)
+        self.has_policy = bool(lib.kr_model_has_policy(self.handle))

@@ -166,6 +166,12 @@ class Position:
         check()
         return planes
 
+    def feature_counts(self) -> Array:
+        """Returns how often each of the game's features is present, for the side to move."""
+        features = np.empty(lib.KR_MAX_FEATURES, np.int16)
+        count = check(lib.kr_state_features(self.handle, pointer(features)))
+        return np.bincount(features[:count], minlength=self.rules.features)
+
     def hash(self) -> int:
         found: int = lib.kr_state_hash(self.handle)
         check()

@@ -1,7 +1,7 @@
 """Wraps the C core's searches."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -208,5 +208,19 @@ class Searcher:
     def evaluate(self, position: Position) -> int:
         score = ffi.new("int32_t *")
         with self._busy:
-            check(lib.kr_searcher_evaluate(self._handle, position.handle, score))
+            check(lib.kr_searcher_evaluate(self._handle, [position.handle], 1, score, ffi.NULL))
         return int(score[0])
+
+    def evaluate_all(self, positions: Sequence[Position], logits: Array | None) -> Array:
+        """Returns the positions' scores, and writes their legal actions' logits if it is given
+        an array for those."""
+        scores = np.empty(len(positions), np.int32)
+        handles, rows = (
+            [each.handle for each in positions],
+            ffi.NULL if logits is None else pointer(logits),
+        )
+        with self._busy:
+            check(
+                lib.kr_searcher_evaluate(self._handle, handles, len(handles), pointer(scores), rows)
+            )
+        return scores

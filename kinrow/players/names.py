@@ -159,6 +159,15 @@ def find_player(name: "str | os.PathLike[str] | Player", game: Game) -> Player:
     )
 
 
+def find_model(name: str, game: Game | None, any_board: bool = False) -> Model:
+    """Loads a model file, a run's best model, or `pretrained`."""
+    if name.strip().lower() != PRETRAINED or _exists(name):
+        return load_model(Path(os.path.expanduser(name)), game, any_board)  # noqa: PTH111
+    if game is None:
+        raise InputError("each game has its own pretrained model, so name the game too")
+    return pretrained_model(game)
+
+
 def default_opponent(game: Game) -> str:
     """Returns the player that needs no model, and knows the game best."""
     return "heuristic" if game.rules.has_heuristic else "mcts"
@@ -170,11 +179,13 @@ def default_player(game: Game) -> str:
 
 
 def any_player(given: object, game: Game, options: str = "") -> Player:
-    """Makes a player from a name, a path, a player, or a user's own object."""
+    """Makes a player from a name, a path, a model, a player, or a user's own object."""
     if not isinstance(options, str):
         raise InputError(f"options: {quoted(options)} is not text, such as 'sims=200'")
     if isinstance(given, str | os.PathLike):
         return find_player(add_options(str(given), options) if options else given, game)
+    if isinstance(given, Model):
+        return find_player(model_player(given, options), game)
     if not isinstance(given, Player):
         return user_player(given, game, options)
     if options:

@@ -10,7 +10,6 @@ from typing import Self
 import numpy as np
 
 from kinrow.common.arrays import Array
-from kinrow.common.errors import InputError, quoted
 from kinrow.common.machine import available_cores
 from kinrow.common.shared import LocalCaches
 from kinrow.games.base import Game, State
@@ -129,15 +128,7 @@ class Player(LocalCaches):
         return self.analyze(state).move
 
     def own_state(self, state: State) -> State:
-        """Checks that a state is of this player's game. Two objects of one game in Python keep
-        their positions apart, so the other's state is played again."""
-        if not isinstance(state, State):
-            raise InputError(f"{quoted(state)} is not a state, such as game.start() gives")
-        if state.game != self.game:
-            raise InputError(f"player {self.name} is for {self.game}, not {state.game}")
-        if self.game.rules.calls_back and state.position.rules is not self.game.rules:
-            return self.game.after(" ".join(state.moves))
-        return state
+        return self.game.own_state(state, f"player {self.name}")
 
     def analyze(self, state: State) -> Analysis:
         return self.think(state)[0].analysis

@@ -13,6 +13,7 @@ from kinrow.config.job_files import differing_settings
 from kinrow.games.base import Game
 from kinrow.games.names import find_game
 from kinrow.models import files
+from kinrow.models.base import Model
 from kinrow.players.names import any_player, model_player
 from kinrow.store.run_folder import RunFolder
 
@@ -31,7 +32,7 @@ def _has_model(folder: RunFolder) -> bool:
 def _sources(given: object, spec: EvaluationSpec, watcher: Watcher) -> list[_Source]:
     """A sweep stands for each of its runs that has a model."""
     if not isinstance(given, str | os.PathLike):
-        if spec.every or not spec.game:
+        if spec.every or not (spec.game or isinstance(given, Model)):
             raise InputError(f"this {type(given).__name__} is not the path of a model or a run")
         return [_Source(given)]
     given = os.fspath(given)
@@ -76,7 +77,7 @@ def _checkpoints(
 
 
 def _subjects(source: _Source, spec: EvaluationSpec, watcher: Watcher) -> Iterator[Subject]:
-    game = spec.game
+    game = spec.game or (source.given.game if isinstance(source.given, Model) else None)
     if game and not spec.every:
         player = any_player(source.given, game, spec.player_options)
         yield Subject(player, Evaluation(player.name, None, source.settings))

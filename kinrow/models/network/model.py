@@ -1,6 +1,6 @@
 """The weights and inputs of a network, which gives a position's value or a value for each move."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -10,9 +10,9 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
-from kinrow.games.base import Game
+from kinrow.games.base import Game, State
 from kinrow.models.base import Arrays, Model, checked
-from kinrow.native.network import MAX_LAYERS, MAX_UNITS, UNIT, Network
+from kinrow.native.network import MAX_LAYERS, MAX_UNITS, OUTPUT_MASK, UNIT, Network
 from kinrow.native.play import Positions, Transcripts, replay
 from kinrow.native.rules import MAX_MOVES
 
@@ -108,12 +108,13 @@ class NetworkLayout:
         self._area = game.width * game.height
         self._planes = np.array(PLANES[spec.inputs], np.float32).reshape(-1, 3)
         self._absolute = spec.inputs == "colours"
-        self._features = game.rules.features * spec.features
+        self.feature_count = game.rules.features * spec.features
+        self.exported_features = self.feature_count + (game.actions + 1) * spec.policy_head
         self._first_feature = len(self._planes) * self._area + self._absolute
         if spec.policy_head and game.actions > game.rules.outputs == MAX_MOVES:
             raise InputError(f"it has an output for each action, and the limit is {MAX_MOVES:,}")
         outputs = game.rules.outputs if spec.policy_head else 1
-        self.units = (self._first_feature + self._features, *spec.hidden, outputs)
+        self.units = (self._first_feature + self.feature_count, *spec.hidden, outputs)
         self._bounds = np.cumsum([0, *((1 + a) * b for a, b in pairwise(self.units))]).tolist()
         self.size: int = self._bounds[-1]
 
@@ -141,7 +142,7 @@ class NetworkLayout:
             np.multiply(doubled, np.float32(0.5), out=plane)
         if self._absolute:
             inputs[:, self._first_feature - 1] = 1 - 2 * to_move
-        if self._features:
+        if self.feature_count:
             rows = np.arange(len(to_move)) * self.units[0] + self._first_feature
             places = np.repeat(rows, positions.feature_counts) + positions.features
             np.add.at(inputs.reshape(-1), places, np.float32(FEATURE_UNIT))
@@ -162,7 +163,7 @@ class NetworkLayout:
         if self._absolute:
             bias += (1 - 2 * mover) * first[self._first_feature]
         features = first[1 + self._first_feature :] * FEATURE_UNIT
-        half = mover * self._features // 2
+        half = mover * self.feature_count // 2
         return [bias, stones.ravel(), features[half:].ravel(), features[:half].ravel()]
 
     def evaluator(self, weights: Array) -> Network:
@@ -172,7 +173,7 @@ class NetworkLayout:
             parts += [*self._accumulator_rows(self.layers(own)[0], mover), own[self._bounds[1] :]]
         spec = self.spec
         activations = (spec.activation, spec.output_activation)
-        inputs = (self._area, self._features)
+        inputs = (self._area, self.feature_count)
         return Network(inputs, self.units[1:], activations, spec.policy_head, np.concatenate(parts))
 
 
@@ -190,6 +191,30 @@ class NetworkModel(Model):
     @cached_property
     def evaluator(self) -> Network:
         return self.layout.evaluator(self.weights)
+
+    def inputs(self, states: Iterable[State]) -> Arrays:
+        states, spec = self.own_states(states), self.layout.spec
+        inputs = {"observations": self._observations(states)}
+        if width := self.layout.exported_features:
+            rows = map(self._action_features if spec.policy_head else self._features, states)
+            inputs["features"] = np.array([*rows], np.float32).reshape(-1, width)
+        return inputs
+
+    def _features(self, state: State) -> Array:
+        if self.layout.spec.features and not state.over:
+            return state.position.feature_counts()
+        return np.zeros(self.layout.feature_count)
+
+    def _action_features(self, state: State) -> Array:
+        """Adds the output of each legal action, from 1, and the number of forced passes. Those
+        have no output, so the rest describes the position after them."""
+        rules, passes = self.game.rules, 0
+        while (moves := state.position.moves()) and moves[0] & OUTPUT_MASK >= rules.outputs:
+            state, passes = state.copy(), passes + 1
+            state.position.play(moves[0])
+        outputs = np.zeros(rules.actions)
+        outputs[[*map(rules.action, moves)]] = 1 + (np.array(moves, int) & OUTPUT_MASK)
+        return np.concatenate([self._features(state), outputs, [passes]])
 
     def header(self) -> dict[str, Any]:
         spec = asdict(self.layout.spec)

@@ -14,7 +14,6 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
-from kinrow.common.outputs import check_output, is_stream, write_output
 from kinrow.common.reading import decode_text, parse_xml, read_bytes
 from kinrow.common.text import argument, real, whole
 from kinrow.games.base import Game
@@ -118,20 +117,6 @@ def _forest(data: bytes, game: Game | None) -> VoteModel:
 
 def read_forest(path: Path, game: Game | None) -> VoteModel:
     return argument(str(path), _forest, read_bytes(path, MAX_BYTES, "a forest"), game)
-
-
-def export_forest(model: Path, xml: Path) -> None:
-    """Writes the forest of a model file or a run as XML."""
-    forest = files.load_model(model)
-    if not isinstance(forest, VoteModel):
-        raise InputError(
-            f"{model} is a {forest.kind} model; the XML holds trees that vote, which a forest with "
-            "leaves: id3 has"
-        )
-    check_output(xml, [model])
-    if xml.suffix.lower() != ".xml" and not is_stream(xml):
-        raise InputError(f"{xml}: name a file that ends in .xml")
-    write_output(xml, forest_to_xml(forest))
 
 
 def import_forest(xml: Path, model: Path, game: str | Game | None = None) -> VoteModel:

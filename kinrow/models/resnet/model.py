@@ -1,6 +1,6 @@
 """The weights of a residual network, which gives a policy, a value and the owner of each cell."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from math import prod, sqrt
 from typing import Any, NamedTuple, Self
@@ -18,6 +18,7 @@ from kinrow.native.resnet import (
     MAX_CHANNELS,
     POOLED,
     SCALE,
+    SIDE_INPUT,
     Resnet,
     encode,
     input_count,
@@ -27,7 +28,7 @@ from kinrow.native.resnet import (
 VALUE_OUTPUTS = 2  # the result and the margin
 _LEAD_UNIT = 8  # the input for a komi of the whole board
 _LARGEST_LEAD = 4.0
-_FIRST_PLANE = 2  # the input that an observation begins at
+FIRST_PLANE = 2  # the input that an observation begins at
 _FLAT_PLANES, _FLAT_WEIGHTS = 8, 2**19  # the most that the layer `flat` reads, and has
 
 
@@ -68,7 +69,7 @@ class ResnetLayout:
         self.cell_actions = game.width if self.by_column else self.area * self.policy_planes
         self.head = _whole_lanes(1 + self.policy_planes + self.flat_planes + POOLED)
         self.input_scales = np.ones(self.inputs, np.float32)
-        self.input_scales[_FIRST_PLANE:][: len(game.plane_scales)] = game.plane_scales
+        self.input_scales[FIRST_PLANE:][: len(game.plane_scales)] = game.plane_scales
         self.outputs = _whole_lanes(VALUE_OUTPUTS + game.actions - self.cell_actions)
 
         channels, taps = spec.channels, self.taps
@@ -95,6 +96,17 @@ class ResnetLayout:
         for name in dict.fromkeys([*self.filters, *self.shapes]):
             self._places[name] = slice(self.size, self.size + prod(self.shapes[name]))
             self.size = self._places[name].stop
+
+    @cached_property
+    def side_images(self) -> tuple[Array, Array]:
+        """Says where the second player's cells and actions lie as the network sees them."""
+        cells, actions = self.game.rules.images(side=1)
+        return cells[0], actions[0]
+
+    @property
+    def value_shares(self) -> Array:
+        """The weights of the result and the margin in a position's value."""
+        return np.array([1 - self.spec.margin_weight, self.spec.margin_weight], np.float32)
 
     def parts(self, weights: Array) -> Arrays:
         """Returns views of the weights, by name."""
@@ -130,6 +142,36 @@ class ResnetModel(Model):
         names = ("inputs", "head", "outputs", "policy_planes", "by_column", "flat_planes")
         sizes = {name: getattr(layout, name) for name in names} | self.spec._asdict()
         return Resnet(self.game.rules, weights, lead=lead_input(self.game), **sizes)
+
+    def _encoded(self, states: Sequence[State]) -> Array:
+        inputs = np.array([encode(state.position, self.spec.features) for state in states], np.int8)
+        return inputs.reshape(-1, self.layout.area, self.layout.inputs)
+
+    def _evaluate(self, states: Sequence[State], logits: Array) -> Array:
+        """Evaluates each position as it stands, where a search takes any one of its images. So
+        this is a function that an exported network can compute too."""
+        views = [state.position.view() for state in states]
+        values = np.array(
+            [0 if v.winner is None else (-1) ** (v.winner != v.to_move) for v in views], "f"
+        )
+        going = [number for number, view in enumerate(views) if not view.over]
+        inputs = self._encoded([states[number] for number in going])
+        turned = (inputs[:, 0, SIDE_INPUT] < 0) & bool(self.game.rules.side_symmetry)
+        cells, actions = self.layout.side_images
+        inputs[turned] = inputs[turned][:, np.argsort(cells)]
+        found = self.evaluator.predict(inputs)
+        found.logits[turned] = found.logits[turned][:, actions]
+        logits[going], values[going] = found.logits, found.values @ self.layout.value_shares
+        return values
+
+    def inputs(self, states: Iterable[State]) -> Arrays:
+        states = self.own_states(states)
+        inputs = {"observations": self._observations(states)}
+        if self.spec.features:
+            marks = self._encoded(states)[:, :, FIRST_PLANE + self.game.rules.planes :]
+            shape = len(states), marks.shape[2], self.game.height, self.game.width
+            inputs["features"] = marks.swapaxes(1, 2).astype(np.float32, order="C").reshape(shape)
+        return inputs
 
     def ownership(self, state: State) -> Array:
         """Predicts who will hold each cell, as [row, column], from 1 for the first player to -1 for
