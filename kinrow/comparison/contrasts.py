@@ -66,29 +66,31 @@ class Contrast(NamedTuple):
 
 
 class Comparison:
-    """Compares the finished runs by their best models' scores on fresh seeds. Raises InputError for
+    """Compares runs by their best models' scores on fresh seeds. Raises InputError for
     runs that cannot be compared."""
 
     def __init__(self, runs: Sequence[StoredRun], against: str | None = None) -> None:
         _check_comparable(runs)
         self.game = runs[0].game
         self._all_groups = grouped(runs)
-        self.groups = [group for group in self._all_groups if group.finished]
+        self.groups = [group for group in self._all_groups if group.counted]
         if not self.groups:
-            raise InputError(f"no run has finished yet: {_first_few(run.name for run in runs)}")
-        finished = [run for group in self.groups for run in group.finished]
-        self.opponents = _common_opponents(finished)
+            raise InputError(
+                f"no run has finished yet, or been scored: {_first_few(run.name for run in runs)}"
+            )
+        counted = [run for group in self.groups for run in group.counted]
+        self.opponents = _common_opponents(counted)
         if against and against not in self.opponents:
             raise InputError(
                 f"not every run was scored against {quoted(against)}; "
                 f"choose from: {', '.join(self.opponents)}"
             )
         self.against = against or min(
-            self.opponents, key=lambda name: fmean(r.status.scores[name]["score"] for r in finished)
+            self.opponents, key=lambda name: fmean(r.status.scores[name]["score"] for r in counted)
         )
 
     def score(self, group: Group, opponent: str | None = None) -> Estimate:
-        results = [run.status.scores[opponent or self.against] for run in group.finished]
+        results = [run.status.scores[opponent or self.against] for run in group.counted]
         return pooled([each["score"] for each in results], [each["interval"] for each in results])
 
     def contrasts(self) -> list[Contrast]:
@@ -102,10 +104,14 @@ class Comparison:
         return [Contrast(*pair, each) for pair, each in zip(pairs, corrected, strict=True)]
 
     def omissions(self) -> Iterator[str]:
-        """Names the runs that are left out. A failed seed would otherwise flatter its group."""
+        """Names the runs that are left out or cut short. A failed seed would otherwise flatter its
+        group."""
         runs = [run for group in self._all_groups for run in group.runs]
-        if left := [f"{r.name} ({r.status.status})" for r in runs if r.status.status != "finished"]:
+        if left := [f"{r.name} ({r.status.status})" for r in runs if not r.is_counted]:
             yield f"left out, as not finished: {_first_few(left)}"
+        stopped = [run for run in runs if run.is_counted and run.status.status == "stopped"]
+        if short := [f"{r.name} ({r.status.progress:.0%} of its budget)" for r in stopped]:
+            yield f"taken as far as they got before they were stopped: {_first_few(short)}"
         if copies := [run.name for group in self._all_groups for run in group.copies]:
             yield f"left out, as another run has the same settings and seed: {_first_few(copies)}"
 
@@ -113,12 +119,15 @@ class Comparison:
 def mean_curve(
     curves: Sequence[Sequence[Point]], x: str, is_score: bool
 ) -> list[tuple[float, ...]]:
-    """Returns x, the mean and any interval's ends, for each round that all the curves have."""
+    """Returns x, the mean and any interval's ends, for each round that all the curves have, and
+    for their last rounds, which differ under a budget of time."""
     by_round = [{p.line["round"]: p for p in curve if x in p.line} for curve in curves]
     bounds = (0, 1) if is_score else (-math.inf, math.inf)
-    points = []
-    for number in sorted(set.intersection(*map(set, by_round))):
-        own = [each[number] for each in by_round]
+    shared = sorted(set.intersection(*map(set, by_round)))
+    steps, points = [[each[number] for each in by_round] for number in shared], []
+    if all(by_round) and (ends := [each[max(each)] for each in by_round]) not in steps[-1:]:
+        steps.append(ends)
+    for own in steps:
         estimate = pooled([p.value for p in own], [p.interval or (p.value, p.value) for p in own])
         points.append(
             (fmean(p.line[x] for p in own), estimate.mean, *(estimate.interval(*bounds) or ()))

@@ -39,6 +39,12 @@ class StoredRun:
         return self.folder.metrics()
 
     @property
+    def is_counted(self) -> bool:
+        """Tells whether it has a result: it has finished, or was stopped and has been scored."""
+        state = self.status.status
+        return state == "finished" or (state == "stopped" and bool(self.status.scores))
+
+    @property
     def has_cpu_seconds(self) -> bool:
         """Tells whether the metrics count CPU time from round 1, so that the totals are whole."""
         return bool(self.metrics) and "cpu_seconds" in self.metrics[0]
@@ -130,8 +136,8 @@ class Group:
         return settings_name(self.settings) or setting_text(self.runs[0].job.kind)
 
     @property
-    def finished(self) -> list[StoredRun]:
-        return [run for run in self.runs if run.status.status == "finished"]
+    def counted(self) -> list[StoredRun]:
+        return [run for run in self.runs if run.is_counted]
 
 
 def grouped(runs: Sequence[StoredRun]) -> list[Group]:

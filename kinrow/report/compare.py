@@ -15,7 +15,7 @@ from kinrow.common.specs import AS_LIST, Flag, OutputOrStandard, PathText, Seed,
 from kinrow.common.watcher import Watcher
 from kinrow.comparison.contrasts import X_AXES, Comparison
 from kinrow.comparison.groups import StoredRun
-from kinrow.comparison.head_to_head import GroupMatch, MatchRules, play_groups
+from kinrow.comparison.head_to_head import GroupMatch, MatchRules, play_groups, score_stopped
 from kinrow.games.names import find_game
 from kinrow.games.user import UnloadedGame
 from kinrow.report import comparison as tables
@@ -77,7 +77,7 @@ def _check_outputs(spec: CompareSpec) -> None:
 
 def _chart(spec: CompareSpec, comparison: Comparison, watcher: Watcher) -> Chart:
     metric, x = spec.y, spec.x
-    groups = [replace(group, runs=group.finished) for group in comparison.groups]
+    groups = [replace(group, runs=group.counted) for group in comparison.groups]
     runs = [run for group in groups for run in group.runs]
     lines = [line for run in runs for line in run.metrics]
     known = {key for line in lines for key, value in line.items() if type(value) in (int, float)}
@@ -124,7 +124,12 @@ def compare(spec: CompareSpec, watcher: Watcher) -> ComparedRuns:
         find_game(spec.game)  # after which the stored runs may use it
     found = (folder for path in spec.dirs for folder in run_folders(Path(path).expanduser()))
     folders = {folder.path.resolve(): folder for folder in found}.values()
-    comparison = Comparison(list(map(StoredRun, folders)), spec.against)
+    runs = list(map(StoredRun, folders))
+    if stopped := [run for run in runs if run.status.status == "stopped" and run.status.model]:
+        with local_pool(spec.workers, watcher) as pool:
+            for run in stopped:
+                score_stopped(run, pool)
+    comparison = Comparison(runs, spec.against)
     for omission in comparison.omissions():
         watcher.warn(omission)
     chart = _chart(spec, comparison, watcher) if spec.figure else None

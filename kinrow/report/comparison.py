@@ -44,7 +44,7 @@ def estimate_text(estimate: Estimate) -> str:
 def _mean_totals(group: Group) -> tuple[float, float | None]:
     """Returns the mean games and CPU seconds. The seconds are None unless every run has them from
     its first round on."""
-    runs = group.finished
+    runs = group.counted
     is_known = all(run.has_cpu_seconds for run in runs)
     cpu = sum(run.status.cpu_seconds for run in runs) / len(runs) if is_known else None
     return sum(run.status.games for run in runs) / len(runs), cpu
@@ -55,7 +55,7 @@ def score_rows(comparison: Comparison) -> Rows:
     rows = [["", "group", "seeds", "games", "CPU s", *opponents]]
     for group in comparison.groups:
         games, cpu = _mean_totals(group)
-        row = [group.letter, group.name, str(len(group.finished)), f"{games:,.0f}"]
+        row = [group.letter, group.name, str(len(group.counted)), f"{games:,.0f}"]
         row.append("" if cpu is None else f"{cpu:,.{int(cpu < 100)}f}")
         rows.append(row + [estimate_text(comparison.score(group, o)) for o in comparison.opponents])
     return rows
@@ -81,7 +81,7 @@ def contrast_rows(comparison: Comparison, matches: Sequence[GroupMatch] = ()) ->
 
 
 def notes(comparison: Comparison) -> Iterator[str]:
-    if single := [group.letter for group in comparison.groups if len(group.finished) == 1]:
+    if single := [group.letter for group in comparison.groups if len(group.counted) == 1]:
         which = "Every group" if len(single) == len(comparison.groups) else ", ".join(single)
         yield f"{which}: {ONE_SEED}"
     if any(contrast.differs is False for contrast in comparison.contrasts()):
@@ -135,13 +135,13 @@ def group_results(comparison: Comparison, matches: Sequence[GroupMatch]) -> Iter
             group=group.letter,
             name=group.name,
             settings=group.settings,
-            seeds=len(group.finished),
+            seeds=len(group.counted),
             against=comparison.against,
             **_score_fields(comparison.score(group)),
             scores={o: _score_fields(comparison.score(group, o)) for o in comparison.opponents},
             games=games,
             cpu_seconds=cpu,
-            runs=[run.name for run in group.finished],
+            runs=[run.name for run in group.counted],
             versus=versus[group.number],
         )
 
@@ -151,7 +151,7 @@ def tidy_rows(comparison: Comparison, matches: Sequence[GroupMatch]) -> Iterator
     keys = dict.fromkeys(key for group in comparison.groups for key in group.settings)
     for group in comparison.groups:
         settings = {key: group.settings.get(key) for key in keys}
-        for run in group.finished:
+        for run in group.counted:
             last = run.metrics[-1] if run.metrics else {}
             found = [
                 ("elo", "", point.line, point.value, point.interval) for point in run.curve("elo")

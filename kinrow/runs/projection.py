@@ -20,12 +20,12 @@ from kinrow.games.names import find_game
 from kinrow.runs.plans import Plan
 from kinrow.runs.preparation import checked_learner, checked_opponents
 from kinrow.runs.runner import Runner
-from kinrow.runs.scoring import SCORING, TRAINING, Scorer
+from kinrow.runs.scoring import Scorer
 from kinrow.runs.stopping import Stopper, StoppingWatcher
 from kinrow.runs.training import play_round
 from kinrow.store.checkpoints import Checkpoints, OpenRound
 from kinrow.store.run_folder import Progress, RunFolder
-from kinrow.training.rounds import Round
+from kinrow.training.rounds import SCORING, TRAINING, Round
 from kinrow.workers.pool import ProcessPool
 from kinrow.workers.process import Worker
 from kinrow.workers.schedule import RoundTimes, project

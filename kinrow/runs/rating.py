@@ -17,7 +17,7 @@ from kinrow.players.names import model_player
 from kinrow.players.player import Player
 from kinrow.players.user import UserPlayer
 from kinrow.runs.base import RunContext
-from kinrow.runs.scoring import FINAL_RATING, PROBING, RATING, pool_for
+from kinrow.runs.scoring import pool_for
 from kinrow.stats.ladder import (
     AnchorMatch,
     Ladder,
@@ -30,7 +30,7 @@ from kinrow.stats.ladder import (
 )
 from kinrow.store.checkpoints import Checkpoints
 from kinrow.store.run_folder import Progress
-from kinrow.training.rounds import Round
+from kinrow.training.rounds import FINAL_RATING, PROBING, RATING, Round
 
 # The ratings' nodes, as a share of self-play's. With the fit, that is about 5% of the CPU time.
 _SHARE = 0.06

@@ -11,11 +11,8 @@ from kinrow.formats.record import Record
 from kinrow.models.base import Model
 from kinrow.players.names import model_player
 from kinrow.players.player import Player
-from kinrow.training.rounds import Round
+from kinrow.training.rounds import FINAL_SCORING, Round
 from kinrow.workers.tasks import InlinePool, Pool
-
-# The purposes of a round's games. Each has seeds of its own.
-TRAINING, SCORING, FINAL_SCORING, RATING, FINAL_RATING, PROBING = range(6)
 
 Scores = dict[str, dict[str, Any]]  # by opponent
 

@@ -12,12 +12,12 @@ from kinrow.learners.base import Learner
 from kinrow.models.base import Model
 from kinrow.runs.base import Run, RunContext
 from kinrow.runs.rating import Rater
-from kinrow.runs.scoring import FINAL_SCORING, SCORING, TRAINING, Scorer
+from kinrow.runs.scoring import Scorer
 from kinrow.stats.ladder import is_behind, is_rated, trend
 from kinrow.store.checkpoints import Checkpoints, OpenRound, saved_round
 from kinrow.store.manifest import Manifest
 from kinrow.store.run_folder import Progress
-from kinrow.training.rounds import Metrics, Round
+from kinrow.training.rounds import FINAL_SCORING, SCORING, TRAINING, Metrics, Round
 from kinrow.version import VERSION
 from kinrow.workers.schedule import RoundTimes, project
 from kinrow.workers.tasks import Pool

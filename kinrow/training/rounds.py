@@ -17,6 +17,9 @@ Metrics: TypeAlias = Mapping[str, float | None]  # None where there was nothing 
 # A generator that yields lists of tasks, is sent each list's results in order, and returns a T.
 Steps = Generator[list[Task], list[Any], T]
 
+# The purposes of a round's games. Each has seeds of its own.
+TRAINING, SCORING, FINAL_SCORING, RATING, FINAL_RATING, PROBING = range(6)
+
 
 class Round:
     """One round of a run. All of its randomness follows from the job's seed and its number, which

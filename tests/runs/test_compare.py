@@ -1,15 +1,21 @@
 import csv
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+import kinrow
 from kinrow.common.tables import fitted_lines
-from kinrow.comparison.groups import StoredRun, grouped
+from kinrow.comparison.contrasts import mean_curve
+from kinrow.comparison.groups import Point, StoredRun, grouped
+from kinrow.models import files
 from kinrow.report.comparison import latex_text
 from kinrow.report.curves import Curves
 from kinrow.store.run_folder import RunFolder
+from kinrow.store.status import read_status, write_status
 from tests.runs.simulated import write_run
+from tests.strategies import random_patterns
 from tests.support import manual_blocks, write_job
 
 LEARNERS = {"patterns": 0.8, "forest": 0.3, "valuenet": 0.31}
@@ -73,6 +79,28 @@ def test_runs_that_are_left_out_are_named(shell, sweep):
     assert ("sweep/9 (failed)" in ended.err, "and seed: copy" in ended.err) == (True, True)
     assert ended.records()[0]["score"] == pytest.approx(0.8)
     assert "no run has finished" in shell.refusal("compare", "sweep/9")
+
+
+def test_a_stopped_run_is_scored_as_far_as_it_got(shell, run):
+    whole = shell.json("compare", run)
+    status = replace(read_status(RunFolder(run)), status="stopped", scores={}, progress=0.4)
+    write_status(RunFolder(run), status)
+    ended = shell("compare", run, "--json", "--workers=1")
+    assert "before they were stopped: runs/job (40% of its budget)" in ended.err
+    assert ended.records() == [whole]
+
+
+def test_a_stopped_run_s_folder_starts_no_engine(shell):
+    evaluate = {"against": ["gtp:touch started"]}
+    write_run(Path("a"), 1, {"gtp:touch started": 0.3}, "stopped", game="go:5", evaluate=evaluate)
+    files.save(Path("a/best.npz"), random_patterns(kinrow.game("go:5"), 1), {})
+    assert shell.json("compare", "a")["score"] == pytest.approx(0.3)
+    assert not Path("started").exists()
+
+
+def test_a_curve_ends_at_the_mean_of_last_rounds_that_differ():
+    curves = [[Point({"round": n, "games": 10 * n}, n) for n in (1, last)] for last in (2, 4)]
+    assert [point[:2] for point in mean_curve(curves, "games", False)] == [(10, 1), (30, 3)]
 
 
 @pytest.mark.parametrize(
