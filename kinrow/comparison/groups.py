@@ -7,6 +7,7 @@ from functools import cached_property
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
+from kinrow.common.errors import InputError, quoted
 from kinrow.common.sections import varied_keys
 from kinrow.config.job_files import stored_job
 from kinrow.games.names import stored_game
@@ -126,6 +127,7 @@ class Group:
     settings: DottedSettings
     runs: list[StoredRun] = field(default_factory=list)  # one for each seed
     copies: list[StoredRun] = field(default_factory=list)  # the runs that repeat a seed
+    label: str = ""  # the user's name for it
 
     @property
     def letter(self) -> str:
@@ -133,11 +135,34 @@ class Group:
 
     @property
     def name(self) -> str:
+        return self.label or self.description
+
+    @property
+    def description(self) -> str:
         return settings_name(self.settings) or setting_text(self.runs[0].job.kind)
 
     @property
     def counted(self) -> list[StoredRun]:
         return [run for run in self.runs if run.is_counted]
+
+
+def give_label(groups: Sequence[Group], given: str) -> None:
+    """Reads GROUP=TEXT, where GROUP is a letter, a name, or the folder of one of its runs."""
+    found = [
+        (len(key), group)
+        for group in groups
+        for key in {group.letter, group.description, *(run.name for run in group.runs)}
+        if given.startswith(f"{key}=")
+    ]
+    if not found:
+        listed = "; ".join(f"{group.letter} is {group.description}" for group in groups)
+        raise InputError(f"{quoted(given)} names no group; write A=TEXT, where {listed}")
+    length, group = max(found, key=lambda each: each[0])
+    if not (text := given[length + 1 :].strip()):
+        raise InputError(f"{quoted(given)} gives no text for the group")
+    if group.label:
+        raise InputError(f"the group {group.letter} is labelled twice")
+    group.label = setting_text(text)
 
 
 def grouped(runs: Sequence[StoredRun]) -> list[Group]:

@@ -3,13 +3,18 @@
 import io
 import logging
 import math
+import re
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from kinrow.common.errors import SettingError
+
 FIGURE_FORMATS = ("pdf", "svg", "png")
+_TEXT_INCHES = 4.75  # just under the width of the text in a LaTeX article
+_LETTERS_AN_INCH = 14
 _MAX_POINTS = 400  # a line with more points is subsampled
 _COLOURS = ["#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd"]
 _COLOURS += ["#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#17becf"]
@@ -52,6 +57,13 @@ def _saved(figure: Any, form: str) -> bytes:
     return drawn.getvalue()
 
 
+def _wrapped(text: str, letters: int) -> str:
+    """Wraps a label. Options that are too long for a line break after their commas and colons."""
+    if max(map(len, text.split(" "))) > letters:
+        text = re.sub(r"(?<=[,:])(?=\S)", " ", text)
+    return textwrap.fill(text, letters)
+
+
 def _draw_line(axes: Any, line: Line, colour: str, dashes: str) -> Any:
     stride = math.ceil(len(line.points) / _MAX_POINTS)
     x, y, *band = zip(*line.points[::-stride], strict=True)
@@ -78,7 +90,7 @@ class Chart(NamedTuple):
             turn, colour = divmod(place if line.style is None else line.style, len(_COLOURS))
             yield line, _COLOURS[colour], _DASHES[turn % len(_DASHES)]
 
-    def _draw(self, axes: Any) -> list[Any]:
+    def _draw(self, axes: Any, ticks: int = 6) -> list[Any]:
         """Draws the chart, and returns the lines that belong in its legend."""
         from matplotlib import ticker
 
@@ -89,7 +101,7 @@ class Chart(NamedTuple):
             axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         is_whole = all(point[0] % 1 == 0 for line in self.lines for point in line.points)
         axes.xaxis.set_major_locator(
-            ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=is_whole, min_n_ticks=1)
+            ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=is_whole, min_n_ticks=1)
         )
         if self.scale == "log":
             axes.set_yscale("log")
@@ -109,16 +121,25 @@ class Chart(NamedTuple):
         """Returns each line's name, colour and dashes. A page writes them, so long names wrap."""
         return [(ln.name, colour, dashes) for ln, colour, dashes in self._styled() if not ln.faint]
 
-    def figure(self, form: str) -> bytes:
-        """Returns a file of the chart, as wide as the text of a page, with the legend below."""
-        names = [textwrap.fill(name, 80) for name, *_ in self.legend()]
-        columns = max(1, min(len(names), 80 // (max(map(len, names)) + 8)))
-        rows = math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
-        with _figure(figsize=(6, 3.4 + 0.19 * rows), layout="constrained") as figure:
+    def figure(self, form: str, size: tuple[float, float] | None = None) -> bytes:
+        """Returns a file of the chart, with the legend below and no caption. `size` is in inches.
+        By default it is as wide as the text of a page, and as high as its legend needs."""
+        width = size[0] if size else _TEXT_INCHES
+        letters = int(width * _LETTERS_AN_INCH)
+        names = [_wrapped(name, letters - 6) for name, *_ in self.legend()]
+        columns = max(1, min(len(names), letters // (max(map(len, names)) + 8)))
+        legend_height = 0.18 * math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
+        height = size[1] if size else 2.9 + legend_height
+        if (axes_height := height - legend_height - 0.6) < 0.5:
+            raise SettingError(
+                "size",
+                f"the legend leaves no room for the curves; make the figure at least "
+                f"{legend_height + 1.2:.1f} inches high, or give shorter names with --label",
+            )
+        with _figure(figsize=(width, height), layout="constrained") as figure:
             axes = figure.add_subplot()
-            handles = self._draw(axes)
-            axes.set_ylabel(textwrap.fill(self.title, 45))
-            axes.set_title(textwrap.fill(self.key, 100), fontsize=7, color="#555", loc="left")
+            handles = self._draw(axes, ticks=min(int(1.5 * width), 6))
+            axes.set_ylabel(_wrapped(self.title, int(axes_height * _LETTERS_AN_INCH) + 2))
             legend = figure.legend(
                 handles,
                 ["-"] * len(names),

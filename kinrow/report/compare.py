@@ -1,30 +1,48 @@
 """Does the work of `kinrow compare`: groups runs, plays the groups, and writes the tables."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from kinrow.common.errors import InputError, SettingError, blaming, unknown
+from kinrow.common.errors import InputError, SettingError, blaming, quoted, unknown
 from kinrow.common.fields import Text, choice, count
 from kinrow.common.limits import MAX_GAMES
 from kinrow.common.outputs import check_output, output_file, write_output
 from kinrow.common.results import CsvTable
 from kinrow.common.specs import AS_LIST, Flag, OutputOrStandard, PathText, Seed, Spec, Workers
+from kinrow.common.text import real
 from kinrow.common.watcher import Watcher
 from kinrow.comparison.contrasts import X_AXES, Comparison
-from kinrow.comparison.groups import StoredRun
+from kinrow.comparison.groups import StoredRun, give_label
 from kinrow.comparison.head_to_head import GroupMatch, MatchRules, play_groups, score_stopped
 from kinrow.games.names import find_game
 from kinrow.games.user import UnloadedGame
 from kinrow.report import comparison as tables
 from kinrow.report.charts import FIGURE_FORMATS, Chart
 from kinrow.report.curves import Curves
+from kinrow.report.latex import latex_tables
 from kinrow.store.status import run_folders
 from kinrow.workers.local import local_pool
 
 _NOT_METRICS = {"round", "games", "seconds", "cpu_seconds", "best_round", "best_score"}
+_INCHES = 1, 40  # the least and the most of a figure's side
+
+
+def _inches(value: object) -> tuple[float, float]:
+    sides = re.split("[xX]", value) if isinstance(value, str) else value
+    if not (isinstance(sides, list | tuple) and len(sides) == 2):
+        raise InputError(f"{quoted(value)} is not a width and a height in inches, such as 5x3")
+    return real(sides[0], *_INCHES), real(sides[1], *_INCHES)
+
+
+def _labels(value: object) -> object:
+    if isinstance(value, Mapping):
+        return [f"{group}={label}" for group, label in value.items()]
+    return [value] if isinstance(value, str) else value
 
 
 class CompareSpec(Spec):
@@ -38,6 +56,10 @@ class CompareSpec(Spec):
     """write the tables in LaTeX"""
     figure: Annotated[list[PathText], AS_LIST, Flag("FILE", is_output=True)] = []
     """draw the curves as a .pdf, .svg or .png"""
+    size: Annotated[tuple[float, float] | None, BeforeValidator(_inches), Flag("WxH")] = None
+    """the figure's size in inches (default: as wide as the text of a LaTeX article)"""
+    label: Annotated[list[Text], BeforeValidator(_labels), Flag("GROUP=TEXT")] = []
+    """a name for a group, in place of its settings; GROUP is its letter, its name or a run of it"""
     x: Annotated[str, choice(*X_AXES), Flag("|".join(X_AXES))] = "games"
     """the figure's horizontal axis (default games)"""
     y: Annotated[str, Flag("METRIC")] = "score"
@@ -52,7 +74,7 @@ class CompareSpec(Spec):
     """the runs' game, if it is your own; the head-to-head games need it"""
     workers: Workers = None
 
-    needs = {"x": "figure", "y": "figure"}
+    needs = dict.fromkeys(("x", "y", "size"), "figure")
 
 
 class ComparedRuns(NamedTuple):
@@ -130,20 +152,25 @@ def compare(spec: CompareSpec, watcher: Watcher) -> ComparedRuns:
             for run in stopped:
                 score_stopped(run, pool)
     comparison = Comparison(runs, spec.against)
+    with blaming("label"):
+        for label in spec.label:
+            give_label(comparison.groups, label)
     for omission in comparison.omissions():
         watcher.warn(omission)
     chart = _chart(spec, comparison, watcher) if spec.figure else None
     compared = ComparedRuns(comparison, _play(spec, comparison, watcher))
     for figure in spec.figure:
         assert chart
-        drawn = chart.figure(_format(figure))
+        drawn = chart.figure(_format(figure), spec.size)
         with output_file(Path(figure)) as file:
             file.write(drawn)
+    if chart and chart.key:
+        watcher.note(f"For the figure's caption: {chart.key}")
     with table:
         for row in tables.tidy_rows(*compared) if spec.csv else ():
             table.add(row)
     if spec.latex == "-":
-        print(tables.latex_tables(*compared), end="")
+        print(latex_tables(*compared), end="")
     elif spec.latex:
-        write_output(Path(spec.latex), tables.latex_tables(*compared))
+        write_output(Path(spec.latex), latex_tables(*compared))
     return compared

@@ -24,16 +24,6 @@ ONE_SEED = (
     "one seed gives no band or interval over seeds, and the seed alone can move a score far. "
     "Add `seed: [1, 2, 3]` to the job's sweep."
 )
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # In braces these join no ligature, and are not taken for an argument of the last row's end.
-    **{character: f"{{{character}}}" for character in "-[]*`'\""},
-}
 
 
 def estimate_text(estimate: Estimate) -> str:
@@ -172,28 +162,3 @@ def tidy_rows(comparison: Comparison, matches: Sequence[GroupMatch]) -> Iterator
                 row |= {"measure": measure, "against": against, "value": value}
                 low, high = interval or (None, None)
                 yield row | {"low": low, "high": high}
-
-
-def latex_text(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)
-
-
-def _tabular(rows: Rows, left: int) -> list[str]:
-    """Returns a LaTeX table whose first `left` columns are aligned left, and the rest right."""
-    heading, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in rows)
-    columns = "l" * left + "r" * (len(rows[0]) - left)
-    begin, rule = rf"\begin{{tabular}}{{{columns}}}", r"\hline"
-    return [begin, rule, heading, rule, *body, rule, r"\end{tabular}"]
-
-
-def latex_tables(comparison: Comparison, matches: Sequence[GroupMatch]) -> str:
-    """Returns both tables, for \\input inside a table environment. They need no package."""
-    lines = [f"% {SCORES_NOTE}.", *_tabular(score_rows(comparison), 2)]
-    if len(comparison.groups) > 1:
-        lines += [
-            "",
-            r"\medskip",
-            f"% Against {latex_text(setting_text(comparison.against))}. {CONTRASTS_NOTE}.",
-        ]
-        lines += _tabular(contrast_rows(comparison, matches), 1)
-    return "\n".join(lines) + "\n"

@@ -75,7 +75,7 @@ class Curves:
             has_band = metric in ("score", "elo")  # a band would dwarf the changes in a loss
             seeds = f"{len(curves)} seeds" if curves[1:] else "one seed" + ", so no band" * has_band
             points = [p if has_band else p[:2] for p in mean_curve(curves, x, metric == "score")]
-            yield Line(f"{name} ({seeds})", points, group.number)
+            yield Line(group.label or f"{name} ({seeds})", points, group.number)
 
     def chart(
         self, metric: str, x: str = "games", opponent: str = "", kind: str | None = None

@@ -1,6 +1,9 @@
 import csv
 import re
+import shutil
+import subprocess
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -10,8 +13,8 @@ from kinrow.common.tables import fitted_lines
 from kinrow.comparison.contrasts import mean_curve
 from kinrow.comparison.groups import Point, StoredRun, grouped
 from kinrow.models import files
-from kinrow.report.comparison import latex_text
 from kinrow.report.curves import Curves
+from kinrow.report.latex import latex_text
 from kinrow.store.run_folder import RunFolder
 from kinrow.store.status import read_status, write_status
 from tests.runs.simulated import write_run
@@ -131,6 +134,12 @@ def test_runs_that_cannot_be_compared_are_refused_by_name(shell, other, named):
         ("--figure nowhere/f.pdf", "a folder that exists"),
         ("--figure f.pdf --y eror", "did you mean 'error'"),
         ("--figure f.pdf --y error", "measures something else"),
+        ("--figure f.pdf --size 5", "a width and a height in inches"),
+        ("--figure f.pdf --size 5x0", "--size"),
+        ("--figure f.pdf --size 2x1", "no room for the curves"),
+        ("--label Z=x", "A is patterns; B is forest"),
+        ("--label A=", "no text"),
+        ("--label A=x --label patterns=y", "labelled twice"),
         ("--latex --csv", "both want standard output"),
         ("--latex --json", "both want standard output"),
         ("--latex f --csv f", "name one file"),
@@ -164,13 +173,43 @@ def test_names_stay_text(shell):
         r"\_50\%\&\#\$x\textasciicircum{}2\$\textasciitilde{}\textbackslash{}input\{a\}"
         r"\textless{}b\textgreater{}"
     )
-    assert (table.count(escaped), "two\n" in table) == (3, False)
+    assert (table.replace(r"\allowbreak{}", "").count(escaped), "two\n" in table) == (3, False)
     assert r"$x^2$~\input{a}&lt;b&gt; (one seed, so no band)" in Path("f.svg").read_text()
 
 
 def test_figures(shell, sweep):
     assert shell(*sweep, "--figure=f.pdf", "--figure=f.PNG", "--x=cpu", "--quiet") == (0, "", "")
     assert (Path("f.pdf").read_bytes()[:4], Path("f.PNG").read_bytes()[1:4]) == (b"%PDF", b"PNG")
+
+
+@pytest.mark.usefixtures("sweep")
+def test_labels_name_the_groups_everywhere_and_a_figure_has_its_size_and_no_caption():
+    labels = {"A": "TD(λ), λ=0.8", "forest": "$GA$", "sweep/7": "_net"}
+    outputs = {"figure": "f.svg", "latex": "t.tex", "csv": "t.csv"}
+    groups = kinrow.compare("sweep", games=0, label=labels, size=(3.5, 2.5), **outputs)
+    assert [group.name for group in groups] == [*labels.values()]
+    figure, table, rows = (Path(name).read_text() for name in outputs.values())
+    assert all(f">{label}<" in figure and label in rows for label in labels.values())
+    assert ('width="252pt" height="180pt"' in figure, "intervals" in figure) == (True, False)
+    assert r"TD($\lambda$)" in table
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize("opponents", [1, 2, 5])
+def test_the_tables_and_the_figure_fit_a_default_article(shell, opponents):
+    names = [f"heuristic:depth={n},quiescence=off" for n in range(opponents)]
+    for number, seed in product(range(6), range(2)):
+        scores = dict.fromkeys(names, 1 - (number % 2) * (0.98 if seed else 0.3))
+        learner = {"kind": "forest", "self_play": {"warm_up": {"games": 10**number}}}
+        write_run(folder := Path(f"s/{2 * number + seed}"), seed, scores, learner=learner)
+        files.save(folder / "best.npz", random_patterns(kinrow.game("connect4"), number), {})
+    labels = ["--label=A=" + "W" * 30, r"--label=B=[Q(λ) ≥ 5% & é_#{\x}]"]
+    flags = ["--games=2", "--workers=1", "--latex=t.tex", "--figure=f.pdf", "--quiet", *labels]
+    assert shell("compare", "s", *flags) == (0, "", "")
+    page = r"\documentclass{article}\usepackage{graphicx}\begin{document}\input{t}"
+    page += r"\noindent\includegraphics{f}\end{document}"
+    log = subprocess.check_output(["pdflatex", "-halt-on-error", page], stdin=subprocess.DEVNULL)
+    assert (b"Output written" in log, b"Overfull" in log) == (True, False)
 
 
 @pytest.mark.usefixtures("sweep")
