@@ -34,6 +34,7 @@ from kinrow.native.play import Batch
 from kinrow.players.user_model import learner_holding, user_model_player
 from kinrow.rl.self_play import play_batch
 from kinrow.training.inputs import Inputs
+from kinrow.training.position_buffer import PositionBuffer
 from kinrow.training.rounds import Metrics, Round, Steps
 from kinrow.workers.tasks import Task
 
@@ -70,9 +71,11 @@ class UserRound:
     number: int  # from 1
     random: np.random.Generator  # decided by the job's seed and the round's number
 
-    def __init__(self, this: Round, current_model: Callable[[], UserModel]) -> None:
+    def __init__(
+        self, this: Round, current_model: Callable[[], UserModel], buffer: PositionBuffer
+    ) -> None:
         self.number, self.random = this.number, this.random
-        self._round, self._current_model = this, current_model
+        self._round, self._current_model, self._buffer = this, current_model, buffer
 
     def take_games(self, games: int) -> int:
         """Counts games that the learner plays itself, and returns how many to play: fewer if that
@@ -91,6 +94,11 @@ class UserRound:
         batch = Batch(self._round.seed(), 0, games, plies, plies, paired=False)
         size = math.ceil(games / argument("tasks", whole, tasks, 1))
         return Dataset.join((yield [Task(play_batch, player, part) for part in split(batch, size)]))
+
+    def replay(self, data: Dataset, buffer_size: int = 100_000) -> Dataset:
+        """Adds a data set to the run's replay buffer, and returns its newest `buffer_size`
+        positions, oldest first. Checkpoints keep the buffer, and write each position only once."""
+        return self._buffer.add(data, argument("buffer_size", whole, buffer_size, 1, 10**9))
 
 
 class ArrayLearner(ABC, Generic[S]):
@@ -186,6 +194,7 @@ class UserLearner(Learner[UserSettings]):
         self._kind, self._owner = kind, f"learner {kind}"
         self._model = UserModel(game, kind, settings, {})
         self._state: Arrays | None = None  # until the first round
+        self._buffer = PositionBuffer(game)
         super().__init__(game, learner_holding(kind, self._model).settings, inputs)
 
     def memory(self) -> int:
@@ -254,7 +263,7 @@ class UserLearner(Learner[UserSettings]):
         own = self._own_for_round()
         own.state = self._state
         before = _plain_attributes(own) if this.number == 1 else {}
-        public = UserRound(this, lambda: self._model_of(own))
+        public = UserRound(this, lambda: self._model_of(own), self._buffer)
         given = call_user(f"{self._owner}: play_round", own.play_round, public)
         if isinstance(given, Generator):
             given = yield from self._run_steps(given)
@@ -277,7 +286,8 @@ class UserLearner(Learner[UserSettings]):
         return self._model
 
     def state(self) -> Arrays:
-        return {_STATE + name: array for name, array in (self._state or {}).items()}
+        own = {_STATE + name: array for name, array in (self._state or {}).items()}
+        return own | self._buffer.state()
 
     def _take_weights(self, model: Model) -> Arrays:
         if not isinstance(model, UserModel):
@@ -287,7 +297,8 @@ class UserLearner(Learner[UserSettings]):
 
     def restore(self, model: Model, state: Arrays) -> None:
         self._take_weights(model)
-        self._state = {name.removeprefix(_STATE): array for name, array in state.items()}
+        self._state = {n.removeprefix(_STATE): a for n, a in state.items() if n.startswith(_STATE)}
+        self._buffer.restore(state)
 
     def start_from(self, model: Model) -> None:
         given, (fresh, _) = self._take_weights(model), self._started(np.random.default_rng(0))

@@ -58,6 +58,13 @@ class Walk(learning.Learner):
         steps = yield [partial(draw, seed, self.weights["header"]) for seed in seeds]
         self.weights["header"] += self.settings.step * sum(steps) / self.state["chunk.steps"]
         return {"loss": np.float32(self.state["chunk.steps"])}
+
+
+class Replayer(Walk):
+    def play_round(self, this):
+        kept = this.replay((yield from this.self_play(3, "sims=2")), buffer_size=40)
+        self.weights["header"] += kept.policies.mean(0)
+        return {"kept": len(kept)}
 """
 JOB = """\
 game: tictactoe
@@ -305,3 +312,12 @@ def test_an_attribute_that_need_not_last_passes_the_check(shell):
 def test_a_learner_that_skips_its_bases_init_is_told_so(shell):
     job = write_ideas("def __init__(self, game, settings): pass")
     assert "must call super().__init__(game, settings)" in shell.refusal("run", job)
+
+
+def test_a_learner_with_a_replay_buffer_resumes_exactly(shell):
+    Path("ideas.py").write_text(IDEAS)
+    job = write_job(JOB.replace("Walk", "Replayer"))
+    for rounds, out in [(1, "a"), (3, "a"), (3, "b")]:
+        shell.json("run", job, f"--set=budget.rounds={rounds}", "--out", out, "--workers=1")
+    assert outcome("a") == outcome("b")
+    assert metrics("a")[0]["kept"] < metrics("a")[2]["kept"] == 40

@@ -13,6 +13,7 @@ from kinrow.models.chunks import split_chunks
 from kinrow.native.play import Transcripts
 from kinrow.training import replay_buffer
 from kinrow.training.dataset import LabelledGames
+from kinrow.training.position_buffer import PositionBuffer
 from kinrow.training.replay_buffer import ReplayBuffer
 from tests.runs.support import skip_slow_output
 from tests.strategies import random_patterns
@@ -134,3 +135,19 @@ def test_games_that_cannot_have_been_played_are_refused(plies, moves):
     state = LabelledGames(game, games, np.zeros(len(moves), np.float32)).arrays()
     with pytest.raises(kinrow.InputError, match="its replay buffer holds"):
         ReplayBuffer(LabelledGames.empty(game), 5).restore(state)
+
+
+def test_a_user_s_buffer_resumes_exactly_as_its_size_changes(monkeypatch):
+    monkeypatch.setattr(replay_buffer, "CHUNK_BYTES", 4000)
+    game = kinrow.game("tictactoe")
+    straight, seen = PositionBuffer(game), []
+    for seed, size in enumerate([50, 50, 50, 90, 90, 20, 200, 200]):
+        resumed, data = PositionBuffer(game), kinrow.self_play(game, "random", 4, seed, workers=1)
+        resumed.restore(straight.state())
+        seen = [*seen, *data.actions][-size:]
+        kept, again = straight.add(data, size), resumed.add(data, size)
+        assert kept.actions.tolist() == seen
+        assert all(map(np.array_equal, vars(kept).values(), vars(again).values()))
+        assert kept.games[-1] == 4 * seed + 3
+    with pytest.raises(kinrow.InputError, match="give a data set"):
+        straight.add([1], 5)
