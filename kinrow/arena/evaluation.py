@@ -1,7 +1,8 @@
 """Scores models against opponents, and grades their moves by perfect play."""
 
+import datetime
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -56,6 +57,7 @@ class Evaluation(Result):
     round: int | None = None
     settings: dict[str, Any] | None = omitted_if_none()  # in which a sweep's runs differ
     against: str = "perfect play"
+    date: str = field(default_factory=lambda: datetime.date.today().isoformat())  # for a log
     outcome: MatchResult | Grade | None = inlined("game", "a", "b")
 
 
