@@ -231,9 +231,10 @@ def openings(game: object, player: object, **options: Any) -> list[EvenOpening]:
 
 def status(dir: str | PathLike[str], **options: Any) -> list[RunStatus]:
     """Reads the state of a run, or of each run of a sweep, as `kinrow status` does."""
+    from kinrow.report.notebook import Run
     from kinrow.report.status import StatusSpec, statuses
 
-    return statuses(StatusSpec.of(dir=dir, **options))
+    return [*map(Run.of, statuses(StatusSpec.of(dir=dir, **options)))]
 
 
 def analyze(
@@ -371,6 +372,7 @@ def run(
     from kinrow.common.text import argument
     from kinrow.common.watcher import LoggingWatcher
     from kinrow.config.overrides import as_overrides
+    from kinrow.report.notebook import Run
     from kinrow.runs.launch import Launch, RunSpec
     from kinrow.runs.stopping import Stopper
 
@@ -380,7 +382,7 @@ def run(
     spec = RunSpec.of(job=_with_game_name(job), out=out, set=overrides, **options)
     with Stopper(spec.max_time) as stopper:
         launch = Launch(spec, stopper, LoggingWatcher(on_round))
-        found = list(launch.statuses())
+        found = [*map(Run.of, launch.statuses())]
     if stopper.signal:
         signal.raise_signal(stopper.signal)
     return found if launch.is_sweep else found[0]

@@ -46,7 +46,7 @@ class Game(LocalCaches, ABC):
     protocols: tuple[str, ...] = ()  # that its engines speak, the default first
     record_formats: tuple[str, ...] = ("moves",)  # that can hold its games
     first_row_on_top = False
-    look = "lines"  # how a browser draws its board: one of the LOOKS in report/pages/board.js
+    look = "lines"  # how its board is drawn: one of the LOOKS in games/drawing.py
     heuristic_scale = 4000  # as Model.scale; a rough guide, not fitted
     passes_unwritten = False  # whether a list of moves may leave forced passes out
     centre_offsets = False  # whether a list of moves may give each as x,y from the centre

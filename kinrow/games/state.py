@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
+from kinrow.games.drawing import board_svg
 from kinrow.native.rules import Origin, Position, SteppedPosition
 
 if TYPE_CHECKING:
@@ -74,6 +75,13 @@ class State(SteppedPosition):
 
     def __repr__(self) -> str:
         return f"<{self.game} after {' '.join(self.moves) or 'no moves'}>"
+
+    def _repr_svg_(self) -> str | None:
+        """Gives a notebook the board, unless the game draws its own diagram."""
+        return None if self.game.diagram(self) else board_svg(self)
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        printer.text("\n".join(filter(None, [repr(self), self.game.diagram(self)])))
 
     def _content(self) -> tuple[object, ...]:
         arrays = (self.observation().tobytes(), self.legal_mask().tobytes())

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from kinrow.games.base import Game, State
+from kinrow.games.drawing import LOOKS
 
 
 @cache
@@ -37,6 +38,7 @@ def new_pieces(before: State, after: State) -> list[int]:
 def board_layout(game: Game) -> dict[str, Any]:
     return {
         "look": game.look,
+        "colours": LOOKS[game.look]._asdict(),
         "width": game.width,
         "height": game.height,
         "firstRowOnTop": game.first_row_on_top,

@@ -1,11 +1,4 @@
 // Draws a board into an <svg>. A cell is one unit square, and cells are numbered row by row.
-const LOOKS = {
-  lines: { ground: "#e3b96f", ink: "#5b4420", stones: ["#1d1f22", "#fbfbf8"] },
-  squares: { ground: "#1f7a4d", ink: "#d8efe2", stones: ["#1d1f22", "#fbfbf8"] },
-  slots: { ground: "#2559b8", ink: "#dce6fa", stones: ["#dd3b35", "#f6cb2f"] },
-  checks: { ground: "#ead9b8", ink: "#5b4420", stones: ["#1d1f22", "#fbfbf8"] },
-  rhombus: { ground: "#c9a15c", ink: "#3d2d12", stones: ["#1d1f22", "#fbfbf8"] },
-};
 const RISE = Math.sqrt(3) / 2; // from one row of a rhombus to the next
 
 function shape(parent, name, attributes, text) {
@@ -60,7 +53,7 @@ function drawGround(svg, layout, look) {
 
 // `marked` cells get a dot, as the last move does.
 function drawBoard(svg, layout, cells, marked) {
-  const look = LOOKS[layout.look];
+  const look = layout.colours;
   svg.replaceChildren();
   drawGround(svg, layout, look);
   cells.forEach((content, cell) => {
@@ -86,7 +79,7 @@ function drawForbidden(svg, layout, cell) {
 
 // Fades the dead stones, and marks each point of territory with its owner's colour.
 function drawCount(svg, layout, cells, dead, owners) {
-  const look = LOOKS[layout.look];
+  const look = layout.colours;
   owners.forEach((owner, cell) => {
     const [x, y] = centre(layout, cell);
     if (dead.includes(cell)) shape(svg, "circle", { cx: x, cy: y, r: 0.49, fill: look.ground, opacity: 0.6, class: "dead" });
