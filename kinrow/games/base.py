@@ -59,6 +59,7 @@ class Game(LocalCaches, ABC):
     board_is_position = False  # whether the cells alone say whose turn it is and what can follow
     winning_line: int | None = None  # k, if the sides take turns to fill any one empty cell
     line_length = 0  # the stones in a row that win, in any game that is won by a line
+    won_by_connection = False  # whether a chain across the whole board wins
     can_set_up = False  # whether a game can start from any board
     komi: float | None = None  # points given to the second player, in a game that has any
     handicap: tuple[int, ...] = ()  # the cells of stones that the first player starts with
@@ -199,6 +200,10 @@ class Game(LocalCaches, ABC):
         """Returns shapes that suit the `patterns` learner, and whether they are fixed in place."""
         columns, rows = range(min(self.width, 2)), range(min(self.height, 2))
         return [[(x, y) for y in rows for x in columns]], False
+
+    def network_shapes(self) -> tuple[list[list[Cell]], bool]:
+        """Returns the same for shapes that feed a network, which needs fewer of them."""
+        return self.default_shapes()
 
     @cached_property
     def cell_images(self) -> Array:

@@ -20,6 +20,7 @@ class Hex(Game):
     look = "rhombus"
     has_points = False
     sides_differ = True
+    won_by_connection = True
 
     def __init__(self, side: int, swap: bool) -> None:
         parts = [str(side)] * (side != _DEFAULT_SIDE) + ["swap=on"] * swap

@@ -40,6 +40,7 @@ _RADIUS = (
 SEARCH_OPTIONS = {
     "radius": SearchOption(text.Option(_radius, _RADIUS), "k-in-a-row games, not {game}")
 }
+_MAX_REACH = 4  # a longer line has a table too large for the cache
 SOLVABLE = {"mnk": "k-in-a-row on up to 64 cells"}
 
 
@@ -127,13 +128,24 @@ class KInARow(Game):
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
         """Returns lines of k, k + 1 and k + 2 cells, in each direction that is not a mirror image
         of another."""
-        steps = [(1, 0), (1, 1)] if len(self.rules.symmetries) == 8 else [(1, 0), (1, 1), (0, 1)]
         lengths = sorted({min(self.k + extra, MAX_SHAPE) for extra in range(3)})
         return [
             [(i * dx, i * dy) for i in range(length)]
-            for length, (dx, dy) in product(lengths, steps)
+            for length, (dx, dy) in product(lengths, self._steps())
             if length * dx <= self.width and length * dy <= self.height
         ], False
+
+    def network_shapes(self) -> tuple[list[list[Cell]], bool]:
+        """Returns the lines through a cell, as far as a win through it can reach, and the square
+        around it. With gravity the column reaches further, so that a cell knows its row."""
+        shapes = [[(x, y) for y in range(3) for x in range(3)]]
+        for dx, dy in self._steps():
+            reach = min(_MAX_REACH, _MAX_REACH if self.stacks_stones and not dx else self.k - 1)
+            shapes.append([(i * dx, i * dy) for i in range(2 * reach + 1)])
+        return shapes, False
+
+    def _steps(self) -> list[Cell]:
+        return [(1, 0), (1, 1)] if len(self.rules.symmetries) == 8 else [(1, 0), (1, 1), (0, 1)]
 
 
 def _make(name: str, default: Variant, size: Size | None, options: dict[str, Any]) -> Game:

@@ -23,6 +23,21 @@ _SHAPES = [
     "d1 e2 f3 g4 h5",
     "e1 f2 g3 h4",
 ]
+# They have 64 placements in all, which is the most that a network adds up quickly. Each feeds the
+# corner nearest its first square.
+_NETWORK_SHAPES = [
+    "a1 b1 c1 d1 e1 f1 g1 h1 b2 g2",
+    "a1 b1 c1 a2 b2 c2 a3 b3 c3",
+    "a1 b1 c1 d1 e1 a2 b2 c2 d2 e2",
+    "a1 b1 c1 d1 a2 b2 c2 a3 b3 a4",
+    "a2 b2 c2 d2 e2 f2 g2 h2",
+    "a3 b3 c3 d3 e3 f3 g3 h3",
+    "a4 b4 c4 d4 e4 f4 g4 h4",
+    "a1 b2 c3 d4 e5 f6 g7 h8 b1 a2",
+    "d4 e3 f2 g1 c5 b6 a7",
+    "d3 e2 f1 c4 b5 a6",
+    "c3 d2 e1 b4 a5 c2 d1 b3 a4",
+]
 _SMALL_SHAPES = [
     "a1 b1 c1 d1 e1 f1 b2 e2",
     "a1 b1 c1 a2 b2 c2 a3 b3 c3",
@@ -91,7 +106,10 @@ class AnyOthello(Game):
 
     def default_shapes(self) -> tuple[list[list[Cell]], bool]:
         """Returns edges, corners, rows and diagonals, much as Buro chose them for Logistello."""
-        squares, side = [map(self.read_move, shape.split()) for shape in self.shapes], self.width
+        return self._fixed(self.shapes)
+
+    def _fixed(self, shapes: Sequence[str]) -> tuple[list[list[Cell]], bool]:
+        squares, side = [map(self.read_move, shape.split()) for shape in shapes], self.width
         return [[(square % side, square // side) for square in shape] for shape in squares], True
 
 
@@ -103,6 +121,9 @@ class Othello(AnyOthello):
 
     def __init__(self) -> None:
         super().__init__("othello", "othello", ())
+
+    def network_shapes(self) -> tuple[list[list[Cell]], bool]:
+        return self._fixed(_NETWORK_SHAPES)
 
 
 class SmallOthello(AnyOthello):

@@ -55,9 +55,9 @@ class ShapeSettings(Settings):
     """also give weights to the game's own features, where it has any"""
     fit: FitSettings = FitSettings()
 
-    def chosen_shapes(self, game: Game) -> tuple[tuple[Shape, ...], bool]:
+    def chosen_shapes(self, game: Game, network: bool = False) -> tuple[tuple[Shape, ...], bool]:
         """Returns the shapes, and whether they are fixed."""
-        defaults, fixed = game.default_shapes()
+        defaults, fixed = game.network_shapes() if network else game.default_shapes()
         shapes = tuple(map(read_shape, self.shapes)) or tuple(map(tuple, defaults))
         return shapes, self.placement == "fixed" if self.placement else fixed
 

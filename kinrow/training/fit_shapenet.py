@@ -247,7 +247,7 @@ class GivenShapesTrainer(ShapeNetTrainer):
     ) -> None:
         super().__init__(network, settings.fit, split_after)
         with blaming("shapes"):
-            shapes, fixed = settings.chosen_shapes(game)
+            shapes, fixed = settings.chosen_shapes(game, network=True)
             anchored = tuple(shape if fixed or not shape else centred(shape) for shape in shapes)
             self._shapes = ShapeSet(game, anchored, fixed, settings.features)
         self._settings, self._has_weights = settings, False

@@ -24,6 +24,7 @@ from kinrow.training.rounds import Rounds
 from kinrow.training.shards import RoundSize
 
 _RECENCY = 6  # in a running mean, a round weighs as its number to this power
+_RAMP_STEPS, _LEAST_NODES = 3, 50
 
 BufferGrowth = Annotated[
     Probability | None,
@@ -58,6 +59,12 @@ def shortened_trace(trace_decay: float, after: int, age: int) -> float:
     """Lowers TD's lambda by a fifth at each step. A model's own values grow more exact, while the
     results of its games stay as noisy."""
     return trace_decay * 0.8 ** growth_steps(after, age)
+
+
+def ramped(search: SearchSettings, after: int, age: int) -> SearchSettings:
+    """Gives a search a part of its nodes, which doubles at each step until it is whole."""
+    halvings = max(_RAMP_STEPS - growth_steps(after, age), 0) if after else 0
+    return replace(search, nodes=max(search.nodes >> halvings, min(search.nodes, _LEAST_NODES)))
 
 
 def recent_games(games: G, round_games: int, size: RoundSize, growth: float | None) -> G:

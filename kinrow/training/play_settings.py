@@ -11,7 +11,7 @@ from kinrow.models.base import Model
 from kinrow.native.play import Batch
 from kinrow.players.player import Player
 from kinrow.training.checks import Unused, checked_opponent, checked_search, unused_with
-from kinrow.training.growth import Deepening, shortened_trace
+from kinrow.training.growth import Deepening, ramped, shortened_trace
 from kinrow.training.inputs import Inputs
 from kinrow.training.rounds import Round, Rounds
 from kinrow.training.self_play import SelfPlay, training_batch, training_player
@@ -79,6 +79,9 @@ class SelfPlaySettings(Settings):
     trace_decay: TraceDecay = 0.85
     shorten_after: ShortenAfter = 0
     margin: Margin = 0
+    ramp_after: Rounds = 0
+    """a search with a limit of nodes starts with an eighth of them, or 50. That doubles after this
+    many rounds, and again each time that the rounds double, until it is whole; 0 starts whole"""
     warm_up: WarmUp = WarmUp()
     deepening: Deepening = Deepening()
 
@@ -88,7 +91,15 @@ class SelfPlaySettings(Settings):
             lambda section, learner: section.blunder_rate and section.is_all_mcts(learner.game),
             "with search=mcts",
             "player",
-        )
+        ),
+        Unused(
+            ["ramp_after"],
+            lambda section, learner: (
+                not checked_search(learner.game, "player", section.player).nodes
+            ),
+            "with a search that has no limit of nodes",
+            "player",
+        ),
     ]
 
     def is_all_mcts(self, game: Game) -> bool:
@@ -108,7 +119,8 @@ class SelfPlaySettings(Settings):
         stage = self.warm_up if size.age <= self.warm_up.rounds else self
         player, games = training_player(model, stage.player, self.blunder_rate), stage.games
         if stage is self:
-            player = player.with_settings(self.deepening.search_in(size.age, player.settings))
+            search = ramped(player.settings, self.ramp_after, size.age)
+            player = player.with_settings(self.deepening.search_in(size.age, search))
             games = self.deepening.games_in(size.age, games)
         decay = self.trace_decay if stage.trace_decay is None else stage.trace_decay
         decay = shortened_trace(decay, self.shorten_after, size.age)

@@ -30,9 +30,9 @@ class ReplaySettings(Settings):
     buffer_size: Games = 20_000
     """games that the replay buffer keeps; the oldest go first"""
     buffer_growth: BufferGrowth = 0.6
-    samples: Games = 4000
-    """games in each round's fit: the newest round's, and others drawn from the replay buffer. Lower
-    it if the fit takes longer than the games"""
+    samples: Games | None = 4000
+    """games in each round's fit: the newest round's, and others drawn from the replay buffer; null
+    is three times a round's games. Lower it if the fit takes longer than the games"""
 
     unused_settings: ClassVar = [
         Unused(
@@ -43,11 +43,15 @@ class ReplaySettings(Settings):
         )
     ]
 
+    @property
+    def fitted_games(self) -> int:
+        return self.samples or 3 * self.self_play.games
+
     def new_buffer(self, game: Game, full: RoundSize) -> ReplayBuffer[LabelledGames]:
         return ReplayBuffer(LabelledGames.empty(game), full.scaled(self.buffer_size))
 
     def buffer_memory(self, game: Game, full: RoundSize) -> int:
-        games = 3 * self.buffer_size + self.samples + self.self_play.games
+        games = 3 * self.buffer_size + self.fitted_games + self.self_play.games
         return 8 * full.scaled(games) * game.rules.max_plies
 
     def sample(self, games: LabelledGames, this: Round, size: RoundSize) -> LabelledGames:
@@ -57,7 +61,7 @@ class ReplaySettings(Settings):
         """
         games = games.newest(size.scaled(self.buffer_size))
         games = recent_games(games, size.scaled(self.self_play.games), size, self.buffer_growth)
-        count = size.scaled(self.samples)
+        count = size.scaled(self.fitted_games)
         newest = np.arange(len(games))[-min(this.games, count) :]
         drawn = this.random.integers(len(games), size=count - len(newest))
         return games.part(this.random.permutation(np.concatenate([newest, drawn])))

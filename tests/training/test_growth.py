@@ -10,10 +10,11 @@ from kinrow.learners.valuenet import Targets
 from kinrow.models import files
 from kinrow.models.patterns import PatternModel
 from kinrow.native.play import Batch
+from kinrow.native.search import SearchSettings
 from kinrow.players.names import model_player
 from kinrow.training.dataset import LabelledGames
 from kinrow.training.fit_patterns import pattern_error
-from kinrow.training.growth import growth_steps, recent_games
+from kinrow.training.growth import growth_steps, ramped, recent_games
 from kinrow.training.replay_settings import ReplaySettings
 from kinrow.training.rounds import Round
 from kinrow.training.shards import RoundSize
@@ -121,3 +122,11 @@ def test_a_wide_run_learns_from_as_many_games_as_a_two_core_run_of_its_age():
 
     assert window(100, 2) == window(400, 8) == 1600
     assert window(3200, 64) == 2 * 3200
+
+
+def test_a_ramp_gives_a_search_of_nodes_its_whole_size_in_three_steps():
+    def nodes(full, ages):
+        return [ramped(SearchSettings("full", nodes=full), 4, age).nodes for age in ages]
+
+    assert nodes(800, [1, 4, 5, 9, 16, 17, 999]) == [100, 100, 200, 400, 400, 800, 800]
+    assert (nodes(200, [1, 9]), nodes(20, [1]), nodes(0, [1])) == ([50, 100], [20], [0])
