@@ -8,15 +8,6 @@ game: ants
 seed: 1
 learner:
   kind: patterns
-  self_play:
-    games: 2000
-    player: depth=1,epsilon=0.02
-    blunder_rate: 0.02
-    margin: 4
-  fit: {batch_size: 32}
-  # Two shards share the fit, which is most of the work. `overlap` would fill two cores too, but
-  # here a model that learns from the games of the one before it comes out much weaker.
-  parallel: {cores_per_shard: 1, overlap: off}
 budget:
   rounds: 60
 evaluate:

@@ -6,15 +6,8 @@ game: breakthrough
 seed: 1
 learner:
   kind: alphazero
-  network: {channels: 32, blocks: 4}
-  self_play:
-    games: 64
-    task_games: 8
-    simulations: 24
-    value_scale: 0.3
-    decided_share: 0.5
-    opening_plies: 6
-  reuse: 3
+  network: {blocks: 4}
+  self_play: {decided_share: 0.5, opening_plies: 6}
   optimiser: {decay_rounds: 120}
 budget:
   time: 30m

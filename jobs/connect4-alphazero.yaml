@@ -7,16 +7,6 @@ game: connect4
 seed: 1
 learner:
   kind: alphazero
-  network: {channels: 32, blocks: 3}
-  self_play:
-    games: 96
-    task_games: 12
-    simulations: 32
-    # Long random openings and a few blunders show it positions that good play avoids.
-    opening_plies: 20
-    epsilon: 0.03
-  reuse: 2.5
-  optimiser: {decay_rounds: 80}
 budget:
   rounds: 850
 evaluate:

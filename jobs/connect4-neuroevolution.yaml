@@ -7,12 +7,6 @@ game: connect4
 seed: 1
 learner:
   kind: neuroevolution
-  network: {inputs: sides, hidden: 32}
-  mutants: 96
-  games: 80
-  generations: 20
-  mutation: {sigma: 0.25}   # with less, it settles on a few columns and never tries the rest
-  optimiser: {learning_rate: 0.04, decay_rounds: 40}
 budget:
   rounds: 150
 evaluate:

@@ -7,8 +7,6 @@ game: connect4
 seed: 1
 learner:
   kind: supervised
-  network: {inputs: sides, features: on, hidden: [128, 32]}
-  optimiser: {learning_rate: 0.003, decay_rounds: 10}
   labeller: perfect
   first_ply: 14
   opening_plies: 10

@@ -9,7 +9,6 @@ seed: 1
 learner:
   kind: table
   games: 1_000_000
-  epsilon: 0.1
   memory: 800
   parallel: {sharded: on}
 budget:

@@ -6,6 +6,7 @@ game: connect4
 seed: 1
 learner:
   kind: forest
+  leaves: fitted
   population: 2
   survivors: 1
   woods: 100

@@ -2,24 +2,16 @@
 #
 # A ply is one stone, so depth=2 searches one whole turn. For a stronger player, raise budget.rounds
 # first: the same command carries the run on.
+revision: 2
 game: connect6
 seed: 1
 learner:
   kind: forest
-  population: 4
-  survivors: 2
-  woods: 4
-  cells: 6
-  max_cells: 7
-  self_play:
-    games: 600
-    player: depth=1,epsilon=0.01
-    blunder_rate: 0.02
-    trace_decay: 0.9
 budget:
-  rounds: 24
+  rounds: 48
 evaluate:
   against: [random, "heuristic:depth=2"]
+  best_by: elo
   player: depth=2
-  every: 8
+  every: 24
   games: 100

@@ -6,7 +6,7 @@ extends: go9
 game: go:13
 learner:
   optimiser: {decay_rounds: 20}
-  targets: {margin: 50, subsample: 0.25}
+  targets: {subsample: 0.25}
   games: 400
   parallel: {overlap: off}   # go9.yaml turns it on
 budget:

@@ -6,7 +6,7 @@ extends: go13
 game: go
 learner:
   optimiser: {decay_rounds: 40}
-  targets: {margin: 80, subsample: 0.4}
+  targets: {subsample: 0.4}
   games: 100
 budget:
   rounds: 120

@@ -5,8 +5,7 @@
 extends: go13
 game: go:5
 learner:
-  network: {inputs: sides}
-  targets: {margin: 10, subsample: 0.5}
+  targets: {subsample: 0.5}
   games: 2000
 budget:
   rounds: 30

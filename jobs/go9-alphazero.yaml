@@ -7,20 +7,7 @@ game: go:9
 seed: 1
 learner:
   kind: alphazero
-  network: {channels: 32, blocks: 6}
-  self_play:
-    games: 40
-    task_games: 4
-    simulations: 24
-    value_scale: 0.3
-    # Once a game seems decided, most of its moves get a quick search and give no example.
-    decided_share: 0.25
-    fast_simulations: 2
-    opening_plies: 4
-    komi_spread: 2
-  targets: {ownership: 2, margin_share: 0.15}
-  reuse: 3
-  optimiser: {decay_rounds: 250}
+  network: {blocks: 6}
 budget:
   rounds: 1088
 evaluate:

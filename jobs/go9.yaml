@@ -9,12 +9,6 @@ game: go:9
 seed: 1
 learner:
   kind: valuenet
-  network: {inputs: none, features: on, hidden: 32, by_colour: on}
-  optimiser: {learning_rate: 0.002, decay_rounds: 30}
-  # A game's end is worth tanh(lead / margin). It learns from a random 30% of the positions.
-  targets: {trace_decay: 0.8, margin: 30, subsample: 0.3}
-  games: 1000
-  player: depth=1,epsilon=0.03
   parallel:
     overlap: on   # the fit runs beside the next games, so two cores stay busy
     widening_rounds: 32

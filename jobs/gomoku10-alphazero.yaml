@@ -6,16 +6,6 @@ game: gomoku:10
 seed: 1
 learner:
   kind: alphazero
-  network: {channels: 32, blocks: 3}
-  self_play:
-    games: 48
-    task_games: 8
-    simulations: 24
-    # Good play on this board draws, so random openings supply the wins and losses.
-    opening_plies: 10
-  targets: {ownership: 0.3}
-  reuse: 2.5
-  optimiser: {decay_rounds: 60}
 budget:
   rounds: 340
 evaluate:

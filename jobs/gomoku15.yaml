@@ -8,19 +8,10 @@ game: gomoku
 seed: 1
 learner:
   kind: linenet
-  network: {channels: 32, hidden: [64, 32]}
   self_play:
     games: 1500
-    # More games teach it more than a deeper search does in the same time.
-    player: nodes=400,reductions=on,epsilon=0.01
-    blunder_rate: 0.03
-    opening_plies: 8
-    trace_decay: 0.8
-  balanced_openings: 0.75   # random stones seldom make a close game
-  buffer_size: 100_000
-  buffer_growth: 0.6
+    ramp_after: 0
   samples: 3500             # games drawn from the replay buffer for each round's fit
-  optimiser: {learning_rate: 0.003, decay_rounds: 20}
   parallel: {widening_rounds: 64}   # this acts only with more cores
 budget:
   rounds: 72

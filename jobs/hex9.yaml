@@ -6,18 +6,7 @@ game: hex:9
 seed: 1
 learner:
   kind: alphazero
-  network: {channels: 32, blocks: 6}
-  self_play:
-    games: 64
-    task_games: 8
-    simulations: 24
-    value_scale: 0.3
-    # A game of Hex is decided long before its last stone, and those moves get a quick search.
-    decided_share: 0.25
-    fast_simulations: 4
-    opening_plies: 4
-  reuse: 3
-  optimiser: {decay_rounds: 250}
+  network: {blocks: 6}
 budget:
   time: 115m
 evaluate:

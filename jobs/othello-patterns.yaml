@@ -8,6 +8,7 @@ game: othello
 seed: 1
 learner:
   kind: patterns
+  network: {channels: 0}
   shapes:
     - a1 b1 c1 d1 e1 f1 g1 h1 b2 g2   # edges
     - a1 c1 d1 e1 f1 h1 c2 d2 e2 f2

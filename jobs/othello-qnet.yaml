@@ -7,17 +7,9 @@ game: othello
 seed: 1
 learner:
   kind: qnet
-  network: {inputs: sides, features: on, hidden: 128, activation: leaky}
-  optimiser: {learning_rate: 0.003, decay_rounds: 10}
   replicas: 2
-  games: 5000
-  batch_size: 16
   # Self-play teaches it to keep few discs. A greedy opponent teaches it not to lose them all.
   opponent: [self, self, self, max-flips]
-  softmax: {inverse_temperature: 25}
-  opening_plies: 12
-  trace_decay: 0.9
-  margin: 20           # a wide win counts for more, which tells more about each move
 budget:
   rounds: 80
 evaluate:

@@ -8,6 +8,7 @@ game: othello
 seed: 1
 learner:
   kind: patterns
+  network: {channels: 0}
   self_play:
     games: 20_000
     player: depth=1,epsilon=0.05

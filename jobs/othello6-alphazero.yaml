@@ -6,15 +6,6 @@ game: othello:6
 seed: 1
 learner:
   kind: alphazero
-  network: {channels: 32, blocks: 2}
-  self_play:
-    games: 64
-    task_games: 8
-    simulations: 24
-    value_scale: 0.5
-    opening_plies: 8
-  reuse: 2.5
-  optimiser: {decay_rounds: 40}
 budget:
   rounds: 130
 evaluate:

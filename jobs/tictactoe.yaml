@@ -6,6 +6,7 @@ game: tictactoe
 seed: 1
 learner:
   kind: forest
+  leaves: fitted
   population: 4
   woods: 4
   cells: 3

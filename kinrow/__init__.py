@@ -35,7 +35,10 @@ if TYPE_CHECKING:
     from kinrow.rl.aec import GameAecEnv
     from kinrow.rl.gym import GameEnv
     from kinrow.rl.vector import VectorEnv
+    from kinrow.runs.launch import RunSpec
     from kinrow.store.status import RunStatus
+
+    OnRound = Callable[[dict[str, Any]], object] | None
 
 __all__ = [
     "BusyError",
@@ -65,6 +68,7 @@ __all__ = [
     "solve",
     "status",
     "table",
+    "train",
 ]
 __version__ = VERSION
 
@@ -351,12 +355,38 @@ def _with_game_name(keys: Any) -> Any:
     return keys
 
 
+def _launched(spec: RunSpec, on_round: OnRound) -> Any:
+    import signal
+
+    from kinrow.common.errors import quoted
+    from kinrow.common.watcher import LoggingWatcher
+    from kinrow.report.notebook import Run
+    from kinrow.runs.launch import Launch
+    from kinrow.runs.stopping import Stopper
+
+    if on_round is not None and not callable(on_round):
+        raise InputError(f"on_round: {quoted(on_round)} is not a function, such as print")
+    with Stopper(spec.max_time) as stopper:
+        launch = Launch(spec, stopper, LoggingWatcher(on_round))
+        found = [*map(Run.of, launch.statuses())]
+    if stopper.signal:
+        signal.raise_signal(stopper.signal)
+    return found if launch.is_sweep else found[0]
+
+
+def _overrides(settings: Mapping[str, object] | None) -> list[str]:
+    from kinrow.common.text import argument
+    from kinrow.config.overrides import as_overrides
+
+    return argument("settings", as_overrides, _with_game_name(settings or {}))
+
+
 def run(
     job: str | PathLike[str] | Mapping[str, object],
     out: str | PathLike[str] | None = None,
     *,
     settings: Mapping[str, object] | None = None,
-    on_round: Callable[[dict[str, Any]], object] | None = None,
+    on_round: OnRound = None,
     **options: Any,
 ) -> Any:
     """Runs or resumes a job, as `kinrow run` does, and takes its options. The job may be a
@@ -366,23 +396,23 @@ def run(
     A signal stops the run, and is then passed on to the caller's own handler, so Ctrl-C raises
     KeyboardInterrupt as usual.
     """
-    import signal
+    from kinrow.runs.launch import RunSpec
 
-    from kinrow.common.errors import quoted
-    from kinrow.common.text import argument
-    from kinrow.common.watcher import LoggingWatcher
-    from kinrow.config.overrides import as_overrides
-    from kinrow.report.notebook import Run
-    from kinrow.runs.launch import Launch, RunSpec
-    from kinrow.runs.stopping import Stopper
+    spec = RunSpec.of(job=_with_game_name(job), out=out, set=_overrides(settings), **options)
+    return _launched(spec, on_round)
 
-    if on_round is not None and not callable(on_round):
-        raise InputError(f"on_round: {quoted(on_round)} is not a function, such as print")
-    overrides = argument("settings", as_overrides, _with_game_name(settings or {}))
-    spec = RunSpec.of(job=_with_game_name(job), out=out, set=overrides, **options)
-    with Stopper(spec.max_time) as stopper:
-        launch = Launch(spec, stopper, LoggingWatcher(on_round))
-        found = [*map(Run.of, launch.statuses())]
-    if stopper.signal:
-        signal.raise_signal(stopper.signal)
-    return found if launch.is_sweep else found[0]
+
+def train(
+    game: object,
+    time: str | float | None = None,
+    *,
+    settings: Mapping[str, object] | None = None,
+    on_round: OnRound = None,
+    **options: Any,
+) -> Any:
+    """Trains a player with the learner that suits the game, as `kinrow train` does, and takes its
+    options, such as `cpu="2m"` and `out`. The rest is as for `run`."""
+    from kinrow.runs.launch import TrainSpec
+
+    spec = TrainSpec.of(game=game, time=time, set=_overrides(settings), **options)
+    return _launched(spec.as_run(), on_round)

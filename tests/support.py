@@ -50,7 +50,7 @@ learner:
   population: 3
   woods: 2
   cells: 4
-  max_cells: 6
+  leaves: fitted
   self_play:
     games: 100
 budget:

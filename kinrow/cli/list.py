@@ -6,13 +6,17 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from kinrow.cli.output import Output
+from kinrow.common.errors import InputError
 from kinrow.common.fields import Settings
 from kinrow.common.tables import table_lines
 from kinrow.common.text import Option
 from kinrow.common.user_code import GAME_GROUP, LEARNER_GROUP, registered
+from kinrow.config.choice import choose_learner
 from kinrow.config.job import learner_kinds
 from kinrow.config.job_files import shipped_jobs
-from kinrow.games.names import game_kinds
+from kinrow.games.base import Game
+from kinrow.games.names import find_game, game_kinds
+from kinrow.learners.recipes import recipe_for
 from kinrow.native.compiler import core_sources
 from kinrow.players.names import PLAYERS
 from kinrow.players.options import SEARCH_OPTIONS
@@ -44,6 +48,35 @@ def _installed(group: str, built_in: Collection[str]) -> list[Entry]:
     ]
 
 
+def _learners(game: Game | None) -> list[Entry]:
+    entries = []
+    for name, kind in learner_kinds().items():
+        recipe = recipe_for(name, game, kind.settings_type()) if game else {}
+        options = dict(_settings(kind.settings_type(**recipe)))
+        main = {key: options[key] | {"main": True} for key in kind.main_settings}
+        entries.append(
+            (name, kind.summary, main | {k: v for k, v in options.items() if k not in main})
+        )
+    return entries + _installed(LEARNER_GROUP, learner_kinds())
+
+
+def _overview(entries: list[Entry], game: Game | None) -> list[str]:
+    """Says what each learner is for, before the long lists of their settings."""
+    rows = []
+    for name, summary, options in entries:
+        main = ", ".join(key for key, option in options.items() if option.get("main"))
+        rows += [[name, summary], *[["", f"change first: {main}"]] * bool(main)]
+    whose = f"for {game}" if game else "of its plain method; --game GAME shows those for a game"
+    chosen = choose_learner(game).kind if game else "the one that suits its game"
+    return [
+        *table_lines(rows),
+        "",
+        f"`kinrow train`, or a job with no learner, gets {chosen}.",
+        f"Below is every setting, with each learner's defaults {whose}.",
+        "",
+    ]
+
+
 def _entries(what: str) -> list[Entry]:
     if what == "games":
         built_in = [(name, k.summary, _described(k.options)) for name, k in game_kinds().items()]
@@ -67,10 +100,6 @@ def _entries(what: str) -> list[Entry]:
             ),
             ("python:MODULE.NAME", "your own class", _described(EVALUATOR_OPTIONS)),
         ]
-    if what == "learners":
-        kinds = learner_kinds().items()
-        built_in = [(name, k.summary, dict(_settings(k.settings_type()))) for name, k in kinds]
-        return built_in + _installed(LEARNER_GROUP, learner_kinds())
     return [
         (name, path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "), {})
         for name, path in shipped_jobs().items()
@@ -79,10 +108,17 @@ def _entries(what: str) -> list[Entry]:
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("what", type=str.lower, choices=["games", "players", "learners", "jobs"])
+    parser.add_argument("--game", metavar="GAME", help="show the learners' defaults for this game")
 
 
 def run(arguments: Namespace, output: Output) -> None:
-    entries = _entries(arguments.what)
+    if arguments.what == "learners":
+        game = None if arguments.game is None else find_game(arguments.game)
+        output.say(_overview(entries := _learners(game), game))
+    elif arguments.game is None:
+        entries = _entries(arguments.what)
+    else:
+        raise InputError("--game is only for `kinrow list learners`")
     headings = table_lines([entry[:2] for entry in entries])
     for number, (name, summary, options) in enumerate(entries):
         rows = [

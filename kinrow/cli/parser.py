@@ -12,6 +12,7 @@ from kinrow.version import VERSION
 # Each has a module of its name here, with a SPEC and `run(spec, output)`. A command that must start
 # sooner than pydantic can has `add_arguments(parser)` and `run(arguments, output)` instead.
 COMMANDS = {
+    "train": "train a player for a game, in a given time",
     "run": "run a job, or carry it on",
     "check": "validate a job and print it with every default, or test a game",
     "status": "the state of a run, or a table of a sweep's runs",
@@ -72,7 +73,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="kinrow",
         description="Trains and measures board-game players.",
-        epilog="Start with: kinrow run gomoku10",
+        epilog="Start with: kinrow train connect4 --time 1m",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="the version and the code path")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -6,7 +6,7 @@ from kinrow.cli.output import Output
 from kinrow.common.errors import InputError
 from kinrow.common.fields import count
 from kinrow.common.limits import MAX_CORES
-from kinrow.common.specs import Flag
+from kinrow.common.specs import Flag, Spec
 from kinrow.common.tables import table_lines
 from kinrow.report.next_steps import next_steps
 from kinrow.report.status import sweep_lines
@@ -28,9 +28,13 @@ _CAUSES = {
 }
 
 
-class _RunOrProjectSpec(RunSpec):
+class ProjectOption(Spec):
     project_cores: Annotated[Annotated[int, count(1, MAX_CORES)] | None, Flag("N")] = None
     """only time a few rounds, and print the speed-up that they allow on N cores"""
+
+
+class _RunOrProjectSpec(ProjectOption, RunSpec):
+    pass
 
 
 SPEC = _RunOrProjectSpec
@@ -68,17 +72,22 @@ def _launch(launch: Launch, output: Output) -> None:
     for status in launch.statuses():
         output.emit(status)
         if output.wants_words and not launch.is_sweep and status.status != "failed":
-            output.say(status_lines(status) + next_steps(status, launch.plans[0].job))
+            plan = launch.plans[0]
+            output.say(status_lines(status) + next_steps(status, plan.job, bool(plan.choice)))
     if output.wants_words and launch.is_sweep:
         folders = [RunFolder(plan.folder) for plan in launch.plans]
         output.say(sweep_lines([each for each in folders if each.holds_run()]))
 
 
-def run(spec: _RunOrProjectSpec, output: Output) -> int:
+def run_or_project(spec: RunSpec, project_cores: int | None, output: Output) -> int:
     with Stopper(spec.max_time) as stopper:
-        if spec.project_cores:
-            _project(spec, spec.project_cores, stopper, output)
+        if project_cores:
+            _project(spec, project_cores, stopper, output)
             return 0
         launch = Launch(spec, stopper, output.watcher)
         _launch(launch, output)
     return (stopper.stopped.exit_status if stopper.stopped else 0) or launch.exit_status
+
+
+def run(spec: _RunOrProjectSpec, output: Output) -> int:
+    return run_or_project(spec, spec.project_cores, output)

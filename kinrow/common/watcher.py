@@ -10,6 +10,7 @@ class Watcher:
     """Receives the progress and the warnings of long work. This base class ignores them."""
 
     has_bar = False  # whether anyone sees what `show` is given
+    longest_silence = 45.0  # seconds between a run's lines of progress, where there is no bar
 
     def tick(self, done: int, total: int) -> None:
         """Receives the count of finished tasks several times a second. Raising abandons them."""

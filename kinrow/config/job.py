@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from functools import cache
+from functools import cache, partial
 from typing import Annotated, Any, Self, TypeVar, get_args
 
 import yaml
@@ -19,9 +19,13 @@ from kinrow.common.text import MAX_SEED
 from kinrow.common.user_code import LEARNER_GROUP, PREFIX, call_user, registered
 from kinrow.config.document import Document, Key
 from kinrow.config.inputs import JobInputs
+from kinrow.games.base import Game
 from kinrow.games.names import find_game, stored_game
 from kinrow.learners.base import Learner
+from kinrow.learners.recipes import recipe_for
 from kinrow.learners.user import UserLearner, user_learner_type
+from kinrow.models.base import Model
+from kinrow.players.names import find_model
 from kinrow.players.options import DEFAULT_SIMULATIONS
 from kinrow.store.digests import module_digests
 from kinrow.store.run_folder import Progress
@@ -196,8 +200,8 @@ def _user_settings(kind: str, settings: dict[str, Any], document: Document) -> d
     return dict(filled.model_dump(mode="json", by_alias=True))
 
 
-def _game_defaults(job: Job) -> dict[str, Any]:
-    """Returns the keys of `learner` and `evaluate` whose defaults depend on the game."""
+def _evaluation_defaults(job: Job) -> dict[str, Any]:
+    """Returns the keys of `evaluate` whose defaults depend on the game."""
     game, evaluation = find_game(job.game), dict[str, Any]()
     if not game.rules.has_heuristic:
         evaluation["against"] = ["random", "mcts"]
@@ -207,20 +211,37 @@ def _game_defaults(job: Job) -> dict[str, Any]:
         if affordable < DEFAULT_SIMULATIONS:
             simulations = next((n for n in (300, 100, 30, 10) if n <= affordable), 3)
             evaluation["against"] = ["random", f"mcts:sims={simulations}"]
-    kind = learner_kinds().get(str((job.learner or {}).get("kind")).strip().lower())
-    return dict(
-        merge({"learner": {}, "evaluate": evaluation}, kind.defaults_for(game) if kind else {})
-    )
+    if game.typical_plies and job.kind == "alphazero":
+        evaluation |= {"player": "sims=32", "every": 50}
+    return evaluation
 
 
-def _learner_section(given: dict[str, Any], document: Document, stored: bool) -> dict[str, Any]:
-    settings, kinds = dict(given), learner_kinds()
+def starting_model(start_from: object, game: Game) -> Model | None:
+    """Returns the model that a job starts from. Any fault is named when its run is set up."""
+    with contextlib.suppress(InputError):
+        return find_model(start_from, game, True) if isinstance(start_from, str) else None
+    return None
+
+
+def learner_defaults(job: Job, given: Settings) -> dict[str, Any]:
+    """Returns the recipe of the job's learner for its game. `given` has the job's own keys."""
+    game = find_game(job.game)
+    with contextlib.suppress(InputError):  # the learner names the key that is at fault
+        return recipe_for(
+            job.kind.strip().lower(), game, given, starting_model(job.start_from, game)
+        )
+    return {}
+
+
+def _learner_section(job: Job, document: Document, stored: bool) -> dict[str, Any]:
+    settings, kinds = dict(job.learner or {}), learner_kinds()
     if not settings.get("kind"):
         raise document.error(("learner", "kind"), f"give one of: {', '.join(kinds)}")
     written = str(settings.pop("kind")).strip()
     if (kind := written.lower()) in kinds:
-        section = kinds[kind].settings_type
-        return {"kind": kind, **_validated(section, settings, document, ("learner",)).model_dump()}
+        read = partial(_validated, kinds[kind].settings_type, document=document, at=("learner",))
+        defaults = {} if stored else learner_defaults(job, read(settings))
+        return {"kind": kind, **read(merge(defaults, settings)).model_dump()}
     if kind.startswith(PREFIX):
         kind = PREFIX + written[len(PREFIX) :].strip()
     elif not stored and kind not in registered(LEARNER_GROUP):
@@ -251,9 +272,8 @@ def read_job(document: Document, stored: bool = False) -> Job:
             raise document.error((key,), "this key is required")
     if not any(job.budget.model_dump().values()):
         raise document.error(("budget",), "give at least one of rounds, games, time and cpu")
-    defaults = {"learner": {}, "evaluate": {}} if stored else _game_defaults(job)
-    learner = _learner_section(merge(defaults["learner"], job.learner or {}), document, stored)
-    left_out = defaults["evaluate"].keys() - job.evaluate.model_fields_set
-    changes = {key: defaults["evaluate"][key] for key in left_out}
+    job = job.model_copy(update={"learner": _learner_section(job, document, stored)})
+    defaults = {} if stored else _evaluation_defaults(job)
+    changes = {key: defaults[key] for key in defaults.keys() - job.evaluate.model_fields_set}
     evaluation = job.evaluate.with_default_best_by().model_copy(update=changes)
-    return job.model_copy(update={"learner": learner, "evaluate": evaluation})
+    return job.model_copy(update={"evaluate": evaluation})

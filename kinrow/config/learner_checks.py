@@ -6,7 +6,7 @@ from typing import Any
 
 from kinrow.common.fields import Settings
 from kinrow.config.document import Document, Key
-from kinrow.config.job import Job
+from kinrow.config.job import Job, learner_defaults
 from kinrow.learners.base import Learner
 from kinrow.learners.user import UserLearner
 from kinrow.training.checks import written
@@ -54,14 +54,17 @@ def _ignored_keys(
             yield from _ignored_keys(learner, inner, getattr(defaults, name), f"{prefix}{name}.")
 
 
-def _check_settings(learner: Learner[Any], document: Document, swept: Collection[str]) -> list[str]:
+def _check_settings(
+    learner: Learner[Any], job: Job, document: Document, swept: Collection[str]
+) -> list[str]:
     """Refuses a setting that has no effect. But --set or a sweep may switch a job to another
     method, and the file's settings for the first method then only earn a warning."""
     if isinstance(learner, UserLearner):  # its settings declare nothing, and may lack defaults
         return []
-    warnings = []
-    defaults = type(learner.settings)(**learner.defaults_for(learner.game).get("learner", {}))
-    for name, reason, cause in _ignored_keys(learner, learner.settings, defaults):
+    warnings, settings, section = [], learner.settings, type(learner.settings)
+    not_plain = set(_ignored_keys(learner, settings, section()))
+    ignored = _ignored_keys(learner, settings, section(**learner_defaults(job, settings)))
+    for name, reason, cause in filter(not_plain.__contains__, ignored):
         key, switch, problem = f"learner.{name}", f"learner.{cause}", f"it has no effect {reason}"
         by_set = _is_from_set(switch, document) and not _is_from_set(key, document)
         if not (cause and (by_set or _is_swept(switch, swept))):
@@ -87,4 +90,6 @@ def check_learner(
     learner: Learner[Any], job: Job, document: Document, sweep: Collection[str] | None
 ) -> list[str]:
     """Returns warnings, or raises InputError. A run that is carried on is not checked again."""
-    return _check_settings(learner, document, sweep or ()) + _check_budget(learner, job, document)
+    return _check_settings(learner, job, document, sweep or ()) + _check_budget(
+        learner, job, document
+    )

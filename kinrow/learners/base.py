@@ -2,7 +2,7 @@
 their results, and gives its state as arrays."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from kinrow.common.fields import Settings
 from kinrow.games.base import Game
@@ -22,7 +22,8 @@ class Learner(ABC, Generic[S]):
     subclass either sets `trainer`, or overrides `model`, `state`, `restore` and `start_from`.
     """
 
-    summary: ClassVar[str]
+    summary: ClassVar[str]  # what it is for, and then what it is
+    main_settings: ClassVar[tuple[str, ...]]  # the few that are worth changing first
     settings_type: ClassVar[type[Settings]]
     searches: ClassVar[bool] = True  # as Model.searches
     reads_planes: ClassVar[bool] = False  # whether its models see more than whose each piece is
@@ -34,11 +35,6 @@ class Learner(ABC, Generic[S]):
         self.game = game
         self.settings = settings
         self.inputs = inputs
-
-    @classmethod
-    def defaults_for(cls, game: Game) -> dict[str, Any]:
-        """Returns the keys of a job's `learner` and `evaluate` whose defaults this game changes."""
-        return {}
 
     @abstractmethod
     def memory(self) -> int:

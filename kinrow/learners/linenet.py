@@ -28,7 +28,8 @@ class LineSettings(ReplaySettings, LineFitSettings):
 
 
 class LineLearner(SelfPlayLearner[LineSettings]):
-    summary = "a network on the lines through each cell, with a value head and a policy head"
+    summary = "Gomoku and its kin: a network on the lines through each cell, with a policy"
+    main_settings = ("network.channels", "self_play.player")
     settings_type = LineSettings
 
     def __init__(self, game: Game, settings: LineSettings, inputs: Inputs) -> None:

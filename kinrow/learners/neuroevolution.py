@@ -94,7 +94,8 @@ def _try_mutants(
 
 
 class EvolutionLearner(Learner[EvolutionSettings]):
-    summary = "a policy network, changed by mutation and selected by games"
+    summary = "studying evolution: a policy network, changed by mutation and selected by games"
+    main_settings = ("mutants", "mutation.sigma", "against")
     settings_type = EvolutionSettings
     trainer: NetworkWeights
 

@@ -34,7 +34,8 @@ class PatternSettings(ReplaySettings, ShapeSettings):
 class PatternLearner(SelfPlayLearner[PatternSettings]):
     """A plain sum learns from each round's games once, and a network from a replay buffer."""
 
-    summary = "tables for given shapes, summed or under a small network, fitted to self-play"
+    summary = "most built-in games, in minutes: a small network over tables of shapes, or their sum"
+    main_settings = ("network.channels", "shapes", "self_play.player")
     settings_type = PatternSettings
     trainer: PatternTrainer | GivenShapesTrainer
 

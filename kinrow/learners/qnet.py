@@ -180,7 +180,8 @@ def _check_online(settings: QSettings) -> None:
 
 
 class QLearner(Learner[QSettings]):
-    summary = "Q-learning, with a network that has an output for each move"
+    summary = "studying Q-learning, and play with no search: a network with an output for each move"
+    main_settings = ("network.hidden", "opponent", "trace_decay")
     settings_type = QSettings
     trainer: NetworkWeights
 

@@ -76,7 +76,8 @@ class SupervisedSettings(ValueFitSettings, ShapeSettings):
 
 
 class SupervisedLearner(SelfPlayLearner[SupervisedSettings]):
-    summary = "a network or patterns, fitted to the solver, a player's search or recorded games"
+    summary = "learning from a solver, a player or records: a network or patterns"
+    main_settings = ("labeller", "records", "model")
     settings_type = SupervisedSettings
     trainer: ValueTrainer | PatternTrainer
 

@@ -91,7 +91,8 @@ def update_tables(
 
 
 class TableLearner(Learner[TableSettings]):
-    summary = "a table of positions with a weight for each move, for games on small boards"
+    summary = "solving tiny games: a table of positions, with a weight for each move"
+    main_settings = ("games", "epsilon", "memory")
     settings_type = TableSettings
     searches = False
 

@@ -157,7 +157,8 @@ def merged(weights: Array, shards: list[SparseUpdate]) -> Array:
 
 
 class TupleLearner(Learner[TupleSettings]):
-    summary = "n-tuples that learn from each game of self-play as it ends, where stones stack"
+    summary = "mastering the main lines of a game with gravity: n-tuples that learn game by game"
+    main_settings = ("tuples", "cells", "player")
     settings_type = TupleSettings
 
     def __init__(self, game: Game, settings: TupleSettings, inputs: Inputs) -> None:

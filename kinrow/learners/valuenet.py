@@ -83,7 +83,8 @@ class ValueSettings(ValueFitSettings):
 
 
 class ValueLearner(SelfPlayLearner[ValueSettings]):
-    summary = "a value network, fitted to the games that it plays"
+    summary = "studying TD learning, and quick Go players: a value network, fitted to its own games"
+    main_settings = ("network.hidden", "network.features", "targets.trace_decay")
     settings_type = ValueSettings
     trainer: ValueTrainer
 

@@ -24,13 +24,14 @@ def shell_command(words: Sequence[str]) -> str:
     return " ".join(map(_shell_word, words))
 
 
-def next_steps(status: RunStatus, job: Job) -> list[str]:
+def next_steps(status: RunStatus, job: Job, on_clock: bool = False) -> list[str]:
+    """With `on_clock`, the player gets a time in place of the search that the job is scored by."""
     if status.status != "finished":
         return ["Run the same command again to carry on."]
     if not status.model:
         return []
     folder = status.dir if "/" in status.dir and status.dir[0] != "-" else f"./{status.dir}"
-    options = f":{job.evaluate.player}" if job.evaluate.player else ""
+    options = f":{job.evaluate.player}" if job.evaluate.player and not on_clock else ""
     player, rival = folder + options, "heuristic" + options
     game = stored_game(job.game)
     if job.kind not in learner_kinds():  # a user's, whose options are not the heuristic's
@@ -39,8 +40,10 @@ def next_steps(status: RunStatus, job: Job) -> list[str]:
             player += f"{',' if options else ':'}learner={job.kind.removeprefix(PREFIX)}"
     if isinstance(game, UnloadedGame) or not game.rules.has_heuristic:
         rival = "mcts"
+    timing = ["--move-time", "10ms"] * on_clock
     return [
         "Next, play it or measure it further:",
         "  " + shell_command(["kinrow", "play", job.game, player, "--web"]),
-        "  " + shell_command(["kinrow", "match", job.game, player, rival, "--games", "200"]),
+        "  "
+        + shell_command(["kinrow", "match", job.game, player, rival, "--games", "200", *timing]),
     ]

@@ -9,13 +9,15 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from kinrow.common.errors import BusyError, InputError, KinrowError, quoted
+from kinrow.common.errors import BusyError, InputError, KinrowError, SettingError, quoted
 from kinrow.common.fields import Duration, Switch, count
 from kinrow.common.machine import worker_count
 from kinrow.common.specs import Flag, Folder, Spec, Workers, path_text
 from kinrow.common.text import MAX_SEED
 from kinrow.common.watcher import Watcher
+from kinrow.config.document import key_name
 from kinrow.config.job import Job
+from kinrow.games.names import find_game
 from kinrow.report.run_page import refresh_report
 from kinrow.runs.members import MemberProcesses, MemberResult, member_result, members_at_once
 from kinrow.runs.plans import Plan, plan_runs
@@ -25,6 +27,8 @@ from kinrow.runs.runner import Runner
 from kinrow.runs.stopping import Stopper
 from kinrow.store.run_folder import RunFolder
 from kinrow.store.status import RunStatus, read_status
+
+_TRAINING_SECONDS = 300.0
 
 
 def _address(value: Any) -> str:
@@ -37,13 +41,16 @@ def _job(value: Any) -> Any:
     return value if isinstance(value, Mapping) else path_text(value)
 
 
-class JobSpec(Spec):
-    job: Annotated[Any, BeforeValidator(_job), Flag("JOB", positional=True)]
-    """a job file, or a name from `kinrow list jobs`"""
+class JobOptions(Spec):
     set: Annotated[list[str], Flag("KEY=VALUE")] = []
     """change a dotted key"""
     index: Annotated[Annotated[int, count(0, MAX_SEED)] | None, Flag("N")] = None
     """only run N of a sweep, from 0"""
+
+
+class JobSpec(JobOptions):
+    job: Annotated[Any, BeforeValidator(_job), Flag("JOB", positional=True)]
+    """a job file, or a name from `kinrow list jobs`"""
 
     def checked_job(self, watcher: Watcher) -> Job:
         """Does the work of `kinrow check`. Returns the job, with every default filled in."""
@@ -54,7 +61,7 @@ class JobSpec(Spec):
         return first.job.model_copy(update={"sweep": first.sweep}) if others else first.job
 
 
-class RunSpec(JobSpec):
+class RunOptions(JobOptions):
     out: Folder = None
     """default runs/<job name>"""
     workers: Workers = None
@@ -66,6 +73,31 @@ class RunSpec(JobSpec):
     """send the tasks to this Dask scheduler"""
 
 
+class RunSpec(JobSpec, RunOptions):
+    pass
+
+
+class TrainSpec(RunOptions):
+    game: Annotated[Any, Flag("GAME", positional=True)]
+    """as in connect4:8x7 or python:mygame.Domineering; see `kinrow list games`"""
+    time: Annotated[Duration | None, Flag("T")] = None
+    """train for this long by the clock (default 5m); a larger one carries the run on"""
+    cpu: Annotated[Duration | None, Flag("T")] = None
+    """train for this much CPU time, summed over the cores"""
+    out: Folder = None
+    """default runs/train-<game>"""
+
+    def as_run(self) -> RunSpec:
+        """Returns the run of the job that has only this game and budget."""
+        if self.time and self.cpu:
+            raise SettingError("cpu", "give either a time by the clock or a CPU time, not both")
+        budget = {key: limit for key, limit in (("time", self.time), ("cpu", self.cpu)) if limit}
+        if not (budget or any(key_name(each).startswith("budget") for each in self.set)):
+            budget = {"time": _TRAINING_SECONDS}
+        job = {"game": find_game(self.game).name, "budget": budget}
+        return RunSpec(job=job, **{name: getattr(self, name) for name in RunOptions.model_fields})
+
+
 def _failed(plan: Plan, error: KinrowError) -> RunStatus:
     return replace(read_status(RunFolder(plan.folder)), status="failed", reason=str(error))
 
@@ -73,7 +105,9 @@ def _failed(plan: Plan, error: KinrowError) -> RunStatus:
 class Launch:
     def __init__(self, spec: RunSpec, stopper: Stopper, watcher: Watcher) -> None:
         with stopper.abruptly():
-            self.plans = plan_runs(spec.job, spec.set, spec.out, spec.index, not spec.restart)
+            self.plans = plan_runs(
+                spec.job, spec.set, spec.out, spec.index, not spec.restart, spec.workers
+            )
         self.is_sweep = len(self.plans) > 1
         self.exit_status = 0  # of a sweep, in which a run has failed or was another process's
         self._spec = spec

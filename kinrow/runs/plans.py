@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,10 @@ from kinrow.config.document import Document
 from kinrow.config.job import Job, read_heading, read_job
 from kinrow.config.job_files import find_job, read_job_file, stored_job, with_base
 from kinrow.config.overrides import as_document, sweep_members, with_overrides
+from kinrow.runs.choices import CHOSEN_KEY, leaves_learner_open, with_choices
 from kinrow.runs.revisions import earlier_revision, keys_left_out, with_begun_defaults
 from kinrow.store.run_folder import RunFolder
+from kinrow.training.inputs import DEFAULT_CORES
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Plan:
     sweep: dict[str, Any] | None  # that it is a run of
     defaults: list[str]  # the keys that the job leaves out
     newer: Document | None = None  # the job file, where the run keeps to an earlier revision
+    choice: str = ""  # which learner kinrow chose and why, if the job names none
 
     @contextmanager
     def blaming(self, *key: str | int) -> Iterator[None]:
@@ -80,16 +84,27 @@ def _plan(
     heading: Job,
     folder: Path,
     sweep: dict[str, Any] | None,
-    resuming: bool,
+    begun: Job | None,
 ) -> Plan:
     run = RunFolder(folder)
-    if not (resuming and (begun := _begun_job(run))):
+    if not begun:
         job = read_job(document)
         return Plan(job, folder, document, sweep, keys_left_out(job, document))
     if stored := earlier_revision(run, begun, heading, document):
         return Plan(read_job(stored), folder, stored, sweep, [], newer=written)
     document, defaults = with_begun_defaults(run, begun, read_job(document), document)
     return Plan(read_job(document), folder, document, sweep, defaults)
+
+
+def _chosen(plan: Callable[[Document], Plan], document: Document, note: str) -> Plan:
+    try:
+        found = plan(document)
+    except InputError as error:
+        if ": learner." not in str(error):
+            raise
+        kind = document.data["learner"]["kind"]
+        raise InputError(f"{error}. The job gives no learner.kind, so it is {kind}") from None
+    return replace(found, defaults=[CHOSEN_KEY, *found.defaults], choice=note)
 
 
 def _folder_name(game: str) -> str:
@@ -103,6 +118,7 @@ def plan_runs(
     out: str | os.PathLike[str] | None = None,
     index: int | None = None,
     resuming: bool = False,
+    workers: int | None = None,
 ) -> list[Plan]:
     """Returns the job's one run, or a sweep's runs in numbered folders, or the one at `index`. When
     `resuming`, a run that has begun keeps an earlier revision's settings, and earlier defaults."""
@@ -121,7 +137,16 @@ def plan_runs(
         name = name or _folder_name(heading.game)
         folder = Path("runs", heading.name or name) if out is None else Path(out)
         folder = folder / str(number) if sweep else folder
-        plans.append(_plan(member, written, heading, folder, sweep, resuming))
+        begun = _begun_job(RunFolder(folder)) if resuming else None
+        plan = partial(
+            _plan, written=written, heading=heading, folder=folder, sweep=sweep, begun=begun
+        )
+        if not leaves_learner_open(member):
+            plans.append(plan(member))
+            continue
+        cores = DEFAULT_CORES if sweep else workers  # a sweep's runs share the machine
+        member, note = with_choices(member, heading.game, RunFolder(folder), begun, cores)
+        plans.append(_chosen(plan, member, note))
     if index is None:
         return plans
     if not sweep:

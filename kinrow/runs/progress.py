@@ -7,9 +7,8 @@ from kinrow.common.watcher import Watcher
 from kinrow.report.words import elo_trend, own_elo, work_done
 from kinrow.store.status import RunStatus
 
-_UNSCORED_SECONDS = 30.0  # between lines that bring no new score
+_UNSCORED_SHARE = 2 / 3  # of the longest silence: the least between lines that bring no new score
 _SCORED_SECONDS = 5.0
-_SILENT_SECONDS = 45.0  # after which a line comes in the middle of a round
 
 
 def _line(status: RunStatus, rated_round: int, with_scores: bool) -> str:
@@ -36,7 +35,7 @@ class ProgressLines:
     def tick(self, done: int, total: int) -> None:
         """Breaks the silence of a long round or scoring, where there is no bar to show it."""
         now = time.monotonic()
-        if self._watcher.has_bar or now - (self._last_line or now) < _SILENT_SECONDS:
+        if self._watcher.has_bar or now - (self._last_line or now) < self._watcher.longest_silence:
             return
         tasks = f"; {done:,} of this step's {counted(total, 'task')} done" if total else ""
         self._watcher.note(f"Still working, for {duration_text(now - self._updated)}{tasks}")
@@ -45,7 +44,7 @@ class ProgressLines:
     def update(self, status: RunStatus, rated_round: int, scored: bool) -> None:
         """Takes the status before the first round, and after each."""
         watcher, now = self._watcher, time.monotonic()
-        self._updated = now
+        self._updated, pause = now, _UNSCORED_SHARE * watcher.longest_silence
         watcher.show(status.progress, _line(status, rated_round, False))
         if status.stopped_gaining and not self._said_stopped and self._last_line is not None:
             watcher.note(elo_trend(status))
@@ -55,7 +54,7 @@ class ProgressLines:
             watcher.note(f"{since} in {status.dir}")
         elif watcher.has_bar and not scored:
             return
-        elif now - self._last_line >= (_SCORED_SECONDS if scored else _UNSCORED_SECONDS):
+        elif now - self._last_line >= min(_SCORED_SECONDS if scored else pause, pause):
             watcher.note(_line(status, rated_round, scored and status.scores != self._last_scores))
         else:
             return

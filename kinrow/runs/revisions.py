@@ -51,6 +51,14 @@ def keys_left_out(job: Job, document: Document) -> list[str]:
     return [key for key in keys if key not in written]
 
 
+def _plain_keys(job: Job) -> list[str]:
+    """Returns the keys of a built-in learner that have the values of its plain method."""
+    if not (kind := learner_kinds().get(job.kind)):
+        return []
+    own, plain = job.dotted(), dotted(kind.settings_type().model_dump(), "learner.")
+    return [key for key, value in plain if own.get(key) == value]
+
+
 def with_begun_defaults(
     folder: RunFolder, begun: Job, job: Job, document: Document
 ) -> tuple[Document, list[str]]:
@@ -60,7 +68,7 @@ def with_begun_defaults(
     manifest, stored, now = folder.manifest(), begun.dotted(), job.dotted()
     defaults = manifest.defaults if manifest else None
     if defaults is None:
-        defaults = migrate.keys_left_to_defaults(begun.kind, merged)
+        defaults = migrate.keys_left_to_defaults(begun.kind, _plain_keys(begun), merged)
     kept = [key for key in defaults if key in (*left_out, *merged) and key in stored]
     kept = [key for key in kept if job.kind == begun.kind and stored[key] != now.get(key)]
     evaluation, written = begun.evaluate, document.data.get("evaluate") or {}

@@ -62,6 +62,8 @@ class Runner:
             self._plan = self._plan.with_trained_models()
             self._job = self._plan.job
         setup = self._set_up(restart, self._watcher)
+        if self._plan.choice:
+            self._watcher.note(self._plan.choice)
         stopping = StoppingWatcher(self._stopper, self._watcher)
         with open_pool(stopping) as pool, threadpool_limits(1):
             make_folder(self._folder.path)

@@ -95,7 +95,7 @@ class TournamentRun(Run):
             self._save_samples(match.samples[0] for match in self._matches)
         progress = self._timed(Progress(number, self._tournament.games))
         standings = self._tournament.standings()
-        line = self._write_line(progress, standings)
+        metrics = self._write_line(progress, standings)
         totals = {"rounds": number, **progress.times()}
         self._journal.append([JournalEntry(records, totals) for records in played], sync=True)
         self._advance(progress)
@@ -103,7 +103,7 @@ class TournamentRun(Run):
         self._write_records(played)
         self._report_status("running")
         self._pool.end_round()
-        self._publish(line)
+        self._publish(metrics)
 
     def _write_line(self, progress: Progress, standings: list[dict[str, Any]]) -> dict[str, Any]:
         elos = {row["player"]: row["elo"] for row in standings}

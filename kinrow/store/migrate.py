@@ -144,13 +144,14 @@ def manifest(saved: Section) -> Section:
     return {"defaults": None} | saved
 
 
-def keys_left_to_defaults(kind: str, merged: Collection[str]) -> list[str]:
+def keys_left_to_defaults(kind: str, plain: Collection[str], merged: Collection[str]) -> list[str]:
     """Returns the keys that may have had other defaults, for a run whose manifest does not say.
 
-    `merged` has the file's keys inside the sections that --set or a sweep gives. Up to format 2,
-    such a section replaced the file's, so those keys were at their defaults too.
+    Up to format 2, the defaults were the plain method's in every game; `plain` has the run's keys
+    with those values. `merged` has the file's keys inside the sections that --set or a sweep gives.
+    Such a section then replaced the file's, so those keys were at their defaults too.
     """
-    return [*(f"learner.{key}" for key in _CHANGED_DEFAULTS.get(kind, ())), *merged]
+    return [*(f"learner.{key}" for key in _CHANGED_DEFAULTS.get(kind, ())), *plain, *merged]
 
 
 def holds_run_without_manifest(folder: Path) -> bool:

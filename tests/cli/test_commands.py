@@ -209,7 +209,7 @@ def test_the_version_names_the_code_path(shell, monkeypatch):
 def test_help_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "kinrow", "--help"]
     shown = subprocess.run(command, capture_output=True, text=True)
-    assert "kinrow run gomoku10" in shown.stdout
+    assert "kinrow train connect4" in shown.stdout
     assert not any(name in shown.stderr for name in ("numpy", "pydantic", "rich", "yaml"))
 
 

@@ -34,6 +34,6 @@ def test_a_line_names_the_round_of_an_older_rating(rounds, named):
 
 
 def test_a_long_round_is_not_silent_in_a_log(shell, monkeypatch):
-    monkeypatch.setattr("kinrow.runs.progress._SILENT_SECONDS", 0)
+    monkeypatch.setattr("kinrow.common.watcher.Watcher.longest_silence", 0)
     done = shell("run", write_job(), "--set=budget.rounds=1", "--workers=1")
     assert re.search(r"Still working, for [0-9.]+ s; \d+ of this step's \d+ tasks? done", done.err)

@@ -78,7 +78,7 @@ def test_durations(text):
         ("    games: 100", "    gamble: 0", "line 10: learner.self_play.gamble: unknown key"),
         ("seed: 3", "seed: 3\nSeed: 4", "line 3: key 'seed' is also at line 2"),
         ("forest", "forrest", "line 4: learner.kind: unknown learner 'forrest'; did you mean"),
-        ("  kind: forest\n", "", "line 3: learner.kind: give one of: "),
+        ("  kind: forest\n", "", "The job gives no learner.kind, so it is patterns"),
         ("mnk:6,k=4", "gomoku:27", "line 1: game: game 'gomoku:27': size 27x27 is impossible"),
         ("rounds: 4", "rounds: 4.5", "line 12: budget.rounds: '4.5' is not a whole number"),
         ("rounds: 4", "rounds: 1,000", "line 12: budget.rounds: '1,000' is not a whole number"),
@@ -120,7 +120,7 @@ def test_durations(text):
             "1,600 runs",
         ),
         (
-            "population: 3\n  woods: 2\n  cells: 4\n  max_cells: 6",
+            "population: 3\n  woods: 2\n  cells: 4",
             "population: 1024\n  woods: 200\n  max_cells: 10",
             "line 3: learner: these settings need about",
         ),

@@ -21,7 +21,8 @@ def job_text(game, settings, budget="rounds: 1"):
 
 
 def new_learner(game, settings):
-    return read_job(parse(job_text(game, settings), "test")).new_learner()
+    """The keys that are left out are the plain method's, as in a stored job, and not a recipe's."""
+    return read_job(parse(job_text(game, settings), "test"), stored=True).new_learner()
 
 
 def train(learner, rounds, pool=None, games_left=None):

@@ -248,7 +248,7 @@ def test_it_learns_renju_with_weights_for_each_colour():
     job = f"game: renju:9\nlearner: {learner}\nbudget: {{rounds: 2}}\nevaluate: {{against: []}}"
     kinrow.run(write_job(job), out="run", workers=1)
     model, (first, second) = load_model(Path("run")), metrics("run")
-    assert model.spec == LineSpec(by_colour=True)
+    assert model.spec == LineSpec(32, (64, 32), by_colour=True)
     assert model.weights.reshape(2, -1)[1].any()
     assert second["policy_loss"] < first["policy_loss"]
 

@@ -24,20 +24,23 @@ TINY = {
         "kind: alphazero, network: {channels: 16, blocks: 1}, batch_size: 16, reuse: 1, "
         "averaging: 1, self_play: {games: 4, simulations: 12, full_share: 0.9}",
     ),
-    "patterns": ("mnk:6,k=4", f"kind: patterns, shapes: a1 b1, {WARM_PLAY}"),
+    "patterns": (
+        "mnk:6,k=4",
+        f"kind: patterns, shapes: a1 b1, network: {{channels: 0}}, {WARM_PLAY}",
+    ),
     "shapenet": (
         "mnk:6,k=4",
         f"kind: patterns, shapes: a1 b1, network: {{channels: 8, hidden: 16}}, samples: 20, {PLAY}",
     ),
     "forest": (
         "mnk:6,k=4",
-        f"kind: forest, population: 6, survivors: 4, woods: 2, cells: 2, {PLAY}",
+        f"kind: forest, leaves: fitted, population: 6, survivors: 4, woods: 2, cells: 2, {PLAY}",
     ),
     "boosted": (
         "mnk:6,k=4",
         "kind: forest, leaves: boosted, population: 4, survivors: 3, woods: 2, cells: 3, "
         f"max_cells: 4, selection: random, mutations: add-wood, {PLAY}, "
-        "boosting: {child_games: 2}",
+        "boosting: {child_games: 2}, network: {channels: 0}",
     ),
     "trees": (
         "mnk:4,k=4",
@@ -118,7 +121,7 @@ OTHER_VALUES = {
 # Limits that are obeyed without being reached, and switches that are off where nothing is on.
 NO_CHANGE = {("back-up", "memory"), ("add", "draw"), ("trees", "features")}
 NO_CHANGE |= {(name, "buffer_growth") for name in ("alphazero", "linenet", "shapenet")}
-NO_CHANGE |= {("boosted", "boosting.buffer_growth")}
+NO_CHANGE |= {("boosted", "boosting.buffer_growth"), ("shapenet", "network.max_channels")}
 NO_CHANGE |= {("alphazero", "self_play.decided_share")}
 
 
@@ -178,7 +181,7 @@ def test_every_setting_acts_or_is_refused(name):
     [
         ("kind: linenet, self_play: {margin: 5}", "self_play.margin: it has no effect in"),
         (
-            "kind: forest, trees: {buffer_size: 5}",
+            "kind: forest, leaves: fitted, trees: {buffer_size: 5}",
             "trees.buffer_size: it has no effect with leaves: fitted",
         ),
         ("kind: supervised, labeller: 'heuristic:epsilon=0.5'", "labeller: it has no effect"),

@@ -126,11 +126,14 @@ def test_a_new_wood_is_never_one_that_the_forest_has():
             r"network: channels is '12'; it must be one of",
         ),
         (
-            "kind: patterns, network: {hidden: 16}",
+            "kind: patterns, network: {channels: 0, hidden: 16}",
             "no effect with network.channels: 0",
         ),
-        ("kind: patterns, samples: 5", "samples: it has no effect with network.channels: 0"),
-        ("kind: forest, network: {channels: 8}", "no effect with leaves: fitted"),
+        (
+            "kind: patterns, network: {channels: 0}, samples: 5",
+            "samples: it has no effect with network.channels: 0",
+        ),
+        ("kind: forest, leaves: fitted, network: {channels: 8}", "no effect with leaves: fitted"),
         ("kind: patterns, network: {channels: 8}, shapes: a1 m1", "must fit in 11x11"),
         (
             "kind: forest, leaves: boosted, network: {channels: 64}, max_cells: 10, "

@@ -17,7 +17,8 @@ from tests.support import FIXTURES, arrays, metrics, outcome, saved_rounds
 
 JOB = """\
 game: connect4:5x4
-learner: {kind: tuples, tuples: 6, cells: 4, games: 40}
+learner: {kind: tuples, tuples: 6, cells: 4, games: 40, player: "depth=1,epsilon=0.1", variety: 0,
+  discount: 0.995, decay_rounds: 30}
 budget: {rounds: 13}
 evaluate: {games: 8, player: depth=1}
 checkpoints: {keep: 1}

@@ -24,7 +24,7 @@ NEWER = "{revision: 2, game: 'mnk:6,k=4', learner: {kind: table, games: 9}, budg
 @pytest.mark.parametrize("released", RELEASED.values(), ids=RELEASED)
 def test_a_shipped_job_that_has_changed_has_a_higher_revision(released):
     stored, job = (
-        read_job(Document("", migrate.job_file(released["job"]))),
+        read_job(Document("", migrate.job_file(released["job"])), stored=True),
         plan_runs(released["name"])[0].job,
     )
     assert (job.name, job.game) == (stored.name, stored.game)

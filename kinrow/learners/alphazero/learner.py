@@ -3,7 +3,6 @@ tree search finds in self-play."""
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -23,10 +22,8 @@ from kinrow.training.self_play import training_batch
 from kinrow.training.shards import RoundSize
 from kinrow.workers.tasks import Task
 
-_BUFFER_BYTES, _TASK_PLIES = 2**30, 450  # about what the defaults give a user's game
 
-
-def _long_game(game: Game) -> int:
+def long_game(game: Game) -> int:
     """Returns the plies that memory is reckoned by."""
     return min(
         game.rules.max_plies, math.ceil(2 * (game.typical_plies or game.width * game.height))
@@ -34,34 +31,11 @@ def _long_game(game: Game) -> int:
 
 
 class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
-    summary = "a residual policy-value network, trained by self-play with a tree search"
+    summary = "any game, and long runs: a residual policy-value network, trained by tree search"
+    main_settings = ("network.channels", "network.blocks", "self_play.simulations")
     settings_type = AlphaZeroSettings
     reads_planes = True
     trainer: ResnetTrainer
-
-    @classmethod
-    def defaults_for(cls, game: Game) -> dict[str, Any]:
-        """A user's game gets a recipe for minutes: short rounds of many quick games. It may be far
-        longer than the built-in ones, or have no board."""
-        if not (plies := game.typical_plies):
-            return {}
-        # Where hundreds of moves are legal, a search of eight hardly moves the policy.
-        candidates = min(max(round(game.typical_moves / 7), 8), 24)
-        is_wide = candidates > 16
-        games = min(math.ceil(_TASK_PLIES / plies / 4) * 4, 8 if is_wide else 16)
-        play = {"games": 4 * games, "task_games": games, "value_scale": 0.3 if is_wide else 0.5}
-        play |= {"candidates": candidates, "simulations": candidates * 4 // 3}
-        affordable = _BUFFER_BYTES // (_long_game(game) * (policy_bytes(game) + 12))
-        settings: dict[str, Any] = {
-            "self_play": play,
-            "targets": {"trace_decay": round(min(max(1 - 2 / plies, 0.9), 0.99), 2)},
-            "buffer_size": min(affordable, AlphaZeroSettings().buffer_size),
-            "reuse": round(candidates / 3),
-            "optimiser": {"decay_rounds": 150},
-        }
-        if game.width * game.height == 1:
-            settings["network"] = {"channels": 96, "blocks": 2}
-        return {"learner": settings, "evaluate": {"player": "sims=32", "every": 50}}
 
     def __init__(self, game: Game, settings: AlphaZeroSettings, inputs: Inputs) -> None:
         super().__init__(game, settings, inputs, overlap=True)
@@ -76,7 +50,7 @@ class AlphaZeroLearner(SelfPlayLearner[AlphaZeroSettings]):
     def memory(self) -> int:
         """Counts the buffer, a fit and the searches, which one worker holds in one process."""
         settings, layout, rules = self.settings, self.trainer.layout, self.game.rules
-        plies, stored = _long_game(self.game), policy_bytes(self.game) + 12
+        plies, stored = long_game(self.game), policy_bytes(self.game) + 12
         games = max(
             settings.self_play.games, settings.teacher.games * (settings.teacher.rounds > 0)
         )

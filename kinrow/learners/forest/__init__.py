@@ -24,7 +24,10 @@ _BY_LEAVES: dict[str, Any] = {
 class ForestLearner(Learner[ForestSettings]):
     """The constructor returns the learner for the settings' `leaves`."""
 
-    summary = "a genetic algorithm over pattern shapes, with fitted leaves or ID3 trees"
+    summary = (
+        "finding the shapes too: a genetic algorithm, with boosted or fitted leaves or ID3 trees"
+    )
+    main_settings = ("leaves", "population", "mutations", "network.channels")
     settings_type = ForestSettings
 
     def __new__(cls, game: Game, settings: ForestSettings, inputs: Inputs) -> Any:

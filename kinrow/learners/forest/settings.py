@@ -31,7 +31,7 @@ from kinrow.training.shards import ParallelSettings
 
 _Value = Annotated[float, number(-VoteModel.largest_worth, VoteModel.largest_worth)]
 _Mutation = Annotated[str, choice("replace", *CELL_MUTATIONS, *WOOD_MUTATIONS)]
-_POPULATION_KEYS = ["fitness", "mating", "wood_mutation", "tournament"]
+POPULATION_KEYS = ["fitness", "mating", "wood_mutation", "tournament"]
 
 
 class Points(Settings):
@@ -153,8 +153,8 @@ class ForestSettings(Settings):
             "leaves",
             {
                 "boosted": ["self_play", "fit", "network", "boosting", "parallel"],
-                "fitted": ["self_play", "fit", *_POPULATION_KEYS],
-                "id3": ["trees", *_POPULATION_KEYS],
+                "fitted": ["self_play", "fit", *POPULATION_KEYS],
+                "id3": ["trees", *POPULATION_KEYS],
             },
         ),
         *tagged_union("fitness", {"tournament": ["tournament"]}),
