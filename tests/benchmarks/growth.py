@@ -28,7 +28,7 @@ REVISED = {
     "go9": ("depth=1", 4000),
     "othello-strong": ("depth=1", 10_000),
 }
-UNREVISED = ["connect4", "connect6", "connect4-supervised", "connect4-neuroevolution"]
+UNREVISED = ["connect4", "connect4-supervised", "connect4-neuroevolution"]
 UNREVISED += ["go5", "go13", "go19", "othello-qnet", "tictactoe"]
 UNSCORED = ("evaluate.against=[]", "evaluate.report=[]", "evaluate.best_by=elo")
 
@@ -61,8 +61,8 @@ def checkpoint_within(seconds, out):
 
 
 def trained_for(seconds, job, name, *settings):
-    """A run of one worker with that much time, and no scoring."""
-    out, budget = f"runs/growth/{job}-{name}", f"budget={{time: {seconds:.0f}s}}"
+    """A run of one worker with that much CPU time, and no scoring."""
+    out, budget = f"runs/growth/{job}-{name}", f"budget={{cpu: {seconds:.0f}, rounds: null}}"
     flags = (f"--set={each}" for each in (*settings, *UNSCORED, budget))
     command("run", job, *flags, "--out", out, "--workers=1")
     return out

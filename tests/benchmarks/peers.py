@@ -9,6 +9,8 @@ import shlex
 import subprocess
 import time
 
+import kinrow
+from kinrow.players import pretrained
 from tests.benchmarks.commands import even_openings, match, timed_match
 from tests.benchmarks.engines import GNU_GO_LEVEL_10
 from tests.benchmarks.results import Figure
@@ -88,6 +90,29 @@ def pretrained_heuristic():
         yield match(game, "pretrained", "heuristic", games, "--move-time=5ms", what=what)
 
 
+def against_release(game, games, move_time):
+    """0.1.0's model plays under today's search."""
+    old = (
+        pretrained.FOLDER
+        / "0.1.0"
+        / pretrained.model_file(pretrained._job_for(kinrow.game(game))).name
+    )
+    what = f"`{game}` against the `pretrained` of 0.1.0, at {move_time} a move"
+    flags = f"--move-time={move_time}", book(game, games)
+    return match(game, "pretrained", old, games, *flags, what=what)
+
+
+def connect6_release():
+    """Connect6 against the player that it replaced, at equal time."""
+    yield against_release("connect6", 200, "50ms")
+
+
+def cloudict():
+    """Connect6 against Cloudict, which has no clock, at a depth that takes about 50 ms a stone."""
+    players = "pretrained:time=50ms", outside("CLOUDICT")
+    yield timed_match("Connect6 against Cloudict", "connect6", *players, 100, book("connect6", 200))
+
+
 def first_move():
     """From starting a command with no player to the end of its first move, the worst of three.
 
@@ -117,5 +142,7 @@ ROWS = [
     zebra_depth,
     gnugo,
     pretrained_heuristic,
+    connect6_release,
+    cloudict,
     first_move,
 ]
