@@ -1,11 +1,20 @@
-# Trains the `pretrained` player for Gomoku on 15x15 and up, in about 45 minutes on two cores.
+# Trains the `pretrained` player for Gomoku on 15x15 and up, in about two hours of CPU time.
 #
-# It is gomoku15.yaml with four times the rounds.
-extends: gomoku15
+# Its rounds grow to four times their first size, so that less of the time goes into rating and
+# saving the model.
 name: pretrained-gomoku15
+revision: 4
+game: gomoku
+seed: 1
+cores: 8
 learner:
-  parallel: {widening_rounds: 32}   # the default; this acts only with more cores
+  kind: patterns
+  network: {channels: 32, widen_after: 0}
+  self_play:
+    deepening: {after: 672, games: 0.5}
+  parallel: {cores_per_shard: 8, widening_rounds: 64}
 budget:
-  rounds: 288
-checkpoints:
-  keep: 36
+  rounds: 320
+evaluate:
+  against: []
+  player: nodes=400,reductions=on
