@@ -1,16 +1,11 @@
-# Trains the `pretrained` player for renju, in about seven minutes on two cores.
+# Trains the `pretrained` player for renju, in about a quarter of an hour of CPU time.
 #
 # It begins from the freestyle player, so run pretrained/gomoku15 first. Each colour then gets
 # weights of its own too, since only Black has forbidden points.
-extends: renju
+extends: pretrained/gomoku-exact
 name: pretrained-renju
-start_from: runs/pretrained-gomoku15
+game: renju
 learner:
-  buffer_growth: 0.8
-  optimiser: {learning_rate: 0.001, decay_rounds: 6}
+  fit: {learning_rate: 0.15, decay_rounds: 5}
 budget:
-  rounds: 32
-checkpoints:
-  keep: 32
-evaluate:
-  every: 32
+  rounds: 30
