@@ -18,5 +18,3 @@ learner:
   parallel: {widening_rounds: 0}
 budget:
   rounds: 22
-evaluate:
-  elo: {games: 0}   # it gains too little for ratings to pick a round, so the last one counts

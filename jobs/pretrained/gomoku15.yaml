@@ -1,7 +1,7 @@
 # Trains the `pretrained` player for Gomoku on 15x15 and up, in about two hours of CPU time.
 #
-# Its rounds grow to four times their first size, so that less of the time goes into rating and
-# saving the model.
+# Its rounds grow to four times their first size, so that less of the time goes into saving the
+# model.
 name: pretrained-gomoku15
 revision: 4
 game: gomoku
@@ -18,3 +18,5 @@ budget:
 evaluate:
   against: []
   player: nodes=400,reductions=on
+  # Random openings decide most games between its late models, so ratings could not pick the best.
+  elo: {games: 0}
