@@ -34,9 +34,7 @@ def test_it_trains_draws_evaluates_and_exports(monkeypatch):
     assert [event.step for event in events.Scalars("policy_loss")] == [1, 2, 3]
 
 
-@pytest.mark.parametrize(
-    "game", ["gomoku:9x5", "connect4", "othello", "ants", "hex:4", Stacks()], ids=str
-)
+@pytest.mark.parametrize("game", ["gomoku:9x5", "connect4", "othello", "ants", "hex:4", Stacks()])
 def test_a_state_s_picture_has_each_of_its_pieces(game):
     state = kinrow.game(game).start()
     for _ in range(3):

@@ -120,7 +120,7 @@ def assert_export_agrees(model, states):
 
 
 @pytest.mark.parametrize("features", [True, False])
-@pytest.mark.parametrize("name", [*GAMES, "hex:4,swap=on", "connect6:7"], ids=str)
+@pytest.mark.parametrize("name", [*GAMES, "hex:4,swap=on", "connect6:7"])
 def test_an_exported_residual_network_gives_the_same_outputs(name, features):
     model = random_model(name, features=features)
     assert_export_agrees(model, random_states(model.game, 40))
