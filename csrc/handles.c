@@ -35,6 +35,9 @@ static const Path PATHS[] = {
 #ifdef KR_HAS_AVX2_PATH
     {"avx512", "avx2", &kr_kernels_avx2, &kr_layers_avx512},
     {"avx2", "avx2", &kr_kernels_avx2, &kr_layers_avx2},
+#elif defined(__aarch64__)
+    /* Every such CPU has NEON, so the portable path uses it, and the two are the same code. */
+    {"neon", "portable", &kr_kernels_portable, &kr_layers_portable},
 #endif
     {"portable", "portable", &kr_kernels_portable, &kr_layers_portable}};
 

@@ -23,7 +23,7 @@ KR_INLINE Floats floats_arctan(Floats x) {
                                   -0.1420889944f, 0.1999355085f, -0.3333314528f, 1};
     FloatBits sign = (FloatBits)x & INT32_MIN;
     Floats size = (Floats)((FloatBits)x ^ sign);
-    FloatBits large = size > 1;
+    FloatBits large = floats_above(size, floats_of(1));
     Floats t = floats_pick(large, 1 / size, size), series = floats_of(0.0028662257f);
     for (int i = 0; i < 8; i++) series = series * (t * t) + TERMS[i];
     return (Floats)((FloatBits)floats_pick(large, 1.57079633f - t * series, t * series) ^ sign);

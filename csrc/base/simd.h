@@ -1,15 +1,15 @@
 /* The vector types, and each operation on them that differs between code paths.
  *
- *                portable   avx2   avx512   for
- *   Lanes          8 x 32 bits, unsigned    a board's lines, and sums of pattern weights
- *   Floats4        4 x float                a pattern's weights in four phases
- *   Floats         8 x float                networks and learning
- *   Vector         8        8      16       floats, in a residual network's layers
- *   Shorts         8        16     16       16-bit integers, in a network's channels
- *   Pairs          4        8      8        32-bit sums of the products of two Shorts
- *   Shorts8        8 x 16 bits              a pattern's weights in all its phases
- *   Indices        16 x 16 bits, unsigned   the entries of pattern tables
- *   Directions     1        4      4        64-bit sets of squares
+ *                portable   neon   avx2   avx512   for
+ *   Lanes          8 x 32 bits, unsigned           a board's lines, and sums of pattern weights
+ *   Floats4        4 x float                       a pattern's weights in four phases
+ *   Floats         8 x float                       networks and learning
+ *   Vector         4        4      8      16       floats, in a residual network's layers
+ *   Shorts         8        8      16     16       16-bit integers, in a network's channels
+ *   Pairs          4        4      8      8        32-bit sums of the products of two Shorts
+ *   Shorts8        8 x 16 bits                     a pattern's weights in all its phases
+ *   Indices        16 x 16 bits, unsigned          the entries of pattern tables
+ *   Directions     1        1      4      4        64-bit sets of squares
  *
  * They are the vector extensions of GCC, so operators work on every lane, and the compiler splits a
  * vector that is wider than the path's registers. An operation has a portable form in its last
@@ -18,9 +18,26 @@
 
 #ifdef __SSE2__
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #include "base/api.h"
+
+/* Where registers have 16 bytes, GCC compares and shuffles a vector of 32 one lane at a time. These
+ * let such an operation work on its halves. */
+#define HALF(Half, whole, n)                                                                       \
+    ((union {                                                                                      \
+         __typeof__(whole) both;                                                                   \
+         Half half[2];                                                                             \
+     }){whole}                                                                                     \
+         .half[n])
+#define JOINED(Whole, low, high)                                                                   \
+    ((union {                                                                                      \
+         __typeof__(low) half[2];                                                                  \
+         Whole both;                                                                               \
+     }){{low, high}}                                                                               \
+         .both)
 
 /* ---- Lanes ---- */
 
@@ -37,6 +54,8 @@ typedef uint32_t Lanes __attribute__((vector_size(32), aligned(4)));
 KR_INLINE Lanes lanes_twice(const uint32_t four[4]) {
 #ifdef __AVX2__
     return (Lanes)_mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)four));
+#elif defined(__aarch64__)
+    return JOINED(Lanes, vld1q_u32(four), vld1q_u32(four));
 #else
     return (Lanes){four[0], four[1], four[2], four[3], four[0], four[1], four[2], four[3]};
 #endif
@@ -45,6 +64,8 @@ KR_INLINE Lanes lanes_twice(const uint32_t four[4]) {
 KR_INLINE Lanes lanes_swap_halves(Lanes x) {
 #ifdef __AVX2__
     return SHUFFLE(x, x, 4, 5, 6, 7, 0, 1, 2, 3);
+#elif defined(__aarch64__)
+    return JOINED(Lanes, HALF(uint32x4_t, x, 1), HALF(uint32x4_t, x, 0));
 #else
     return (Lanes){x[4], x[5], x[6], x[7], x[0], x[1], x[2], x[3]};
 #endif
@@ -59,6 +80,10 @@ KR_INLINE Lanes lanes_of_pairs(const uint32_t *a, const uint32_t *b, const uint3
     __m128i high = _mm_unpacklo_epi32(_mm_loadl_epi64((const __m128i *)c),
                                       _mm_loadl_epi64((const __m128i *)d));
     return (Lanes)_mm256_permute4x64_epi64(_mm256_set_m128i(high, low), 0xd8);
+#elif defined(__aarch64__)
+    uint32x4_t low = vcombine_u32(vld1_u32(a), vld1_u32(b));
+    uint32x4_t high = vcombine_u32(vld1_u32(c), vld1_u32(d));
+    return JOINED(Lanes, vuzp1q_u32(low, high), vuzp2q_u32(low, high));
 #else
     return (Lanes){a[0], b[0], c[0], d[0], a[1], b[1], c[1], d[1]};
 #endif
@@ -72,6 +97,9 @@ KR_INLINE Lanes lanes_popcount(Lanes x) {
                                     _mm256_shuffle_epi8(nibbles, (__m256i)(x >> 4 & 0x0f0f0f0fu)));
     return (Lanes)_mm256_madd_epi16(_mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1)),
                                     _mm256_set1_epi16(1));
+#elif defined(__aarch64__)
+    return JOINED(Lanes, vpaddlq_u16(vpaddlq_u8(vcntq_u8(HALF(uint8x16_t, x, 0)))),
+                  vpaddlq_u16(vpaddlq_u8(vcntq_u8(HALF(uint8x16_t, x, 1)))));
 #else
     x -= x >> 1 & 0x55555555u;
     x = (x & 0x33333333u) + (x >> 2 & 0x33333333u);
@@ -88,6 +116,9 @@ KR_INLINE Lanes lanes_any(Lanes x) { return -x >> 31; }
 KR_INLINE unsigned lanes_nonzero(Lanes x) {
 #ifdef __AVX2__
     return (unsigned)_mm256_movemask_ps((__m256)(x == 0)) ^ 255;
+#elif defined(__aarch64__)
+    uint32x4_t low = HALF(uint32x4_t, x, 0), high = HALF(uint32x4_t, x, 1), bits = {1, 2, 4, 8};
+    return vaddvq_u32((vtstq_u32(low, low) & bits) | (vtstq_u32(high, high) & bits << 4));
 #else
     unsigned bits = 0;
     for (int i = 0; i < 8; i++) bits |= (unsigned)(x[i] != 0) << i;
@@ -100,6 +131,8 @@ KR_INLINE uint32_t lanes_sum(Lanes x) {
     x += lanes_swap_halves(x);
     x += SHUFFLE(x, x, 2, 3, 0, 1, 6, 7, 4, 5);
     return x[0] + x[1];
+#elif defined(__aarch64__)
+    return vaddvq_u32(HALF(uint32x4_t, x, 0) + HALF(uint32x4_t, x, 1));
 #else
     return x[0] + x[1] + x[2] + x[3] + x[4] + x[5] + x[6] + x[7];
 #endif
@@ -110,6 +143,8 @@ KR_INLINE void lanes_half_sums(Lanes x, uint32_t sums[2]) {
     x += SHUFFLE(x, x, 2, 3, 0, 1, 6, 7, 4, 5);
     x += SHUFFLE(x, x, 1, 0, 3, 2, 5, 4, 7, 6);
     sums[0] = x[0], sums[1] = x[4];
+#elif defined(__aarch64__)
+    sums[0] = vaddvq_u32(HALF(uint32x4_t, x, 0)), sums[1] = vaddvq_u32(HALF(uint32x4_t, x, 1));
 #else
     sums[0] = x[0] + x[1] + x[2] + x[3], sums[1] = x[4] + x[5] + x[6] + x[7];
 #endif
@@ -126,6 +161,15 @@ KR_INLINE void lanes_transpose(const Lanes in[4], Lanes out[4]) {
     out[1] = SHUFFLE(a, c, 2, 3, 10, 11, 6, 7, 14, 15);
     out[2] = SHUFFLE(b, d, 0, 1, 8, 9, 4, 5, 12, 13);
     out[3] = SHUFFLE(b, d, 2, 3, 10, 11, 6, 7, 14, 15);
+#elif defined(__aarch64__)
+    uint32x4_t rows[2][4];
+    for (int half = 0; half < 2; half++) {
+        uint32x4x2_t a = vzipq_u32(HALF(uint32x4_t, in[0], half), HALF(uint32x4_t, in[2], half));
+        uint32x4x2_t b = vzipq_u32(HALF(uint32x4_t, in[1], half), HALF(uint32x4_t, in[3], half));
+        for (int row = 0; row < 4; row++)
+            rows[half][row] = vzipq_u32(a.val[row / 2], b.val[row / 2]).val[row % 2];
+    }
+    for (int row = 0; row < 4; row++) out[row] = JOINED(Lanes, rows[0][row], rows[1][row]);
 #else
     for (int row = 0; row < 4; row++)
         for (int column = 0; column < 4; column++) {
@@ -171,10 +215,22 @@ KR_INLINE Floats floats_pick(FloatBits mask, Floats where_set, Floats elsewhere)
     return (Floats)((mask & (FloatBits)where_set) | (~mask & (FloatBits)elsewhere));
 }
 
+/* A comparison gives all ones in each lane where it holds. */
+#ifdef __AVX2__
+#define COMPARED(a, test, b) (a test b)
+#else
+#define COMPARED(a, test, b)                                                                       \
+    JOINED(FloatBits, HALF(Floats4, a, 0) test HALF(Floats4, b, 0),                                \
+           HALF(Floats4, a, 1) test HALF(Floats4, b, 1))
+#endif
+KR_INLINE FloatBits floats_above(Floats a, Floats b) { return COMPARED(a, >, b); }
+KR_INLINE FloatBits floats_equal(Floats a, Floats b) { return COMPARED(a, ==, b); }
+KR_INLINE FloatBits floats_positive(Floats x) { return floats_above(x, floats_of(0)); }
+
 /* NaN becomes `low`. */
 KR_INLINE Floats floats_clamp(Floats x, float low, float high) {
-    x = floats_pick(x > low, x, floats_of(low));
-    return floats_pick(x < high, x, floats_of(high));
+    x = floats_pick(floats_above(x, floats_of(low)), x, floats_of(low));
+    return floats_pick(floats_above(floats_of(high), x), x, floats_of(high));
 }
 
 /* Keeps each number within 0 and `limit`. NaN becomes 0. */
@@ -194,8 +250,16 @@ KR_INLINE float floats_sum(Floats x) {
 
 #ifdef __AVX512F__
 #define VECTOR_FLOATS 16
-#else
+#elif defined(__AVX2__)
 #define VECTOR_FLOATS 8
+#else
+#define VECTOR_FLOATS 4
+#endif
+
+#if defined(__AVX512F__) || defined(__aarch64__)
+#define VECTOR_REGISTERS 32
+#else
+#define VECTOR_REGISTERS 16
 #endif
 
 typedef float Vector __attribute__((vector_size(4 * VECTOR_FLOATS)));
@@ -222,15 +286,32 @@ KR_INLINE Vector vector_load_some(const float *from, int left) {
 KR_INLINE void vector_store_some(float *to, Vector x, int left) { (void)left, vector_store(to, x); }
 #endif
 
+KR_NOINLINE Vector vector_fma_by_lane(Vector a, Vector b, Vector c) {
+    for (int i = 0; i < VECTOR_FLOATS; i++) c[i] = __builtin_fmaf(a[i], b[i], c[i]);
+    return c;
+}
+
 /* a * b + c, rounded once. */
 KR_INLINE Vector vector_fma(Vector a, Vector b, Vector c) {
 #if defined(__AVX512F__)
     return _mm512_fmadd_ps(a, b, c);
 #elif defined(__FMA__)
     return _mm256_fmadd_ps(a, b, c);
+#elif defined(__aarch64__)
+    return vfmaq_f32(c, a, b);
+#elif defined(__SSE2__)
+    /* A double holds the product exactly. Rounding the sum twice can then go wrong only if the
+     * first leaves it halfway between two floats, or if the float is subnormal. */
+    __m128d low = _mm_cvtps_pd(a) * _mm_cvtps_pd(b) + _mm_cvtps_pd(c);
+    __m128d high = _mm_cvtps_pd(_mm_movehl_ps(a, a)) * _mm_cvtps_pd(_mm_movehl_ps(b, b)) +
+                   _mm_cvtps_pd(_mm_movehl_ps(c, c));
+    Vector sum = _mm_movelh_ps(_mm_cvtpd_ps(low), _mm_cvtpd_ps(high));
+    VectorBits lost = (VectorBits)_mm_shuffle_ps((__m128)low, (__m128)high, 0x88) & 0x1fffffff;
+    VectorBits size = (VectorBits)sum & INT32_MAX;
+    VectorBits doubtful = (lost == 0x10000000) | ((size > 0) & (size <= 0x00800000));
+    return UNLIKELY(_mm_movemask_ps((__m128)doubtful)) ? vector_fma_by_lane(a, b, c) : sum;
 #else
-    for (int i = 0; i < VECTOR_FLOATS; i++) c[i] = __builtin_fmaf(a[i], b[i], c[i]);
-    return c;
+    return vector_fma_by_lane(a, b, c);
 #endif
 }
 
@@ -264,6 +345,10 @@ KR_INLINE Shorts shorts_clip(Shorts x, int16_t limit) {
     Shorts zero = {0}, top = zero + limit;
 #ifdef __AVX2__
     return (Shorts)_mm256_min_epi16(_mm256_max_epi16((__m256i)x, (__m256i)zero), (__m256i)top);
+#elif defined(__SSE2__)
+    return (Shorts)_mm_min_epi16(_mm_max_epi16((__m128i)x, (__m128i)zero), (__m128i)top);
+#elif defined(__aarch64__)
+    return (Shorts)vminq_s16(vmaxq_s16((int16x8_t)x, (int16x8_t)zero), (int16x8_t)top);
 #else
     Shorts over = x > top;
     return (x & (x > zero) & ~over) | (top & over);
@@ -296,6 +381,10 @@ KR_INLINE Pairs add_pair_products(Pairs sums, Shorts a, Shorts b) {
     UnsignedPairs products = (UnsignedPairs)_mm256_madd_epi16((__m256i)a, (__m256i)b);
 #elif defined(__SSE2__)
     UnsignedPairs products = (UnsignedPairs)_mm_madd_epi16((__m128i)a, (__m128i)b);
+#elif defined(__aarch64__)
+    int16x8_t x = (int16x8_t)a, y = (int16x8_t)b;
+    int32x4_t low = vmull_s16(vget_low_s16(x), vget_low_s16(y));
+    UnsignedPairs products = (UnsignedPairs)vpaddq_s32(low, vmull_high_s16(x, y));
 #else
     UnsignedPairs products;
     for (int i = 0; i < PAIRS; i++)
@@ -307,7 +396,12 @@ KR_INLINE Pairs add_pair_products(Pairs sums, Shorts a, Shorts b) {
 /* The sum wraps around. */
 KR_INLINE int32_t pairs_sum(Pairs x) {
 #ifdef __AVX2__
-    return (int32_t)lanes_sum((Lanes)x);
+    __m128i half =
+        _mm_add_epi32(_mm256_castsi256_si128((__m256i)x), _mm256_extracti128_si256((__m256i)x, 1));
+    half = _mm_add_epi32(half, _mm_unpackhi_epi64(half, half));
+    return _mm_cvtsi128_si32(_mm_add_epi32(half, _mm_srli_epi64(half, 32)));
+#elif defined(__aarch64__)
+    return vaddvq_s32((int32x4_t)x);
 #else
     return (int32_t)((uint32_t)x[0] + (uint32_t)x[1] + (uint32_t)x[2] + (uint32_t)x[3]);
 #endif
@@ -317,6 +411,10 @@ KR_INLINE int32_t pairs_sum(Pairs x) {
 KR_INLINE Shorts shorts_saturated(Pairs low, Pairs high) {
 #ifdef __AVX2__
     return (Shorts)_mm256_permute4x64_epi64(_mm256_packs_epi32((__m256i)low, (__m256i)high), 0xd8);
+#elif defined(__SSE2__)
+    return (Shorts)_mm_packs_epi32((__m128i)low, (__m128i)high);
+#elif defined(__aarch64__)
+    return (Shorts)vqmovn_high_s32(vqmovn_s32((int32x4_t)low), (int32x4_t)high);
 #else
     Shorts both;
     for (int i = 0; i < PAIRS; i++) {
@@ -327,33 +425,21 @@ KR_INLINE Shorts shorts_saturated(Pairs low, Pairs high) {
 #endif
 }
 
-enum { MAX_DOT_SHORTS = 128 };
-
-/* The dot product of the clipped `x` and the weights, of at most MAX_DOT_SHORTS numbers each. */
+/* The dot product of the clipped `x` and the weights. */
 KR_INLINE int32_t shorts_clipped_dot(const Shorts *x, int16_t limit, const Shorts *weights,
                                      int vectors) {
-#ifdef __AVX2__
-    __m256i pairs = {0};
+    Pairs sums = {0};
     for (int v = 0; v < vectors; v++)
-        pairs = _mm256_add_epi32(
-            pairs, _mm256_madd_epi16((__m256i)shorts_clip(x[v], limit), (__m256i)weights[v]));
-    __m128i half = _mm_add_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
-    half = _mm_add_epi32(half, _mm_unpackhi_epi64(half, half));
-    return _mm_cvtsi128_si32(_mm_add_epi32(half, _mm_srli_epi64(half, 32)));
-#else
-    Shorts inputs[MAX_DOT_SHORTS / SHORTS];
-    int32_t total = 0;
-    for (int v = 0; v < vectors; v++) inputs[v] = shorts_clip(x[v], limit);
-    for (int i = 0; i < vectors * SHORTS; i++)
-        total += ((const int16_t *)inputs)[i] * ((const int16_t *)weights)[i];
-    return total;
-#endif
+        sums = add_pair_products(sums, shorts_clip(x[v], limit), weights[v]);
+    return pairs_sum(sums);
 }
 
 /* Extends each number's sign. */
 KR_INLINE Lanes lanes_of_shorts(Shorts8 x) {
 #ifdef __AVX2__
     return (Lanes)_mm256_cvtepi16_epi32((__m128i)x);
+#elif defined(__aarch64__)
+    return JOINED(Lanes, vmovl_s16(vget_low_s16((int16x8_t)x)), vmovl_high_s16((int16x8_t)x));
 #else
     return __builtin_convertvector(x, Lanes);
 #endif

@@ -8,7 +8,8 @@ static inline void activate(int activation, const Floats *sums, Floats *out, int
         for (int i = 0; i < count; i++) out[i] = floats_arctan(sums[i]);
     } else if (activation == KR_RELU || activation == KR_LEAKY) {
         float slope = activation == KR_LEAKY ? 0.01f : 0;
-        for (int i = 0; i < count; i++) out[i] = floats_pick(sums[i] > 0, sums[i], slope * sums[i]);
+        for (int i = 0; i < count; i++)
+            out[i] = floats_pick(floats_positive(sums[i]), sums[i], slope * sums[i]);
     } else {
         float range = activation == KR_BIPOLAR ? 2 : 1;
         for (int i = 0; i < count; i++) out[i] = range / (1 + floats_exp(-sums[i])) - (range - 1);

@@ -207,7 +207,7 @@ class CompiledFamily:
     """A user's game in a library of its own, which stays loaded until the process ends."""
 
     def __init__(self, name: str, source: str) -> None:
-        path = "portable" if code_path() == "portable" else "avx2"
+        path = "avx2" if code_path().startswith("avx") else "portable"
         extra = shlex.split(os.environ.get("KINROW_CFLAGS", ""))
         library = _load(name, source, [*flags.COMMON, *flags.path_flags(path), "-O3", *extra])
         self.address = ffi.cast("void *", ctypes.c_size_t.in_dll(library, "kr_users_family").value)

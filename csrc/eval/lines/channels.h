@@ -11,8 +11,6 @@ enum {
     MAX_BLOCKS = KR_MAX_CHANNELS / KR_CHANNEL_STEP
 };
 
-_Static_assert(2 * KR_MAX_CHANNELS <= MAX_DOT_SHORTS, "the policy head reads all the channels");
-
 KR_INLINE Shorts clipped_relu(Shorts sums) { return shorts_clip(sums, KR_CHANNEL_TOP); }
 
 KR_INLINE int32_t clipped_dot(const Shorts *sums, const Shorts *weights, int vectors) {

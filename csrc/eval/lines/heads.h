@@ -23,7 +23,8 @@ KR_INLINE void run_dense(const Floats *weights, const Activations *inputs, int i
             for (int v = 0; v < STEP_VECTORS; v++) sums[v] += floats_of(inputs->of[i]) * row[v];
         }
         for (int v = 0; v < STEP_VECTORS; v++)
-            outputs->vectors[first + v] = floats_pick(sums[v] > 0, sums[v], floats_of(0));
+            outputs->vectors[first + v] =
+                floats_pick(floats_positive(sums[v]), sums[v], floats_of(0));
     }
 }
 

@@ -6,7 +6,7 @@
 #include "base/simd.h"
 #include "eval/resnet/layers.h"
 
-_Static_assert(VECTOR_FLOATS == 8, "the heads are read eight floats at a time");
+_Static_assert(VECTOR_FLOATS <= 8, "the heads have multiples of eight floats");
 
 /* Each array has a row for each position, and all lie in the block that `scratch` begins. */
 typedef struct {
@@ -164,7 +164,7 @@ KR_NOINLINE void run_forward(Forward *f, int count) {
 
 /* From -1 to 1, for the side to move: the result's, the margin's, and lanes of no meaning. */
 KR_INLINE Floats values_of(const Forward *f, int row) {
-    return floats_tanh(vector_load(f->outputs + row * f->spec->outputs));
+    return floats_tanh(*(const LooseFloats *)(f->outputs + row * f->spec->outputs));
 }
 
 static void write_logits(const Forward *f, int row, float *logits) {

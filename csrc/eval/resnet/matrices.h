@@ -5,8 +5,8 @@
 #include "base/simd.h"
 #include "eval/resnet/layers.h"
 
-/* A panel's sums and operands fit the registers: AVX2 has 16, and AVX-512 has 32. */
-enum { PANEL_ROWS = 6, PANEL_VECTORS = VECTOR_FLOATS == 16 ? 4 : 2 };
+/* A panel's sums and operands fit the registers. With NEON each row's factor takes one too. */
+enum { PANEL_ROWS = VECTOR_FLOATS == 4 ? 5 : 6, PANEL_VECTORS = VECTOR_REGISTERS / 8 };
 
 KR_INLINE void multiply_panel(const Product *p, int row, int rows, int column, int vectors) {
     ptrdiff_t row_step = p->left_row_step, term_step = p->left_term_step;
@@ -71,7 +71,7 @@ KR_NOINLINE void multiply(const Product *p) {
             multiply_rows(p, row, 5);
             break;
         default:
-            multiply_rows(p, row, 6);
+            multiply_rows(p, row, PANEL_ROWS);
         }
     }
 }

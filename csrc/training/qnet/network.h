@@ -77,7 +77,9 @@ static void scale_lags(Floats *rows, int row_count, int vectors, float decay) {
     for (int row = 0; row < row_count; row++)
         for (int i = 0; i < vectors; i++) {
             Floats *lag = &rows[(2 * row + 1) * vectors + i], scaled = *lag * decay;
-            *lag = floats_pick((scaled > 1e-20f) | (scaled < -1e-20f), scaled, floats_of(0));
+            *lag = floats_pick(floats_above(scaled, floats_of(1e-20f)) |
+                                   floats_above(floats_of(-1e-20f), scaled),
+                               scaled, floats_of(0));
         }
 }
 
@@ -161,7 +163,8 @@ KR_INLINE Floats activation_derivative(int activation, Floats sums, Floats value
     case KR_ARCTAN:
         return 1 / (1 + sums * sums);
     default:
-        return floats_pick(sums > 0, floats_of(1), floats_of(activation == KR_LEAKY ? 0.01f : 0));
+        return floats_pick(floats_positive(sums), floats_of(1),
+                           floats_of(activation == KR_LEAKY ? 0.01f : 0));
     }
 }
 

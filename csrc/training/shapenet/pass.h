@@ -90,7 +90,7 @@ KR_INLINE void open_version(kr_shapenet_pass *pass, int accumulator, Version *ve
     for (int v = 0; v < vectors; v++) {
         Floats channels = activations_of(sums[v]);
         totals[v] += channels;
-        active |= (channels == sums[v]) & (1 << v);
+        active |= floats_equal(channels, sums[v]) & (1 << v);
         for (int mover = 0; mover < 2 && pass->has_policy; mover++)
             products[mover] += channels * pass->policy[mover][v];
     }
@@ -229,7 +229,7 @@ KR_INLINE void back_through(const kr_shapenet_pass *pass, const Version *version
         if (pass->has_policy)
             slope += version->by_logit[0] * pass->policy[0][v] +
                      version->by_logit[1] * pass->policy[1][v];
-        gradient[v] += (Floats)((FloatBits)slope & ((version->active & (1 << v)) != 0));
+        gradient[v] += (Floats)((FloatBits)slope & -(version->active >> v & 1));
     }
 }
 
