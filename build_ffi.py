@@ -4,8 +4,8 @@ import os
 import re
 import runpy
 import sysconfig
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
 from pathlib import Path
 
 from cffi import FFI
@@ -25,8 +25,6 @@ SHARED = runpy.run_path("kinrow/native/flags.py")  # with the compiler of users'
 FLAGS: list[str] = SHARED["COMMON"]
 path_flags = SHARED["path_flags"]
 
-if not re.search(r"(^|\s)-O1\b", os.environ.get("CFLAGS", "")):
-    FLAGS.append("-O3")  # with sanitizers it compiles four times as slowly, so they ask for -O1
 if "-g" not in os.environ.get("CFLAGS", ""):
     FLAGS.append("-g0")  # Python's own flags ask for debug information, which slows the build
 
@@ -61,35 +59,49 @@ def family_flags(family: str) -> list[str]:
     return list(SHARED["family_flags"](SOURCES, family, f"games/{family}/{family}.h"))
 
 
+def optimisation(path: str) -> list[str]:
+    """Returns -O3, unless CFLAGS has a level of its own. The portable path on x86-64 serves only
+    CPUs from before 2013, so it is spared the time: it then compiles over twice as quickly."""
+    if re.search(r"(^|\s)-O", os.environ.get("CFLAGS", "")):
+        return []
+    return ["-O1" if path == "portable" and "avx2" in PATHS else "-O3"]
+
+
+def units() -> Iterator[tuple[Path, str, list[str]]]:
+    """Yields each file to compile, with a folder for its object and its flags. The long ones come
+    first, so that the cores finish together."""
+    for path in reversed(PATHS):
+        flags = FLAGS + optimisation(path) + path_flags(path)
+        for family in FAMILIES:
+            yield FAMILY_FILE, f"{path}/{family}", flags + family_flags(family)
+        yield KERNELS_FILE, path, flags
+    flags = FLAGS + optimisation("any")
+    for path in LAYER_PATHS:
+        yield LAYERS_FILE, path, flags + path_flags(path)
+    flags += [f"-DKR_HAS_{path.upper()}_PATH" for path in PATHS]
+    flags.append("-DKR_FAMILIES=" + " ".join(f"FAMILY({name})" for name in FAMILIES))
+    others = {FAMILY_FILE, KERNELS_FILE, LAYERS_FILE, STEPPER_FILE}
+    for file in sorted(set(SOURCES.rglob("*.c")) - others):
+        yield file, "once", flags
+
+
 class BuildCore(build_ext):
     """Compiles the library with flags of its own for each file, and links it to cffi's glue."""
 
     def build_extension(self, ext: Extension) -> None:
         if ext.name == STEPPER.name:
             return super().build_extension(ext)
-        defines = [f"-DKR_HAS_{path.upper()}_PATH" for path in PATHS]
-        defines.append("-DKR_FAMILIES=" + " ".join(f"FAMILY({name})" for name in FAMILIES))
-        others = {FAMILY_FILE, KERNELS_FILE, LAYERS_FILE, STEPPER_FILE}
-        cold = sorted(set(SOURCES.rglob("*.c")) - others)
-        units = [
-            ([FAMILY_FILE], f"{path}/{family}", path_flags(path) + family_flags(family))
-            for family, path in product(FAMILIES, PATHS)
-        ]
-        units += [([KERNELS_FILE], path, path_flags(path)) for path in PATHS]
-        units += [([LAYERS_FILE], path, path_flags(path)) for path in LAYER_PATHS]
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as compilers:
-            parts = [
-                compilers.submit(self._compile, *unit) for unit in [*units, (cold, "cold", defines)]
-            ]
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 16)) as compilers:
+            parts = [compilers.submit(self._compile, *unit) for unit in units()]
         ext.extra_objects = [file for part in parts for file in part.result()]
         ext.depends = ext.extra_objects
         super().build_extension(ext)
 
-    def _compile(self, files: list[Path], folder: str, flags: list[str]) -> list[str]:
+    def _compile(self, file: Path, folder: str, flags: list[str]) -> list[str]:
         objects: list[str] = self.compiler.compile(
-            [str(file) for file in files],
+            [str(file)],
             output_dir=str(Path(self.build_temp, folder)),
             include_dirs=[str(SOURCES)],
-            extra_postargs=FLAGS + flags,
+            extra_postargs=flags,
         )
         return objects
