@@ -51,3 +51,17 @@ def test_every_kind_of_model(run, plies, options):
     model = load_model(FIXTURES / "format1" / run)
     found = model_player(model, options).analyze(opened(model.game.name, plies))
     assert (found.move, found.nodes) == MODEL_NODES[run, plies, options]
+
+
+# The move, the nodes and the value, after five plies. Replacing a player changes its row.
+PRETRAINED_NODES = {
+    ("othello", "depth=8,reductions=on"): ("e2", 1755, 0.0264),
+    ("connect6:11", "depth=5,reductions=on"): ("g5", 1073, 0.776),
+    ("go:7", "sims=60"): ("e5", 60, 0.7503),
+}
+
+
+@pytest.mark.parametrize(("name", "options"), PRETRAINED_NODES)
+def test_shape_networks_and_a_residual_one(name, options):
+    found = kinrow.player(f"pretrained:{options}", name).analyze(opened(name, 5))
+    assert (found.move, found.nodes, round(found.value, 4)) == PRETRAINED_NODES[name, options]
