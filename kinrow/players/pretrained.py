@@ -22,12 +22,14 @@ def _jobs() -> dict[str, str]:
     return dict(json.loads(Path(__file__).with_name("pretrained.json").read_bytes()))
 
 
-def _job_for(game: Game) -> str | None:
+def _jobs_for(game: Game) -> list[str]:
+    """Returns the jobs whose models can play the game, the most suitable first."""
     names = game.name, *game.other_names()
-    matching = (
-        job for name in names for job, games in _jobs().items() if re.fullmatch(games, name)
-    )
-    return next(matching, None)
+    return [job for name in names for job, games in _jobs().items() if re.fullmatch(games, name)]
+
+
+def _job_for(game: Game) -> str | None:
+    return next(iter(_jobs_for(game)), None)
 
 
 def model_file(job: str) -> Path:
@@ -55,7 +57,7 @@ def pretrained_model(game: Game) -> Model:
 
 def replaced_models(game: Game) -> Iterator[Model]:
     """Yields what earlier releases shipped for the game. Work begun with one carries on with it."""
-    if job := _job_for(game):
+    for job in dict.fromkeys(_jobs_for(game)):
         for path in sorted(FOLDER.glob(f"*/{model_file(job).name}")):
             yield _load_for(path, game)
 
