@@ -25,6 +25,7 @@ static int family_game_init(kr_game *game, const int32_t *options, int count) {
     info->symmetries |= NO_SYMMETRY;
     info->shares_solver = GAME_SHARES_SOLVER;
     info->has_heuristic = GAME_HAS_HEURISTIC;
+    info->state_bytes = (int32_t)state_bytes((const Game *)game);
     info->planes += first_own_plane(game);
     return status;
 }
@@ -70,11 +71,8 @@ static int family_moves(const kr_state *state, int32_t *moves) {
     return family_over(state) ? 0 : state_moves((const State *)state, moves);
 }
 
-static kr_view family_view(const kr_state *state) {
-    kr_view view = state_view((const State *)state);
-    view.score = state_score((const State *)state);
-    return view;
-}
+static kr_view family_view(const kr_state *state) { return state_view((const State *)state); }
+static double family_score(const kr_state *state) { return state_score((const State *)state); }
 
 static void family_board(const kr_state *state, int8_t *cells) {
     state_board((const State *)state, cells);
@@ -158,6 +156,7 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .state_undo = family_undo,
     .state_moves = family_moves,
     .state_view = family_view,
+    .state_score = family_score,
     .state_board = family_board,
     .game_action = family_action,
     .state_action_move = family_action_move,
@@ -186,6 +185,7 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .batch_result = batch_result,
     .env_bytes = env_bytes,
     .env_new = env_new,
+    .env_free = env_free,
     .env_reset = env_reset,
     .env_step = env_step,
     .env_state = env_state,

@@ -18,11 +18,13 @@ struct Family {
     int (*state_play)(kr_state *state, int32_t move);
     int (*state_undo)(kr_state *state);
     int (*state_moves)(const kr_state *state, int32_t *moves);
-    kr_view (*state_view)(const kr_state *state);
+    kr_view (*state_view)(const kr_state *state); /* without the score, which may take long */
+    double (*state_score)(const kr_state *state);
     void (*state_board)(const kr_state *state, int8_t *cells);
     int (*game_action)(const kr_game *game, int32_t move);
     int32_t (*state_action_move)(const kr_state *state, int32_t action);
-    /* These two serve python/stepper.c. A step gives its move, or a failure and changes nothing. */
+    /* These two serve only python/stepper.c. A step gives its move, or a failure and changes
+     * nothing. */
     int32_t (*state_step)(kr_state *state, int32_t action);
     void (*state_mask)(const kr_state *state, int8_t *legal);
     void (*state_observe)(const kr_state *state, int viewer, int8_t *planes);
@@ -55,7 +57,8 @@ struct Family {
     int (*batch_result)(const kr_mcts_batch *batch, int tree, kr_choice *choice, uint32_t *visits);
 
     int64_t (*env_bytes)(const kr_game *game, int32_t count);
-    int (*env_new)(const kr_game *game, int32_t count, kr_env **env);
+    int (*env_new)(const kr_game *game, int32_t count, int threads, kr_env **env);
+    void (*env_free)(kr_env *env);
     void (*env_reset)(kr_env *env, const uint64_t *seeds, const kr_env_rows *rows);
     int32_t (*env_step)(kr_env *env, const int64_t *actions, uint64_t *seeds,
                         const kr_env_rows *rows);

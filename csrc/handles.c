@@ -121,9 +121,8 @@ kr_state *kr_state_new(const kr_game *game, uint64_t seed) {
 }
 
 kr_state *kr_state_copy(const kr_state *state) {
-    size_t size = state->game->family->state_size;
-    kr_state *copy = malloc(size);
-    return copy ? memcpy(copy, state, size) : NULL;
+    kr_state *copy = malloc(state->game->family->state_size);
+    return copy ? memcpy(copy, state, (size_t)state->game->info.state_bytes) : NULL;
 }
 
 void kr_state_free(kr_state *state) { free(state); }
@@ -134,8 +133,13 @@ int kr_state_play(kr_state *state, int32_t move) {
     return of_state(state)->state_play(state, move);
 }
 int kr_state_undo(kr_state *state) { return of_state(state)->state_undo(state); }
-kr_view kr_state_view(const kr_state *state) { return of_state(state)->state_view(state); }
 int kr_state_is_small(const kr_state *state) { return of_state(state)->state_is_small(state); }
+
+kr_view kr_state_view(const kr_state *state) {
+    kr_view view = of_state(state)->state_view(state);
+    view.score = of_state(state)->state_score(state);
+    return view;
+}
 
 const char *kr_state_arrange(kr_state *state, const int8_t *cells, int to_move, int lead) {
     return of_state(state)->state_arrange(state, cells, to_move, lead);
@@ -259,11 +263,11 @@ int64_t kr_env_bytes(const kr_game *game, int32_t count) {
     return game->family->env_bytes(game, count);
 }
 
-int kr_env_new(const kr_game *game, int32_t count, kr_env **env) {
-    return game->family->env_new(game, count, env);
+int kr_env_new(const kr_game *game, int32_t count, int threads, kr_env **env) {
+    return game->family->env_new(game, count, threads, env);
 }
 
-void kr_env_free(kr_env *env) { free(env); }
+void kr_env_free(kr_env *env) { of_handle(env)->env_free(env); }
 
 void kr_env_reset(kr_env *env, const uint64_t *seeds, const kr_env_rows *rows) {
     of_handle(env)->env_reset(env, seeds, rows);

@@ -74,6 +74,7 @@ typedef struct {
     int32_t side_symmetry; /* one that leaves them so if the colours are swapped too; 0 for none */
     int32_t piece_kinds;   /* that each player has */
     int32_t has_heuristic;
+    int32_t state_bytes; /* that are in use, at the start of a state */
 } kr_game_info;
 
 typedef struct {
@@ -293,7 +294,7 @@ typedef struct {
 } kr_env_rows;
 
 int64_t kr_env_bytes(const kr_game *game, int32_t count); /* the most that it will take */
-int kr_env_new(const kr_game *game, int32_t count, kr_env **env);
+int kr_env_new(const kr_game *game, int32_t count, int threads, kr_env **env);
 void kr_env_free(kr_env *env);
 /* Starts every game, and must come first. `seeds` has a seed of kr_state_new for each. */
 void kr_env_reset(kr_env *env, const uint64_t *seeds, const kr_env_rows *rows);

@@ -126,12 +126,13 @@ def export(model: object, file: str | PathLike[str], **options: Any) -> Exported
     return export_model(ExportSpec.of(model=model, file=file, **options))
 
 
-def env(game: object, count: int = 1024, seed: int = 0) -> VectorEnv:
-    """Returns `count` games that one call steps together. The seed decides chance."""
+def env(game: object, count: int = 1024, seed: int = 0, *, threads: int = 1) -> VectorEnv:
+    """Returns `count` games that one call steps together. The seed decides chance, and the threads
+    change nothing but the speed."""
     from kinrow.games.names import find_game
     from kinrow.rl.vector import VectorEnv
 
-    return VectorEnv(find_game(game), count, seed)
+    return VectorEnv(find_game(game), count, seed, threads)
 
 
 def pettingzoo(game: object, *, render_mode: str | None = None) -> GameAecEnv:

@@ -46,6 +46,10 @@ KR_INLINE void state_planes(const State *state, int viewer, int8_t *planes) {}
 KR_INLINE void node_planes(const Node *node, int8_t *planes) {}
 #endif
 
+#if !GAME_SIZES_STATES
+KR_INLINE size_t state_bytes(const Game *game) { return sizeof(State); }
+#endif
+
 #if !GAME_SWAPS_SEATS
 KR_INLINE int state_seat(const State *state, int colour) { return colour; }
 #endif

@@ -59,6 +59,12 @@ GAME_API int action_image(const Game *game, int symmetry, int action);
 #endif
 GAME_API void state_mask(const State *state, int8_t *mask); /* of a game that is not over */
 
+/* With small options, only the start of a State is ever used. Copies and environments take less. */
+#ifndef GAME_SIZES_STATES
+#define GAME_SIZES_STATES 0
+#endif
+GAME_API size_t state_bytes(const Game *game);
+
 /* The opening may trade colours between the seats. By default seat 0 keeps colour 0. */
 #ifndef GAME_SWAPS_SEATS
 #define GAME_SWAPS_SEATS 0

@@ -36,8 +36,8 @@ def bytes_needed(rules: Rules, count: int) -> int:
 class GameBatch:
     """Wraps a kr_env. Only one thread may use it at a time."""
 
-    def __init__(self, rules: Rules, count: int) -> None:
-        self._handle = created(lib.kr_env_new, lib.kr_env_free, rules.handle, count)
+    def __init__(self, rules: Rules, count: int, threads: int) -> None:
+        self._handle = created(lib.kr_env_new, lib.kr_env_free, rules.handle, count, threads)
         self._rules = rules  # the C games point into it
         self.seeds = np.zeros(count, np.uint64)
         self._seeds = pointer(self.seeds)

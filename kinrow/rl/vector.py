@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
-from kinrow.common.machine import available_memory
+from kinrow.common.machine import available_cores, available_memory
 from kinrow.common.text import argument, whole
-from kinrow.games.base import Game, State
+from kinrow.games.base import Game
 from kinrow.native.env import MAX_GAMES, GameBatch, TimeStep, bytes_needed
+from kinrow.native.search import MAX_THREADS
 
 
 def _can_allocate(size: int) -> bool:
@@ -26,7 +27,7 @@ def _can_allocate(size: int) -> bool:
 class VectorEnv:
     """Many games, stepped together. Make one with `kinrow.env`."""
 
-    def __init__(self, game: Game, count: int, seed: int) -> None:
+    def __init__(self, game: Game, count: int, seed: int, threads: int) -> None:
         self.game = game
         self.count = argument("count", whole, count, 1, MAX_GAMES)
         needed = bytes_needed(game.rules, self.count)
@@ -36,7 +37,8 @@ class VectorEnv:
                 f"use, and there are {memory / 1e9:.1f} GB; give a smaller count"
             )
         self._random = np.random.default_rng(argument("seed", whole, seed))
-        self._games = GameBatch(game.rules, self.count)
+        threads = min(argument("threads", whole, threads, 1, MAX_THREADS), available_cores())
+        self._games = GameBatch(game.rules, self.count, 1 if game.rules.calls_back else threads)
         self._started = False
         self._busy = threading.Lock()  # C runs without the interpreter's lock
 

@@ -63,6 +63,18 @@ def test_it_equals_single_states_and_the_reference(start, seed):
         ended |= now.done
 
 
+@pytest.mark.parametrize("name", GAMES)
+def test_threads_change_no_step_and_name_the_first_illegal_action(name):
+    envs = [kinrow.env(name, 9, seed=1, threads=threads) for threads in (1, 4)]
+    steps, chance = [env.reset() for env in envs], np.random.default_rng(0)
+    for _ in range(80):
+        actions = random_actions(steps[0].legal, chance)
+        with pytest.raises(ValueError, match="game 3: "):
+            envs[1].step(np.where(np.arange(9) % 4 == 3, -1, actions))
+        steps = [env.step(actions) for env in envs]
+        assert all(map(np.array_equal, *steps))
+
+
 def test_the_seed_decides_the_chance_of_every_game():
     def food(env, **seed):
         now, chance, seen = env.reset(**seed), np.random.default_rng(0), []

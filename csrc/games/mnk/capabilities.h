@@ -3,6 +3,7 @@
 
 #define GAME_PLACES_STONES 1
 #define GAME_HAS_MASK 1
+#define GAME_SIZES_STATES 1
 #define GAME_HAS_PLAYOUTS 1
 #define GAME_HAS_NODE 1
 #define GAME_HAS_PLANES 1

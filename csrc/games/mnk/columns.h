@@ -42,7 +42,7 @@ static uint64_t stones_in_columns(const State *state, int player) {
     const Game *game = game_of(state);
     uint64_t stones = 0;
     for (int ply = player; ply < state->plies; ply += 2) {
-        int cell = state->history[ply];
+        int cell = played_cells(state)[ply];
         stones |= bit(column_of(game, cell) * (game->height + 1) + row_of(game, cell));
     }
     return stones;

@@ -133,7 +133,7 @@ static void node_load(Node *node, const State *state, NodeOptions options) {
     if (options.tracking == TRACK_NOTHING) return;
     uint64_t key = 0;
     for (int ply = 0; ply < state->plies; ply++) {
-        key ^= stone_key(state->history[ply], game->mover[ply]);
+        key ^= stone_key(played_cells(state)[ply], game->mover[ply]);
         KEEP_SCALAR(key);
     }
     node->key = key;
@@ -144,7 +144,7 @@ static void node_load(Node *node, const State *state, NodeOptions options) {
 }
 
 KR_INLINE const LineGroup *last_lines(const State *state) {
-    return &game_of(state)->through[state->history[state->plies - 1]];
+    return &game_of(state)->through[played_cells(state)[state->plies - 1]];
 }
 
 KR_INLINE void node_prepare(Node *node) {
@@ -182,8 +182,8 @@ KR_INLINE void node_play(Node *node, int32_t move) {
 
 KR_INLINE int node_changes(const Node *node, CellChange *changes) {
     int last = node->state.plies - 1, player = game_of(&node->state)->mover[last];
-    changes[0] =
-        (CellChange){.cell = node->state.history[last], .from = 0, .to = (int8_t)(player + 1)};
+    changes[0] = (CellChange){
+        .cell = played_cells(&node->state)[last], .from = 0, .to = (int8_t)(player + 1)};
     return 1;
 }
 
@@ -198,5 +198,5 @@ KR_INLINE void node_undo(Node *node) {
             for (int d = 0; d < 4; d++) node->scores[lines[d]] = old->inputs[d];
     }
     state_undo(state);
-    node->key ^= stone_key(state->history[state->plies], node_mover(node));
+    node->key ^= stone_key(played_cells(state)[state->plies], node_mover(node));
 }

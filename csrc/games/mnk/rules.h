@@ -11,11 +11,23 @@ struct State {
     int plies, winner;
     int last_ply;              /* the board's area, unless Black is left with no move */
     uint8_t heights[MAX_SIDE]; /* stones in each column */
-    LineStones stones;
-    int16_t history[MAX_MOVES]; /* cells */
+    union {
+        LineStones stones;
+        int16_t words[4 * MAX_LINES + MAX_MOVES]; /* see played_cells */
+    };
 };
 
 KR_INLINE const Game *game_of(const State *state) { return (const Game *)state->base.game; }
+
+/* The cells that were played. They follow the lines in use, so a small board has a small state. */
+KR_INLINE int16_t *played_cells(const State *state) {
+    return (int16_t *)state->words + 4 * game_of(state)->first_line[4];
+}
+
+KR_INLINE size_t state_bytes(const Game *game) {
+    return offsetof(State, words) +
+           (size_t)(4 * game->first_line[4] + game->area) * sizeof(int16_t);
+}
 
 static int symmetries_of(const Game *game) {
     if (game->gravity) return MIRROR_SYMMETRY;
@@ -74,11 +86,8 @@ static void state_start(State *state, const Game *game, uint64_t seed) {
     memset(state->stones, 0, (size_t)game->first_line[4] * sizeof *state->stones);
 }
 
-/* Only what this size of board uses. */
 KR_INLINE void copy_state(State *to, const State *from) {
-    size_t lines = (size_t)game_of(from)->first_line[4];
-    memcpy(to, from, offsetof(State, stones) + lines * sizeof *to->stones);
-    memcpy(to->history, from->history, (size_t)game_of(from)->area * sizeof *to->history);
+    memcpy(to, from, state_bytes(game_of(from)));
 }
 
 KR_INLINE int state_mover(const State *state) { return game_of(state)->mover[state->plies]; }
@@ -125,13 +134,13 @@ KR_INLINE void state_play(State *state, int32_t move) {
     int cell = state_move_cell(state, move), player = state_mover(state);
     if (place_stone(game, state->stones, cell, player)) state->winner = player;
     state->heights[column_of(game, cell)]++;
-    state->history[state->plies++] = (int16_t)cell;
+    played_cells(state)[state->plies++] = (int16_t)cell;
     if (has_forbidden_points(state)) end_if_black_cannot_move(state);
 }
 
 KR_INLINE void state_undo(State *state) {
     const Game *game = game_of(state);
-    int cell = state->history[--state->plies], player = state_mover(state);
+    int cell = played_cells(state)[--state->plies], player = state_mover(state);
     toggle_lines(game, state->stones, cell, player);
     state->heights[column_of(game, cell)]--;
     state->winner = KR_NOBODY;
@@ -172,7 +181,7 @@ KR_INLINE void state_mask(const State *restrict state, int8_t *restrict mask) {
         return;
     }
     memset(mask, 1, (size_t)game->area);
-    for (int ply = 0; ply < state->plies; ply++) mask[state->history[ply]] = 0;
+    for (int ply = 0; ply < state->plies; ply++) mask[played_cells(state)[ply]] = 0;
     if (has_forbidden_points(state))
         for (int cell = 0; cell < game->area; cell++)
             mask[cell] = mask[cell] && !is_forbidden(game, state->stones, cell);
@@ -197,7 +206,7 @@ static void state_board(const State *state, int8_t *cells) {
     const Game *game = game_of(state);
     memset(cells, 0, (size_t)game->area);
     for (int ply = 0; ply < state->plies; ply++)
-        cells[state->history[ply]] = (int8_t)(game->mover[ply] + 1);
+        cells[played_cells(state)[ply]] = (int8_t)(game->mover[ply] + 1);
 }
 
 /* Where a turn may have several stones: how many more the mover has after this one. */

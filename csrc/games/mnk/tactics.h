@@ -164,7 +164,7 @@ KR_INLINE int node_forcing_moves(Node *node, int past_horizon, int32_t *moves) {
     int mover = node_mover(node), count = legal_threat_moves(node, NEEDS_TWO, moves), kept = 0;
     if (!game->gravity) {
         if (past_horizon < 2) return count;
-        int last = node->state.history[node->state.plies - 2];
+        int last = played_cells(&node->state)[node->state.plies - 2];
         for (int i = 0; i < count; i++)
             if (share_a_window(game, last, moves[i])) moves[kept++] = moves[i];
         return kept;

@@ -186,7 +186,7 @@ static int solve_windows(WindowSolver *solver, const State *state, int low, int 
     const Game *game = solver->game;
     Images images = {0};
     for (int ply = 0; ply < state->plies; ply++)
-        toggle_stone(solver, &images, state->history[ply], game->mover[ply]);
+        toggle_stone(solver, &images, played_cells(state)[ply], game->mover[ply]);
     int cell = 0, score = 0;
     solver->attacker = state_mover(state);
     if (high > 0 && attacker_wins(solver, &images, state->plies, &cell)) {
