@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from string import ascii_lowercase
 from typing import Any
@@ -17,9 +17,10 @@ from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.plugins import discover
 from kinrow.common.shared import LocalCaches
-from kinrow.games.state import State
+from kinrow.games.state import CheckedState, State
 from kinrow.native.library import code_path
-from kinrow.native.rules import Rules
+from kinrow.native.rules import Position, Rules
+from kinrow.native.stepping import Notation
 
 __all__ = ["Cell", "Game", "GameKind", "Opponent", "SearchOption", "Size", "State", "fixed_windows"]
 
@@ -115,15 +116,30 @@ class Game(LocalCaches, ABC):
     def __repr__(self) -> str:
         return f"kinrow.game({self.name!r})"
 
+    @cached_property
+    def move_name(self) -> Callable[[int], str]:
+        """Does what `write_move` does, and keeps its answers."""
+        return cache(self.write_move)
+
+    @cached_property
+    def _notation(self) -> Notation:
+        rules = self.rules
+        moves = rules.move_names, self.move_name, rules.move_numbers
+        return Notation(self, rules.new_mask, rules.new_planes, *moves)
+
+    def state_at(self, position: Position) -> State:
+        """Returns a state that has no moves yet, around a position of this game."""
+        return (CheckedState if self.rules.calls_back else State)(self._notation, position)
+
     def start(self, seed: int = 0) -> State:
         """Returns the starting position. The seed decides chance, in games that have any."""
         if type(seed) is not int or not 0 <= seed <= text.MAX_SEED:
             seed = text.argument("seed", text.whole, seed)
-        return State(self, self.rules.start(seed))
+        return self.state_at(self.rules.start(seed))
 
     def arrange(self, board: Array, to_move: int) -> State:
         """Returns a game that starts from a given board, if the rules allow that."""
-        return State(self, self.rules.arrange(board, to_move))
+        return self.state_at(self.rules.arrange(board, to_move))
 
     def after(self, moves: str, seed: int = 0) -> State:
         """Returns the position after a list of moves."""
@@ -143,7 +159,7 @@ class Game(LocalCaches, ABC):
         objects of one game in Python keep their positions apart, so the other's is played again."""
         if not isinstance(state, State):
             raise InputError(f"{quoted(state)} is not a state, such as game.start() gives")
-        if state.position.rules is self.rules:
+        if state.game.rules is self.rules:
             return state
         if state.game != self:
             raise InputError(f"{owner} is for {self}, not {state.game}")

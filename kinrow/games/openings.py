@@ -49,7 +49,10 @@ def opening_state(game: Game, batch: Batch, number: int) -> tuple[State, int]:
     book = batch.book
     if not isinstance(book, DiagramBook):
         seed, moves = draw_opening(game.rules, batch, number)
-        return game.after(" ".join(map(game.write_move, moves)), seed), seed
+        state = game.start(seed)
+        for move in moves:
+            state.play(game.move_name(move))
+        return state, seed
     row = book.row(batch, number)
     generator = random.Random(f"{batch.seed} {number // 2 if batch.paired else number}")
     for _ in range(_TRIES):

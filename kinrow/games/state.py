@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
 from kinrow.games.drawing import board_svg
-from kinrow.native.rules import Origin, Position, SteppedPosition
+from kinrow.native.rules import Origin
+from kinrow.native.stepping import SteppedPosition
 
 if TYPE_CHECKING:
     from kinrow.games.base import Game
@@ -19,27 +19,11 @@ class State(SteppedPosition):
     """A position, with the moves that led to it. Equal states are the same position, whatever
     those moves were."""
 
-    def __init__(self, game: Game, position: Position, moves: Sequence[str] = ()) -> None:
-        super().__init__(position)
-        self.game = game
-        # Later moves are kept as numbers in `_stepped`, and their text is made when asked for.
-        self._moves = list(moves)
-        self._given = len(self._moves)
-
-    @property
-    def moves(self) -> list[str]:
-        known = len(self._moves)
-        # Threads that read at once all write the same text to the same places.
-        if unwritten := self._stepped[known - self._given :]:
-            self._moves[known:] = [*map(self.game.write_move, unwritten)]
-        return self._moves
-
-    def play(self, move: str) -> None:
-        """Plays a move. If it is illegal, raises ValueError and changes nothing."""
+    def _read_and_play(self, move: str) -> None:
         number = self._read(move)
         if reason := self.position.play(number):
             raise InputError(f"{quoted(move)} is illegal: {reason}{_advice(self.legal_moves())}")
-        self._stepped.append(number)
+        self._played.append(number)
 
     def _refuse(self, action: Any) -> None:
         raise InputError(self.refusal(action))
@@ -47,16 +31,7 @@ class State(SteppedPosition):
     def undo(self) -> None:
         if not self.position.undo():
             raise InputError("there is no move to undo")
-        if self._stepped:
-            self._stepped.pop()
-        else:
-            self._given = max(self._given - 1, 0)
-        del self._moves[self._given + len(self._stepped) :]
-
-    def copy(self) -> State:
-        clone = State(self.game, self.position.copy(), self._moves)
-        clone._stepped.extend(self._stepped[clone._given - self._given :])
-        return clone
+        del self._played[-1:]
 
     def __copy__(self) -> State:
         return self.copy()
@@ -87,8 +62,11 @@ class State(SteppedPosition):
         arrays = (self.observation().tobytes(), self.legal_mask().tobytes())
         return self.game, self.position.hash(), *arrays
 
-    def legal_moves(self) -> list[str]:
-        return [self.game.write_move(move) for move in self.position.moves()]
+    def checked_move(self, move: str) -> str:
+        """Returns a move as the game writes it. If it is illegal, raises what `play` would."""
+        after = self.copy()
+        after.play(move)
+        return self.game.move_name(after._played[-1])
 
     def action(self, move: str) -> int:
         """Returns a move's action number."""
@@ -111,7 +89,10 @@ class State(SteppedPosition):
         return f"action {action}{name} is illegal: {reason}{_advice(legal, 'actions')}"
 
     def _read(self, move: str) -> int:
-        return self.game.read_move(str(move).strip().lower())
+        text, known = str(move).strip().lower(), self.game.rules.move_numbers
+        if text not in known:
+            known[text] = self.game.read_move(text)
+        return known[text]
 
     def _checked(self, action: int) -> int:
         try:
@@ -124,19 +105,6 @@ class State(SteppedPosition):
             f"give a whole number from 0 to {self.game.actions - 1}"
         )
 
-    @property
-    def to_move(self) -> int:
-        """Gives the side to move: 0 for the first player, and 1 for the second."""
-        return self.position.view().to_move
-
-    @property
-    def over(self) -> bool:
-        return self.position.view().over
-
-    @property
-    def winner(self) -> int | None:
-        return self.position.view().winner
-
     def score(self) -> float:
         """Returns the first player's points less the second's. In a game without points, a win is
         1."""
@@ -148,13 +116,29 @@ class State(SteppedPosition):
         return self.position.board()
 
 
+class CheckedState(State):
+    """The state of a game in Python, whose rules may raise an exception at any call."""
+
+    def step(self, action: int, /) -> None:
+        super().step(action)
+        move = self._played.pop()
+        self.position.check_last_move()
+        self._played.append(move)
+
+    def play(self, move: str, /) -> None:
+        self._read_and_play(move)
+
+    def observation(self) -> Array:
+        return self.position.observation()
+
+
 def _advice(legal: list[str], noun: str = "moves") -> str:
     listed = " ".join(legal[:12]) + (" ..." if len(legal) > 12 else "")
     return f"; legal {noun}: {listed}" if legal else ""
 
 
 def _replayed(game: Game, origin: Origin, moves: list[str]) -> State:
-    state = State(game, game.rules.restore(origin))
+    state = game.state_at(game.rules.restore(origin))
     for move in moves:
         state.play(move)
     return state

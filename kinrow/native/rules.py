@@ -8,7 +8,6 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError
-from kinrow.native._stepper import Stepper
 from kinrow.native.library import check, code_path, created, ffi, interruptible, lib, owned, pointer
 
 MAX_DEPTH: int = lib.KR_MAX_DEPTH
@@ -23,7 +22,7 @@ NOBODY: int = lib.KR_NOBODY
 Origin = int | tuple[Array, int, int]  # a game's seed, or the arguments of `arrange`
 
 
-_ADDRESS = ffi.typeof("uintptr_t")
+_STATE = ffi.typeof("kr_state *")
 
 
 class Rules:
@@ -59,6 +58,10 @@ class Rules:
         self.side_symmetry: int = info.side_symmetry
         self.piece_kinds: int = info.piece_kinds
         self.has_heuristic = bool(info.has_heuristic)
+        self.state_bytes: int = info.state_bytes
+        # The text of moves, kept as it is first written or read. Equal games share it here.
+        self.move_names: list[str | None] = [None] * self.actions
+        self.move_numbers: dict[str, int] = {}
 
     def interruptible(
         self, call: Callable[[Any], int], is_enough: Callable[[], bool] | None = None
@@ -114,7 +117,11 @@ class Position:
     def __init__(self, rules: Rules, handle: Any, origin: Origin) -> None:
         self.origin = origin
         self.rules = rules  # the C state points into it
-        self.handle = owned(handle, lib.kr_state_free)
+        if isinstance(handle, bytearray):  # which holds the state itself
+            self.handle = ffi.cast(_STATE, ffi.from_buffer(handle))
+            self._memory = handle
+        else:
+            self.handle = owned(handle, lib.kr_state_free)
         check()
 
     def copy(self) -> "Position":
@@ -196,22 +203,3 @@ class Position:
         count = ffi.new("uint64_t *")
         self.rules.interruptible(lambda stop: lib.kr_state_perft(self.handle, depth, stop, count))
         return int(count[0])
-
-
-class SteppedPosition(Stepper):
-    """A position with `step`, `legal_mask` and `observation` from csrc/python/stepper.c. For an
-    action that it cannot play, `step` calls the subclass's `_refuse`, which raises the error."""
-
-    def __init__(self, position: Position) -> None:
-        self.position = position
-        self._stepped: list[int] = []  # `step` appends each move
-        rules, address = position.rules, int(ffi.cast(_ADDRESS, position.handle))
-        self._attach(address, position, rules.new_mask, rules.new_planes, self._stepped)
-        if rules.calls_back:
-            vars(self).update(step=self._checked_step, observation=position.observation)
-
-    def _checked_step(self, action: int) -> None:
-        Stepper.step(self, action)
-        move = self._stepped.pop()
-        self.position.check_last_move()
-        self._stepped.append(move)

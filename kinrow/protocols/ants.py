@@ -7,7 +7,6 @@ import numpy as np
 
 from kinrow.common.errors import InputError, KinrowError
 from kinrow.games.ants import PASS, move_along, path_of
-from kinrow.games.base import State
 from kinrow.protocols.serving import ServedPlayer
 
 POSITION, AS_WHITE, AS_BLACK, MOVE, THEIR_MOVE, NAME, QUIT = range(1, 8)
@@ -65,7 +64,7 @@ class AntsAgent:
         if max(data[:96]) > 3 or mover > 1:
             raise InputError("a position has a cell or a side to move that is out of range")
         position = self._game.rules.arrange(_CONTENTS[list(data[:96])], 1 - mover, black - white)
-        self._state = State(self._game, position)
+        self._state = self._game.state_at(position)
 
     def _take_move(self, pairs: list[list[int]]) -> None:
         rows = [row for row, _ in pairs] + [-1]
@@ -81,7 +80,7 @@ class AntsAgent:
             position = self._game.rules.arrange(
                 state.board(), 1 - state.to_move, int(state.score())
             )
-            state = self._state = State(self._game, position)
+            state = self._state = self._game.state_at(position)
         if not state.over:
             state.play(self._served.choose(state))
             if (move := self._game.read_move(state.moves[-1])) != PASS:

@@ -77,6 +77,6 @@ class VectorEnv:
             result = self._games.step(np.ascontiguousarray(given, np.int64))
             if isinstance(result, TimeStep):
                 return result
-            state = State(self.game, self._games.position(result))
+            state = self.game.state_at(self._games.position(result))
         reason = argument(f"game {result}", state.refusal, int(given[result]))
         raise InputError(f"game {result}: {reason}")

@@ -35,7 +35,7 @@ Answer = dict[str, Any]
 def _record_of(state: State) -> Record:
     record, start = Record.of_moves(state.game, state.moves), state.position.origin
     if isinstance(start, tuple):
-        record.set_ups = [SetUp.of_state(State(state.game, state.game.rules.restore(start)))]
+        record.set_ups = [SetUp.of_state(state.game.state_at(state.game.rules.restore(start)))]
     else:
         record.seed = start
     return record.replay()

@@ -1,8 +1,12 @@
 """What a hash and an observation say of particular positions."""
 
+import pickle
+
+import numpy as np
 import pytest
 
 import kinrow
+from tests.games.python_games import Subtraction
 
 KO = "b1 c1 a2 d2 b3 c3 {} b2 c2"  # the last stone takes b2, which may not take back at once
 
@@ -60,22 +64,24 @@ def test_ants_observe_the_food_and_the_lead():
         assert (leads == lead).all()
 
 
-def test_a_read_of_the_moves_in_the_middle_of_another_changes_nothing(monkeypatch):
-    """This is what a switch between two threads does."""
-    state, copies = kinrow.game("gomoku").after("a1 b2 c3"), []
-    state.play("d4")
-    write_move = state.game.write_move
+@pytest.mark.parametrize("name", ["gomoku", "go:5", "othello", "ants", "hex:4", Subtraction()])
+def test_a_copy_and_its_position_outlive_the_original(name):
+    state = kinrow.game(name).start(3)
+    state.play(first := state.legal_moves()[0])
+    clone, legal = state.copy().copy(), state.legal_moves()
+    state.play(legal[0])
+    state.moves.clear()
+    assert (state.moves, clone.moves, clone.legal_moves()) == ([first, legal[0]], [first], legal)
+    assert pickle.loads(pickle.dumps(clone)).legal_moves() == legal
+    position, board = clone.position, clone.board()
+    del state, clone
+    scribbles = [bytearray(b"x" * size) for size in range(64, 80_000, 64)]
+    assert scribbles and np.array_equal(position.board(), board)
 
-    def write_and_read(move):
-        monkeypatch.undo()
-        copies.append(state.copy())
-        assert state.moves == ["a1", "b2", "c3", "d4"]
-        return write_move(move)
 
-    with monkeypatch.context() as monkeypatch:
-        monkeypatch.setattr(state.game, "write_move", write_and_read)
-        assert state.moves == copies[0].moves == ["a1", "b2", "c3", "d4"]
-    for each in (state, state.copy(), copies[0]):
+def test_copies_take_back_their_own_moves():
+    state = kinrow.game("gomoku").after("a1 b2 c3 d4")
+    for each in (state.copy(), state, state.copy().copy()):
         each.undo()
-        each.play("e5")
+        each.play(" E5")
         assert each.moves == ["a1", "b2", "c3", "e5"]
