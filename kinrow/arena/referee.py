@@ -4,6 +4,7 @@ openings that are set-up boards, and swap2."""
 import copy
 import hashlib
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def _open_by_swap2(state: State, seats: Sequence[Seat]) -> bool:
 def _play_out(state: State, by_colour: Sequence[Seat], cleans_up: bool = False) -> Playing[None]:
     while not state.over:
         seat = by_colour[state.to_move]
-        move = yield from seat.move(state)
+        move = (yield from seat.awaited_move(state)) if seat.waits else seat.move(state)
         if cleans_up and move == "pass" and not isinstance(seat.player, EngineClient):
             move = next(Verdict.of(state.board()).capturing_moves(state), "pass")
         try:
@@ -99,21 +100,35 @@ def _by_territory(state: State, area_lead: float) -> str:
     return GameResult.of_lead(area_lead - (handicap + black - white)).as_sgf()
 
 
+class _Played(NamedTuple):
+    """One game's part of the Records."""
+
+    winner: int
+    digest: bytes
+    moves: list[str]
+    seed: int
+    efforts: list[tuple[int, int, int, float, float]]  # by player
+    ending: Ending | None
+    swapped: bool
+    lead: float
+
+
+def _is_agreed(game: Game, players: Sequence[Entrant]) -> bool:
+    return game.scored_by_agreement and bool(engines_among(players))
+
+
 def _play_game(
-    game: Game, players: Sequence[Entrant], batch: Batch, number: int, keep_moves: bool
-) -> Playing[Records]:
+    game: Game, players: Sequence[Entrant], batch: Batch, number: int
+) -> Playing[_Played]:
     state, seed = opening_state(game, batch, number)
     set_up = state.board().tobytes() if needs_referee(batch) else b""
-    efforts = np.zeros(2, EFFORT)
     seeds = np.random.SeedSequence([batch.seed, number]).generate_state(2, np.uint64).tolist()
-    seats = [
-        Seat(players[each], seeds[each], efforts[each], batch.time_control)
-        for each in (number % 2, 1 - number % 2)
-    ]
-    for engine in engines_among(players):
+    by_player = [Seat(*each, batch.time_control) for each in zip(players, seeds, strict=True)]
+    seats, engines = by_player[::-1] if number % 2 else by_player, engines_among(players)
+    for engine in engines:
         engine.begin_game()
         engine.took_back_move = False
-    is_agreed = game.scored_by_agreement and bool(engines_among(players))
+    is_agreed = _is_agreed(game, engines)
     swapped, ending, lead, colour = False, None, 0.0, None
     try:
         swapped = batch.swap2 and _open_by_swap2(state, seats)
@@ -125,7 +140,7 @@ def _play_game(
         winner = NOBODY if colour is None else colour ^ swapped
     except Loss as loss:
         winner, ending = 1 - seats.index(loss.seat), loss.ending
-    for engine in engines_among(players):
+    for engine in engines:
         if engine.took_back_move and not ending:
             reason = "a repetition or a suicide, which its own rules may allow, counted as a pass"
             ending = Ending("dispute", engine.name, reason)
@@ -133,20 +148,9 @@ def _play_game(
         if theirs and not (is_agreed and theirs == _by_territory(state, lead)):
             reason = f"it counts {theirs}, and the rules {lead:+g} for the first player"
             ending = Ending("dispute", engine.name, reason)
-    digest = hashlib.blake2b(set_up + " ".join(state.moves).encode(), digest_size=8).digest()
-    endings = np.empty(1, object)
-    endings[0] = ending
-    return Records(
-        winners=np.array([winner], np.int8),
-        plies=np.array([len(state.moves)], np.int32),
-        digests=np.frombuffer(digest, np.uint64),
-        moves=np.array([game.read_move(move) for move in state.moves * keep_moves], np.int32),
-        seeds=np.array([seed] * keep_moves, np.uint64),
-        efforts=efforts[None],
-        endings=endings,
-        swapped=np.array([swapped] * batch.swap2, np.int8),
-        margins=np.array([lead] * is_agreed, float),
-    )
+    moves, efforts = state.moves, [seat.effort for seat in by_player]
+    digest = hashlib.blake2b(set_up + " ".join(moves).encode(), digest_size=8).digest()
+    return _Played(winner, digest, moves, seed, efforts, ending, swapped, lead)
 
 
 def referee_batch(game: Game, a: Entrant, b: Entrant, batch: Batch, keep_moves: bool) -> Records:
@@ -154,5 +158,17 @@ def referee_batch(game: Game, a: Entrant, b: Entrant, batch: Batch, keep_moves: 
     check_openings((a, b), batch)
     players = [copy.copy(player) if isinstance(player, Player) else player for player in (a, b)]
     numbers = range(batch.first, batch.first + batch.count)
-    games = [_play_game(game, players, batch, number, keep_moves) for number in numbers]
-    return Records.join(play_in_lockstep(games, games_at_once(players)))
+    games = [_play_game(game, players, batch, number) for number in numbers]
+    played = play_in_lockstep(games, games_at_once(players))
+    kept = played if keep_moves else []
+    return Records(
+        winners=np.array([each.winner for each in played], np.int8),
+        plies=np.array([len(each.moves) for each in played], np.int32),
+        digests=np.frombuffer(b"".join(each.digest for each in played), np.uint64),
+        moves=np.array([game.read_move(move) for each in kept for move in each.moves], np.int32),
+        seeds=np.array([each.seed for each in kept], np.uint64),
+        efforts=np.array([each.efforts for each in played], EFFORT),
+        endings=np.fromiter((each.ending for each in played), object),
+        swapped=np.array([each.swapped for each in played if batch.swap2], np.int8),
+        margins=np.array([each.lead for each in played] * _is_agreed(game, players), float),
+    )

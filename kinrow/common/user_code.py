@@ -6,7 +6,7 @@ import re
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import lru_cache
 from importlib import import_module
@@ -89,8 +89,11 @@ def call_diverted(function: Callable[..., T], *arguments: Any) -> T:
     """Calls a user's code, with its prints diverted if a command has asked for that."""
     if not _prints_diverted.get():
         return function(*arguments)
-    with redirect_stdout(sys.stderr):
+    stdout, sys.stdout = sys.stdout, sys.stderr  # redirect_stdout would cost more than a move
+    try:
         return function(*arguments)
+    finally:
+        sys.stdout = stdout
 
 
 def failure_text(what: str, error: BaseException) -> str:

@@ -33,6 +33,7 @@ _METHODS = {
     "lookup": lib.KR_LOOKUP,
     "batched": lib.KR_BATCHED_MCTS,
 }
+_PLAIN_REQUEST = ffi.new("kr_request *")
 _STYLES = {"random": lib.KR_UNIFORM, "careful": lib.KR_CAREFUL, "light": lib.KR_LIGHT}
 
 
@@ -138,6 +139,8 @@ class Searcher:
         rules, player = self._rules.handle, ffi.new("kr_player *", self._strategy.fields())
         self._handle = created(lib.kr_searcher_new, lib.kr_searcher_free, rules, player)
         self._busy = threading.Lock()  # C runs without the GIL, in this searcher's one workspace
+        # A search reads a copy of its position, since another thread may play on the original.
+        self._root, self._choice = self._rules.start(0).handle, ffi.new("kr_choice *")
 
     def after_fork(self) -> None:
         if self._busy.locked():
@@ -145,14 +148,22 @@ class Searcher:
             self._make_workspace()
 
     def choose(self, position: Position, seed: int) -> Choice:
-        return self._search(position, seed, {}, None)
+        with self._busy:
+            return Choice.of(self._search(position, seed))
+
+    def move(self, position: Position, seed: int) -> int:
+        """Returns the move of `choose`, and spares the time of copying the rest."""
+        with self._busy:
+            move: int = self._search(position, seed).move
+        return move
 
     def best_moves(self, position: Position, seed: int, request: SearchRequest) -> list[Choice]:
         """Returns the chosen move, and then the next best, as far as the method can rank them."""
         clock = ffi.new("kr_clock *", tuple(request.clock)) if request.clock else ffi.NULL
         fields = {"clock": clock, "seconds": request.seconds}
         if request.top == 1 and not request.watch:
-            return [self._search(position, seed, fields, None)]
+            with self._busy:
+                return [Choice.of(self._search(position, seed, ffi.new("kr_request *", fields)))]
         most = min(request.top, self._rules.actions)
         variations = owned(lib.kr_variations_new(most), lib.kr_variations_free)
         lines = ffi.new("kr_choice[]", most)
@@ -164,8 +175,11 @@ class Searcher:
             return bool(request.watch and (so_far := read()) and request.watch(so_far))
 
         can_end_early = request.watch and self._strategy.settings.method != "perfect"
-        fields["variations"] = variations
-        choice = self._search(position, seed, fields, is_enough if can_end_early else None)
+        asked = ffi.new("kr_request *", fields | {"variations": variations})
+        with self._busy:
+            choice = Choice.of(
+                self._search(position, seed, asked, is_enough if can_end_early else None)
+            )
         ranked = read()
         if not ranked or (most == 1 and not ranked[0].visits):
             return [choice]  # it may be from a pass that was cut short, and so newer
@@ -175,28 +189,26 @@ class Searcher:
         self,
         position: Position,
         seed: int,
-        fields: dict[str, Any],
-        is_enough: Callable[[], bool] | None,
-    ) -> Choice:
-        choice, request = ffi.new("kr_choice *"), ffi.new("kr_request *", fields)
-        copy = position.copy()
-
-        def search(stop: Any) -> int:
-            return int(
-                lib.kr_searcher_choose(self._handle, copy.handle, seed, request, stop, choice)
-            )
-
-        with self._busy:
-            try:
-                if self._is_brief:  # starting a thread would take longer than many such searches
-                    check(search(ffi.NULL))
-                else:
-                    self._rules.interruptible(search, is_enough)
-            except BaseException:
-                if self._rules.calls_back:  # its tree or table may hold the draws of a failure
-                    self._make_workspace()
-                raise
-        return Choice.of(choice)
+        request: Any = _PLAIN_REQUEST,
+        is_enough: Callable[[], bool] | None = None,
+    ) -> Any:
+        """Returns a kr_choice, which lasts while the caller holds the lock."""
+        if position.rules is not self._rules:
+            raise ValueError("the position is of another game")
+        ffi.memmove(self._root, position.handle, self._rules.state_bytes)
+        search = self._handle, self._root, seed, request
+        try:
+            if self._is_brief:  # starting a thread would take longer than many such searches
+                check(lib.kr_searcher_choose(*search, ffi.NULL, self._choice))
+            else:
+                self._rules.interruptible(
+                    lambda stop: lib.kr_searcher_choose(*search, stop, self._choice), is_enough
+                )
+        except BaseException:
+            if self._rules.calls_back:  # its tree or table may hold the draws of a failure
+                self._make_workspace()
+            raise
+        return self._choice
 
     def visits(self) -> Array:
         """Returns the visits of each action at the root of the last tree search."""

@@ -125,9 +125,13 @@ class Player(LocalCaches):
 
     def choose(self, state: State) -> str:
         """Returns a move for the side to move. The state is left as it was."""
-        return self.analyze(state).move
+        move = self.searcher.move(self.own_state(state).position, self.seed)
+        self.seed = next_seed(self.seed)
+        return self.game.move_name(move)
 
     def own_state(self, state: State) -> State:
+        if type(state) is State and state.game is self.game:
+            return state
         return self.game.own_state(state, f"player {self.name}")
 
     def analyze(self, state: State) -> Analysis:

@@ -106,30 +106,40 @@ class ChoosingPlayer(UserPlayer):
     def searcher(self) -> Any:
         raise InputError(f"player {self.name} only chooses moves; this needs a search")
 
-    def think(
-        self, state: State, top: int = 1, clock: Clock | None = None, *limits: Any, **named: Any
-    ) -> list[Variation]:
+    @cached_property
+    def _takes_clock(self) -> bool:
+        return "clock" in inspect.signature(self.own.choose).parameters
+
+    @cached_property
+    def _owner(self) -> str:
+        return f"player {quoted(self.name)}"
+
+    def choose(self, state: State, clock: Clock | None = None) -> str:
         state = self.own_state(state)
-        started, after = time.perf_counter(), state.copy()
         if state.over:
             raise InputError("the game is over, so there is no move to make")
         choose = self.own.choose
-        if clock and "clock" in inspect.signature(choose).parameters:
+        if clock and self._takes_clock:
             choose = partial(choose, clock=clock)
-        move = call_user(f"player {quoted(self.name)}: choose", choose, state.copy())
+        move = call_user(self._owner + ": choose", choose, state.copy())
         if not isinstance(move, str):  # in Connect Four, action 3 would be played as column 3
             raise InputError(
-                f"player {quoted(self.name)}: choose returned {type(move).__name__}; return a move "
-                "as text, as state.move(action) gives it"
+                f"{self._owner}: choose returned {type(move).__name__}; return a move as text, as "
+                "state.move(action) gives it"
             )
         try:
-            after.play(move)
+            return state.checked_move(move)
         except InputError as error:
             before = " ".join(state.moves) or "no moves"
-            raise InputError(f"player {quoted(self.name)}, after {before}: {error}") from None
-        line = after.moves[-1:]
-        seconds = time.perf_counter() - started
-        return [Variation(Analysis(line[0], 0.0, line, 0, 0, seconds, None), 0)]
+            raise InputError(f"{self._owner}, after {before}: {error}") from None
+
+    def think(
+        self, state: State, top: int = 1, clock: Clock | None = None, *limits: Any, **named: Any
+    ) -> list[Variation]:
+        started, move = time.perf_counter(), self.choose(state, clock)
+        return [
+            Variation(Analysis(move, 0.0, [move], 0, 0, time.perf_counter() - started, None), 0)
+        ]
 
 
 class EvaluatingPlayer(UserPlayer):

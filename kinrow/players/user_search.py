@@ -74,6 +74,9 @@ class UserSearcher:
     def choose(self, position: Position, seed: int) -> Choice:
         return self.choose_many([position], [seed])[0][0]
 
+    def move(self, position: Position, seed: int) -> int:
+        return self.choose(position, seed).move
+
     def best_moves(self, position: Position, seed: int, request: SearchRequest) -> list[Choice]:
         """Returns only the best move. It spends a fixed share of a game clock."""
         limits = [self._seconds, request.seconds]

@@ -71,7 +71,8 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
         """Plays an action. An illegal one loses the game, since many agents cannot use a mask."""
         if not self._in_progress:
             raise InputError("no game is in progress; call reset()")
-        if not self.action_space.contains(action):
+        is_plain = type(action) in (int, np.int64) and 0 <= action < self.game.actions
+        if not (is_plain or self.action_space.contains(action)):  # which takes as long as a step
             raise InputError(f"{action!r} is not in the action space, {self.action_space}")
         notes = {}
         if self.action_masks()[action]:
@@ -100,11 +101,13 @@ class GameEnv(gymnasium.Env[Array, np.int64]):
         state = self._state
         while not state.over and state.to_move != self._side:
             move = self._opponent.choose(state)
-            if isinstance(self._opponent, EngineClient) and move == RESIGN:
+            if move == RESIGN and isinstance(self._opponent, EngineClient):
                 return 1.0
             state.play(move)
         return reward(state, self._side) if state.over else None
 
     def _observe(self) -> tuple[Array, Info]:
         info = {"action_mask": self.action_masks().view(np.int8), "side": self._side}
-        return self._state.position.observation(self._side), info
+        state = self._state
+        is_to_move = state.to_move == self._side
+        return state.observation() if is_to_move else state.position.observation(self._side), info

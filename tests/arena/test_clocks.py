@@ -4,7 +4,6 @@ import shlex
 import sys
 from itertools import count
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -78,8 +77,7 @@ def test_each_move_is_charged_and_then_earns_its_increment(monkeypatch):
         def choose(self, state):
             return state.legal_moves()[-1]
 
-    a_second_a_move = SimpleNamespace(perf_counter=count().__next__)
-    monkeypatch.setattr(seats, "time", a_second_a_move)
+    monkeypatch.setattr(seats, "perf_counter", count().__next__)  # a second a move
     game, watcher = kinrow.game("gomoku"), Watcher()
     batch = Conditions(opening_plies=0, tc="2+0.5").batch(game, 1, 0)
     played = referee_batch(
