@@ -9,7 +9,7 @@ from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
 from kinrow.formats.dialects.othello import PASSES, black_discs, read_board
 from kinrow.formats.record import Record
-from kinrow.formats.replay import SetUp, Turn
+from kinrow.formats.replay import SetUp, shared_turn
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 from kinrow.games.othello import Othello
@@ -53,7 +53,7 @@ def _record(properties: list[tuple[str, str]], is_closed: bool) -> Record:
     for name, value in properties:
         if name in ("B", "W"):  # a square, and then an evaluation and a time after slashes
             move = value.partition("/")[0].strip().lower()
-            record.turns.append(Turn("pass" if move in PASSES else move, "BW".index(name)))
+            record.turns.append(shared_turn("pass" if move in PASSES else move, "BW".index(name)))
     if re.search("[1-9]", fields.get("KM", "")):
         record.warnings.append(f"its result includes a komi of {quoted(fields['KM'])}")
     try:

@@ -7,7 +7,7 @@ from kinrow.common.errors import InputError, quoted
 from kinrow.common.reading import decode_text
 from kinrow.formats.dialects.go import game_with_komi, handicap_stones
 from kinrow.formats.record import RANKS_AND_RESULTS, SERVER_CODE_PAGES, Record
-from kinrow.formats.replay import Turn
+from kinrow.formats.replay import Turn, shared_turn
 from kinrow.formats.results import read_result
 from kinrow.games.base import Game
 
@@ -59,7 +59,9 @@ def _read_move(record: Record, game: Game, line: str) -> None:
         colour, column, down = [*numbers, -1, -1, -1, -1, -1][2:5]
         if colour not in (1, 2) or not (0 <= column < _SIDE and 0 <= down < _SIDE):
             raise InputError(f"move {len(record.turns) + 1}: {quoted(line)} is not a stone")
-        record.turns.append(Turn(game.write_move((_SIDE - 1 - down) * _SIDE + column), colour - 1))
+        record.turns.append(
+            shared_turn(game.move_name((_SIDE - 1 - down) * _SIDE + column), colour - 1)
+        )
 
 
 def read(data: bytes, game: Game | None) -> Iterator[Record]:

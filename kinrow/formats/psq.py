@@ -17,7 +17,7 @@ from kinrow.common.reading import decode_text
 from kinrow.common.text import one_line
 from kinrow.formats.dialects import gomoku
 from kinrow.formats.record import Record
-from kinrow.formats.replay import Turn
+from kinrow.formats.replay import shared_turn
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 from kinrow.games.mnk import RULES
@@ -48,7 +48,7 @@ def _read_moves(record: Record, game: Game, lines: list[str]) -> list[str]:
         column, row = int(found[1]) - 1, int(found[2]) - 1
         if not (0 <= column < game.width and 0 <= row < game.height):
             raise InputError(f"move {place + 1}: {quoted(line)} is off the board")
-        record.turns.append(Turn(game.write_move(row * game.width + column)))
+        record.turns.append(shared_turn(game.write_move(row * game.width + column)))
         times.append(found[3] or "0")
     record.verbatim["times"] = " ".join(times)
     rest = lines[len(times) :]

@@ -8,7 +8,7 @@ import numpy as np
 
 from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
-from kinrow.formats.replay import Replayer, SetUp, Turn, replay
+from kinrow.formats.replay import Replayer, SetUp, Turn, replay, shared_turn
 from kinrow.formats.results import GameResult
 from kinrow.games.base import Game
 from kinrow.games.rulesets import Ruleset, read_rules
@@ -56,7 +56,7 @@ class Record:
 
     @classmethod
     def of_moves(cls, game: Game, moves: Iterable[str], seed: int = 0) -> "Record":
-        return cls(game, list(map(Turn, moves)), seed=seed)
+        return cls(game, list(map(shared_turn, moves)), seed=seed)
 
     @property
     def rules(self) -> Ruleset:

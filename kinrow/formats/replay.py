@@ -20,6 +20,11 @@ class Turn(NamedTuple):
     player: int | None = None  # None for whoever is to move
 
 
+shared_turn = lru_cache(maxsize=4096)(
+    Turn
+)  # for a reader, since a new Turn costs as much as a move
+
+
 class SetUp(NamedTuple):
     """Stones that are put on the board, or taken off it, before a turn."""
 
@@ -42,35 +47,32 @@ class Replay:
 
 
 @lru_cache(maxsize=16)
-def _move_cache(game: Game) -> dict[str, tuple[int, tuple[Turn, Turn]]]:
-    """Returns a cache of the moves read so far, with each one's number and its two Turns."""
+def _turns_by_move(game: Game) -> dict[str, tuple[Turn, Turn]]:
+    """Returns a cache of each player's Turn for the moves read so far, as they were written."""
     return {}
 
 
-def _replay_quickly(game: Game, seed: int, turns: Sequence[Turn]) -> Replay | None:
-    """Replays an ordinary record quickly. Returns None if any turn needs the Replayer."""
-    state, known, played = game.start(seed), _move_cache(game), []
-    position = state.position
-    for move, player in turns:
-        if move not in known:
-            try:
-                number = game.read_move(move)
-            except InputError:
+def _play_quickly(state: State, turns: Sequence[Turn]) -> list[Turn] | None:
+    """Plays the turns of an ordinary record, and returns them as a Replay has them. Returns None if
+    any turn needs the Replayer."""
+    game, played = state.game, []
+    known, may_skip_passes = _turns_by_move(game), game.passes_unwritten
+    try:
+        for move, player in turns:
+            if may_skip_passes and move != "pass" and state.legal_moves() == ["pass"]:
+                played.append(Turn("pass", state.to_move))
+                state.play("pass")
+            to_move = state.to_move
+            if player is not None and player != to_move:
                 return None
-            if game.write_move(number) != move:
-                return None
-            known[move] = number, (Turn(move, 0), Turn(move, 1))
-        number, by_player = known[move]
-        to_move = position.view().to_move
-        if player not in (None, to_move) or position.play(number):
-            if not game.passes_unwritten or player == to_move or move == "pass":
-                return None
-            if position.play(game.read_move("pass")) or position.play(number):
-                return None
-            played.append(Turn("pass", to_move))
-            to_move = 1 - to_move
-        played.append(by_player[to_move])
-    return Replay(state, played)
+            state.play(move)
+            if move not in known:
+                name = state.moves[-1]
+                known[move] = Turn(name, 0), Turn(name, 1)
+            played.append(known[move][to_move])
+    except InputError:
+        return None
+    return played
 
 
 class Replayer:
@@ -156,14 +158,32 @@ class Replayer:
             raise repetition_error(move)
 
 
+def _replay_quickly(
+    game: Game, seed: int, turns: Sequence[Turn], set_ups: Sequence[SetUp]
+) -> Replay | None:
+    """Replays a record whose turns follow the game's own rules, after any stones at its start."""
+    if any(each.before for each in set_ups):
+        return None
+    state, start = game.start(seed), None
+    if set_ups:
+        replayer = Replayer(game, seed, Ruleset())
+        try:
+            replayer.play_all([], set_ups)
+        except InputError:
+            return None
+        state, start = replayer.session.state, replayer.start
+    played = _play_quickly(state, turns)
+    return None if played is None else Replay(state, played, None, start)
+
+
 def replay(
     game: Game, seed: int, turns: Sequence[Turn], set_ups: Sequence[SetUp], rules: Ruleset
 ) -> Replay:
     if max(len(turns), len(set_ups)) > MAX_MOVES:
         too_long = f"move 1: the record has more than the limit of {MAX_MOVES:,} moves"
         return Replay(game.start(seed), [], too_long)
-    if not set_ups and (found := _replay_quickly(game, seed, turns)):
-        return found
+    if quickly := _replay_quickly(game, seed, turns, set_ups):
+        return quickly
     replayer, fault = Replayer(game, seed, rules), None
     try:
         replayer.play_all(turns, set_ups)

@@ -14,23 +14,15 @@ from kinrow.common.text import one_line
 from kinrow.formats.dialects import DIALECTS
 from kinrow.formats.dialects.base import Dialect
 from kinrow.formats.record import RANKS_AND_RESULTS, SERVER_CODE_PAGES, Record
-from kinrow.formats.replay import MAX_MOVES, SetUp, Turn
+from kinrow.formats.replay import SetUp, Turn
 from kinrow.formats.results import read_result
+from kinrow.formats.sgf_grammar import Node, Properties, main_lines
 from kinrow.games.base import Game
 
 # A docstring in sgfmill has an invalid escape, of which Python warns when it compiles the module.
 with warnings.catch_warnings(action="ignore"):
     from sgfmill import sgf_grammar
 
-MAX_GAME = 4 * 2**20  # characters
-MAX_NESTING = MAX_MOVES  # some servers nest every move in the one before
-
-_UNBRACKETED = r"(?:[^\\\[\]]++|\\.)*+"
-# Some servers do not escape a rank in a comment, as in C[guest [5k]: hi]. No valid value matches
-# this pattern beyond its own end, since valid SGF has no closing bracket outside a value.
-_BALANCED_VALUE = rf"\[{_UNBRACKETED}(?:(?<!;[BW])\[{_UNBRACKETED}\]{_UNBRACKETED})*+\]"
-_TOKEN = re.compile(_BALANCED_VALUE + r"|\[(?:[^\\\]]++|\\.)*+\]?|[A-Za-z]+|[();]", re.DOTALL)
-_STRAY_MOVE = re.compile(r"[^(]*?;\s*+[BW]\s*+\[", re.IGNORECASE)
 _INFO = {"DT": "date", "EV": "event", "RO": "round", "PC": "site", "RU": "rules"}
 _INFO |= {"BR": "first_rank", "WR": "second_rank"}
 # Properties that describe the whole game, and so may stand in any node of the main line.
@@ -40,8 +32,6 @@ _BLANKS = "".join(map(chr, range(33))) + "\xa0\u3000"
 _SET_UPS = ("AE", "AB", "AW")  # in the order of what a cell can hold
 # Files that declare these encodings often use characters that only Windows added to them.
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}
-
-Node = dict[str, list[bytes]]
 
 
 class Note(NamedTuple):
@@ -53,63 +43,18 @@ class Note(NamedTuple):
     better: str = ""  # a move to mark on the board
 
 
-def _trees(text: str) -> Iterator[str | InputError]:
-    """Yields each game of a collection, in the strict form that sgfmill reads.
-
-    Old files have small letters within property names, and some lack a semicolon after a bracket.
-    """
-    tokens: list[str] = []
-    depth = deepest = counted = 0
-    line = 1  # at the offset `counted`
-    stray = None  # the offset of this game's first name that has no value
-    for match in _TOKEN.finditer(text, max(text.find("("), 0)):
-        token = match[0]
-        if not stray and tokens and tokens[-1][0].isalpha() and token in ("(", ")", ";"):
-            stray = match.start()
-        if token[0].isalpha():
-            token = re.sub("[a-z]", "", token) or token.upper()
-        elif token.count("]") > 1:
-            token = re.sub(r"(\\.)|\](?!\Z)", lambda m: m[1] or "\\]", token, flags=re.DOTALL)
-        if depth or token == "(":
-            tokens += [";"] * (tokens[-1:] == ["("] and token != ";") + [token]
-            depth += (token == "(") - (token == ")")
-            deepest = max(depth, deepest)
-        if tokens and not depth:
-            tree, tokens = "".join(tokens), []
-            if deepest > MAX_NESTING:
-                yield InputError(f"it is nested deeper than the limit of {MAX_NESTING:,}")
-            elif len(tree) > MAX_GAME:
-                yield InputError(f"it is larger than the limit of {MAX_GAME >> 20} MB for a game")
-            elif "[" in tree and _STRAY_MOVE.match(text, match.end()):
-                line, counted = line + text.count("\n", counted, match.end()), match.end()
-                yield InputError(
-                    f"line {line}: a ) closes the game, but more moves follow; remove it, or if "
-                    "it is in a comment, write each ] within that as \\]"
-                )
-            elif "[" in tree and stray:
-                line, counted = line + text.count("\n", counted, stray), stray
-                yield InputError(
-                    f"it is not SGF: line {line} has text outside brackets; if that is part of a "
-                    "comment, write each ] within it as \\]"
-                )
-            elif "[" in tree or tree == "(;)":  # otherwise it is a remark between games
-                yield tree
-            deepest, stray = 0, None
-    if depth:
-        yield InputError("it ends before its closing bracket")
-
-
-def _text(node: Node, name: str) -> str:
+def _text(node: Properties, name: str) -> str:
     """Returns a property's first value as text, or for AP all its values, of which Fox gives
     several."""
-    values = (sgf_grammar.simpletext_value(value) for value in node.get(name, []))
+    values = (sgf_grammar.simpletext_value(value.encode()) for value in node.get(name, []))
     texts = [value.decode(errors="replace").strip(_BLANKS) for value in values] or [""]
     return " ".join(texts) if name == "AP" else texts[0]
 
 
 def _game_info(nodes: list[Node]) -> dict[str, str]:
-    root = {name: _text(nodes[0], name) for name in nodes[0]}
-    for node in nodes[1:]:
+    first = {} if isinstance(nodes[0], str) else nodes[0]
+    root = {name: _text(first, name) for name in first}
+    for node in [each for each in nodes[1:] if not isinstance(each, str)]:
         root |= {name: _text(node, name) for name in _ANYWHERE & node.keys() if not root.get(name)}
     return root
 
@@ -130,11 +75,11 @@ def _dialect(number: str) -> Dialect:
     raise InputError(f"it is of game {quoted(number)}; kinrow reads {known}")
 
 
-def _stones(dialect: Dialect, game: Game, node: Node) -> dict[int, int]:
+def _stones(dialect: Dialect, game: Game, node: Properties) -> dict[int, int]:
     stones = {}
     for content, name in enumerate(_SET_UPS):
         for value in filter(None, node.get(name, [])):
-            written = value.decode().strip()
+            written = value.strip()
             corners = [dialect.read_point(game, point) for point in written.lower().split(":", 1)]
             if None in corners:
                 raise InputError(f"its set-up point {quoted(written)} is off the board")
@@ -155,7 +100,7 @@ def _read_move(record: Record, dialect: Dialect, game: Game, point: str, player:
         record.stated = read_result(f"{'WB'[player]}+Resign")
 
 
-def _read_node(record: Record, dialect: Dialect, game: Game, node: Node) -> None:
+def _read_node(record: Record, dialect: Dialect, game: Game, node: Properties) -> None:
     stones = _stones(dialect, game, node)
     to_move = {"b": 0, "1": 0, "w": 1, "2": 1}.get(_text(node, "PL")[:1].lower())
     if "B" in node or "W" in node:  # programs differ on whether PL then comes before the move
@@ -168,11 +113,27 @@ def _read_node(record: Record, dialect: Dialect, game: Game, node: Node) -> None
                 _read_move(record, dialect, game, point, player)
 
 
-def _replayed(record: Record, tree: str, given: Game | None) -> Record:
-    try:
-        nodes = list(sgf_grammar.main_sequence_iter(sgf_grammar.parse_sgf_game(tree.encode())))
-    except ValueError as error:
-        raise InputError(f"it is not SGF: {error}") from None
+@lru_cache(maxsize=16)
+def _turns_read(dialect: Dialect, game: Game) -> dict[str, list[Turn]]:
+    """Returns a cache of the turns in each node that has been read, and that holds only those."""
+    return {}
+
+
+def _read_nodes(record: Record, dialect: Dialect, game: Game, nodes: list[Node]) -> None:
+    known, turns = _turns_read(dialect, game), record.turns
+    for node in nodes:
+        if not isinstance(node, str):
+            _read_node(record, dialect, game, node)
+        elif node in known:
+            turns += known[node]
+        else:
+            before = len(turns)
+            _read_node(record, dialect, game, {node[0]: [node[2:-1]]})
+            if len(turns) > before:
+                known[node] = turns[before:]
+
+
+def _replayed(record: Record, nodes: list[Node], given: Game | None) -> Record:
     root = _game_info(nodes)
     dialect = _dialect(root["GM"]) if root.get("GM") else _unnumbered_dialect(root, given)
     if given and dialect.holds(given) and not root.get("GM"):
@@ -185,8 +146,7 @@ def _replayed(record: Record, tree: str, given: Game | None) -> Record:
     record.verbatim = {name: text for name, text in root.items() if name in (*_GAME_INFO, "TE")}
     record.describe(**{key: root.get(name) for name, key in _INFO.items()})
     game = record.game = dialect.read_sgf_root(record, root, size)
-    for node in nodes:
-        _read_node(record, dialect, game, node)
+    _read_nodes(record, dialect, game, nodes)
     return dialect.replay(record)
 
 
@@ -204,12 +164,12 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
     # A second byte in Shift-JIS or GBK may look like ] or a backslash, so decoding comes first.
     decoded = decode_text(data, SERVER_CODE_PAGES, _declared_encoding(data), RANKS_AND_RESULTS)
     hides_brackets = data.count(b"]") > decoded.text.count("]")
-    for tree in _trees(decoded.text):
+    for nodes in main_lines(decoded.text):
         record = Record(source="sgf")
         try:
-            if isinstance(tree, InputError):
-                raise tree
-            record = _replayed(record, tree, game)
+            if isinstance(nodes, InputError):
+                raise nodes
+            record = _replayed(record, nodes, game)
         except InputError as error:
             record.error = str(error)
         record.warn_of_encoding(decoded.guess, hides_brackets)

@@ -15,6 +15,7 @@ from kinrow.games.othello import Othello
 # The date written; games; names (0 here); their year; the side; 0 for games; depth solved; spare.
 _HEADER = struct.Struct("<4BIHH4B")
 _GAME = struct.Struct("<3H2B60s")  # the event, Black and White; Black's discs and its best; moves
+_TURNS = [Turn(f"{'?abcdefgh?'[code % 10]}{code // 10}") for code in range(256)]
 
 
 def is_wthor(data: bytes) -> bool:
@@ -32,8 +33,7 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
             )
             return
         *numbers, black, best, codes = _GAME.unpack_from(data, start)
-        moves = [f"{'?abcdefgh?'[code % 10]}{code // 10}" for code in codes.rstrip(b"\0")]
-        record = Record(othello, list(map(Turn, moves)), source="wthor")
+        record = Record(othello, [_TURNS[code] for code in codes.rstrip(b"\0")], source="wthor")
         record.stated = read_result(f"{black}-{max(64 - black, 0)}")
         record.verbatim["numbers"] = " ".join(map(str, [*numbers, best]))
         record.describe(date=str(year))

@@ -28,6 +28,33 @@ def test_brackets_in_a_comment_lose_no_move(comment):
     assert [(len(record.turns), record.error) for record in records] == [(4, None)] * 2
 
 
+@pytest.mark.parametrize(
+    "game",
+    [
+        "(;SZ[9];B[cc]BL[9.5]C[not ;W[aa\\]];W[gg]LB[aa:1][bb:2];B[cg])",
+        "(;SZ[9](;B[cc](;W[gg](;B[cg])(;B[aa]))(;W[bb]C[other])))",
+        "(SZ[9];B [CC];White[gg]XX[1]\n; B[cg] )",
+        "(;SZ[9];C[first]B[cc];W[gg]C[then]PB[late];B[cg];)",
+    ],
+)
+def test_the_main_line_is_the_same_however_its_nodes_are_written(game):
+    (record,) = read(game)
+    assert (record.turns, record.error) == ([("c7", 0), ("g3", 1), ("c3", 0)], None)
+    assert record.names[0] == "late" * ("PB" in game)
+
+
+@pytest.mark.parametrize(
+    ("game", "fault"),
+    [
+        ("(;SZ[9](;B[cc]);W[gg])", "a node follows a variation"),
+        ("(;SZ[9];[cc];W[gg])", "a value has no name"),
+        ("(;SZ[9];C[a] remark B[cc];W[gg])", "line 1 has text outside brackets"),
+    ],
+)
+def test_a_move_is_never_lost_to_wrong_grammar(game, fault):
+    assert fault in read(game)[0].error
+
+
 def test_text_outside_brackets_is_named_by_its_line():
     first, second = read("(;SZ[9]\n;B[cc]\nC[a] remark];W[gg])\n(;SZ[9];B[ee])")
     assert "line 3 has text outside brackets" in first.error

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from kinrow.formats.dialects.base import Fields, PgnDialect
 from kinrow.formats.record import Record
-from kinrow.formats.replay import Turn
+from kinrow.formats.replay import shared_turn
 from kinrow.games.base import Game
 from kinrow.games.mnk import KInARow
 from kinrow.games.names import find_game
@@ -128,7 +128,7 @@ class GomokuDialect(PgnDialect):
         record.game = game_under(
             size or (f"{game.width}x{game.height}" if game else "15"), rule, game
         )
-        record.turns = [Turn(move) for move in moves if move not in _SWAP_MARKS]
+        record.turns = [shared_turn(move) for move in moves if move not in _SWAP_MARKS]
         _undo_swap(record, moves)
 
     def pgn_tags(self, record: Record, game: Game) -> dict[str, str]:

@@ -6,7 +6,7 @@ import re
 from kinrow.common.errors import InputError, quoted
 from kinrow.formats.dialects.base import Fields, PgnDialect
 from kinrow.formats.record import Record
-from kinrow.formats.replay import SetUp, Turn
+from kinrow.formats.replay import SetUp, shared_turn
 from kinrow.games.base import Game
 from kinrow.games.othello import Othello
 
@@ -91,7 +91,9 @@ class OthelloDialect(PgnDialect):
         record.game = Othello()
         if "fen" in tags:
             record.set_ups.append(_read_fen(tags["fen"]))
-        record.turns = [Turn("pass" if move in PASSES else move) for move in moves if move != "--"]
+        record.turns = [
+            shared_turn("pass" if move in PASSES else move) for move in moves if move != "--"
+        ]
 
     def pgn_tags(self, record: Record, game: Game) -> dict[str, str]:
         record.checked_game("PGN", holds_start=True)
