@@ -162,7 +162,7 @@ class _DatasetConversion:
         if not self._writer:
             raise InputError("no game is left for the data set, so none was written")
         with self._writer, _opened(self.out) as file:
-            self._writer.write_to(file)
+            self._writer.write_to(file, compressed=True)  # it is nearly all zeros
 
 
 def _conversion(spec: RecordsSpec) -> _Conversion | _DatasetConversion | None:

@@ -6,6 +6,7 @@ import shutil
 import struct
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -130,9 +131,10 @@ class DatasetWriter:
             raise WriteError(self._path, error) from error
         self._rows, self._latest = self._rows + len(part), part
 
-    def write_to(self, file: BinaryIO) -> None:
-        """Writes the archive without compression, so that its arrays can be mapped into memory."""
-        with zipfile.ZipFile(file, "w") as archive:
+    def write_to(self, file: BinaryIO, compressed: bool = False) -> None:
+        """Writes the archive. Without compression, its arrays can be mapped straight from it."""
+        method = zipfile.ZIP_DEFLATED if compressed else zipfile.ZIP_STORED
+        with zipfile.ZipFile(file, "w", method, compresslevel=1) as archive:
             with archive.open("game.npy", "w") as member:
                 np.save(member, self.game.name)
             for name, spool in self._spools.items():
@@ -146,20 +148,35 @@ class DatasetWriter:
                 spool.truncate(0)
 
 
+def _map_array(file: BinaryIO, name: str) -> Array:
+    """Maps the .npy that begins where the file stands. The map outlives the file."""
+    if np.lib.format.read_magic(file) != (1, 0):
+        raise ValueError(f"its array '{name}' has an unusual header")
+    shape, by_column, dtype = np.lib.format.read_array_header_1_0(file)
+    if dtype.kind not in "biuf":
+        raise ValueError(f"its array '{name}' does not hold numbers")
+    return np.memmap(file, dtype, "r", file.tell(), shape, "F" if by_column else "C")
+
+
 def _mapped(path: Path, archive: zipfile.ZipFile, name: str) -> Array:
+    """A compressed array is unpacked into a temporary file, since it may not fit in memory."""
     entry = archive.getinfo(f"{name}.npy")
     if entry.compress_type != zipfile.ZIP_STORED:
-        with archive.open(entry) as member:
-            return np.lib.format.read_array(member, allow_pickle=False)
+        folder = Path(tempfile.gettempdir())
+        if entry.file_size > shutil.disk_usage(folder).free:
+            size = f"{entry.file_size / 1e9:.1f} GB"
+            raise InputError(
+                f"{path}: its array '{name}' unpacks to {size}, which {folder} has no room for; "
+                "set TMPDIR to a larger disk"
+            )
+        with archive.open(entry) as member, tempfile.TemporaryFile() as unpacked:
+            shutil.copyfileobj(member, unpacked, 1 << 20)
+            unpacked.seek(0)
+            return _map_array(unpacked, name)
     with path.open("rb") as file:
         file.seek(entry.header_offset)
         file.seek(sum(_ZIP_HEADER.unpack(file.read(_ZIP_HEADER.size))), 1)
-        if np.lib.format.read_magic(file) != (1, 0):
-            raise ValueError(f"its array '{name}' has an unusual header")
-        shape, by_column, dtype = np.lib.format.read_array_header_1_0(file)
-        if dtype.kind not in "biuf":
-            raise ValueError(f"its array '{name}' does not hold numbers")
-        return np.memmap(path, dtype, "r", file.tell(), shape, "F" if by_column else "C")
+        return _map_array(file, name)
 
 
 def open_dataset(path: Path) -> Dataset:
@@ -172,9 +189,11 @@ def open_dataset(path: Path) -> Dataset:
             arrays = [_mapped(path, archive, name) for name in _NAMES]
         if len({array.shape[:1] for array in arrays}) > 1:
             raise ValueError("its arrays differ in length")
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, zipfile.BadZipFile, struct.error, EOFError) as error:
+    except (ValueError, zipfile.BadZipFile, struct.error, EOFError, zlib.error) as error:
         raise InputError(f"{path} is not a data set: {error}") from None
     return Dataset(*arrays)
 

@@ -2,6 +2,7 @@
 
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,6 +17,19 @@ def assert_equal(one, other):
     for name, array in vars(one).items():
         assert array.dtype == getattr(other, name).dtype
         assert np.array_equal(array, getattr(other, name))
+
+
+def test_records_make_a_small_file_whose_arrays_are_still_mapped(monkeypatch):
+    kinrow.match("go:13", "smart-random", "smart-random", 2, records="games.sgf", workers=1)
+    kinrow.records(["games.sgf"], out="data.npz")
+    data = kinrow.dataset("data.npz")
+    assert isinstance(data.policies, np.memmap)
+    assert Path("data.npz").stat().st_size < sum(each.nbytes for each in vars(data).values()) / 8
+    with np.load("data.npz") as file:
+        assert np.array_equal(file["observations"], data.observations)
+    monkeypatch.setattr("shutil.disk_usage", lambda folder: SimpleNamespace(free=1000))
+    with pytest.raises(ValueError, match="has no room for; set TMPDIR"):
+        kinrow.dataset("data.npz")
 
 
 def assert_whole_games(data, game, count):
