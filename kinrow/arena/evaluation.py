@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from kinrow.analysis.grading import Grade, Grader
-from kinrow.arena.entrants import Entrant, files_read_by, pool_for
+from kinrow.arena.entrants import Entrant, can_pickle, engines_among, files_read_by, pool_for
 from kinrow.arena.scoreboard import MatchResult
 from kinrow.arena.spec import MatchOptions
 from kinrow.arena.standalone import play_standalone
@@ -24,6 +24,7 @@ from kinrow.formats.positions import read_positions
 from kinrow.games.base import Game
 from kinrow.players.names import PLAYER_HELP
 from kinrow.players.player import Player
+from kinrow.workers.tasks import InlinePool, Pool
 
 _ALSO_FOR_GRADES = {"move_time", "seed", "workers"}
 
@@ -79,11 +80,18 @@ def _grader(spec: EvaluationSpec, game: Game, watcher: Watcher) -> Grader | None
 
 
 class _Examiner:
-    """Holds the opponents, the openings and the positions, which are the same for every subject."""
+    """Holds the opponents, the openings, the positions and the workers, which are the same for
+    every subject."""
 
     def __init__(
-        self, spec: EvaluationSpec, game: Game, opponents: list[Entrant], watcher: Watcher
+        self,
+        spec: EvaluationSpec,
+        game: Game,
+        opponents: list[Entrant],
+        pool: Pool,
+        watcher: Watcher,
     ) -> None:
+        self._pool = pool
         self._spec = spec
         self._watcher = watcher
         self._batch = spec.whole_batch(game, watcher)
@@ -94,12 +102,15 @@ class _Examiner:
         spec, watcher, (player, heading) = self._spec, self._watcher, subject
         if self.grader:
             graded = player.within(spec.move_time) if spec.move_time else player
-            with pool_for([graded], spec.workers, watcher) as pool, watcher.interruptible():
+            with watcher.interruptible():
+                pool = self._pool if can_pickle([graded]) else InlinePool(watcher)
                 grade = self.grader.grade(graded, spec.seed, pool)
             yield replace(heading, outcome=grade)
         for opponent in self._opponents:
             players = spec.entrant(player, player.game), opponent
-            for result in play_standalone(spec, players, self._batch, watcher):
+            # A test leaves tasks running, and an engine lives in the worker that started it.
+            kept = None if spec.sprt or engines_among(players) else self._pool
+            for result in play_standalone(spec, players, self._batch, watcher, kept_pool=kept):
                 yield replace(heading, against=opponent.name, outcome=result)
 
 
@@ -112,8 +123,11 @@ def score_subjects(
     opponents = [spec.entrant(each, first.player.game) for each in spec.against]
     inputs = [*files_read_by(first.player, *opponents), *map(str, spec.models)]
     last: list[Evaluation] = []
-    with CsvTable(spec.csv, [*inputs, *spec.positions, *filter(None, [spec.openings])]) as table:
-        examiner = _Examiner(spec, first.player.game, opponents, watcher)
+    with (
+        CsvTable(spec.csv, [*inputs, *spec.positions, *filter(None, [spec.openings])]) as table,
+        pool_for([first.player, *opponents], spec.workers, watcher) as pool,
+    ):
+        examiner = _Examiner(spec, first.player.game, opponents, pool, watcher)
         for subjects in (chain([first], first_run), *runs[1:]):
             own: list[Evaluation] = []
             for subject in subjects:

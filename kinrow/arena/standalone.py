@@ -1,8 +1,8 @@
-"""A match that a user asks for. It has a pool of its own, may be saved and recorded as it goes, and
+"""A match that a user asks for. It may be saved and recorded as it goes, and
 gives the result of its finished games however it ends."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,6 +23,7 @@ from kinrow.games.names import GAME_HELP, find_game
 from kinrow.native.play import Batch
 from kinrow.players.names import PLAYER_HELP
 from kinrow.store.journal import Journal, JournalEntry
+from kinrow.workers.tasks import Pool
 
 
 class MatchSpec(MatchOptions):
@@ -74,9 +75,10 @@ def play_standalone(
     watcher: Watcher,
     records: str | None = None,
     out: str | None = None,
+    kept_pool: Pool | None = None,
 ) -> Iterator[MatchResult]:
     """Yields the result once. After a stop or a failure it yields that of the finished games, if
-    there are any, and then raises."""
+    there are any, and then raises. A match has a pool of its own, unless the caller keeps one."""
     folder = file = match = None
     inputs: list[str | Path] = [*files_read_by(*players), *filter(None, [options.openings])]
     try:
@@ -100,7 +102,10 @@ def play_standalone(
                 stack.enter_context(file)
             if folder:
                 stack.callback(folder.save_result, match)
-            with pool_for(players, options.workers, watcher) as pool, watcher.interruptible():
+            opened = (
+                nullcontext(kept_pool) if kept_pool else pool_for(players, options.workers, watcher)
+            )
+            with opened as pool, watcher.interruptible():
                 files.restore(match, watcher)
                 play([match], pool, save=files.save, short_tasks=True)
     finally:
