@@ -109,8 +109,7 @@ def player(name: object, game: object, *, seed: int = 0, options: str = "") -> P
 def load(model: str | PathLike[str], game: object = None) -> Model:
     """Returns the model in a file, the best model of a run, or with `game` the "pretrained" one.
     `model.evaluate(states)` gives its logits and values, and it can stand for a player."""
-    from kinrow.common.specs import path_text
-    from kinrow.common.text import argument
+    from kinrow.common.text import argument, path_text
     from kinrow.games.names import find_game
     from kinrow.players.names import find_model
 
@@ -234,12 +233,14 @@ def openings(game: object, player: object, **options: Any) -> list[EvenOpening]:
     return list(make_book(*_checked(OpeningsSpec, game=game, player=player, **options)))
 
 
-def status(dir: str | PathLike[str], **options: Any) -> list[RunStatus]:
+def status(dir: str | PathLike[str], *, csv: str | PathLike[str] | None = None) -> list[RunStatus]:
     """Reads the state of a run, or of each run of a sweep, as `kinrow status` does."""
+    from kinrow.common.text import argument, path_text
     from kinrow.report.notebook import Run
-    from kinrow.report.status import StatusSpec, statuses
+    from kinrow.report.status import statuses
 
-    return [*map(Run.of, statuses(StatusSpec.of(dir=dir, **options)))]
+    table = None if csv is None else argument("csv", path_text, csv)
+    return [*map(Run.of, statuses(argument("dir", path_text, dir), table))]
 
 
 def analyze(
@@ -313,8 +314,7 @@ def self_play(
     from pathlib import Path
 
     from kinrow.common.limits import MAX_GAMES, MAX_WORKERS
-    from kinrow.common.specs import path_text
-    from kinrow.common.text import argument, optional, whole
+    from kinrow.common.text import argument, optional, path_text, whole
     from kinrow.games.names import find_game
     from kinrow.games.openings import opening_length
     from kinrow.native.play import Batch
@@ -334,8 +334,7 @@ def dataset(file: str | PathLike[str]) -> Dataset:
     """Maps the arrays of a file from `self_play` or `kinrow records --to npz` into memory."""
     from pathlib import Path
 
-    from kinrow.common.specs import path_text
-    from kinrow.common.text import argument
+    from kinrow.common.text import argument, path_text
     from kinrow.formats.npz import open_dataset
 
     return open_dataset(Path(argument("file", path_text, file)).expanduser())

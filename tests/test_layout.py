@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -56,7 +57,12 @@ def test_imports_point_one_way():
 
 
 @pytest.mark.parametrize(
-    ("command", "unneeded"), [("match", "kinrow.config.job"), ("analyze", "pydantic")]
+    ("command", "unneeded"),
+    [
+        ("match", "kinrow.config.job"),
+        ("analyze", "pydantic"),
+        *product(["status", "list"], ["numpy", "pydantic", "filelock"]),
+    ],
 )
 def test_a_short_command_leaves_slow_modules_unimported(command, unneeded):
     script = f"import sys, kinrow.cli.{command}; print(*sys.modules)"

@@ -7,18 +7,17 @@ from typing import TYPE_CHECKING, Any, get_origin
 from kinrow.cli.parser import flag_name
 from kinrow.common import text
 from kinrow.common.errors import InputError
-from kinrow.players.names import PLAYER_HELP
 
 if TYPE_CHECKING:  # pydantic is slow to import, and some commands have no spec
     from kinrow.common.specs import Spec
 
 
-def add_spec(parser: argparse.ArgumentParser, spec: "type[Spec]") -> None:
+def add_spec(parser: argparse.ArgumentParser, spec: "type[Spec]", with_help: bool) -> None:
     """Adds an argument for each field. The spec reads their text, as it does in Python."""
-    flags = spec.flags()
+    flags, descriptions = spec.flags(), spec.descriptions() if with_help else {}
     for name, field in spec.model_fields.items():
         flag, is_list = flags[name], get_origin(field.annotation) is list
-        options: dict[str, Any] = {"help": (field.description or "").replace("%", "%%")}
+        options: dict[str, Any] = {"help": descriptions.get(name, "").replace("%", "%%")}
         options["metavar"] = flag.metavar if flag else name.upper()
         if field.annotation is bool:
             parser.add_argument(flag_name(name), action="store_true", help=options["help"])
@@ -60,6 +59,8 @@ def add_position(parser: argparse.ArgumentParser) -> None:
 
 def add_optional_player(parser: argparse.ArgumentParser) -> None:
     """With nargs="?", argparse would not take a player that comes after a flag."""
+    from kinrow.players.names import PLAYER_HELP  # late, since it imports NumPy
+
     described = f"{PLAYER_HELP} (default: pretrained, or else heuristic or mcts)"
     parser.add_argument("player", metavar="[PLAYER]", help=described).required = False
 

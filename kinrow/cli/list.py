@@ -1,28 +1,22 @@
-"""The `list` command."""
+"""The `list` command. Each kind of list imports only what it shows, which is most of its time."""
+
+from __future__ import annotations
 
 import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from kinrow.cli.output import Output
 from kinrow.common.errors import InputError
-from kinrow.common.fields import Settings
 from kinrow.common.tables import table_lines
 from kinrow.common.text import Option
 from kinrow.common.user_code import GAME_GROUP, LEARNER_GROUP, registered
-from kinrow.config.choice import choose_learner
-from kinrow.config.job import learner_kinds
-from kinrow.config.job_files import shipped_jobs
-from kinrow.games.base import Game
-from kinrow.games.names import find_game, game_kinds
-from kinrow.learners.recipes import recipe_for
-from kinrow.native.compiler import core_sources
-from kinrow.players.names import PLAYERS
-from kinrow.players.options import SEARCH_OPTIONS
-from kinrow.players.pretrained import PRETRAINED
-from kinrow.players.user import EVALUATOR_OPTIONS
-from kinrow.protocols.names import PROTOCOLS
+from kinrow.config.shipped import shipped_jobs
+
+if TYPE_CHECKING:
+    from kinrow.common.fields import Settings
+    from kinrow.games.base import Game
 
 Entry = tuple[str, str, dict[str, dict[str, Any]]]  # name, summary, options
 
@@ -32,12 +26,11 @@ def _described(options: Mapping[str, Option]) -> dict[str, dict[str, Any]]:
 
 
 def _settings(section: Settings, prefix: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
-    for name, field in type(section).model_fields.items():
-        if isinstance(value := getattr(section, name), Settings):
+    for name, description in section.descriptions().items():
+        if hasattr(value := getattr(section, name), "descriptions"):
             yield from _settings(value, f"{prefix}{name}.")
         else:
-            option = {"default": value, "help": " ".join((field.description or "").split())}
-            yield prefix + name, option
+            yield prefix + name, {"default": value, "help": description}
 
 
 def _installed(group: str, built_in: Collection[str]) -> list[Entry]:
@@ -49,6 +42,9 @@ def _installed(group: str, built_in: Collection[str]) -> list[Entry]:
 
 
 def _learners(game: Game | None) -> list[Entry]:
+    from kinrow.config.job import learner_kinds
+    from kinrow.learners.recipes import recipe_for
+
     entries = []
     for name, kind in learner_kinds().items():
         recipe = recipe_for(name, game, kind.settings_type()) if game else {}
@@ -62,6 +58,8 @@ def _learners(game: Game | None) -> list[Entry]:
 
 def _overview(entries: list[Entry], game: Game | None) -> list[str]:
     """Says what each learner is for, before the long lists of their settings."""
+    from kinrow.config.choice import choose_learner
+
     rows = []
     for name, summary, options in entries:
         main = ", ".join(key for key, option in options.items() if option.get("main"))
@@ -79,6 +77,9 @@ def _overview(entries: list[Entry], game: Game | None) -> list[str]:
 
 def _entries(what: str) -> list[Entry]:
     if what == "games":
+        from kinrow.games.names import game_kinds
+        from kinrow.native.compiler import core_sources
+
         built_in = [(name, k.summary, _described(k.options)) for name, k in game_kinds().items()]
         return [
             *built_in,
@@ -88,6 +89,12 @@ def _entries(what: str) -> list[Entry]:
             ("openspiel:NAME", "a game of OpenSpiel's, with the extra `openspiel`", {}),
         ]
     if what == "players":
+        from kinrow.players.names import PLAYERS
+        from kinrow.players.options import SEARCH_OPTIONS
+        from kinrow.players.pretrained import PRETRAINED
+        from kinrow.players.user import EVALUATOR_OPTIONS
+        from kinrow.protocols.names import PROTOCOLS
+
         built_in = [(name, k.summary, _described(k.options)) for name, k in PLAYERS.items()]
         return [
             *built_in,
@@ -113,6 +120,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace, output: Output) -> None:
     if arguments.what == "learners":
+        from kinrow.games.names import find_game
+
         game = None if arguments.game is None else find_game(arguments.game)
         output.say(_overview(entries := _learners(game), game))
     elif arguments.game is None:

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -72,9 +73,22 @@ def _run_command(arguments: Namespace) -> int | None:
     return status
 
 
+def _parsed(argv: Sequence[str] | None) -> Namespace:
+    """Reads the command line, which imports the command. In a process of its own, what is imported
+    lasts to the end, so the collector is spared going through it."""
+    if argv is not None:
+        return parse_arguments(argv)
+    gc.disable()
+    try:
+        return parse_arguments(sys.argv[1:])
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _run(argv: Sequence[str] | None) -> int:
     try:
-        status = _run_command(parse_arguments(sys.argv[1:] if argv is None else argv))
+        status = _run_command(_parsed(argv))
         sys.stdout.flush()
     except KinrowError as error:
         return _fail(error, error.exit_status)

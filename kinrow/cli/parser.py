@@ -56,7 +56,7 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _add_arguments(parser: argparse.ArgumentParser, name: str) -> None:
+def _add_arguments(parser: argparse.ArgumentParser, name: str, with_help: bool) -> None:
     from kinrow.cli.flags import add_spec
 
     command = import_module(f"kinrow.cli.{name}")
@@ -64,7 +64,7 @@ def _add_arguments(parser: argparse.ArgumentParser, name: str) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     parser.add_argument("--quiet", action="store_true", help="print only problems, and any JSON")
     if hasattr(command, "SPEC"):
-        add_spec(parser, command.SPEC)
+        add_spec(parser, command.SPEC, with_help)
     else:
         command.add_arguments(parser)
 
@@ -80,7 +80,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
         if name in argv[:1]:
-            _add_arguments(command, name)
+            _add_arguments(command, name, with_help=bool({"-h", "--help"} & set(argv)))
     return parser.parse_args(argv)
 
 

@@ -9,7 +9,7 @@ from kinrow.common.limits import MAX_CORES
 from kinrow.common.specs import Flag, Spec
 from kinrow.common.tables import table_lines
 from kinrow.report.next_steps import next_steps
-from kinrow.report.status import sweep_lines
+from kinrow.report.sweeps import sweep_lines
 from kinrow.report.words import status_lines
 from kinrow.runs.launch import Launch, RunSpec
 from kinrow.runs.plans import plan_runs

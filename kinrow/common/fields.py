@@ -1,7 +1,11 @@
 """Defines the types of settings in job files. Each reads the text that people write."""
 
+import ast
+import inspect
+import sys
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from itertools import pairwise
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
@@ -11,10 +15,44 @@ from kinrow.common.errors import InputError
 from kinrow.common.sections import merge
 
 
+@cache
+def _attribute_docstrings(section: type) -> dict[str, str]:
+    module = _parsed(section.__module__)
+    body = next(
+        node.body
+        for node in module.body
+        if isinstance(node, ast.ClassDef) and node.name == section.__name__
+    )
+    return {
+        ast.unparse(field.target): " ".join(str(below.value.value).split())
+        for field, below in pairwise(body)
+        if isinstance(field, ast.AnnAssign)
+        and isinstance(below, ast.Expr)
+        and isinstance(below.value, ast.Constant)
+    }
+
+
+@cache
+def _parsed(module: str) -> ast.Module:
+    return ast.parse(inspect.getsource(sys.modules[module]))
+
+
 class Settings(BaseModel):
     """A section of a job. A field's description is its line in `kinrow list`."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @classmethod
+    def descriptions(cls) -> dict[str, str]:
+        """Returns each field's description, or else the docstring below it. Pydantic could read
+        those as it makes each class, but that would be a quarter of a command's start-up."""
+        found: dict[str, str] = {}
+        for each in reversed(cls.__mro__[: cls.__mro__.index(Settings)]):
+            found |= _attribute_docstrings(each)
+        return {
+            name: field.description or found.get(name, "")
+            for name, field in cls.model_fields.items()
+        }
 
     @model_validator(mode="before")
     @classmethod

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 from kinrow.common.errors import InputError, blaming
 from kinrow.common.outputs import check_output, write_output
 
+CSV_HELP = "write CSV, to standard output or FILE"
+
 Row = dict[str, Any]
 
 # The names of the two values in a pair, by the end of the pair's own name.

@@ -1,19 +1,19 @@
 """A spec says what one command is to do. The command's flags and the Python function's arguments
 are both its fields, so an option is defined once: its name, type, default and help."""
 
-import errno
 import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
-from kinrow.common.errors import InputError, SettingError, quoted, unknown
+from kinrow.common.errors import InputError, SettingError, unknown
 from kinrow.common.fields import Settings, count
 from kinrow.common.limits import MAX_WORKERS
 from kinrow.common.outputs import STANDARD_OUTPUT
-from kinrow.common.text import MAX_SEED
+from kinrow.common.results import CSV_HELP
+from kinrow.common.text import MAX_SEED, path_text
 
 
 @dataclass(frozen=True)
@@ -27,19 +27,6 @@ class Flag:
     is_output: bool = False  # whether it names a file to write
 
 
-def path_text(value: Any) -> str:
-    """Reads a path, which Python may give as text, as bytes or as a Path."""
-    try:
-        name = os.fsdecode(value)
-        os.lstat(name)
-    except (TypeError, ValueError):
-        raise InputError(f"{quoted(value)} is not a path") from None
-    except OSError as error:
-        if error.errno == errno.ENAMETOOLONG:
-            raise InputError(f"{quoted(value)} is too long for a path") from None
-    return name
-
-
 def _as_list(value: object) -> object:
     return list(value) if isinstance(value, list | tuple | set) else [value]
 
@@ -51,7 +38,7 @@ InputFile = Annotated[PathText | None, Flag("FILE")]
 _DASH = AfterValidator(lambda path: STANDARD_OUTPUT if path == "-" else path)
 OutputFile = Annotated[PathText | None, _DASH, Flag("FILE", is_output=True)]
 OutputOrStandard = Annotated[PathText | None, Flag("FILE", alone="-", is_output=True)]
-CsvFile = Annotated[OutputOrStandard, Field(description="write CSV, to standard output or FILE")]
+CsvFile = Annotated[OutputOrStandard, Field(description=CSV_HELP)]
 Folder = Annotated[PathText | None, Flag("DIR")]
 Seed = Annotated[int, count(0, MAX_SEED), Flag("S")]
 Workers = Annotated[
@@ -62,8 +49,6 @@ Workers = Annotated[
 
 
 class Spec(Settings):
-    model_config = ConfigDict(defer_build=True)  # a command builds only the spec that it uses
-
     needs: ClassVar[dict[str, str]] = {}  # for a field that does nothing alone, the other it needs
 
     @classmethod

@@ -1,6 +1,8 @@
 """Reads numbers, durations and lists of options as people write them, and writes them back."""
 
+import errno
 import math
+import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -147,3 +149,16 @@ def one_line(text: str) -> str:
     if not text.isprintable():
         text = "".join(c if c.isprintable() else " " for c in text)
     return " ".join(text.split())
+
+
+def path_text(value: Any) -> str:
+    """Reads a path, which Python may give as text, as bytes or as a Path."""
+    try:
+        name = os.fsdecode(value)
+        os.lstat(name)
+    except (TypeError, ValueError):
+        raise InputError(f"{quoted(value)} is not a path") from None
+    except OSError as error:
+        if error.errno == errno.ENAMETOOLONG:
+            raise InputError(f"{quoted(value)} is too long for a path") from None
+    return name

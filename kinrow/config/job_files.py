@@ -10,17 +10,11 @@ from kinrow.common.sections import varied_keys
 from kinrow.common.text import whole
 from kinrow.config.document import Document, read_document
 from kinrow.config.job import Job, read_job
+from kinrow.config.shipped import shipped_jobs
 from kinrow.store import migrate
 from kinrow.store.run_folder import RunFolder
 
 MAX_EXTENDS = 16  # files in one chain
-
-
-def shipped_jobs() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    folder = package / "jobs" if (package / "jobs").is_dir() else package.parent / "jobs"
-    paths = sorted(folder.glob("*.yaml")) + sorted(folder.glob("*/*.yaml"))
-    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in paths}
 
 
 def find_job(name: str | os.PathLike[str], *folders: Path) -> Path:

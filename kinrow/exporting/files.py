@@ -10,7 +10,8 @@ from kinrow.common.errors import InputError
 from kinrow.common.outputs import check_output, is_stream, output_file, write_output
 from kinrow.common.plugins import require_extra
 from kinrow.common.results import Result, omitted_if_none
-from kinrow.common.specs import Flag, PathText, Spec, path_text
+from kinrow.common.specs import Flag, PathText, Spec
+from kinrow.common.text import path_text
 from kinrow.games.names import find_game
 from kinrow.models.base import Model
 from kinrow.models.network.model import NetworkModel

@@ -1,14 +1,18 @@
 """Writes results as sentences."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from kinrow.arena.scoreboard import MatchResult, Tally
 from kinrow.common.tables import table_lines
 from kinrow.common.text import counted, duration_text, move_time_text, percent
-from kinrow.stats.sprt import Sprt
 from kinrow.store.status import RunStatus
+
+if TYPE_CHECKING:  # `status` starts sooner without NumPy
+    from kinrow.arena.scoreboard import MatchResult, Tally
+    from kinrow.stats.sprt import Sprt
 
 
 def brief_score(score: float, interval: tuple[float, float], label: str = "") -> str:

@@ -12,8 +12,8 @@ from pydantic import BeforeValidator
 from kinrow.common.errors import BusyError, InputError, KinrowError, SettingError, quoted
 from kinrow.common.fields import Duration, Switch, count
 from kinrow.common.machine import worker_count
-from kinrow.common.specs import Flag, Folder, Spec, Workers, path_text
-from kinrow.common.text import MAX_SEED
+from kinrow.common.specs import Flag, Folder, Spec, Workers
+from kinrow.common.text import MAX_SEED, path_text
 from kinrow.common.watcher import Watcher
 from kinrow.config.document import key_name
 from kinrow.config.job import Job

@@ -13,7 +13,7 @@ from kinrow.arena.recording import RecordsFile, played_games
 from kinrow.arena.tournament import Tournament
 from kinrow.native.play import Batch, Records
 from kinrow.runs.base import SAMPLE_GAMES, Run, RunContext
-from kinrow.store import migrate
+from kinrow.store import migrate_arrays
 from kinrow.store.journal import Journal, JournalEntry
 from kinrow.store.run_folder import Progress
 from kinrow.training.rounds import Round
@@ -43,7 +43,7 @@ class TournamentRun(Run):
         self._recorded = 0  # games of each pairing
 
     def _play(self) -> None:
-        migrate.convert_tournament(self._folder.journal_file, self._pairings)
+        migrate_arrays.convert_tournament(self._folder.journal_file, self._pairings)
         self._folder.clear_partial_files()
         with self._records or contextlib.nullcontext():
             self._restore()

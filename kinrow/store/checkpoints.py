@@ -19,7 +19,7 @@ from kinrow.games.base import Game
 from kinrow.models import files
 from kinrow.models.base import Arrays, Model
 from kinrow.stats.ladder import Rating, anchors, with_rating
-from kinrow.store import migrate
+from kinrow.store import migrate, migrate_arrays
 from kinrow.store.run_folder import Progress, RunFolder
 
 NEWEST_KEPT = 3
@@ -209,7 +209,7 @@ def _restore(path: Path, learner: Resumable) -> tuple[files.Saved, Progress, Ope
         played = OpenRound(**header["open_round"])
         if saved.model.game != learner.game:
             raise InputError(f"it is for {saved.model.game}")
-        state = migrate.learner_state(saved.state, learner.game.rules.phases)
+        state = migrate_arrays.learner_state(saved.state, learner.game.rules.phases)
         learner.restore(saved.model.with_search(""), state)
     except (InputError, KeyError, TypeError) as error:
         raise files.DamagedFileError(path, f"it holds no state for this job: {error}") from None

@@ -12,8 +12,6 @@ import time
 from pathlib import Path
 from typing import Self
 
-from filelock import SoftFileLease, Timeout, UnixFileLock
-
 from kinrow.common.disk import WriteError
 from kinrow.common.errors import BusyError, InputError
 from kinrow.common.watcher import Watcher
@@ -61,6 +59,8 @@ def holder_state(folder: Path, host: str, pid: int) -> str | None:
 
 class FolderLock:
     def __init__(self, folder: Path, watcher: Watcher) -> None:
+        from filelock import SoftFileLease  # late, since it is slow and `status` takes no lock
+
         self._folder = folder
         self._watcher = watcher
         self._held = contextlib.ExitStack()
@@ -88,10 +88,12 @@ class FolderLock:
         return BusyError(f"{who} has the run in {self._folder}; try again when it has ended")
 
     def _take_kernel_lock(self, held: contextlib.ExitStack) -> None:
+        from filelock import UnixFileLock
+
         try:
             lock = UnixFileLock(self._folder / _KERNEL_FILE, fallback_to_soft=False)
             held.enter_context(lock.acquire(timeout=0))
-        except Timeout:
+        except TimeoutError:
             raise self._busy() from None
         except (OSError, NotImplementedError):
             pass  # unsupported here, which leaves the lease
@@ -100,7 +102,7 @@ class FolderLock:
         """Takes over from a dead owner at once on this host, and else when its lease ends."""
         first_seen = _modified_time(self._folder / _LEASE_FILE)
         while True:
-            with contextlib.suppress(Timeout):
+            with contextlib.suppress(TimeoutError):
                 self._lease.acquire(timeout=0.5)
                 return
             if _modified_time(self._folder / _LEASE_FILE) != first_seen:

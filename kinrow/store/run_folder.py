@@ -1,18 +1,22 @@
 """The run directory and its files."""
 
+from __future__ import annotations
+
 import contextlib
 import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from kinrow.common.disk import PARTIAL, WriteError, replacing
 from kinrow.common.json_text import from_json, to_json
-from kinrow.stats.ladder import Ladder, Rating
 from kinrow.store import migrate
 from kinrow.store.manifest import Manifest
+
+if TYPE_CHECKING:  # `status` starts sooner without NumPy
+    from kinrow.stats.ladder import Ladder
 
 EVENTS_SUFFIX = ".kinrow"  # tells a run's TensorBoard events from any other program's
 
@@ -71,7 +75,7 @@ class RunFolder:
         names = (re.fullmatch(r"(\d+)\.npz", p.name) for p in self.checkpoint_folder.glob("*.npz"))
         return dict(sorted((int(n[1]), self.checkpoint_folder / n[0]) for n in names if n))
 
-    def sweep_members(self) -> "list[RunFolder]":
+    def sweep_members(self) -> list[RunFolder]:
         """Returns the runs in this folder's numbered subfolders."""
         numbered = [path for path in self.path.glob("[0-9]*") if path.name.isdecimal()]
         folders = map(RunFolder, sorted(numbered, key=lambda path: int(path.name)))
@@ -89,6 +93,8 @@ class RunFolder:
     def revise_ratings(self, ratings: Ladder, *added: dict[str, Any]) -> None:
         """Gives the lines of metrics their ratings from a new fit, and adds lines in the same step.
         A round that was rated only as the end of a budget moves with the rating before it."""
+        from kinrow.stats.ladder import Rating
+
         by_round, shift = {each.round: each for each in ratings}, 0.0
         with replacing(self.metrics_file) as revised:
             for line in self._metrics_lines():

@@ -11,7 +11,6 @@ from kinrow.common.disk import write_text
 from kinrow.common.errors import InputError
 from kinrow.common.json_text import from_json, to_json
 from kinrow.common.results import Result, Row, flatten, omitted_if_none
-from kinrow.models import files
 from kinrow.store.lock import holder_state
 from kinrow.store.run_folder import RunFolder
 
@@ -58,6 +57,8 @@ def write_status(folder: RunFolder, status: RunStatus) -> None:
 
 def _from_saved_rounds(folder: RunFolder) -> RunStatus:
     """Stands in for a status file that is missing or damaged."""
+    from kinrow.models import files  # late, since it imports NumPy
+
     for path in reversed(folder.checkpoints().values()):
         with contextlib.suppress(InputError, KeyError, TypeError):
             saved = files.read_header(path)["progress"]

@@ -8,7 +8,7 @@ import yaml
 
 from kinrow.common.errors import InputError, unknown
 from kinrow.common.fields import Settings
-from kinrow.config.job_files import shipped_jobs
+from kinrow.config.shipped import shipped_jobs
 
 # In a player's name or a setting, $NAME is the folder of an earlier experiment.
 REFERENCE = re.compile(r"\$([\w-]+)")

@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from kinrow.common.watcher import Watcher
-from kinrow.config.job_files import shipped_jobs
+from kinrow.config.shipped import shipped_jobs
 from kinrow.runs import projection
 from kinrow.runs.plans import plan_runs
 from kinrow.runs.stopping import Stopper

@@ -6,7 +6,8 @@ import pytest
 import yaml
 
 from kinrow.common.text import duration
-from kinrow.config.job_files import read_job_file, shipped_jobs
+from kinrow.config.job_files import read_job_file
+from kinrow.config.shipped import shipped_jobs
 from kinrow.players.pretrained import model_file
 from kinrow.runs.plans import plan_runs
 from tests.support import SMALL_JOB, write_job

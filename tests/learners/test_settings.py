@@ -8,8 +8,8 @@ import pytest
 import kinrow
 from kinrow.common.sections import dotted
 from kinrow.config.job import learner_kinds
-from kinrow.config.job_files import shipped_jobs
 from kinrow.config.learner_checks import check_learner
+from kinrow.config.shipped import shipped_jobs
 from kinrow.runs.plans import plan_runs
 from tests.learners.support import everything, job_text, new_learner, train
 from tests.support import write_job

@@ -6,7 +6,7 @@ import pytest
 
 import kinrow
 from kinrow.config.inputs import JobInputs
-from kinrow.config.job_files import shipped_jobs
+from kinrow.config.shipped import shipped_jobs
 from kinrow.models.files import load_model, read_header
 from kinrow.models.patterns.packing import unpack_steps
 from kinrow.native.patterns import MAX_WEIGHT
