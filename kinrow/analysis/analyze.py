@@ -1,7 +1,7 @@
 """Finds a position's best moves by a player's search, or counts its sequences of moves."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from kinrow.analysis.starts import find_start, optional_count, position_after
@@ -11,6 +11,7 @@ from kinrow.common.text import argument, whole
 from kinrow.common.watcher import Watcher
 from kinrow.native.rules import MAX_DEPTH
 from kinrow.players.player import Variation
+from kinrow.players.territory import Territory
 from kinrow.players.thinking import Thinking, thinking_line
 
 
@@ -35,6 +36,8 @@ class BestMoves(Result):
     seconds: float
     ends_in: int | None
     moves: list[RankedMove] | None = omitted_if_none()
+    lead: float | None = omitted_if_none()  # in points, for the side to move
+    ownership: list[list[float]] | None = omitted_if_none()  # row 1 first; 1 is the first player's
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,11 @@ def analyze(
         best = Thinking(show, top=count or 1).follow(searcher, state)
     else:
         best = searcher.think(state, count or 1)
-    return BestMoves(**vars(best[0].analysis), moves=list(map(_ranked, best)) if count else None)
+    found = BestMoves(**vars(best[0].analysis), moves=list(map(_ranked, best)) if count else None)
+    if not (territory := Territory.of(searcher)):
+        return found
+    ownership = territory.ownership(state).astype(float).round(2).tolist()
+    return replace(found, lead=territory.lead(state, found.line), ownership=ownership)
 
 
 def perft(start: object, depth: object, moves: object = None) -> PerftCount:

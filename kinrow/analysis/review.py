@@ -3,15 +3,17 @@ by a player's search."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any
+from functools import lru_cache
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
+from kinrow.analysis.solving import own_solver
 from kinrow.analysis.starts import MAX_COUNT, record_player
 from kinrow.common.errors import InputError, SettingError
 from kinrow.common.fields import Duration, Switch, count
-from kinrow.common.results import Result
+from kinrow.common.results import Result, omitted_if_none
 from kinrow.common.specs import CsvFile, Flag, OutputFile, PathText, Seed, Spec
 from kinrow.common.watcher import Watcher
 from kinrow.formats.playback import game_of, positions
@@ -22,6 +24,7 @@ from kinrow.games.session import after_suicide
 from kinrow.native.solver import Solver
 from kinrow.players.names import PLAYER_HELP
 from kinrow.players.player import Player
+from kinrow.players.territory import Territory
 
 _MARKS = {"blunder": 0.5, "mistake": 0.25}  # the least loss of each
 _SOLVE_SECONDS, _PERFECT_SECONDS = 5.0, 60.0
@@ -59,10 +62,14 @@ class ReviewedMove(Result):
     loss: float  # how much more the best move is worth
     exact: bool  # whether the solver gave these
     mark: str | None = field(init=False)
+    line: list[str] | None = omitted_if_none()  # that begins with the best move, after a mark
+    lead: float | None = omitted_if_none()  # in points after the move, for its player
+    points_lost: float | None = omitted_if_none()
 
     def __post_init__(self) -> None:
         mark = next((name for name, least in _MARKS.items() if self.loss >= least), None)
         object.__setattr__(self, "mark", mark)
+        object.__setattr__(self, "line", (self.line or [self.best]) if mark else None)
 
     @property
     def first_players_value(self) -> float:
@@ -106,21 +113,55 @@ def _after(state: State, move: str) -> State:
     return after
 
 
-def _searched(player: Player, state: State, move: str, ply: int) -> ReviewedMove:
-    """Judges a move by a search.
+class _Outcome(NamedTuple):
+    """What a move is worth to its player."""
 
-    The move and the player's own choice are each valued by a search of the position after them, so
-    that the same side has the last word in both.
-    """
+    value: float
+    line: list[str]
+    lead: float | None
 
-    def value_of(candidate: str) -> float:
-        return first_players_value(player, _after(state, candidate)) * (1 - 2 * state.to_move) + 0.0
 
-    reopened, value = _without_last_pass(state), value_of(move)
-    best = player.choose(reopened) if len(state.position.moves()) > 1 else move
-    is_other = best != move and best in state.legal_moves()
-    loss = max(value_of(best) - value, 0.0) if is_other else 0.0
-    return ReviewedMove(ply, state.to_move, move, value, best if loss else move, loss, False)
+class _Judge:
+    """Judges moves by searches. The position after a move is the one before the next, so the search
+    that found the best move there also values the move that led there."""
+
+    def __init__(self, player: Player) -> None:
+        self._territory = Territory.of(player)
+        self._analyze = lru_cache(maxsize=4)(player.analyze)
+
+    def _outcome(self, state: State, move: str) -> _Outcome:
+        after = _without_last_pass(_after(state, move))
+        sign = 1 if after.to_move == state.to_move else -1
+        if after.over:
+            value = 0.0 if after.winner is None else 1.0 - 2 * (after.winner != state.to_move)
+            return _Outcome(value, [move], None)
+        found = self._analyze(after)
+        lead = sign * self._territory.lead(after, found.line) + 0.0 if self._territory else None
+        return _Outcome(sign * found.value + 0.0, [move, *found.line], lead)
+
+    def review(self, state: State, move: str, ply: int) -> ReviewedMove:
+        """The move and the player's own choice are each valued by a search of the position after
+        them, so that the same side has the last word in both."""
+        played = best = self._outcome(state, move)
+        if len(legal := state.legal_moves()) > 1:
+            choice = self._analyze(_without_last_pass(state)).move
+            best = self._outcome(state, choice) if choice != move and choice in legal else played
+        loss, points = max(best.value - played.value, 0.0), None
+        if played.lead is not None and best.lead is not None:
+            points = round(max(best.lead - played.lead, 0.0), 1)
+        better = best.line[0] if loss or points else move
+        return ReviewedMove(
+            ply,
+            state.to_move,
+            move,
+            played.value,
+            better,
+            loss,
+            False,
+            best.line,
+            played.lead,
+            points,
+        )
 
 
 def _solved(
@@ -159,13 +200,13 @@ def _judge_moves(
     if not gives_values(player):
         raise InputError(f"player {player.name} gives no values; name one that searches")
     game, states = game_of(record), list(positions(record))
-    solver = Solver(game.rules) if game.rules.solvable and solve_seconds else None
-    reviewed = _closing_passes(record, states[-1])
+    solver = own_solver(game) if game.rules.solvable and solve_seconds else None
+    reviewed, searches = _closing_passes(record, states[-1]), _Judge(player)
     for ply in range(len(record.turns) - len(reviewed), 0, -1):
         state, move = states[ply - 1], record.turns[ply - 1].move
         found = _solved(solver, solve_seconds or 0, state, move, ply) if solver else None
         solver = solver if found else None
-        reviewed.append(found or _searched(player, state, move, ply))
+        reviewed.append(found or searches.review(state, move, ply))
         on_move(len(reviewed), len(record.turns))
     reviewed.reverse()
     if record.foul:

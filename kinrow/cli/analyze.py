@@ -12,6 +12,10 @@ def _ending(found: BestMoves | RankedMove) -> str:
     return f"{'wins' if found.value > 0 else 'loses'} at ply {found.ends_in}"
 
 
+def _owner(share: float) -> str:
+    return "Oo.xX"[round(2 * share) + 2]
+
+
 def _lines(best: BestMoves) -> list[str]:
     ending = f", which {_ending(best)}" if best.ends_in is not None else ""
     lines = [
@@ -20,6 +24,10 @@ def _lines(best: BestMoves) -> list[str]:
         f"line   {' '.join(best.line)}",
         f"depth  {best.depth}, {best.nodes:,} nodes, {best.seconds:.3f} s",
     ]
+    if best.lead is not None and best.ownership:
+        lines.insert(2, f"lead   {best.lead:+.1f} points for the side to move")
+        lines += ["", "Likely owners, with X for Black and O for White, small where in doubt:"]
+        lines += ["  " + " ".join(map(_owner, row)) for row in reversed(best.ownership)]
     if best.moves:
         width = max(len(each.move) for each in best.moves)
         lines += [""] + [

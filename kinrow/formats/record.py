@@ -42,6 +42,7 @@ class Record:
     # The format that it was read from, and fields as that wrote them, to be written back to it.
     source: str = ""
     verbatim: dict[str, str] = field(default_factory=dict)
+    original: str = field(default="", compare=False, repr=False)  # SGF's text, with variations
     warnings: list[str] = field(default_factory=list)
     # The rest is what a replay finds.
     error: str | None = None

@@ -1,12 +1,11 @@
-"""Reads and writes SGF, without variations. What differs between games is in `dialects`."""
+"""Reads and writes the main line of SGF. What differs between games is in `dialects`."""
 
 import codecs
 import contextlib
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
 from kinrow.common.errors import InputError, quoted
 from kinrow.common.reading import decode_text
@@ -32,15 +31,6 @@ _BLANKS = "".join(map(chr, range(33))) + "\xa0\u3000"
 _SET_UPS = ("AE", "AB", "AW")  # in the order of what a cell can hold
 # Files that declare these encodings often use characters that only Windows added to them.
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949"}
-
-
-class Note(NamedTuple):
-    """The annotation that a review gives to one move."""
-
-    comment: str
-    first_players_share: float  # its expected score, from which Sabaki draws a graph
-    badness: int = 0  # 1 for a bad move, and 2 for a very bad one
-    better: str = ""  # a move to mark on the board
 
 
 def _text(node: Properties, name: str) -> str:
@@ -164,11 +154,12 @@ def read(data: bytes, game: Game | None) -> Iterator[Record]:
     # A second byte in Shift-JIS or GBK may look like ] or a backslash, so decoding comes first.
     decoded = decode_text(data, SERVER_CODE_PAGES, _declared_encoding(data), RANKS_AND_RESULTS)
     hides_brackets = data.count(b"]") > decoded.text.count("]")
-    for nodes in main_lines(decoded.text):
+    for found in main_lines(decoded.text):
         record = Record(source="sgf")
         try:
-            if isinstance(nodes, InputError):
-                raise nodes
+            if isinstance(found, InputError):
+                raise found
+            nodes, record.original = found
             record = _replayed(record, nodes, game)
         except InputError as error:
             record.error = str(error)
@@ -200,31 +191,28 @@ def _set_up_node(dialect: Dialect, game: Game, set_up: SetUp) -> str:
 
 
 @lru_cache(maxsize=16)
-def _points(dialect: Dialect, game: Game) -> dict[str, str]:
+def sgf_points(dialect: Dialect, game: Game) -> dict[str, str]:
     """Returns the SGF point of each move."""
     cells = range(game.width * game.height)
     points = {game.write_move(cell): dialect.write_point(game, cell) for cell in cells}
     return points | ({"pass": dialect.sgf_passes[0]} if dialect.sgf_passes else {})
 
 
-def _note(note: Note, points: dict[str, str]) -> str:
-    comment = sgf_grammar.escape_text(note.comment.encode()).decode()
-    properties = f"C[{comment}]SBKV[{100 * note.first_players_share:.2f}]"
-    if note.badness:
-        properties += f"BM[{note.badness}]"
-    if note.better and note.better != "pass":
-        properties += f"TR[{points[note.better]}]"
-    return properties
+def dialect_of(game: Game) -> Dialect:
+    return next(each for each in DIALECTS if each.holds(game))
 
 
-def write(record: Record, notes: Sequence[Note] = ()) -> bytes:
+def moves_in(game: Game, node: Properties) -> list[Turn]:
+    _read_node(record := Record(), dialect_of(game), game, node)
+    return record.turns
+
+
+def write(record: Record) -> bytes:
     game = record.game
     assert game is not None
-    dialect = next(each for each in DIALECTS if each.holds(game))
-    points = _points(dialect, game)
+    dialect = dialect_of(game)
+    points = sgf_points(dialect, game)
     nodes = [[f"{'BW'[player or 0]}[{points[move]}]"] for move, player in record.written_turns]
-    for node, note in zip(nodes, notes, strict=False):
-        node[0] += _note(note, points)
     nodes.append([])
     set_ups = [SetUp(0, dict.fromkeys(game.handicap, 1), 1)] * bool(game.handicap) + record.set_ups
     for set_up in reversed(set_ups):

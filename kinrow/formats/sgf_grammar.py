@@ -25,12 +25,13 @@ _BALANCED_VALUE = rf"\[{_UNBRACKETED}(?:(?<!;[BW])\[{_UNBRACKETED}\]{_UNBRACKETE
 _VALUE = rf"(?>{_BALANCED_VALUE}|\[(?:[^\\\]]++|\\.)*+\]?)"
 _REMARK = rf"\s*+(?:C|[BW]L|O[BW]|N|V|LB|TR|SQ|CR|MA|BM|MN|SBKV|LZ|KT)(?:\s*+{_VALUE})++"
 _PLAIN_NODE = rf";\s*+([BW]\[[a-z0-9]{{0,6}}\])(?:{_REMARK})*+\s*+(?=[;()])"
-_TOKEN = re.compile(rf"{_PLAIN_NODE}|{_VALUE}|[A-Za-z]+|[();]", re.DOTALL)
+TOKEN = re.compile(rf"{_VALUE}|[A-Za-z]+|[();]", re.DOTALL)
+_NODE_OR_TOKEN = re.compile(f"{_PLAIN_NODE}|{TOKEN.pattern}", re.DOTALL)
 _STRAY_MOVE = re.compile(r"[^(]*?;\s*+[BW]\s*+\[", re.IGNORECASE)
 
 
 @dataclass
-class _Tree:
+class Tree:
     """One game, as far as it has been read."""
 
     start: int
@@ -71,8 +72,8 @@ class _Tree:
         self.has_values = True
         if self.name:
             if self.node is None:
-                self.add_node(node := {})
-                self.node = node
+                self.node = {}
+                self.add_node(self.node)
             self.values, self.name = self.node.setdefault(self.name, []), ""
         if self.values is None:
             self.fault = self.fault or "a value has no name"
@@ -84,13 +85,21 @@ class _Tree:
             self.stray, self.name = self.stray or offset, ""
         self.node = self.values = None
         if token == ";":
-            self.add_node(node := {})
-            self.node = node
+            self.node = {}
+            self.add_node(self.node)
         elif token == "(":
             self.depth, self.in_sequence = self.depth + 1, True
             self.deepest = max(self.deepest, self.depth)
         else:
             self.depth, self.in_sequence, self.on_main_line = self.depth - 1, False, False
+
+    def add(self, token: str, offset: int) -> None:
+        if token[0] == "[":
+            self.add_value(token[1:-1])
+        elif token[0].isalpha():
+            self.add_name(token, offset)
+        else:
+            self.add_delimiter(token, offset)
 
     def problem(self, text: str, end: int) -> tuple[int | None, str] | None:
         """Returns what is wrong with the whole game, and where if that is known."""
@@ -118,20 +127,17 @@ class _Tree:
         )
 
 
-def main_lines(text: str) -> Iterator[list[Node] | InputError]:
-    """Yields the nodes of each game's main line, or why it cannot be read."""
+def main_lines(text: str) -> Iterator[tuple[list[Node], str] | InputError]:
+    """Yields the nodes of each game's main line with the game's whole text, or else why it cannot
+    be read."""
     tree, line, counted = None, 1, 0  # `line` is that of the offset `counted`
-    for match in _TOKEN.finditer(text, max(text.find("("), 0)):
+    for match in _NODE_OR_TOKEN.finditer(text, max(text.find("("), 0)):
         if tree is None:
-            tree = _Tree(match.start()) if match[0] == "(" else None
+            tree = Tree(match.start()) if match[0] == "(" else None
         elif move := match[1]:
             tree.add_move(move, match.start())
-        elif (token := match[0])[0] == "[":
-            tree.add_value(token[1:-1])
-        elif token[0].isalpha():
-            tree.add_name(token, match.start())
         else:
-            tree.add_delimiter(token, match.start())
+            tree.add(match[0], match.start())
             if tree.depth:
                 continue
             if problem := tree.problem(text, match.end()):
@@ -139,7 +145,7 @@ def main_lines(text: str) -> Iterator[list[Node] | InputError]:
                 line, counted = line + text.count("\n", counted, offset), offset
                 yield InputError(problem[1].format(line=line))
             elif not tree.is_remark:
-                yield tree.main_line or [{}]
+                yield tree.main_line or [{}], text[tree.start : match.end()]
             tree = None
     if tree:
         yield InputError("it ends before its closing bracket")

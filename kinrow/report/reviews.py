@@ -1,6 +1,7 @@
 """Presents a review as lines of text, as an annotated SGF file, or as a page."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from kinrow.analysis.review import ReviewedMove, ReviewSpec, review
@@ -10,9 +11,10 @@ from kinrow.common.results import CsvTable
 from kinrow.common.tables import table_lines
 from kinrow.common.text import counted, one_line
 from kinrow.common.watcher import Watcher
-from kinrow.formats import sgf
 from kinrow.formats.playback import game_of, one_record, positions
 from kinrow.formats.record import Record
+from kinrow.formats.replay import Turn
+from kinrow.formats.sgf_notes import Note, annotated
 from kinrow.games.base import Game, State
 from kinrow.games.names import find_game
 from kinrow.report.templates import board_layout, new_pieces, render, side_names
@@ -31,6 +33,12 @@ def comment(move: ReviewedMove) -> str:
     if move.mark:
         best = f"{move.best} {_value_in_words(move, move.value + move.loss)}"
         words = f"{move.mark.capitalize()}: {words}; {best}"
+    if move.lead is not None:
+        words += (
+            f". Its player is {abs(move.lead):.1f} points {'behind' if move.lead < 0 else 'ahead'}"
+        )
+    if move.points_lost:
+        words += f", and {move.best} was {move.points_lost:.1f} better"
     return f"{words}."
 
 
@@ -49,25 +57,41 @@ def summary(record: Record, moves: Sequence[ReviewedMove]) -> list[str]:
 
 def review_lines(record: Record, moves: Sequence[ReviewedMove]) -> list[str]:
     sides = side_names(game_of(record))
-    rows = [["ply", "side", "move", "value", "best", "loss", ""]]
+    has_points = any(move.lead is not None for move in moves)
+    rows = [
+        ["ply", "side", "move", "value", "best", "loss", *["lead", "points lost"] * has_points, ""]
+    ]
     for move in moves:
-        better = [move.best, f"{move.loss:.2f}"] if move.loss >= 0.005 else ["", ""]
+        is_worse = move.loss >= 0.005 or move.points_lost
+        better = [move.best, f"{move.loss:.2f}"] if is_worse else ["", ""]
         played = [str(move.ply), sides[move.player], move.move, f"{move.value:+.2f}"]
-        rows.append([*played, *better, move.mark or ""])
+        points = ["" if move.lead is None else f"{move.lead:+.1f}", str(move.points_lost or "")]
+        rows.append([*played, *better, *points * has_points, move.mark or ""])
     return [*table_lines(rows), "", *summary(record, moves)]
+
+
+def _turns(state: State, line: Sequence[str]) -> list[Turn]:
+    """Returns a line's moves with their players, as far as the state allows them."""
+    state, turns = state.copy(), []
+    with suppress(InputError):  # a search does not know all of a record's history
+        for move in line:
+            mover = state.to_move
+            state.play(move)
+            turns.append(Turn(move, mover))
+    return turns
 
 
 def annotated_sgf(record: Record, moves: Sequence[ReviewedMove]) -> str:
     notes = [
-        sgf.Note(
+        Note(
             comment(move),
             (1 + move.first_players_value) / 2,
             {None: 0, "mistake": 1, "blunder": 2}[move.mark],
-            move.best if move.mark else "",
+            _turns(state, move.line or ()),
         )
-        for move in moves
+        for move, state in zip(moves, positions(record), strict=False)
     ]
-    return sgf.write(record, notes).decode()
+    return annotated(record, notes)
 
 
 def _cells_filled_by(state: State, move: str) -> list[int]:

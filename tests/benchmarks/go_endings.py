@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import kinrow
 from kinrow.formats.records import read_records
@@ -126,4 +127,17 @@ def handicap_twogtp(games=6):
     yield Figure(what, f"{agreed} of {games}")
 
 
-ROWS = [dead_stones_records, dead_stones_gnugo, handicap_twogtp]
+def go_lead():
+    """`lead` 20 moves before the last stone of each finished 9x9 record, against its result."""
+    errors = []
+    for path in reference_files("go/scored_9x9/*/*.sgf"):
+        (record,) = read_records(path)
+        before = max(n for n, turn in enumerate(record.turns, 1) if turn.move != "pass") - 20
+        lead = kinrow.analyze(path, PLAYER, before=before + 1).lead
+        errors.append(abs(lead * (1 - 2 * record.turns[before].player) - record.score))
+    what = "`lead` 20 moves before the end of a 9x9 record: within 3 points of the result"
+    yield _share(what, [error <= 3 for error in errors])
+    yield Figure("Its median error", f"{median(errors):.1f} points")
+
+
+ROWS = [go_lead, dead_stones_records, dead_stones_gnugo, handicap_twogtp]
