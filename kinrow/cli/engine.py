@@ -41,7 +41,7 @@ def _has_hung_up() -> bool:
 
 
 def _write_executable(arguments: Namespace, output: Output, player: Player) -> None:
-    given = {name: getattr(arguments, name) for name in ("connect", "move_time", "seed")}
+    given = {name: getattr(arguments, name) for name in ("connect", "move_time", "name", "seed")}
     flags = [f"{flag_name(name)}={value}" for name, value in given.items() if value is not None]
     flags += ["--quiet"] * arguments.quiet + ["--never-resign"] * arguments.never_resign
     with blaming("executable"):
@@ -56,6 +56,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_optional_player(parser)
     add("--connect", metavar="HOST:PORT", help="the Ants server")
     add("--move-time", type=reading(text.duration), metavar="T", help="the most for a move")
+    add("--name", help="its answer to GTP's `name`; Lizzie shows points only for KataGo")
     add("--never-resign", action="store_true", help="an AlphaZero model plays lost games of Go out")
     add(
         "--executable",
@@ -85,6 +86,7 @@ def run(arguments: Namespace, output: Output) -> None:
         may_resign=not arguments.never_resign,
         is_default=not arguments.player,
         has_hung_up=_has_hung_up,
+        name=text.one_line(arguments.name or "kinrow"),
     )
     if arguments.executable:
         _write_executable(arguments, output, player)

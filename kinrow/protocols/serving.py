@@ -139,7 +139,9 @@ class ServedPlayer:
         may_resign: bool = True,
         is_default: bool = False,
         has_hung_up: Callable[[], bool] = lambda: False,
+        name: str = "kinrow",
     ) -> None:
+        self.name = name
         self._original = self.player = self._current = player
         self.write, self.log = write, log
         self._has_hung_up = has_hung_up

@@ -4,14 +4,16 @@ import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from kinrow.common.errors import InputError
 from kinrow.games.base import State
 from kinrow.games.scoring import accepts_pass
 from kinrow.players.player import Variation
 from kinrow.players.resigning import Resigner
+from kinrow.players.territory import Territory
 from kinrow.players.thinking import Thinking, thinking_line
-from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, info_line, vertex
+from kinrow.protocols.gtp.analysis import COLOURS, AnalysisRequest, katago_lines, leela_line, vertex
 from kinrow.protocols.gtp.board_commands import BoardCommands, GtpError
 from kinrow.protocols.gtp.clock import GtpClock
 from kinrow.protocols.serving import TREE_SEARCHES, Lookahead, ServedPlayer
@@ -36,7 +38,7 @@ class GtpServer(BoardCommands):
         self._unsent = ""  # the start of the answer, unless analysis has already sent it
         self._commands: dict[str, tuple[int, Callable[..., str | None]]] = {
             "protocol_version": (0, lambda: "2"),
-            "name": (0, lambda: "kinrow"),
+            "name": (0, lambda: served.name),
             "version": (0, lambda: _GTP_VERSION),
             "known_command": (1, lambda name: str(name in self._commands).lower()),
             "list_commands": (0, lambda: "\n".join(self._commands)),
@@ -66,6 +68,8 @@ class GtpServer(BoardCommands):
                 "place_free_handicap": (1, self._place_free_handicap),
                 "set_free_handicap": (_ANY, self._set_free_handicap),
                 "final_status_list": (1, self._final_status_list),
+                "kata-genmove_analyze": (_ANY, partial(self._genmove_analyze, as_katago=True)),
+                "kata-analyze": (_ANY, partial(self._analyze, as_katago=True)),
                 "kgs-genmove_cleanup": (1, lambda colour: self._genmove(_colour(colour), True)),
                 "kgs-rules": (1, self._kgs_rules),
                 "kgs-game_over": (0, lambda: None),
@@ -177,25 +181,28 @@ class GtpServer(BoardCommands):
     def _log(self, variations: list[Variation]) -> None:
         self._served.log(thinking_line(variations[0].analysis, vertex))
 
-    def _begin_analysis(self, words: Sequence[str]) -> tuple[int, Thinking]:
+    def _begin_analysis(self, words: Sequence[str], as_katago: bool) -> tuple[int, Thinking]:
         request = AnalysisRequest.read(words)
         player = self._board.session.state.to_move if request.player is None else request.player
-        self._turn_of(player)  # it can fail only until the answer has begun
+        state = self._turn_of(player)  # it can fail only until the answer has begun
+        line: Callable[[Sequence[Variation]], str] = leela_line
+        if as_katago and (territory := Territory.of(self._served.player)):
+            line = katago_lines(territory, state.copy(), request.ownership)
         self._served.write(self._unsent.rstrip() + "\n")
         self._unsent = ""
         return player, Thinking(
-            lambda found: self._served.write(info_line(found)), request.interval, request.top
+            lambda found: self._served.write(line(found)), request.interval, request.top
         )
 
-    def _genmove_analyze(self, *words: str) -> str:
-        player, thinking = self._begin_analysis(words)
+    def _genmove_analyze(self, *words: str, as_katago: bool = False) -> str:
+        player, thinking = self._begin_analysis(words, as_katago)
         if self._served.player.settings.method not in TREE_SEARCHES:
             thinking = replace(thinking, top=1)  # ranking more moves would weaken this one
         return f"play {self._genmove(player, thinking=thinking)}"
 
-    def _analyze(self, *words: str) -> None:
+    def _analyze(self, *words: str, as_katago: bool = False) -> None:
         """Sends lines of analysis until the next line of input comes."""
-        player, thinking = self._begin_analysis(words)
+        player, thinking = self._begin_analysis(words, as_katago)
         state, arrived = self._turn_of(player), self._input.await_line()
         try:
             self._served.ponder(state, replace(thinking, is_enough=arrived.is_set))
