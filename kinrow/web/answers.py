@@ -201,6 +201,9 @@ class Answerer:
             "tally": _tally(record, session, count),
             "dead": count and np.flatnonzero(count.dead).tolist(),
             "owners": count and count.owners.tolist(),
+            "estimate": self.opponents(game).estimate(state)
+            if request.territory and not is_over
+            else None,
             "toMove": state.to_move,
             "over": is_over,
             "winner": (int(lead < 0) if lead else None) if count else state.winner,

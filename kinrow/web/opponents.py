@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from kinrow.analysis.review import first_players_value, gives_values, judge
 from kinrow.common.errors import InputError
@@ -9,6 +10,7 @@ from kinrow.games.base import State
 from kinrow.games.scoring import accepts_pass
 from kinrow.players.names import default_player, find_player
 from kinrow.players.player import Player
+from kinrow.players.territory import Territory
 
 DEFAULT_LEVEL = "as given"
 _HINT_SECONDS = 2.0
@@ -52,6 +54,18 @@ class Opponents:
             state, count if count <= _FEW_MOVES else _BEST_FEW
         )
         return {each.analysis.move: each.analysis.value for each in ranked}
+
+    @cached_property
+    def _territory(self) -> Territory | None:
+        return Territory.of(self._player)
+
+    def estimate(self, state: State) -> dict[str, Any] | None:
+        """Returns the first player's lead and each cell's likely owner, in a game with those."""
+        if not self._territory:
+            return None
+        lead = self._territory.lead(state, self._graph_player.analyze(state).line)
+        ownership = self._territory.ownership(state).astype(float).round(2).ravel().tolist()
+        return {"lead": -lead if state.to_move else lead, "ownership": ownership}
 
     @cached_property
     def _graph_player(self) -> Player:

@@ -49,6 +49,7 @@ class PageRequest(BaseModel):
     seed: int = Field(ge=0, le=MAX_SEED)
     strength: str
     values: bool
+    territory: bool = False
     person: _Side
     game: GameDescription = GameDescription()
     ply: _Number | None = None  # the position to show or cut at, if not the last

@@ -87,3 +87,12 @@ function drawCount(svg, layout, cells, dead, owners) {
       shape(svg, "rect", { x: x - 0.15, y: y - 0.15, width: 0.3, height: 0.3, fill: look.stones[owner - 1], class: "territory" });
   });
 }
+
+// A square's size shows how sure its owner is. A stone that is likely to live needs none.
+function drawOwnership(svg, layout, cells, ownership) {
+  ownership.forEach((share, cell) => {
+    const [x, y] = centre(layout, cell), owner = +(share < 0), side = 0.42 * Math.abs(share);
+    if (Math.abs(share) > 0.15 && cells[cell] !== owner + 1)
+      shape(svg, "rect", { x: x - side / 2, y: y - side / 2, width: side, height: side, fill: layout.colours.stones[owner], class: "owned" });
+  });
+}

@@ -6,7 +6,7 @@ let held = FIRST, position = null, clicked = [], request = 0, waiting = true;
 
 async function post(action, changes = {}) {
   const { graph, loaded, ...game } = held;
-  const choices = { strength: $("strength").value, values: $("values").checked, person: $("side").selectedIndex };
+  const choices = { strength: $("strength").value, values: $("values").checked, territory: $("territory").checked, person: $("side").selectedIndex };
   const body = JSON.stringify({ ...game, ...choices, action, ...changes });
   const response = await fetch("position", { method: "POST", headers: { "Content-Type": "application/json" }, body }).catch(() => {
     throw new Error("kinrow is not answering. Is it still running?");
@@ -18,7 +18,7 @@ async function post(action, changes = {}) {
 
 // The tab's own copy comes first, so that two tabs can hold two games.
 function store() {
-  const choices = { side: $("side").value, strength: $("strength").value, hints: $("values").checked };
+  const choices = { side: $("side").value, strength: $("strength").value, hints: $("values").checked, territory: $("territory").checked };
   try {
     for (const storage of [sessionStorage, localStorage]) storage.setItem(STORE, JSON.stringify({ held, ...choices }));
   } catch {} // a browser may forbid it
@@ -28,6 +28,7 @@ function restore() {
   try {
     const stored = JSON.parse(sessionStorage.getItem(STORE) ?? localStorage.getItem(STORE));
     [held, $("side").value, $("strength").value, $("values").checked] = [stored.held, stored.side, stored.strength, stored.hints];
+    $("territory").checked = stored.territory;
   } catch {} // there is none
 }
 
@@ -130,6 +131,7 @@ function showBoard() {
   const svg = $("board"), { layout, cells, dead } = position, targets = new Map();
   drawBoard(svg, layout, cells, dead ? [] : [...position.last, ...clicked]);
   for (const cell of position.forbidden) drawForbidden(svg, layout, cell);
+  if (position.estimate) drawOwnership(svg, layout, cells, position.estimate.ownership);
   if (dead) drawCount(svg, layout, cells, dead, position.owners);
   if (dead && position.ply === held.moves.length)
     cells.forEach((stone, cell) => stone && addTarget(svg, cell, "dead or alive", () => ask("show", { toggle: cell })));
@@ -183,6 +185,8 @@ function show() {
   $("title").textContent = name;
   $("names").textContent = (names.some(Boolean) ? `${names[0] || "?"} against ${names[1] || "?"}` : `against ${setting.player}`) + (result && `, ${result}`);
   $("message").textContent = message();
+  const lead = position.estimate?.lead;
+  $("lead").textContent = lead === undefined ? "" : `${position.layout.sides[+(lead < 0)]} leads by about ${Math.abs(lead).toFixed(1)}.`;
   $("moves").textContent = held.moves.join(" ");
   $("pass").disabled = waiting || !pass;
   $("pass").textContent = pass && pass.value !== null ? `Pass (${percent(pass.value)})` : "Pass";

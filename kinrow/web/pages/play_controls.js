@@ -46,7 +46,7 @@ $("again").onclick = newGame;
 $("save").onclick = save;
 $("load").onclick = () => $("file").click();
 $("file").onchange = load;
-for (const id of ["side", "strength", "values"]) $(id).onchange = () => ask("show");
+for (const id of ["side", "strength", "values", "territory"]) $(id).onchange = () => ask("show");
 if ($("komi")) $("handicap").onchange = () => { $("komi").value = +$("handicap").value ? 0.5 : setting.komi; };
 
 $("side").selectedIndex = setting.person;
