@@ -5,6 +5,9 @@ import sys
 import time
 from functools import cache
 
+import numpy as np
+import psutil
+
 import kinrow
 
 
@@ -37,6 +40,65 @@ def play(game, name, games):
     started = time.perf_counter()
     wins = kinrow.match(game, name, name, games=games, workers=1).wins
     return time.perf_counter() - started, wins
+
+
+def gymnasium_step(game):
+    """Microseconds. The episodes are played once to find legal actions."""
+    env, episodes = kinrow.gymnasium(game, "random"), []
+    for seed in range(200):
+        (_, info), done = env.reset(seed=seed), False
+        episodes.append([])
+        while not done:
+            legal = np.flatnonzero(info["action_mask"])
+            episodes[-1].append(legal[(seed + 7 * len(episodes[-1])) % len(legal)])
+            _, _, done, _, info = env.step(episodes[-1][-1])
+    spent = 0
+    for seed, actions in enumerate(episodes):
+        env.reset(seed=seed)
+        started = time.thread_time()
+        for action in actions:
+            env.step(action)
+        spent += time.thread_time() - started
+    return 1e6 * spent / sum(map(len, episodes))
+
+
+class Quick:
+    """Takes almost no time of its own."""
+
+    def __init__(self):
+        self.moves = 0
+
+    def choose(self, state):
+        self.moves += 1
+        legal = state.legal_moves()
+        return legal[self.moves * 7 % len(legal)]
+
+
+def python_move(game):
+    """Microseconds, with each game's opening and result."""
+    player, started = Quick(), time.process_time()
+    kinrow.match(game, player, player, games=200, workers=1)
+    return 1e6 * (time.process_time() - started) / player.moves
+
+
+def env_step(game, count, steps=400, threads=1):
+    """Microseconds for each game, in random play."""
+    env = kinrow.env(game, count, **({"threads": threads} if threads > 1 else {}))
+    now, chance, spent = env.reset(0), np.random.default_rng(0), 0
+    for _ in range(steps):
+        actions = (chance.random(now.legal.shape, np.float32) + now.legal).argmax(axis=1)
+        started = time.perf_counter()
+        now = env.step(actions)
+        spent += time.perf_counter() - started
+    return 1e6 * spent / (steps * count)
+
+
+def env_bytes(game, count=500_000):
+    """For each game, with the arrays of a step."""
+    before, env = psutil.Process().memory_info().rss, kinrow.env(game, count)
+    now = env.reset(0)
+    now = env.step(now.legal.argmax(axis=1))
+    return (psutil.Process().memory_info().rss - before) / count
 
 
 def on_cpu(function, *arguments):
