@@ -1,6 +1,7 @@
 import random
 import re
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -136,3 +137,14 @@ def test_a_repetition_within_a_record(name, start):
     (record,) = read_records(reference_files(f"go/ko_rules/fuego/{name}.sgf")[0])
     assert record.error.startswith(start)
     assert "repetition" in record.error
+
+
+@pytest.mark.parametrize("side", [2, 3, 4, 7])
+def test_the_mask_has_the_legal_moves_through_many_repetitions(side):
+    game, chance = kinrow.game(f"go:{side}"), np.random.default_rng(side)
+    for _ in range(30):
+        state = game.start()
+        while not state.over:
+            legal = state.position.moves()
+            assert np.flatnonzero(state.legal_mask()).tolist() == legal
+            state.step(chance.choice(legal[:-1] or legal))

@@ -20,7 +20,7 @@ enum {
 struct State {
     kr_state base;
     int plies, first_mover;
-    uint8_t was_played[MAX_POINTS]; /* 0 only where no stone has stood in this game */
+    uint8_t stones_played[MAX_POINTS]; /* on each point in this game: 0, 1, or 3 for maybe more */
     Board board;
     uint8_t set_up[MAX_AREA];
     int16_t moves[MAX_PLIES];
@@ -120,12 +120,12 @@ static bool restart(State *state) {
                         false);
     }
     state->plies = 0;
-    memset(state->was_played, 0, sizeof state->was_played);
+    memset(state->stones_played, 0, sizeof state->stones_played);
     memset(state->slots, 0, (game->slots + 1) * sizeof *state->slots);
     record_for_superko(state);
     for (int cell = 0; cell < game->area; cell++) {
         int point = game->point_of[cell];
-        state->was_played[point] = state->set_up[cell] != EMPTY;
+        state->stones_played[point] = state->set_up[cell] != EMPTY;
         if (state->set_up[cell] &&
             (!state->board.colours[point] || !chain_at(&state->board, point).liberties))
             return false;
@@ -152,19 +152,19 @@ static void copy_state(State *to, const State *from) {
     const Game *game = game_of(from);
     size_t plies = (size_t)from->plies;
     to->base = from->base, to->plies = from->plies, to->first_mover = from->first_mover;
-    memcpy(to->was_played, from->was_played, (size_t)game->points);
+    memcpy(to->stones_played, from->stones_played, (size_t)game->points);
     copy_board(game, &to->board, &from->board);
     memcpy(to->moves, from->moves, plies * sizeof *to->moves);
     memcpy(to->keys, from->keys, (plies + 1) * sizeof *to->keys);
     memcpy(to->slots, from->slots, (game->slots + 1) * sizeof *to->slots);
 }
 
-/* Whether a stone on an empty point is neither suicide nor a repetition. The first stone on a
- * point repeats nothing. */
+/* Whether a stone on an empty point is neither suicide nor a repetition. The first stone on a point
+ * repeats nothing. */
 KR_INLINE bool is_legal_point(const State *state, int point) {
     uint64_t key;
     return would_have_liberty(game_of(state), &state->board, point, colour_to_move(state), &key) &&
-           !(state->was_played[point] && state->slots[slot_for(state, key)]);
+           !(state->stones_played[point] && state->slots[slot_for(state, key)]);
 }
 
 static const char *state_refusal(const State *state, int32_t move) {
@@ -187,7 +187,8 @@ KR_INLINE void play_move(State *state, int32_t move, Undo *undo, bool reversible
         undo->captured_count = 0;
         return;
     }
-    state->was_played[game->point_of[move]] = 1;
+    uint8_t *played = &state->stones_played[game->point_of[move]];
+    *played = (uint8_t)((2 * *played + 1) & 3);
     place_stone(game, &state->board, game->point_of[move], colour, undo, reversible);
     ASSERT(chain_at(&state->board, game->point_of[move]).liberties > 0);
     ASSERT(!state->slots[slot_for(state, state->board.key)]);
@@ -235,22 +236,33 @@ static int state_moves(const State *state, int32_t *moves) {
     return list_moves(state, false, moves);
 }
 
-/* The first stone on a point that has an empty neighbour is legal. That settles most points, in a
- * loop without branches that the compiler turns into vectors. */
+/* Most points are settled by a loop without branches, which the compiler turns into vectors. A
+ * stone with an empty neighbour is no suicide. It repeats nothing if it is the first on its point,
+ * or if the last stone was, and has a liberty to spare: no earlier board had that stone. */
 static void state_mask(const State *state, int8_t *mask) {
     enum { LEGAL = 1, DOUBTFUL = 2 };
     const Game *game = game_of(state);
     const uint8_t *colours = state->board.colours;
+    int last =
+        state->plies && !was_pass(state, 1) ? game->point_of[state->moves[state->plies - 1]] : 0;
+    uint8_t may_repeat =
+        !last || state->stones_played[last] > 1 || chain_at(&state->board, last).liberties < 2;
     ptrdiff_t row = game->side + 1, end = game->points - row;
     uint8_t verdicts[MAX_POINTS];
     for (ptrdiff_t p = row; p < end; p++) {
         uint8_t breathes =
             (uint8_t)(!colours[p - 1] | !colours[p + 1] | !colours[p - row] | !colours[p + row]);
-        verdicts[p] = (uint8_t)(-!colours[p] & (DOUBTFUL - (breathes & ~state->was_played[p])));
+        verdicts[p] = (uint8_t)(-!colours[p] &
+                                (DOUBTFUL - (breathes & ~(state->stones_played[p] & may_repeat))));
     }
     for (uint8_t *at = verdicts + row; (at = memchr(at, DOUBTFUL, (size_t)(verdicts + end - at)));
-         at++)
-        *at = is_legal_point(state, (int)(at - verdicts));
+         at++) {
+        int point = (int)(at - verdicts);
+        uint64_t key;
+        *at = may_repeat
+                  ? is_legal_point(state, point)
+                  : would_have_liberty(game, &state->board, point, colour_to_move(state), &key);
+    }
     for (int cell = 0; cell < game->area; cell += game->side)
         memcpy(mask + cell, verdicts + game->point_of[cell], (size_t)game->side);
     mask[game->area] = LEGAL;
