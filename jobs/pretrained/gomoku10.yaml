@@ -1,4 +1,4 @@
-# Trains the `pretrained` player for Gomoku on 10x10, in about ten minutes of CPU time.
+# Trains the `pretrained` player for Gomoku on 10x10, in about a quarter of an hour of CPU time.
 #
 # It begins from the player for 15x15, so run pretrained/gomoku15 first.
 extends: pretrained/gomoku-exact

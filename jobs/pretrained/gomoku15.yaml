@@ -1,4 +1,4 @@
-# Trains the `pretrained` player for Gomoku on 15x15 and up, in about two hours of CPU time.
+# Trains the `pretrained` player for Gomoku on 15x15 and up, in about 100 minutes of CPU time.
 #
 # Its rounds grow to four times their first size, so that less of the time goes into saving the
 # model.

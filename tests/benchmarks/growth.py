@@ -75,19 +75,18 @@ def duel(what, job, first, second):
     return match(plan_runs(job)[0].job.game, *players, games, what=what)
 
 
-def longer_figure(job, games, *flags, long=None):
+def longer_figure(job, games, *flags):
     plan, short = plan_runs(job)[0].job, trained(job, "shipped")
-    if not long:
-        if not Path(copy := f"runs/growth/{job}-long").exists():
-            shutil.copytree(short, copy)
-        long = trained(job, "long", f"budget.rounds={4 * plan.budget.rounds}")
+    if not Path(copy := f"runs/growth/{job}-long").exists():
+        shutil.copytree(short, copy)
+    long = trained(job, "long", f"budget.rounds={4 * plan.budget.rounds}")
     what = f"`{job}`, {4 * plan.budget.rounds} rounds against {plan.budget.rounds}"
     return match(plan.game, long, short, games, "--move-time=10ms", *flags, what=what, elo=True)
 
 
 def longer_gomoku():
-    """Four times the rounds of gomoku15, which is how `pretrained` was made, at equal time."""
-    yield longer_figure("gomoku15", 400, even_openings("gomoku", 200), long="pretrained")
+    """Four times the rounds of gomoku15 against the shipped ones, at equal time."""
+    yield longer_figure("gomoku15", 400, even_openings("gomoku", 200))
 
 
 def longer_othello():

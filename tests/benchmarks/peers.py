@@ -8,6 +8,7 @@ import os
 import shlex
 import subprocess
 import time
+from pathlib import Path
 
 import kinrow
 from kinrow.players import pretrained
@@ -46,7 +47,7 @@ def rapfi_odds():
 
 def rapfi_exact():
     """Under the exact rule, at equal time."""
-    yield against_rapfi("The exact rule, at equal time", "gomoku:rule=exact", 100)
+    yield against_rapfi("The exact rule, at equal time", "gomoku:rule=exact", 200)
 
 
 def rapfi_renju():
@@ -92,14 +93,22 @@ def pretrained_heuristic():
 
 def against_release(game, games, move_time):
     """0.1.0's model plays under today's search."""
-    old = (
-        pretrained.FOLDER
-        / "0.1.0"
-        / pretrained.model_file(pretrained._job_for(kinrow.game(game))).name
+    jobs = pretrained._jobs_for(kinrow.game(game))
+    old = next(
+        filter(
+            Path.exists,
+            (pretrained.FOLDER / "0.1.0" / pretrained.model_file(job).name for job in jobs),
+        )
     )
     what = f"`{game}` against the `pretrained` of 0.1.0, at {move_time} a move"
     flags = f"--move-time={move_time}", book(game, games)
     return match(game, "pretrained", old, games, *flags, what=what)
+
+
+def gomoku_release():
+    """The players for Gomoku and renju against those that they replaced, at equal time."""
+    for game in ("gomoku", "gomoku:10", "renju"):
+        yield against_release(game, 600, "5ms")
 
 
 def connect6_release():
@@ -142,6 +151,7 @@ ROWS = [
     zebra_depth,
     gnugo,
     pretrained_heuristic,
+    gomoku_release,
     connect6_release,
     cloudict,
     first_move,

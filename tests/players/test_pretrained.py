@@ -87,6 +87,7 @@ def test_packing_keeps_the_largest_changes_between_phases():
         "connect6",
         "gomoku",
         "gomoku:10",
+        "gomoku:rule=exact",
         "renju",
     ],
 )
@@ -104,14 +105,15 @@ def test_a_shipped_player_names_its_origin_and_beats_the_heuristic(name):
 def test_it_changes_its_model_with_the_board(name):
     game = kinrow.game(name)
     moved = kinrow.player("pretrained:depth=1", "gomoku").for_game(game)
-    assert np.array_equal(moved.model.weights, kinrow.player("pretrained", game).model.weights)
+    assert model_digest(moved.model) == model_digest(kinrow.player("pretrained", game).model)
     assert (moved.game, moved.settings.depth) == (game, 1)
 
 
 @pytest.mark.parametrize(
     ("name", "job"),
     [
-        ("gomoku:20,rule=exact", "pretrained/gomoku15"),
+        ("gomoku:20,rule=exact", "pretrained/gomoku-exact"),
+        ("gomoku:10,rule=exact", "pretrained/gomoku10"),
         ("gomoku:12x17", "pretrained/gomoku15"),
         ("gomoku:rule=caro-overline", "pretrained/gomoku15"),
         ("gomoku:19,rule=renju", "pretrained/renju"),
@@ -127,6 +129,12 @@ def test_the_default_player_can_play_every_variant(name, job):
     assert pretrained._job_for(game) == job
     state = game.start()
     assert kinrow.player(default_player(game), game).choose(state) in state.legal_moves()
+
+
+def test_the_exact_rule_keeps_the_freestyle_model_that_used_to_serve_it():
+    game = kinrow.game("gomoku:rule=exact")
+    (replaced,) = pretrained.replaced_models(game)
+    assert (replaced.game, replaced.kind) == (game, "lines")
 
 
 def test_the_shipped_players_are_small():
