@@ -170,6 +170,7 @@ const Family FAMILY_SYMBOL(KR_FAMILY, KR_PATH) = {
     .solver_new = exact_solver_new,
     .solver_free = exact_solver_free,
     .solver_solve = family_solve,
+    .solver_book = exact_solver_book,
     .searcher_new = searcher_new,
     .searcher_free = searcher_free,
     .searcher_choose = family_choose,

@@ -37,6 +37,7 @@ struct Family {
     void (*solver_free)(kr_solver *solver);
     int (*solver_solve)(kr_solver *solver, const kr_state *state, int32_t low, int32_t high,
                         double seconds, const kr_stop *stop, kr_solution *solution);
+    int (*solver_book)(const kr_solver *solver, int plies, kr_book_entry *entries, int room);
 
     int (*searcher_new)(const kr_game *game, const kr_player *player, kr_searcher **searcher);
     void (*searcher_free)(kr_searcher *searcher);

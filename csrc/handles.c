@@ -204,6 +204,10 @@ int kr_solver_solve(kr_solver *solver, const kr_state *state, int32_t low, int32
     return of_handle(solver)->solver_solve(solver, state, low, high, seconds, stop, solution);
 }
 
+int kr_solver_book(const kr_solver *solver, int plies, kr_book_entry *entries, int room) {
+    return of_handle(solver)->solver_book(solver, plies, entries, room);
+}
+
 int kr_searcher_new(const kr_game *game, const kr_player *player, kr_searcher **searcher) {
     return game->family->searcher_new(game, player, searcher);
 }

@@ -157,6 +157,11 @@ enum {
     KR_LIGHT    /* with such knowledge as costs almost nothing */
 };
 
+/* What an exact solver has proved of one position, in a form of its own. */
+typedef struct {
+    uint64_t key, bounds;
+} kr_book_entry;
+
 typedef struct {
     int32_t method;
     const kr_model *model; /* or NULL */
@@ -179,6 +184,8 @@ typedef struct {
         blunder_rate; /* the chance of one of the first moves in the search's order, unsearched */
     double softmax; /* the inverse temperature of play by action values alone; below 0 for greedy */
     int32_t game_options[KR_GAME_OPTIONS]; /* the family's own; 0 is always allowed */
+    const kr_book_entry *book; /* an exact solver starts with these, from kr_solver_book */
+    int32_t book_size;
 } kr_player;
 
 typedef struct {
@@ -249,6 +256,9 @@ void kr_solver_free(kr_solver *solver);
  * of `low` comes with any move. `seconds` is 0 for no limit. */
 int kr_solver_solve(kr_solver *solver, const kr_state *state, int32_t low, int32_t high,
                     double seconds, const kr_stop *stop, kr_solution *solution);
+/* Lists what the solver now knows of positions after at most so many plies, as far as there is
+ * room, and gives the number of entries. Only some solvers have any. */
+int kr_solver_book(const kr_solver *solver, int plies, kr_book_entry *entries, int room);
 /* Whether a position is small enough that a solve could end within hours. */
 int kr_state_is_small(const kr_state *state);
 

@@ -168,6 +168,13 @@ KR_INLINE void solver_solve(Solver *solver, const State *state, int low, int hig
 KR_INLINE bool state_is_small(const State *state) { return false; }
 #endif
 
+#if !GAME_HAS_BOOK
+KR_INLINE void solver_read_book(Solver *solver, const kr_book_entry *entries, int count) {}
+KR_INLINE int solver_write_book(const Solver *solver, int plies, kr_book_entry *entries, int room) {
+    return 0;
+}
+#endif
+
 #if !GAME_SHARES_SOLVER
 KR_INLINE void solver_set_advisor(Solver *solver, Advisor advisor) {}
 KR_INLINE Solver *solver_clone(Solver *solver) { return NULL; }

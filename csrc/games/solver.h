@@ -19,6 +19,14 @@ GAME_API bool state_is_small(const State *state); /* whether a solve could end w
 
 enum { MIN_SOLVER_BYTES = 4 << 20, DEFAULT_SOLVER_BYTES = 128 << 20 };
 
+/* The solver's table lasts, and what it has proved of the early positions can be kept as a book. */
+#ifndef GAME_HAS_BOOK
+#define GAME_HAS_BOOK 0
+#endif
+GAME_API void solver_read_book(Solver *solver, const kr_book_entry *entries, int count);
+/* Gives the number of entries, as kr_solver_book does. */
+GAME_API int solver_write_book(const Solver *solver, int plies, kr_book_entry *entries, int room);
+
 /* The solver takes advice, and threads can share its work. */
 #ifndef GAME_SHARES_SOLVER
 #define GAME_SHARES_SOLVER 0

@@ -41,7 +41,7 @@ static void run_solver(void *item) {
     if (!search->budget.halted) request_stop(thread->solved);
 }
 
-/* Of the advisor it takes the evaluator, the threads and the limits on memory. */
+/* Of the advisor it takes the evaluator, the threads, the book and the limits on memory. */
 static int exact_solver_new(const kr_game *game, const kr_player *advisor, kr_solver **out) {
     if (!game->info.solvable) return KR_TOO_LARGE;
     if (!within(advisor->threads, 1, KR_MAX_THREADS) || advisor->scale < 1 || advisor->hash < 0)
@@ -67,11 +67,17 @@ static int exact_solver_new(const kr_game *game, const kr_player *advisor, kr_so
         else if (GAME_SHARES_SOLVER)
             status = search_init(search, game, &player, MAX_VALUE_CACHE_BYTES);
     }
-    if (status == KR_OK)
-        *out = exact;
-    else
+    if (status != KR_OK) {
         exact_solver_free(exact);
-    return status;
+        return status;
+    }
+    solver_read_book(first->solver, advisor->book, advisor->book_size);
+    *out = exact;
+    return KR_OK;
+}
+
+static int exact_solver_book(const kr_solver *exact, int plies, kr_book_entry *entries, int room) {
+    return solver_write_book(exact->threads->search.solver, plies, entries, room);
 }
 
 static int solve_exactly(kr_solver *exact, const State *state, int32_t low, int32_t high,

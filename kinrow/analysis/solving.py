@@ -80,7 +80,8 @@ def own_solver(game: Game, threads: int = 1) -> Solver:
     What is in the table changes how many nodes a solve takes, but never its score.
     """
     name = default_player(game) if game.rules.shares_solver else "heuristic"
-    return Solver(game.rules, find_player(f"{name}:threads={threads}", game).strategy)
+    advisor = find_player(f"{name}:threads={threads}", game).strategy
+    return Solver(game.rules, advisor._replace(book=game.solver_book))
 
 
 def _result(score: int) -> str:

@@ -197,6 +197,11 @@ class Game(LocalCaches, ABC):
             solved = " and for ".join(discover(__package__, "SOLVABLE").values())
             raise InputError(f"{self} is too large to solve; there are exact solvers for {solved}")
 
+    @property
+    def solver_book(self) -> Array | None:
+        """Gives the opening book that the game's exact solver starts with, if it has one."""
+        return None
+
     def split_moves(self, moves: str) -> list[str]:
         return re.findall(r"[^\s,;]+", moves)
 

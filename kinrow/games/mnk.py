@@ -2,13 +2,15 @@
 
 import re
 from dataclasses import asdict, dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from kinrow.common import text
+from kinrow.common.arrays import Array
 from kinrow.common.errors import InputError, quoted
 from kinrow.games.base import Cell, Game, GameKind, SearchOption, Size, State
 from kinrow.native.patterns import MAX_SHAPE
@@ -42,6 +44,14 @@ SEARCH_OPTIONS = {
 }
 _MAX_REACH = 4  # a longer line has a table too large for the cache
 SOLVABLE = {"mnk": "k-in-a-row on up to 64 cells"}
+CONNECT4_BOOK = Path(__file__).with_name("connect4_book.npz")
+_CONNECT4 = ("mnk", (7, 6, 4, 1, 1, 1, RULES["freestyle"]))
+
+
+@cache
+def _connect4_book() -> Array:
+    with np.load(CONNECT4_BOOK) as file:
+        return np.stack([file["keys"], file["bounds"]], axis=1)
 
 
 class KInARow(Game):
@@ -94,6 +104,10 @@ class KInARow(Game):
         if self.rule != "renju" or state.over:
             return []
         return np.flatnonzero((state.board().ravel() == 0) & ~state.legal_mask()).tolist()
+
+    @property
+    def solver_book(self) -> Array | None:
+        return _connect4_book() if self.identity == _CONNECT4 else None
 
     def split_moves(self, moves: str) -> list[str]:
         words = super().split_moves(moves)

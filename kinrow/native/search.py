@@ -81,13 +81,16 @@ class Strategy(NamedTuple):
 
     settings: SearchSettings
     evaluator: Evaluator | None  # None for the game's heuristic
+    book: Array | None = None  # for an exact solver, from Solver.book
 
     def fields(self) -> dict[str, Any]:
-        settings, evaluator = self
+        settings, evaluator, book = self
         codes = {"method": _METHODS[settings.method], "style": _STYLES[settings.style]}
         fields = {name: value for name, value in vars(settings).items() if name != "open_ended"}
         # A search that only a clock limits varies from run to run anyway.
         fields["reuse"] = settings.reuse or (not settings.nodes and settings.seconds > 0)
+        if book is not None:
+            fields |= {"book": ffi.from_buffer("kr_book_entry[]", book), "book_size": len(book)}
         return fields | codes | ({"model": evaluator.handle} if evaluator else {})
 
 

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from kinrow.common.arrays import Array
 from kinrow.native.library import check, created, ffi, interruptible, lib, receives_signals
 from kinrow.native.rules import Position, Rules
 from kinrow.native.search import SearchSettings, Strategy
@@ -49,3 +52,10 @@ class Solver:
             return Solution(None, None, found.nodes)
         move = None if found.move == lib.KR_NO_MOVE else found.move
         return Solution(found.score, move, found.nodes)
+
+    def book(self, plies: int, most: int) -> Array:
+        """Returns what it has proved of the positions after at most so many plies, as rows of
+        kr_book_entry. A solver that starts with those need not prove them again."""
+        entries = np.empty((most, 2), np.uint64)
+        room = ffi.from_buffer("kr_book_entry[]", entries)
+        return entries[: lib.kr_solver_book(self._handle, plies, room, most)]

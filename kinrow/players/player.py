@@ -82,7 +82,8 @@ class Player(LocalCaches):
         threads = 1 if self.game.rules.calls_back else self.settings.threads  # Python has one lock
         threads = min(threads, available_cores()) if threads > 1 else 1
         settings = replace(self.settings, scale=self.scale, threads=threads)
-        return Strategy(settings, self.model.evaluator if self.model else None)
+        book = self.game.solver_book if settings.method == "perfect" else None
+        return Strategy(settings, self.model.evaluator if self.model else None, book)
 
     @cached_property
     def searcher(self) -> Searcher:

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import kinrow
 from kinrow.analysis.grading import keeping_moves
 from kinrow.analysis.solving import own_solver
+from kinrow.games.mnk import CONNECT4_BOOK
 from kinrow.native.library import ffi
 from kinrow.native.solver import Solver
 from tests.reference import othello
@@ -183,3 +184,24 @@ def test_only_a_hard_position_is_given_a_thread(monkeypatch):
     solver = Solver(game.rules)
     assert (solver.solve(game.after("121212").position).score, threaded) == (18, [])
     assert (solver.solve(game.start().position, seconds=0.01).score, threaded) == (None, [0])
+
+
+def test_the_book_gives_the_published_scores_of_the_first_moves_with_hardly_a_search():
+    own_solver.cache_clear()
+    found = [kinrow.solve("connect4", moves=column) for column in "1234567"]
+    assert [each.score for each in found] == [2, 1, 0, -1, 0, 1, 2]
+    assert kinrow.solve("connect4").move == "4"
+    found += [kinrow.solve("connect4", moves=moves) for moves in ("4453", "1177", "2643", "733")]
+    assert max(each.nodes for each in found) < 1_000_000
+    assert CONNECT4_BOOK.stat().st_size < 1e6
+
+
+def test_a_book_spares_a_solver_its_work_and_changes_no_answer():
+    game = kinrow.game("connect4:5x4")
+    first, states = Solver(game.rules), [game.after(moves) for moves in ("", "3", "12", "554")]
+    plain = [first.solve(state.position) for state in states]
+    advisor = kinrow.player("heuristic", game).strategy._replace(book=first.book(6, 10_000))
+    for state, before in zip(states, plain, strict=True):
+        found = Solver(game.rules, advisor).solve(state.position)
+        assert found[:2] == before[:2]
+        assert found.nodes < 100 < plain[0].nodes

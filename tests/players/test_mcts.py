@@ -17,7 +17,7 @@ GAMES = ["gomoku:9", "connect4", "connect6:8", "othello", "go:5", "ants"]
 
 
 def searcher(player, **changes):
-    settings, evaluator = player.strategy
+    settings, evaluator, _ = player.strategy
     return Searcher(player.game.rules, Strategy(replace(settings, **changes), evaluator))
 
 

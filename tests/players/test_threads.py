@@ -15,7 +15,7 @@ DEPTHS = {"gomoku:8": 6, "connect4": 13, "connect6:7": 5, "othello": 9, "go:5": 
 
 
 def search(player, state, threads, seed=0):
-    settings, evaluator = player.strategy
+    settings, evaluator, _ = player.strategy
     strategy = Strategy(replace(settings, threads=threads), evaluator)
     return Searcher(state.game.rules, strategy).choose(state.position, seed)
 

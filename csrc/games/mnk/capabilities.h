@@ -15,6 +15,7 @@
 #define GAME_HAS_THREATS 1
 #define GAME_SEARCHES_ATTACKS 1
 #define GAME_HAS_SOLVER 1
+#define GAME_HAS_BOOK 1
 #define GAME_SOLVES_ENDGAMES 1
 
 #include "games/contract.h"

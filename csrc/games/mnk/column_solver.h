@@ -79,12 +79,18 @@ KR_INLINE bool is_entry_of(const ColumnSolver *solver, uint64_t entry, uint64_t 
     return entry && !((entry ^ key << solver->bits) >> VALUE_BITS);
 }
 
+KR_INLINE int entry_empties(uint64_t entry) { return (int)(entry >> 12 & 63); }
+
+KR_INLINE Bounds entry_bounds(uint64_t entry) {
+    return (Bounds){(int)(entry >> 6 & 63) - SCORE_OFFSET, (int)(entry & 63) - SCORE_OFFSET};
+}
+
 KR_INLINE Bounds probe_bounds(const ColumnSolver *solver, uint64_t key) {
     const uint64_t *bucket = bucket_for(solver, key);
     uint64_t entry = is_entry_of(solver, bucket[0], key)   ? bucket[0]
                      : is_entry_of(solver, bucket[1], key) ? bucket[1]
                                                            : 63;
-    return (Bounds){(int)(entry >> 6 & 63) - SCORE_OFFSET, (int)(entry & 63) - SCORE_OFFSET};
+    return entry_bounds(entry);
 }
 
 /* The table starts small and doubles as it fills, since touching all its memory takes longer than
@@ -106,7 +112,7 @@ KR_INLINE void store_bounds(ColumnSolver *solver, uint64_t key, int empties, Bou
     if (UNLIKELY(!--solver->stores_to_grow) && solver->bits < solver->most_bits) grow_table(solver);
     uint64_t *bucket = bucket_for(solver, key);
     bool first = is_entry_of(solver, bucket[0], key) ||
-                 (!is_entry_of(solver, bucket[1], key) && (int)(bucket[0] >> 12 & 63) <= empties);
+                 (!is_entry_of(solver, bucket[1], key) && entry_empties(bucket[0]) <= empties);
     if (first && !is_entry_of(solver, bucket[0], key)) bucket[1] = bucket[0];
     bucket[!first] =
         key << solver->bits | (uint64_t)(empties << 12 | (bounds.lower + SCORE_OFFSET) << 6 |

@@ -43,6 +43,23 @@ static void solver_solve(Solver *solver, const State *state, int low, int high, 
     }
 }
 
+static void solver_read_book(Solver *solver, const kr_book_entry *entries, int count) {
+    for (int i = 0; i < count && solver->columns.entries; i++)
+        store_bounds(&solver->columns, entries[i].key, entry_empties(entries[i].bounds),
+                     entry_bounds(entries[i].bounds));
+}
+
+static int solver_write_book(const Solver *solver, int plies, kr_book_entry *entries, int room) {
+    const ColumnSolver *columns = &solver->columns;
+    int count = 0, fewest_empties = max_int(count_bits(columns->shape.cells) - plies, 1);
+    for (uint64_t i = 0; columns->entries && i < 2ull << columns->bits && count < room; i++) {
+        uint64_t entry = columns->entries[i], bounds = entry & (bit(VALUE_BITS) - 1);
+        uint64_t key = i / 2 << (64 - columns->bits) | (entry ^ bounds) >> columns->bits;
+        if (entry_empties(entry) >= fewest_empties) entries[count++] = (kr_book_entry){key, bounds};
+    }
+    return count;
+}
+
 static bool state_is_small(const State *state) {
     const Game *game = game_of(state);
     bool plain = game->p == 1 && game->q == 1 && game->rule == FREESTYLE;
