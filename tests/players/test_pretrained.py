@@ -131,6 +131,13 @@ def test_the_default_player_can_play_every_variant(name, job):
     assert kinrow.player(default_player(game), game).choose(state) in state.legal_moves()
 
 
+def test_on_a_rectangle_it_sees_columns_as_it_sees_rows():
+    wide = kinrow.game("gomoku:17x12").after("h6 i7 i6 k8 j6 a1")
+    tall = kinrow.game("gomoku:12x17").after("f8 g9 f9 h11 f10 a1")
+    values = [kinrow.load("pretrained", each.game).evaluate([each])[1] for each in (wide, tall)]
+    assert values[0] == values[1] > 0.5
+
+
 def test_the_exact_rule_keeps_the_freestyle_model_that_used_to_serve_it():
     game = kinrow.game("gomoku:rule=exact")
     (replaced,) = pretrained.replaced_models(game)

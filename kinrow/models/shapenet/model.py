@@ -14,7 +14,7 @@ from kinrow.games.base import Game
 from kinrow.models.base import Arrays, Model, checked
 from kinrow.models.patterns.model import read_shapes
 from kinrow.models.patterns.packing import unpack_steps
-from kinrow.models.shapenet.tables import ShapeSet
+from kinrow.models.shapenet.tables import ShapeSet, lost_turns, turned
 from kinrow.native import shapenet as native
 
 _ACTIVATION_UNIT = 256  # stands for 1 in the output of a hidden layer
@@ -160,15 +160,18 @@ class ShapeNetModel(Model):
         own, was = self.weights, self.game
         same_board = (game.width, game.height) == (was.width, was.height)
         kinds = {
-            (g.identity[0], g.fills_cells, g.rules.phases, g.rules.features, *g.rules.symmetries)
-            for g in (game, was)
+            (g.identity[0], g.fills_cells, g.rules.phases, g.rules.features) for g in (game, was)
         }
-        if len(kinds) > 1 or (own.shapes.fixed and not same_board):
+        gains_symmetries = not set(game.rules.symmetries) <= set(was.rules.symmetries)
+        if len(kinds) > 1 or gains_symmetries or (own.shapes.fixed and not same_board):
             return super().for_game(game)
-        shapes = replace(own.shapes, game=game)
-        *rows, features = np.split(own.table, own.shapes.bounds[1:])
-        tables = zip(shapes.tables, own.shapes.tables, rows, strict=True)
-        table = np.concatenate([*(new.inherited(old, each) for new, old, each in tables), features])
+        old, parents = own.shapes, [(number, 0) for number in range(len(own.shapes.shapes))]
+        parents += lost_turns(old.shapes, was, game)
+        shapes = replace(old, game=game, shapes=tuple(turned(old.shapes[n], s) for n, s in parents))
+        *rows, features = np.split(own.table, old.bounds[1:])
+        tables = zip(shapes.tables, parents, strict=True)
+        inherited = (new.inherited(old.tables[n], rows[n], turn) for new, (n, turn) in tables)
+        table = np.concatenate([*inherited, features])
         heads = own.heads
         if game.sides_differ != was.sides_differ:
             by_side = heads.reshape(-1, own.sides, own.size.head_size)

@@ -9,6 +9,7 @@ Contents that the shape's own symmetries turn into each other share a row. Model
 weights by the rows' numbers, so that order must never change.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -32,6 +33,19 @@ def turned(shape: Shape, symmetry: int) -> Shape:
     """Applies one of a board's symmetries to offsets from an anchor."""
     cells = ((-x if symmetry & 1 else x, -y if symmetry & 2 else y) for x, y in shape)
     return tuple((y, x) if symmetry & 4 else (x, y) for x, y in cells)
+
+
+def lost_turns(shapes: Sequence[Shape], was: Game, now: Game) -> list[tuple[int, int]]:
+    """Lists the orientations that a board with fewer symmetries no longer gives by itself, as a
+    rectangle gives no column for a row. Each is a shape's number and a symmetry."""
+    lost = []
+    for number, shape in enumerate(shapes):
+        seen: set[frozenset[Cell]] = set()
+        for symmetry in was.rules.symmetries:
+            if frozenset(image := turned(shape, symmetry)) not in seen:
+                lost += [(number, symmetry)] * bool(seen)
+                seen |= {frozenset(turned(image, each)) for each in now.rules.symmetries}
+    return lost
 
 
 def centred(shape: Shape) -> Shape:
@@ -100,14 +114,16 @@ class ShapeTable:
             cores.append(np.unique(self._code(self.contents * kept), return_inverse=True)[1])
         return cores
 
-    def inherited(self, parent: "ShapeTable", rows: Array) -> Array:
-        """Converts the rows of a similar shape, or of the same one on another board.
+    def inherited(self, parent: "ShapeTable", rows: Array, symmetry: int = 0) -> Array:
+        """Converts the rows of a similar shape, or of the same one on another board, which
+        `symmetry` turns into this one.
 
         A lost cell counts as empty, and a new one makes no difference. Where the parent has never
         met such walls, they count as the other player's pieces. Failing that, a row is zeros.
         """
         padded = np.pad(self.contents, [(0, 0), (0, 1)])
-        places = [self.shape.index(cell) if cell in self.shape else -1 for cell in parent.shape]
+        cells = turned(parent.shape, symmetry)
+        places = [self.shape.index(cell) if cell in self.shape else -1 for cell in cells]
         result = np.zeros((len(self), *rows.shape[1:]), rows.dtype)
         for contents in (padded[:, places].clip(0, 2), padded[:, places]):
             codes = parent._code(contents)
