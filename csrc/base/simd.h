@@ -25,7 +25,7 @@
 #include "base/api.h"
 
 /* Where registers have 16 bytes, GCC compares and shuffles a vector of 32 one lane at a time. These
- * let such an operation work on its halves. */
+ * let such an operation work on its halves. clang refuses a HALF within JOINED's `low`. */
 #define HALF(Half, whole, n)                                                                       \
     ((union {                                                                                      \
          __typeof__(whole) both;                                                                   \
@@ -65,7 +65,8 @@ KR_INLINE Lanes lanes_swap_halves(Lanes x) {
 #ifdef __AVX2__
     return SHUFFLE(x, x, 4, 5, 6, 7, 0, 1, 2, 3);
 #elif defined(__aarch64__)
-    return JOINED(Lanes, HALF(uint32x4_t, x, 1), HALF(uint32x4_t, x, 0));
+    uint32x4_t high = HALF(uint32x4_t, x, 1);
+    return JOINED(Lanes, high, HALF(uint32x4_t, x, 0));
 #else
     return (Lanes){x[4], x[5], x[6], x[7], x[0], x[1], x[2], x[3]};
 #endif
@@ -98,8 +99,8 @@ KR_INLINE Lanes lanes_popcount(Lanes x) {
     return (Lanes)_mm256_madd_epi16(_mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1)),
                                     _mm256_set1_epi16(1));
 #elif defined(__aarch64__)
-    return JOINED(Lanes, vpaddlq_u16(vpaddlq_u8(vcntq_u8(HALF(uint8x16_t, x, 0)))),
-                  vpaddlq_u16(vpaddlq_u8(vcntq_u8(HALF(uint8x16_t, x, 1)))));
+    uint32x4_t low = vpaddlq_u16(vpaddlq_u8(vcntq_u8(HALF(uint8x16_t, x, 0))));
+    return JOINED(Lanes, low, vpaddlq_u16(vpaddlq_u8(vcntq_u8(HALF(uint8x16_t, x, 1)))));
 #else
     x -= x >> 1 & 0x55555555u;
     x = (x & 0x33333333u) + (x >> 2 & 0x33333333u);
@@ -216,15 +217,24 @@ KR_INLINE Floats floats_pick(FloatBits mask, Floats where_set, Floats elsewhere)
 }
 
 /* A comparison gives all ones in each lane where it holds. */
+KR_INLINE FloatBits floats_above(Floats a, Floats b) {
 #ifdef __AVX2__
-#define COMPARED(a, test, b) (a test b)
+    return a > b;
 #else
-#define COMPARED(a, test, b)                                                                       \
-    JOINED(FloatBits, HALF(Floats4, a, 0) test HALF(Floats4, b, 0),                                \
-           HALF(Floats4, a, 1) test HALF(Floats4, b, 1))
+    FloatBits4 low = HALF(Floats4, a, 0) > HALF(Floats4, b, 0);
+    return JOINED(FloatBits, low, HALF(Floats4, a, 1) > HALF(Floats4, b, 1));
 #endif
-KR_INLINE FloatBits floats_above(Floats a, Floats b) { return COMPARED(a, >, b); }
-KR_INLINE FloatBits floats_equal(Floats a, Floats b) { return COMPARED(a, ==, b); }
+}
+
+KR_INLINE FloatBits floats_equal(Floats a, Floats b) {
+#ifdef __AVX2__
+    return a == b;
+#else
+    FloatBits4 low = HALF(Floats4, a, 0) == HALF(Floats4, b, 0);
+    return JOINED(FloatBits, low, HALF(Floats4, a, 1) == HALF(Floats4, b, 1));
+#endif
+}
+
 KR_INLINE FloatBits floats_positive(Floats x) { return floats_above(x, floats_of(0)); }
 
 /* NaN becomes `low`. */
