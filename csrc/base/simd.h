@@ -24,6 +24,14 @@
 
 #include "base/api.h"
 
+/* GCC 14 for aarch64 fails on an argument whose type has this attribute. On that machine the build
+ * turns strict aliasing off instead. */
+#ifdef __aarch64__
+#define MAY_ALIAS
+#else
+#define MAY_ALIAS may_alias
+#endif
+
 /* Where registers have 16 bytes, GCC compares and shuffles a vector of 32 one lane at a time. These
  * let such an operation work on its halves. clang refuses a HALF within JOINED's `low`. */
 #define HALF(Half, whole, n)                                                                       \
@@ -196,7 +204,7 @@ KR_INLINE void add_eight_products(uint32_t *aligned_sums, const uint16_t *number
 /* ---- Floats4 ---- */
 
 /* An array of floats can be read as an array of these. */
-typedef float Floats4 __attribute__((vector_size(16), aligned(4), may_alias));
+typedef float Floats4 __attribute__((vector_size(16), aligned(4), MAY_ALIAS));
 typedef int32_t FloatBits4 __attribute__((vector_size(16)));
 
 KR_INLINE Floats4 floats4_pick(FloatBits4 mask, Floats4 where_set, Floats4 elsewhere) {
@@ -208,7 +216,7 @@ KR_INLINE Floats4 floats4_pick(FloatBits4 mask, Floats4 where_set, Floats4 elsew
 typedef float Floats __attribute__((vector_size(32)));
 typedef int32_t FloatBits __attribute__((vector_size(32)));
 /* An array of floats can be read as an array of these. */
-typedef float LooseFloats __attribute__((vector_size(32), aligned(4), may_alias));
+typedef float LooseFloats __attribute__((vector_size(32), aligned(4), MAY_ALIAS));
 
 KR_INLINE Floats floats_of(float x) { return (Floats){x, x, x, x, x, x, x, x}; }
 
@@ -274,7 +282,7 @@ KR_INLINE float floats_sum(Floats x) {
 
 typedef float Vector __attribute__((vector_size(4 * VECTOR_FLOATS)));
 typedef float UnalignedVector
-    __attribute__((vector_size(4 * VECTOR_FLOATS), aligned(4), may_alias));
+    __attribute__((vector_size(4 * VECTOR_FLOATS), aligned(4), MAY_ALIAS));
 typedef int32_t VectorBits __attribute__((vector_size(4 * VECTOR_FLOATS)));
 
 KR_INLINE Vector vector_of(float x) { return x - (Vector){0}; }
@@ -346,9 +354,9 @@ enum { SHORTS = 16 };
 enum { SHORTS = 8 };
 #endif
 
-typedef int16_t Shorts __attribute__((vector_size(2 * SHORTS), may_alias));
+typedef int16_t Shorts __attribute__((vector_size(2 * SHORTS), MAY_ALIAS));
 typedef int16_t Shorts8 __attribute__((vector_size(16)));
-typedef uint16_t Indices __attribute__((vector_size(32), aligned(2), may_alias));
+typedef uint16_t Indices __attribute__((vector_size(32), aligned(2), MAY_ALIAS));
 
 /* Keeps each number within 0 and `limit`. */
 KR_INLINE Shorts shorts_clip(Shorts x, int16_t limit) {
@@ -375,7 +383,7 @@ KR_INLINE Shorts shorts_subtract(Shorts a, Shorts b) {
 }
 
 enum { PAIRS = SHORTS / 2 };
-typedef int32_t Pairs __attribute__((vector_size(2 * SHORTS), aligned(4), may_alias));
+typedef int32_t Pairs __attribute__((vector_size(2 * SHORTS), aligned(4), MAY_ALIAS));
 typedef uint32_t UnsignedPairs __attribute__((vector_size(2 * SHORTS)));
 
 /* The same two numbers in every pair of lanes. */

@@ -1,6 +1,7 @@
 """The compiler's flags for the C core. The build reads this file too, so it imports no kinrow."""
 
 import re
+import sysconfig
 from pathlib import Path
 
 COMMON = [
@@ -14,6 +15,8 @@ COMMON = [
     "-Wextra",
     "-Wno-psabi",  # vectors are passed only between inlined functions
 ]
+if not sysconfig.get_platform().endswith("x86_64"):
+    COMMON.append("-fno-strict-aliasing")  # see MAY_ALIAS in csrc/base/simd.h
 
 # On x86-64, the families and kernels are compiled for the first two paths, and a network's layers
 # for all three. Elsewhere there is only the first.
